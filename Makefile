@@ -1,0 +1,33 @@
+PYTHON ?= python3
+BIN := .venv/bin
+KERNELS := $(shell find solvers -name '*.py')
+
+.PHONY: setup reproduce test lint
+
+setup: .venv/.installed .venv/.kernels
+
+reproduce: setup
+	$(BIN)/rflcs run --profile quick --out results/quick
+
+test: setup .venv/.development lint
+	$(BIN)/pytest
+
+lint: .venv/.development
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+.venv/.installed: pyproject.toml
+	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("rflcs needs Python 3.11 or later: try make PYTHON=python3.11")'
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet --editable .
+	touch $@
+
+.venv/.development: .venv/.installed
+	$(BIN)/pip install --quiet --editable '.[dev,dask]'
+	touch $@
+
+# numba's cache misses a change in a kernel that is called from another file.
+.venv/.kernels: .venv/.installed $(KERNELS)
+	find solvers -name '*.nb[ic]' -delete
+	touch $@

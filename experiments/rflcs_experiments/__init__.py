@@ -1,0 +1,1 @@
+"""Config, plan, runner, store and report of experiments, and the command line."""

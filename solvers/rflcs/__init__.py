@@ -1,0 +1,37 @@
+"""Solvers for the repetition-free longest common subsequence (RFLCS) and the plain LCS.
+
+>>> import rflcs
+>>> rflcs.solve("caadbd", "abacdad").length
+3
+"""
+
+from importlib.metadata import version
+
+from rflcs.api import solve, warm_up
+from rflcs.errors import (
+    InputError,
+    InvalidSolutionError,
+    RflcsError,
+    TooLargeError,
+    UnavailableError,
+)
+from rflcs.instance import Instance
+from rflcs.registry import get_solver, solvers
+from rflcs.result import Interrupted, Result
+
+__version__ = version("rflcs")
+
+__all__ = [
+    "InputError",
+    "Instance",
+    "Interrupted",
+    "InvalidSolutionError",
+    "Result",
+    "RflcsError",
+    "TooLargeError",
+    "UnavailableError",
+    "get_solver",
+    "solve",
+    "solvers",
+    "warm_up",
+]

@@ -1,0 +1,116 @@
+"""`solve`: the one way into every solver."""
+
+import sys
+from contextlib import suppress
+from typing import Annotated, Any
+
+import numpy as np
+
+from rflcs.arrays import Positions
+from rflcs.budget import Budget, Progress
+from rflcs.encoding import Pair, encode
+from rflcs.errors import TooLargeError, UnavailableError
+from rflcs.generate import uniform
+from rflcs.instance import Symbols
+from rflcs.memory import MEGABYTE
+from rflcs.options import Between, checked
+from rflcs.outcome import Outcome
+from rflcs.registry import get_solver
+from rflcs.result import Interrupted, Result, Status, plain
+from rflcs.solver import Solver
+from rflcs.structure.counting import shared_occurrences, shared_symbols
+from rflcs.verify import verify
+
+_WARM_UP_SIZES = ((12, 4), (24, 12), (48, 16), (96, 48), (160, 160))
+_WARM_UP_SECONDS = 0.1
+
+
+def solve(
+    x: Symbols,
+    y: Symbols,
+    solver: str = "auto",
+    *,
+    time_limit: float | None = None,
+    memory_limit: float | None = None,
+    seed: int = 0,
+    progress: Progress | None = None,
+    **options: Any,
+) -> Result:
+    """Find a longest repetition-free common subsequence, or a plain one with an LCS solver.
+
+    `time_limit` is in seconds and leaves compilation out, as `Result.seconds` does.
+    `memory_limit` is in megabytes, half the machine's by default: a solver that would need more
+    raises `TooLargeError` before it allocates. `progress(length, upper_bound)` is called, from
+    another thread, by the solvers that improve their bounds as they go. Ctrl-C raises
+    `Interrupted`, which holds the best result so far.
+
+    >>> result = solve("zxxxxxxabcdef", "abcdefz")
+    >>> result.subsequence, result.status
+    ('abcdef', 'optimal')
+    """
+    entry = get_solver(solver)
+    options = entry.check_options(options)
+    function = entry.function
+    megabytes = checked("memory_limit", memory_limit, Annotated[float, Between(0, 2**40)] | None)
+    budget = Budget(
+        checked("time_limit", time_limit, Annotated[float, Between(0)] | None),
+        seed=checked("seed", seed, Annotated[int, Between(0, 2**64 - 1)]),
+        memory_bytes=None if megabytes is None else int(megabytes * MEGABYTE),
+        progress=progress,
+    )
+    pair = encode(x, y)
+    outcome, seconds = budget.supervise(lambda: function(pair, budget, **options))
+    verify(x, y, outcome.matches, repetition_free=entry.problem == "rflcs")
+    matches = np.asarray(outcome.matches, np.int64).reshape(-1, 2)
+    upper_bound = _upper_bound(entry, pair, outcome)
+    status: Status = "feasible" if outcome.finished else "time_limit"
+    result = Result(
+        subsequence=_subsequence(x, matches),
+        matches=matches,
+        upper_bound=upper_bound,
+        status="optimal" if len(matches) == upper_bound else status,
+        seconds=seconds,
+        solver=entry.name,
+        stats={name: plain(value) for name, value in outcome.stats.items()},
+    )
+    if budget.interrupted:
+        raise Interrupted(result)
+    return result
+
+
+def warm_up(solver: str, **options: Any) -> None:
+    """Compile a solver's kernels, or load them from the cache, by solving small instances.
+
+    A solver whose small instances miss some of its kernels has a `warm_up()` in its module.
+    """
+    entry = get_solver(solver)
+    for n, alphabet in _WARM_UP_SIZES:
+        instance = uniform(n, alphabet)
+        with suppress(TooLargeError, UnavailableError):
+            solve(
+                instance.x,
+                instance.y,
+                solver,
+                time_limit=_WARM_UP_SECONDS,
+                memory_limit=64,
+                **options,
+            )
+    reach_the_rest = getattr(sys.modules[entry.function.__module__], "warm_up", None)
+    if reach_the_rest is not None:
+        reach_the_rest()
+
+
+def _upper_bound(entry: Solver, pair: Pair, outcome: Outcome) -> int:
+    if outcome.upper_bound == len(outcome.matches):
+        return len(outcome.matches)
+    counted = shared_symbols(pair) if entry.problem == "rflcs" else shared_occurrences(pair)
+    return counted if outcome.upper_bound is None else min(counted, int(outcome.upper_bound))
+
+
+def _subsequence(x: Symbols, matches: Positions) -> Symbols:
+    if isinstance(x, np.ndarray):
+        return x[matches[:, 0]]
+    symbols: list[Any] = [x[i] for i in matches[:, 0].tolist()]
+    if isinstance(x, str):
+        return "".join(symbols)
+    return bytes(symbols) if isinstance(x, bytes) else symbols

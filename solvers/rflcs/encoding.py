@@ -1,0 +1,93 @@
+"""From the caller's symbols to the dense integer codes that the solvers work on."""
+
+from collections.abc import Hashable, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rflcs.arrays import Ints
+from rflcs.errors import InputError, TooLargeError
+from rflcs.instance import Symbols
+
+MAX_LENGTH = 2**30
+
+
+class Pair(NamedTuple):
+    """Two contiguous int32 sequences over the codes 0 to `alphabet` - 1."""
+
+    x: Ints
+    y: Ints
+    alphabet: int
+
+
+def encode(x: Symbols, y: Symbols) -> Pair:
+    """Number the symbols that occur, so that equal symbols and only those get equal codes.
+
+    >>> encode("cab", "bz")
+    Pair(x=array([2, 0, 1], dtype=int32), y=array([1, 3], dtype=int32), alphabet=4)
+    """
+    _check_sequence("x", x)
+    _check_sequence("y", y)
+    if isinstance(x, str) and isinstance(y, str):
+        return _encode_integers(_code_points(x), _code_points(y))
+    if isinstance(x, str | bytes) and isinstance(y, str | bytes) and type(x) is not type(y):
+        raise InputError("one sequence is text and the other is bytes: no symbol could match")
+    first, second = _as_integers(x), _as_integers(y)
+    if first is not None and second is not None:
+        return _encode_integers(first, second)
+    return _encode_hashables(x, y)
+
+
+def _check_sequence(name: str, sequence: object) -> None:
+    if not isinstance(sequence, Sequence | np.ndarray):
+        raise InputError(
+            f"{name} must be a str, bytes, numpy array or sequence, not {type(sequence).__name__}"
+        )
+    if isinstance(sequence, np.ndarray) and sequence.ndim != 1:
+        raise InputError(f"{name} must have one dimension, but its shape is {sequence.shape}")
+    if len(sequence) > MAX_LENGTH:
+        raise TooLargeError(f"{name} has {len(sequence):,} symbols; the limit is {MAX_LENGTH:,}")
+
+
+def _code_points(text: str) -> NDArray[np.uint32]:
+    return np.frombuffer(text.encode("utf-32-le", "surrogatepass"), np.uint32)
+
+
+def _as_integers(sequence: Symbols) -> NDArray[Any] | None:
+    if isinstance(sequence, bytes):
+        return np.frombuffer(sequence, np.uint8)
+    # uint64 is left out: joined with a signed array it would turn into rounded floats.
+    if isinstance(sequence, np.ndarray) and sequence.dtype.kind in "iu":
+        return sequence if np.can_cast(sequence.dtype, np.int64) else None
+    return None
+
+
+def _encode_integers(x: NDArray[Any], y: NDArray[Any]) -> Pair:
+    lowest = min(int(x.min(initial=0)), int(y.min(initial=0)))
+    highest = max(int(x.max(initial=0)), int(y.max(initial=0)))
+    if lowest < 0 or highest > 8 * (len(x) + len(y)) + 1024:
+        symbols, codes = np.unique(np.concatenate([x, y]), return_inverse=True)
+        return Pair(
+            codes[: len(x)].astype(np.int32), codes[len(x) :].astype(np.int32), len(symbols)
+        )
+    occurs = np.zeros(highest + 1, np.bool_)
+    occurs[x] = occurs[y] = True
+    code = np.cumsum(occurs, dtype=np.int32)
+    code -= 1
+    return Pair(code[x], code[y], int(code[-1]) + 1)
+
+
+def _encode_hashables(x: Symbols, y: Symbols) -> Pair:
+    code: dict[Hashable, int] = {}
+    encoded = []
+    for name, sequence in (("x", x), ("y", y)):
+        symbols = sequence.tolist() if isinstance(sequence, np.ndarray) else sequence
+        try:
+            encoded.append(np.array([code.setdefault(s, len(code)) for s in symbols], np.int32))
+        except TypeError as error:
+            raise InputError(f"the symbols of {name} must be hashable: {error}") from None
+    for symbol in code:
+        if symbol != symbol:
+            raise InputError(f"the symbol {symbol!r} does not equal itself, so it cannot match")
+    return Pair(encoded[0], encoded[1], len(code))

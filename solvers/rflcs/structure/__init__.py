@@ -1,0 +1,1 @@
+"""Matches, chains, bounds and preprocessing, shared by all the solver families."""

@@ -1,0 +1,30 @@
+"""What symbol counts alone tell about an instance, in linear time."""
+
+import numpy as np
+
+from rflcs.arrays import Longs
+from rflcs.encoding import Pair
+
+
+def symbol_counts(pair: Pair) -> tuple[Longs, Longs]:
+    """How often each symbol occurs in x, and in y."""
+    return (
+        np.bincount(pair.x, minlength=pair.alphabet),
+        np.bincount(pair.y, minlength=pair.alphabet),
+    )
+
+
+def count_matches(pair: Pair) -> int:
+    """The number of pairs (i, j) with x[i] == y[j], without listing them."""
+    in_x, in_y = symbol_counts(pair)
+    return int(in_x @ in_y)
+
+
+def shared_symbols(pair: Pair) -> int:
+    """The number of symbols in both sequences: an upper bound on the RFLCS."""
+    return int(np.count_nonzero(np.minimum(*symbol_counts(pair))))
+
+
+def shared_occurrences(pair: Pair) -> int:
+    """The size of the intersection of the two multisets: an upper bound on the LCS."""
+    return int(np.minimum(*symbol_counts(pair)).sum())
