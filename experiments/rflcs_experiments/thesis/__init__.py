@@ -1,0 +1,5 @@
+"""The dissertation's published results, and how a record of runs compares with them."""
+
+from rflcs_experiments.thesis.published import published_values
+
+__all__ = ["published_values"]
