@@ -1,0 +1,102 @@
+"""Figures and tables as a config declares them. Imports neither matplotlib nor pandas.
+
+>>> figure = FigureSpec.model_validate(
+...     {"name": "time", "x": "n", "y": "seconds", "where": {"alphabet": "n/2"}, "log_y": True}
+... )
+>>> table = TableSpec.model_validate(
+...     {"name": "search", "metrics": ["seconds", {"metric": "nodes", "solvers": "plain"}]}
+... )
+>>> [(column.metric, column.solvers) for column in table.metrics]
+[('seconds', ()), ('nodes', ('plain',))]
+"""
+
+import re
+from typing import Annotated, Any, Literal, Self, TypeAlias
+
+from pydantic import AfterValidator, BeforeValidator, Field, FiniteFloat, model_validator
+
+from rflcs_plots.where import Strict, Where, listed
+
+Axis: TypeAlias = Literal["n", "alphabet", "fraction"]  # fraction: alphabet / n
+Spread: TypeAlias = Literal["interval", "deviation", "range", "none"]
+Names: TypeAlias = Annotated[tuple[str, ...], BeforeValidator(listed)]
+
+
+def _file_name(name: str) -> str:
+    if not re.fullmatch(r"\w[\w .+=-]{0,99}", name):
+        raise ValueError(
+            f"{name!r} cannot name a file: start with a letter or digit, and use at most 100 "
+            "letters, digits, spaces and . + = - _"
+        )
+    return name
+
+
+class Spec(Strict):
+    """What figures and tables share: their name and the runs that they draw on."""
+
+    name: Annotated[str, AfterValidator(_file_name)]
+    title: str | None = None
+    caption: str | None = None
+    section: str | None = None  # of the dissertation
+    published: str | None = None  # its table, "C.5/n512", or a group of them, "C.5"
+    experiments: Names = ()  # none: the experiment that declares it
+    solvers: Names = ()  # labels, in this order; none: all
+    where: Where = Field(default_factory=Where)
+
+
+class FigureSpec(Spec):
+    """A line figure has `y` against `x`, and a curve for each value of `curves`.
+
+    Points are never averaged together: whatever else varies splits the curves further. A cactus
+    plot and a performance profile compare times over all instances. A heat map has `y` by `x`
+    and `curves`.
+    """
+
+    kind: Literal["line", "cactus", "profile", "heatmap"] = "line"
+    x: Axis | None = None  # none: the one that varies most
+    y: str = "seconds"  # length, upper_bound, seconds, cpu_seconds, peak_mb or a solver's stat
+    curves: Literal["solver", "n", "alphabet", "fraction"] = "solver"
+    spread: Spread = "interval"
+    log_x: bool = False
+    log_y: bool = False
+    x_label: str | None = None
+    y_label: str | None = None
+    y_min: FiniteFloat | None = None
+    y_max: FiniteFloat | None = None
+    overlay: bool = False  # draw the values of `published` too
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if self.x == self.curves:
+            raise ValueError(f"x and curves are both {self.x!r}")
+        if self.overlay and self.published is None:
+            raise ValueError("overlay needs `published`, the table whose values it draws")
+        limits = [limit for limit in (self.y_min, self.y_max) if limit is not None]
+        if len(limits) == 2 and limits[0] >= limits[1]:
+            raise ValueError("y_min must be below y_max")
+        if self.log_y and min(limits, default=1) <= 0:
+            raise ValueError("y_min and y_max must be positive on a log axis")
+        return self
+
+
+class MetricSpec(Strict):
+    """One group of a table's columns: a column for each solver that has the metric."""
+
+    metric: str
+    solvers: Names = ()  # none: all of the table's
+    label: str | None = None
+    digits: Annotated[int, Field(ge=0, le=12)] | None = None
+
+
+def _metrics(value: Any) -> Any:
+    return [{"metric": item} if isinstance(item, str) else item for item in listed(value)]
+
+
+class TableSpec(Spec):
+    """A table of means has a row a point; a comparison has a row a solver."""
+
+    kind: Literal["means", "comparison"] = "means"
+    metrics: Annotated[tuple[MetricSpec, ...], BeforeValidator(_metrics), Field(min_length=1)] = (
+        MetricSpec(metric="length"),
+        MetricSpec(metric="seconds"),
+    )
