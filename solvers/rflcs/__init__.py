@@ -15,6 +15,7 @@ from rflcs.errors import (
     TooLargeError,
     UnavailableError,
 )
+from rflcs.formats.reading import read_instance
 from rflcs.instance import Instance
 from rflcs.registry import get_solver, solvers
 from rflcs.result import Interrupted, Result
@@ -31,6 +32,7 @@ __all__ = [
     "TooLargeError",
     "UnavailableError",
     "get_solver",
+    "read_instance",
     "solve",
     "solvers",
     "warm_up",

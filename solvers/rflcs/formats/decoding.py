@@ -1,0 +1,77 @@
+"""From the bytes of a text file, however it was saved, to its text."""
+
+import codecs
+import re
+from contextlib import suppress
+
+from rflcs.errors import InputError
+
+# UTF-32 comes first, because its little-endian mark begins with that of UTF-16.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "UTF-32"),
+    (codecs.BOM_UTF32_BE, "UTF-32"),
+    (codecs.BOM_UTF16_LE, "UTF-16"),
+    (codecs.BOM_UTF16_BE, "UTF-16"),
+    (codecs.BOM_UTF8, "UTF-8"),
+)
+_BINARY_KINDS = (
+    (re.compile(rb"PK\x03\x04"), "a zip archive or an Office document; save it as text"),
+    (re.compile(rb"\xd0\xcf\x11\xe0"), "an Office document; save it as text"),
+    (re.compile(rb"%PDF-"), "a PDF document; save it as text"),
+    (re.compile(rb"\{\\rtf"), "a rich text document; save it as plain text"),
+    (re.compile(rb"BZh[1-9]1AY&SY|\xfd7zXZ|\x28\xb5\x2f\xfd"), "compressed; unpack it first"),
+)
+_CONTROL_CHARACTER = re.compile(r"[\x00-\x08\x0e-\x1f]")
+_DOS_END_OF_FILE = "\x1a"
+_SAMPLE_BYTES = 4096
+
+
+def decode(data: bytes, name: str) -> str:
+    r"""The text, with "\n" ending its lines and no byte-order mark. Errors begin with `name`.
+
+    >>> decode("a\r\né".encode("utf-16"), "x.txt"), decode("a\ré".encode("cp1252"), "x.txt")
+    ('a\né', 'a\né')
+    """
+    return decode_and_name_encoding(data, name)[0]
+
+
+def decode_and_name_encoding(data: bytes, name: str) -> tuple[str, str]:
+    for signature, kind in _BINARY_KINDS:
+        if signature.match(data):
+            raise InputError(f"{name} is {kind}")
+    encoding = _encoding(data)
+    try:
+        text = _tidy(data.decode(encoding))
+    except UnicodeDecodeError as error:
+        before = _tidy(data[: error.start].decode(encoding, "replace"))
+        raise _not_text(name, before, f"the bytes here are not {encoding} text") from None
+    if control := _CONTROL_CHARACTER.search(text):
+        cause = f"the control character {control[0]!r} shows that this is not text"
+        raise _not_text(name, text[: control.start()], cause)
+    return text, encoding
+
+
+def _encoding(data: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    # Without a mark, UTF-16 shows by the zero that stands beside each Latin character.
+    sample = data[:_SAMPLE_BYTES]
+    even, odd = sample[::2].count(0), sample[1::2].count(0)
+    if abs(even - odd) > len(sample) // 4:
+        return "UTF-16BE" if even > odd else "UTF-16LE"
+    with suppress(UnicodeDecodeError):
+        data.decode("UTF-8")
+        return "UTF-8"
+    return "Windows-1252"
+
+
+def _tidy(text: str) -> str:
+    # Files joined end to end have marks in the middle too.
+    text = text.replace("\ufeff", "").removesuffix(_DOS_END_OF_FILE)
+    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _not_text(name: str, text_before: str, cause: str) -> InputError:
+    line = text_before.count("\n") + 1
+    return InputError(f"{name}, line {line}: {cause}; save the file as UTF-8 text")

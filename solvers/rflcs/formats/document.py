@@ -1,0 +1,88 @@
+"""A decoded file as numbered lines: what every reader starts from."""
+
+import re
+import unicodedata
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from pathlib import PurePath
+from typing import NamedTuple
+
+from rflcs.errors import InputError
+from rflcs.formats.decoding import decode_and_name_encoding
+
+MAX_LINES = 4_000_000
+MAX_TITLE_LINES = 5
+_SHOWN_CHARACTERS = 30
+_FIELD = re.compile(r'"([^"]*)"|([^\s,;]+)')
+# A comment, a spreadsheet's empty row, or its note of the separator.
+_NO_DATA = re.compile(r'#|[\s,;"]*$|sep=.$')
+
+
+class Line(NamedTuple):
+    number: int
+    text: str
+
+    def fields(self) -> list[str]:
+        """What lies between spaces, tabs, commas and semicolons; double quotes group.
+
+        >>> Line(1, 'a, b;;"c d"').fields()
+        ['a', 'b', 'c d']
+        """
+        if '"' not in self.text:
+            return self.text.replace(",", " ").replace(";", " ").split()
+        cells = (quoted.strip() or bare for quoted, bare in _FIELD.findall(self.text))
+        return [cell for cell in cells if cell]
+
+
+@dataclass
+class Document:
+    """`lines` are trimmed and never blank. `notes` tell the user what the reading assumed."""
+
+    name: str
+    lines: list[Line]
+    notes: list[str] = field(default_factory=list)
+
+    @classmethod
+    def from_bytes(cls, data: bytes, name: str) -> "Document":
+        text, encoding = decode_and_name_encoding(data, name)
+        if text.count("\n") > MAX_LINES:
+            raise InputError(f"{name} has more than the limit of {MAX_LINES:,} lines")
+        trimmed = map(str.strip, unicodedata.normalize("NFC", text).split("\n"))
+        lines = [Line(number, line) for number, line in enumerate(trimmed, 1) if line]
+        if not lines:
+            raise InputError(f"{name} is empty")
+        return cls(name, lines, [] if encoding == "UTF-8" else [f"decoded as {encoding}"])
+
+    @property
+    def stem(self) -> str:
+        return PurePath(self.name.removesuffix(".gz")).stem
+
+    def data_lines(self) -> list[Line]:
+        return [line for line in self.lines if not _NO_DATA.match(line.text)]
+
+    def body(self, begins: Callable[[Line], bool], expected: str) -> list[Line]:
+        """The data lines from the one that `begins` the format; a title above it is noted."""
+        lines = self.data_lines()
+        start = title_length(lines, begins)
+        if start is None:
+            first = (lines or self.lines)[0]
+            raise self.error(first, f"expected {expected}, not {shorten(first.text)}")
+        for line in lines[:start]:
+            self.note_title(line)
+        return lines[start:]
+
+    def note_title(self, line: Line) -> None:
+        self.notes.append(f"line {line.number} skipped as a title: {shorten(line.text)}")
+
+    def error(self, line: Line, cause: str) -> InputError:
+        return InputError(f"{self.name}, line {line.number}: {cause}")
+
+
+def title_length(lines: list[Line], begins: Callable[[Line], bool]) -> int | None:
+    """How many lines precede the one that `begins` a format, if that is near the top."""
+    return next((at for at, line in enumerate(lines[: MAX_TITLE_LINES + 1]) if begins(line)), None)
+
+
+def shorten(text: str) -> str:
+    """The text in quotes, cut to a length that suits a message."""
+    return repr(text if len(text) <= _SHOWN_CHARACTERS else text[:_SHOWN_CHARACTERS] + "...")
