@@ -1,0 +1,105 @@
+"""Thresholds (7.4), and the links from which an LCS is read back."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from rflcs.arrays import Ints
+from rflcs.budget import Budget
+from rflcs.encoding import Pair
+from rflcs.errors import TooLargeError
+from rflcs.kernels import inline, kernel
+from rflcs.structure.counting import count_matches
+from rflcs.structure.matches import MAX_LISTED_MATCHES
+
+LINK_BYTES = 12
+
+
+class Thresholds(NamedTuple):
+    """`columns[k]` is the first column where a common subsequence of length k can end, or n.
+
+    `heads[k]` is the link of that subsequence's last match. A link is a row of `links`: the
+    match's row, its column, and the link of the match before it.
+    """
+
+    columns: Ints
+    heads: Ints
+    links: Ints
+
+
+def require_links(budget: Budget, count: int, purpose: str) -> None:
+    budget.require_memory(count * LINK_BYTES, purpose, "lcs")
+    if count > MAX_LISTED_MATCHES:
+        raise TooLargeError(f"{purpose} are too many to number; try the solver 'lcs'")
+
+
+def reserve_links(pair: Pair, budget: Budget) -> int:
+    """The number of matches, once it is known that a link for each fits in the budget."""
+    count = count_matches(pair)
+    require_links(budget, count, f"the links of {count:,} matches")
+    return count
+
+
+@kernel
+def new_thresholds(rows: int, columns: int, capacity: int) -> Thresholds:
+    first_columns = np.empty(rows + 2, np.int32)
+    for level in range(rows + 2):
+        first_columns[level] = columns if level else -1
+    return Thresholds(
+        first_columns, np.zeros(rows + 2, np.int32), np.empty((capacity, 3), np.int32)
+    )
+
+
+@inline
+def level_of(columns: Ints, column: int, low: int, high: int) -> int:
+    """The first level from low to high whose threshold is at least the column, as high's is."""
+    count = high - low + 1
+    while count > 1:
+        half = count >> 1
+        # A mask instead of a branch, which would be mispredicted every other time.
+        low += half & ((columns[np.uint64(low + half - 1)] - column) >> 63)
+        count -= half
+    return low
+
+
+@inline
+def lower(thresholds: Thresholds, level: int, row: int, column: int, link: int) -> None:
+    """Let a match end the subsequence of this level, and store it in the given link."""
+    thresholds.links[link, 0] = row
+    thresholds.links[link, 1] = column
+    thresholds.links[link, 2] = thresholds.heads[level - 1]
+    thresholds.heads[level] = link
+    thresholds.columns[level] = column
+
+
+@inline
+def propose(links: Ints, level: int, column: int, link: int) -> int:
+    """Note in a free link that the current row lowers a threshold. Returns the next free link."""
+    links[link, 1] = column
+    links[link, 2] = level
+    return link + 1
+
+
+@inline
+def lower_proposed(thresholds: Thresholds, row: int, first: int, end: int, length: int) -> int:
+    """Apply a row's proposals, made from left to right, and return the new length.
+
+    The highest goes first, so that no match is linked to another of its own row.
+    """
+    for link in range(end - 1, first - 1, -1):
+        level = thresholds.links[link, 2]
+        lower(thresholds, level, row, thresholds.links[link, 1], link)
+        length = max(length, level)
+    return length
+
+
+@kernel
+def follow_links(thresholds: Thresholds, length: int) -> Ints:
+    """The matches of the subsequence of this length."""
+    matches = np.empty((length, 2), np.int32)
+    link = thresholds.heads[length]
+    for slot in range(length - 1, -1, -1):
+        matches[slot, 0] = thresholds.links[link, 0]
+        matches[slot, 1] = thresholds.links[link, 1]
+        link = thresholds.links[link, 2]
+    return matches
