@@ -1,5 +1,6 @@
 """The dissertation's published results, and how a record of runs compares with them."""
 
+from rflcs_experiments.thesis.assessment import Assessment, Section
 from rflcs_experiments.thesis.published import published_values
 
-__all__ = ["published_values"]
+__all__ = ["Assessment", "Section", "published_values"]

@@ -9,9 +9,10 @@ from pathlib import Path
 
 import pandas as pd
 
-from rflcs.errors import InputError
+from rflcs.errors import InputError, unknown_name
 
 PUBLISHED_FILE = Path(__file__).with_name("published.csv")
+PUBLISHED_RUNS = 10  # behind every published length (1.3)
 
 
 @cache
@@ -20,7 +21,7 @@ def _all_values() -> pd.DataFrame:
 
 
 def published_values(table: str | None = None) -> pd.DataFrame:
-    """One row for each printed cell of `table`, or of all tables.
+    """One row for each printed cell of a table ("C.5/n512"), of a group ("C.5") or of all tables.
 
     `series` is the solver's label in the shipped configs. `relation` is `=`, `>=` (a run hit the
     limit), `<=`, `range` (mean lower bound `value` to mean upper bound `value_high`) or `missing`.
@@ -31,7 +32,7 @@ def published_values(table: str | None = None) -> pd.DataFrame:
     values = _all_values()
     if table is None:
         return values.copy()
-    if table not in set(values.table):
-        known = ", ".join(values.table.unique())
-        raise InputError(f"the dissertation has no table {table!r}; it has {known}")
-    return values[values.table == table].reset_index(drop=True)
+    chosen = values[(values.table == table) | values.table.str.startswith(f"{table}/")]
+    if chosen.empty:
+        raise InputError(unknown_name("published table", table, values.table.unique()))
+    return chosen.reset_index(drop=True)
