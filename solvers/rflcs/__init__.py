@@ -16,7 +16,7 @@ from rflcs.errors import (
     UnavailableError,
 )
 from rflcs.formats.reading import read_instance
-from rflcs.instance import Instance
+from rflcs.instance import Instance, Source
 from rflcs.registry import get_solver, solvers
 from rflcs.result import Interrupted, Result
 
@@ -29,6 +29,7 @@ __all__ = [
     "InvalidSolutionError",
     "Result",
     "RflcsError",
+    "Source",
     "TooLargeError",
     "UnavailableError",
     "get_solver",

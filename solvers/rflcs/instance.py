@@ -1,7 +1,7 @@
 """An instance as the user has it: two sequences of their own symbols."""
 
-from collections.abc import Hashable, Sequence
-from dataclasses import dataclass
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Any, TypeAlias
 
 from numpy.typing import NDArray
@@ -9,7 +9,27 @@ from numpy.typing import NDArray
 Symbols: TypeAlias = str | bytes | NDArray[Any] | Sequence[Hashable]
 
 
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Source:
+    """Where a sequence came from, and how it was read.
+
+    `ids` has a gene id for each position, if the file has them. `chromosomes` gives the positions
+    that each chromosome covers. `notes` are what the reading assumed or left out.
+    """
+
+    name: str
+    file: str = ""
+    format: str = ""
+    ids: Sequence[str] | None = field(default=None, repr=False)
+    chromosomes: Mapping[str, range] = field(default_factory=dict, repr=False)
+    notes: tuple[str, ...] = ()
+
+
 @dataclass(frozen=True, eq=False)
 class Instance:
+    """A generated instance has no sources."""
+
     x: Symbols
     y: Symbols
+    x_source: Source | None = None
+    y_source: Source | None = None

@@ -18,7 +18,7 @@ class Header(NamedTuple):
 
 def line_after_header(document: Document) -> Line | None:
     """The line by which the two formats are told apart."""
-    lines = document.data_lines()
+    lines = document.data_lines
     start = title_length(lines, lambda line: _is_header(line) or _is_numbers(line))
     if start is None or not _is_header(lines[start]) or start + 1 == len(lines):
         return None

@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import PurePath
 from typing import NamedTuple
 
@@ -36,14 +37,18 @@ class Line(NamedTuple):
 
 @dataclass
 class Document:
-    """`lines` are trimmed and never blank. `notes` tell the user what the reading assumed."""
+    """`lines` are trimmed and never blank. `notes` tell the user what the reading assumed.
+
+    A file that comes with others `holds_one` sequence, unless its format marks several.
+    """
 
     name: str
     lines: list[Line]
     notes: list[str] = field(default_factory=list)
+    holds_one: bool = False
 
     @classmethod
-    def from_bytes(cls, data: bytes, name: str) -> "Document":
+    def from_bytes(cls, data: bytes, name: str, *, holds_one: bool = False) -> "Document":
         text, encoding = decode_and_name_encoding(data, name)
         if text.count("\n") > MAX_LINES:
             raise InputError(f"{name} has more than the limit of {MAX_LINES:,} lines")
@@ -51,18 +56,20 @@ class Document:
         lines = [Line(number, line) for number, line in enumerate(trimmed, 1) if line]
         if not lines:
             raise InputError(f"{name} is empty")
-        return cls(name, lines, [] if encoding == "UTF-8" else [f"decoded as {encoding}"])
+        notes = [] if encoding == "UTF-8" else [f"decoded as {encoding}"]
+        return cls(name, lines, notes, holds_one)
 
     @property
     def stem(self) -> str:
         return PurePath(self.name.removesuffix(".gz")).stem
 
+    @cached_property
     def data_lines(self) -> list[Line]:
         return [line for line in self.lines if not _NO_DATA.match(line.text)]
 
     def body(self, begins: Callable[[Line], bool], expected: str) -> list[Line]:
         """The data lines from the one that `begins` the format; a title above it is noted."""
-        lines = self.data_lines()
+        lines = self.data_lines
         start = title_length(lines, begins)
         if start is None:
             first = (lines or self.lines)[0]

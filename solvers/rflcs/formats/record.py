@@ -1,21 +1,34 @@
 """One sequence of a file."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from itertools import accumulate, chain
+from typing import NamedTuple
 
-from rflcs.instance import Symbols
+from rflcs.instance import Source, Symbols
 
 
-@dataclass(frozen=True, eq=False)
-class Record:
-    """`ids` has an entry for each symbol. `chromosomes` gives the positions that each covers."""
-
-    name: str
+class Record(NamedTuple):
     symbols: Symbols
-    ids: Sequence[str] | None = None
-    chromosomes: Mapping[str, range] = field(default_factory=dict)
+    source: Source
 
 
 def numbered(sequences: Sequence[Symbols]) -> list[Record]:
     """Records for a format that gives its sequences no names."""
-    return [Record(f"sequence {at}", symbols) for at, symbols in enumerate(sequences, 1)]
+    return [
+        Record(symbols, Source(name=f"sequence {number}"))
+        for number, symbols in enumerate(sequences, 1)
+    ]
+
+
+def genome(
+    name: str, families: Mapping[str, Sequence], ids: Mapping[str, Sequence[str]] | None = None
+) -> Record:
+    """The chromosomes joined in the order of `families`, which lists the genes of each."""
+    ends = accumulate(map(len, families.values()))
+    spans = {
+        chromosome: range(end - len(genes), end)
+        for (chromosome, genes), end in zip(families.items(), ends, strict=True)
+    }
+    joined_ids = None if ids is None else list(chain.from_iterable(ids[c] for c in families))
+    source = Source(name=name, ids=joined_ids, chromosomes=spans)
+    return Record(list(chain.from_iterable(families.values())), source)

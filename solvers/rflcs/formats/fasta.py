@@ -1,0 +1,42 @@
+"""FASTA: a line `>name`, then letters in either case on any number of lines."""
+
+import re
+
+from rflcs.formats import headed
+from rflcs.formats.document import Document
+from rflcs.formats.record import Record
+from rflcs.instance import Source
+
+_NOT_A_RESIDUE = re.compile(r"[^A-Za-z*.\-\s]")
+# Spaces between the letters are FASTA only in the customary blocks of ten.
+_LINE = re.compile(r"(?:[A-Za-z*.\-]{10}\s+)*[A-Za-z*.\-]+")
+
+
+def recognises(document: Document) -> bool:
+    return headed.has_headings(document)
+
+
+def read(document: Document) -> list[Record]:
+    return [_record(document, section) for section in headed.sections(document)]
+
+
+def check_unambiguous(document: Document) -> None:
+    """Refuse to guess where the lines could as well be the names of genes."""
+    for line in headed.sequence_lines(document):
+        if not _LINE.fullmatch(line.text) and not _NOT_A_RESIDUE.search(line.text):
+            cause = "these may be letters or gene names; give --format fasta or --format grimm"
+            raise document.error(line, cause)
+
+
+def _record(document: Document, section: headed.Section) -> Record:
+    for line in section.lines:
+        if wrong := _NOT_A_RESIDUE.search(line.text):
+            raise document.error(line, f"{wrong[0]!r} is not a letter, a gap or a stop")
+    written = "".join("".join(line.text for line in section.lines).split())
+    letters = written.replace("-", "").replace(".", "").replace("*", "")
+    notes = []
+    if len(letters) < len(written):
+        notes.append(f"gaps and stops left out: {len(written) - len(letters):,}")
+    if letters != letters.upper():
+        notes.append("lower case read as upper case")
+    return Record(letters.upper(), Source(name=section.name, notes=tuple(notes)))
