@@ -2,5 +2,6 @@
 
 from rflcs_experiments.thesis.assessment import Assessment, Section
 from rflcs_experiments.thesis.published import published_values
+from rflcs_experiments.thesis.sections import assess
 
-__all__ = ["Assessment", "Section", "published_values"]
+__all__ = ["Assessment", "Section", "assess", "published_values"]
