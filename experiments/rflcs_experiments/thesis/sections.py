@@ -7,13 +7,12 @@ import pandas as pd
 
 from rflcs_experiments.record import Record
 from rflcs_experiments.thesis.assessment import Assessment, Section
-from rflcs_experiments.thesis.beside import side_by_side
 from rflcs_experiments.thesis.conclusions import CONCLUSIONS
 from rflcs_experiments.thesis.errata import ERRATA
 from rflcs_experiments.thesis.evidence import CONFIDENCE
 from rflcs_experiments.thesis.lengths import BEST, DIFFERS, LEVEL, MIN_RUNS, compare_lengths
 from rflcs_experiments.thesis.matching import NOTHING, POINT, runs_by_table
-from rflcs_experiments.thesis.published import PUBLISHED_RUNS, published_values
+from rflcs_experiments.thesis.published import PUBLISHED_RUNS
 from rflcs_experiments.thesis.times import SHORTEST_SECONDS, compare_times
 
 SOURCE = (
@@ -35,10 +34,6 @@ def assess(record: Record) -> Assessment:
         _left_open(cells[cells.series == BEST]),
         _times(runs),
         Section("Errata", ERRATA),
-        *(
-            Section(f"{table}: ours beside theirs", (), side_by_side(table, runs, cells), True)
-            for table in published_values().table.unique()
-        ),
     ]
     return Assessment(tuple(part for part in sections if part.table is None or len(part.table)))
 
@@ -71,15 +66,17 @@ def _lengths(cells: pd.DataFrame, curves: pd.DataFrame) -> Iterator[Section]:
         f"report differs by luck (Bonferroni). A cell needs {MIN_RUNS} runs. Where an optimum is "
         "unproved, the difference is the gap between the ranges."
     )
+    columns = ["table", "series", *POINT, "runs", "ours", "published", "difference", "margin"]
+    every = _printable(cells[[*columns, "verdict"]])
     yield Section("Lengths", (f"Cells of the tables. {_tally(cells.verdict)}", method))
-    columns = ["table", "series", *POINT, "ours", "published", "difference", "margin"]
-    yield Section("Lengths that differ", (), _printable(cells[cells.verdict == DIFFERS][columns]))
+    yield Section("Lengths that differ", (), every[every.verdict == DIFFERS])
     along = (
         f"{_tally(curves.verdict)} The difference is ours minus theirs, averaged over the points "
         "of a curve: it shows a bias too small for one cell to show."
     )
     columns = ["table", "series", "points", "difference", "margin", "verdict"]
     yield Section("Lengths along each curve", (along,), _printable(curves[columns]))
+    yield Section("Every length", (), every, detail=True)
 
 
 def _left_open(cells: pd.DataFrame) -> Section:
