@@ -53,8 +53,6 @@ class Sizes(Strict):
     max: Size | None = None
 
     def admits(self, value: float, n: float) -> bool:
-        if math.isnan(value) or math.isnan(n):
-            return self == Sizes()
         return (
             (not self.only or any(_excess(value, size, n) == 0 for size in self.only))
             and (self.min is None or _excess(value, self.min, n) >= 0)

@@ -1,0 +1,78 @@
+"""What a reader must know before trusting the numbers."""
+
+from typing import Any
+
+import pandas as pd
+
+from rflcs_experiments.record import Record
+from rflcs_plots.metrics import count_of
+
+_MOST_NAMED = 8
+
+
+def contradictions(runs: pd.DataFrame) -> list[str]:
+    """A line for each instance on which a length exceeds a proved bound, in any experiment.
+
+    Two exact solvers that disagree are such a case. A bound on the LCS bounds the RFLCS too, and
+    an RFLCS is a common subsequence, so that pairing is checked as well.
+    """
+    runs = runs[runs["length"].notna() & (runs["instance"] != "")]
+    runs = runs.assign(bound=runs["upper_bound"].mask(runs["status"] == "optimal", runs["length"]))
+    lcs, rflcs = runs[runs["problem"] == "lcs"], runs[runs["problem"] == "rflcs"]
+    lines: list[str] = []
+    for found, proved in ((rflcs, rflcs), (runs, lcs)):
+        longest = found.sort_values("length", ascending=False, kind="stable")
+        tightest = proved.sort_values("bound", kind="stable")[
+            ["instance", "solver", "bound", "status"]
+        ]
+        pairs = longest.drop_duplicates("instance").merge(
+            tightest.drop_duplicates("instance"), on="instance", suffixes=("", "_of_bound")
+        )
+        wrong = pairs[pairs["length"] > pairs["bound"]].sort_values(["n", "alphabet", "run"])
+        lines += map(_contradiction, wrong.itertuples())
+    return lines
+
+
+def _contradiction(row: Any) -> str:
+    claim = "the optimum is" if row.status_of_bound == "optimal" else "no solution is longer than"
+    return (
+        f"{row.solver} found length {row.length:.0f}, but {row.solver_of_bound} claims that "
+        f"{claim} {row.bound:.0f}, on {place_of(row)}."
+    )
+
+
+def place_of(run: Any) -> str:
+    instance = run.source or f"n = {run.n}, alphabet = {run.alphabet}"
+    return f"{instance}, run {run.run} of {run.experiment}"
+
+
+def warnings_about(runs: pd.DataFrame, record: Record) -> list[str]:
+    warnings = []
+    if failed := int((runs["status"] == "error").sum()):
+        solvers = _named(runs["solver"][runs["status"] == "error"].unique().tolist())
+        warnings.append(
+            f"{count_of(failed, 'run')} failed ({solvers}); the report lists the causes."
+        )
+    if (versions := versioned(runs)["code_version"].nunique()) > 1:
+        warnings.append(
+            f"The results come from {versions} different versions of the code, so their times may "
+            "not be comparable; the report lists which solver ran under which."
+        )
+    done = runs["experiment"].value_counts()
+    if incomplete := [
+        f"{name} has {done.get(name, 0):,} of {count_of(config['planned_runs'], 'run')}"
+        for name, config in record.experiments.items()
+        if done.get(name, 0) < config["planned_runs"]
+    ]:
+        warnings.append(f"Incomplete: {_named(incomplete)}. Run the same command to go on.")
+    return warnings
+
+
+def versioned(runs: pd.DataFrame) -> pd.DataFrame:
+    """The runs whose result could depend on the code."""
+    return runs[(runs["code_version"] != "") & ~runs["status"].isin(["skipped", "unavailable"])]
+
+
+def _named(names: list[str]) -> str:
+    more = f" and {len(names) - _MOST_NAMED} more" if len(names) > _MOST_NAMED else ""
+    return ", ".join(names[:_MOST_NAMED]) + more

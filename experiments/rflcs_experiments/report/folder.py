@@ -1,0 +1,90 @@
+"""Puts a report's files in place. It removes or replaces only what a report wrote."""
+
+import hashlib
+import json
+import os
+import re
+from contextlib import suppress
+from itertools import count
+from pathlib import Path
+
+MANIFEST = ".report-files.json"
+SIGNATURE = "<!-- Written by rflcs report from runs.jsonl. Edits are lost when it is rebuilt. -->"
+
+_REPORT_FILE = re.compile(
+    r"(figures|tables)/\w[^/\\:\0]*|(rflcs-)?(index\.html|README\.md)|runs\.csv"
+)
+
+
+def page_name(folder: Path, usual: str) -> str:
+    """The usual name, unless a file of the user's has it."""
+    path = folder / usual
+    return usual if not os.path.lexists(path) or _is_page(path) else f"rflcs-{usual}"
+
+
+def write_files(folder: Path, files: dict[str, bytes]) -> list[str]:
+    """Write the files and remove stale ones. Returns a line for each file that was in the way."""
+    before = _read_manifest(folder)
+    after = {name: _digest(content) for name, content in sorted(files.items())}
+    changed = [name for name in after if _digest_of(folder / name) != after[name]]
+    notices = [
+        _move_aside(folder / name)
+        for name in changed
+        if name not in before and os.path.lexists(folder / name) and not _is_page(folder / name)
+    ]
+    # Listed before they exist, so that a report cut short leaves nothing unaccounted for.
+    _write_manifest(folder, before | after)
+    for name in changed:
+        _replace(folder / name, files[name])
+    for name in before.keys() - after.keys():
+        if _digest_of(folder / name) == before[name]:  # else the user has made it their own
+            (folder / name).unlink(missing_ok=True)
+    _write_manifest(folder, after)
+    return notices
+
+
+def _is_page(path: Path) -> bool:
+    with suppress(OSError), path.open("rb") as page:
+        return SIGNATURE.encode() in page.read(2 * len(SIGNATURE))
+    return False
+
+
+def _digest(content: bytes) -> str:
+    # A checkout may have changed the line endings.
+    return hashlib.sha256(content.replace(b"\r\n", b"\n")).hexdigest()[:16]
+
+
+def _digest_of(path: Path) -> str | None:
+    return _digest(path.read_bytes()) if path.is_file() else None
+
+
+def _read_manifest(folder: Path) -> dict[str, str]:
+    with suppress(OSError, ValueError, AttributeError):
+        listed = json.loads((folder / MANIFEST).read_bytes())
+        return {name: digest for name, digest in listed.items() if _REPORT_FILE.fullmatch(name)}
+    return {}
+
+
+def _write_manifest(folder: Path, digests: dict[str, str]) -> None:
+    _replace(folder / MANIFEST, json.dumps(digests, indent=0).encode() + b"\n")
+
+
+def _move_aside(path: Path) -> str:
+    names = (path.with_name(f"{path.stem}.kept-{copy}{path.suffix}") for copy in count(1))
+    kept = next(name for name in names if not os.path.lexists(name))
+    path.rename(kept)
+    return f"{path} was not written by a report, and is now {kept.name}."
+
+
+def _replace(path: Path, content: bytes) -> None:
+    """A reader sees the old file or the new one, and a link in its place is not followed."""
+    path.parent.mkdir(exist_ok=True)
+    draft = path.with_name(f".draft-{os.getpid()}")
+    try:
+        draft.unlink(missing_ok=True)
+        draft.write_bytes(content)
+        draft.replace(path)
+    except OSError as error:
+        raise OSError(error.errno, error.strerror, str(path)) from error
+    finally:
+        draft.unlink(missing_ok=True)

@@ -1,0 +1,83 @@
+"""Figures: `make_chart` works out the curves, and `render_all` draws them."""
+
+import io
+import warnings
+from collections.abc import Mapping
+from typing import Any
+
+import matplotlib.style
+import pandas as pd
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+
+from rflcs_plots.escape import wrapped
+from rflcs_plots.figures.chart import Chart
+from rflcs_plots.figures.distributions import cactus_chart, profile_chart
+from rflcs_plots.figures.heatmap import draw_heatmap
+from rflcs_plots.figures.lines import draw_lines
+from rflcs_plots.figures.means import means_chart
+from rflcs_plots.figures.style import Style, assign_styles
+from rflcs_plots.specs import FigureSpec
+
+_AXES_INCHES = (4.7, 3.2)
+_DOTS_PER_INCH = 170
+_SETTINGS = {
+    "font.size": 9,
+    "axes.titlesize": 10,
+    "legend.fontsize": 8.5,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.axisbelow": True,
+    "axes.titley": 1.0,
+    "text.parse_math": False,  # a $ in a label is a dollar sign
+    "pdf.fonttype": 42,  # publishers refuse Type 3 fonts
+}
+_NO_STAMPS: dict[str, dict[str, Any]] = {
+    "png": {"Software": None},
+    "pdf": {"CreationDate": None, "Creator": None, "Producer": None},
+}
+
+
+def make_chart(
+    runs: pd.DataFrame, spec: FigureSpec, published: pd.DataFrame | None = None
+) -> Chart:
+    """The chart of the selected runs. A line figure draws `published`, if given, beside them."""
+    if spec.kind == "cactus":
+        return cactus_chart(runs, spec)
+    if spec.kind == "profile":
+        return profile_chart(runs, spec)
+    return means_chart(runs, spec, published)
+
+
+def draw(chart: Chart, styles: Mapping[str, Style]) -> Figure:
+    """The axes fill the figure, so they have one size whatever the legend needs beside them."""
+    figure = Figure(_AXES_INCHES, _DOTS_PER_INCH)
+    FigureCanvasAgg(figure)
+    axes = figure.add_axes((0, 0, 1, 1))
+    axes.set_title(wrapped(chart.title, 64))
+    axes.set(xlabel=wrapped(chart.x_label, 64), ylabel=wrapped(chart.y_label, 48))
+    if chart.spec.kind == "heatmap" and any(c.points["y"].notna().any() for c in chart.curves):
+        draw_heatmap(axes, chart)
+    else:
+        draw_lines(axes, chart, styles)
+    return figure
+
+
+def render(chart: Chart, styles: Mapping[str, Style]) -> dict[str, bytes]:
+    """The files by extension: the same bytes for the same chart, whatever the user's settings."""
+    files = {}
+    with matplotlib.style.context(["default", _SETTINGS]), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", message="Glyph .* missing")
+        figure = draw(chart, styles)
+        box = figure.get_tightbbox().padded(0.08)
+        for extension, metadata in _NO_STAMPS.items():
+            content = io.BytesIO()
+            figure.savefig(content, format=extension, bbox_inches=box, metadata=metadata)
+            files[extension] = content.getvalue()
+    return files
+
+
+def render_all(charts: list[Chart]) -> list[dict[str, bytes]]:
+    """The files of each chart, with every label in one style throughout."""
+    styles = assign_styles([curve.style_key for curve in chart.curves] for chart in charts)
+    return [render(chart, styles) for chart in charts]

@@ -1,0 +1,81 @@
+"""The curves of cactus plots and performance profiles, which take all instances together."""
+
+import numpy as np
+import pandas as pd
+
+from rflcs_plots.comparison import scores
+from rflcs_plots.figures.chart import Chart, Curve
+from rflcs_plots.metrics import count_of, metric_label
+from rflcs_plots.runs import solvers_of
+from rflcs_plots.specs import FigureSpec
+from rflcs_plots.summary import LOST, solvers_with, status_words
+
+_MOST_STEPS = 400
+_RESOLUTION = 1e-9  # keeps a ratio to a best value of zero finite
+
+
+def cactus_chart(runs: pd.DataFrame, spec: FigureSpec) -> Chart:
+    """Each solver's solved instances, from its cheapest to its dearest."""
+    table = scores(runs, spec.y).abs()
+    steps = {}
+    for solver in table.columns:
+        values, ranks = _sorted_finite(table[solver])
+        steps[solver] = pd.DataFrame({"x": ranks, "y": values})
+    instances = count_of(runs["case"].nunique(), "instance")
+    note = (
+        f"Each solver's finished runs, sorted, out of {instances}. "
+        "Unfinished runs are left out, so a curve that ends early has solved fewer."
+    )
+    labels = spec.x_label or "Instances solved", spec.y_label or metric_label(spec.y)
+    return Chart(spec, spec.title or "", *labels, _curves(runs, spec, steps), [note])
+
+
+def profile_chart(runs: pd.DataFrame, spec: FigureSpec) -> Chart:
+    """Dolan and Moré's performance profile (Mathematical Programming 91, 2002)."""
+    ratios: dict[str, pd.Series] = {}
+    for _, part in runs.groupby("problem"):
+        table = scores(part, spec.y)
+        best = table.min(axis=1).abs().clip(_RESOLUTION)
+        sizes = table.abs().clip(_RESOLUTION)
+        factors = sizes.rdiv(best, axis=0) if spec.y == "length" else sizes.div(best, axis=0)
+        ratios |= {
+            solver: factors[solver].mask(np.isinf(table[solver]), np.inf)
+            for solver in table.columns
+        }
+    widest = max([1.0, *(_sorted_finite(column)[0].max(initial=1) for column in ratios.values())])
+    steps = {}
+    for solver, column in ratios.items():
+        values, ranks = _sorted_finite(column)
+        if len(values):
+            shares = ranks / column.count()
+            x, y = [1, *values, widest * 1.05], [0, *shares, shares[-1]]
+            steps[solver] = pd.DataFrame({"x": x, "y": y}).drop_duplicates("x", keep="last")
+    note = (
+        "The share of its instances on which a solver is within a factor of the best solver of the "
+        "same problem. An unfinished run is within no factor"
+        + (", unless it has a length." if spec.y == "length" else ".")
+    )
+    measure = metric_label(spec.y).split(" (")[0]
+    labels = (
+        spec.x_label or f"{measure}: factor from the best",
+        spec.y_label or "Share of instances",
+    )
+    return Chart(spec, spec.title or "", *labels, _curves(runs, spec, steps), [note])
+
+
+def _sorted_finite(column: pd.Series) -> tuple[np.ndarray, np.ndarray]:
+    """The finite values in order with their ranks from 1, thinned to what a figure can show."""
+    values = np.sort(column[np.isfinite(column)].to_numpy())
+    ranks = np.linspace(1, len(values), min(len(values), _MOST_STEPS)).round().astype(int)
+    return values[ranks - 1], ranks
+
+
+def _curves(runs: pd.DataFrame, spec: FigureSpec, steps: dict[str, pd.DataFrame]) -> list[Curve]:
+    statuses = runs.groupby("solver")["status"].unique()
+    curves = []
+    for solver in filter(solvers_with(runs, spec.y).__contains__, solvers_of(runs, spec.solvers)):
+        points = steps.get(solver, pd.DataFrame({"x": [], "y": []}))
+        causes = [status_words(status) for status in LOST if status in statuses[solver]]
+        remark = ", ".join(causes) if points.empty else ""
+        curves.append(Curve(solver, solver, points.assign(unfinished=False), remark=remark))
+    return curves

@@ -1,0 +1,56 @@
+"""A colour and a marker for each label, the same in every figure of a report."""
+
+from collections.abc import Iterable, Sequence
+from itertools import count
+from typing import NamedTuple
+
+# Okabe and Ito's palette without its yellow, then Paul Tol's muted one. No twelve colours stay
+# apart for every eye, so each has a marker of its own too.
+_COLOURS = (
+    *("#0072B2", "#D55E00", "#009E73", "#E69F00", "#CC79A7", "#56B4E9"),
+    *("#000000", "#882255", "#999933", "#332288", "#888888", "#117733"),
+)
+_MARKERS = ("o", "s", "^", "D", "v", "P", "*", "X", "<", ">", "h", "p")
+
+# Solvers that are compared with each other keep their places from one report to the next.
+_FAMILIES = (
+    "lcs-rr rr-lcs greedy match-bound min-conflicts match-bound-simple lcs greedy-diagonal "
+    "rr-lcs-1 lagrangian rr-lcs-derandomized auto",
+    "hunt-szymanski lcs-dp kuo-cross hirschberg-contours hirschberg-linear nakatsu - match-jumps "
+    "match-jumps-recursive apostolico-guerra-table apostolico-guerra-compact bit-parallel",
+    "enumeration enumeration-bb clique-ostergard clique-konc-janezic subset-dp distinct-symbols "
+    "- branch-and-cut crossing-ip - two-way-search",
+)
+_USUAL_PLACES = {
+    name: place for family in _FAMILIES for place, name in enumerate(family.split()) if name != "-"
+}
+
+
+class Style(NamedTuple):
+    colour: str
+    marker: str
+
+
+def assign_styles(figures: Iterable[Sequence[str]]) -> dict[str, Style]:
+    """Given the labels of each figure, styles that differ wherever two labels meet.
+
+    >>> styles = assign_styles([["lcs-rr", "mine"], ["mine", "hunt-szymanski", "lcs-rr"]])
+    >>> len(set(styles.values()))
+    3
+    """
+    neighbours: dict[str, set[str]] = {}
+    for labels in figures:
+        for label in labels:
+            neighbours.setdefault(label, set()).update(labels)
+    places: dict[str, int] = {}
+    for label in sorted(neighbours, key=lambda label: label not in _USUAL_PLACES):
+        taken = {places[other] for other in neighbours[label] if other in places}
+        free = next(place for place in count() if place not in taken)
+        usual = _USUAL_PLACES.get(label, free)
+        places[label] = free if usual in taken else usual
+    return {label: _style(place) for label, place in places.items()}
+
+
+def _style(place: int) -> Style:
+    turn, colour = divmod(place, len(_COLOURS))
+    return Style(_COLOURS[colour], _MARKERS[(colour + 5 * turn) % len(_MARKERS)])

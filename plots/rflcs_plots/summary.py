@@ -1,0 +1,87 @@
+"""From runs to one row for each solver and point, with what became of the unfinished runs."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy.special import stdtrit
+
+from rflcs_plots.runs import FINISHED, MEASURED, POINT, WITHOUT_RESULT
+
+LOST = ("time_limit", *WITHOUT_RESULT)
+
+
+def has_metric(runs: pd.DataFrame, metric: str) -> bool:
+    return metric in runs and pd.api.types.is_numeric_dtype(runs[metric])
+
+
+def values_of(runs: pd.DataFrame, metric: str) -> pd.Series:
+    """The metric of each run that has a result. A stopped run's time is its limit."""
+    if not has_metric(runs, metric):
+        return pd.Series(np.nan, index=runs.index)
+    values = runs[metric].astype(float)
+    if metric == "seconds":
+        limits = runs["time_limit"].where(runs["status"] == "time_limit")
+        values = values.clip(upper=limits).fillna(limits)
+    return values.where(runs["status"].isin(MEASURED) & np.isfinite(values))
+
+
+def summarize(runs: pd.DataFrame, metric: str) -> pd.DataFrame:
+    """Indexed by solver, n and alphabet.
+
+    `count` runs have a value, and `mean`, `deviation`, `lowest` and `highest` describe these.
+    `stopped` of them hit the time limit. For length, `bound` is the mean upper bound where an exact
+    solver left a gap. Each status in `LOST` counts its runs without a value.
+    """
+    values, status = values_of(runs, metric), runs["status"]
+    valued = values.notna()
+    groups = (
+        runs[["solver", *POINT]]
+        .assign(
+            value=values,
+            stopped=valued & (status == "time_limit"),
+            unproved=valued & runs["exact"] & (status != "optimal"),
+            bound=runs["upper_bound"].mask(status == "optimal", runs["length"]).where(valued),
+            **{name: ~valued & (status == name) for name in LOST},
+        )
+        .groupby(["solver", *POINT])
+    )
+    summary = groups["value"].agg(
+        count="count", mean="mean", deviation="std", lowest="min", highest="max"
+    )
+    summary = summary.join(groups[["stopped", "unproved", *LOST]].sum())
+    bounded = (summary["unproved"] > 0) & (groups["bound"].count() == summary["count"])
+    summary["bound"] = groups["bound"].mean().where(bounded & (metric == "length"))
+    summary["lost"] = summary[list(LOST)].sum(axis=1)
+    return summary
+
+
+def rows_of(summary: pd.DataFrame, solver: str) -> pd.DataFrame:
+    return pd.DataFrame(summary.xs(solver))
+
+
+def solvers_with(runs: pd.DataFrame, metric: str) -> set[str]:
+    """Those that report the metric, and those that might have if a run had finished."""
+    finishing = set(runs["solver"][runs["status"].isin(FINISHED)].unique())
+    reporting = set(runs["solver"][values_of(runs, metric).notna()].unique())
+    return reporting | (set(runs["solver"].unique()) - finishing)
+
+
+def half_interval(deviation: Any, count: Any, freedom: Any) -> Any:
+    """Half the width of Student's 95% interval of a mean.
+
+    >>> round(float(half_interval(1.0, 10, 9)), 3)
+    0.715
+    """
+    return stdtrit(freedom, 0.975) * deviation / np.sqrt(count)
+
+
+def status_words(status: str) -> str:
+    return status.replace("_", " ")
+
+
+def status_counts(runs: pd.DataFrame, statuses: tuple[str, ...] = (*FINISHED, *LOST)) -> str:
+    counts = runs["status"].value_counts()
+    return ", ".join(
+        f"{counts[name]:,} {status_words(name)}" for name in statuses if name in counts
+    )
