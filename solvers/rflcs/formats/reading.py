@@ -31,12 +31,10 @@ def read_instance(
     in two ways, is an `InputError` that names the file, the line and the cause.
     """
     paths = [path] if second_path is None else [path, second_path]
-    first, second = pick_two(read_files(paths, format), pick)
-    if second_chromosomes is None:
-        second_chromosomes = chromosomes
-    return paired(
-        keep_chromosomes(first, chromosomes), keep_chromosomes(second, second_chromosomes)
-    )
+    picked = pick_two(read_files(paths, format), pick)
+    wanted = (chromosomes, chromosomes if second_chromosomes is None else second_chromosomes)
+    x, y = comparable(list(map(keep_chromosomes, picked, wanted)))
+    return Instance(x.symbols, y.symbols, x.source, y.source)
 
 
 def read_files(paths: Sequence[FilePath], format: str | None = None) -> list[list[Record]]:
@@ -52,12 +50,11 @@ def read_files(paths: Sequence[FilePath], format: str | None = None) -> list[lis
     ]
 
 
-def paired(first: Record, second: Record) -> Instance:
-    """The instance of two records, in which the integer 7 of one matches the token "7"."""
-    x, y = first.symbols, second.symbols
-    if isinstance(x, np.ndarray) != isinstance(y, np.ndarray):
-        x, y = list(map(str, x)), list(map(str, y))
-    return Instance(x, y, first.source, second.source)
+def comparable(records: list[Record]) -> list[Record]:
+    """The records in one kind of symbol, so that the integer 7 matches the token "7"."""
+    if len({isinstance(record.symbols, np.ndarray) for record in records}) == 1:
+        return records
+    return [Record(list(map(str, symbols)), source) for symbols, source in records]
 
 
 def _read(document: Document, format: str, *, detected: bool) -> list[Record]:

@@ -42,7 +42,9 @@ def keep_chromosomes(record: Record, wanted: Chromosomes) -> Record:
         return record
     symbols, source = record
     if not source.chromosomes:
-        raise InputError(f"{source.file}, read as {source.format}, has no chromosomes to pick")
+        raise InputError(
+            f"{source.file or source.name}, read as {source.format}, has no chromosomes"
+        )
     choices = str(wanted).split(",") if isinstance(wanted, str | int) else wanted
     names = [_chromosome(record, str(choice).strip()) for choice in choices]
     if not names or len(set(names)) < len(names):
