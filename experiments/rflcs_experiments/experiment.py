@@ -6,6 +6,8 @@ from typing import Any, Literal, NamedTuple, TypeAlias
 
 from pydantic import BaseModel, Field
 
+MAX_PLANNED_RUNS = 1_000_000
+
 SkipRule: TypeAlias = Literal["smaller-alphabet", "larger-alphabet", "larger-n"]
 
 

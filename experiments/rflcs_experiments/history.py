@@ -23,11 +23,15 @@ class History:
 
     def add(self, line: Line) -> None:
         if "status" in line:
-            self.runs[RunKey(line["solver"], line["point"], line["seed"], line["run"])] = line
+            self.runs[key_of(line)] = line
         elif "experiment" in line:
             self.experiments[Experiment(**line["experiment"]).name] = line["experiment"]
         else:
             self.sessions.append(line["session"])
+
+
+def key_of(line: Line) -> RunKey:
+    return RunKey(line["solver"], line["point"], line["seed"], line["run"])
 
 
 def encode_line(line: Line) -> bytes:

@@ -7,8 +7,6 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
 from rflcs_experiments.config.quantities import megabytes, seconds, whole_number
 from rflcs_experiments.experiment import SkipRule
 
-PROFILES = ("quick", "standard", "full")
-
 
 def as_list(value: Any) -> Any:
     return value if isinstance(value, list) else [value]
@@ -59,14 +57,6 @@ class GridKeys(Strict):
     n: Any = None
     alphabet: Any
     reps: Any = None
-
-
-class FileKeys(BaseModel):
-    """Any other key is an option of `rflcs.read_instance`."""
-
-    model_config = ConfigDict(extra="allow")
-
-    files: Annotated[list[Any], Listed, Field(min_length=1)]
 
 
 class EntryKeys(BaseModel):

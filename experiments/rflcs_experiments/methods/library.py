@@ -1,0 +1,68 @@
+"""The library's solvers, and its separation routines on their own."""
+
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Any
+
+import rflcs
+from rflcs.encoding import Pair
+from rflcs_experiments.methods.method import Answer, Attempt, Method, Setting
+from rflcs_experiments.recipes import Generated
+
+_TINY = Generated("uniform", (12, 4), 4).make(0, 0)
+
+
+@dataclass(frozen=True)
+class LibrarySolver(Method):
+    name: str
+    options: dict[str, Any]
+
+    @property
+    def family(self) -> str:
+        return rflcs.get_solver(self.name).code.split(":")[0].split(".")[0]
+
+    def warm_up(self) -> None:
+        rflcs.warm_up(self.name, **self.options)
+
+    def prepare(self, pair: Pair, setting: Setting) -> Attempt:
+        # A forked process faults in each page that it first touches: keep that off the clock.
+        with suppress(rflcs.RflcsError):
+            self._solve(_TINY, setting._replace(time_limit=0.01))
+        return lambda: self._solve(pair, setting)
+
+    def _solve(self, pair: Pair, setting: Setting) -> Answer:
+        result = rflcs.solve(
+            pair.x,
+            pair.y,
+            self.name,
+            time_limit=setting.time_limit,
+            memory_limit=setting.memory_limit,
+            seed=setting.seed,
+            **self.options,
+        )
+        return Answer(
+            result.status, result.seconds, result.length, result.upper_bound, result.stats
+        )
+
+
+@dataclass(frozen=True)
+class Separation(Method):
+    """One separation on random weights (5.2.3), which has a time and no length."""
+
+    routine: Any
+
+    @property
+    def family(self) -> str:
+        return "polyhedral"
+
+    def warm_up(self) -> None:
+        self._time(_TINY, 0)
+
+    def prepare(self, pair: Pair, setting: Setting) -> Attempt:
+        self.warm_up()
+        return lambda: self._time(pair, setting.seed)
+
+    def _time(self, pair: Pair, seed: int) -> Answer:
+        from rflcs.polyhedral.separation import time_separation
+
+        return Answer("feasible", time_separation(pair.x, pair.y, self.routine, seed=seed))

@@ -1,0 +1,77 @@
+"""The same tasks on a Dask cluster, through joblib's back end. Only results come back."""
+
+import sys
+from collections.abc import Callable, Iterator
+from concurrent.futures import CancelledError
+from contextlib import contextmanager
+from typing import Any
+
+from joblib import Parallel, delayed, parallel_config
+
+from rflcs import RflcsError, UnavailableError
+from rflcs.memory import machine_memory
+from rflcs_experiments.history import Line
+from rflcs_experiments.provenance import describe_machine
+from rflcs_experiments.runner.backends import Capacity, memory_share
+from rflcs_experiments.runner.pool import run_on_node
+from rflcs_experiments.runner.task import Task
+
+_CONNECT_SECONDS = 10
+_QUEUED_TASKS = 1024  # enough for the workers that join a cluster later
+
+
+class ClusterError(RflcsError):
+    """The cluster cannot be reached, or failed as a whole."""
+
+
+class Cluster:
+    def __init__(self, client: Any) -> None:
+        self._client = client
+        if not client.nthreads():
+            print("rflcs: waiting for the cluster's first worker", file=sys.stderr)
+            client.wait_for_workers(1)
+        try:
+            nodes = list(client.run(_describe_node).values())
+        except ImportError as error:
+            raise ClusterError(f"rflcs must be installed on every worker: {error}") from None
+        self.machines = list({str(machine): machine for machine, _ in nodes}.values())
+        jobs = sum(client.nthreads().values())
+        self.capacity = Capacity(jobs, min(share for _, share in nodes))
+
+    def execute(self, tasks: list[Task], keep: Callable[[Line], None]) -> None:
+        from distributed import KilledWorker
+
+        with self._client.as_current(), parallel_config("dask", wait_for_workers_timeout=0):
+            parallel = Parallel(
+                # With one job, joblib would do the work in this process.
+                max(2, self.capacity.jobs),
+                return_as="generator_unordered",
+                batch_size=1,
+                pre_dispatch=max(_QUEUED_TASKS, 2 * self.capacity.jobs),
+            )
+            try:
+                for line in parallel(delayed(run_on_node)(task) for task in tasks):
+                    keep(line)
+            except (KilledWorker, CancelledError, OSError) as error:
+                raise ClusterError(
+                    f"the cluster failed ({type(error).__name__}); run the same command to resume"
+                ) from None
+
+
+@contextmanager
+def connect(address: str) -> Iterator[Cluster]:
+    try:
+        from distributed import Client
+    except ImportError:
+        raise UnavailableError("--scheduler needs Dask: pip install 'rflcs[dask]'") from None
+    try:
+        client = Client(address, timeout=_CONNECT_SECONDS)
+    except (OSError, ValueError) as error:
+        raise ClusterError(f"no Dask scheduler answers at {address}: {error}") from None
+    with client:
+        yield Cluster(client)
+
+
+def _describe_node(dask_worker: Any) -> tuple[dict[str, Any], int]:
+    memory = dask_worker.memory_manager.memory_limit or machine_memory()
+    return describe_machine(), memory_share(memory, dask_worker.state.nthreads)

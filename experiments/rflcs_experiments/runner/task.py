@@ -1,0 +1,40 @@
+"""One run, as it is sent to a worker."""
+
+import zlib
+from typing import Any, NamedTuple
+
+from rflcs_experiments.experiment import RunKey
+from rflcs_experiments.history import Line
+from rflcs_experiments.methods.method import Method
+from rflcs_experiments.privacy import scrubbed
+from rflcs_experiments.provenance import code_version
+from rflcs_experiments.recipes import Recipe
+
+_MAX_ERROR_LENGTH = 400
+
+
+class Task(NamedTuple):
+    key: RunKey
+    method: Method
+    recipe: Recipe
+    time_limit: float
+    memory_limit: float
+
+    @property
+    def solver_seed(self) -> int:
+        """Of 31 bits, which any program can take, and the same for all solvers of an instance."""
+        return zlib.crc32(f"{self.key.point} {self.key.seed} {self.key.run}".encode()) >> 1
+
+    def line(self, status: str, **fields: Any) -> Line:
+        """The run as the record stores it."""
+        if status == "memory_limit":
+            fields["mb_limit"] = self.memory_limit
+        if fields.get("error"):
+            fields["error"] = scrubbed(" ".join(fields["error"].split()))[:_MAX_ERROR_LENGTH]
+        return {
+            **self.key._asdict(),
+            "status": status,
+            **{name: value for name, value in fields.items() if value is not None},
+            "limit": self.time_limit,
+            "code": code_version(),
+        }
