@@ -35,7 +35,8 @@ def advance_row(lengths: Ints, symbol: int, y: Ints) -> None:
     diagonal = left = 0
     for column in range(len(y)):
         above = lengths[column + 1]
-        left = max(left, max(above, diagonal + (y[column] == symbol)))
+        # Each term is 0 or 1, so this is their maximum, without branches to mispredict.
+        left = diagonal + ((left - diagonal) | (above - diagonal) | (y[column] == symbol))
         lengths[column + 1] = left
         diagonal = above
 

@@ -5,7 +5,7 @@ from rflcs.budget import Budget
 from rflcs.encoding import Pair
 from rflcs.kernels import kernel, should_stop
 from rflcs.lcs.frame import lcs_solver
-from rflcs.lcs.thresholds import follow_links, level_of, lower, new_thresholds, reserve_links
+from rflcs.lcs.thresholds import first_at_least, follow_links, lower, new_thresholds, reserve_links
 from rflcs.structure.occurrences import list_occurrences
 
 
@@ -44,7 +44,7 @@ def lcs_by_thresholds(x: Ints, y: Ints, alphabet: int, stop: StopFlag) -> Ints:
         level, lowered = length + 1, 0
         for slot in range(start[x[row] + 1] - 1, start[x[row]] - 1, -1):
             column = positions[slot]
-            level = level_of(columns, column, 1, level)
+            level = first_at_least(columns, column, 1, level)
             if column < columns[level]:
                 # A threshold that one row lowers twice keeps its link.
                 link += level != lowered

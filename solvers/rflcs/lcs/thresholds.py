@@ -40,6 +40,10 @@ def reserve_links(pair: Pair, budget: Budget) -> int:
     return count
 
 
+def thresholds_for_all_matches(pair: Pair, budget: Budget) -> Thresholds:
+    return new_thresholds(len(pair.x), len(pair.y), reserve_links(pair, budget))
+
+
 @kernel
 def new_thresholds(rows: int, columns: int, capacity: int) -> Thresholds:
     first_columns = np.empty(rows + 2, np.int32)
@@ -51,15 +55,15 @@ def new_thresholds(rows: int, columns: int, capacity: int) -> Thresholds:
 
 
 @inline
-def level_of(columns: Ints, column: int, low: int, high: int) -> int:
-    """The first level from low to high whose threshold is at least the column, as high's is."""
-    count = high - low + 1
+def first_at_least(values: Ints, target: int, low: int, high: int) -> int:
+    """The first index in the sorted `values[low:high]` that reaches the target, or else high."""
+    first, count = np.int64(low), high - low + 1
     while count > 1:
         half = count >> 1
         # A mask instead of a branch, which would be mispredicted every other time.
-        low += half & ((columns[np.uint64(low + half - 1)] - column) >> 63)
+        first += half & ((values[np.uint64(first + half - 1)] - target) >> 63)
         count -= half
-    return low
+    return int(first)
 
 
 @inline
