@@ -6,11 +6,12 @@ distribution, and intervals enter it by their low ends below and by their high e
 """
 
 from dataclasses import dataclass
-from math import inf
+from math import inf, nan
 from typing import Literal, NamedTuple, TypeAlias
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 from scipy.stats import binom
 
 from rflcs_experiments.thesis.matching import FINISHED, INSTANCE, MEASURED
@@ -54,9 +55,9 @@ def median_estimate(low: pd.Series, high: pd.Series) -> Estimate:
     return Estimate(float(sorted(low)[rank - 1]), float(sorted(high)[-rank]), count)
 
 
-def exponent(x: pd.Series, y: pd.Series) -> float:
+def exponent(x: ArrayLike, y: ArrayLike) -> float:
     """The e of the best fit y = c x^e, or NaN from fewer than two points."""
-    return float(np.polyfit(np.log(x), np.log(y), 1)[0]) if x.nunique() > 1 else np.nan
+    return float(np.polyfit(np.log(x), np.log(y), 1)[0]) if np.unique(x).size > 1 else nan
 
 
 @dataclass(frozen=True)
@@ -71,10 +72,10 @@ class Value:
 
     def intervals(self, runs: pd.DataFrame) -> pd.DataFrame:
         statuses = MEASURED if self.metric in GROWING else FINISHED
-        runs = runs[(runs.solver == self.series) & runs.status.isin(statuses)]
-        low = runs.get(self.metric, pd.Series(np.nan, index=runs.index)).astype(float)
-        values = runs[INSTANCE].assign(low=low, high=low.where(runs.status.isin(FINISHED), inf))
-        return values[low.notna()].drop_duplicates(INSTANCE)
+        values = runs.reindex(columns=[*INSTANCE, "status"]).assign(low=runs.get(self.metric, nan))
+        values = values[(runs.solver == self.series) & runs.status.isin(statuses)]
+        values = values.dropna(subset="low").drop_duplicates(INSTANCE)
+        return values.assign(high=np.where(values.status.isin(FINISHED), values.low, inf))
 
     def estimate(self, runs: pd.DataFrame) -> Estimate:
         values = self.intervals(runs)
@@ -110,8 +111,10 @@ class Growth:
         return f"exponent in {self.axis} of {self.value}"
 
     def estimate(self, runs: pd.DataFrame) -> Estimate:
-        values = self.value.intervals(runs).query("0 < low == high")
-        fits = [exponent(curve[self.axis], curve.low) for _, curve in values.groupby("run")]
+        values = self.value.intervals(runs)
+        values = values[(values.low > 0) & (values.high < inf)]
+        x, y = values[self.axis].to_numpy(), values.low.to_numpy()
+        fits = [exponent(x[rows], y[rows]) for rows in values.groupby("run").indices.values()]
         exponents = pd.Series(fits, dtype=float).dropna().round(9)  # a flat curve has exactly 0
         return median_estimate(exponents, exponents)
 

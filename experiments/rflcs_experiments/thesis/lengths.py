@@ -5,10 +5,11 @@ distribution they share its variance, so ours estimates it, and the difference o
 variance s²(1/runs + 1/10): Student's t test. Bonferroni's rule shares the level among all tests.
 """
 
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 from scipy.stats import t as student
 
 from rflcs_experiments.thesis.matching import FINISHED, INSTANCE, NOTHING, POINT, printed
@@ -21,6 +22,8 @@ BEST = "best of the other solvers"
 
 AGREES, OVERLAPS, DIFFERS = "agrees", "ranges overlap", "differs"
 TOO_FEW, UNFINISHED = "too few runs", "unfinished"
+
+Column: TypeAlias = NDArray[np.float64]  # a number for each run
 
 
 class Cell(NamedTuple):
@@ -68,21 +71,23 @@ def _best_of_others(runs: pd.DataFrame) -> pd.DataFrame:
 
 
 def _cells(published: Any, runs: pd.DataFrame) -> list[Cell]:
-    samples = dict(iter(runs.groupby(["table", "solver", *POINT])))
+    finished = runs.status.isin(FINISHED)
+    # A heuristic that was stopped has not given its answer; an exact solver has given bounds.
+    low = runs.length.where(finished | (runs.exact & (runs.status == "time_limit")))
+    high = low.where(finished, runs.upper_bound)
+    columns = np.array([low, high, finished, runs.status == "optimal"], dtype=float)
+    rows_of = runs.groupby(["table", "solver", *POINT]).indices
     return [
-        _cell(cell, samples[key])
+        _cell(cell, *columns[:, rows_of[key]])
         for cell in published.itertuples()
-        if (key := (cell.table, cell.series, cell.n, cell.alphabet)) in samples
+        if (key := (cell.table, cell.series, cell.n, cell.alphabet)) in rows_of
     ]
 
 
-def _cell(cell: Any, sample: pd.DataFrame) -> Cell:
+def _cell(cell: Any, low: Column, high: Column, finished: Column, proved: Column) -> Cell:
     """An unproved optimum is an interval, and the difference is the gap between two intervals."""
-    finished = sample.status.isin(FINISHED)
-    # A heuristic that was stopped has not given its answer; an exact solver has given bounds.
-    low = sample.length.where(finished | (sample.exact & (sample.status == "time_limit")))
-    high = low.where(finished, sample.upper_bound)
-    complete = bool(low.notna().all() and high.notna().all())
+    count, complete = len(low), not np.isnan(low + high).any()
+    variance = max(MIN_VARIANCE, low.var(ddof=1), high.var(ddof=1)) if count > 1 else np.nan
     their_high = cell.value_high if cell.relation == "range" else cell.value
     gap = max(low.mean() - their_high, 0) + min(high.mean() - cell.value, 0)
     ours = printed("=" if finished.all() else "range", low.mean(), high.mean())
@@ -91,15 +96,15 @@ def _cell(cell: Any, sample: pd.DataFrame) -> Cell:
         series=cell.series,
         n=cell.n,
         alphabet=cell.alphabet,
-        runs=len(sample),
-        proved=int((sample.status == "optimal").sum()),
+        runs=count,
+        proved=int(proved.sum()),
         ours=ours if complete else NOTHING,
         published=printed(cell.relation, cell.value, cell.value_high),
         difference=gap if complete else np.nan,
-        variance=max(MIN_VARIANCE, low.var(), high.var()) * (1 / len(sample) + 1 / PUBLISHED_RUNS),
-        freedom=len(sample) - 1,
+        variance=variance * (1 / count + 1 / PUBLISHED_RUNS),
+        freedom=count - 1,
         ranged=cell.relation == "range" or not finished.all(),
-        obstacle=UNFINISHED if not complete else TOO_FEW if len(sample) < MIN_RUNS else "",
+        obstacle=UNFINISHED if not complete else TOO_FEW if count < MIN_RUNS else "",
     )
 
 

@@ -1,0 +1,78 @@
+import pytest
+
+from rflcs import InputError
+from rflcs_experiments.record import Record
+from rflcs_experiments.thesis import assess, published_values
+from rflcs_experiments.thesis.conclusions import CONCLUSIONS
+from rflcs_experiments.thesis.times import compare_times
+
+
+def record_of(runs, **spec):
+    names = runs.experiment.unique()
+    experiments = {name: {"figures": [], "tables": [{"published": name} | spec]} for name in names}
+    return Record(runs.drop(columns="table"), experiments, [])
+
+
+def tables_of(assessment):
+    return {section.title: section.table for section in assessment.sections}
+
+
+def test_the_published_numbers_agree_with_themselves(their_runs):
+    tables = tables_of(assess(record_of(their_runs)))
+    assert set(tables["Every length"].verdict) == {"agrees", "ranges overlap"}
+    assert len(tables["Every length"]) == (published_values().metric == "length").sum()
+    assert "Lengths that differ" not in tables
+    assert set(tables["Times"].ratio) == {"1"}
+    assert len(tables["The dissertation's conclusions"]) == len(CONCLUSIONS)
+    assert "Errata" in tables
+
+
+def test_a_wrong_length_is_listed(their_runs):
+    runs = their_runs.query("table == 'C.9/alphabet25'")
+    runs = runs.assign(length=runs.length + 5 * (runs.n == 45))
+    tables = tables_of(assess(record_of(runs)))
+    differing = tables["Lengths that differ"][["n", "ours", "published"]]
+    assert differing.to_numpy().tolist() == [["45", "16.1", "11.1"]]
+    assert set(tables["The dissertation's conclusions"].section) == {"6.3"}
+
+
+def test_nothing_is_assessed_unless_runs_lie_in_a_named_table(their_runs):
+    runs = their_runs.query("table == 'C.8/n60'")
+    assert assess(record_of(runs))
+    assert not assess(record_of(runs, published=None))
+    assert not assess(record_of(runs.assign(n=61)))
+    assert not assess(record_of(runs, experiments=["another"]))
+
+
+def test_times_give_ratio_order_and_growth_over_finished_points(their_runs):
+    runs = their_runs.query("table == 'C.2/half'")
+    slowed = runs.seconds * (runs.n / 10).where(runs.solver == "separation-thresholds", 0.5)
+    runs = runs.assign(seconds=slowed, status=runs.status.mask(runs.n > 9000, "time_limit"))
+    times = compare_times(runs).set_index("series")
+    table, thresholds = times.loc["separation-dp"], times.loc["separation-thresholds"]
+    assert (table.points, table.ratio) == (18, pytest.approx(0.5))
+    assert (table["rank"], table.their_rank, thresholds["rank"]) == (1, 2, 2)
+    assert thresholds.growth == pytest.approx(thresholds.their_growth + 1)
+
+
+def test_a_record_in_which_nothing_finished_is_assessed(their_runs):
+    runs = their_runs.query("run == 0 and table in ['C.5/n512', 'C.1/half']")
+    nothing = dict.fromkeys(["length", "upper_bound", "seconds"], float("nan"))
+    runs = runs.drop(columns=["nodes", "cuts"]).assign(status="error", **nothing)
+    tables = tables_of(assess(record_of(runs)))
+    assert set(tables["Every length"].verdict) == {"unfinished"}
+    assert "Times" not in tables
+
+
+def test_published_values_by_table_and_by_group():
+    assert published_values().table.nunique() == 36
+    assert set(published_values("C.1").table.str[:4]) == {"C.1/"}
+    with pytest.raises(InputError, match=r"did you mean 'C\.5/n512'"):
+        published_values("C.5/512")
+
+
+def test_a_length_that_stands_in_two_tables_is_the_same_in_both():
+    lengths = published_values("C.1").query("metric == 'length'")
+    copies = lengths.groupby(["series", "n", "alphabet"]).value.agg(["size", "nunique"])
+    assert (copies["nunique"] == 1).all()
+    assert (copies["size"] == 2).sum() == 36
