@@ -69,7 +69,9 @@ def scaled(runs, series, metric, factor):
 def runs(their_runs):
     """With the branch-and-cut runs that 6.2 mentions and does not print."""
     unprinted = their_runs.query("solver == 'enumeration'").assign(solver=FINAL, seconds=0.1)
-    return pd.concat([their_runs, unprinted], ignore_index=True)
+    # A stopped run can never show that its solver is the faster, and most of C.7's were stopped.
+    kept = their_runs.query("solver != 'crossing-ip' or status == 'optimal'")
+    return pd.concat([kept, unprinted], ignore_index=True)
 
 
 @pytest.mark.parametrize("key", BY_KEY)
