@@ -12,6 +12,7 @@ from rflcs_plots.summary import summarize
 _METRICS = {"length": "length", "seconds": "time"}
 _MOST_SLICES = 3
 _MOST_CURVES = 12
+_MOST_HEATMAP_ROWS = 24
 _LOG_FROM_RATIO = 30
 
 
@@ -34,7 +35,9 @@ def default_figures(runs: pd.DataFrame) -> list[FigureSpec]:
     alphabets = {alphabet for _, alphabet in points}
     if "length" in metrics and len(slices(points, "alphabet")) < len(points):
         x = "fraction" if len(set(map(fraction_of, points))) < len(alphabets) else "alphabet"
-        figures.append({"name": "length-heatmap", "kind": "heatmap", "x": x, "y": "length"})
+        lengths = sorted({n for n, _ in points})[-max(1, _MOST_HEATMAP_ROWS // solvers) :]
+        heatmap = {"kind": "heatmap", "x": x, "y": "length", "where": {"n": {"min": lengths[0]}}}
+        figures.append({"name": "length-heatmap", **heatmap})
     if solvers > 1:
         figures.append({"name": "cactus", "kind": "cactus", "log_y": True})
         figures.append({"name": "profile", "kind": "profile", "log_x": True})
@@ -53,8 +56,8 @@ def _views(points: list[Point], *, together: bool) -> list[dict[str, Any]]:
     views: list[dict[str, Any]] = []
     for x in ("n", "alphabet"):
         parts = [part for part in slices(points, x) if len(part.points) > 1]
-        sizes = [point[x == "alphabet"] for part in parts for point in part.points]
-        view = {"name": f"by-{x}", "x": x, "log_x": _spans_decades(sizes)}
+        wide = any(_spans_decades([p[x == "alphabet"] for p in part.points]) for part in parts)
+        view = {"name": f"by-{x}", "x": x, "log_x": wide}
         if parts and (len(slices(points, x)) == 1 or (together and len(parts) <= _MOST_CURVES)):
             views.append(view)
         else:

@@ -22,6 +22,7 @@ def prepare(runs: pd.DataFrame) -> pd.DataFrame:
         **{name: runs[name].fillna("").astype(str) for name in _TEXTS},
         exact=runs["exact"].eq(True).fillna(False).astype(bool),
     ).reset_index(drop=True)
+    runs["status"] = runs["status"].astype("category")  # compared many times over
     # A run that never started has no digest, but its neighbours on the same instance do.
     place = [*POINT, "run", "source"]
     runs["instance"] = runs["instance"].where(runs["instance"] != "")

@@ -83,5 +83,5 @@ def status_words(status: str) -> str:
 def status_counts(runs: pd.DataFrame, statuses: tuple[str, ...] = (*FINISHED, *LOST)) -> str:
     counts = runs["status"].value_counts()
     return ", ".join(
-        f"{counts[name]:,} {status_words(name)}" for name in statuses if name in counts
+        f"{counts[name]:,} {status_words(name)}" for name in statuses if counts.get(name)
     )

@@ -8,7 +8,7 @@ from rflcs_experiments.record import load
 from rflcs_experiments.report.checks import contradictions, warnings_about
 from rflcs_experiments.report.contents import make_contents
 from rflcs_experiments.report.exports import exported_files
-from rflcs_experiments.report.folder import page_name, write_files
+from rflcs_experiments.report.folder import intact_figures, page_name, write_files
 from rflcs_experiments.report.pages import render_page
 from rflcs_experiments.report.sections import closing_sections, overview, thesis_sections
 from rflcs_plots.runs import prepare
@@ -36,7 +36,7 @@ def write_report(folder: str | PathLike[str], *, overlay: bool = False) -> Repor
     verdicts, details = thesis_sections(record, contents.names)
     closing = closing_sections(runs, record, contents.names)
     sections = [*verdicts, *contents.sections, *details, *closing]
-    files = exported_files(record.runs, sections)
+    files = exported_files(record.runs, sections, intact_figures(folder))
     pages = {page: page_name(folder, page) for page in ("index.html", "README.md")}
     for page, name in pages.items():
         files[name] = render_page(page, overview(runs, record), errors, warnings, sections)

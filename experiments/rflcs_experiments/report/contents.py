@@ -30,7 +30,8 @@ def make_contents(runs: pd.DataFrame, configs: Configs, *, overlay: bool) -> Con
     for name, specs in specs_by_experiment(runs, configs).items():
         config = configs[name]
         lines = [config.get("description", ""), _facts(runs[runs["experiment"] == name], config)]
-        section = Section(config.get("title") or name, list(filter(None, lines)))
+        title = (config.get("title") or name) if len(configs) > 1 else "Results"
+        section = Section(title, list(filter(None, lines)))
         for spec in specs:
             chosen = select(runs, spec)
             contents.warnings += [f"{spec.name}: {text}" for text in _doubts(chosen, spec, configs)]

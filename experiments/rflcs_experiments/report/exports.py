@@ -4,19 +4,23 @@ import pandas as pd
 
 from rflcs_experiments.report.outline import Section
 from rflcs_plots import escape
-from rflcs_plots.figures import render_all
+from rflcs_plots.figures import EXTENSIONS, render_all
 from rflcs_plots.tables import FORMATS
 
 
-def exported_files(runs: pd.DataFrame, sections: list[Section]) -> dict[str, bytes]:
+def exported_files(
+    runs: pd.DataFrame, sections: list[Section], earlier: dict[str, bytes]
+) -> dict[str, bytes]:
     files = {"runs.csv": runs_csv(runs).encode()}
     for section in sections:
         for name, table in section.tables:
             for extension, write in FORMATS.items():
                 files[f"tables/{name}.{extension}"] = write(table).encode()
     figures = [figure for section in sections for figure in section.figures]
-    for figure, images in zip(figures, render_all([f.chart for f in figures]), strict=True):
-        files |= {f"figures/{figure.name}.{kind}": content for kind, content in images.items()}
+    paths = [{kind: f"figures/{figure.name}.{kind}" for kind in EXTENSIONS} for figure in figures]
+    old = [{kind: earlier.get(path, b"") for kind, path in own.items()} for own in paths]
+    for own, images in zip(paths, render_all([f.chart for f in figures], old), strict=True):
+        files |= {own[kind]: content for kind, content in images.items()}
     return files
 
 

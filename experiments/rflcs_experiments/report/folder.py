@@ -22,6 +22,15 @@ def page_name(folder: Path, usual: str) -> str:
     return usual if not os.path.lexists(path) or _is_page(path) else f"rflcs-{usual}"
 
 
+def intact_figures(folder: Path) -> dict[str, bytes]:
+    """The figures of the last report that nobody has touched since."""
+    return {
+        name: (folder / name).read_bytes()
+        for name, digest in _read_manifest(folder).items()
+        if name.startswith("figures/") and _digest_of(folder / name) == digest
+    }
+
+
 def write_files(folder: Path, files: dict[str, bytes]) -> list[str]:
     """Write the files and remove stale ones. Returns a line for each file that was in the way."""
     before = _read_manifest(folder)

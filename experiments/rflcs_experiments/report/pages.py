@@ -13,6 +13,11 @@ from rflcs_plots.tables import FORMATS
 from rflcs_plots.tables.formats import markdown_body
 
 _MOST_ERRORS = 100
+_KEY = (
+    "In the figures, a hollow marker has unfinished runs: those that hit the time limit count with "
+    "what they had reached, and those without a result are left out. Legends are in the order in "
+    "which the curves end."
+)
 
 
 def render_page(
@@ -37,6 +42,7 @@ def render_page(
     text = environment.get_template(f"{page}.jinja").render(
         signature=SIGNATURE,
         overview=overview,
+        key=_KEY,
         errors=errors,
         warnings=warnings,
         sections=list(zip(anchors, sections, strict=True)),

@@ -56,7 +56,7 @@ def _causes(runs: pd.DataFrame) -> pd.DataFrame:
     killed = (runs["status"] == "time_limit") & runs["length"].isna() & (runs["error"] != "")
     lost = runs[killed | runs["status"].isin(["error", "memory_limit", "unavailable", "skipped"])]
     rows = []
-    for (status, solver), own in lost.groupby(["status", "solver"]):
+    for (status, solver), own in lost.groupby(["status", "solver"], observed=True):
         counts = own["error"].value_counts(sort=False).sort_values(ascending=False, kind="stable")
         first = {str(run.error): run for run in own.drop_duplicates("error").itertuples()}
         start = [solver, status_words(str(status))]

@@ -13,6 +13,7 @@ from matplotlib.figure import Figure
 from rflcs_plots.escape import wrapped
 from rflcs_plots.figures.chart import Chart
 from rflcs_plots.figures.distributions import cactus_chart, profile_chart
+from rflcs_plots.figures.fingerprint import fingerprint
 from rflcs_plots.figures.heatmap import draw_heatmap
 from rflcs_plots.figures.lines import draw_lines
 from rflcs_plots.figures.means import means_chart
@@ -32,10 +33,8 @@ _SETTINGS = {
     "text.parse_math": False,  # a $ in a label is a dollar sign
     "pdf.fonttype": 42,  # publishers refuse Type 3 fonts
 }
-_NO_STAMPS: dict[str, dict[str, Any]] = {
-    "png": {"Software": None},
-    "pdf": {"CreationDate": None, "Creator": None, "Producer": None},
-}
+_UNDATED: dict[str, dict[str, Any]] = {"png": {}, "pdf": {"CreationDate": None}}
+EXTENSIONS = tuple(_UNDATED)
 
 
 def make_chart(
@@ -57,7 +56,7 @@ def draw(chart: Chart, styles: Mapping[str, Style]) -> Figure:
     axes.set_title(wrapped(chart.title, 64))
     axes.set(xlabel=wrapped(chart.x_label, 64), ylabel=wrapped(chart.y_label, 48))
     if chart.spec.kind == "heatmap" and any(c.points["y"].notna().any() for c in chart.curves):
-        draw_heatmap(axes, chart)
+        draw_heatmap(figure, axes, chart)
     else:
         draw_lines(axes, chart, styles)
     return figure
@@ -65,19 +64,27 @@ def draw(chart: Chart, styles: Mapping[str, Style]) -> Figure:
 
 def render(chart: Chart, styles: Mapping[str, Style]) -> dict[str, bytes]:
     """The files by extension: the same bytes for the same chart, whatever the user's settings."""
-    files = {}
+    files, stamp = {}, {"Keywords": fingerprint(chart, styles)}
     with matplotlib.style.context(["default", _SETTINGS]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", message="Glyph .* missing")
         figure = draw(chart, styles)
         box = figure.get_tightbbox().padded(0.08)
-        for extension, metadata in _NO_STAMPS.items():
+        for extension, metadata in _UNDATED.items():
             content = io.BytesIO()
-            figure.savefig(content, format=extension, bbox_inches=box, metadata=metadata)
+            figure.savefig(content, format=extension, bbox_inches=box, metadata=metadata | stamp)
             files[extension] = content.getvalue()
     return files
 
 
-def render_all(charts: list[Chart]) -> list[dict[str, bytes]]:
-    """The files of each chart, with every label in one style throughout."""
+def render_all(charts: list[Chart], earlier: list[dict[str, bytes]]) -> list[dict[str, bytes]]:
+    """The files of each chart, with every label in one style throughout.
+
+    A chart keeps its `earlier` files if they carry its fingerprint.
+    """
     styles = assign_styles([curve.style_key for curve in chart.curves] for chart in charts)
-    return [render(chart, styles) for chart in charts]
+    rendered = []
+    for chart, files in zip(charts, earlier, strict=True):
+        stamp = fingerprint(chart, styles).encode()
+        current = all(stamp in files.get(extension, b"") for extension in EXTENSIONS)
+        rendered.append(files if current else render(chart, styles))
+    return rendered

@@ -46,7 +46,7 @@ def set_scales(axes: Axes, chart: Chart) -> None:
         axes.set_yscale("log", nonpositive="mask")
     axes.autoscale_view()
     low, high = axes.get_ylim()
-    if axes.get_yscale() == "linear" and 0 <= axes.dataLim.y0 < high / 2:
+    if axes.get_yscale() == "linear" and 0 <= axes.dataLim.y0 < high / 5:
         low = -0.02 * high
     low = low if spec.y_min is None else spec.y_min
     high = high if spec.y_max is None else spec.y_max

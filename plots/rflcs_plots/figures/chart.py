@@ -35,15 +35,20 @@ class Chart:
 
     @property
     def has_unfinished_points(self) -> bool:
-        return any(curve.points.dropna(subset="y")["unfinished"].any() for curve in self.curves)
+        return any((c.points["unfinished"] & c.points["y"].notna()).any() for c in self.curves)
 
     def legend_order(self) -> list[Curve]:
         """From the curve that ends highest to the lowest, then those with nothing to draw.
 
-        Curves that end together are told apart by their earlier values.
+        Curves that end together are told apart by their earlier values, or in a profile by which
+        got there first.
         """
-        return sorted(
-            self.curves,
-            key=lambda curve: (len(y := curve.points["y"].dropna()) > 0, y.tolist()[::-1]),
-            reverse=True,
-        )
+
+        def ending(curve: Curve) -> list[float]:
+            drawn = curve.points[curve.points["y"].notna()]
+            heights = drawn["y"].tolist()[::-1]
+            if heights and self.spec.kind == "profile":
+                return [heights[0], -drawn["x"][drawn["y"] == heights[0]].min()]
+            return heights
+
+        return sorted(self.curves, key=ending, reverse=True)

@@ -71,11 +71,11 @@ def _sorted_finite(column: pd.Series) -> tuple[np.ndarray, np.ndarray]:
 
 
 def _curves(runs: pd.DataFrame, spec: FigureSpec, steps: dict[str, pd.DataFrame]) -> list[Curve]:
-    statuses = runs.groupby("solver")["status"].unique()
+    statuses = set(runs[["solver", "status"]].drop_duplicates().itertuples(index=False, name=None))
     curves = []
     for solver in filter(solvers_with(runs, spec.y).__contains__, solvers_of(runs, spec.solvers)):
         points = steps.get(solver, pd.DataFrame({"x": [], "y": []}))
-        causes = [status_words(status) for status in LOST if status in statuses[solver]]
+        causes = [status_words(status) for status in LOST if (solver, status) in statuses]
         remark = ", ".join(causes) if points.empty else ""
         curves.append(Curve(solver, solver, points.assign(unfinished=False), remark=remark))
     return curves

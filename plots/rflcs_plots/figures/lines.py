@@ -18,6 +18,7 @@ _LIMIT: dict[str, Any] = {"color": "0.45", "linestyle": (0, (3, 3)), "linewidth"
 _MARKER_SIZES = {"*": 7.5, "D": 4.2, "s": 4.5, "P": 5.8, "X": 5.8}
 _MOST_MARKERS = 24
 _LEGEND_ROWS = 18
+_LEGEND_WIDTH = 34
 
 
 def draw_lines(axes: Axes, chart: Chart, styles: Mapping[str, Style]) -> None:
@@ -26,9 +27,9 @@ def draw_lines(axes: Axes, chart: Chart, styles: Mapping[str, Style]) -> None:
     for rank, curve in enumerate(chart.legend_order()):
         look = _look(curve, styles[curve.style_key])
         if curve.points["y"].isna().all():
-            entries.append((Line2D([], [], linestyle="none"), curve.legend))
+            entries.append((Line2D([], [], linestyle="none"), _legend_text(curve)))
         else:
-            entries.append((Line2D([], [], **look), curve.legend))
+            entries.append((Line2D([], [], **look), _legend_text(curve)))
         if lone:
             curve = _moved_aside(curve, (rank + 0.5) / len(chart.curves) - 0.5)
         if chart.spec.kind == "line":
@@ -54,6 +55,12 @@ def _look(curve: Curve, style: Style) -> dict[str, Any]:
         "linestyle": _DASHES[curve.dash],
         "linewidth": 1.3,
     }
+
+
+def _legend_text(curve: Curve) -> str:
+    if len(curve.legend) <= _LEGEND_WIDTH or not curve.remark:
+        return wrapped(curve.legend, _LEGEND_WIDTH)
+    return f"{wrapped(curve.label, _LEGEND_WIDTH)}\n{wrapped(f'({curve.remark})', _LEGEND_WIDTH)}"
 
 
 def _moved_aside(curve: Curve, offset: float) -> Curve:
@@ -101,6 +108,8 @@ def _keys(chart: Chart) -> list[tuple[Line2D, str]]:
     if chart.has_unfinished_points:
         hollow = Line2D([], [], color="0.3", marker="o", markersize=5, mfc="white", ls="none")
         keys.append((hollow, "has unfinished runs"))
+    if any("bound" in c.points and c.points["bound"].notna().any() for c in chart.curves):
+        keys.append((Line2D([], [], color="0.3", marker="_", ls="none"), "mean upper bound"))
     if chart.time_limit is not None:
         keys.append((Line2D([], [], **_LIMIT), "time limit"))
     if any(curve.published is not None for curve in chart.curves):
@@ -123,4 +132,4 @@ def _legend(axes: Axes, entries: list[tuple[Line2D, str]]) -> None:
         handlelength=2.6,
     )
     for text, (_, label) in zip(legend.get_texts(), entries, strict=True):
-        text.set_text(wrapped(label, 32))
+        text.set_text(label)

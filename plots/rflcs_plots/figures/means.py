@@ -1,7 +1,5 @@
 """The curves of a line figure or heat map: the mean of a metric along an axis."""
 
-from dataclasses import replace
-
 import numpy as np
 import pandas as pd
 
@@ -9,51 +7,54 @@ from rflcs_plots.figures.chart import Chart, Curve
 from rflcs_plots.metrics import AXIS_LABELS, count_of, metric_label
 from rflcs_plots.runs import POINT, points_of, solvers_of
 from rflcs_plots.slices import Slice, fraction_of, main_axis, slices
-from rflcs_plots.specs import FigureSpec, Spread
+from rflcs_plots.specs import Axis, FigureSpec, Spread
 from rflcs_plots.summary import LOST, half_interval, rows_of, solvers_with, status_words, summarize
 
-DASHES = 3
-_BANDS = {
-    "interval": "Bands show the 95% interval of the mean, cut to the range of the runs.",
-    "deviation": "Bands show one standard deviation either way, cut to the range of the runs.",
-    "range": "Bands show the range of the runs.",
-    "none": "",
+_DASHES = 3
+_USUAL_X: dict[str, Axis] = {"n": "alphabet", "alphabet": "n", "fraction": "n"}
+_SPREADS = {
+    "interval": "Means, in bands of their 95% intervals.",
+    "deviation": "Means, in bands of one standard deviation.",
+    "range": "Means, in bands from the lowest run to the highest.",
+    "none": "Means.",
 }
-_HOLLOW = (
-    "A hollow marker has unfinished runs: those that hit the time limit count with what they had "
-    "reached, and those without a result are left out."
-)
-_STARRED = "A value marked * has unfinished runs."
-_OVERLAY = "Dotted lines show the values published in table {} of the dissertation."
+_STARRED = "Means. A value marked * has unfinished runs."
+_OVERLAY = "Dotted lines are the values published in table {}."
 
 
 def means_chart(runs: pd.DataFrame, spec: FigureSpec, published: pd.DataFrame | None) -> Chart:
     points = points_of(runs)
-    other = {"n": "alphabet", "alphabet": "n", "fraction": "n"}.get(spec.curves)
-    x = spec.x or other or main_axis(points)
+    x = spec.x or _USUAL_X.get(spec.curves) or main_axis(points)
     spec = spec.model_copy(update={"x": x})
-    parts = slices(points, spec.x or "n", spec.curves)
-    reporting = solvers_with(runs, spec.y)
-    solvers = [solver for solver in solvers_of(runs, spec.solvers) if solver in reporting]
-    summary = summarize(runs, spec.y)
-    curves = []
+    parts = slices(points, x, spec.curves)
+    solvers = list(filter(solvers_with(runs, spec.y).__contains__, solvers_of(runs, spec.solvers)))
+    plotted, curves = _plotted(summarize(runs, spec.y), spec), []
     for solver_at, solver in enumerate(solvers):
-        own = rows_of(summary, solver)
+        own = rows_of(plotted, solver)
         for part_at, part in enumerate(parts):
             if not (rows := own[own.index.isin(part.points)]).empty:
-                names = _names(spec, solver, part, (solver_at, part_at), (len(solvers), len(parts)))
+                at, counts = (solver_at, part_at), (len(solvers), len(parts))
+                label, key, dash = _names(spec, solver, part, at, counts)
                 theirs = _published(published, spec, solver, part)
-                curves.append(
-                    Curve(*names[:2], _points(rows, spec), names[2], _remark(rows), theirs)
-                )
-    shared = [parts[0].label] if len(parts) == 1 and spec.curves == "solver" else []
-    shared += solvers if len(solvers) == 1 and not shared else []
-    title = ", ".join(filter(None, shared)) if spec.title is None else spec.title
-    labels = spec.x_label or AXIS_LABELS[x], spec.y_label or metric_label(spec.y)
+                curves.append(Curve(label, key, _along_x(rows), dash, _remark(rows), theirs))
     if _dwarfed(curves):
         spec = spec.model_copy(update={"log_y": True, "y_min": None, "y_max": None})
-    chart = Chart(spec, title, *labels, curves, time_limit=_limit_hit(runs, spec))
-    return replace(chart, notes=_notes(chart))
+    return Chart(
+        spec,
+        _shared(spec, solvers, parts) if spec.title is None else spec.title,
+        spec.x_label or AXIS_LABELS[x],
+        spec.y_label or metric_label(spec.y),
+        curves,
+        _notes(spec, curves),
+        _limit_hit(runs, spec),
+    )
+
+
+def _shared(spec: FigureSpec, solvers: list[str], parts: list[Slice]) -> str:
+    """What all curves have in common and their labels leave unsaid."""
+    if len(parts) == 1 and spec.curves == "solver":
+        return parts[0].label
+    return solvers[0] if len(solvers) == 1 else ""
 
 
 def _names(
@@ -67,17 +68,17 @@ def _names(
         return part.label, part.label, 0
     label = f"{solver}, {part.label}"
     if spec.curves == "solver":
-        return (label, solver, at[1]) if parts <= DASHES else (label, label, 0)
-    return (label, part.label, at[0]) if solvers <= DASHES else (label, label, 0)
+        return (label, solver, at[1]) if parts <= _DASHES else (label, label, 0)
+    return (label, part.label, at[0]) if solvers <= _DASHES else (label, label, 0)
 
 
 def _x_values(rows: pd.DataFrame, spec: FigureSpec) -> list[float]:
     if spec.x == "fraction":
-        return [float(fraction_of(point)) for point in rows.index]
+        return [float(fraction_of(key[-2:])) for key in rows.index]
     return rows.index.get_level_values(spec.x or "n").tolist()
 
 
-def _points(rows: pd.DataFrame, spec: FigureSpec) -> pd.DataFrame:
+def _plotted(rows: pd.DataFrame, spec: FigureSpec) -> pd.DataFrame:
     width = _half_width(rows, spec.spread)
     return pd.DataFrame(
         {
@@ -89,7 +90,11 @@ def _points(rows: pd.DataFrame, spec: FigureSpec) -> pd.DataFrame:
             "unfinished": (rows["stopped"] + rows["lost"] > 0) | rows["bound"].notna(),
             "missing": rows[list(LOST)].idxmax(axis=1).where(rows["lost"] > 0, ""),
         }
-    ).sort_values("x", ignore_index=True)
+    )
+
+
+def _along_x(rows: pd.DataFrame) -> pd.DataFrame:
+    return rows.sort_values("x", ignore_index=True)
 
 
 def _half_width(rows: pd.DataFrame, spread: Spread) -> pd.Series | float:
@@ -102,8 +107,8 @@ def _half_width(rows: pd.DataFrame, spread: Spread) -> pd.Series | float:
 
 def _remark(rows: pd.DataFrame) -> str:
     """Why points are missing from a curve."""
-    empty = rows[rows["count"] == 0]
-    causes = ", ".join(status_words(status) for status in LOST if empty[status].any())
+    empty = rows["missing"][rows["y"].isna() & (rows["missing"] != "")].tolist()
+    causes = ", ".join(status_words(status) for status in LOST if status in empty)
     if not causes or len(empty) == len(rows):
         return causes
     return f"{causes} at {count_of(len(empty), 'point')}"
@@ -118,7 +123,7 @@ def _published(
     rows = rows.dropna(subset="value").drop_duplicates(POINT).set_index(POINT)
     rows = rows[rows.index.isin(part.points)]
     points = pd.DataFrame({"x": _x_values(rows, spec), "y": rows["value"]})
-    return None if rows.empty else points.sort_values("x", ignore_index=True)
+    return None if rows.empty else _along_x(points)
 
 
 def _dwarfed(curves: list[Curve]) -> bool:
@@ -128,16 +133,11 @@ def _dwarfed(curves: list[Curve]) -> bool:
     return bool(theirs) and not ours / 5 <= max(theirs) <= 5 * ours
 
 
-def _notes(chart: Chart) -> list[str]:
-    spec, curves, unfinished = chart.spec, chart.curves, chart.has_unfinished_points
-    if spec.kind == "heatmap":
-        return ["Cells are means.", *([_STARRED] if unfinished else [])]
-    notes = ["Points are means.", _BANDS[spec.spread], _HOLLOW if unfinished else ""]
-    if any(curve.points["bound"].notna().any() for curve in curves):
-        notes.append("A whisker reaches up to the mean upper bound of an unproved length.")
+def _notes(spec: FigureSpec, curves: list[Curve]) -> list[str]:
+    notes = [_STARRED if spec.kind == "heatmap" else _SPREADS[spec.spread]]
     if any(curve.published is not None for curve in curves):
         notes.append(_OVERLAY.format(spec.published))
-    return list(filter(None, notes))
+    return notes
 
 
 def _limit_hit(runs: pd.DataFrame, spec: FigureSpec) -> float | None:

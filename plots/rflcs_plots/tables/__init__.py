@@ -6,7 +6,8 @@ import pandas as pd
 
 from rflcs_plots.specs import TableSpec
 from rflcs_plots.tables.comparisons import comparison_tables
-from rflcs_plots.tables.formats import to_csv, to_latex, to_markdown
+from rflcs_plots.tables.formats import to_csv, to_markdown
+from rflcs_plots.tables.latex import to_latex
 from rflcs_plots.tables.means import means_table
 from rflcs_plots.tables.table import Table
 

@@ -12,13 +12,13 @@ from rflcs_plots.tables.table import Column, Table
 
 _CRITERIA = {"length": "Longer–shorter", "seconds": "Faster–slower"}
 _MEANS = (
-    "Means over each solver's own runs{}, ± half the 95% interval. A run that hit the time limit "
+    "Means over each solver's own runs{}, with their 95% intervals. A run that hit the time limit "
     "counts with what it had reached; runs without a result are left out. Gap is the shortfall "
     "from the longest solution in the record. PAR2 is the mean time with every unfinished run at "
-    "twice the limit. Wins and losses are summed over all pairings."
+    "twice the limit. Wins–losses are summed over all pairings."
 )
 _PAIRS = (
-    "Wins–losses count the instances, among those that both solvers were given, on which one was "
+    "A win is an instance, given to both solvers, on which one was "
     "strictly better. A run without a result loses on length, and an unfinished run loses on time. "
     "Unavailable runs, and solvers of different problems, are not compared."
 )
@@ -40,9 +40,9 @@ def comparison_tables(runs: pd.DataFrame, spec: TableSpec) -> dict[str, Table]:
         Column("Proved", [str((part["status"] == "optimal").sum()) for part in own]),
         Column("PAR2 (s)", [number(mean, digits_for("seconds", penalized)) for mean in penalized]),
         *(_totals(header, matrix) for header, matrix in wins.items()),
-        Column("Unfinished", [status_counts(part, LOST) for part in own]),
+        Column("Unfinished", [status_counts(part, LOST) for part in own], is_text=True),
     ]
-    title, keys = spec.title or spec.name, [Column("Solver", solvers)]
+    title, keys = spec.title or spec.name, [Column("Solver", solvers, is_text=True)]
     tables = {"": Table(title, keys, columns, [_MEANS.format(time_limit_words(runs)), _PAIRS])}
     if any(matrix.notna().any(axis=None) for matrix in wins.values()):
         pairs = [column for header in wins for column in _pair_columns(header, wins[header])]

@@ -1,4 +1,4 @@
-"""A table as CSV, Markdown or LaTeX."""
+"""A table as CSV or Markdown."""
 
 import csv
 import io
@@ -31,39 +31,8 @@ def markdown_body(table: Table) -> str:
 
 
 def _markdown_block(block: Block) -> str:
-    rule = ["---"] * block.keys + ["---:"] * (len(block.headers) - block.keys)
+    rule = ["---" if is_text else "---:" for is_text in block.is_text]
     rows = [[escape.markdown(cell) for cell in row] for row in (block.headers, *block.rows)]
     lines = [f"| {' | '.join(row)} |" for row in (rows[0], rule, *rows[1:])]
     heading = [f"**{escape.markdown(block.heading)}**", ""] if block.heading.strip() else []
     return "\n".join(heading + lines)
-
-
-def to_latex(table: Table) -> str:
-    """A `table` float. A block that is wider than the page shrinks to fit."""
-    lines = [
-        r"% Needs \usepackage{booktabs,graphicx}",
-        r"\begin{table}[htbp]",
-        r"\centering\small",
-        rf"\caption{{{escape.latex(table.title)}}}",
-        *(line for block in table.blocks() for line in _latex_block(block)),
-        rf"\parbox{{\linewidth}}{{\footnotesize {escape.latex(' '.join(table.notes))}}}",
-        r"\end{table}",
-    ]
-    return "\n".join(lines) + "\n"
-
-
-def _latex_block(block: Block) -> list[str]:
-    values = len(block.headers) - block.keys
-    rows = [" & ".join(map(escape.latex, row)) + r" \\" for row in (block.headers, *block.rows)]
-    heading = rf"\multicolumn{{{values}}}{{c}}{{{escape.latex(block.heading)}}} \\"
-    return [
-        r"\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{%",
-        rf"\begin{{tabular}}{{{'l' * block.keys}{'r' * values}}}",
-        r"\toprule",
-        *(["& " * block.keys + heading] if block.heading else []),
-        rows[0],
-        r"\midrule",
-        *rows[1:],
-        r"\bottomrule",
-        r"\end{tabular}}\par\medskip",
-    ]

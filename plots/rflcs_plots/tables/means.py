@@ -54,7 +54,9 @@ def _columns(
     for solver in filter(reporting.__contains__, solvers_of(runs, order)):
         rows = rows_of(summary, solver)
         digits = digits_for(metric.metric, rows["mean"]) if metric.digits is None else metric.digits
-        cells = {row.Index: _cell(row, metric.metric, digits, usual) for row in rows.itertuples()}
+        cells: dict[Any, str] = {
+            row.Index: _cell(row, metric.metric, digits, usual) for row in rows.itertuples()
+        }
         header = metric.label or metric_label(metric.metric)
         columns.append(Column(header, [cells.get(point, "") for point in points], solver))
     return columns

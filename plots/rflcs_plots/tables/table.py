@@ -1,10 +1,13 @@
 """A table as text cells, before it takes the form of one file format."""
 
+import re
 from dataclasses import dataclass, field
 from itertools import groupby
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import pandas as pd
+
+_NUMERIC = re.compile(r"[-+–≥≤\d.,e% ]*")
 
 
 class Column(NamedTuple):
@@ -12,6 +15,7 @@ class Column(NamedTuple):
     cells: list[str]
     solver: str = ""
     published: list[str] | None = None
+    is_text: bool = False  # set flush left
 
     @property
     def full_header(self) -> str:
@@ -23,16 +27,18 @@ class Column(NamedTuple):
 
 
 class Block(NamedTuple):
-    """As much of a table as shares a heading. The first `keys` columns name the rows."""
+    """As much of a table as shares a heading."""
 
     heading: str
     headers: list[str]
+    is_text: list[bool]
     rows: list[tuple[str, ...]]
-    keys: int
 
 
 @dataclass(frozen=True)
 class Table:
+    """`keys` name the rows, and are repeated in every block."""
+
     title: str
     keys: list[Column]
     columns: list[Column]
@@ -49,29 +55,35 @@ class Table:
             if len(columns) == 1:
                 own.setdefault(columns[0].solver, []).extend(columns)
             else:
-                blocks.append(self._block(metric, columns, "solver"))
+                blocks += [self._block(metric, part, "solver") for part in _by_grid(columns)]
         return blocks + [self._block(solver, own[solver], "header") for solver in own]
 
     def _block(self, heading: str, columns: list[Column], header: str) -> Block:
+        rows = zip(*(column.shown() for column in self.keys + columns), strict=True)
         return Block(
             heading,
             [key.header for key in self.keys] + [getattr(column, header) for column in columns],
-            list(zip(*(column.shown() for column in self.keys + columns), strict=True)),
-            len(self.keys),
+            [column.is_text for column in self.keys + columns],
+            [row for row in rows if any(row[len(self.keys) :]) or not columns],
         )
 
 
-def table_from_frame(title: str, frame: pd.DataFrame, notes: list[str] | None = None) -> Table:
-    """Any data frame as a table, with the text columns at its start naming the rows."""
-    columns = [Column(str(name), [_text(cell) for cell in frame[name]]) for name in frame]
-    numeric = [pd.api.types.is_numeric_dtype(frame[name]) for name in frame]
-    keys = max(1, numeric.index(True)) if any(numeric) else len(columns)
-    return Table(title, columns[:keys], columns[keys:], notes or [])
+def _by_grid(columns: list[Column]) -> list[list[Column]]:
+    """Solvers with grids of their own are set apart, where most cells would be empty otherwise."""
+    filled = [tuple(map(bool, column.cells)) for column in columns]
+    if 2 * sum(map(sum, filled)) >= sum(map(len, filled)):
+        return [columns]
+    grids: dict[tuple[bool, ...], list[Column]] = {}
+    for grid, column in zip(filled, columns, strict=True):
+        grids.setdefault(grid, []).append(column)
+    return list(grids.values())
 
 
-def _text(cell: Any) -> str:
-    if pd.isna(cell):
-        return ""
-    if isinstance(cell, float):
-        return f"{cell:.0f}" if abs(cell) >= 1e4 else f"{cell:.4g}"
-    return str(cell)
+def table_from_frame(title: str, frame: pd.DataFrame) -> Table:
+    """A table of cells that are ready to print."""
+    texts = {str(name): [str(cell) for cell in column] for name, column in frame.items()}
+    columns = [
+        Column(name, cells, is_text=not all(map(_NUMERIC.fullmatch, cells)))
+        for name, cells in texts.items()
+    ]
+    return Table(title, [], columns)

@@ -1,0 +1,28 @@
+"""A digest of all that decides a figure's pixels, so that an unchanged one is not drawn again."""
+
+import hashlib
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import cache
+from pathlib import Path
+
+import matplotlib
+
+from rflcs_plots.figures.chart import Chart
+from rflcs_plots.figures.style import Style
+
+
+def fingerprint(chart: Chart, styles: Mapping[str, Style]) -> str:
+    parts = [_drawing_code(), repr(replace(chart, curves=[]))]
+    for curve in chart.curves:
+        frames = [
+            part.to_dict("list") for part in (curve.points, curve.published) if part is not None
+        ]
+        parts.append(repr((curve.label, curve.remark, curve.dash, styles[curve.style_key], frames)))
+    return hashlib.sha256(ascii(parts).encode()).hexdigest()[:24]
+
+
+@cache
+def _drawing_code() -> str:
+    sources = sorted(Path(__file__).parents[1].rglob("*.py"))
+    return matplotlib.__version__ + "".join(path.read_text("utf-8") for path in sources)
