@@ -2,4 +2,27 @@
 
 from rflcs.solver import Solver
 
-SOLVERS: tuple[Solver, ...] = ()
+SOLVERS: tuple[Solver, ...] = (
+    Solver(
+        "branch-and-cut",
+        "rflcs",
+        True,
+        "polyhedral.branch_and_cut:branch_and_cut",
+        "integer program with extended stars as cuts (chapter 5)",
+    ),
+    Solver(
+        "distinct-symbols",
+        "rflcs",
+        True,
+        "polyhedral.distinct_symbols:distinct_symbols",
+        "integer program that counts symbols, with special stars as cuts (3.3.2)",
+    ),
+    Solver(
+        "crossing-ip",
+        "rflcs",
+        True,
+        "polyhedral.crossing_ip:crossing_ip",
+        "integer program with a row for each crossing, and the MIP solver's cuts (3.3.1)",
+    ),
+    Solver("lcs-lp", "lcs", True, "polyhedral.lcs_lp:lcs_lp", "linear program over stars (3.2)"),
+)

@@ -1,0 +1,188 @@
+"""Branch-and-cut inside GLPK's own `glp_intopt`."""
+
+import time
+from typing import Any
+
+import numpy as np
+import swiglpk
+
+from rflcs.arrays import Floats
+from rflcs.polyhedral.backends import Record
+from rflcs.polyhedral.backends.glpk_binding import (
+    Callback,
+    allocated_bytes,
+    bound_each,
+    from_one,
+    glp,
+    install_callback,
+    read_each,
+    silent_problem,
+)
+from rflcs.polyhedral.model import Cut, Model
+from rflcs.polyhedral.search import Search
+
+_NO_TIME_LIMIT = 2**31 - 1
+_FIRST_SLICE_SECONDS = 1.0
+
+
+def optimize(model: Model, search: Search, record: Record) -> None:
+    with silent_problem() as problem:
+        if _load(problem, model, search) and _solve_first_lp(problem, search, record):
+            _Tree(problem, model, search, record).explore()
+
+
+def _load(problem: int, model: Model, search: Search) -> bool:
+    glp.set_obj_dir(problem, swiglpk.GLP_MAX)
+    glp.add_cols(problem, len(model.objective))
+    bound_each(glp.set_col_bnds, problem, np.arange(len(model.objective)), swiglpk.GLP_DB, 1.0)
+    for column, coefficient in enumerate(model.objective):
+        if search.budget.expired():
+            return False
+        glp.set_obj_coef(problem, column + 1, coefficient)
+        if column < model.integer_columns:
+            glp.set_col_kind(problem, column + 1, swiglpk.GLP_IV)
+    entry_rows = []
+    for rows in model.rows:
+        count = len(rows.start) - 1
+        if count and not search.budget.expired():
+            added = glp.add_rows(problem, count) - 1 + np.arange(count)
+            bound_each(glp.set_row_bnds, problem, added, swiglpk.GLP_UP, float(rows.limit))
+            entry_rows.append(np.repeat(added, np.diff(rows.start)))
+    if search.budget.expired():
+        return False
+    columns = np.concatenate([rows.columns for rows in model.rows])
+    glp.load_matrix(
+        problem,
+        len(columns),
+        from_one(np.concatenate(entry_rows) + 1, np.intc),
+        from_one(columns + 1, np.intc),
+        from_one(np.concatenate([rows.coefficients for rows in model.rows]), np.double),
+    )
+    return True
+
+
+def _solve_first_lp(problem: int, search: Search, record: Record) -> bool:
+    """`glp_intopt` starts from an optimal basis. Work in growing slices, to notice Ctrl-C."""
+    parameters = swiglpk.glp_smcp()
+    swiglpk.glp_init_smcp(parameters)
+    parameters.msg_lev = swiglpk.GLP_MSG_OFF
+    seconds, code = _FIRST_SLICE_SECONDS, swiglpk.GLP_ETMLIM
+    while code == swiglpk.GLP_ETMLIM and not search.budget.expired():
+        parameters.tm_lim = _milliseconds(min(seconds, search.budget.remaining()))
+        record.enter()
+        code = glp.simplex(problem, int(parameters.this))
+        record.leave()
+        seconds *= 2
+    return code == 0 and glp.get_status(problem) == swiglpk.GLP_OPT
+
+
+def _milliseconds(seconds: float) -> int:
+    return int(min(1000 * seconds + 2, _NO_TIME_LIMIT))
+
+
+def _search_parameters(own_cuts: bool) -> Any:
+    parameters = swiglpk.glp_iocp()
+    swiglpk.glp_init_iocp(parameters)
+    parameters.msg_lev = swiglpk.GLP_MSG_OFF
+    # Both would accept points that break rows not yet added.
+    parameters.presolve = parameters.sr_heur = swiglpk.GLP_OFF
+    if own_cuts:
+        parameters.clq_cuts = parameters.gmi_cuts = swiglpk.GLP_ON
+        parameters.mir_cuts = parameters.cov_cuts = swiglpk.GLP_ON
+    else:
+        parameters.pp_tech = swiglpk.GLP_PP_NONE  # it would run again after every cut
+    return parameters
+
+
+class _Tree:
+    """One call of `glp_intopt`, and the answers to its callback."""
+
+    def __init__(self, problem: int, model: Model, search: Search, record: Record) -> None:
+        self._problem, self._search, self._record = problem, search, record
+        self._columns = len(model.objective)
+        self._ones = from_one(np.ones(self._columns), np.double)
+        self._parameters = _search_parameters(own_cuts=search.formulation.separator is None)
+        self._fixed_in_node = 0
+        self._error: BaseException | None = None
+        self._answers = {
+            swiglpk.GLP_ISELECT: self._enter_node,
+            swiglpk.GLP_IPREPRO: self._prepare_lp,
+            swiglpk.GLP_IROWGEN: self._add_row,
+            swiglpk.GLP_IHEUR: self._post_incumbent,
+        }
+
+    def explore(self) -> None:
+        callback = Callback(self._answer)
+        install_callback(self._parameters, callback)
+        self._started = time.perf_counter()
+        self._record.enter()
+        code = glp.intopt(self._problem, int(self._parameters.this))
+        self._record.leave()
+        if self._error is not None:
+            raise self._error
+        if code == 0:
+            self._search.tighten(glp.mip_obj_val(self._problem))
+
+    def _answer(self, tree: int, _info: int) -> None:
+        self._record.leave()
+        try:
+            answer = self._answers.get(glp.ios_reason(tree))
+            if answer is not None:
+                answer(tree)
+            # Also after a separation that was cut short, whose silence proves nothing.
+            if self._search.is_over():
+                glp.ios_terminate(tree)
+            # GLPK's clock, which ends a long LP, runs on while kernels compile; the budget's stops.
+            spent = time.perf_counter() - self._started
+            self._parameters.tm_lim = _milliseconds(spent + self._search.budget.remaining())
+        except BaseException as error:  # ctypes would print it and carry on
+            self._error = error
+            glp.ios_terminate(tree)
+        self._record.enter()
+
+    def _enter_node(self, _tree: int) -> None:
+        search = self._search
+        if search.nodes:
+            search.leave_root()
+        search.nodes += 1
+        self._fixed_in_node = 0
+        if search.pool:
+            search.pool.enter_node()
+
+    def _prepare_lp(self, tree: int) -> None:
+        search, problem = self._search, self._problem
+        search.budget.require_memory(allocated_bytes(), "GLPK's search tree", "auto")
+        self._post_incumbent(tree)
+        if self._fixed_in_node < len(search.eliminated):
+            self._fixed_in_node = len(search.eliminated)
+            free = read_each(glp.get_col_lb, problem, self._columns)[search.eliminated] == 0
+            columns = search.eliminated[free].astype(np.int64)
+            bound_each(glp.set_col_bnds, problem, columns, swiglpk.GLP_FX, 0.0)
+
+    def _post_incumbent(self, tree: int) -> None:
+        search = self._search
+        if search.techniques.heuristics and len(search.solution) > self._known_length():
+            glp.ios_heur_sol(tree, from_one(search.incumbent_point(), np.double))
+
+    def _known_length(self) -> int:
+        return round(glp.mip_obj_val(self._problem))
+
+    def _add_row(self, tree: int) -> None:
+        search, problem = self._search, self._problem
+        search.tighten(glp.ios_node_bound(tree, glp.ios_best_node(tree)))
+        point = read_each(glp.get_col_prim, problem, self._columns)
+        cut = search.respond(point)
+        if cut is not None:
+            self._retire_rows(point, cut)
+            row = glp.add_rows(problem, 1)
+            glp.set_row_bnds(problem, row, swiglpk.GLP_UP, 0, cut.limit)
+            columns = from_one(cut.columns + 1, np.intc)
+            glp.set_mat_row(problem, row, len(cut.columns), columns, self._ones)
+
+    def _retire_rows(self, point: Floats, new_cut: Cut) -> None:
+        pool, problem = self._search.pool, self._problem
+        if pool:
+            rows = glp.get_num_rows(problem) - pool.retire(point, glp.get_obj_val(problem))
+            if len(rows):
+                glp.del_rows(problem, len(rows), from_one(rows, np.intc))
+            pool.note_added(new_cut)

@@ -1,0 +1,69 @@
+"""The extended-star formulation (3.3.1) and the algorithm of chapter 5."""
+
+from collections.abc import Sequence
+from functools import partial
+
+import numpy as np
+
+from rflcs.arrays import Floats
+from rflcs.budget import Budget
+from rflcs.encoding import Pair
+from rflcs.outcome import Outcome
+from rflcs.polyhedral.backends import Backend
+from rflcs.polyhedral.driver import solve_formulation
+from rflcs.polyhedral.model import Cut, Formulation, Model, Separator, one_of_each
+from rflcs.polyhedral.primal import Heuristic
+from rflcs.polyhedral.search import Techniques
+from rflcs.polyhedral.separation import STAR_FINDERS, Routine
+from rflcs.polyhedral.separation.odd_cycles import tightest_odd_cycle
+from rflcs.structure.matches import Matches
+
+
+def branch_and_cut(
+    pair: Pair,
+    budget: Budget,
+    *,
+    separation: Routine = "thresholds",
+    heuristics: Sequence[Heuristic] = ("lcs-rr", "greedy", "match-bound"),
+    elimination: bool = True,
+    preprocessing: bool = True,
+    odd_cycles: bool = False,
+    cut_pool: bool = False,
+    backend: Backend = "glpk",
+) -> Outcome:
+    """An RFLCS, by branch-and-cut over maximal extended stars.
+
+    There is a binary variable for each match, and at first a row for each symbol. After each
+    LP the heuristics round its point, matches that cannot reach the best length are eliminated,
+    and the most violated star is added. Exponential time at worst; space for the r matches and
+    the cuts. Tjandraatmadja (2010), chapter 5 and appendix A.
+
+    >>> import rflcs
+    >>> result = rflcs.solve("caadbd", "abacdad", "branch-and-cut")
+    >>> result.length, result.status
+    (3, 'optimal')
+    """
+    separator = partial(extended_star_separator, routine=separation, odd_cycles=odd_cycles)
+    techniques = Techniques(preprocessing, heuristics, elimination, cut_pool)
+    return solve_formulation(pair, budget, Formulation(_model, separator), techniques, backend)
+
+
+def _model(matches: Matches, _budget: Budget) -> Model:
+    count = len(matches.rows)
+    return Model(np.ones(count), count, (one_of_each(matches.symbols),))
+
+
+def extended_star_separator(
+    matches: Matches, budget: Budget, *, routine: Routine, odd_cycles: bool
+) -> Separator:
+    """Odd cycles are sought only in a point that every extended star allows."""
+    heaviest_star = STAR_FINDERS[routine](matches, budget)
+
+    def separate(point: Floats) -> Cut | None:
+        star = Cut(heaviest_star(point))
+        if not odd_cycles or star.is_violated_by(point):
+            return star
+        cycle = tightest_odd_cycle(matches, point, budget.stop)
+        return Cut(cycle, len(cycle) // 2)
+
+    return separate
