@@ -29,7 +29,7 @@ def slices(points: Sequence[Point], x: Axis, fixed: str = "any") -> list[Slice]:
 
     >>> grid = [(128, 64), (128, 96), (256, 96), (256, 128)]
     >>> [part.label for part in slices(grid, "n")]
-    ['alphabet = n/2', 'alphabet = 96']
+    ['alphabet = 96', 'alphabet = n/2']
     >>> [part.label for part in slices(grid, "alphabet")]
     ['n = 128', 'n = 256']
     """

@@ -26,6 +26,10 @@ def values_of(runs: pd.DataFrame, metric: str) -> pd.Series:
     return values.where(runs["status"].isin(MEASURED) & np.isfinite(values))
 
 
+def upper_bounds(runs: pd.DataFrame) -> pd.Series:
+    return runs["upper_bound"].mask(runs["status"] == "optimal", runs["length"])
+
+
 def summarize(runs: pd.DataFrame, metric: str) -> pd.DataFrame:
     """Indexed by solver, n and alphabet.
 
@@ -41,7 +45,7 @@ def summarize(runs: pd.DataFrame, metric: str) -> pd.DataFrame:
             value=values,
             stopped=valued & (status == "time_limit"),
             unproved=valued & runs["exact"] & (status != "optimal"),
-            bound=runs["upper_bound"].mask(status == "optimal", runs["length"]).where(valued),
+            bound=upper_bounds(runs).where(valued),
             **{name: ~valued & (status == name) for name in LOST},
         )
         .groupby(["solver", *POINT])

@@ -6,6 +6,7 @@ import pandas as pd
 
 from rflcs_experiments.record import Record
 from rflcs_plots.metrics import count_of
+from rflcs_plots.summary import upper_bounds
 
 _MOST_NAMED = 8
 
@@ -17,26 +18,29 @@ def contradictions(runs: pd.DataFrame) -> list[str]:
     an RFLCS is a common subsequence, so that pairing is checked as well.
     """
     runs = runs[runs["length"].notna() & (runs["instance"] != "")]
-    runs = runs.assign(bound=runs["upper_bound"].mask(runs["status"] == "optimal", runs["length"]))
     lcs, rflcs = runs[runs["problem"] == "lcs"], runs[runs["problem"] == "rflcs"]
     lines: list[str] = []
     for found, proved in ((rflcs, rflcs), (runs, lcs)):
         longest = found.sort_values("length", ascending=False, kind="stable")
-        tightest = proved.sort_values("bound", kind="stable")[
-            ["instance", "solver", "bound", "status"]
-        ]
         pairs = longest.drop_duplicates("instance").merge(
-            tightest.drop_duplicates("instance"), on="instance", suffixes=("", "_of_bound")
+            _tightest(proved), on="instance", suffixes=("_stat", "")
         )
         wrong = pairs[pairs["length"] > pairs["bound"]].sort_values(["n", "alphabet", "run"])
         lines += map(_contradiction, wrong.itertuples())
     return lines
 
 
+def _tightest(runs: pd.DataFrame) -> pd.DataFrame:
+    claims = runs[["instance"]].assign(
+        bound=upper_bounds(runs), claimant=runs["solver"], proved=runs["status"] == "optimal"
+    )
+    return claims.sort_values("bound", kind="stable").drop_duplicates("instance")
+
+
 def _contradiction(row: Any) -> str:
-    claim = "the optimum is" if row.status_of_bound == "optimal" else "no solution is longer than"
+    claim = "the optimum is" if row.proved else "no solution is longer than"
     return (
-        f"{row.solver} found length {row.length:.0f}, but {row.solver_of_bound} claims that "
+        f"{row.solver} found length {row.length:.0f}, but {row.claimant} claims that "
         f"{claim} {row.bound:.0f}, on {place_of(row)}."
     )
 

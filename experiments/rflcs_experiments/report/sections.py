@@ -4,6 +4,7 @@ from typing import Any
 
 import pandas as pd
 
+from rflcs import InputError
 from rflcs_experiments import thesis
 from rflcs_experiments.record import Record
 from rflcs_experiments.report.checks import place_of, versioned
@@ -28,8 +29,12 @@ def overview(runs: pd.DataFrame, record: Record) -> Overview:
 
 def thesis_sections(record: Record, names: FileNames) -> tuple[list[Section], list[Section]]:
     """Ours against the dissertation: the verdicts, and the details behind them."""
+    try:
+        parts = thesis.assess(record).sections
+    except InputError as error:
+        return [Section("No comparison with the dissertation", [str(error)])], []
     sections = []
-    for part in thesis.assess(record).sections:
+    for part in parts:
         section = Section(part.title, list(part.lines), folded=part.detail)
         if part.table is not None and not part.table.empty:
             name = names.new("tables", f"dissertation {part.title.lower()}")
@@ -42,7 +47,7 @@ def closing_sections(runs: pd.DataFrame, record: Record, names: FileNames) -> li
     frames = {
         "Runs without a result": _causes(runs),
         "Code versions": _versions(runs),
-        "Machines": _machines(record.sessions),
+        "Machine and versions": _machines(record.sessions),
     }
     return [
         Section(title, tables=[NamedTable(names.new("tables", title.lower()), table)])
@@ -83,6 +88,9 @@ def _versions(runs: pd.DataFrame) -> pd.DataFrame:
 
 def _machines(sessions: list[dict[str, Any]]) -> pd.DataFrame:
     """Each fact that the invocations recorded, with all the values that it took."""
-    facts = pd.json_normalize(sessions).drop(columns=["command", "started"], errors="ignore")
-    rows = [[name, "; ".join(dict.fromkeys(map(str, facts[name].dropna())))] for name in facts]
+    facts = pd.json_normalize(sessions).drop(columns="started", errors="ignore")
+    rows = [
+        [name.split(".")[-1], "; ".join(dict.fromkeys(map(str, facts[name].dropna())))]
+        for name in facts
+    ]
     return pd.DataFrame([row for row in rows if row[1]], columns=["Property", "Value"])

@@ -71,7 +71,7 @@ class Table:
 def _by_grid(columns: list[Column]) -> list[list[Column]]:
     """Solvers with grids of their own are set apart, where most cells would be empty otherwise."""
     filled = [tuple(map(bool, column.cells)) for column in columns]
-    if 2 * sum(map(sum, filled)) >= sum(map(len, filled)):
+    if 2 * sum(map(sum, filled)) >= len(columns) * sum(map(any, zip(*filled, strict=True))):
         return [columns]
     grids: dict[tuple[bool, ...], list[Column]] = {}
     for grid, column in zip(filled, columns, strict=True):

@@ -1,0 +1,48 @@
+import pytest
+
+from report_data import frame, heuristic, lost, run, stopped, write_record
+from rflcs_experiments.report import write_report
+from rflcs_experiments.report.checks import contradictions
+
+
+@pytest.mark.parametrize(
+    ("rows", "words"),
+    [
+        ([run(), run("b", length=19)], "a found length 20, but b claims that the optimum is 19"),
+        ([heuristic(), stopped("b", length=5, upper_bound=19)], "no solution is longer than 19"),
+        ([run(), run("b", length=19, experiment="f")], "b claims"),
+        ([run(), run("b", length=19, problem="lcs")], "b claims"),
+        ([run(problem="lcs"), run("b", length=19, problem="lcs")], "b claims"),
+    ],
+)
+def test_a_length_above_a_bound_is_a_contradiction(rows, words):
+    (line,) = contradictions(frame(*rows))
+    assert words in line
+    assert "n = 100, alphabet = 50, run 0" in line
+
+
+@pytest.mark.parametrize(
+    "other",
+    [
+        run("b"),
+        run("b", number=1, length=19),
+        run("b", length=25, problem="lcs"),
+        heuristic("b", length=12),
+        stopped("b", length=3, upper_bound=None),
+        lost("error", "b", length=99),
+    ],
+)
+def test_what_is_no_contradiction(other):
+    assert contradictions(frame(run(), other)) == []
+
+
+def test_failures_and_mixed_versions_are_flagged(tmp_path):
+    rows = [run(), run("b", code_version="v2"), lost("error", "c", error="killed by SIGABRT")]
+    rows += [lost("unavailable", "d", error="CPLEX is not installed", code_version="v3")]
+    outcome = write_report(write_record(tmp_path, rows, e={"tables": [{"name": "t"}]}))
+    failed, versions = outcome.warnings
+    assert failed.startswith("1 run failed (c)")
+    assert "2 different versions" in versions
+    readme = (tmp_path / "README.md").read_text("utf-8")
+    for row in ("| c | error | killed by SIGABRT |", "| d | unavailable | CPLEX", "| v2 | b | 1 |"):
+        assert row in readme

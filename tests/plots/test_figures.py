@@ -1,0 +1,129 @@
+import matplotlib
+import pandas as pd
+import pytest
+
+from report_data import frame, heuristic, lost, run, stopped
+from rflcs_plots.figures import draw, make_chart, render_all
+from rflcs_plots.figures.style import assign_styles
+from rflcs_plots.runs import select
+from rflcs_plots.specs import FigureSpec
+
+
+def chart(*rows, published=None, **keys):
+    spec = FigureSpec.model_validate({"name": "f"} | keys)
+    return make_chart(select(frame(*rows), spec), spec, published)
+
+
+def axes_of(chart):
+    return draw(chart, assign_styles([[curve.style_key for curve in chart.curves]])).axes[0]
+
+
+def legend(chart):
+    return [text.get_text() for text in axes_of(chart).get_legend().get_texts()]
+
+
+def xy(curve):
+    return list(zip(curve.points["x"], curve.points["y"], strict=True))
+
+
+def test_the_legend_follows_the_ends_of_the_curves_and_stays_off_the_data():
+    times = {"falls": (9, 1), "rises": (1, 8), "flat": (4, 4)}
+    rows = [run(s, n, seconds=t) for s in times for n, t in zip((100, 200), times[s], strict=True)]
+    figure = chart(lost("unavailable", "cplex"), *rows)
+    assert legend(figure) == ["rises", "flat", "falls", "cplex (unavailable)"]
+    axes = axes_of(figure)
+    assert axes.get_legend().get_window_extent().x0 >= axes.get_window_extent().x1
+
+
+def test_unfinished_points_are_hollow_and_missing_ones_named():
+    figure = chart(run(n=100), stopped(n=200), lost("skipped", n=300))
+    (hollow,) = [line for line in axes_of(figure).lines if line.get_markerfacecolor() == "white"]
+    assert hollow.get_xydata().tolist() == [[200, 10]]
+    assert legend(figure) == ["a (skipped at 1 point)", "has unfinished runs", "time limit"]
+
+
+@pytest.mark.parametrize(
+    ("spread", "band"),
+    [("range", (1, 5)), ("deviation", (3 - 2.5**0.5, 3 + 2.5**0.5)), ("interval", (1.037, 4.963))],
+)
+def test_the_band_shows_the_spread(spread, band):
+    (curve,) = chart(*(run(number=k, seconds=k + 1) for k in range(5)), spread=spread).curves
+    assert (curve.points["low"][0], curve.points["high"][0]) == pytest.approx(band, abs=1e-3)
+
+
+def test_points_are_never_averaged_together():
+    rows = [run(n=n, alphabet=size, length=size) for n in (100, 300) for size in (7, n // 2)]
+    assert {curve.label: xy(curve) for curve in chart(*rows, x="n", y="length").curves} == {
+        "alphabet = 7": [(100, 7), (300, 7)],
+        "alphabet = n/2": [(100, 50), (300, 150)],
+    }
+
+
+def test_a_curve_for_each_n_over_fractions_from_two_experiments():
+    rows = [run(n=n, alphabet=n // k, experiment=str(n)) for n in (100, 512) for k in (8, 2)]
+    figure = chart(*rows, experiments=["100", "512"], x="fraction", curves="n")
+    assert [curve.label for curve in figure.curves] == ["n = 100", "n = 512"]
+    assert [label.get_text() for label in axes_of(figure).get_xticklabels()] == ["n/8", "n/2"]
+
+
+def test_the_overlay_draws_published_values_on_a_scale_that_fits_both():
+    theirs = pd.DataFrame(
+        {"series": "a", "n": [100, 200], "alphabet": 50, "metric": "seconds", "value": [300, 900]}
+    )
+    axes = axes_of(chart(run(), run(n=200), published=theirs))
+    assert [[100, 300], [200, 900]] in [line.get_xydata().tolist() for line in axes.lines]
+    assert axes.get_yscale() == "log"
+
+
+def test_a_cactus_sorts_the_solved_runs():
+    rows = run(seconds=3), run(number=1, seconds=2), stopped(number=2)
+    assert xy(chart(*rows, kind="cactus").curves[0]) == [(1, 2), (2, 3)]
+
+
+def test_a_profile_counts_instances_within_a_factor_of_the_best():
+    rows = run("a"), run("a", number=1, seconds=5), run("b", seconds=4), stopped("b", number=1)
+    a, b = chart(*rows, kind="profile").curves
+    assert xy(a) == [(1, 1), (4.2, 1)]
+    assert xy(b) == [(1, 0), (4, 0.5), (4.2, 0.5)]
+
+
+def test_a_profile_of_lengths_takes_the_longest_as_best():
+    rows = run("a", length=20), heuristic("b", length=10)
+    assert xy(chart(*rows, kind="profile", y="length").curves[1])[:2] == [(1, 0), (2, 1)]
+
+
+def test_a_heat_map_writes_its_cells():
+    rows = run(), stopped(alphabet=60, length=7, upper_bound=9), lost("skipped", alphabet=70)
+    axes = axes_of(chart(*rows, kind="heatmap", y="length"))
+    assert [text.get_text() for text in axes.texts] == ["20", "7*", "skipped"]
+
+
+def test_styles_hold_across_figures_and_a_dozen_stay_distinct():
+    dozen = ["lcs-rr", "hunt-szymanski", "enumeration", *"abcdefghi"]
+    styles = assign_styles([["i", "z"], dozen])
+    assert len({styles[label].colour for label in dozen}) == 12
+    assert len({styles[label].marker for label in dozen}) == 12
+    assert styles["i"] != styles["z"]
+    assert assign_styles([["greedy"]])["greedy"] == assign_styles([["x", "greedy"]])["greedy"]
+
+
+@pytest.mark.parametrize("kind", ["line", "cactus", "profile", "heatmap"])
+@pytest.mark.parametrize("row", [lost("unavailable"), run(n=0, alphabet=0, seconds=0)])
+def test_nothing_to_draw_is_no_error(kind, row, recwarn):
+    axes = axes_of(chart(row, kind=kind, log_x=True, log_y=True))
+    axes.figure.canvas.draw()
+    assert not recwarn
+
+
+def test_labels_stay_text():
+    figure = chart(run("_hidden"), run(r"$\nonsense{$"), title="$x^$")
+    assert sorted(legend(figure)) == [r"$\nonsense{$", "_hidden"]
+    assert render_all([figure], [{}])[0]["png"].startswith(b"\x89PNG")
+
+
+def test_files_depend_on_the_chart_alone():
+    (first,) = render_all([chart(run())], [{}])
+    with matplotlib.rc_context({"text.usetex": True, "font.size": 30}):
+        assert render_all([chart(run())], [{}]) == [first]
+    assert render_all([chart(run())], [first])[0] is first
+    assert render_all([chart(run(seconds=2))], [first])[0]["png"] != first["png"]

@@ -1,0 +1,108 @@
+import csv
+import io
+
+import pandas as pd
+import pytest
+
+from report_data import frame, heuristic, lost, run, stopped
+from rflcs_plots.runs import select
+from rflcs_plots.specs import TableSpec
+from rflcs_plots.tables import FORMATS, make_tables
+
+
+def table(*rows, published=None, **keys):
+    spec = TableSpec.model_validate({"name": "t"} | keys)
+    return make_tables(select(frame(*rows), spec), spec, published)[""]
+
+
+def cells(*rows, **keys):
+    return list(csv.DictReader(io.StringIO(FORMATS["csv"](table(*rows, **keys)))))
+
+
+@pytest.mark.parametrize(
+    ("second", "length", "seconds"),
+    [
+        (run(number=1, length=23, seconds=2), "21.5", "1.500"),
+        (stopped(number=1, length=18, upper_bound=25), "19.0–22.5", "≥ 5.500"),
+        (stopped(number=1, length=18, upper_bound=None), "≥ 19.0", "≥ 5.500"),
+        (lost("time_limit", number=1), "20.0 (1 time limit)", "≥ 5.500"),
+        (lost("error", number=1, seconds=7), "20.0 (1 error)", "1.000 (1 error)"),
+        (lost("memory_limit", number=1), "20.0 (1 memory limit)", "1.000 (1 memory limit)"),
+    ],
+)
+def test_a_cell_tells_what_became_of_its_runs(second, length, seconds):
+    (row,) = cells(run(), second)
+    assert (row["a: Length"], row["a: Time (s)"]) == (length, seconds)
+
+
+@pytest.mark.parametrize("status", ["skipped", "unavailable", "memory_limit", "error"])
+def test_a_cell_without_results_names_the_status(status):
+    (row,) = cells(run(), lost(status, "b"))
+    assert row["b: Length"] == row["b: Time (s)"] == status.replace("_", " ")
+
+
+def test_a_heuristic_has_no_range():
+    (row,) = cells(heuristic(), heuristic("b", status="time_limit"))
+    assert (row["a: Length"], row["b: Length"]) == ("20.0", "≥ 20.0")
+
+
+def test_a_stopped_count_is_a_floor_and_a_stopped_bound_a_ceiling():
+    (row,) = cells(stopped(nodes=4, root_bound=30.5), metrics=["nodes", "root_bound"])
+    assert (row["a: Nodes"], row["a: Root bound"]) == ("≥ 4.0", "≤ 30.50")
+
+
+def test_a_point_short_of_runs_says_so():
+    rows = cells(run(), run(number=1), run(n=200))
+    assert [row["a: Length"] for row in rows] == ["20.0", "20.0 (1 run)"]
+
+
+def test_short_times_keep_their_digits():
+    assert cells(run(seconds=0.000042))[0]["a: Time (s)"] == "0.000042"
+
+
+def test_solvers_points_and_metrics_are_chosen():
+    rows = [run(solver, n, nodes=3) for solver in "ab" for n in (100, 200)] + [run("c"), run("d")]
+    metrics = [{"metric": "length", "solvers": "a", "label": "L", "digits": 0}, "nodes"]
+    assert cells(*rows, solvers=["b", "a", "c"], where={"n": 100}, metrics=metrics) == [
+        {"n": "100", "alphabet": "50", "a: L": "20", "b: Nodes": "3.0", "a: Nodes": "3.0"}
+    ]
+
+
+def test_a_run_shared_by_two_experiments_counts_once():
+    rows = run(), run(experiment="f"), run(n=200, experiment="f")
+    assert table(*rows, experiments=["e", "f"]).notes[0].startswith("Means of 1 run,")
+
+
+def test_one_label_on_different_instances_is_kept_apart():
+    (row,) = cells(run(), run(experiment="f", instance="other", length=30), metrics="length")
+    assert (row["a (e): Length"], row["a (f): Length"]) == ("20.0", "30.0")
+
+
+def test_published_values_stand_beside_ours():
+    theirs = pd.DataFrame(
+        [("a", 100, 50, "length", "range", 19, 22), ("a", 100, 50, "seconds", ">=", 1800, None)],
+        columns=["series", "n", "alphabet", "metric", "relation", "value", "value_high"],
+    )
+    assert "| 20.0 \\[19.0–22.0\\] | 1.000 \\[≥ 1800.000\\] |" in FORMATS["md"](
+        table(run(), published=theirs)
+    )
+    (row,) = cells(run(), published=theirs)
+    assert (row["a: Length"], row["a: Length, published"]) == ("20.0", "19.0–22.0")
+
+
+@pytest.mark.parametrize("kind", ["means", "comparison"])
+@pytest.mark.parametrize("extension", ["md", "tex"])
+def test_a_table_states_how_it_treats_unfinished_runs(kind, extension):
+    assert "a run that hit the time limit" in FORMATS[extension](table(run(), kind=kind)).lower()
+
+
+def test_solvers_with_grids_of_their_own_get_blocks_of_their_own():
+    rows = [run(solver, n) for solver, n in zip("abc", (1, 2, 3), strict=True)]
+    blocks = table(*rows, metrics="length").blocks()
+    assert [block.rows for block in blocks] == [[(n, "50", "20.0")] for n in "123"]
+
+
+def test_a_long_latex_table_goes_on_over_pages():
+    text = FORMATS["tex"](table(*(run(n=n) for n in range(100))))
+    assert text.count(r"\begin{table}") == 3
+    assert text.count("& 20.0 &") == 100
