@@ -14,8 +14,11 @@ _MOST_NAMES = 45
 
 
 def draw_similarity(axes: Axes, names: Sequence[str], similarity: NDArray, proved: NDArray) -> None:
+    # The diagonal is always 1, and would take the colours away from genomes that share little.
+    similarity = np.where(np.eye(len(names), dtype=bool), np.nan, similarity)
+    highest = np.nan_to_num(similarity).max() or 1.0
     colours = colormaps["viridis"].with_extremes(bad="0.93")
-    image = axes.imshow(similarity, cmap=colours, vmin=0, vmax=1, interpolation="nearest")
+    image = axes.imshow(similarity, cmap=colours, vmin=0, vmax=highest, interpolation="nearest")
     axes.figure.colorbar(image, ax=axes, shrink=0.7, label="similarity")
     shown = range(0, len(names), 1 + (len(names) - 1) // _MOST_NAMES)
     labels = [clipped(names[at], 28) for at in shown]
@@ -29,10 +32,11 @@ def draw_similarity(axes: Axes, names: Sequence[str], similarity: NDArray, prove
         axes.set_xlabel("* not proved optimal" if written else "some values are not proved optimal")
     for row, column in np.argwhere(solved & written):
         value = similarity[row, column]
+        dark = value < 0.55 * highest
         axes.text(
             column,
             row,
             f"{value:.2f}" + ("" if proved[row, column] else "*"),
-            {"ha": "center", "va": "center", "color": "white" if value < 0.55 else "black"},
+            {"ha": "center", "va": "center", "color": "white" if dark else "black"},
             fontsize=9 if len(names) <= 10 else 6.5,
         )

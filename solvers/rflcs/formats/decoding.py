@@ -2,7 +2,6 @@
 
 import codecs
 import re
-from contextlib import suppress
 
 from rflcs.errors import InputError
 
@@ -22,6 +21,8 @@ _BINARY_KINDS = (
     (re.compile(rb"BZh[1-9]1AY&SY|\xfd7zXZ|\x28\xb5\x2f\xfd"), "compressed; unpack it first"),
 )
 _CONTROL_CHARACTER = re.compile(r"[\x00-\x08\x0e-\x1f]")
+# What the two-byte code pages of East Asia turn into: runs of accents with rare signs among them.
+_GARBLED = re.compile(r"(?=[^\x00-\x7f]{0,3}[¦¨¬¯\xb4¶\xb8-¾])[^\x00-\x7f]{4,}|(?:ƒ.){2,}")
 _DOS_END_OF_FILE = "\x1a"
 _SAMPLE_BYTES = 4096
 
@@ -48,6 +49,9 @@ def decode_and_name_encoding(data: bytes, name: str) -> tuple[str, str]:
     if control := _CONTROL_CHARACTER.search(text):
         cause = f"the control character {control[0]!r} shows that this is not text"
         raise _not_text(name, text[: control.start()], cause)
+    if encoding == "Windows-1252" and (garbled := _GARBLED.search(text)):
+        cause = f"{garbled[0][:12]!r} suggests a code page other than Windows-1252"
+        raise _not_text(name, text[: garbled.start()], cause)
     return text, encoding
 
 
@@ -60,10 +64,11 @@ def _encoding(data: bytes) -> str:
     even, odd = sample[::2].count(0), sample[1::2].count(0)
     if abs(even - odd) > len(sample) // 4:
         return "UTF-16BE" if even > odd else "UTF-16LE"
-    with suppress(UnicodeDecodeError):
-        data.decode("UTF-8")
-        return "UTF-8"
-    return "Windows-1252"
+    # UTF-8 with a few stray bytes is still UTF-8, and gets an error at the first of them.
+    valid = data.decode("UTF-8", "ignore")
+    strays = len(data) - len(valid.encode())
+    multibyte_characters = len(valid) - len(valid.encode("ascii", "ignore"))
+    return "UTF-8" if multibyte_characters >= strays else "Windows-1252"
 
 
 def _tidy(text: str) -> str:

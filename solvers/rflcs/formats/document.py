@@ -15,8 +15,10 @@ MAX_LINES = 4_000_000
 MAX_TITLE_LINES = 5
 _SHOWN_CHARACTERS = 30
 _FIELD = re.compile(r'"([^"]*)"|([^\s,;]+)')
-# A comment, a spreadsheet's empty row, or its note of the separator.
-_NO_DATA = re.compile(r'#|[\s,;"]*$|sep=.$')
+_ONE_CELL = re.compile(r'"([^"]*)"[,;]*')
+# A spreadsheet's empty row, its note of the separator, or the fence of pasted Markdown.
+FILLER = r'[\s,;"]*$|sep=.?$|```\w*$'
+_NO_DATA = re.compile(f"#|{FILLER}")
 
 
 class Line(NamedTuple):
@@ -33,6 +35,16 @@ class Line(NamedTuple):
             return self.text.replace(",", " ").replace(";", " ").split()
         cells = (quoted.strip() or bare for quoted, bare in _FIELD.findall(self.text))
         return [cell for cell in cells if cell]
+
+    def cells(self, delimiter: str) -> list[str]:
+        """The row as a spreadsheet wrote it, without empty cells at its ends.
+
+        >>> Line(1, 'a b,,"c,d",').cells(",")
+        ['a b', '', 'c,d']
+        """
+        cell = rf'(?:^|{delimiter}) *(?:"([^"]*)" *(?={delimiter}|$)|([^{delimiter}]*))'
+        found = re.findall(cell, self.text.strip(delimiter))
+        return [(quoted or bare).strip() for quoted, bare in found]
 
 
 @dataclass
@@ -65,7 +77,8 @@ class Document:
 
     @cached_property
     def data_lines(self) -> list[Line]:
-        return [line for line in self.lines if not _NO_DATA.match(line.text)]
+        """Without comments, and without the quotes that a spreadsheet puts round a whole line."""
+        return [line for line in map(_unquoted, self.lines) if not _NO_DATA.match(line.text)]
 
     def body(self, begins: Callable[[Line], bool], expected: str) -> list[Line]:
         """The data lines from the one that `begins` the format; a title above it is noted."""
@@ -88,6 +101,11 @@ class Document:
 def title_length(lines: list[Line], begins: Callable[[Line], bool]) -> int | None:
     """How many lines precede the one that `begins` a format, if that is near the top."""
     return next((at for at, line in enumerate(lines[: MAX_TITLE_LINES + 1]) if begins(line)), None)
+
+
+def _unquoted(line: Line) -> Line:
+    cell = _ONE_CELL.fullmatch(line.text)
+    return line if cell is None else Line(line.number, cell[1].strip())
 
 
 def shorten(text: str) -> str:

@@ -7,15 +7,21 @@ from rflcs.formats.document import Document, Line, shorten
 from rflcs.formats.record import Record, numbered
 from rflcs.instance import Symbols
 
+_ROW = re.compile(r"([0-9]+(?:\.[0-9]+)?(?:E\+[0-9]+)?)[\s,;]+([A-Za-z]{4,})")
+_SAMPLE_ROWS = 6
+
 
 def recognises(document: Document) -> bool:
+    # The rows alone tell the format too, so that a damaged header gets its error.
+    if sum(map(_states_its_length, document.data_lines[:_SAMPLE_ROWS])) >= 2:
+        return True
     line = counted.line_after_header(document)
     parts = None if line is None else counted.split_length(line)
     # With one line below the header, these are two sequences of tokens.
     if parts is None or len(document.data_lines) < 3:
         return False
     length, text = parts
-    return re.search("[A-Za-z]", text) is not None or len(_symbols(text)) == length > 1
+    return re.search(r"[^\W\d]", text) is not None or len(_symbols(text)) == length > 1
 
 
 def read(document: Document) -> list[Record]:
@@ -29,6 +35,11 @@ def read(document: Document) -> list[Record]:
         counted.check_length(document, line, parts[0], len(sequences[-1]))
     counted.check_count(document, header, len(sequences))
     return numbered(sequences)
+
+
+def _states_its_length(line: Line) -> bool:
+    found = _ROW.fullmatch(line.text)
+    return found is not None and float(found[1]) == len(found[2])
 
 
 def _unwrapped(lines: list[Line]) -> list[tuple[Line, str]]:

@@ -3,12 +3,12 @@
 import re
 from itertools import chain, groupby
 
-from rflcs.formats.document import Document, Line
+from rflcs.formats.document import FILLER, Document, Line
 from rflcs.formats.record import Record, numbered
 from rflcs.instance import Source, Symbols
 
 # A sequence may begin with "#", so here a comment needs a space after it.
-_NO_DATA = re.compile(r'#+(\s|$)|[\s,;"]*$|sep=.$')
+_NO_DATA = re.compile(rf"#+(\s|$)|{FILLER}")
 _BRACKETED = re.compile(r"\[[^\[\]]*\]|\([^()]*\)")
 _NEGATIVE_NUMBER = re.compile(r"(?:^|[\s,;])-[0-9]")
 

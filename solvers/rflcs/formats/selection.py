@@ -45,8 +45,9 @@ def keep_chromosomes(record: Record, wanted: Chromosomes) -> Record:
         raise InputError(
             f"{source.file or source.name}, read as {source.format}, has no chromosomes"
         )
-    choices = str(wanted).split(",") if isinstance(wanted, str | int) else wanted
-    names = [_chromosome(record, str(choice).strip()) for choice in choices]
+    if isinstance(wanted, str) or not isinstance(wanted, Iterable):
+        wanted = str(wanted).split(",")
+    names = [_chromosome(record, str(choice).strip()) for choice in wanted]
     if not names or len(set(names)) < len(names):
         raise InputError(f"pick at least one chromosome, and none twice, not {wanted!r}")
     spans = {name: source.chromosomes[name] for name in names}

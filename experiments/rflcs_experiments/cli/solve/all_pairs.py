@@ -47,7 +47,6 @@ def solve_all_pairs(
 ) -> bool:
     """Solve, print and draw. Returns whether Ctrl-C left pairs unsolved."""
     matrix = _solve(records, settings)
-    names = [f"{number} {record.source.name}" for number, record in enumerate(records, 1)]
     problem = settings.solver.problem
     meaning = f"{problem.upper()} length over {_DIVISORS[problem]}"
     if as_json:
@@ -55,8 +54,14 @@ def solve_all_pairs(
     else:
         print(_to_text(records, matrix, settings, meaning))
     if plot is not None:
-        plot_similarity(plot, names, matrix.similarity, matrix.proved, meaning)
+        plot_similarity(plot, _labels(records), matrix.similarity, matrix.proved, meaning)
     return matrix.interrupted
+
+
+def _labels(records: Sequence[Record]) -> list[str]:
+    names = [record.source.name for record in records]
+    distinct = len(set(names)) == len(names)
+    return names if distinct else [f"{number}: {name}" for number, name in enumerate(names, 1)]
 
 
 def _solve(records: Sequence[Record], settings: Settings) -> _Matrix:
