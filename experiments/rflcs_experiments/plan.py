@@ -12,7 +12,7 @@ from rflcs_experiments.provenance import code_version, versions
 from rflcs_experiments.runner.task import Task
 from rflcs_experiments.skipping import Size, easier_sizes
 
-_LIMITS = ("time_limit", "memory_limit")
+_OUT_OF_REACH = ("time_limit", "memory_limit", "skipped")
 _RERUN_WORDS = ("failed", "stale", "all")
 
 
@@ -102,7 +102,7 @@ class Plan:
 
     def _always_hit_limit(self, cell: _Cell) -> bool:
         lines = (self._history.runs.get(task.key) for task in cell.tasks)
-        return all(line and line["status"] in _LIMITS for line in lines)
+        return all(line and line["status"] in _OUT_OF_REACH for line in lines)
 
 
 def _order(cells: dict[Size, _Cell], entry: Entry) -> None:

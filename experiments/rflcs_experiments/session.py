@@ -54,6 +54,12 @@ class Session:
         self.planned = list(plan.keys)
         self._store_plan(jobs=capacity.jobs, memory_limit=capacity.memory_limit, **described)
         self._waiting = {task.key for task in plan.pending()}
+        if self._waiting:
+            print(
+                f"rflcs: {len(self._waiting):,} run(s) to do with {capacity.jobs} job(s); "
+                "a solver's first use compiles it",
+                file=sys.stderr,
+            )
         with _progress_bar(len(self._waiting)) as self._bar:
             for tasks, skipped in plan.waves():
                 for task in skipped:

@@ -122,6 +122,8 @@ def _report(folder: Path) -> bool:
 
     _tell("writing the report")
     outcome = write_report(folder)
+    for warning in outcome.warnings:
+        _tell(f"warning: {warning}")
     for contradiction in outcome.errors[:_SHOWN_ERRORS]:
         _tell(f"error: {contradiction}")
     print(f"Figures and tables are in {folder / 'figures'} and {folder / 'tables'}")

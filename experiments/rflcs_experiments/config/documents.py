@@ -25,7 +25,6 @@ _WORDS: dict[str, bool | None] = {
 }
 _INTEGER = re.compile(r"[+-]?\d{1,30}(_\d{3}){0,9}")
 _REAL = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?")
-_Loader = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 
 
 def read_documents(path: Path) -> list[Keys]:
@@ -43,10 +42,10 @@ def parse_documents(text: str, origin: str) -> list[Keys]:
     [{'label': 'off', 'n': 1000, 'elimination': False}]
     """
     text = text.replace("\N{NO-BREAK SPACE}", " ").replace("\ufeff", "").rstrip("\x1a")
-    if text.count("[") - text.count("]") + text.count("{") - text.count("}") > 1000:
-        raise ConfigError(f"{origin}: too many brackets are left open")
+    # PyYAML refuses the tabs that YAML allows after a line's first word.
+    text = re.sub(r"(?<=\S) *\t[ \t]*", " ", text)
     try:
-        nodes = list(yaml.compose_all(text, _Loader))
+        nodes = list(yaml.compose_all(text, yaml.SafeLoader))
     except (yaml.YAMLError, RecursionError) as error:
         raise ConfigError(_syntax_message(error, text, origin)) from None
     builder, documents = _Builder(origin), []

@@ -11,14 +11,19 @@ from typing import Any
 import rflcs
 from rflcs.encoding import encode
 from rflcs.errors import unknown_name
+from rflcs.formats.counted import read_header
+from rflcs.formats.document import Document
+from rflcs.formats.loading import load
 from rflcs_experiments.config.located import Keys, blamed_on, mistake, plain
 from rflcs_experiments.config.schema import as_list
 from rflcs_experiments.experiment import Point
 from rflcs_experiments.recipes import Given, digest
 
 
-def file_points(grid: Keys, folder: Path) -> Iterator[Point]:
+def file_points(grid: Keys, folder: Path | None) -> Iterator[Point]:
     options = _reading_options(grid)
+    if folder is None:
+        return
     for index, item in enumerate(as_list(grid["files"])):
         with blamed_on(grid, "files", index):
             for paths in _instance_paths(item, folder):
@@ -66,7 +71,14 @@ def _point(paths: list[Path], options: dict[str, Any]) -> Point:
     return Point(
         key=f"file/{digest(pair)}",
         n=max(len(pair.x), len(pair.y)),
-        alphabet=getattr(instance, "alphabet", None) or pair.alphabet,
+        alphabet=_stated_alphabet(instance, paths[0]) or pair.alphabet,
         source=" + ".join(path.name for path in paths),
         recipe=Given(pair),
     )
+
+
+def _stated_alphabet(instance: rflcs.Instance, path: Path) -> int | None:
+    """Benchmark files with one header are one point, though each lacks some of its symbols."""
+    if instance.x_source is None or instance.x_source.format != "benchmark":
+        return None
+    return read_header(Document.from_bytes(*load(path)))[0].alphabet

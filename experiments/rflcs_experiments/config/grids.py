@@ -15,8 +15,8 @@ from rflcs_experiments.recipes import Generated
 MAX_POINTS = 100_000
 
 
-def points_of(owner: Keys, folder: Path) -> list[Point]:
-    """The distinct points of `owner["instances"]`. Files are looked for from `folder`."""
+def points_of(owner: Keys, folder: Path | None) -> list[Point]:
+    """The distinct points of `owner["instances"]`. Without a folder, no file is read."""
     points: dict[str, Point] = {}
     for index in range(len(as_list(owner["instances"]))):
         grid = mapping_at(owner, "instances", index, example="`n:` and `alphabet:`, or `files:`")

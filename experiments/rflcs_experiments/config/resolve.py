@@ -81,22 +81,20 @@ def resolve(source: Source, choices: Choices) -> Experiment:
 def _check_every_profile(source: Source) -> set[str]:
     """A slip in a profile that is not in use is still a slip. Returns the labels of them all."""
     labels = set()
-    for profile in ("", *PROFILES):
+    for profile in PROFILES:
         document = under_profile(source.document, profile)
         validated(ExperimentKeys, document)
-        entries = described(list(solver_items(document, profile)), source.folder)
-        labels |= {entry["label"] for entry in entries}
+        items = list(solver_items(document, profile))
+        labels |= {entry["label"] for entry in described(items, source.folder)}
+        _grids(document, items, folder=None)
     return labels
 
 
 def _points_and_entries(
     document: Keys, keys: ExperimentKeys, folder: Path, profile: str
 ) -> tuple[list[Point], list[dict[str, Any]]]:
-    shared = points_of(document, folder)
     items = list(solver_items(document, profile))
-    grids = [
-        _own_points(item, document, folder) if "instances" in item else shared for item in items
-    ]
+    grids = _grids(document, items, folder)
     points = {point.key: point for grid in grids for point in grid}
     index = {key: number for number, key in enumerate(points)}
     entries = []
@@ -109,7 +107,15 @@ def _points_and_entries(
     return list(points.values()), [entry for entry in entries if entry["points"]]
 
 
-def _own_points(item: Keys, document: Keys, folder: Path) -> list[Point]:
+def _grids(document: Keys, items: list[Keys], folder: Path | None) -> list[list[Point]]:
+    # Where every solver has a grid of its own, the experiment's may be partial.
+    shared = [] if all("instances" in item for item in items) else points_of(document, folder)
+    return [
+        _own_points(item, document, folder) if "instances" in item else shared for item in items
+    ]
+
+
+def _own_points(item: Keys, document: Keys, folder: Path | None) -> list[Point]:
     owner = item.overridden_by(item)
     owner["instances"] = overridden_grid(document["instances"], item["instances"])
     return points_of(owner, folder)

@@ -26,6 +26,7 @@ class Command(Method):
     may_start_processes = True
 
     def prepare(self, pair: Pair, setting: Setting) -> Attempt:
+        setting.scratch.mkdir(mode=0o700, exist_ok=True)
         path = setting.scratch / "instance.txt"
         path.write_text("".join(" ".join(map(str, s.tolist())) + "\n" for s in (pair.x, pair.y)))
         values = {"instance": path, "time_limit": f"{setting.time_limit:g}", "seed": setting.seed}

@@ -9,6 +9,7 @@ from rflcs.encoding import Pair
 from rflcs_experiments.methods.method import Answer, Attempt, Method, Setting
 from rflcs_experiments.recipes import Generated
 
+_BUDGET_SHARE = 0.9  # a solver that fills its budget must stay under the hard limit
 _TINY = Generated("uniform", (12, 4), 4).make(0, 0)
 
 
@@ -36,7 +37,7 @@ class LibrarySolver(Method):
             pair.y,
             self.name,
             time_limit=setting.time_limit,
-            memory_limit=setting.memory_limit,
+            memory_limit=_BUDGET_SHARE * setting.memory_limit,
             seed=setting.seed,
             **self.options,
         )

@@ -12,7 +12,7 @@ class Setting(NamedTuple):
     time_limit: float
     memory_limit: float  # megabytes
     seed: int
-    scratch: Path  # a folder that is removed even if the run is killed
+    scratch: Path  # a folder to make if needed; it is removed even if the run is killed
 
 
 class Answer(NamedTuple):

@@ -3,8 +3,9 @@
 import sys
 from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError
-from contextlib import contextmanager
+from contextlib import closing, contextmanager, suppress
 from typing import Any
+from uuid import uuid4
 
 from joblib import Parallel, delayed, parallel_config
 
@@ -13,11 +14,13 @@ from rflcs.memory import machine_memory
 from rflcs_experiments.history import Line
 from rflcs_experiments.provenance import describe_machine
 from rflcs_experiments.runner.backends import Capacity, memory_share
-from rflcs_experiments.runner.pool import run_on_node
+from rflcs_experiments.runner.pool import Pool
 from rflcs_experiments.runner.task import Task
 
 _CONNECT_SECONDS = 10
 _QUEUED_TASKS = 1024  # enough for the workers that join a cluster later
+
+_node_pools: dict[str, Pool] = {}  # on a worker: one for each invocation that uses the cluster
 
 
 class ClusterError(RflcsError):
@@ -26,7 +29,7 @@ class ClusterError(RflcsError):
 
 class Cluster:
     def __init__(self, client: Any) -> None:
-        self._client = client
+        self._client, self._token = client, uuid4().hex
         if not client.nthreads():
             print("rflcs: waiting for the cluster's first worker", file=sys.stderr)
             client.wait_for_workers(1)
@@ -50,12 +53,18 @@ class Cluster:
                 pre_dispatch=max(_QUEUED_TASKS, 2 * self.capacity.jobs),
             )
             try:
-                for line in parallel(delayed(run_on_node)(task) for task in tasks):
+                for line in parallel(delayed(_run_on_node)(self._token, task) for task in tasks):
                     keep(line)
             except (KilledWorker, CancelledError, OSError) as error:
                 raise ClusterError(
                     f"the cluster failed ({type(error).__name__}); run the same command to resume"
                 ) from None
+
+    def close(self) -> None:
+        """End this invocation's processes on the workers, with any run still under way."""
+        if self._client.status == "running":
+            with suppress(OSError):
+                self._client.run(_close_pool, self._token, on_error="ignore")
 
 
 @contextmanager
@@ -68,8 +77,16 @@ def connect(address: str) -> Iterator[Cluster]:
         client = Client(address, timeout=_CONNECT_SECONDS)
     except (OSError, ValueError) as error:
         raise ClusterError(f"no Dask scheduler answers at {address}: {error}") from None
-    with client:
-        yield Cluster(client)
+    with client, closing(Cluster(client)) as cluster:
+        yield cluster
+
+
+def _run_on_node(token: str, task: Task) -> Line:
+    return _node_pools.setdefault(token, Pool()).run(task)
+
+
+def _close_pool(token: str) -> None:
+    _node_pools.setdefault(token, Pool()).close()
 
 
 def _describe_node(dask_worker: Any) -> tuple[dict[str, Any], int]:

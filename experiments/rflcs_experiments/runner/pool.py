@@ -1,6 +1,5 @@
 """The workers of this process, as joblib's tasks see them: here, or on a node of a cluster."""
 
-import atexit
 import os
 import shutil
 import subprocess
@@ -11,6 +10,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from multiprocessing import Pipe
 from typing import Any
+from uuid import uuid4
 
 from rflcs_experiments.history import Line
 from rflcs_experiments.methods.method import Method
@@ -38,7 +38,7 @@ class PoolClosedError(Exception):
 class Worker:
     def __init__(self) -> None:
         self.warm: set[str] = set()
-        self._scratch = tempfile.mkdtemp(prefix="rflcs-")
+        self._scratch = os.path.join(tempfile.gettempdir(), f"rflcs-{uuid4().hex}")
         self._connection, theirs = Pipe()
         lifeline, self._lifeline = os.pipe()
         descriptors = [theirs.fileno(), lifeline]
@@ -84,11 +84,13 @@ class Pool:
         self._closed = False
 
     def run(self, task: Task) -> Line:
-        try:
-            with self._borrowed(warm_for=task) as worker:
-                return worker.ask(task)
-        except WorkerLostError as error:
-            return task.line("error", error=str(error))
+        for _ in range(2):  # a solver's crash spares its worker, so the run is seldom to blame
+            try:
+                with self._borrowed(warm_for=task) as worker:
+                    return worker.ask(task)
+            except WorkerLostError as error:
+                cause = str(error)
+        return task.line("error", error=cause)
 
     def warm_up(self, tasks: list[Task]) -> None:
         for task in tasks:
@@ -98,7 +100,8 @@ class Pool:
     def close(self) -> None:
         with self._lock:
             self._closed = True
-        for worker in list(self._workers):
+            workers, self._workers, self._idle = self._workers, set(), []
+        for worker in list(workers):
             worker.kill()
 
     @contextmanager
@@ -137,12 +140,3 @@ class Pool:
         self._workers.discard(worker)
         if self._closed:
             raise PoolClosedError
-
-
-_NODE_POOL = Pool()
-atexit.register(_NODE_POOL.close)
-
-
-def run_on_node(task: Task) -> Line:
-    """The task that a cluster's worker runs."""
-    return _NODE_POOL.run(task)

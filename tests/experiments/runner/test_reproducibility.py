@@ -1,0 +1,61 @@
+"""The results do not depend on how, where or in how many sittings the runs were done."""
+
+import os
+import signal
+
+import pandas as pd
+import pytest
+
+COMPARED = ["solver", "n", "run", "instance", "status", "length", "given_seed"]
+RUNS = 24
+
+
+def write(lab):
+    grid = {"n": [100, 200], "alphabet": "n/4"}
+    lab.write("rr-lcs", lab.own("seeded", pause=0.15), runs=6, seed=7, instances=grid)
+
+
+@pytest.fixture(scope="module")
+def expected(shared_lab):
+    write(shared_lab)
+    assert shared_lab.run("--jobs", 1) == 0
+    runs = shared_lab.runs()[COMPARED]
+    assert len(runs) == RUNS
+    assert runs["instance"].nunique() == runs["given_seed"].nunique() == RUNS // 2
+    return runs
+
+
+def test_two_jobs_killed_and_resumed(lab, expected, capsys):
+    write(lab)
+    process = lab.start("--jobs", 2, "--no-report")
+    lab.wait_until(lambda: lab.stored() >= 3)
+    process.kill()
+    process.wait()
+    kept = lab.stored()
+
+    assert lab.run("--jobs", 2) == 0
+    assert f"{RUNS - kept} of them new" in capsys.readouterr().out
+    pd.testing.assert_frame_equal(lab.runs()[COMPARED], expected)
+
+
+def test_a_dask_cluster_that_loses_a_worker(lab, expected):
+    distributed = pytest.importorskip("distributed")
+    write(lab)
+    cluster = distributed.LocalCluster(
+        n_workers=2,
+        threads_per_worker=1,
+        host="127.0.0.1",
+        dashboard_address=None,
+        scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
+        local_directory=lab.folder / "dask",
+    )
+    with cluster:
+        process = lab.start("--scheduler", cluster.scheduler_address, "--no-report")
+        lab.wait_until(lambda: lab.stored() >= 2 or process.poll() is not None)
+        (lab.folder / "faulty_solvers.py").unlink()  # the workers must not need this disk
+        os.kill(cluster.workers[0].pid, signal.SIGKILL)
+        assert lab.stored() < RUNS
+        errors = process.communicate()[1]
+
+    assert process.returncode == 0, errors
+    pd.testing.assert_frame_equal(lab.runs()[COMPARED], expected)
