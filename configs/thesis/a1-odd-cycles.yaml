@@ -1,0 +1,22 @@
+# Appendix A.1: odd-cycle cuts in branch-and-cut without heuristics. Its table has means of 5 runs,
+# and it has no figure.
+name: A.1-n200
+title: Odd-cycle cuts, n = 200
+time_limit: 1800
+instances: {n: 200, alphabet: 50..100 step 10}
+solvers:
+  - {solver: branch-and-cut, label: plain, heuristics: [], elimination: false}
+  - solver: branch-and-cut
+    label: plain+odd-cycles
+    heuristics: []
+    elimination: false
+    odd_cycles: true
+figures: []
+tables:
+  - name: A.1-n200
+    section: "A.1"
+    published: A.1/n200
+    metrics: [nodes, seconds]
+profiles:
+  quick: {runs: 2, time_limit: 1, instances: {alphabet: [90, 100]}}
+  standard: {time_limit: 5, skip_harder: smaller-alphabet}

@@ -1,0 +1,83 @@
+# Appendix B: CPLEX against GLPK on three formulations. CPLEX's runs are marked unavailable where it
+# is not installed, or where its licence does not cover the model.
+name: B-crossing-n256
+title: CPLEX and GLPK, crossing formulation, n = 256
+time_limit: 1800
+instances: {n: 256, alphabet: n/8..n step n/8}
+solvers:
+  - {solver: crossing-ip, label: cplex, backend: cplex}
+  - {solver: crossing-ip, label: glpk}
+figures:
+  - name: B-crossing
+    title: CPLEX and GLPK, crossing formulation, n = 256
+    section: "B"
+    published: B/crossing-n256
+    x: alphabet
+    log_y: true
+tables:
+  - name: B-crossing-n256
+    section: "B"
+    published: B/crossing-n256
+    metrics:
+      - seconds
+      - {metric: clique_cuts, solvers: cplex}
+      - {metric: zero_half_cuts, solvers: cplex}
+      - {metric: gomory_cuts, solvers: cplex}
+profiles:
+  quick: {runs: 1, time_limit: 2, instances: {alphabet: [7n/8, n]}}
+  standard: {time_limit: 5, skip_harder: smaller-alphabet}
+---
+name: B-extended-stars-n1024
+title: CPLEX and GLPK, extended stars, n = 1024
+time_limit: 1800
+instances: {n: 1024, alphabet: n/8..n step n/8}
+solvers:
+  - {solver: branch-and-cut, label: cplex, backend: cplex}
+  - {solver: branch-and-cut, label: glpk}
+figures:
+  - name: B-extended-stars
+    title: CPLEX and GLPK, extended stars, n = 1024
+    section: "B"
+    published: B/extended-stars-n1024
+    x: alphabet
+    log_y: true
+tables:
+  - name: B-extended-stars-n1024
+    section: "B"
+    published: B/extended-stars-n1024
+    metrics:
+      - seconds
+      - cuts
+      - {metric: zero_half_cuts, solvers: cplex}
+      - {metric: gomory_cuts, solvers: cplex}
+profiles:
+  quick: {runs: 1, time_limit: 2, instances: {alphabet: [3n/4, 7n/8, n]}}
+  standard: {time_limit: 5, skip_harder: smaller-alphabet}
+---
+name: B-distinct-symbols-n512
+title: CPLEX and GLPK, distinct symbols, n = 512
+time_limit: 1800
+instances: {n: 512, alphabet: n/8..n step n/8}
+solvers:
+  - {solver: distinct-symbols, label: cplex, backend: cplex}
+  - {solver: distinct-symbols, label: glpk}
+figures:
+  - name: B-distinct-symbols
+    title: CPLEX and GLPK, distinct symbols, n = 512
+    section: "B"
+    published: B/distinct-symbols-n512
+    x: alphabet
+    log_y: true
+tables:
+  - name: B-distinct-symbols-n512
+    section: "B"
+    published: B/distinct-symbols-n512
+    metrics:
+      - seconds
+      - cuts
+      - {metric: clique_cuts, solvers: cplex}
+      - {metric: zero_half_cuts, solvers: cplex}
+      - {metric: gomory_cuts, solvers: cplex}
+profiles:
+  quick: {runs: 2, time_limit: 1, instances: {alphabet: [n/2, 3n/4, n]}}
+  standard: {time_limit: 5, skip_harder: smaller-alphabet}
