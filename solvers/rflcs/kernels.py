@@ -14,6 +14,11 @@ def kernel(function: Function) -> Function:
     return cast(Function, njit(cache=True, nogil=True, error_model="numpy")(function))
 
 
+def reduction(function: Function) -> Function:
+    """A kernel whose floating-point sums may be reordered, so that they run in vector lanes."""
+    return cast(Function, njit(nogil=True, error_model="numpy", fastmath={"reassoc"})(function))
+
+
 def inline(function: Function) -> Function:
     """A small helper of kernels: LLVM merges it into each caller."""
     return cast(Function, njit(nogil=True, error_model="numpy", forceinline=True)(function))

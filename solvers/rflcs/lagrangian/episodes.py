@@ -1,0 +1,115 @@
+"""Runs of the two-way search on ever narrower parts of the graph."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from rflcs.arrays import Longs
+from rflcs.lagrangian.bound import eliminate, priced_bounds
+from rflcs.lagrangian.crew import Crew
+from rflcs.lagrangian.graph import Graph, Indices, restrict
+from rflcs.lagrangian.root import Root
+from rflcs.lagrangian.sweeps import sweep_both_ways, sweep_bytes
+
+# Noise just over 1 lets a neighbour that is worse by one symbol win now and then.
+_NOISE, _TIE_BREAKING_NOISE = 1.2, 0.9
+_QUICK_SWEEPS = 4
+_FIRST_SWEEPS, _MOST_SWEEPS, _SWEEP_GROWTH = 8, 250, 1.6
+_CORE_SHARES, _PRICE_SHARES = (0.2, 0.4), (0.4, 0.8)
+_SMALLEST_CORE = 2000
+_STAGES, _STAGE_SHARE, _STAGE_GROWTH = 3, 0.3, 3
+_WORK_PER_EDGE = 3  # a sweep, against one pass of the bound
+_MEMORY_SHARE = 0.25
+
+
+class _Found(NamedTuple):
+    best: Indices
+    work: int
+
+
+class Episodes:
+    """Independent restarts, each longer than the last up to a limit, drawn from the seed."""
+
+    def __init__(self, root: Root, crew: Crew) -> None:
+        self.count = 0
+        self._root, self._crew = root, crew
+        self._seeds = np.random.PCG64(root.budget.seed)
+        self._room = int(_MEMORY_SHARE * root.budget.memory_bytes / crew.size)
+
+    def glance(self) -> None:
+        """A few sweeps over the whole graph: enough for most easy instances."""
+        root = self._root
+        if self._fits(root.graph):
+            root.offer(self._sweep(root.graph, _QUICK_SWEEPS, _TIE_BREAKING_NOISE, self._draw())[0])
+            root.trim()
+
+    def run(self) -> int:
+        """One episode on each thread. Returns their work."""
+        sweeps = int(min(_MOST_SWEEPS, _FIRST_SWEEPS * _SWEEP_GROWTH ** min(self.count, 64)))
+        tasks: list[Callable[[], _Found]] = [
+            partial(self._episode, sweeps, *self._fractions(2), self._draw())
+            for _ in range(self._crew.size)
+        ]
+        found, before = self._crew.run(tasks), self._root.standing.length
+        for episode in found:
+            self._root.offer(episode.best)
+        self.count += self._crew.size
+        if self._root.standing.length > before:
+            self._root.trim()
+        return sum(episode.work for episode in found)
+
+    def _episode(self, sweeps: int, width: float, pricing: float, state: np.uint64) -> _Found:
+        best, work = np.empty(0, np.uint32), 0
+        graph: Graph | None = self._core(
+            np.interp(width, (0, 1), _CORE_SHARES), np.interp(pricing, (0, 1), _PRICE_SHARES)
+        )
+        for stage in range(_STAGES):
+            if graph is None or not self._fits(graph):
+                break
+            solution, merits = self._sweep(graph, sweeps, _NOISE, state)
+            best = max(best, solution, key=len)
+            work += _WORK_PER_EDGE * sweeps * len(graph.tails)
+            if len(best) >= self._root.standing.upper_bound or self._root.budget.stop[0]:
+                break
+            graph = _most_deserving(graph, merits) if stage + 1 < _STAGES else None
+            sweeps *= _STAGE_GROWTH
+        return _Found(best, max(work, len(self._root.graph.tails)))
+
+    def _core(self, share: float, price_share: float) -> Graph:
+        """The edges of the best priced paths. Full prices would leave too many paths tied."""
+        graph = self._root.graph
+        prices = graph.prices * price_share
+        bounds = priced_bounds(graph := graph._replace(prices=prices))
+        wanted = max(_SMALLEST_CORE, int(share * len(graph.tails)))
+        edges = min(wanted, self._room // sweep_bytes(graph) - 1, len(graph.tails))
+        return eliminate(graph, bounds, _largest(bounds.by_edge, max(1, edges)))
+
+    def _sweep(
+        self, graph: Graph, sweeps: int, noise: float, state: np.uint64
+    ) -> tuple[Indices, Longs]:
+        enough, stop = self._root.standing.upper_bound, self._root.budget.stop
+        return sweep_both_ways(graph, sweeps, noise, enough, state, stop)
+
+    def _fits(self, graph: Graph) -> bool:
+        return len(graph.symbols) * sweep_bytes(graph) <= self._room
+
+    def _draw(self) -> np.uint64:
+        return np.uint64(self._seeds.random_raw())
+
+    def _fractions(self, count: int) -> list[float]:
+        return [int(self._draw()) / 2**64 for _ in range(count)]
+
+
+def _most_deserving(graph: Graph, merits: Longs) -> Graph | None:
+    """The paths among the vertices that have been on the best ones."""
+    kept = merits >= _largest(merits, 1 + int(_STAGE_SHARE * len(merits)))
+    kept[0] = kept[-1] = True
+    graph = restrict(graph, kept[graph.tails] & kept[graph.heads])
+    bounds = priced_bounds(graph)
+    return eliminate(graph, bounds, 0) if bounds.whole >= 0 else None
+
+
+def _largest(values: Longs, rank: int) -> int:
+    return int(np.partition(values, len(values) - rank)[len(values) - rank])
