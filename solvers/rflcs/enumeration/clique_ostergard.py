@@ -66,7 +66,8 @@ def _colouring_order(matches: Matches, degrees: Ints, stop: StopFlag) -> Ints:
 def _search(graph: Words, levels: int, stop: StopFlag) -> tuple[Ints, int]:
     count, words = graph.shape
     largest_from = np.zeros(count, np.int32)  # the largest clique among a vertex and all later
-    candidates = np.zeros((levels, words), np.uint64)  # one set for each size of the clique
+    candidates = np.empty((levels, words), np.uint64)  # one set for each size of the clique
+    candidates[0] = 0
     remaining, first_word = np.zeros(levels, np.int64), np.zeros(levels, np.int64)
     clique, best = np.zeros(levels, np.int32), np.zeros(levels, np.int32)
     record = nodes = 0

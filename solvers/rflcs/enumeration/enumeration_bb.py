@@ -1,30 +1,29 @@
 """Decomposition into easy subproblems with branch-and-bound (section 6.2, Algorithm 7)."""
 
-from collections import deque
 from typing import NamedTuple
 
 import numpy as np
 
+from rflcs.arrays import Ints, Mask, StopFlag
 from rflcs.budget import Budget
 from rflcs.encoding import Pair
-from rflcs.enumeration.subproblem import Branching, examine, keep_one
+from rflcs.enumeration.subproblem import Joined, Verdict, examine, keep_one
 from rflcs.heuristics.lcs_rr import reserve_lcs
-from rflcs.outcome import Outcome, no_matches, optimal, stopped
-from rflcs.structure.counting import shared_symbols, symbol_counts
-from rflcs.structure.preprocessing import Reduced, preprocess
+from rflcs.kernels import inline, kernel, should_stop
+from rflcs.outcome import Outcome, optimal, stopped
+from rflcs.structure.counting import symbol_counts
+from rflcs.structure.preprocessing import preprocess
 
-_MOST_QUEUED_BYTES = 2**28
-_BYTES_PER_NODE = 1024
-_BYTES_PER_POSITION = 8
+_MOST_QUEUED_BYTES = 2**26
+_BOUND, _SYMBOL, _CHOICES, _SIDE, _NEXT_CHILD = _FIELDS = range(5)
 
 
-class _Node(NamedTuple):
-    """A subproblem that was not pruned, and which of its children comes next."""
+class _Queue(NamedTuple):
+    """A ring of the subproblems that were not pruned and have children left to visit."""
 
-    part: Reduced
-    bound: int
-    branching: Branching
-    child: int
+    kept: Mask
+    fields: Ints
+    breadth: int  # from this size on the search is depth-first
 
 
 def enumeration_bb(pair: Pair, budget: Budget) -> Outcome:
@@ -39,59 +38,73 @@ def enumeration_bb(pair: Pair, budget: Budget) -> Outcome:
     >>> rflcs.solve("abaacab", "bcbacba", "enumeration-bb").length
     3
     """
-    root = preprocess(pair)
-    search = _Search(budget, shared_symbols(root.pair))
-    capacity = _queue_capacity(root.pair, budget)
-    search.visit(root)
-    while search.queue and not budget.stop[0]:
-        search.visit_child(0 if len(search.queue) < capacity else -1)
-    if budget.stop[0]:
-        return stopped(search.best, search.upper_bound(), nodes=search.nodes)
-    return optimal(search.best, nodes=search.nodes)
+    root, rows, columns = preprocess(pair)
+    queue = _new_queue(root, budget)
+    joined = Joined(np.concatenate((root.x, root.y)), len(root.x), root.alphabet)
+    best, bound, nodes = _search(joined, queue, budget.stop)
+    chain = np.column_stack((rows[best[:, 0]], columns[best[:, 1]]))
+    return optimal(chain, nodes=nodes) if bound == len(best) else stopped(chain, bound, nodes=nodes)
 
 
-class _Search:
-    def __init__(self, budget: Budget, symbols: int) -> None:
-        self._budget = budget
-        self._root_bound = symbols
-        self.queue: deque[_Node] = deque()
-        self.best = no_matches()
-        self.nodes = 0
-
-    def visit(self, part: Reduced) -> None:
-        x, y, alphabet = part.pair
-        bound, chain, *branching = examine(x, y, alphabet, self._budget.stop)
-        if self._budget.stop[0]:
-            bound = self._root_bound  # its LCS may be unfinished
-        elif self.nodes == 0:
-            self._root_bound = bound
-        self.nodes += 1
-        if len(chain) > len(self.best):
-            rows, columns = part.x_positions[chain[:, 0]], part.y_positions[chain[:, 1]]
-            self.best = np.column_stack((rows, columns))
-            self._budget.report(len(self.best), self._root_bound)
-        if bound > len(self.best):
-            self.queue.append(_Node(part, bound, Branching(*branching), 0))
-
-    def visit_child(self, end: int) -> None:
-        """Visit the next child of the node at this end of the queue."""
-        part, bound, branching, child = self.queue[end]
-        promising = bound > len(self.best)
-        if promising and child + 1 < branching.choices:
-            self.queue[end] = _Node(part, bound, branching, child + 1)
-        else:
-            del self.queue[end]
-        if promising:
-            self.visit(keep_one(part, branching, child))
-
-    def upper_bound(self) -> int:
-        return max([len(self.best), *(node.bound for node in self.queue)])
-
-
-def _queue_capacity(pair: Pair, budget: Budget) -> int:
-    """How long the queue may grow breadth-first, with room left for one dive to a leaf."""
-    node_bytes = _BYTES_PER_NODE + _BYTES_PER_POSITION * (len(pair.x) + len(pair.y))
-    depth = int(np.count_nonzero(np.minimum(*symbol_counts(pair)) > 1))
-    needed = reserve_lcs(pair, budget, "lagrangian") + (depth + 1) * node_bytes
+def _new_queue(pair: Pair, budget: Budget) -> _Queue:
+    """As long as the budget allows, with room to spare for one dive to a leaf."""
+    positions = len(pair.x) + len(pair.y)
+    node_bytes = positions + 4 * len(_FIELDS)
+    depth = int(np.count_nonzero(np.minimum(*symbol_counts(pair)) > 1)) + 1
+    needed = reserve_lcs(pair, budget, "lagrangian") + depth * node_bytes
     budget.require_memory(needed, f"a search {depth:,} levels deep", "lagrangian")
-    return min(budget.memory_bytes - needed, _MOST_QUEUED_BYTES) // node_bytes
+    breadth = min(budget.memory_bytes - needed, _MOST_QUEUED_BYTES) // node_bytes
+    slots = breadth + depth
+    return _Queue(
+        np.empty((slots, positions), np.bool_), np.empty((slots, len(_FIELDS)), np.int32), breadth
+    )
+
+
+@kernel
+def _search(joined: Joined, queue: _Queue, stop: StopFlag) -> tuple[Ints, int, int]:
+    """The best solution, an upper bound and the number of subproblems examined."""
+    kept, slots = np.ones(len(joined.symbols), np.bool_), len(queue.fields)
+    best, bound = np.empty((0, 2), np.int32), joined.alphabet
+    front = size = nodes = 0
+    while True:
+        verdict = examine(joined, kept, stop)
+        nodes += 1
+        if len(verdict.solution) > len(best):
+            best = verdict.solution
+        if should_stop(stop):
+            # This verdict may be unfinished, so its parent's bound stands in for it.
+            for place in range(front, front + size):
+                bound = max(bound, queue.fields[place % slots, _BOUND])
+            return best, max(bound, len(best)), nodes
+        if verdict.bound > len(best):
+            _store(queue, (front + size) % slots, kept, verdict)
+            size += 1
+        bound = 0
+        while bound <= len(best):
+            if size == 0:
+                return best, len(best), nodes
+            breadth_first = size < queue.breadth
+            slot = front if breadth_first else (front + size - 1) % slots
+            bound = queue.fields[slot, _BOUND]
+            if bound <= len(best) or _load_child(joined, queue, slot, kept):
+                front, size = (front + breadth_first) % slots, size - 1
+
+
+@inline
+def _store(queue: _Queue, slot: int, kept: Mask, verdict: Verdict) -> None:
+    for position in range(len(kept)):
+        queue.kept[slot, position] = kept[position]
+    fields = queue.fields[slot]
+    fields[_BOUND], fields[_SYMBOL], fields[_SIDE] = verdict.bound, verdict.symbol, verdict.side
+    fields[_CHOICES], fields[_NEXT_CHILD] = verdict.choices, 0
+
+
+@inline
+def _load_child(joined: Joined, queue: _Queue, slot: int, kept: Mask) -> bool:
+    """Put the subproblem's next child in `kept`, and say whether it was the last."""
+    for position in range(len(kept)):
+        kept[position] = queue.kept[slot, position]
+    fields = queue.fields[slot]
+    keep_one(joined, kept, fields[_SYMBOL], fields[_SIDE], fields[_NEXT_CHILD])
+    fields[_NEXT_CHILD] += 1
+    return fields[_NEXT_CHILD] == fields[_CHOICES]

@@ -1,67 +1,99 @@
-"""One subproblem of Algorithm 7: its bounds, the symbol to branch on, and its children."""
+"""One subproblem of Algorithm 7: its preprocessing, its bounds and the symbol to branch on.
 
-from typing import NamedTuple
+A subproblem is a mask over x and y laid end to end, true at the positions that it keeps.
+"""
+
+from typing import NamedTuple, cast
 
 import numpy as np
 
-from rflcs.arrays import Ints, StopFlag
-from rflcs.encoding import Pair
+from rflcs.arrays import Ints, Mask, StopFlag
 from rflcs.heuristics.selection import first_of_each_symbol
-from rflcs.kernels import kernel
+from rflcs.kernels import inline, kernel
 from rflcs.lcs.hunt_szymanski import lcs_by_thresholds
-from rflcs.structure.preprocessing import Reduced, preprocess
+from rflcs.structure.preprocessing import _match_ends, _shorten_repeats
+
+# Typed constants: a plain 0 and 1 would each get a compilation of their own.
+_X, _Y = cast(int, np.int64(0)), cast(int, np.int64(1))
 
 
-class Branching(NamedTuple):
-    symbol: int
-    choices: int  # its occurrences where it is rarer
-    in_x: bool
+class Joined(NamedTuple):
+    symbols: Ints  # x, then y
+    border: int  # where y starts
+    alphabet: int
+
+
+class Verdict(NamedTuple):
+    """Where no symbol is left to branch on, the solution is as long as the bound."""
+
+    solution: Ints
+    bound: int
+    symbol: int  # the one with the fewest choices above one
+    choices: int
+    side: int  # where it is rarer: _X or _Y
 
 
 @kernel
-def examine(x: Ints, y: Ints, alphabet: int, stop: StopFlag) -> tuple[int, Ints, int, int, bool]:
-    """An upper bound, a solution, and the fields of the `Branching` with the fewest choices.
-
-    Where no symbol has a choice, the solution is as long as the bound.
-    """
-    in_x, in_y = np.zeros(alphabet, np.int32), np.zeros(alphabet, np.int32)
-    for symbol in x:
-        in_x[symbol] += 1
-    for symbol in y:
-        in_y[symbol] += 1
-    shared, chosen, fewest, rarer_in_x = 0, -1, len(x) + 1, True
-    for symbol in range(alphabet):
+def examine(joined: Joined, kept: Mask, stop: StopFlag) -> Verdict:
+    """Preprocess the subproblem in place, and judge it."""
+    _preprocess(joined, kept)
+    x, rows, in_x = _side(joined, kept, _X)
+    y, columns, in_y = _side(joined, kept, _Y)
+    shared, chosen, fewest, side = 0, -1, len(x) + 1, 0
+    for symbol in range(joined.alphabet):
         choices = min(in_x[symbol], in_y[symbol])
         shared += choices > 0
         if 1 < choices < fewest:
-            chosen, fewest, rarer_in_x = symbol, choices, in_x[symbol] == choices
-    lcs = lcs_by_thresholds(x, y, alphabet, stop)
+            chosen, fewest, side = symbol, choices, int(in_x[symbol] > choices)
+    lcs = lcs_by_thresholds(x, y, joined.alphabet, stop)
     spelled = np.empty(len(lcs), np.int32)
     for match in range(len(lcs)):
         spelled[match] = x[lcs[match, 0]]
-    kept = first_of_each_symbol(spelled, alphabet)
-    for place, match in enumerate(kept):
-        lcs[place, 0], lcs[place, 1] = lcs[match, 0], lcs[match, 1]
-    return min(len(lcs), shared), lcs[: len(kept)], chosen, fewest, rarer_in_x
+    firsts = first_of_each_symbol(spelled, joined.alphabet)
+    for place, match in enumerate(firsts):
+        lcs[place, 0], lcs[place, 1] = rows[lcs[match, 0]], columns[lcs[match, 1]] - joined.border
+    return Verdict(lcs[: len(firsts)], min(len(lcs), shared), chosen, fewest, side)
 
 
-def keep_one(part: Reduced, branching: Branching, occurrence: int) -> Reduced:
-    """The preprocessed child in which the symbol keeps this occurrence, counted from 0."""
-    (x, y, alphabet), x_positions, y_positions = part
-    if branching.in_x:
-        x, x_positions = _without_others(x, x_positions, branching.symbol, occurrence)
-    else:
-        y, y_positions = _without_others(y, y_positions, branching.symbol, occurrence)
-    child = preprocess(Pair(x, y, alphabet))
-    return Reduced(child.pair, x_positions[child.x_positions], y_positions[child.y_positions])
+@inline
+def keep_one(joined: Joined, kept: Mask, symbol: int, side: int, occurrence: int) -> None:
+    """Remove the symbol from one side, but for this occurrence, counted from 0."""
+    seen = 0
+    for position in _span(joined, side):
+        if joined.symbols[position] == symbol and kept[position]:
+            kept[position] = seen == occurrence
+            seen += 1
 
 
 @kernel
-def _without_others(sequence: Ints, origins: Ints, symbol: int, kept: int) -> tuple[Ints, Ints]:
-    symbols, positions = np.empty(len(sequence), np.int32), np.empty(len(sequence), np.int32)
-    length = seen = 0
-    for index in range(len(sequence)):
-        symbols[length], positions[length] = sequence[index], origins[index]
-        length += sequence[index] != symbol or seen == kept
-        seen += sequence[index] == symbol
-    return symbols[:length], positions[:length]
+def _preprocess(joined: Joined, kept: Mask) -> None:
+    x, rows, in_x = _side(joined, kept, _X)
+    y, columns, in_y = _side(joined, kept, _Y)
+    undecided = np.empty(joined.alphabet, np.bool_)
+    for symbol in range(joined.alphabet):
+        undecided[symbol] = min(in_x[symbol], in_y[symbol]) > 0
+    x_matched, y_matched = _match_ends(x, y, undecided)
+    for sequence, origins, wanted in ((x, rows, x_matched), (y, columns, y_matched)):
+        for index in range(len(sequence)):
+            wanted[index] |= undecided[sequence[index]]
+            kept[origins[index]] = False
+        for index in _shorten_repeats(sequence, wanted):
+            kept[origins[index]] = True
+
+
+@kernel
+def _side(joined: Joined, kept: Mask, side: int) -> tuple[Ints, Ints, Ints]:
+    """What is kept of one sequence: its symbols, their positions, and each symbol's count."""
+    symbols, positions = np.empty(len(kept), np.int32), np.empty(len(kept), np.int32)
+    counts = np.zeros(joined.alphabet, np.int32)
+    length = 0
+    for position in _span(joined, side):
+        symbols[length], positions[length] = joined.symbols[position], position
+        counts[joined.symbols[position]] += kept[position]
+        length += kept[position]
+    return symbols[:length], positions[:length], counts
+
+
+@inline
+def _span(joined: Joined, side: int) -> range:
+    return range(joined.border, len(joined.symbols)) if side else range(joined.border)

@@ -7,7 +7,7 @@ import numpy as np
 from rflcs.arrays import Longs, Positions
 from rflcs.budget import Budget
 from rflcs.encoding import Pair
-from rflcs.enumeration.subset_table import SubsetTable, cell_type
+from rflcs.enumeration.subset_table import Bytes, SubsetTable, cell_type
 from rflcs.outcome import Outcome, no_matches, optimal, stopped
 from rflcs.structure.counting import shared_symbols, symbol_counts
 
@@ -70,7 +70,7 @@ def _worst_case_bytes(pair: Pair, symbols: int) -> int:
     return (per_set << symbols) + per_set * (symbols + 1) + cell * columns + m + n
 
 
-def _bit_numbers(shared: Longs, alphabet: int) -> np.ndarray:
+def _bit_numbers(shared: Longs, alphabet: int) -> Bytes:
     """Number the shared symbols from 0; all the others get the next number."""
     numbers = np.full(alphabet, len(shared), np.uint8)
     numbers[shared] = np.arange(len(shared))

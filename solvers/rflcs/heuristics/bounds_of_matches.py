@@ -16,7 +16,7 @@ def match_bounds(matches: Matches, alphabet: int, stop: StopFlag) -> Ints:
     symbols. The matches must be all those of two sequences, or of parts of them.
     """
     bounds = np.ones(len(matches.rows), np.int32)
-    left, right = np.int64(2**31), np.int64(0)
+    left, right = 2**31, 0
     for column in matches.columns:
         left, right = min(left, column), max(right, column)
     if left <= right:

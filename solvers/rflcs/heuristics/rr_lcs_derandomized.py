@@ -17,19 +17,22 @@ def rr_lcs_derandomized(pair: Pair, budget: Budget) -> Outcome:
     """Run `rr_lcs_1` once for each different choice that its random value can make.
 
     Always at least 1 / occ_max of the optimum, since the best is no less than the mean. At most
-    min(m, n, occ_max^2) runs of O((m + n) log n) time, in linear space. Source: section 4.2.2.
+    min(m, n, occ_max^2) runs of O((m + n) log n) time, in linear space. It ends early if a
+    solution holds every shared symbol. Source: section 4.2.2.
 
     >>> import rflcs
     >>> rflcs.solve("caadbd", "abacdad", "rr-lcs-derandomized").length
     3
     """
     choices = list_choices(pair)
-    best = no_matches()
+    best, shared = no_matches(), np.count_nonzero(choices.counts)
     for value in _turning_points(np.unique(choices.counts[choices.counts > 0]).tolist()):
         kept = choices.counts * value.numerator // value.denominator
         best = max(best, thinned_lcs(pair.x, pair.y, choices, kept, budget.stop), key=len)
         if budget.stop[0]:
             return stopped(best)
+        if len(best) == shared:
+            break
     return feasible(best, len(best) * occ_max(pair))
 
 

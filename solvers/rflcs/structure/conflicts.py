@@ -11,7 +11,7 @@ from rflcs.structure.tally import add_key, keys_below, new_tally
 
 
 @inline
-def compatible(matches: Matches, first: int, second: int) -> bool:
+def compatible(matches: Matches, first: int, second: int | np.uint64) -> bool:
     """Whether a solution may hold both matches. No match is compatible with itself."""
     down = np.int64(matches.rows[first]) - matches.rows[second]
     across = np.int64(matches.columns[first]) - matches.columns[second]
@@ -55,11 +55,11 @@ def _count_compatible(
         by_column, by_slot = new_tally(width), new_tally(width)
         for step in range(count):
             match = count - 1 - step if backwards else step
-            column, symbol = np.int64(matches.columns[match]), matches.symbols[match]
-            slot, first_slot = np.int64(slots[column]), np.int64(in_y.start[symbol])
+            column, symbol = matches.columns[match], matches.symbols[match]
+            slot, first_slot = slots[column], in_y.start[symbol]
             if backwards:
                 column, slot = width - 1 - column, width - 1 - slot
-                first_slot = width - np.int64(in_y.start[symbol + 1])
+                first_slot = width - in_y.start[symbol + 1]
             same_symbol = keys_below(by_slot, slot) - keys_below(by_slot, first_slot)
             counts[match] += keys_below(by_column, column) - same_symbol
             if among[match]:
