@@ -59,7 +59,7 @@ def extended_star_separator(
     """Odd cycles are sought only in a point that every extended star allows."""
     heaviest_star = STAR_FINDERS[routine](matches, budget)
 
-    def separate(point: Floats) -> Cut | None:
+    def separate(point: Floats) -> Cut:
         star = Cut(heaviest_star(point))
         if not odd_cycles or star.is_violated_by(point):
             return star

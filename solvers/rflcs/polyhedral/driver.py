@@ -3,17 +3,19 @@
 import math
 import threading
 from collections.abc import Callable
-from importlib import import_module
 from typing import Any
 
+import numpy as np
+
+from rflcs.arrays import Mask
 from rflcs.budget import Budget
 from rflcs.encoding import Pair
 from rflcs.outcome import Outcome
-from rflcs.polyhedral.backends import Backend, Record
+from rflcs.polyhedral.backends import Backend, Record, load_backend
 from rflcs.polyhedral.conflicts import survivors_of_fixing
 from rflcs.polyhedral.model import Formulation
 from rflcs.polyhedral.search import Search, Techniques
-from rflcs.structure.matches import Matches, list_matches, select
+from rflcs.structure.matches import Matches, list_matches
 from rflcs.structure.preprocessing import preprocess
 
 _BYTES_PER_MATCH = 800  # nearly all of it the back end's column
@@ -25,37 +27,32 @@ def solve_formulation(
     pair: Pair, budget: Budget, formulation: Formulation, techniques: Techniques, backend: Backend
 ) -> Outcome:
     """Solve to optimality, or give the best solution and bound when the budget runs out."""
-    optimize = _load(backend)
+    optimize = load_backend(backend)
     search, record = Search(formulation, techniques, budget), Record()
 
     def work() -> None:
-        matches = _variables(pair, budget, techniques.preprocessing)
+        matches, alive = _variables(pair, budget, techniques.preprocessing)
         if len(matches.rows) == 0:
             search.tighten(0)
         if not search.is_over():
-            search.start(matches)
+            search.start(matches, alive)
         if not search.is_over():
-            optimize(formulation.model(search.matches, budget), search, record)
+            optimize(formulation.model(search.variables.matches, budget), search, record)
 
     _wait_within_budget(work, budget)
-    # The bound is read first: a thread left behind can only have improved the solution since.
-    bound, finished = min(search.bound, search.lcs_bound), not budget.expired()
-    solution = search.solution if bound == len(search.solution) else search.best_effort()
-    upper_bound = None if bound == math.inf else int(bound)
-    return Outcome(solution, upper_bound, finished, _stats(search, record))
+    finished = not budget.expired()
+    return Outcome(search.best_effort(), search.upper_bound(), finished, _stats(search, record))
 
 
-def _load(backend: Backend) -> Callable[..., None]:
-    return import_module(f"rflcs.polyhedral.backends.{backend}").optimize
-
-
-def _variables(pair: Pair, budget: Budget, preprocessing: bool) -> Matches:
+def _variables(pair: Pair, budget: Budget, preprocessing: bool) -> tuple[Matches, Mask]:
+    """The matches, at their original positions, and which of them are needed."""
     if not preprocessing:
-        return list_matches(pair, budget, bytes_per_match=_BYTES_PER_MATCH)
+        matches = list_matches(pair, budget, bytes_per_match=_BYTES_PER_MATCH)
+        return matches, np.ones(len(matches.rows), np.bool_)
     reduced = preprocess(pair)
-    matches = list_matches(reduced.pair, budget, bytes_per_match=_BYTES_PER_MATCH)
-    rows, columns, symbols = select(matches, survivors_of_fixing(matches, budget.stop))
-    return Matches(reduced.x_positions[rows], reduced.y_positions[columns], symbols)
+    rows, columns, symbols = list_matches(reduced.pair, budget, bytes_per_match=_BYTES_PER_MATCH)
+    matches = Matches(reduced.x_positions[rows], reduced.y_positions[columns], symbols)
+    return matches, survivors_of_fixing(matches, budget.stop)
 
 
 def _wait_within_budget(work: Callable[[], None], budget: Budget) -> None:
@@ -86,7 +83,7 @@ def _stats(search: Search, record: Record) -> dict[str, Any]:
     stats: dict[str, Any] = {"nodes": search.nodes, "cuts": search.cuts}
     if search.root_bound != math.inf:
         stats["root_bound"] = search.root_bound
-    stats["eliminated_percent"] = search.eliminated_percent
+    stats["eliminated_percent"] = search.eliminated_percent()
     stats["backend_percent"] = 100 * record.seconds() / search.budget.elapsed()
     if search.pool:
         stats["restored_cuts"] = search.pool.restored

@@ -1,7 +1,6 @@
 """The star linear program of the LCS (3.2)."""
 
-import numpy as np
-
+from rflcs.arrays import Floats
 from rflcs.budget import Budget
 from rflcs.encoding import Pair
 from rflcs.outcome import Outcome
@@ -29,8 +28,17 @@ def lcs_lp(pair: Pair, budget: Budget) -> Outcome:
 
 def _model(matches: Matches, _budget: Budget) -> Model:
     """The matches of one position are a star to start from."""
-    rows = one_of_each(matches.rows), one_of_each(matches.columns)
-    return Model(np.ones(len(matches.rows)), 0, rows)
+    stars = one_of_each(matches.rows), one_of_each(matches.columns)
+    return Model(1 + _tie_breaks(matches), 0, stars)
+
+
+def _tie_breaks(matches: Matches) -> Floats:
+    """Bonuses near the diagonal, under 1/2 in all for any common subsequence.
+
+    Without them the simplex wanders among the many optimal vertices, with a cut for each.
+    """
+    height, width = matches.rows.max() + 1, matches.columns.max() + 1
+    return (1 - (matches.rows / height - matches.columns / width) ** 2) / (2 * min(height, width))
 
 
 def _separator(matches: Matches, budget: Budget) -> Separator:

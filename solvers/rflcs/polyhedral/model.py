@@ -40,7 +40,7 @@ class Cut(NamedTuple):
         return bool(point[self.columns].sum() > self.limit + _LEAST_VIOLATION)
 
 
-Separator: TypeAlias = Callable[[Floats], Cut | None]
+Separator: TypeAlias = Callable[[Floats], Cut]
 
 
 class Formulation(NamedTuple):

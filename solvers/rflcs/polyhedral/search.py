@@ -1,4 +1,4 @@
-"""The part of branch-and-cut that no back end knows: cuts, incumbents, elimination, bounds."""
+"""The part of branch-and-cut that no back end knows: cuts, incumbents and bounds."""
 
 import math
 from collections.abc import Sequence
@@ -6,13 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rflcs.arrays import Floats, Ints, Positions
+from rflcs.arrays import Floats, Ints, Mask, Positions
 from rflcs.budget import Budget
+from rflcs.heuristics.bounds_of_matches import match_bounds
 from rflcs.outcome import no_matches
 from rflcs.polyhedral.model import Cut, Formulation, Separator
 from rflcs.polyhedral.pool import CutPool
 from rflcs.polyhedral.primal import HEURISTICS, Guide, Heuristic, greedy
-from rflcs.structure.chains import chain_through
+from rflcs.polyhedral.variables import Variables
 from rflcs.structure.matches import Matches, positions, select
 
 _INTEGRALITY = 1e-3
@@ -37,119 +38,106 @@ class Search:
         self.formulation, self.techniques, self.budget = formulation, techniques, budget
         self.pool = CutPool() if techniques.cut_pool else None
         self.solution: Positions = no_matches()
-        self.bound: float = math.inf  # what the LPs have proved
-        self.lcs_bound: float = math.inf
         self.root_bound: float | None = None
         self.nodes = self.cuts = 0
-        self.eliminated_percent = 0.0
+        self._lp_bound = self._highest_match_bound = math.inf
+        self._needed = 0
         self._rng = np.random.default_rng(budget.seed)
-        self._last_guide: Guide | None = None
+        self._last_point: tuple[Guide, Floats] | None = None
 
-    def start(self, matches: Matches) -> None:
-        """Run the heuristics on equal values, and keep as columns the matches that survive."""
-        self._listed = count = len(matches.rows)
-        self._match_bounds = np.zeros(count)
+    def start(self, matches: Matches, needed: Mask) -> None:
+        """Run the heuristics on equal values. What is eliminated by then never gets a column."""
+        bounds = np.zeros(len(needed), np.int32)
         if self.formulation.repetition_free:
-            self._match_bounds = chain_through(matches.columns, np.ones(count))
-            self.lcs_bound = int(self._match_bounds.max())
-        self._set_columns(matches)
-        self._run_heuristics(np.ones(count))
-        self._match_bounds = self._match_bounds[self._live]
-        self._set_columns(select(matches, self._live))
+            bounds = match_bounds(matches, int(matches.symbols.max()) + 1, self.budget.stop)
+            if self.budget.expired():
+                return
+            self._highest_match_bound = bounds[needed].max()
+        self._use(Variables(select(matches, needed), bounds[needed]))
+        self._needed = len(self.variables.live)
+        self._run_heuristics(np.ones(self._needed))
+        self._use(Variables(self.variables.live_matches, self.variables.live_bounds))
 
     def respond(self, point: Floats) -> Cut | None:
         """Learn what the point has to give, and return a cut that it violates, if there is one."""
-        point = point.clip(0, 1)
-        self._run_heuristics(point)
+        self._run_heuristics(point[self.variables.live])
         cut = self.pool.take_violated(point) if self.pool else None
-        if cut is None:
-            cut = self._separate(point)
-            self.cuts += cut is not None
-        # Separation is blind to eliminated columns, so a point that uses one is not yet cleared.
-        if cut is None and (unused := Cut(self.eliminated, 0)).is_violated_by(point):
-            cut = unused
-        values = point[: len(self.matches.rows)]
-        if cut is None and np.abs(values - values.round()).max() < _INTEGRALITY:
-            guide = self._guide(point)
-            self._offer(guide.matches, greedy(guide))
-        return cut
+        cut = cut or self._separate(point)
+        if cut is not None:
+            return cut
+        # Separation is blind to eliminated columns, so a point that uses one is not cleared yet.
+        if (unused := Cut(self.variables.eliminated, 0)).is_violated_by(point):
+            return unused
+        values = point[self.variables.live]
+        if np.abs(values - values.round()).max() < _INTEGRALITY:
+            self._offer(self._guide, greedy(self._guide, values))
+        return None
 
     def tighten(self, objective_bound: float) -> None:
-        if objective_bound < self.bound:
+        if objective_bound < self._lp_bound:
             bound = max(len(self.solution), math.floor(objective_bound + _INTEGRALITY))
-            if bound < self.bound:
-                self.bound = bound
+            if bound < self._lp_bound:
+                self._lp_bound = bound
                 self._report()
 
     def leave_root(self) -> None:
         if self.root_bound is None:
-            self.root_bound = self.bound
+            self.root_bound = self._lp_bound
 
     def is_over(self) -> bool:
-        return self.bound <= len(self.solution) or self.budget.expired()
+        return self._lp_bound <= len(self.solution) or self.budget.expired()
 
-    def incumbent_point(self) -> Floats:
-        """The best solution as values of the matches' columns."""
-        column_in_row = np.full(self.matches.rows[-1] + 1, -1)
-        column_in_row[self.solution[:, 0]] = self.solution[:, 1]
-        return (column_in_row[self.matches.rows] == self.matches.columns).astype(np.float64)
+    def upper_bound(self) -> int | None:
+        bound = min(self._lp_bound, self._highest_match_bound)
+        return None if bound == math.inf else int(bound)
+
+    def eliminated_percent(self) -> float:
+        return 100 * (1 - len(self.variables.live) / self._needed) if self._needed else 0.0
 
     def best_effort(self) -> Positions:
         """The best solution, or the last LP point rounded if that is longer."""
-        solution, guide = self.solution, self._last_guide
-        if guide is None or self.techniques.heuristics:
-            return solution
-        return max(solution, positions(guide.matches, greedy(guide)), key=len)
+        if self._last_point is None or self.techniques.heuristics:
+            return self.solution
+        guide, values = self._last_point
+        return max(self.solution, positions(guide.matches, greedy(guide, values)), key=len)
 
-    def _set_columns(self, matches: Matches) -> None:
-        self.matches = matches
-        self.eliminated: Ints = np.empty(0, np.int32)  # columns for the back end to fix at 0
-        self._set_live(np.arange(len(matches.rows), dtype=np.int32))
-
-    def _set_live(self, live: Ints) -> None:
-        self._live, self._live_matches = live, select(self.matches, live)
-        self._separator: Separator | None = None
+    def _use(self, variables: Variables) -> None:
+        self.variables, matches = variables, variables.live_matches
         if not self.formulation.repetition_free:
-            self._rivals = self._live_matches._replace(symbols=live)
-        else:
-            self._rivals = self._live_matches
+            matches = matches._replace(symbols=variables.live.astype(np.int32))
+        alphabet = int(matches.symbols.max()) + 1
+        self._guide = Guide(matches, alphabet, variables.live_bounds, self._rng)
+        self._separator: Separator | None = None
 
-    def _guide(self, point: Floats) -> Guide:
-        return Guide(self._rivals, point[self._live], self._match_bounds[self._live], self._rng)
-
-    def _run_heuristics(self, point: Floats) -> None:
-        self._last_guide = guide = self._guide(point)
+    def _run_heuristics(self, values: Floats) -> None:
+        self._last_point = guide, values = self._guide, np.maximum(values, 0)
         for name in self.techniques.heuristics:
-            self._offer(guide.matches, HEURISTICS[name](guide))
+            self._offer(guide, HEURISTICS[name](guide, values))
 
-    def _offer(self, matches: Matches, chain: Ints) -> None:
+    def _offer(self, guide: Guide, chain: Ints) -> None:
         if len(chain) > len(self.solution):
-            self.solution = positions(matches, chain)
+            self.solution = positions(guide.matches, chain)
             self._report()
             if self.techniques.elimination:
-                self._eliminate()
-
-    def _eliminate(self) -> None:
-        """Lemma 5.4.1: a match whose bound is under the best length is in no RFLCS."""
-        hopeless = self._match_bounds < len(self.solution)
-        self.eliminated = np.flatnonzero(hopeless).astype(np.int32)
-        self._set_live(np.flatnonzero(~hopeless).astype(np.int32))
-        self.eliminated_percent = 100 * (1 - len(self._live) / self._listed)
+                self.variables.eliminate_below(len(chain))
+                self._use(self.variables)
 
     def _separate(self, point: Floats) -> Cut | None:
         if self.formulation.separator is None:
             return None
+        variables = self.variables
         if self._separator is None:
-            self._separator = self.formulation.separator(self._live_matches, self.budget)
+            self._separator = self.formulation.separator(variables.live_matches, self.budget)
         # The separator sees the model without its eliminated columns.
-        columns = self._live if len(self.eliminated) else np.arange(len(point), dtype=np.int32)
-        cut = self._separator(point[columns])
-        if cut is None:
+        columns = variables.live if len(variables.eliminated) else np.arange(len(point))
+        found = self._separator(point[columns])
+        cut = Cut(columns[found.columns].astype(np.int32), found.limit)
+        if not cut.is_violated_by(point):
             return None
-        cut = cut._replace(columns=columns[cut.columns])
-        return cut if cut.is_violated_by(point) else None
+        self.cuts += 1
+        return cut
 
     def _report(self) -> None:
-        bound = min(self.bound, self.lcs_bound)
-        if bound < math.inf and not self.budget.expired():
-            self.budget.report(len(self.solution), int(bound))
+        bound = self.upper_bound()
+        if bound is not None and not self.budget.expired():
+            self.budget.report(len(self.solution), bound)

@@ -1,10 +1,27 @@
 """The MIP solvers. Each module has `optimize(model, search, record)`."""
 
+from collections.abc import Callable
+from importlib import import_module
 from typing import Literal, TypeAlias
 
 from rflcs import clock
+from rflcs.errors import UnavailableError
 
 Backend: TypeAlias = Literal["glpk", "cplex"]
+
+_PACKAGES = {"glpk": "swiglpk", "cplex": "cplex"}
+
+
+def load_backend(backend: Backend) -> Callable[..., None]:
+    """The back end's `optimize`."""
+    package = _PACKAGES[backend]
+    try:
+        import_module(package)
+    except ImportError as error:
+        raise UnavailableError(
+            f"backend={backend!r} is not available ({error}); try: pip install {package}"
+        ) from None
+    return import_module(f"{__name__}.{backend}").optimize
 
 
 class Record:

@@ -2,6 +2,7 @@
 
 import _thread
 import time
+from contextlib import suppress
 from itertools import pairwise
 from typing import Any
 
@@ -12,12 +13,8 @@ from rflcs.polyhedral.backends import Record
 from rflcs.polyhedral.model import Model, Rows
 from rflcs.polyhedral.search import Search
 
-try:
+with suppress(ImportError):  # `load_backend` tells the user
     import cplex
-except ImportError:
-    raise UnavailableError(
-        "backend='cplex' needs CPLEX, which is not installed: pip install cplex"
-    ) from None
 
 _OVER_SIZE_LIMIT = 1016
 _FREE_EDITION_SIZE = 1000
@@ -154,11 +151,15 @@ class _Callback:
         if cut is not None:
             kind = kinds.purge if search.techniques.cut_pool else kinds.force
             context.add_user_cut(_sum_of(cut.columns), "L", float(cut.limit), kind, False)
-        if self._fixed < len(search.eliminated):
-            self._fixed = len(search.eliminated)
-            context.add_user_cut(_sum_of(search.eliminated), "L", 0.0, kinds.force, False)
+        eliminated = search.variables.eliminated
+        if self._fixed < len(eliminated):
+            self._fixed = len(eliminated)
+            context.add_user_cut(_sum_of(eliminated), "L", 0.0, kinds.force, False)
         if search.techniques.heuristics and self._posted_length < len(search.solution):
-            self._posted_length, point = len(search.solution), search.incumbent_point()
+            self._posted_length, point = (
+                len(search.solution),
+                search.variables.point_of(search.solution),
+            )
             strategy = context.solution_strategy.check_feasible
             values = [list(range(len(point))), point.tolist()]
             context.post_heuristic_solution(values, self._posted_length, strategy)

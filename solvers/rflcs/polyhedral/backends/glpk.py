@@ -153,19 +153,19 @@ class _Tree:
         search, problem = self._search, self._problem
         search.budget.require_memory(allocated_bytes(), "GLPK's search tree", "auto")
         self._post_incumbent(tree)
-        if self._fixed_in_node < len(search.eliminated):
-            self._fixed_in_node = len(search.eliminated)
-            free = read_each(glp.get_col_lb, problem, self._columns)[search.eliminated] == 0
-            columns = search.eliminated[free].astype(np.int64)
+        if self._fixed_in_node < len(search.variables.eliminated):
+            self._fixed_in_node = len(search.variables.eliminated)
+            free = (
+                read_each(glp.get_col_lb, problem, self._columns)[search.variables.eliminated] == 0
+            )
+            columns = search.variables.eliminated[free].astype(np.int64)
             bound_each(glp.set_col_bnds, problem, columns, swiglpk.GLP_FX, 0.0)
 
     def _post_incumbent(self, tree: int) -> None:
         search = self._search
-        if search.techniques.heuristics and len(search.solution) > self._known_length():
-            glp.ios_heur_sol(tree, from_one(search.incumbent_point(), np.double))
-
-    def _known_length(self) -> int:
-        return round(glp.mip_obj_val(self._problem))
+        known = glp.mip_obj_val(self._problem)
+        if search.techniques.heuristics and len(search.solution) > round(known):
+            glp.ios_heur_sol(tree, from_one(search.variables.point_of(search.solution), np.double))
 
     def _add_row(self, tree: int) -> None:
         search, problem = self._search, self._problem

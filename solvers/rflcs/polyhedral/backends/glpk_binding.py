@@ -57,6 +57,8 @@ class _Functions:
     """`glp.add_rows` is `glp_add_rows` of the very library that swiglpk has loaded."""
 
     def __getattr__(self, name: str) -> Any:
+        if name not in _SIGNATURES:
+            raise AttributeError(name)
         try:
             function = ctypes.CDLL(swiglpk._swiglpk.__file__)[f"glp_{name}"]
         except (OSError, AttributeError) as error:

@@ -71,7 +71,7 @@ def integer_keys(grid: Grid, weights: Floats) -> Longs:
     """
     base = len(grid.cell_match) + 1
     scale = min(_FINEST_SCALE, 2**62 // base**2)
-    return (weights * scale + 0.5).astype(np.int64) * base + 1
+    return (np.maximum(weights, 0) * scale + 0.5).astype(np.int64) * base + 1
 
 
 def cell_keys(grid: Grid, weights: Floats) -> Longs:
