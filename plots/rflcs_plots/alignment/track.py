@@ -20,13 +20,15 @@ class Track:
     chromosomes: Mapping[str, range] = field(default_factory=dict)
 
     def labels(self) -> list[str]:
-        return [clipped(str(symbol), 10) or "␣" for symbol in self.symbols]
+        return [clipped(str(symbol), 15) or "␣" for symbol in self.symbols]
 
 
 def clipped(text: str, width: int) -> str:
-    """
-    >>> clipped("chromosome", 6), clipped("gene", 6)
-    ('chrom…', 'gene')
+    """Cut in the middle, since identifiers differ at their ends.
+
+    >>> clipped("ENSG00000187634", 8), clipped("gene", 8)
+    ('ENS…7634', 'gene')
     """
     text = one_line(text)
-    return text if len(text) <= width else text[: width - 1] + "…"
+    head, tail = (width - 1) // 2, width // 2
+    return text if len(text) <= width else f"{text[:head]}…{text[-tail:]}"

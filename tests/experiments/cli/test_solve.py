@@ -1,0 +1,183 @@
+import _thread
+import io
+import json
+import sys
+import time
+from itertools import product
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import rflcs
+from oracles import random_pairs, rflcs_length
+from rflcs.outcome import feasible, stopped
+from rflcs.solver import Solver
+from rflcs_experiments.cli import main
+
+FILES = {
+    "three.fa": ">cat\nABCD\n>dog\nDCBA\n>fox\nABBD\n",
+    "human.dcj": "h1 10 1 1\nh2 -20 1 1\nh3 30 X 1\n",
+    "mouse.dcj": "m1 -30 1 1\nm2 20 2 1\nm3 10 2 1\n",
+}
+
+
+@pytest.fixture(autouse=True)
+def _folder_of_samples(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for name, content in FILES.items():
+        Path(name).write_text(content)
+
+
+@pytest.fixture
+def solve(capsys):
+    """Standard output of a command that ends with `status` and writes no other text."""
+
+    def run(command, status=0):
+        assert main(["solve", *command.split()]) == status
+        out, err = capsys.readouterr()
+        assert err == ""
+        return json.loads(out) if "--json" in command else out
+
+    return run
+
+
+@pytest.fixture
+def register(monkeypatch):
+    """Make a function the solver "spy"."""
+
+    def add(function):
+        entry = Solver("spy", "rflcs", False, "", "")
+        vars(entry)["function"] = function
+        monkeypatch.setitem(rflcs.registry._BY_NAME, "spy", entry)
+
+    return add
+
+
+def test_text_shows_symbols_positions_ids_and_how_the_input_was_read(solve):
+    lines = solve("human.dcj mouse.dcj --try-reverse").splitlines()
+    assert lines[1].split() == ["10", "1", "1", "h1", "3", "2", "m3"]
+    assert "x: human from human.dcj, read as gene-table: 3 genes on 2 chromosomes" in lines
+    assert lines[-3:] == [
+        "direction: reversed (forward 1, y reversed 3)",
+        "subsequence: 10 20 30",
+        "length: 3, proved optimal",
+    ]
+
+
+def test_json_has_the_fields_of_the_result_and_the_gene_ids(solve):
+    printed = solve("human.dcj mouse.dcj --chromosomes X --second-chromosomes 1 --json")
+    expected = rflcs.solve(["30"], ["30"]).to_dict()
+    for field in expected.keys() - {"seconds"}:
+        assert printed[field] == expected[field]
+    assert (printed["x"]["matched_ids"], printed["y"]["matched_ids"]) == (["h3"], ["m1"])
+
+
+def test_trying_the_reverse_finds_the_better_way_at_the_original_positions(solve):
+    for x, y in random_pairs(25):
+        if not x or not y:
+            continue
+        x, y = ("".join("abcdefghij"[symbol] for symbol in sequence) for sequence in (x, y))
+        printed = solve(f"--literal {x} {y} --try-reverse --json")
+        forward, backward = rflcs_length(x, y), rflcs_length(x, y[::-1])
+        assert (printed["length"], printed["status"]) == (max(forward, backward), "optimal")
+        assert printed["direction"] == ("reversed" if backward > forward else "forward")
+        assert "".join(y[j] for _, j in printed["matches"]) == printed["subsequence"]
+
+
+def test_one_proved_direction_does_not_prove_both(solve, register):
+    register(lambda pair, budget: feasible(np.empty((0, 2), int), int(pair.y[0] != 0)))
+    printed = solve("--literal ab ab --try-reverse --solver spy --json")
+    assert printed["directions"]["forward"] == {"length": 0, "upper_bound": 0}
+    assert (printed["status"], printed["upper_bound"]) == ("feasible", 1)
+
+
+@pytest.mark.parametrize("argument", ["", "-"])
+def test_reads_standard_input(solve, monkeypatch, argument):
+    monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(b"ab cd ef\nab ef\n")))
+    assert solve(f"{argument} --json")["subsequence"] == ["ab", "ef"]
+
+
+def test_all_pairs_gives_each_optimum_and_a_heat_map(solve):
+    printed = solve("three.fa --all-pairs --json --plot map.svg")
+    sequences = ["ABCD", "DCBA", "ABBD"]
+    for (i, x), (j, y) in product(enumerate(sequences), repeat=2):
+        assert printed["lengths"][i][j] == printed["upper_bounds"][i][j] == rflcs_length(x, y)
+        assert printed["similarity"][i][j] == rflcs_length(x, y) / min(len(set(x)), len(set(y)))
+    assert "fox" in Path("map.svg").read_text()
+    assert "1 4 4r 3" in " ".join(solve("three.fa --all-pairs --try-reverse").split())
+
+
+def test_plots_the_picked_pair(solve):
+    assert "subsequence: ABD" in solve("three.fa --pick fox 1 --plot dots.png")
+    assert Path("dots.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_flags_reach_the_solver(solve, register):
+    def spy(pair, budget, *, threads: int = 1, step_size: float = 1.0):
+        seen = [threads, step_size, budget.seed, budget.time_limit, budget.memory_bytes]
+        return feasible(np.empty((0, 2), int), seen=seen)
+
+    register(spy)
+    flags = "--threads 3 --option step-size=.5 --seed 7 --time-limit 90 --memory-limit 2"
+    printed = solve(f"--literal a a --solver spy --json {flags}")
+    assert printed["stats"]["seen"] == [3, 0.5, 7, 90, 2 * 2**20]
+
+
+def press_control_c(pair, budget):
+    _thread.interrupt_main()
+    while not budget.expired():
+        time.sleep(0.01)
+    return stopped(np.array([[0, list(pair.y).index(pair.x[0])]]))
+
+
+def test_control_c_prints_the_best_so_far(solve, register):
+    register(press_control_c)
+    text = solve("--literal abc cab --solver spy --try-reverse", status=130)
+    assert "interrupted before y reversed was tried" in text
+    assert text.endswith("subsequence: a\nlength: 1, not proved; the optimum is at most 3\n")
+    printed = solve("three.fa --all-pairs --solver spy --json", status=130)
+    assert (printed["lengths"][0], printed["interrupted"]) == ([4, 1, None], True)
+
+
+def test_a_terminal_sees_the_bounds_on_standard_error_only(solve, register, monkeypatch):
+    terminal = io.StringIO()
+    terminal.isatty = lambda: True
+    monkeypatch.setattr(sys, "stderr", terminal)
+
+    def wait_to_be_seen(pair, budget):
+        budget.report(1, 2)
+        while "upper bound" not in terminal.getvalue() and not budget.expired():
+            time.sleep(0.01)
+        return feasible(np.array([[0, 0]]))
+
+    register(wait_to_be_seen)
+    assert solve("--literal ab ab --solver spy --time-limit 60 --json")["length"] == 1
+    assert "length 1, upper bound 2" in terminal.getvalue()
+    assert terminal.getvalue().endswith("  \r")
+
+
+@pytest.mark.parametrize(
+    ("command", "cause"),
+    [
+        ("three.fa", "--pick A B, or use --all-pairs"),
+        ("missing.fa", "cannot read missing.fa"),
+        ("caadbd abacdad", "add --literal"),
+        ("--literal abc", "exactly two"),
+        ("--literal a b --format fasta", "not as fasta"),
+        ("three.fa human.dcj mouse.dcj", "one file or two"),
+        ("- -", "only once"),
+        ("human.dcj --all-pairs", "2 to 1,000 sequences"),
+        ("--literal a b --solver gredy", "did you mean 'greedy'"),
+        ("--literal a b --option threads", "NAME=VALUE"),
+        ("--literal a b --solver greedy --threads 2", "one thread"),
+        ("--literal a b --time-limit -1", "at least 0"),
+        ("--literal a b --plot three.fa", "ends in .png"),
+        ("--literal a b --plot no/dots.png", "no folder"),
+    ],
+)
+def test_a_mistake_gets_one_line_and_status_2(capsys, command, cause):
+    assert main(["solve", *command.split()]) == 2
+    out, err = capsys.readouterr()
+    assert (out, err.count("\n")) == ("", 1)
+    assert cause in err
