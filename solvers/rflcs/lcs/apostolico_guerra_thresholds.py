@@ -8,6 +8,7 @@ from rflcs.encoding import Pair
 from rflcs.kernels import kernel, should_stop
 from rflcs.lcs.bit_tree import BitTree, full_tree, insert, remove, successor
 from rflcs.lcs.frame import lcs_solver
+from rflcs.lcs.prefetch import prefetch_matches
 from rflcs.lcs.thresholds import (
     Thresholds,
     first_at_least,
@@ -44,6 +45,7 @@ def _sweep(
     for row in range(len(x)):
         if should_stop(stop):
             break
+        prefetch_matches(x, row, start, positions)
         first, level = free, 0
         slot, end = successor(listed, start[x[row]]), start[x[row] + 1]
         while slot < end:

@@ -5,6 +5,7 @@ from rflcs.budget import Budget
 from rflcs.encoding import Pair
 from rflcs.kernels import kernel, should_stop
 from rflcs.lcs.frame import lcs_solver
+from rflcs.lcs.prefetch import prefetch_matches
 from rflcs.lcs.thresholds import first_at_least, follow_links, lower, new_thresholds, reserve_links
 from rflcs.structure.occurrences import list_occurrences
 
@@ -41,6 +42,7 @@ def lcs_by_thresholds(x: Ints, y: Ints, alphabet: int, stop: StopFlag) -> Ints:
     for row in range(len(x)):
         if should_stop(stop):
             break
+        prefetch_matches(x, row, start, positions)
         level, lowered = length + 1, 0
         for slot in range(start[x[row] + 1] - 1, start[x[row]] - 1, -1):
             column = positions[slot]

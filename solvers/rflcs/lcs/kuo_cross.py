@@ -7,6 +7,7 @@ from rflcs.budget import Budget
 from rflcs.encoding import Pair
 from rflcs.kernels import kernel, should_stop
 from rflcs.lcs.frame import lcs_solver
+from rflcs.lcs.prefetch import prefetch_matches
 from rflcs.lcs.thresholds import (
     Thresholds,
     follow_links,
@@ -37,6 +38,7 @@ def _sweep(x: Ints, in_y: Occurrences, thresholds: Thresholds, stop: StopFlag) -
     for row in range(len(x)):
         if should_stop(stop):
             break
+        prefetch_matches(x, row, start, positions)
         first, level = free, 0
         for slot in range(start[x[row]], start[x[row] + 1]):
             column = positions[slot]

@@ -6,6 +6,7 @@ from rflcs.encoding import Pair
 from rflcs.kernels import kernel, should_stop
 from rflcs.lcs.frame import lcs_solver
 from rflcs.lcs.jumps import Jumps, index_jumps, jump
+from rflcs.lcs.prefetch import prefetch_matches
 from rflcs.lcs.thresholds import (
     Thresholds,
     first_at_least,
@@ -31,10 +32,12 @@ def match_jumps(pair: Pair, budget: Budget) -> Positions:
 @kernel
 def _sweep(x: Ints, jumps: Jumps, thresholds: Thresholds, stop: StopFlag) -> int:
     columns, _, links = thresholds
+    first_slots = jumps.slots[:, 0]
     length = free = 0
     for row in range(len(x)):
         if should_stop(stop):
             break
+        prefetch_matches(x, row, first_slots, jumps.positions)
         first, level = free, 0
         column = jump(jumps, x[row], columns[0])
         while column < len(jumps.positions):

@@ -8,6 +8,7 @@ from rflcs.encoding import Pair
 from rflcs.kernels import kernel, should_stop
 from rflcs.lcs.frame import lcs_solver
 from rflcs.lcs.jumps import Jumps, index_jumps, jump
+from rflcs.lcs.prefetch import prefetch_matches
 from rflcs.lcs.thresholds import (
     Thresholds,
     follow_links,
@@ -34,12 +35,14 @@ def match_jumps_recursive(pair: Pair, budget: Budget) -> Positions:
 @kernel
 def _sweep(x: Ints, jumps: Jumps, thresholds: Thresholds, stop: StopFlag) -> int:
     columns, _, links = thresholds
+    first_slots = jumps.slots[:, 0]
     # Ranges of levels that wait for their turn, each with the row's first match in it.
     waiting = np.empty((_DEEPEST, 3), np.int64)
     length = free = 0
     for row in range(len(x)):
         if should_stop(stop):
             break
+        prefetch_matches(x, row, first_slots, jumps.positions)
         first, depth = free, 0
         low, high, column = 1, length + 1, jump(jumps, x[row], columns[0])
         while column < len(jumps.positions):

@@ -21,6 +21,7 @@ def nakatsu(pair: Pair, budget: Budget) -> Positions:
     """
     rows = len(pair.x)
     thresholds = new_thresholds(rows, len(pair.y), 0)
+    y = np.append(pair.y, np.int32(-1))
     skipped = length = free = 0
     while rows - skipped > length and not budget.stop[0]:
         capacity = 2 * free + rows
@@ -29,7 +30,7 @@ def nakatsu(pair: Pair, budget: Budget) -> Positions:
         links[:free] = thresholds.links[:free]
         thresholds = thresholds._replace(links=links)
         skipped, length, free = _fill_diagonals(
-            pair.x, pair.y, thresholds, skipped, length, free, budget.stop
+            pair.x, y, thresholds, skipped, length, free, budget.stop
         )
     return follow_links(thresholds, length)
 
@@ -38,18 +39,24 @@ def nakatsu(pair: Pair, budget: Budget) -> Positions:
 def _fill_diagonals(
     x: Ints, y: Ints, thresholds: Thresholds, skipped: int, length: int, free: int, stop: StopFlag
 ) -> tuple[int, int, int]:
-    """Go on for as long as the free links are sure to last one more diagonal."""
+    """Go on for as long as the free links are sure to last one more diagonal.
+
+    y has one spare element at its end.
+    """
     columns, _, links = thresholds
     while length < len(x) - skipped <= len(links) - free and not should_stop(stop):
         for level in range(1, len(x) - skipped + 1):
             row = skipped + level - 1
             symbol, column, limit = x[row], columns[level - 1] + 1, columns[level]
-            while column < limit and y[np.uint64(column)] != symbol:
+            # A sentinel at the limit saves the scan a test at each step.
+            covered, y[limit] = y[limit], symbol
+            while y[np.uint64(column)] != symbol:
                 column += 1
+            y[limit] = covered
             if column < limit:
                 lower(thresholds, level, row, column, free)
                 free, length = free + 1, max(length, level)
-            elif limit == len(y):
+            elif limit == len(y) - 1:
                 break
         skipped += 1
     return skipped, length, free

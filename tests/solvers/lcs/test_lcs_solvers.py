@@ -59,7 +59,14 @@ def test_lengths_around_word_borders(solver, alphabet):
 @every_solver
 @pytest.mark.parametrize(
     ("m", "n", "alphabet"),
-    [(1501, 1499, 2), (700, 4200, 3), (4099, 4301, 40), (4500, 301, 3000), (1, 20_000, 9)],
+    [
+        (1501, 1499, 2),
+        (700, 4200, 3),
+        (4099, 4301, 40),
+        (4500, 301, 3000),
+        (40, 2**16, 9000),
+        (1, 2**16 - 1, 9),
+    ],
 )
 def test_longer_pairs_agree_with_rapidfuzz(solver, m, n, alphabet):
     instance = uniform(max(m, n), alphabet)
