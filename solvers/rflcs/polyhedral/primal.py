@@ -12,8 +12,8 @@ from rflcs.structure.matches import Matches
 
 Heuristic: TypeAlias = Literal["rr-lcs", "lcs-rr", "greedy", "match-bound"]
 
-# Lets matches of value 0 complete a solution without displacing any other.
-_LEAST_WEIGHT = 1e-6
+# Lets matches of value 0, or a rounding error below it, complete a solution.
+_LEAST_WEIGHT = 1e-5
 # A rounding is quick, and is wanted most when time is up.
 _NEVER_STOP = np.zeros(1, np.uint8)
 

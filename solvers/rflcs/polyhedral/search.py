@@ -110,7 +110,7 @@ class Search:
         self._separator: Separator | None = None
 
     def _run_heuristics(self, values: Floats) -> None:
-        self._last_point = guide, values = self._guide, np.maximum(values, 0)
+        self._last_point = guide, values = self._guide, values
         for name in self.techniques.heuristics:
             self._offer(guide, HEURISTICS[name](guide, values))
 

@@ -1,5 +1,6 @@
 """Branch-and-cut inside GLPK's own `glp_intopt`."""
 
+import math
 import time
 from typing import Any
 
@@ -28,7 +29,8 @@ _FIRST_SLICE_SECONDS = 1.0
 def optimize(model: Model, search: Search, record: Record) -> None:
     with silent_problem() as problem:
         if _load(problem, model, search) and _solve_first_lp(problem, search, record):
-            _Tree(problem, model, search, record).explore()
+            tree = _Tree if search.formulation.separator else _TreeWithOwnCuts
+            tree(problem, model, search, record).explore()
 
 
 def _load(problem: int, model: Model, search: Search) -> bool:
@@ -80,17 +82,13 @@ def _milliseconds(seconds: float) -> int:
     return int(min(1000 * seconds + 2, _NO_TIME_LIMIT))
 
 
-def _search_parameters(own_cuts: bool) -> Any:
+def _search_parameters() -> Any:
     parameters = swiglpk.glp_iocp()
     swiglpk.glp_init_iocp(parameters)
     parameters.msg_lev = swiglpk.GLP_MSG_OFF
     # Both would accept points that break rows not yet added.
     parameters.presolve = parameters.sr_heur = swiglpk.GLP_OFF
-    if own_cuts:
-        parameters.clq_cuts = parameters.gmi_cuts = swiglpk.GLP_ON
-        parameters.mir_cuts = parameters.cov_cuts = swiglpk.GLP_ON
-    else:
-        parameters.pp_tech = swiglpk.GLP_PP_NONE  # it would run again after every cut
+    parameters.pp_tech = swiglpk.GLP_PP_NONE  # it would run again after every cut
     return parameters
 
 
@@ -101,7 +99,7 @@ class _Tree:
         self._problem, self._search, self._record = problem, search, record
         self._columns = len(model.objective)
         self._ones = from_one(np.ones(self._columns), np.double)
-        self._parameters = _search_parameters(own_cuts=search.formulation.separator is None)
+        self._parameters = _search_parameters()
         self._fixed_in_node = 0
         self._error: BaseException | None = None
         self._answers = {
@@ -132,13 +130,17 @@ class _Tree:
             # Also after a separation that was cut short, whose silence proves nothing.
             if self._search.is_over():
                 glp.ios_terminate(tree)
-            # GLPK's clock, which ends a long LP, runs on while kernels compile; the budget's stops.
-            spent = time.perf_counter() - self._started
-            self._parameters.tm_lim = _milliseconds(spent + self._search.budget.remaining())
+            elif self._search.budget.time_limit < math.inf:
+                self._renew_time_limit()
         except BaseException as error:  # ctypes would print it and carry on
             self._error = error
             glp.ios_terminate(tree)
         self._record.enter()
+
+    def _renew_time_limit(self) -> None:
+        """GLPK's clock, which ends a long LP, runs on while kernels compile; the budget's stops."""
+        spent = time.perf_counter() - self._started
+        self._parameters.tm_lim = _milliseconds(spent + self._search.budget.remaining())
 
     def _enter_node(self, _tree: int) -> None:
         search = self._search
@@ -174,10 +176,12 @@ class _Tree:
         cut = search.respond(point)
         if cut is not None:
             self._retire_rows(point, cut)
+            columns = from_one(cut.columns + 1, np.intc)
+            self._record.enter()
             row = glp.add_rows(problem, 1)
             glp.set_row_bnds(problem, row, swiglpk.GLP_UP, 0, cut.limit)
-            columns = from_one(cut.columns + 1, np.intc)
             glp.set_mat_row(problem, row, len(cut.columns), columns, self._ones)
+            self._record.leave()
 
     def _retire_rows(self, point: Floats, new_cut: Cut) -> None:
         pool, problem = self._search.pool, self._problem
@@ -186,3 +190,35 @@ class _Tree:
             if len(rows):
                 glp.del_rows(problem, len(rows), from_one(rows, np.intc))
             pool.note_added(new_cut)
+
+
+class _TreeWithOwnCuts(_Tree):
+    """A whole model, with all of GLPK's cut generators.
+
+    `glp_intopt` gives up on clique cuts after a few rounds without progress, which ruins the
+    crossing formulation (C.7), so its generator is called from here for as long as it finds one.
+    """
+
+    def explore(self) -> None:
+        parameters = self._parameters
+        parameters.gmi_cuts = parameters.mir_cuts = parameters.cov_cuts = swiglpk.GLP_ON
+        self._record.enter()
+        self._graph = glp.cfg_init(self._problem)
+        self._record.leave()
+        if self._graph:
+            self._answers[swiglpk.GLP_ICUTGEN] = self._add_clique
+        try:
+            super().explore()
+        finally:
+            if self._graph:
+                glp.cfg_free(self._graph)
+
+    def _add_clique(self, tree: int) -> None:
+        columns, values = np.empty(self._columns + 1, np.intc), np.empty(self._columns + 1)
+        self._record.enter()
+        length = glp.clq_cut(self._problem, self._graph, columns.ctypes, values.ctypes)
+        self._record.leave()
+        if length:
+            row = length, columns.ctypes, values.ctypes, swiglpk.GLP_UP, values[0]
+            glp.ios_add_row(tree, None, swiglpk.GLP_RF_CLQ, 0, *row)
+            self._search.cuts += 1

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rflcs.arrays import Ints, Longs
+from rflcs.arrays import Floats, Ints, Longs
 from rflcs.kernels import inline, kernel
-from rflcs.polyhedral.separation.grid import Grid
+from rflcs.polyhedral.separation.grid import Grid, integer_keys
 
 
 class Cells(NamedTuple):
@@ -24,25 +24,34 @@ def blank_cells(grid: Grid) -> Cells:
     return Cells(keys, before, ending, np.zeros(count, np.int32))
 
 
+def weigh(grid: Grid, cells: Cells, weights: Floats) -> None:
+    integer_keys(weights, grid.cell_match, len(cells.keys), cells.keys)
+
+
 @inline
-def end_with_block(cells: Cells, cell: int, origin: int, width: int, sums: Longs) -> None:
+def best_block(
+    keys: Longs, before: Longs, sums: Longs, cell: int, origin: int, start: int, width: int
+) -> tuple[int, int]:
     """Algorithm 4: try every block that ends in the cell, in constant time each.
 
-    The symbol's cells start at `origin`, in rows of `width`. `sums` is scratch space.
+    Returns the weight of the heaviest star that ends so, and the block's first cell. The symbol's
+    cells start at `origin`, in rows of `width`; this row at `start`. `sums` is scratch space.
     """
-    reach = (cell - origin) % width + 1
+    reach = cell - start + 1
     for step in range(reach):
         sums[step] = 0
     best, first = -1, cell
-    for row_end in range(cell, origin - 1, -width):
+    row_end = cell
+    while row_end >= origin:
         in_row = 0
         for step in range(reach):
-            in_row += cells.keys[row_end - step]
+            in_row += keys[row_end - step]
             sums[step] += in_row
-            weight = cells.before[row_end - step] + sums[step]
+            weight = before[row_end - step] + sums[step]
             if weight > best:
                 best, first = weight, row_end - step
-    cells.ending[cell], cells.first[cell] = best, first
+        row_end -= width
+    return best, first
 
 
 @kernel

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rflcs.arrays import Floats, Ints, Longs
+from rflcs.kernels import kernel
 from rflcs.structure.matches import Matches
 
 _FINEST_SCALE = 2**32
@@ -64,16 +65,14 @@ def _lines(positions: Ints, symbols: Ints, alphabet: int) -> tuple[Longs, Ints, 
     return (np.cumsum(used) - 1)[positions], line_symbol, rank, counts
 
 
-def integer_keys(grid: Grid, weights: Floats) -> Longs:
-    """Weights from 0 to 1 as integers whose sums compare by weight and then by number of terms.
+@kernel
+def integer_keys(weights: Floats, indices: Ints, cells: int, keys: Longs) -> None:
+    """Store `weights[indices]`, each from 0 to 1, as integers; an index of -1 gets 0.
 
-    The second criterion makes a heaviest star maximal, and integers make its ties exact.
+    Sums of keys compare by weight and then by number of terms. The second criterion makes a
+    heaviest star maximal, and integers make its ties exact.
     """
-    base = len(grid.cell_match) + 1
-    scale = min(_FINEST_SCALE, 2**62 // base**2)
-    return (np.maximum(weights, 0) * scale + 0.5).astype(np.int64) * base + 1
-
-
-def cell_keys(grid: Grid, weights: Floats) -> Longs:
-    """The key of each cell's match, and 0 where it has none."""
-    return np.where(grid.cell_match >= 0, integer_keys(grid, weights)[grid.cell_match], 0)
+    base = cells + 1
+    scale = min(_FINEST_SCALE, 2**62 // (base * base))
+    for slot, index in enumerate(indices):
+        keys[slot] = 0 if index < 0 else int(max(0.0, weights[index]) * scale + 0.5) * base + 1

@@ -5,8 +5,8 @@ import numpy as np
 from rflcs.arrays import Floats, Ints, Longs, Mask, StopFlag
 from rflcs.budget import Budget
 from rflcs.kernels import inline, kernel, should_stop
-from rflcs.polyhedral.separation.blocks import Cells, blank_cells, block_matches, end_with_block
-from rflcs.polyhedral.separation.grid import Grid, build_grid, cell_keys
+from rflcs.polyhedral.separation.blocks import Cells, best_block, blank_cells, block_matches, weigh
+from rflcs.polyhedral.separation.grid import Grid, build_grid
 from rflcs.structure.matches import Matches
 
 
@@ -28,9 +28,9 @@ class TableSeparation:
 
     def __call__(self, weights: Floats) -> Ints:
         grid, cells = self._grid, self._cells
-        keys = cell_keys(grid, weights)
-        stale = keys != cells.keys if self._incremental else np.ones(len(keys), np.bool_)
-        cells.keys[:] = keys
+        old_keys = cells.keys.copy()
+        weigh(grid, cells, weights)
+        stale = (cells.keys != old_keys) | (not self._incremental)
         if not _fill(grid, cells, self._table, stale, self._incremental, self._stop):
             return np.empty(0, np.int32)
         return block_matches(grid, cells.first, _block_ends(grid, cells, self._table))
@@ -62,7 +62,9 @@ def _fill(
             )
             if stale[cell]:
                 cells.before[cell] = before
-                end_with_block(cells, cell, origin, width, sums)
+                cells.ending[cell], cells.first[cell] = best_block(
+                    cells.keys, cells.before, sums, cell, origin, start, width
+                )
                 low, high = min(low, column), max(high, column)
             gains[column] = cells.ending[cell]
         low, high = _update_row(table[row], table[row + 1], gains, low, high)

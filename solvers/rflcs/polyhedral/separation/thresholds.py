@@ -5,8 +5,8 @@ import numpy as np
 from rflcs.arrays import Floats, Ints, Longs, StopFlag
 from rflcs.budget import Budget
 from rflcs.kernels import inline, kernel, should_stop
-from rflcs.polyhedral.separation.blocks import Cells, blank_cells, block_matches, end_with_block
-from rflcs.polyhedral.separation.grid import Grid, build_grid, cell_keys, integer_keys
+from rflcs.polyhedral.separation.blocks import Cells, best_block, blank_cells, block_matches, weigh
+from rflcs.polyhedral.separation.grid import Grid, build_grid, integer_keys
 from rflcs.structure.matches import Matches
 
 
@@ -24,7 +24,7 @@ class ThresholdSeparation:
         self._no_symbol_keys = np.empty(0, np.int64)
 
     def __call__(self, weights: Floats) -> Ints:
-        self._cells.keys[:] = cell_keys(self._grid, weights)
+        weigh(self._grid, self._cells, weights)
         ends = _sweep(self._grid, self._cells, True, self._no_symbol_keys, self._stop)
         return block_matches(self._grid, self._cells.first, ends)
 
@@ -38,20 +38,19 @@ class SpecialStarSeparation:
     def __init__(self, matches: Matches, budget: Budget) -> None:
         self._grid, self._stop = build_grid(matches), budget.stop
         self._cells = blank_cells(self._grid)
-        self._symbols = matches.symbols
         self._sizes, widths = np.diff(self._grid.symbol_start), self._grid.symbol_width
         # A symbol with a single row or column is a star already, and a heavier one.
-        self._can_be_whole = (widths > 1) & (self._sizes > widths)
+        wide = (widths > 1) & (self._sizes > widths)
+        self._wide_symbols = np.where(wide, np.arange(len(wide)), -1).astype(np.int32)
 
     def __call__(self, weights: Floats, symbol_weights: Floats | None = None) -> tuple[Ints, Ints]:
         """The star's single matches and its whole symbols; a plain star if those have no weight."""
         grid, cells = self._grid, self._cells
         symbol_keys = np.zeros(len(self._sizes), np.int64)
         if symbol_weights is not None:
-            symbol_keys = self._can_be_whole * (
-                integer_keys(grid, symbol_weights) + self._sizes - 1
-            )
-        cells.keys[:] = cell_keys(grid, weights)
+            integer_keys(symbol_weights, self._wide_symbols, len(cells.keys), symbol_keys)
+            symbol_keys += (symbol_keys > 0) * (self._sizes - 1)  # each of its matches counts
+        weigh(grid, cells, weights)
         ends = _sweep(grid, cells, False, symbol_keys, self._stop)
         single = cells.first[ends] == ends
         singles = grid.cell_match[ends[single]]
@@ -61,10 +60,11 @@ class SpecialStarSeparation:
 @kernel
 def _sweep(grid: Grid, cells: Cells, blocks: bool, symbol_keys: Longs, stop: StopFlag) -> Ints:
     """The last cell of each piece of a heaviest star; none if the budget runs out."""
-    thresholds = np.empty(grid.columns + 1, np.int32)
-    count = 0
-    above = np.empty(len(cells.keys), np.int32)  # the threshold that gives `cells.before`
-    previous = np.empty(len(cells.keys), np.int32)
+    keys, before, ending, first = cells
+    columns = grid.cell_column
+    thresholds, count = np.empty(grid.columns + 1, np.int32), 0
+    above = np.empty(len(keys), np.int32)  # the threshold that gives `before`
+    previous = np.empty(len(keys), np.int32)
     sums = np.empty(grid.columns, np.int64)
     for row, start in enumerate(grid.row_start):
         symbol = grid.row_symbol[row]
@@ -72,58 +72,52 @@ def _sweep(grid: Grid, cells: Cells, blocks: bool, symbol_keys: Longs, stop: Sto
         for cell in range(start, start + width):
             if should_stop(stop):
                 return previous[:0]
-            slot = _first_slot_from(grid, thresholds, count, grid.cell_column[cell])
+            slot = _first_slot_from(columns, thresholds, count, columns[cell])
             above[cell] = thresholds[slot - 1] if slot else -1
-            cells.before[cell] = cells.ending[above[cell]] if slot else 0
+            before[cell] = ending[above[cell]] if slot else 0
             if blocks:
-                end_with_block(cells, cell, origin, width, sums)
-                previous[cell] = above[cells.first[cell]]
-            else:
-                previous[cell] = _end_with_match(cells, cell, origin, width, above[cell])
-                whole = cells.before[origin] + symbol_keys[symbol]
-                if cell == grid.symbol_start[symbol + 1] - 1 and whole > cells.ending[cell]:
-                    cells.ending[cell], cells.first[cell] = whole, origin
-                    previous[cell] = above[origin]
+                ending[cell], first[cell] = best_block(
+                    keys, before, sums, cell, origin, start, width
+                )
+                previous[cell] = above[first[cell]]
+                continue
+            # A single match may also follow the one to its left or the one above it.
+            weight, previous[cell] = before[cell], above[cell]
+            if cell > start and ending[cell - 1] > weight:
+                weight, previous[cell] = ending[cell - 1], cell - 1
+            if start > origin and ending[cell - width] > weight:
+                weight, previous[cell] = ending[cell - width], cell - width
+            ending[cell], first[cell] = weight + keys[cell], cell
+            whole = before[origin] + symbol_keys[symbol]
+            if cell == grid.symbol_start[symbol + 1] - 1 and whole > ending[cell]:
+                ending[cell], first[cell], previous[cell] = whole, origin, above[origin]
         for cell in range(start, start + width):
-            count = _add_threshold(grid, cells.ending, thresholds, count, cell)
+            if ending[cell] > before[cell]:
+                count = _add_threshold(columns, ending, thresholds, count, cell)
     return _follow(previous, thresholds[count - 1] if count else -1, above)
 
 
 @inline
-def _end_with_match(cells: Cells, cell: int, origin: int, width: int, previous: int) -> int:
-    """Put the cell after the best of: the given one, the one to its left, the one above it."""
-    weight = cells.before[cell]
-    if (cell - origin) % width and cells.ending[cell - 1] > weight:
-        weight, previous = cells.ending[cell - 1], cell - 1
-    if cell - width >= origin and cells.ending[cell - width] > weight:
-        weight, previous = cells.ending[cell - width], cell - width
-    cells.ending[cell], cells.first[cell] = weight + cells.keys[cell], cell
-    return previous
+def _first_slot_from(columns: Ints, thresholds: Ints, count: int, column: int) -> int:
+    slot, size = 0, count
+    while size > 0:
+        half = size >> 1
+        slot += (size - half) * (columns[thresholds[slot + half]] < column)
+        size = half
+    return slot
 
 
 @inline
-def _first_slot_from(grid: Grid, thresholds: Ints, count: int, column: int) -> int:
-    low, high = 0, count
-    while low < high:
-        middle = (low + high) >> 1
-        if grid.cell_column[thresholds[middle]] < column:
-            low = middle + 1
-        else:
-            high = middle
-    return low
-
-
-@inline
-def _add_threshold(grid: Grid, ending: Longs, thresholds: Ints, count: int, cell: int) -> int:
+def _add_threshold(columns: Ints, ending: Longs, thresholds: Ints, count: int, cell: int) -> int:
     """Lemma 5.2.3: a candidate stays if it outweighs all others up to its column."""
-    column = grid.cell_column[cell]
-    slot = _first_slot_from(grid, thresholds, count, column + 1)
+    column = columns[cell]
+    slot = _first_slot_from(columns, thresholds, count, column + 1)
     if slot and ending[thresholds[slot - 1]] >= ending[cell]:
         return count
     survivor = slot
     while survivor < count and ending[thresholds[survivor]] <= ending[cell]:
         survivor += 1
-    if slot and grid.cell_column[thresholds[slot - 1]] == column:
+    if slot and columns[thresholds[slot - 1]] == column:
         slot -= 1
     shift = slot + 1 - survivor
     if shift > 0:
