@@ -7,7 +7,7 @@ _CONTROLS = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff]+")
 _FORMULA = re.compile(r"[=+\-@]")
 _NUMBER = re.compile(r"[-+]?\d+\.?\d*")
 _MARKDOWN = re.compile(
-    r"[\\`*_\[\]<>|&~$#@]|:(?=[/\w])|(?<=www)\.|^[-+=]|(?:(?<=^\d)|(?<=^\d\d))[.)](?= )"
+    r"[\\`*_\[\]<>|&~$#@]|:(?=[/\w])|(?<=www)\.|^[-+=](?!\d)|(?:(?<=^\d)|(?<=^\d\d))[.)](?= )"
 )
 _LATEX = str.maketrans(
     {

@@ -106,3 +106,8 @@ def test_a_long_latex_table_goes_on_over_pages():
     text = FORMATS["tex"](table(*(run(n=n) for n in range(100))))
     assert text.count(r"\begin{table}") == 3
     assert text.count("& 20.0 &") == 100
+
+
+def test_the_repeats_generator_has_its_own_column():
+    rows = cells(run(n=150, reps=5), run(n=100, reps=3))
+    assert [(row["n"], row["reps"]) for row in rows] == [("100", "3"), ("150", "5")]

@@ -30,7 +30,8 @@ def make_contents(runs: pd.DataFrame, configs: Configs, *, overlay: bool) -> Con
     for name, specs in specs_by_experiment(runs, configs).items():
         config = configs[name]
         lines = [config.get("description", ""), _facts(runs[runs["experiment"] == name], config)]
-        title = (config.get("title") or name) if len(configs) > 1 else "Results"
+        number = next((f"{spec.section} " for spec in specs if spec.section), "")
+        title = number + (config.get("title") or name) if len(configs) > 1 else "Results"
         section = Section(title, list(filter(None, lines)))
         for spec in specs:
             chosen = select(runs, spec)

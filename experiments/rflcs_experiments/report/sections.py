@@ -15,6 +15,7 @@ from rflcs_plots.tables.table import table_from_frame
 
 _MOST_CAUSES = 5  # for each solver and status
 _LONGEST_CAUSE = 300
+_MOST_OPEN_ROWS = 20
 
 
 def overview(runs: pd.DataFrame, record: Record) -> Overview:
@@ -33,14 +34,17 @@ def thesis_sections(record: Record, names: FileNames) -> tuple[list[Section], li
         parts = thesis.assess(record).sections
     except InputError as error:
         return [Section("No comparison with the dissertation", [str(error)])], []
-    sections = []
+    verdicts: list[Section] = []
+    details: list[Section] = []
     for part in parts:
-        section = Section(part.title, list(part.lines), folded=part.detail)
+        # Only the opening table may be long and open, so that the figures come soon.
+        long = bool(verdicts) and part.table is not None and len(part.table) > _MOST_OPEN_ROWS
+        section = Section(part.title, list(part.lines), folded=part.detail or long)
         if part.table is not None and not part.table.empty:
             name = names.new("tables", f"dissertation {part.title.lower()}")
             section.tables.append(NamedTable(name, table_from_frame(part.title, part.table)))
-        sections.append(section)
-    return [s for s in sections if not s.folded], [s for s in sections if s.folded]
+        (details if part.detail else verdicts).append(section)
+    return verdicts, details
 
 
 def closing_sections(runs: pd.DataFrame, record: Record, names: FileNames) -> list[Section]:
@@ -90,7 +94,7 @@ def _machines(sessions: list[dict[str, Any]]) -> pd.DataFrame:
     """Each fact that the invocations recorded, with all the values that it took."""
     facts = pd.json_normalize(sessions).drop(columns="started", errors="ignore")
     rows = [
-        [name.split(".")[-1], "; ".join(dict.fromkeys(map(str, facts[name].dropna())))]
+        [str(name).split(".")[-1], "; ".join(dict.fromkeys(map(str, facts[name].dropna())))]
         for name in facts
     ]
     return pd.DataFrame([row for row in rows if row[1]], columns=["Property", "Value"])

@@ -9,6 +9,7 @@ import matplotlib.style
 import pandas as pd
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from matplotlib.text import Text
 
 from rflcs_plots.escape import wrapped
 from rflcs_plots.figures.chart import Chart
@@ -55,10 +56,13 @@ def draw(chart: Chart, styles: Mapping[str, Style]) -> Figure:
     axes = figure.add_axes((0, 0, 1, 1))
     axes.set_title(wrapped(chart.title, 64))
     axes.set(xlabel=wrapped(chart.x_label, 64), ylabel=wrapped(chart.y_label, 48))
-    if chart.spec.kind == "heatmap" and any(c.points["y"].notna().any() for c in chart.curves):
+    if chart.spec.kind == "heatmap" and chart.has_values:
         draw_heatmap(figure, axes, chart)
     else:
         draw_lines(axes, chart, styles)
+    if hasattr(Text, "set_fontfeatures"):  # a ligature makes the PDF embed the font twice
+        for text in figure.findobj(Text):
+            text.set_fontfeatures(("-liga",))
     return figure
 
 

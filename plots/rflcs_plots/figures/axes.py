@@ -48,6 +48,8 @@ def set_scales(axes: Axes, chart: Chart) -> None:
     low, high = axes.get_ylim()
     if axes.get_yscale() == "linear" and 0 <= axes.dataLim.y0 < high / 5:
         low = -0.02 * high
+    if spec.kind == "profile" and axes.get_yscale() == "linear":
+        low, high = -0.02, 1.03
     low = low if spec.y_min is None else spec.y_min
     high = high if spec.y_max is None else spec.y_max
     if low < high:

@@ -34,6 +34,10 @@ class Chart:
     time_limit: float | None = None  # drawn as a line, where a run hit it
 
     @property
+    def has_values(self) -> bool:
+        return any(curve.points["y"].notna().any() for curve in self.curves)
+
+    @property
     def has_unfinished_points(self) -> bool:
         return any((c.points["unfinished"] & c.points["y"].notna()).any() for c in self.curves)
 

@@ -31,7 +31,7 @@ def cactus_chart(runs: pd.DataFrame, spec: FigureSpec) -> Chart:
 
 
 def profile_chart(runs: pd.DataFrame, spec: FigureSpec) -> Chart:
-    """Dolan and Moré's performance profile (Mathematical Programming 91, 2002)."""
+    """Dolan and Moré's performance profile."""
     ratios: dict[str, pd.Series] = {}
     for _, part in runs.groupby("problem"):
         table = scores(part, spec.y)

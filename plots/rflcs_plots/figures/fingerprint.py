@@ -24,5 +24,7 @@ def fingerprint(chart: Chart, styles: Mapping[str, Style]) -> str:
 
 @cache
 def _drawing_code() -> str:
-    sources = sorted(Path(__file__).parents[1].rglob("*.py"))
+    sources = [
+        path for folder in Path(__file__).parents[:2] for path in sorted(folder.glob("*.py"))
+    ]
     return matplotlib.__version__ + "".join(path.read_text("utf-8") for path in sources)

@@ -26,10 +26,7 @@ def draw_lines(axes: Axes, chart: Chart, styles: Mapping[str, Style]) -> None:
     entries = []
     for rank, curve in enumerate(chart.legend_order()):
         look = _look(curve, styles[curve.style_key])
-        if curve.points["y"].isna().all():
-            entries.append((Line2D([], [], linestyle="none"), _legend_text(curve)))
-        else:
-            entries.append((Line2D([], [], **look), _legend_text(curve)))
+        entries.append((_handle(curve, look), _legend_text(curve)))
         if lone:
             curve = _moved_aside(curve, (rank + 0.5) / len(chart.curves) - 0.5)
         if chart.spec.kind == "line":
@@ -38,7 +35,7 @@ def draw_lines(axes: Axes, chart: Chart, styles: Mapping[str, Style]) -> None:
             _draw_steps(axes, curve, look, stairs=chart.spec.kind == "profile")
     if chart.time_limit is not None:
         axes.axhline(chart.time_limit, zorder=1, **_LIMIT)
-    if any(curve.points["y"].notna().any() for curve in chart.curves):
+    if chart.has_values or any(curve.published is not None for curve in chart.curves):
         set_scales(axes, chart)
     else:
         axes.set(xticks=[], yticks=[])
@@ -55,6 +52,14 @@ def _look(curve: Curve, style: Style) -> dict[str, Any]:
         "linestyle": _DASHES[curve.dash],
         "linewidth": 1.3,
     }
+
+
+def _handle(curve: Curve, look: dict[str, Any]) -> Line2D:
+    if curve.points["y"].notna().any():
+        return Line2D([], [], **look)
+    if curve.published is not None:
+        return Line2D([], [], color=look["color"], **_DOTTED)
+    return Line2D([], [], linestyle="none")
 
 
 def _legend_text(curve: Curve) -> str:

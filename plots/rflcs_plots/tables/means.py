@@ -33,6 +33,9 @@ def means_table(runs: pd.DataFrame, spec: TableSpec, published: pd.DataFrame | N
     if any(column.published for column in columns):
         notes.append(_PUBLISHED.format(spec.published))
     keys = [Column(axis, [str(point[at]) for point in points]) for at, axis in enumerate(POINT)]
+    if "reps" in runs and runs["reps"].notna().any():
+        reps = runs.groupby(POINT)["reps"].first()
+        keys.append(Column("reps", [number(value, 0) for value in reps]))
     return Table(spec.title or spec.name, keys, columns, notes)
 
 
