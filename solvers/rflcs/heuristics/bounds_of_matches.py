@@ -5,7 +5,7 @@ import numpy as np
 from rflcs.arrays import Ints, StopFlag
 from rflcs.kernels import inline, kernel, should_stop
 from rflcs.structure.matches import Matches
-from rflcs.structure.tally import add_key, increment, keys_below, new_tally
+from rflcs.structure.tally import add_key, keys_below, new_tally
 
 
 @kernel
@@ -47,7 +47,8 @@ def _add_one_side(
         symbol, lcs = matches.symbols[match], lcs_before[column]
         other_symbols = keys_below(first_columns, column) - (first_column[symbol] < column)
         bounds[match] += min(lcs, other_symbols)
-        increment(lcs_before[column + 1 : thresholds[lcs] + 1])
+        for later in range(np.uint64(column + 1), np.uint64(thresholds[lcs] + 1)):
+            lcs_before[later] = lcs + 1
         thresholds[lcs] = column
         if step + 1 == count or matches.rows[match + direction] != matches.rows[match]:
             if first_column[symbol] == width:

@@ -29,18 +29,15 @@ def new_tally(size: int) -> Tally:
 
 @inline
 def add_key(tally: Tally, key: int) -> None:
-    next_block = (key >> tally.shift) + 1
-    increment(tally.before_block[next_block:])
-    increment(tally.within_block[key + 1 : next_block << tally.shift])
+    # Unsigned ranges need no check for negative indices, so the loops become vector code.
+    shift, before_block, within_block = tally
+    next_block = (key >> shift) + 1
+    for block in range(np.uint64(next_block), np.uint64(len(before_block))):
+        before_block[block] += 1
+    for later in range(np.uint64(key + 1), np.uint64(next_block << shift)):
+        within_block[later] += 1
 
 
 @inline
 def keys_below(tally: Tally, key: int) -> int:
-    return tally.before_block[key >> tally.shift] + tally.within_block[key]
-
-
-@inline
-def increment(counts: Ints) -> None:
-    """Add one to every count, in a loop that compiles to vector instructions."""
-    for slot in range(len(counts)):
-        counts[slot] += 1
+    return tally.before_block[np.uint64(key >> tally.shift)] + tally.within_block[np.uint64(key)]
