@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rflcs.arrays import Longs, Mask
+from rflcs.arrays import Longs
 from rflcs.kernels import kernel
-from rflcs.lagrangian.graph import Graph, Indices, restrict
+from rflcs.lagrangian.graph import Graph, restrict
 
 UNIT = 1 << 20
 _UNREACHED = -(1 << 60)

@@ -40,8 +40,7 @@ def search(
             for temperature in _TEMPERATURES:
                 if heuristic and not standing.settled:
                     episodes.glance()
-                if not standing.settled:
-                    root.reprice(temperature)
+                root.reprice(temperature)
             standing.stats["root_bound"] = standing.upper_bound
             if not standing.settled:
                 strategy(root, crew, episodes)

@@ -21,7 +21,8 @@ from rflcs.structure.preprocessing import Reduced, preprocess
 
 BYTES_PER_MATCH = 128
 _BYTES_PER_EDGE = 96
-_PASSES = 16
+_PASSES = 12
+_WORTHWHILE_FALL = 4
 
 
 class Root:
@@ -68,8 +69,13 @@ class Root:
             self.standing.rule_out(len(self.graph.prices))
 
     def reprice(self, temperature: float) -> None:
-        improve_prices(self.graph, temperature, _PASSES, math.inf, self.budget.stop)
-        self.trim()
+        """Improve the prices and trim, again and again while that pays."""
+        while not self.standing.settled:
+            before = self.standing.upper_bound
+            improve_prices(self.graph, temperature, _PASSES, math.inf, self.budget.stop)
+            self.trim()
+            if before - self.standing.upper_bound < _WORTHWHILE_FALL:
+                return
 
     def _offer_chain(self, chain: np.ndarray) -> None:
         solution = without_repeats(self._reduced.pair, positions(self._matches, chain))

@@ -9,6 +9,8 @@ from rflcs.arrays import Floats
 from rflcs.kernels import kernel
 from rflcs.lagrangian.graph import Graph
 
+_NEGLIGIBLE = -200.0
+
 
 class Smoothed(NamedTuple):
     """The distribution at the prices `origin`, from which nearby ones follow by multiplication."""
@@ -39,7 +41,7 @@ def smooth(graph: Graph, temperature: float) -> Smoothed:
         odds[edge] = potential[tails[edge]] + weights[heads[edge]] - potential[heads[edge]]
     for edge in range(len(tails)):
         # (1 + x / 4096) ** 4096 stands in for exp(x), as it runs in vector lanes.
-        power = 1 + max(odds[edge], -60.0) / 4096
+        power = 1 + odds[edge] / 4096 if odds[edge] > _NEGLIGIBLE else 0.0
         for _ in range(12):
             power *= power
         odds[edge] = power

@@ -17,6 +17,7 @@ from rflcs.outcome import Outcome
 from rflcs.structure.counting import shared_symbols
 
 _RESTARTS_WITHOUT_TIME_LIMIT = 12
+_FINAL_TEMPERATURE = 0.02
 
 
 def two_way_search(
@@ -48,3 +49,4 @@ def _restart(root: Root, _crew: Crew, episodes: Episodes, *, most: float) -> Non
     while episodes.count < most and not root.standing.settled:
         episodes.run()
         root.standing.stats["restarts"] = episodes.count
+        root.reprice(_FINAL_TEMPERATURE)

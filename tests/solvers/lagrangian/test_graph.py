@@ -1,0 +1,104 @@
+"""Each step of the proof, against a listing of all the paths of small graphs."""
+
+import math
+
+import numpy as np
+import pytest
+
+from oracles import random_pairs, rflcs_length
+from rflcs.budget import Budget
+from rflcs.encoding import encode
+from rflcs.lagrangian.bound import UNIT, eliminate, priced_bounds
+from rflcs.lagrangian.branching import choose_point, one_side
+from rflcs.lagrangian.pricing import improve_prices
+from rflcs.lagrangian.smoothing import evaluate, smooth
+from rflcs.lagrangian.successors import successor_graph
+from rflcs.structure.matches import list_matches
+
+GO_ON = np.zeros(1, np.uint8)
+
+
+def graph_of(x, y, edge_limit=10**6):
+    return successor_graph(list_matches(encode(x, y), Budget()), edge_limit, GO_ON)
+
+
+def priced_graphs(count):
+    rng = np.random.default_rng(0)
+    for x, y in random_pairs(count, longest=14, largest_alphabet=7):
+        graph = graph_of(x, y)
+        graph.prices[1:] = rng.uniform(-0.3, 1.3, len(graph.prices) - 1).clip(0, 1)
+        yield eliminate(graph, priced_bounds(graph), 0)
+
+
+def paths(graph, vertex=0):
+    if vertex == len(graph.symbols) - 1:
+        return [[vertex]]
+    heads = graph.heads[graph.tails == vertex].tolist()
+    return [[vertex, *rest] for head in heads for rest in paths(graph, head)]
+
+
+def worth(graph, path):
+    return len(set(graph.symbols[path[1:-1]].tolist()))
+
+
+def named(graph, some_paths):
+    return {tuple(graph.match_numbers[path].tolist()) for path in some_paths}
+
+
+def test_the_best_path_has_as_many_symbols_as_an_rflcs():
+    for x, y in random_pairs(300, longest=14):
+        graph = graph_of(x, y)
+        assert max(worth(graph, path) for path in paths(graph)) == rflcs_length(x, y)
+
+
+def test_a_graph_over_the_limit_is_not_built():
+    assert graph_of("abcdef", "cbafed", edge_limit=15) is not None
+    assert graph_of("abcdef", "cbafed", edge_limit=14) is None
+
+
+def test_elimination_at_any_prices_keeps_every_path_that_reaches_the_target():
+    removed = 0
+    for graph in priced_graphs(200):
+        bounds, every = priced_bounds(graph), paths(graph)
+        target = max(worth(graph, path) for path in every)
+        assert bounds.whole >= target * UNIT
+        rest = eliminate(graph, bounds, target * UNIT)
+        wanted = [path for path in every if worth(graph, path) == target]
+        assert named(graph, wanted) <= named(rest, paths(rest))
+        removed += len(graph.tails) - len(rest.tails)
+    assert removed > 0
+
+
+@pytest.mark.parametrize("masses", ["random", "zero", "nan"])
+def test_branching_parts_the_paths_whatever_the_masses(masses):
+    rng = np.random.default_rng(1)
+    for graph in priced_graphs(150):
+        factor = {"random": 1, "zero": 0, "nan": math.nan}[masses]
+        point = choose_point(graph, factor * rng.random(len(graph.symbols)))
+        assert (point.vertex < 0) == (len(paths(graph)) == 1)
+        if point.vertex >= 0:
+            above, below = (paths(one_side(graph, point, side)) for side in (True, False))
+            assert above
+            assert below
+            assert sorted(above + below) == sorted(paths(graph))
+
+
+def test_masses_are_the_boltzmann_probabilities():
+    for graph in priced_graphs(40):
+        moved = (graph.prices + np.linspace(0, 0.2, len(graph.prices))).clip(0, 1)
+        expected = np.zeros(len(graph.symbols))
+        for path in paths(graph):
+            expected[path] += math.exp((1 - moved[graph.symbols[path]]).sum() / 0.3)
+        mass, usage = np.empty_like(expected), np.empty_like(moved)
+        evaluate(graph, smooth(graph, 0.3), moved, mass, usage)
+        assert mass == pytest.approx(expected / expected[0], abs=0.01)
+
+
+def test_pricing_closes_the_gap_between_the_bound_and_its_dual():
+    graph = graph_of(*np.random.default_rng(2).integers(0, 40, (2, 200)))
+    graph = eliminate(graph, priced_bounds(graph), 0)
+    unpriced = priced_bounds(graph).whole / UNIT
+    for temperature in (0.2, 0.05, 0.02):
+        coverage = improve_prices(graph, temperature, 100, math.inf, GO_ON).coverage
+    bound = priced_bounds(graph).whole / UNIT
+    assert coverage - 0.01 <= bound < min(coverage + 1, unpriced - 5)
