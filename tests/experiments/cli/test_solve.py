@@ -98,6 +98,13 @@ def test_reads_standard_input(solve, monkeypatch, argument):
     assert solve(f"{argument} --json")["subsequence"] == ["ab", "ef"]
 
 
+def test_a_symbol_outside_the_locale_is_escaped(monkeypatch):
+    written = io.BytesIO()
+    monkeypatch.setattr(sys, "stdout", io.TextIOWrapper(written, "ascii", "surrogateescape"))
+    assert main(["solve", "--literal", "aé", "aé"]) == 0
+    assert rb"subsequence: a\xe9" in written.getvalue()
+
+
 def test_all_pairs_gives_each_optimum_and_a_heat_map(solve):
     printed = solve("three.fa --all-pairs --json --plot map.svg")
     sequences = ["ABCD", "DCBA", "ABBD"]

@@ -1,6 +1,8 @@
 """`rflcs solve`: the user's own sequences, from files or from the command line."""
 
 import argparse
+import io
+import sys
 from pathlib import Path
 
 from rflcs.formats.detection import READERS
@@ -74,6 +76,9 @@ def run(arguments: argparse.Namespace) -> int:
     settings = Settings.from_arguments(arguments)
     if arguments.plot is not None:
         check_plot_path(arguments.plot)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # A symbol that the terminal cannot show must not cost the user the result.
+        sys.stdout.reconfigure(errors="backslashreplace")
     output = {"as_json": arguments.json, "plot": arguments.plot}
     if arguments.all_pairs:
         interrupted = solve_all_pairs(read_all(arguments), settings, **output)
