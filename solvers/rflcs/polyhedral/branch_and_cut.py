@@ -7,7 +7,7 @@ import numpy as np
 
 from rflcs.arrays import Floats
 from rflcs.budget import Budget
-from rflcs.encoding import Pair
+from rflcs.encoding import Pair, encode
 from rflcs.outcome import Outcome
 from rflcs.polyhedral.backends import Backend
 from rflcs.polyhedral.driver import solve_formulation
@@ -16,7 +16,7 @@ from rflcs.polyhedral.primal import Heuristic
 from rflcs.polyhedral.search import Techniques
 from rflcs.polyhedral.separation import STAR_FINDERS, Routine
 from rflcs.polyhedral.separation.odd_cycles import tightest_odd_cycle
-from rflcs.structure.matches import Matches
+from rflcs.structure.matches import Matches, list_matches
 
 
 def branch_and_cut(
@@ -67,3 +67,9 @@ def extended_star_separator(
         return Cut(cycle, len(cycle) // 2)
 
     return separate
+
+
+def warm_up() -> None:
+    """Small instances are often solved before any odd cycle is sought."""
+    budget = Budget()
+    tightest_odd_cycle(list_matches(encode("a", "a"), budget), np.zeros(1), budget.stop)

@@ -8,7 +8,8 @@ from rflcs.arrays import Floats, Longs
 from rflcs.polyhedral.model import Cut
 
 _RETIREMENT_AGE = 20
-_SLACK = 1e-6
+# Far above rounding errors: GLPK aborts if a tight row is deleted.
+_SLACK = 1e-3
 
 
 class CutPool:

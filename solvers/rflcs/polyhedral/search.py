@@ -12,7 +12,7 @@ from rflcs.heuristics.bounds_of_matches import match_bounds
 from rflcs.outcome import no_matches
 from rflcs.polyhedral.model import Cut, Formulation, Separator
 from rflcs.polyhedral.pool import CutPool
-from rflcs.polyhedral.primal import HEURISTICS, Guide, Heuristic, greedy
+from rflcs.polyhedral.primal import HEURISTICS, Guide, Heuristic, greedy, match_bound
 from rflcs.polyhedral.variables import Variables
 from rflcs.structure.matches import Matches, positions, select
 
@@ -47,7 +47,7 @@ class Search:
 
     def start(self, matches: Matches, needed: Mask) -> None:
         """Run the heuristics on equal values. What is eliminated by then never gets a column."""
-        bounds = np.zeros(len(needed), np.int32)
+        bounds = np.ones(len(needed), np.int32)
         if self.formulation.repetition_free:
             bounds = match_bounds(matches, int(matches.symbols.max()) + 1, self.budget.stop)
             if self.budget.expired():
@@ -99,7 +99,7 @@ class Search:
         if self._last_point is None or self.techniques.heuristics:
             return self.solution
         guide, values = self._last_point
-        return max(self.solution, positions(guide.matches, greedy(guide, values)), key=len)
+        return max(self.solution, positions(guide.matches, match_bound(guide, values)), key=len)
 
     def _use(self, variables: Variables) -> None:
         self.variables, matches = variables, variables.live_matches

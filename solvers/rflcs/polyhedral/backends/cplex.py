@@ -124,12 +124,11 @@ class _Callback:
     def invoke(self, context: Any) -> None:
         self._record.leave()
         try:
+            self._search.tighten(context.get_double_info(context.info.best_bound))
             if context.in_candidate():
                 self._check_candidate(context)
             elif context.in_relaxation():
                 self._cut_relaxation(context)
-            else:
-                self._search.tighten(context.get_double_info(context.info.best_bound))
         except BaseException as error:
             self.error = error
         if self.error is not None or self._search.is_over():
@@ -143,9 +142,7 @@ class _Callback:
 
     def _cut_relaxation(self, context: Any) -> None:
         search, kinds = self._search, cplex.callbacks.UseCut
-        if context.get_long_info(context.info.node_depth) == 0:
-            search.tighten(context.get_relaxation_objective())
-        else:
+        if context.get_long_info(context.info.node_depth) > 0:
             search.leave_root()
         cut = search.respond(np.array(context.get_relaxation_point()))
         if cut is not None:

@@ -20,7 +20,7 @@ from rflcs.kernels import kernel
 
 Callback = ctypes.CFUNCTYPE(None, c_void_p, c_void_p)
 
-_TYPES = {"p": c_void_p, "i": c_int, "d": c_double, "-": None}
+_TYPES: dict[str, Any] = {"p": c_void_p, "i": c_int, "d": c_double, "-": None}
 # The result's type, then the arguments'.
 _SIGNATURES = {
     "create_prob": "p",
