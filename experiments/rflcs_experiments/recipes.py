@@ -1,6 +1,7 @@
 """How a point makes its instances. Recipes are sent to the process that does the run."""
 
 import hashlib
+from collections.abc import Hashable
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -8,7 +9,7 @@ from rflcs import generate
 from rflcs.encoding import Pair
 
 
-class Recipe(Protocol):
+class Recipe(Hashable, Protocol):
     def make(self, seed: int, run: int) -> Pair: ...
 
 

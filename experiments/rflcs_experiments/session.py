@@ -52,8 +52,8 @@ class Session:
     def _run(self, execute: Execute, capacity: Capacity, **described: object) -> None:
         plan = self._request.plan(self._store.history, capacity)
         self.planned = list(plan.keys)
-        self._store_plan(jobs=capacity.jobs, memory_limit=capacity.memory_limit, **described)
         self._waiting = {task.key for task in plan.pending()}
+        self._store_plan(jobs=capacity.jobs, memory_limit=capacity.memory_limit, **described)
         if self._waiting:
             print(
                 f"rflcs: {len(self._waiting):,} run(s) to do with {capacity.jobs} job(s); "

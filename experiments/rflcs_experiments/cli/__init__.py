@@ -1,6 +1,7 @@
 """The `rflcs` command. Each subcommand is a module with `add_parser` and `run`."""
 
 import argparse
+import io
 import os
 import sys
 from collections.abc import Sequence
@@ -29,6 +30,8 @@ class _Parser(argparse.ArgumentParser):
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run a command line and return its exit status."""
+    if isinstance(sys.stdout, io.TextIOWrapper) and sys.stdout.encoding.lower() != "utf-8":
+        sys.stdout.reconfigure(errors="backslashreplace")  # a name may not fit the locale
     try:
         arguments = _parse(list(sys.argv[1:] if argv is None else argv))
         status = arguments.run(arguments)

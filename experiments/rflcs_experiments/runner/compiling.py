@@ -25,7 +25,7 @@ def around_compilation(context: Callable[[Any], AbstractContextManager[Any]]) ->
         with global_compiler_lock, context(dispatcher):
             return compile_kernel(dispatcher, signature)
 
-    Dispatcher.compile = compile_within
+    Dispatcher.compile = compile_within  # type: ignore[method-assign, assignment]
 
 
 @contextmanager
