@@ -1,17 +1,17 @@
 """The figures and tables of an experiment that declares none."""
 
+import math
 from typing import Any
 
 import pandas as pd
 
 from rflcs_plots.runs import points_of
-from rflcs_plots.slices import Point, Slice, fraction_of, slices
+from rflcs_plots.slices import MOST_CURVES, Point, Slice, fraction_of, slices
 from rflcs_plots.specs import FigureSpec, TableSpec
 from rflcs_plots.summary import summarize
 
 _METRICS = {"length": "length", "seconds": "time"}
 _MOST_SLICES = 3
-_MOST_CURVES = 12
 _MOST_HEATMAP_ROWS = 24
 _LOG_FROM_RATIO = 30
 
@@ -33,10 +33,11 @@ def default_figures(runs: pd.DataFrame) -> list[FigureSpec]:
         for y in metrics
     ]
     alphabets = {alphabet for _, alphabet in points}
-    if "length" in metrics and len(slices(points, "alphabet")) < len(points):
+    if "length" in metrics and _is_grid(points) and len(slices(points, "alphabet")) < len(points):
         x = "fraction" if len(set(map(fraction_of, points))) < len(alphabets) else "alphabet"
-        lengths = sorted({n for n, _ in points})[-max(1, _MOST_HEATMAP_ROWS // solvers) :]
-        heatmap = {"kind": "heatmap", "x": x, "y": "length", "where": {"n": {"min": lengths[0]}}}
+        lengths = sorted({n for n, _ in points}, reverse=True)
+        lengths = lengths[:: math.ceil(len(lengths) * solvers / _MOST_HEATMAP_ROWS)]
+        heatmap = {"kind": "heatmap", "x": x, "y": "length", "where": {"n": lengths}}
         figures.append({"name": "length-heatmap", **heatmap})
     if solvers > 1:
         figures.append({"name": "cactus", "kind": "cactus", "log_y": True})
@@ -54,11 +55,11 @@ def default_comparison() -> TableSpec:
 
 def _views(points: list[Point], *, together: bool) -> list[dict[str, Any]]:
     views: list[dict[str, Any]] = []
-    for x in ("n", "alphabet"):
+    for x in ("n", "alphabet") if _is_grid(points) else ("n",):
         parts = [part for part in slices(points, x) if len(part.points) > 1]
         wide = any(_spans_decades([p[x == "alphabet"] for p in part.points]) for part in parts)
         view = {"name": f"by-{x}", "x": x, "log_x": wide}
-        if parts and (len(slices(points, x)) == 1 or (together and len(parts) <= _MOST_CURVES)):
+        if parts and (len(slices(points, x)) == 1 or (together and len(parts) <= MOST_CURVES)):
             views.append(view)
         else:
             views += [
@@ -66,6 +67,10 @@ def _views(points: list[Point], *, together: bool) -> list[dict[str, Any]]:
                 for part in _a_few(parts)
             ]
     return views or [{"name": "by-n", "x": "n"}]
+
+
+def _is_grid(points: list[Point]) -> bool:
+    return bool(slices(points, "n")[0].fixed)
 
 
 def _where(part: Slice) -> dict[str, str]:

@@ -9,6 +9,7 @@ from rflcs_plots.specs import Axis
 
 Point: TypeAlias = tuple[int, int]
 
+MOST_CURVES = 12
 _FRACTIONS_TRIED = 64
 
 
@@ -27,6 +28,8 @@ class Slice(NamedTuple):
 def slices(points: Sequence[Point], x: Axis, fixed: str = "any") -> list[Slice]:
     """As few slices as cover the points, none with two points at the same x.
 
+    Along n, points that form no grid, as a user's files may not, are one slice with nothing fixed.
+
     >>> grid = [(128, 64), (128, 96), (256, 96), (256, 128)]
     >>> [part.label for part in slices(grid, "n")]
     ['alphabet = 96', 'alphabet = n/2']
@@ -41,9 +44,7 @@ def slices(points: Sequence[Point], x: Axis, fixed: str = "any") -> list[Slice]:
         return _fixed_size(points, "n")
     by_size, by_fraction = _fixed_size(points, "alphabet"), _fixed_fraction(points)
     best = min(_cover(by_size, by_fraction), _cover(by_fraction, by_size), key=len)
-    if len(best) > 1 and len({n for n, _ in points}) == len(points) and not _are_lines(best):
-        return [Slice("", "", frozenset(points))]
-    return best
+    return [Slice("", "", frozenset(points))] if _scattered(points, best) else best
 
 
 def fraction_of(point: Point) -> Fraction:
@@ -70,8 +71,10 @@ def share_of_n(fraction: Fraction) -> str:
     return f"{top if top != 1 else ''}n{f'/{bottom}' if bottom != 1 else ''}"
 
 
-def _are_lines(parts: list[Slice]) -> bool:
-    return sum(len(part.points) for part in parts) >= 3 * len(parts)
+def _scattered(points: Sequence[Point], parts: list[Slice]) -> bool:
+    """Few points share an n, and the slices are too short or too many to be more than chance."""
+    lines = len(parts) <= MOST_CURVES and len(points) >= 3 * len(parts)
+    return len(parts) > 1 and not lines and len(points) < 1.5 * len({n for n, _ in points})
 
 
 def _fixed_size(points: Sequence[Point], axis: str) -> list[Slice]:

@@ -29,3 +29,8 @@ def test_a_large_grid_gets_a_few_slices_and_none_is_empty():
     assert len(lines) == 12
     for spec in lines:
         assert len(points_of(select(runs, spec))) == (10 if spec.x == "n" else 8)
+
+
+def test_files_of_assorted_sizes_are_all_shown_along_n():
+    points = [(50 + 7 * k, 4 + k * k % 31) for k in range(40)] + [(50, 9)]
+    assert names("a", points) == {"length-by-n", "time-by-n"}

@@ -127,3 +127,9 @@ def test_files_depend_on_the_chart_alone():
         assert render_all([chart(run())], [{}]) == [first]
     assert render_all([chart(run())], [first])[0] is first
     assert render_all([chart(run(seconds=2))], [first])[0]["png"] != first["png"]
+
+
+def test_points_of_no_grid_are_not_joined():
+    points = [(10, 3), (57, 4), (57, 9), (99, 31), (120, 17)]
+    (line,) = axes_of(chart(*(run("a", *point) for point in points), x="n")).lines
+    assert (line.get_linestyle(), len(line.get_xdata())) == ("None", 5)

@@ -17,6 +17,7 @@ class Curve(NamedTuple):
     dash: int = 0
     remark: str = ""
     published: pd.DataFrame | None = None
+    joined: bool = True  # by a line
 
     @property
     def legend(self) -> str:

@@ -18,7 +18,9 @@ def fingerprint(chart: Chart, styles: Mapping[str, Style]) -> str:
         frames = [
             part.to_dict("list") for part in (curve.points, curve.published) if part is not None
         ]
-        parts.append(repr((curve.label, curve.remark, curve.dash, styles[curve.style_key], frames)))
+        parts.append(
+            repr((curve.legend, curve.dash, curve.joined, styles[curve.style_key], frames))
+        )
     return hashlib.sha256(ascii(parts).encode()).hexdigest()[:24]
 
 

@@ -30,7 +30,7 @@ def draw_lines(axes: Axes, chart: Chart, styles: Mapping[str, Style]) -> None:
         if lone:
             curve = _moved_aside(curve, (rank + 0.5) / len(chart.curves) - 0.5)
         if chart.spec.kind == "line":
-            _draw_means(axes, curve, look)
+            _draw_means(axes, curve, look, band_alpha=0.15 if len(chart.curves) < 5 else 0.09)
         else:
             _draw_steps(axes, curve, look, stairs=chart.spec.kind == "profile")
     if chart.time_limit is not None:
@@ -49,7 +49,7 @@ def _look(curve: Curve, style: Style) -> dict[str, Any]:
         "color": style.colour,
         "marker": style.marker,
         "markersize": _MARKER_SIZES.get(style.marker, 5),
-        "linestyle": _DASHES[curve.dash],
+        "linestyle": _DASHES[curve.dash] if curve.joined else "none",
         "linewidth": 1.3,
     }
 
@@ -75,7 +75,7 @@ def _moved_aside(curve: Curve, offset: float) -> Curve:
     return curve._replace(points=points, published=theirs)
 
 
-def _draw_means(axes: Axes, curve: Curve, look: dict[str, Any]) -> None:
+def _draw_means(axes: Axes, curve: Curve, look: dict[str, Any], band_alpha: float) -> None:
     points, colour = curve.points, look["color"]
     if curve.published is not None:
         axes.plot(curve.published["x"], curve.published["y"], color=colour, **_DOTTED)
@@ -83,14 +83,11 @@ def _draw_means(axes: Axes, curve: Curve, look: dict[str, Any]) -> None:
     if not drawn.any():
         return
     axes.update_datalim(points[["x"]].assign(y=points["y"].mean()).to_numpy(), updatey=False)
-    axes.fill_between(points["x"], points["low"], points["high"], color=colour, alpha=0.15, lw=0)
-    alone = points[drawn & ~drawn.shift(1, fill_value=False) & ~drawn.shift(-1, fill_value=False)]
-    if not alone.empty:
-        axes.vlines(alone["x"], alone["low"], alone["high"], color=colour, alpha=0.3, linewidth=4)
+    _draw_spread(axes, curve, colour, band_alpha)
     if not (unproved := points.dropna(subset="bound")).empty:
         axes.vlines(unproved["x"], unproved["y"], unproved["bound"], color=colour, linewidth=0.7)
         axes.plot(unproved["x"], unproved["bound"], "_", color=colour)
-    every = math.ceil(len(points) / _MOST_MARKERS) if drawn.all() else 1
+    every = math.ceil(len(points) / _MOST_MARKERS) if curve.joined and drawn.all() else 1
     axes.plot(points["x"], points["y"], markevery=every, **look)
     if not (unfinished := points[points["unfinished"] & drawn]).empty:
         hollow: dict[str, Any] = look | {
@@ -99,6 +96,16 @@ def _draw_means(axes: Axes, curve: Curve, look: dict[str, Any]) -> None:
             "zorder": 3,
         }
         axes.plot(unfinished["x"], unfinished["y"], **hollow)
+
+
+def _draw_spread(axes: Axes, curve: Curve, colour: str, alpha: float) -> None:
+    """A band along the line, and a bar at each point that no line reaches."""
+    points = alone = curve.points
+    if curve.joined:
+        axes.fill_between(points["x"], points["low"], points["high"], fc=colour, alpha=alpha)
+        alone = points[points["y"].shift(1).isna() & points["y"].shift(-1).isna()]
+    if not (alone := alone.dropna(subset="y")).empty:
+        axes.vlines(alone["x"], alone["low"], alone["high"], color=colour, alpha=0.3, linewidth=4)
 
 
 def _draw_steps(axes: Axes, curve: Curve, look: dict[str, Any], *, stairs: bool) -> None:

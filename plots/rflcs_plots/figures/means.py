@@ -27,6 +27,8 @@ def means_chart(runs: pd.DataFrame, spec: FigureSpec, published: pd.DataFrame | 
     x = spec.x or _USUAL_X.get(spec.curves) or main_axis(points)
     spec = spec.model_copy(update={"x": x})
     parts = slices(points, x, spec.curves)
+    if spec.kind == "heatmap" and not parts[0].fixed:
+        parts = slices(points, x, "alphabet")
     solvers = list(filter(solvers_with(runs, spec.y).__contains__, solvers_of(runs, spec.solvers)))
     plotted, curves = _plotted(summarize(runs, spec.y), spec), []
     for solver_at, solver in enumerate(solvers):
@@ -36,7 +38,8 @@ def means_chart(runs: pd.DataFrame, spec: FigureSpec, published: pd.DataFrame | 
                 at, counts = (solver_at, part_at), (len(solvers), len(parts))
                 label, key, dash = _names(spec, solver, part, at, counts)
                 theirs = _published(published, spec, solver, part)
-                curves.append(Curve(label, key, _along_x(rows), dash, _remark(rows), theirs))
+                curve = Curve(label, key, _along_x(rows), dash, _remark(rows), theirs)
+                curves.append(curve._replace(joined=bool(part.fixed)))
     if _dwarfed(curves):
         spec = spec.model_copy(update={"log_y": True, "y_min": None, "y_max": None})
     return Chart(
