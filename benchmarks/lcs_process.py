@@ -15,7 +15,7 @@ from rflcs.generate import uniform
 from rflcs.instance import Symbols
 from rflcs.memory import MEGABYTE
 
-_RUSAGE_UNIT = 1 if sys.platform == "darwin" else 1024
+RUSAGE_UNIT = 1 if sys.platform == "darwin" else 1024
 
 
 class Measurement(NamedTuple):
@@ -53,5 +53,5 @@ def _measure(solver: str, n: int, alphabet: int, text: bool) -> Measurement:
     started = time.perf_counter()
     result = rflcs.solve(x, y, solver)
     seconds = time.perf_counter() - started
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * _RUSAGE_UNIT
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * RUSAGE_UNIT
     return Measurement(result.length, seconds, peak / MEGABYTE, idle / MEGABYTE)

@@ -49,7 +49,13 @@ class Episodes:
         """One episode on each thread. Returns their work."""
         sweeps = int(min(_MOST_SWEEPS, _FIRST_SWEEPS * _SWEEP_GROWTH ** min(self.count, 64)))
         tasks: list[Callable[[], _Found]] = [
-            partial(self._episode, sweeps, *self._fractions(2), self._draw())
+            partial(
+                self._episode,
+                sweeps,
+                self._between(*_CORE_SHARES),
+                self._between(*_PRICE_SHARES),
+                self._draw(),
+            )
             for _ in range(self._crew.size)
         ]
         found, before = self._crew.run(tasks), self._root.standing.length
@@ -60,11 +66,9 @@ class Episodes:
             self._root.trim()
         return sum(episode.work for episode in found)
 
-    def _episode(self, sweeps: int, width: float, pricing: float, state: np.uint64) -> _Found:
+    def _episode(self, sweeps: int, share: float, price_share: float, state: np.uint64) -> _Found:
         best, work = np.empty(0, np.uint32), 0
-        graph: Graph | None = self._core(
-            np.interp(width, (0, 1), _CORE_SHARES), np.interp(pricing, (0, 1), _PRICE_SHARES)
-        )
+        graph: Graph | None = self._core(share, price_share)
         for stage in range(_STAGES):
             if graph is None or not self._fits(graph):
                 break
@@ -79,9 +83,8 @@ class Episodes:
 
     def _core(self, share: float, price_share: float) -> Graph:
         """The edges of the best priced paths. Full prices would leave too many paths tied."""
-        graph = self._root.graph
-        prices = graph.prices * price_share
-        bounds = priced_bounds(graph := graph._replace(prices=prices))
+        graph = self._root.graph._replace(prices=self._root.graph.prices * price_share)
+        bounds = priced_bounds(graph)
         wanted = max(_SMALLEST_CORE, int(share * len(graph.tails)))
         edges = min(wanted, self._room // sweep_bytes(graph) - 1, len(graph.tails))
         return eliminate(graph, bounds, _largest(bounds.by_edge, max(1, edges)))
@@ -98,8 +101,8 @@ class Episodes:
     def _draw(self) -> np.uint64:
         return np.uint64(self._seeds.random_raw())
 
-    def _fractions(self, count: int) -> list[float]:
-        return [int(self._draw()) / 2**64 for _ in range(count)]
+    def _between(self, low: float, high: float) -> float:
+        return low + (high - low) * int(self._draw()) / 2**64
 
 
 def _most_deserving(graph: Graph, merits: Longs) -> Graph | None:

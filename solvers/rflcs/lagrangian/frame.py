@@ -17,7 +17,7 @@ from rflcs.structure.counting import count_matches
 Strategy: TypeAlias = Callable[[Root, Crew, Episodes], None]
 
 _TEMPERATURES = (0.25, 0.1, 0.04)
-_PROMPT_MATCHES = 100_000
+_PROMPT_MATCHES = 10_000
 _PATIENCE_SECONDS = 0.1
 
 
@@ -57,7 +57,8 @@ def _leave_when_stopped(work: Callable[[], None], budget: Budget) -> None:
 
     def run() -> None:
         try:
-            future.set_result(work())
+            work()
+            future.set_result(None)
         except BaseException as error:
             future.set_exception(error)
 

@@ -59,8 +59,8 @@ def improve_prices(
                 break
         elif step > _SHORTEST_STEP:
             step *= 0.3
-        elif history.count[0] > 0:
-            history.count[0], step = 0, 1.0
+        elif history.length[0] > 0:
+            history.length[0], step = 0, 1.0
         else:
             break
     return Pricing(mass, _coverage(usage), passes)

@@ -18,7 +18,7 @@ class History(NamedTuple):
     changes: Floats
     curvatures: Floats
     gain: Floats  # one element: the factor on the preconditioner
-    count: Longs  # one element: moves remembered since the last reset
+    length: Longs  # one element: moves remembered since the last reset
 
 
 @inline
@@ -35,22 +35,22 @@ def new_history(size: int) -> History:
 @kernel
 def remember(history: History, move: Floats, change: Floats, scale: Floats) -> None:
     """Add a move, or forget them all if it shows no curvature."""
-    slot, spread = history.count[0] % _DEPTH, 1e-300
+    slot, spread = history.length[0] % _DEPTH, 1e-300
     for i in range(len(move)):
         history.moves[slot, i], history.changes[slot, i] = move[i], change[i]
         spread += change[i] * change[i] * scale[i]
     curvature = history.curvatures[slot] = _dot(move, change)
     if curvature > 1e-12:
         history.gain[0] = min(_LARGEST_GAIN, curvature / spread)
-        history.count[0] += 1
+        history.length[0] += 1
     else:
-        history.count[0] = 0
+        history.length[0] = 0
 
 
 @kernel
 def apply_inverse_hessian(history: History, scale: Floats, vector: Floats) -> None:
     """Multiply the vector, in place, by the estimate that starts from the diagonal `scale`."""
-    count = history.count[0]
+    count = history.length[0]
     oldest, shares = max(0, count - _DEPTH), np.empty(_DEPTH)
     for number in range(count - 1, oldest - 1, -1):
         slot = number % _DEPTH

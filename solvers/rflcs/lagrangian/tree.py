@@ -82,7 +82,7 @@ def _tighten(graph: Graph, target: int, stop: StopFlag) -> tuple[Graph, Floats, 
     if len(graph.prices) - 1 < target:
         return graph, np.empty(0), 0, work
     temperature = min(_WARMEST, _COLDEST + _WARMTH_PER_GAP * (bound / UNIT - target))
-    pricing = improve_prices(graph, temperature, np.int64(_PASSES), float(target), stop)
+    pricing = improve_prices(graph, temperature, int(np.int64(_PASSES)), float(target), stop)
     work += (pricing.passes + _OTHER_PASSES) * (len(graph.tails) + _WORK_PER_PASS)
     return graph, pricing.mass, min(bound, priced_bounds(graph).whole), work
 
