@@ -53,7 +53,7 @@ def place_of(run: Any) -> str:
 def warnings_about(runs: pd.DataFrame, record: Record) -> list[str]:
     warnings = []
     if failed := int((runs["status"] == "error").sum()):
-        solvers = _named(runs["solver"][runs["status"] == "error"].unique().tolist())
+        solvers = some_of(runs["solver"][runs["status"] == "error"].unique().tolist())
         warnings.append(
             f"{count_of(failed, 'run')} failed ({solvers}); the report lists the causes."
         )
@@ -68,7 +68,7 @@ def warnings_about(runs: pd.DataFrame, record: Record) -> list[str]:
         for name, config in record.experiments.items()
         if done.get(name, 0) < config["planned_runs"]
     ]:
-        warnings.append(f"Incomplete: {_named(incomplete)}. Run the same command to go on.")
+        warnings.append(f"Incomplete: {some_of(incomplete)}. Run the same command to go on.")
     return warnings
 
 
@@ -77,6 +77,6 @@ def versioned(runs: pd.DataFrame) -> pd.DataFrame:
     return runs[(runs["code_version"] != "") & ~runs["status"].isin(["skipped", "unavailable"])]
 
 
-def _named(names: list[str]) -> str:
+def some_of(names: list[str]) -> str:
     more = f" and {len(names) - _MOST_NAMED} more" if len(names) > _MOST_NAMED else ""
     return ", ".join(names[:_MOST_NAMED]) + more

@@ -7,6 +7,7 @@ import pandas as pd
 
 from rflcs import InputError
 from rflcs.errors import unknown_name
+from rflcs_experiments.report.checks import some_of
 from rflcs_experiments.report.declarations import Configs, specs_by_experiment
 from rflcs_experiments.report.outline import FileNames, NamedFigure, NamedTable, Section
 from rflcs_experiments.thesis import published_values
@@ -44,7 +45,7 @@ def make_contents(runs: pd.DataFrame, configs: Configs, *, overlay: bool) -> Con
                 _add_tables(contents, section, chosen, spec)
         contents.sections.append(section)
     if empty:
-        contents.warnings.append(f"Left out, since no run belongs in them: {', '.join(empty)}.")
+        contents.warnings.append(f"Left out, since no run belongs in them: {some_of(empty)}.")
     return contents
 
 
