@@ -16,7 +16,7 @@ import pandas as pd
 import psutil
 
 import rflcs
-from lcs_process import verdict
+from measuring import verdict
 from rflcs.generate import uniform
 from rflcs.polyhedral.separation import Routine, time_separation
 from rflcs_experiments.thesis import published_values

@@ -13,7 +13,7 @@ from functools import partial
 import numpy as np
 
 import rflcs
-from lcs_process import verdict
+from measuring import verdict
 from rflcs.budget import Budget
 from rflcs.encoding import encode
 from rflcs.generate import uniform

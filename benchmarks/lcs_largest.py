@@ -7,7 +7,7 @@ of its own, and its length is checked against `lcs`. The printed times are means
 
 import argparse
 
-from lcs_process import measure_in_new_process, verdict
+from measuring import measure_in_new_process, verdict
 
 MEMORY_TARGET_MB = 2048
 

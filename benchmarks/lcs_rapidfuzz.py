@@ -12,7 +12,7 @@ from typing import TypeVar
 from rapidfuzz.distance import LCSseq
 
 import rflcs
-from lcs_process import as_text, measure_in_new_process, verdict
+from measuring import as_text, measure_in_new_process, verdict
 from rflcs.generate import uniform
 
 SPEED_TARGETS = {4: 1.5, 256: 1.5, 50_000: 50.0}  # by alphabet, at n = 100,000

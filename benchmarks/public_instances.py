@@ -18,7 +18,7 @@ import pandas as pd
 from tqdm import tqdm
 
 import rflcs
-from lcs_process import RUSAGE_UNIT
+from measuring import RUSAGE_UNIT
 from public_summary import summary
 from rflcs.memory import MEGABYTE
 

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from lcs_process import verdict
+from measuring import verdict
 
 _PREAMBLE = """# The public RFLCS benchmark
 

@@ -10,7 +10,7 @@ import argparse
 
 import numpy as np
 
-from lcs_process import measure_in_new_process, verdict
+from measuring import measure_in_new_process, verdict
 from rflcs.encoding import Pair
 from rflcs.enumeration.subset_dp import subset_dp_bytes
 from rflcs.memory import MEGABYTE

@@ -11,7 +11,7 @@ from rflcs.arrays import Ints, Mask, StopFlag
 from rflcs.heuristics.selection import first_of_each_symbol
 from rflcs.kernels import inline, kernel
 from rflcs.lcs.hunt_szymanski import lcs_by_thresholds
-from rflcs.structure.preprocessing import _match_ends, _shorten_repeats
+from rflcs.structure.preprocessing import match_ends, shorten_repeats
 
 # Typed constants: a plain 0 and 1 would each get a compilation of their own.
 _X, _Y = cast(int, np.int64(0)), cast(int, np.int64(1))
@@ -72,12 +72,12 @@ def _preprocess(joined: Joined, kept: Mask) -> None:
     undecided = np.empty(joined.alphabet, np.bool_)
     for symbol in range(joined.alphabet):
         undecided[symbol] = min(in_x[symbol], in_y[symbol]) > 0
-    x_matched, y_matched = _match_ends(x, y, undecided)
+    x_matched, y_matched = match_ends(x, y, undecided)
     for sequence, origins, wanted in ((x, rows, x_matched), (y, columns, y_matched)):
         for index in range(len(sequence)):
             wanted[index] |= undecided[sequence[index]]
             kept[origins[index]] = False
-        for index in _shorten_repeats(sequence, wanted):
+        for index in shorten_repeats(sequence, wanted):
             kept[origins[index]] = True
 
 

@@ -33,16 +33,16 @@ def preprocess(pair: Pair) -> Reduced:
     ('bcbad', [0, 2, 3, 4])
     """
     undecided = np.minimum(*symbol_counts(pair)) > 0
-    x_kept, y_kept = _match_ends(pair.x, pair.y, undecided)
-    x_positions = _shorten_repeats(pair.x, x_kept | undecided[pair.x])
-    y_positions = _shorten_repeats(pair.y, y_kept | undecided[pair.y])
+    x_kept, y_kept = match_ends(pair.x, pair.y, undecided)
+    x_positions = shorten_repeats(pair.x, x_kept | undecided[pair.x])
+    y_positions = shorten_repeats(pair.y, y_kept | undecided[pair.y])
     return Reduced(
         Pair(pair.x[x_positions], pair.y[y_positions], pair.alphabet), x_positions, y_positions
     )
 
 
 @kernel
-def _match_ends(x: Ints, y: Ints, undecided: Mask) -> tuple[Mask, Mask]:
+def match_ends(x: Ints, y: Ints, undecided: Mask) -> tuple[Mask, Mask]:
     """Match equal first or last symbols, and strike each from `undecided`, while there are any.
 
     Such a match conflicts with those of its own symbol alone, so it is in one maximal extended
@@ -71,7 +71,7 @@ def _match_ends(x: Ints, y: Ints, undecided: Mask) -> tuple[Mask, Mask]:
 
 
 @kernel
-def _shorten_repeats(sequence: Ints, wanted: Mask) -> Ints:
+def shorten_repeats(sequence: Ints, wanted: Mask) -> Ints:
     """The wanted positions, less those that only prolong a repeat."""
     kept, symbols = np.empty(len(sequence), np.int32), np.empty(len(sequence), np.int32)
     count = 0

@@ -1,4 +1,4 @@
-"""One LCS solve in a fresh process, with its time and memory. Shared by the LCS benchmarks."""
+"""What the benchmarks share: one solve in a fresh process, with its time and memory."""
 
 import resource
 import sys
