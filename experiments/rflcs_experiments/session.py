@@ -64,7 +64,7 @@ class Session:
             for tasks, skipped in plan.waves():
                 for task in skipped:
                     if task.key not in self._store.history.runs:
-                        self._store.append(task.line("skipped"))
+                        self._keep(task.line("skipped"))
                     self._count(task.key)
                 if tasks:
                     execute(tasks, self._keep)

@@ -28,11 +28,11 @@ def carry_out(
 ) -> int:
     if folder.exists() and not folder.is_dir():
         raise InputError(f"--out {folder} is a file, not a folder")
-    labels = {entry.label for experiment in experiments for entry in experiment.solvers}
+    labels = {entry.key: entry.label for experiment in experiments for entry in experiment.solvers}
     rerun = [
         name.strip()
         for given in arguments.rerun
-        for name in ([given] if given in labels else given.split(","))
+        for name in ([given] if given in labels.values() else given.split(","))
     ]
     request = Request(experiments, arguments.jobs, arguments.scheduler, rerun)
     if arguments.dry_run:
@@ -47,7 +47,7 @@ def carry_out(
         if interrupted:
             _tell("interrupted; run the same command to resume")
         lines = [line for key in session.planned if (line := store.history.runs.get(key))]
-        failed = _print_summary(lines, session)
+        failed = _print_summary(lines, session, labels)
         if lines and not arguments.no_report:
             failed |= _report(folder)
         else:
@@ -94,7 +94,7 @@ def _duration(seconds: float) -> str:
     return f"{seconds:.3g} s"
 
 
-def _print_summary(lines: list[Line], session: Session) -> bool:
+def _print_summary(lines: list[Line], session: Session, labels: dict[str, str]) -> bool:
     """Returns whether any run failed."""
     statuses = Counter(line["status"] for line in lines)
     counts = ", ".join(f"{count:,} {status}" for status, count in statuses.most_common())
@@ -103,7 +103,9 @@ def _print_summary(lines: list[Line], session: Session) -> bool:
         + (f": {counts}" if counts else "")
     )
     errors = Counter(
-        f"{line['solver']}: {line.get('error')}" for line in lines if line["status"] == "error"
+        f"{labels[line['solver']]}: {line.get('error')}"
+        for line in lines
+        if line["status"] == "error"
     )
     for cause, count in errors.most_common(_SHOWN_ERRORS):
         _tell(f"{count:,} run(s) failed in {cause}")

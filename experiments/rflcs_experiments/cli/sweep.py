@@ -2,6 +2,7 @@
 
 import argparse
 import re
+from itertools import count
 from pathlib import Path
 from typing import Any
 
@@ -46,13 +47,16 @@ def run(arguments: argparse.Namespace) -> int:
     except ConfigError as error:
         raise InputError(re.sub(r"^flags:\d+: ", "", str(error))) from None
     folder = arguments.out or Path("results", arguments.name)
+    path = folder / f"{arguments.name}.yaml"
+    return carry_out([experiment], folder, arguments, once_locked=lambda: _save(text, path))
 
-    def save() -> None:
-        path = folder / f"{arguments.name}.yaml"
-        path.write_text(text, encoding="utf-8")
-        print(f"The config is saved as {path}")
 
-    return carry_out([experiment], folder, arguments, once_locked=save)
+def _save(text: str, path: Path) -> None:
+    if path.exists() and path.read_bytes() != text.encode():  # it may hold the user's edits
+        backups = (path.with_name(f"{path.name}.{number}") for number in count(1))
+        path.rename(next(backup for backup in backups if not backup.exists()))
+    path.write_bytes(text.encode())
+    print(f"The config is saved as {path}")
 
 
 def _config(arguments: argparse.Namespace) -> dict[str, Any]:

@@ -1,5 +1,6 @@
-"""The same tasks on a Dask cluster, through joblib's back end. Only results come back."""
+"""The same tasks on a Dask cluster, through joblib. Only results come back."""
 
+import logging
 import sys
 from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError
@@ -7,16 +8,18 @@ from contextlib import closing, contextmanager, suppress
 from typing import Any
 from uuid import uuid4
 
-from joblib import Parallel, delayed, parallel_config
+from joblib import Parallel, delayed
 
 from rflcs import RflcsError, UnavailableError
 from rflcs.memory import machine_memory
 from rflcs_experiments.history import Line
 from rflcs_experiments.provenance import describe_machine
 from rflcs_experiments.runner.backends import Capacity, memory_share
+from rflcs_experiments.runner.dask_backend import DaskBackend
 from rflcs_experiments.runner.pool import Pool
 from rflcs_experiments.runner.task import Task
 
+_ADVICE = "run the same command to resume"
 _CONNECT_SECONDS = 10
 _QUEUED_TASKS = 1024  # enough for the workers that join a cluster later
 
@@ -42,23 +45,23 @@ class Cluster:
         self.capacity = Capacity(jobs, min(share for _, share in nodes))
 
     def execute(self, tasks: list[Task], keep: Callable[[Line], None]) -> None:
-        from distributed import KilledWorker
-
-        with self._client.as_current(), parallel_config("dask", wait_for_workers_timeout=0):
-            parallel = Parallel(
-                # With one job, joblib would do the work in this process.
-                max(2, self.capacity.jobs),
-                return_as="generator_unordered",
-                batch_size=1,
-                pre_dispatch=max(_QUEUED_TASKS, 2 * self.capacity.jobs),
-            )
-            try:
-                for line in parallel(delayed(_run_on_node)(self._token, task) for task in tasks):
-                    keep(line)
-            except (KilledWorker, CancelledError, OSError) as error:
-                raise ClusterError(
-                    f"the cluster failed ({type(error).__name__}); run the same command to resume"
-                ) from None
+        parallel = Parallel(
+            self.capacity.jobs,
+            backend=DaskBackend(self._client),
+            return_as="generator_unordered",
+            batch_size=1,
+            pre_dispatch=max(_QUEUED_TASKS, 2 * self.capacity.jobs),
+        )
+        missing = len(tasks)
+        try:
+            lines = parallel(delayed(_run_on_node)(self._token, task) for task in tasks)
+            for line in filter(None, lines):
+                keep(line)
+                missing -= 1
+        except (CancelledError, OSError):
+            raise ClusterError(f"the scheduler is lost; {_ADVICE}") from None
+        if missing:
+            raise ClusterError(f"{missing:,} run(s) kept losing their workers; {_ADVICE}")
 
     def close(self) -> None:
         """End this invocation's processes on the workers, with any run still under way."""
@@ -73,6 +76,7 @@ def connect(address: str) -> Iterator[Cluster]:
         from distributed import Client
     except ImportError:
         raise UnavailableError("--scheduler needs Dask: pip install 'rflcs[dask]'") from None
+    logging.getLogger("distributed.client").setLevel(logging.CRITICAL)  # it logs tracebacks
     try:
         client = Client(address, timeout=_CONNECT_SECONDS)
     except (OSError, ValueError) as error:

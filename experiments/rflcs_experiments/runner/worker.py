@@ -1,5 +1,6 @@
 """A warm process: it keeps kernels and the latest instance, and forks a child for each run."""
 
+import ctypes
 import gc
 import sys
 import threading
@@ -11,6 +12,7 @@ from pathlib import Path
 from rflcs.encoding import Pair
 from rflcs_experiments.history import Line
 from rflcs_experiments.methods.method import Method
+from rflcs_experiments.provenance import code_version
 from rflcs_experiments.recipes import Recipe, digest
 from rflcs_experiments.runner.compiling import around_compilation, cache_lock
 from rflcs_experiments.runner.lifeline import die_with
@@ -22,6 +24,7 @@ def serve(channel: int, lifeline: int, scratch: Path) -> None:
     """Answer each request, a method to warm up or a task to run, until the channel closes."""
     die_with(lifeline)
     around_compilation(cache_lock)
+    code_version()  # cached now, as the source may be edited during a long run
     with suppress(OSError):  # if memory runs out, the kernel should spare the record's writer
         Path("/proc/self/oom_score_adj").write_text("500")
     connection = Connection(channel)
@@ -42,6 +45,9 @@ def _warm_up(method: Method) -> None:
         if thread is not threading.current_thread():
             thread.join(1)  # a fork must find no lock held
     gc.freeze()  # a collection in a child would copy every page that holds an object
+    # Freed pages would slow each fork, and a child could fill them without its memory growing.
+    with suppress(AttributeError):
+        ctypes.CDLL(None).malloc_trim(0)
 
 
 def _run(task: Task, scratch: Path, private: list[int]) -> Line:

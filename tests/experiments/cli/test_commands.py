@@ -18,7 +18,10 @@ def _in_an_empty_folder(tmp_path, monkeypatch):
 
 def test_a_sweep_saves_the_config_that_it_ran(capsys):
     flags = "--n 32,64 --alphabet n/8 n/2 --solvers LCS-DP,hunt-szymanski --runs 2 --no-report -j 1"
+    Path("results/sweep").mkdir(parents=True)
+    Path("results/sweep/sweep.yaml").write_text("edited")
     assert main(["sweep", *flags.split()]) == 0
+    assert Path("results/sweep/sweep.yaml.1").read_text() == "edited"
     for run in load("results/sweep").runs.itertuples():
         instance = generate.uniform(run.n, run.alphabet, run=run.run)
         assert run.length == rflcs.solve(instance.x, instance.y, "lcs-dp").length

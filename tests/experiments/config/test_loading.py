@@ -135,8 +135,8 @@ def test_files(experiments_of, tmp_path):
     [
         ("alphabet-sweep", ["alphabet-sweep"]),
         ("examples/alphabet-sweep.yaml", ["alphabet-sweep"]),
-        ("c.5/N512", ["C.5-n512"]),
-        ("C.5", ["C.5-n512", "C.5-n1024", "C.5-n1536", "C.5-n2048"]),
+        ("c.11/N10000", ["C.11-n10000"]),
+        ("C.11", ["C.11-half", "C.11-n10000"]),
         ("5.6-all-n", ["C.5-n512", "C.5-n1024", "C.5-n1536", "C.5-n2048"]),
     ],
 )

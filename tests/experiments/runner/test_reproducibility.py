@@ -4,6 +4,7 @@ import os
 import signal
 
 import pandas as pd
+import psutil
 import pytest
 
 COMPARED = ["solver", "n", "run", "instance", "status", "length", "given_seed"]
@@ -38,18 +39,20 @@ def test_two_jobs_killed_and_resumed(lab, expected, capsys):
     pd.testing.assert_frame_equal(lab.runs()[COMPARED], expected)
 
 
-def test_a_dask_cluster_that_loses_a_worker(lab, expected):
-    distributed = pytest.importorskip("distributed")
-    write(lab)
-    cluster = distributed.LocalCluster(
-        n_workers=2,
+def local_cluster(lab, workers):
+    return pytest.importorskip("distributed").LocalCluster(
+        n_workers=workers,
         threads_per_worker=1,
         host="127.0.0.1",
         dashboard_address=None,
         scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
         local_directory=lab.folder / "dask",
     )
-    with cluster:
+
+
+def test_a_dask_cluster_that_loses_a_worker(lab, expected):
+    write(lab)
+    with local_cluster(lab, workers=2) as cluster:
         process = lab.start("--scheduler", cluster.scheduler_address, "--no-report")
         lab.wait_until(lambda: lab.stored() >= 2 or process.poll() is not None)
         (lab.folder / "faulty_solvers.py").unlink()  # the workers must not need this disk
@@ -59,3 +62,18 @@ def test_a_dask_cluster_that_loses_a_worker(lab, expected):
 
     assert process.returncode == 0, errors
     pd.testing.assert_frame_equal(lab.runs()[COMPARED], expected)
+
+
+def test_a_cluster_of_one_thread_does_the_work_and_its_loss_ends_the_command(lab):
+    pid_file = lab.folder / "pids"
+    lab.write(lab.own("hang", pid_file=str(pid_file)), time_limit=600)
+    with local_cluster(lab, workers=1) as cluster:
+        process = lab.start("--scheduler", cluster.scheduler_address, "--no-report")
+        lab.wait_until(pid_file.exists)
+        our_worker = psutil.Process(int(pid_file.read_text().split()[0]))
+        assert our_worker.ppid() == cluster.workers[0].pid
+    errors = process.communicate()[1]
+
+    assert process.returncode == 2
+    assert "the scheduler is lost" in errors
+    lab.wait_for_end_of(pid_file)

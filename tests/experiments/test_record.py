@@ -1,0 +1,57 @@
+"""The fixture is a record in format 1 as the first release wrote it. It must never be edited."""
+
+from pathlib import Path
+
+import pytest
+
+from rflcs import InputError
+from rflcs_experiments.history import read_history
+from rflcs_experiments.plan import Plan
+from rflcs_experiments.record import COLUMNS, load
+
+FORMAT_1 = Path(__file__).parent / "fixtures" / "record-v1"
+
+
+def test_format_1_opens():
+    record = load(FORMAT_1)
+    assert record.sessions[0]["versions"]["rflcs"] == "0.1.0"
+    assert [config["planned_runs"] for config in record.experiments.values()] == [14, 3]
+    assert list(record.runs.columns[: len(COLUMNS)]) == list(COLUMNS)
+
+    first = record.runs.query("experiment == 'first'")
+    plain = first.query("solver == 'plain'")
+    assert plain["length"].tolist() == plain["upper_bound"].tolist() == [7, 7, 10, 10]
+    assert plain["cuts"].tolist() == [2, 6, 11, 14]
+    assert first.query("solver == 'give_up'")["status"].tolist() == [
+        *["time_limit"] * 2,
+        *["skipped"] * 2,
+    ]
+    assert first.query("status == 'error'")["error"].str.contains("SIGSEGV").tolist() == [True] * 2
+
+    second = record.runs.query("experiment == 'second'")
+    assert second["source"].tolist() == ["", "", "pair.fa"]
+    assert second["reps"].fillna(0).tolist() == [0, 3, 0]
+    assert second["instance"].iloc[0] == first["instance"].iloc[0]
+
+
+def test_format_1_resumes(experiments_of, tmp_path):
+    (tmp_path / "pair.fa").write_text(">x\nCAADBD\n>y\nABACDAD\n")
+    experiments = experiments_of("""
+runs: 1
+instances: [{n: 40, alphabet: 20}, {generator: repeats, alphabet: 4, reps: 3}, {files: pair.fa}]
+solvers: [greedy, {solver: branch-and-cut, elimination: false, instances: [{n: 20, alphabet: 10}]}]
+""")
+    assert Plan(experiments, read_history(FORMAT_1), 1000).pending() == []
+
+
+def test_a_record_with_a_plan_and_no_runs_has_every_column(tmp_path):
+    lines = (FORMAT_1 / "runs.jsonl").read_text().splitlines(keepends=True)
+    (tmp_path / "runs.jsonl").write_text("".join(lines[:2]))
+    runs = load(tmp_path).runs
+    assert runs.empty
+    assert list(runs.columns) == list(COLUMNS)
+
+
+def test_a_folder_without_a_record(tmp_path):
+    with pytest.raises(InputError, match=r"holds no runs\.jsonl"):
+        load(tmp_path)
