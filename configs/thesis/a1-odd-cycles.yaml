@@ -18,5 +18,5 @@ tables:
     published: A.1/n200
     metrics: [nodes, seconds]
 profiles:
-  quick: {runs: 2, time_limit: 1, instances: {alphabet: [90, 100]}}
-  standard: {time_limit: 5, skip_harder: smaller-alphabet}
+  quick: {runs: 2, time_limit: 3, instances: {alphabet: [90, 100]}}
+  standard: {time_limit: 10, skip_harder: smaller-alphabet}

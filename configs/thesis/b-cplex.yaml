@@ -24,8 +24,8 @@ tables:
       - {metric: zero_half_cuts, solvers: cplex}
       - {metric: gomory_cuts, solvers: cplex}
 profiles:
-  quick: {runs: 1, time_limit: 2, instances: {alphabet: [7n/8, n]}}
-  standard: {time_limit: 5, skip_harder: smaller-alphabet}
+  quick: {runs: 1, time_limit: 6, instances: {alphabet: [7n/8, n]}}
+  standard: {time_limit: 10, skip_harder: smaller-alphabet}
 ---
 name: B-extended-stars-n1024
 title: CPLEX and GLPK, extended stars, n = 1024
@@ -51,8 +51,8 @@ tables:
       - {metric: zero_half_cuts, solvers: cplex}
       - {metric: gomory_cuts, solvers: cplex}
 profiles:
-  quick: {runs: 1, time_limit: 2, instances: {alphabet: [3n/4, 7n/8, n]}}
-  standard: {time_limit: 5, skip_harder: smaller-alphabet}
+  quick: {runs: 1, time_limit: 5, instances: {alphabet: n/2..n step n/8}}
+  standard: {time_limit: 10, skip_harder: smaller-alphabet}
 ---
 name: B-distinct-symbols-n512
 title: CPLEX and GLPK, distinct symbols, n = 512
@@ -79,5 +79,5 @@ tables:
       - {metric: zero_half_cuts, solvers: cplex}
       - {metric: gomory_cuts, solvers: cplex}
 profiles:
-  quick: {runs: 2, time_limit: 1, instances: {alphabet: [n/2, 3n/4, n]}}
-  standard: {time_limit: 5, skip_harder: smaller-alphabet}
+  quick: {runs: 2, time_limit: 3, instances: {alphabet: [3n/4, 7n/8, n]}}
+  standard: {time_limit: 10, skip_harder: smaller-alphabet}

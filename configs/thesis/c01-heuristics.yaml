@@ -35,8 +35,8 @@ tables:
     published: C.1/half
     metrics: [length, seconds]
 profiles:
-  quick: {runs: 5, time_limit: 1, instances: {n: 1000..4000 step 1000}}
-  standard: {time_limit: 5, skip_harder: larger-n}
+  quick: {runs: 5, time_limit: 3, instances: {n: 1000..4000 step 1000}}
+  standard: {time_limit: 10, skip_harder: larger-n}
 ---
 name: C.1-eighth
 title: Heuristics, alphabet n/8
@@ -65,8 +65,8 @@ tables:
     published: C.1/eighth
     metrics: [length, seconds]
 profiles:
-  quick: {runs: 5, time_limit: 1, instances: {n: 1000..3000 step 1000}}
-  standard: {time_limit: 5, skip_harder: larger-n}
+  quick: {runs: 2, time_limit: 3, instances: {n: 1000..4000 step 1000}}
+  standard: {time_limit: 10, skip_harder: larger-n}
 ---
 name: C.1-n1000
 title: Heuristics and the optimum, n = 1000
@@ -98,8 +98,8 @@ tables:
     published: C.1/n1000
     metrics: [length]
 profiles:
-  quick: {runs: 3, time_limit: 0.5, instances: {alphabet: [25, 50, 100, 150, 250, 500, 1000]}}
-  standard: {time_limit: 5}
+  quick: {runs: 2, time_limit: 0.5, instances: {alphabet: [25, 50, 100, 150, 250, 500, 1000]}}
+  standard: {time_limit: 10}
 ---
 name: C.1-n10000
 title: Heuristics, n = 10000
@@ -130,5 +130,5 @@ tables:
     published: C.1/n10000
     metrics: [length, seconds]
 profiles:
-  quick: {runs: 1, time_limit: 2, instances: {alphabet: [250, 750, 2000, 5000, 10000]}}
-  standard: {time_limit: 5}
+  quick: {runs: 1, time_limit: 5, instances: {alphabet: [250, 750, 2000, 5000, 10000]}}
+  standard: {time_limit: 10}

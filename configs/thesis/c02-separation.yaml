@@ -19,8 +19,8 @@ tables:
     published: C.2/half
     metrics: [seconds]
 profiles:
-  quick: {runs: 2, time_limit: 1, instances: {n: 1000..5000 step 1000}}
-  standard: {time_limit: 5, skip_harder: larger-n}
+  quick: {runs: 2, time_limit: 3, instances: {n: 1000..5000 step 1000}}
+  standard: {time_limit: 10, skip_harder: larger-n}
 ---
 name: C.2-in-branch-and-cut
 title: Separation inside branch-and-cut, alphabet n/2
@@ -46,8 +46,8 @@ tables:
     published: C.2/in-branch-and-cut
     metrics: [seconds]
 profiles:
-  quick: {runs: 2, time_limit: 1, instances: {n: [64, 128, 256, 384]}}
-  standard: {time_limit: 5, skip_harder: larger-n}
+  quick: {runs: 2, time_limit: 3, instances: {n: [64, 128, 256]}}
+  standard: {time_limit: 10, skip_harder: larger-n}
 ---
 name: C.2-n2000
 title: Separation alone, n = 2000
@@ -69,5 +69,5 @@ tables:
     published: C.2/n2000
     metrics: [seconds]
 profiles:
-  quick: {runs: 2, time_limit: 1, instances: {alphabet: [200, 300, 500, 1000, 2000]}}
-  standard: {time_limit: 5, skip_harder: smaller-alphabet}
+  quick: {runs: 2, time_limit: 3, instances: {alphabet: [100, 200, 500, 1000, 2000]}}
+  standard: {time_limit: 10, skip_harder: smaller-alphabet}

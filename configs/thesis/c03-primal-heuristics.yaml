@@ -28,8 +28,8 @@ tables:
     published: C.3/half
     metrics: [seconds, cuts]
 profiles:
-  quick: {runs: 2, time_limit: 1, instances: {n: [64, 128, 256]}}
-  standard: {time_limit: 5, skip_harder: larger-n}
+  quick: {runs: 2, time_limit: 3, instances: {n: [64, 128, 256]}}
+  standard: {time_limit: 10, skip_harder: larger-n}
 ---
 name: C.3-n256
 title: Primal heuristics, n = 256
@@ -59,5 +59,5 @@ tables:
     published: C.3/n256
     metrics: [seconds, cuts]
 profiles:
-  quick: {runs: 2, time_limit: 1, instances: {alphabet: [128, 192, 256]}}
-  standard: {time_limit: 5, skip_harder: smaller-alphabet}
+  quick: {runs: 2, time_limit: 3, instances: {alphabet: [128, 192, 256]}}
+  standard: {time_limit: 10, skip_harder: smaller-alphabet}

@@ -31,8 +31,8 @@ tables:
     published: C.4/half
     metrics: [seconds, cuts, {metric: eliminated_percent, solvers: heuristics+elimination}]
 profiles:
-  quick: {runs: 2, time_limit: 1, instances: {n: 128..512 step 128}}
-  standard: {time_limit: 5, skip_harder: larger-n}
+  quick: {runs: 2, time_limit: 3, instances: {n: [128, 256, 384]}}
+  standard: {time_limit: 10, skip_harder: larger-n}
 ---
 name: C.4-quarter
 title: Elimination of variables, alphabet n/4
@@ -48,5 +48,5 @@ tables:
     published: C.4/quarter
     metrics: [seconds, cuts, {metric: eliminated_percent, solvers: heuristics+elimination}]
 profiles:
-  quick: {runs: 2, time_limit: 1, instances: {n: 128}}
-  standard: {time_limit: 5, skip_harder: larger-n}
+  quick: {runs: 2, time_limit: 3, instances: {n: 128}}
+  standard: {time_limit: 10, skip_harder: larger-n}

@@ -6,7 +6,9 @@ title: Branch-and-cut, n = 512
 time_limit: 1800
 instances: {n: 512, alphabet: n/8..n step n/8}
 solvers:
-  - {solver: branch-and-cut, label: heuristics+elimination}
+  - solver: branch-and-cut
+    label: heuristics+elimination
+    profiles: {quick: {instances: {alphabet: n/2..n step n/8}}}
   - {solver: branch-and-cut, label: heuristics, elimination: false}
   - {solver: branch-and-cut, label: plain, heuristics: [], elimination: false}
   - solver: branch-and-cut
@@ -32,15 +34,17 @@ tables:
       - {metric: cuts, solvers: heuristics+elimination}
       - {metric: root_bound, solvers: heuristics+elimination}
 profiles:
-  quick: {runs: 2, time_limit: 1, instances: {alphabet: [n/2, 3n/4, n]}}
-  standard: {time_limit: 5, skip_harder: smaller-alphabet}
+  quick: {runs: 2, time_limit: 3, instances: {alphabet: [3n/4, 7n/8, n]}}
+  standard: {time_limit: 10, skip_harder: smaller-alphabet}
 ---
 name: C.5-n1024
 title: Branch-and-cut, n = 1024
 time_limit: 1800
 instances: {n: 1024, alphabet: n/8..n step n/8}
 solvers:
-  - {solver: branch-and-cut, label: heuristics+elimination}
+  - solver: branch-and-cut
+    label: heuristics+elimination
+    profiles: {quick: {instances: {alphabet: n/2..n step n/8}}}
   - {solver: branch-and-cut, label: heuristics, elimination: false}
   - {solver: branch-and-cut, label: plain, heuristics: [], elimination: false}
   - solver: branch-and-cut
@@ -66,15 +70,17 @@ tables:
       - {metric: cuts, solvers: heuristics+elimination}
       - {metric: root_bound, solvers: heuristics+elimination}
 profiles:
-  quick: {runs: 1, time_limit: 2, instances: {alphabet: [3n/4, 7n/8, n]}}
-  standard: {time_limit: 5, skip_harder: smaller-alphabet}
+  quick: {runs: 1, time_limit: 5, instances: {alphabet: [7n/8, n]}}
+  standard: {time_limit: 10, skip_harder: smaller-alphabet}
 ---
 name: C.5-n1536
 title: Branch-and-cut, n = 1536
 time_limit: 1800
 instances: {n: 1536, alphabet: n/8..n step n/8}
 solvers:
-  - {solver: branch-and-cut, label: heuristics+elimination}
+  - solver: branch-and-cut
+    label: heuristics+elimination
+    profiles: {quick: {instances: {alphabet: 5n/8..n step n/8}}}
   - {solver: branch-and-cut, label: heuristics, elimination: false}
   - {solver: branch-and-cut, label: plain, heuristics: [], elimination: false}
   - solver: branch-and-cut
@@ -100,15 +106,17 @@ tables:
       - {metric: cuts, solvers: heuristics+elimination}
       - {metric: root_bound, solvers: heuristics+elimination}
 profiles:
-  quick: {runs: 1, time_limit: 2, instances: {alphabet: [7n/8, n]}}
-  standard: {time_limit: 5, skip_harder: smaller-alphabet}
+  quick: {runs: 1, time_limit: 5, instances: {alphabet: [7n/8, n]}}
+  standard: {time_limit: 10, skip_harder: smaller-alphabet}
 ---
 name: C.5-n2048
 title: Branch-and-cut, n = 2048
 time_limit: 1800
 instances: {n: 2048, alphabet: n/8..n step n/8}
 solvers:
-  - {solver: branch-and-cut, label: heuristics+elimination}
+  - solver: branch-and-cut
+    label: heuristics+elimination
+    profiles: {quick: {instances: {alphabet: 3n/4..n step n/8}}}
   - {solver: branch-and-cut, label: heuristics, elimination: false}
   - {solver: branch-and-cut, label: plain, heuristics: [], elimination: false}
   - solver: branch-and-cut
@@ -144,4 +152,4 @@ tables:
       - {metric: root_bound, solvers: heuristics+elimination}
 profiles:
   quick: {runs: 1, time_limit: 2, instances: {alphabet: [7n/8, n]}}
-  standard: {time_limit: 5, skip_harder: smaller-alphabet}
+  standard: {time_limit: 10, skip_harder: smaller-alphabet}

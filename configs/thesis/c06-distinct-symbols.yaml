@@ -20,5 +20,5 @@ tables:
     published: C.6/n512
     metrics: [seconds, nodes, cuts]
 profiles:
-  quick: {runs: 2, time_limit: 1, instances: {alphabet: [n/2, 3n/4, n]}}
-  standard: {time_limit: 5, skip_harder: smaller-alphabet}
+  quick: {runs: 2, time_limit: 3, instances: {alphabet: [3n/4, 7n/8, n]}}
+  standard: {time_limit: 10, skip_harder: smaller-alphabet}

@@ -11,8 +11,8 @@ tables:
     published: C.7/n256
     metrics: [seconds, nodes]
 profiles:
-  quick: {runs: 1, time_limit: 2, instances: {alphabet: [7n/8, n]}}
-  standard: {time_limit: 5, skip_harder: smaller-alphabet}
+  quick: {runs: 1, time_limit: 6, instances: {alphabet: [7n/8, n]}}
+  standard: {time_limit: 10, skip_harder: smaller-alphabet}
 ---
 name: C.7-n512
 title: The crossing formulation, n = 512
@@ -26,8 +26,8 @@ tables:
     published: C.7/n512
     metrics: [seconds, nodes]
 profiles:
-  quick: {runs: 1, time_limit: 2, instances: {n: 512, alphabet: n}}
-  standard: {time_limit: 5, skip_harder: smaller-alphabet}
+  quick: {runs: 1, time_limit: 2, instances: {alphabet: n}}
+  standard: {time_limit: 10, skip_harder: smaller-alphabet}
 ---
 name: C.7-half
 title: The crossing formulation, alphabet n/2
@@ -41,5 +41,5 @@ tables:
     published: C.7/half
     metrics: [seconds, nodes]
 profiles:
-  quick: {runs: 2, time_limit: 1, instances: {n: [64, 128]}}
-  standard: {time_limit: 5, skip_harder: larger-n}
+  quick: {runs: 1, time_limit: 3, instances: {n: [64, 128]}}
+  standard: {time_limit: 10, skip_harder: larger-n}

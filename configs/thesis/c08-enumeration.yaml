@@ -24,7 +24,7 @@ tables:
     metrics: [seconds]
 profiles:
   quick: {runs: 2, time_limit: 1, instances: {alphabet: [5, 20, 25, 30, 40, 60]}}
-  standard: {time_limit: 5}
+  standard: {time_limit: 10}
 ---
 name: C.8-half
 title: Enumeration, alphabet n/2
@@ -48,5 +48,5 @@ tables:
     published: C.8/half
     metrics: [seconds]
 profiles:
-  quick: {runs: 2, time_limit: 1, instances: {n: 20..80 step 20}}
-  standard: {time_limit: 5, skip_harder: larger-n}
+  quick: {runs: 2, time_limit: 1, instances: {n: 20..100 step 20}}
+  standard: {time_limit: 10, skip_harder: larger-n}

@@ -13,6 +13,8 @@ figures:
     experiments: [C.9-alphabet5, C.9-alphabet10, C.9-alphabet15, C.9-alphabet20, C.9-alphabet25]
     x: n
     curves: alphabet
+    log_x: true
+    log_y: true
   - name: 6.3-memory-from-5
     title: Memory of subset-dp, alphabets 5 to 25
     section: "6.3"
@@ -21,14 +23,16 @@ figures:
     x: n
     y: memory_kb
     curves: alphabet
+    log_x: true
+    log_y: true
 tables:
   - name: C.9-alphabet5
     section: "6.3"
     published: C.9/alphabet5
     metrics: [length, seconds, memory_kb]
 profiles:
-  quick: {runs: 1, time_limit: 2, instances: {n: [3e6, 6e6, 9e6]}}
-  standard: {time_limit: 5, skip_harder: larger-n}
+  quick: {runs: 1, time_limit: 5, instances: {n: [3e6, 6e6]}}
+  standard: {time_limit: 10, skip_harder: larger-n}
 ---
 name: C.9-alphabet10
 title: Dynamic programming over sets, alphabet 10
@@ -42,8 +46,8 @@ tables:
     published: C.9/alphabet10
     metrics: [length, seconds, memory_kb]
 profiles:
-  quick: {runs: 1, time_limit: 2, instances: {n: [1e5, 2e5, 3e5]}}
-  standard: {time_limit: 5, skip_harder: larger-n}
+  quick: {runs: 1, time_limit: 5, instances: {n: [1e5, 2e5, 3e5]}}
+  standard: {time_limit: 10, skip_harder: larger-n}
 ---
 name: C.9-alphabet15
 title: Dynamic programming over sets, alphabet 15
@@ -72,8 +76,8 @@ tables:
     published: C.9/alphabet15
     metrics: [length, seconds, memory_kb]
 profiles:
-  quick: {runs: 1, time_limit: 2, instances: {n: [3200, 6400, 9600]}}
-  standard: {time_limit: 5, skip_harder: larger-n}
+  quick: {runs: 1, time_limit: 5, instances: {n: [3200, 6400, 9600]}}
+  standard: {time_limit: 10, skip_harder: larger-n}
 ---
 name: C.9-alphabet20
 title: Dynamic programming over sets, alphabet 20
@@ -102,8 +106,8 @@ tables:
     published: C.9/alphabet20
     metrics: [length, seconds, memory_kb]
 profiles:
-  quick: {runs: 1, time_limit: 2, instances: {n: [100, 200, 300]}}
-  standard: {time_limit: 5, skip_harder: larger-n}
+  quick: {runs: 1, time_limit: 5, instances: {n: [100, 200, 300]}}
+  standard: {time_limit: 10, skip_harder: larger-n}
 ---
 name: C.9-alphabet25
 title: Dynamic programming over sets, alphabet 25
@@ -117,5 +121,5 @@ tables:
     published: C.9/alphabet25
     metrics: [length, seconds, memory_kb]
 profiles:
-  quick: {runs: 1, time_limit: 2, instances: {n: [9, 27, 45, 63]}}
-  standard: {time_limit: 5, skip_harder: larger-n}
+  quick: {runs: 1, time_limit: 5, instances: {n: 9..81 step 18}}
+  standard: {time_limit: 10, skip_harder: larger-n}

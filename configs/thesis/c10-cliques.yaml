@@ -20,8 +20,8 @@ tables:
     published: C.10/n512
     metrics: [seconds]
 profiles:
-  quick: {runs: 2, time_limit: 1, instances: {alphabet: [n/2, 3n/4, n]}}
-  standard: {time_limit: 5, skip_harder: smaller-alphabet}
+  quick: {runs: 2, time_limit: 3, instances: {alphabet: n/2..n step n/8}}
+  standard: {time_limit: 10, skip_harder: smaller-alphabet}
 ---
 name: C.10-n1024
 title: Maximum clique, n = 1024
@@ -44,8 +44,8 @@ tables:
     published: C.10/n1024
     metrics: [seconds]
 profiles:
-  quick: {runs: 1, time_limit: 2, instances: {alphabet: [3n/4, 7n/8, n]}}
-  standard: {time_limit: 5, skip_harder: smaller-alphabet}
+  quick: {runs: 1, time_limit: 5, instances: {alphabet: n/2..n step n/8}}
+  standard: {time_limit: 10, skip_harder: smaller-alphabet}
 ---
 name: C.10-n1536
 title: Maximum clique, n = 1536
@@ -68,8 +68,8 @@ tables:
     published: C.10/n1536
     metrics: [seconds]
 profiles:
-  quick: {runs: 1, time_limit: 2, instances: {alphabet: [7n/8, n]}}
-  standard: {time_limit: 5, skip_harder: smaller-alphabet}
+  quick: {runs: 1, time_limit: 2, instances: {alphabet: 3n/4..n step n/8}}
+  standard: {time_limit: 10, skip_harder: smaller-alphabet}
 ---
 name: C.10-n2048
 title: Maximum clique, n = 2048
@@ -92,5 +92,5 @@ tables:
     published: C.10/n2048
     metrics: [seconds]
 profiles:
-  quick: {runs: 1, time_limit: 2, instances: {alphabet: [7n/8, n]}}
-  standard: {time_limit: 5, skip_harder: smaller-alphabet}
+  quick: {runs: 1, time_limit: 2, instances: {alphabet: 3n/4..n step n/8}}
+  standard: {time_limit: 10, skip_harder: smaller-alphabet}

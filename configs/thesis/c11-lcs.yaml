@@ -56,8 +56,8 @@ tables:
     published: C.11/half
     metrics: [seconds]
 profiles:
-  quick: {runs: 1, time_limit: 2}
-  standard: {time_limit: 5, skip_harder: larger-n}
+  quick: {runs: 1, time_limit: 5}
+  standard: {time_limit: 10, skip_harder: larger-n}
 ---
 name: C.11-n10000
 title: LCS algorithms, n = 10000
@@ -88,5 +88,5 @@ tables:
     published: C.11/n10000
     metrics: [seconds]
 profiles:
-  quick: {runs: 1, time_limit: 2, instances: {alphabet: [5, 25, 250, 1000, 10000]}}
-  standard: {time_limit: 5, skip_harder: smaller-alphabet}
+  quick: {runs: 1, time_limit: 5, instances: {alphabet: [5, 25, 250, 1000, 10000]}}
+  standard: {time_limit: 10, skip_harder: smaller-alphabet}

@@ -14,7 +14,7 @@ tables:
     metrics: [length, {metric: seconds, solvers: lagrangian}]
 profiles:
   quick: {runs: 1, time_limit: 0.5}
-  standard: {time_limit: 5}
+  standard: {time_limit: 10}
 ---
 name: open-curve
 title: The whole RFLCS curve, n = 1000
@@ -38,5 +38,5 @@ tables:
   - name: open-curve
     metrics: [length, {metric: seconds, solvers: optimum}]
 profiles:
-  quick: {runs: 3, time_limit: 0.5, instances: {alphabet: [25, 50, 100, 150, 250, 500, 1000]}}
-  standard: {time_limit: 5}
+  quick: {runs: 2, time_limit: 0.5, instances: {alphabet: [25, 50, 100, 150, 250, 500, 1000]}}
+  standard: {time_limit: 10}

@@ -14,7 +14,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.stats import binom
 
-from rflcs_experiments.thesis.matching import FINISHED, INSTANCE, MEASURED
+from rflcs_experiments.thesis.matching import INSTANCE, MEASURED, ended_in_time
 
 CONFIDENCE = 0.95
 GROWING = ("seconds", "nodes", "cuts", "eliminated_percent")  # as long as a run goes on
@@ -71,11 +71,11 @@ class Value:
         return f"{self.metric} of {self.series}"
 
     def intervals(self, runs: pd.DataFrame) -> pd.DataFrame:
-        statuses = MEASURED if self.metric in GROWING else FINISHED
-        values = runs.reindex(columns=[*INSTANCE, "status"]).assign(low=runs.get(self.metric, nan))
-        values = values[(runs.solver == self.series) & runs.status.isin(statuses)]
-        values = values.dropna(subset="low").drop_duplicates(INSTANCE)
-        return values.assign(high=np.where(values.status.isin(FINISHED), values.low, inf))
+        ended = ended_in_time(runs)
+        usable = runs.status.isin(MEASURED) if self.metric in GROWING else ended
+        values = runs[INSTANCE].assign(low=runs.get(self.metric, nan), ended=ended)
+        values = values[(runs.solver == self.series) & usable & values.low.notna()]
+        return values.assign(high=values.low.where(values.ended, inf)).drop_duplicates(INSTANCE)
 
     def estimate(self, runs: pd.DataFrame) -> Estimate:
         values = self.intervals(runs)

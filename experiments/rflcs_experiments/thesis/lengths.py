@@ -12,7 +12,7 @@ import pandas as pd
 from numpy.typing import NDArray
 from scipy.stats import t as student
 
-from rflcs_experiments.thesis.matching import FINISHED, INSTANCE, NOTHING, POINT, printed
+from rflcs_experiments.thesis.matching import FINISHED, INSTANCE, NOTHING, POINT
 from rflcs_experiments.thesis.published import PUBLISHED_RUNS, published_values
 
 LEVEL = 0.05  # the chance of any false "differs" in a whole report
@@ -90,7 +90,7 @@ def _cell(cell: Any, low: Column, high: Column, finished: Column, proved: Column
     variance = max(MIN_VARIANCE, low.var(ddof=1), high.var(ddof=1)) if count > 1 else np.nan
     their_high = cell.value_high if cell.relation == "range" else cell.value
     gap = max(low.mean() - their_high, 0) + min(high.mean() - cell.value, 0)
-    ours = printed("=" if finished.all() else "range", low.mean(), high.mean())
+    ours = _printed(low.mean(), np.nan if finished.all() else high.mean())
     return Cell(
         table=cell.table,
         series=cell.series,
@@ -99,13 +99,17 @@ def _cell(cell: Any, low: Column, high: Column, finished: Column, proved: Column
         runs=count,
         proved=int(proved.sum()),
         ours=ours if complete else NOTHING,
-        published=printed(cell.relation, cell.value, cell.value_high),
+        published=_printed(cell.value, cell.value_high),
         difference=gap if complete else np.nan,
         variance=variance * (1 / count + 1 / PUBLISHED_RUNS),
         freedom=count - 1,
         ranged=cell.relation == "range" or not finished.all(),
         obstacle=UNFINISHED if not complete else TOO_FEW if count < MIN_RUNS else "",
     )
+
+
+def _printed(low: float, high: float) -> str:
+    return f"{low:.1f}" if np.isnan(high) else f"{low:.1f}–{high:.1f}"
 
 
 def _curves(cells: pd.DataFrame) -> pd.DataFrame:

@@ -35,14 +35,6 @@ def _references(experiments: Mapping[str, Any]) -> Iterator[tuple[str, tuple[str
                 yield spec["published"], tuple(spec.get("experiments") or [name])
 
 
-def printed(relation: str, value: float, value_high: float, digits: int = 1) -> str:
-    """A mean as the appendix prints it.
-
-    >>> printed(">=", 1800, float("nan"), 3), printed("range", 56.9, 63.9)
-    ('≥ 1800.000', '56.9–63.9')
-    """
-    if relation == "missing":
-        return NOTHING
-    if relation == "range":
-        return f"{value:.{digits}f}–{value_high:.{digits}f}"
-    return {"=": "", ">=": "≥ ", "<=": "≤ "}[relation] + f"{value:.{digits}f}"
+def ended_in_time(runs: pd.DataFrame) -> pd.Series:
+    """A stopped run is `optimal` too if its last solution happens to meet its bound."""
+    return runs.status.isin(FINISHED) & ~(runs.seconds >= runs.time_limit)

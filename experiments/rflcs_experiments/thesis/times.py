@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from rflcs_experiments.thesis.evidence import exponent
-from rflcs_experiments.thesis.matching import FINISHED, POINT
+from rflcs_experiments.thesis.matching import POINT, ended_in_time
 from rflcs_experiments.thesis.published import published_values
 
 SHORTEST_SECONDS = 0.005  # published times have three decimals: shorter ones are mostly rounding
@@ -33,7 +33,7 @@ def compare_times(runs: pd.DataFrame) -> pd.DataFrame:
 
 def _finished_cells(runs: pd.DataFrame) -> pd.DataFrame:
     key = ["table", "series", *POINT]
-    runs = runs.assign(series=runs.solver, finished=runs.status.isin(FINISHED))
+    runs = runs.assign(series=runs.solver, finished=ended_in_time(runs))
     ours = runs.groupby(key, as_index=False).agg({"seconds": "mean", "finished": "all"})
     theirs = published_values().query("metric == 'seconds' and relation == '='")
     return theirs[theirs.value >= SHORTEST_SECONDS].merge(

@@ -26,5 +26,5 @@ def their_runs():
         instance=runs.run.astype(str),
         problem="rflcs",
         exact=True,
-        time_limit=1800.0,
+        time_limit=np.inf,
     )

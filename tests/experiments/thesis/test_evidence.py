@@ -12,6 +12,7 @@ A_OVER_B = Ratio(Value("a"), Value("b"))
 def runs_of(solver, seconds, status="optimal", n=10):
     numbers = range(len(seconds))
     columns = {"solver": solver, "seconds": seconds, "status": status, "run": numbers}
+    columns["time_limit"] = 2000
     return pd.DataFrame(columns).assign(table="C.1/half", n=n, alphabet=5, instance="same")
 
 
@@ -35,6 +36,11 @@ def test_a_stopped_run_is_slower_than_one_that_finished_sooner():
 def test_an_instance_that_neither_solver_finished_is_left_out(status):
     runs = pd.concat([runs_of("a", [5.0] * 10, "time_limit"), runs_of("b", [1.0] * 10, status)])
     assert A_OVER_B.estimate(runs).observations == 0
+
+
+def test_a_run_that_used_its_whole_limit_was_stopped_whatever_its_status():
+    runs = pd.concat([runs_of("a", [2000.0] * 10), runs_of("b", [1000.0] * 10)])
+    assert A_OVER_B.estimate(runs) == (2, inf, 10)
 
 
 def test_runs_pair_only_on_the_same_instance():
