@@ -68,11 +68,12 @@ def resume(folder: Path, scale: float) -> list[Row]:
                 instance = f"{line['instance'][:8]}{run:04x}"
                 record.write(encode_line(line | {"run": run, "instance": instance}))
     bare = _timed(config, folder, "--runs", str(runs), "--no-report")
-    reported = _timed(config, folder, "--runs", str(runs))
+    first, again = (_timed(config, folder, "--runs", str(runs)) for _ in range(2))
     what = f"resuming {runs * len(real):,} stored runs"
     return [
         (what, f"{bare:.1f} s", "under 10 s", bare < 10),
-        (f"{what}, and writing their report", f"{reported:.1f} s", "under 10 s", reported < 10),
+        (f"{what}, and refreshing their report", f"{again:.1f} s", "under 10 s", again < 10),
+        (f"{what}, and drawing their report anew", f"{first:.1f} s", "under 10 s", first < 10),
     ]
 
 
