@@ -15,6 +15,7 @@ from rflcs.lagrangian.pricing import improve_prices
 # falls with the gap between a node's bound and the target.
 _COLDEST, _WARMEST, _WARMTH_PER_GAP = 0.02, 0.1, 0.02
 _PASSES = 11
+_LEAST_STAKE = 0.01
 # Work is counted in edges visited, not in seconds, so that a seed fixes the search.
 _OTHER_PASSES, _WORK_PER_PASS = 5, 200
 
@@ -59,7 +60,7 @@ def explore(start: Node, target: int, allowance: int, rounding: bool, stop: Stop
             nodes, work = nodes + 1, work + spent
             if bound < target * UNIT:
                 continue
-            point = choose_point(graph, mass)
+            point = choose_point(graph, _stakes(graph, mass))
             if rounding or point.vertex < 0:
                 solution = distinct_matches(graph, _likeliest_path(graph, mass))
                 if len(solution) > len(best):
@@ -85,6 +86,16 @@ def _tighten(graph: Graph, target: int, stop: StopFlag) -> tuple[Graph, Floats, 
     pricing = improve_prices(graph, temperature, int(np.int64(_PASSES)), float(target), stop)
     work += (pricing.passes + _OTHER_PASSES) * (len(graph.tails) + _WORK_PER_PASS)
     return graph, pricing.mass, min(bound, priced_bounds(graph).whole), work
+
+
+@inline
+def _stakes(graph: Graph, mass: Floats) -> Floats:
+    """Masses for branching. Where a symbol of price 1 is matched hardly affects the bound."""
+    stakes = np.empty(len(mass))
+    for vertex in range(len(mass)):
+        price = graph.prices[graph.symbols[vertex]]
+        stakes[vertex] = mass[vertex] * (_LEAST_STAKE + (1 - price) * (1 + 3 * price))
+    return stakes
 
 
 @inline
