@@ -1,12 +1,11 @@
 """The `where` of a figure or table: which points of a grid it shows."""
 
 import math
-import re
 from typing import Annotated, Any, TypeAlias
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
 
-_SHARE_OF_N = re.compile(r"(\d+\.?\d*|\.\d+)?\*?n(?:/([1-9]\d*))?")
+from rflcs_plots.numerals import read_number, squeezed
 
 
 class Strict(BaseModel):
@@ -19,14 +18,10 @@ def listed(value: Any) -> Any:
 
 
 def _size(value: Any) -> int | str:
-    text = str(value).lower().replace(" ", "")
-    if _SHARE_OF_N.fullmatch(text):
-        return text
-    try:
-        number = float(text)
-    except ValueError:
-        number = math.nan
-    if not number.is_integer() or number < 0:
+    number = read_number(value, 1)
+    if "n" in squeezed(value):
+        return squeezed(value)
+    if number.denominator != 1 or number < 0:
         raise ValueError(f"expected a whole number or a share of n such as 3n/8, not {value!r}")
     return int(number)
 
@@ -40,9 +35,7 @@ def _excess(value: float, size: int | str, n: float) -> int:
     >>> _excess(12, "n/8", 100), _excess(13, "n/8", 100), _excess(14, "n/8", 100)
     (0, 0, 1)
     """
-    share = _SHARE_OF_N.fullmatch(str(size))
-    target = float(share[1] or 1) * n / int(share[2] or 1) if share else float(size)
-    return math.trunc(round(value - target, 6))
+    return math.trunc(value - read_number(size, int(n)))
 
 
 class Sizes(Strict):

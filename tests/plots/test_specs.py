@@ -19,7 +19,7 @@ from rflcs_plots.where import Where
         ({"overlay": True}, "needs `published`"),
         ({"y_min": 3, "y_max": 2}, "below y_max"),
         ({"y_min": 0, "log_y": True}, "positive"),
-        ({"where": {"alphabet": "n/0"}}, "share of n"),
+        ({"where": {"alphabet": "n/0"}}, "divides by zero"),
         ({"where": {"n": 1.5}}, "whole number"),
     ],
 )
