@@ -29,7 +29,7 @@ solvers:
   - lcs
 figures:
   - name: open-curve
-    title: The optimum between the best heuristic of 4.4 and the LCS, n = 1000
+    title: The optimum at every alphabet, n = 1000
     x: alphabet
     y: length
     y_min: 20

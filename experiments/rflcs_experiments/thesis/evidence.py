@@ -15,6 +15,7 @@ from numpy.typing import ArrayLike
 from scipy.stats import binom
 
 from rflcs_experiments.thesis.matching import INSTANCE, MEASURED, ended_in_time
+from rflcs_plots.metrics import count_of
 
 CONFIDENCE = 0.95
 GROWING = ("seconds", "nodes", "cuts", "eliminated_percent")  # as long as a run goes on
@@ -31,14 +32,14 @@ class Estimate(NamedTuple):
 
     def __str__(self) -> str:
         if (self.low, self.high) == (-inf, inf):
-            return f"unknown from {self.observations} observations"
-        if self.low == self.high:
+            value = "unknown"
+        elif self.low == self.high:
             value = f"{self.low:.3g}"
         elif self.high == inf:
             value = f"at least {self.low:.3g}"
         else:
             value = f"{self.low:.3g} to {self.high:.3g}"
-        return f"{value} from {self.observations} observations"
+        return f"{value} from {count_of(self.observations, 'observation')}"
 
 
 def median_estimate(low: pd.Series, high: pd.Series) -> Estimate:
@@ -88,6 +89,7 @@ class Ratio:
 
     top: Value
     bottom: Value
+    without_ties: bool = False  # for counts that are equal on most instances
 
     def __str__(self) -> str:
         same_metric = self.top.metric == self.bottom.metric
@@ -97,6 +99,8 @@ class Ratio:
         both = self.top.intervals(runs).merge(self.bottom.intervals(runs), on=INSTANCE)
         low, high = both.low_x / both.high_y, both.high_x / both.low_y
         known = low.notna() & high.notna() & ((both.high_x < inf) | (both.high_y < inf))
+        if self.without_ties:
+            known &= both.low_x != both.low_y
         return median_estimate(low[known], high[known])
 
 

@@ -47,6 +47,7 @@ REFUTATIONS = {
     "jumps-alike": ("match-jumps-recursive", "seconds", "2"),
     "odd-cycles-nodes": ("plain+odd-cycles", "nodes", "2"),
     "odd-cycles-time": ("plain+odd-cycles", "seconds", "0.01"),
+    "odd-cycles-gain": ("plain+odd-cycles", "seconds", "0.01"),
     "cplex-crossings": ("cplex", "seconds", "5"),
     "glpk-stars": ("cplex", "seconds", "0.1"),
     "rr-lcs-shortest": ("rr-lcs", "length", "2"),

@@ -58,6 +58,11 @@ def test_a_tie_is_not_a_win_and_a_split_decides_nothing():
     assert verdict([0.5] * 9 + [2.0]) == "holds"
 
 
+def test_ties_can_be_left_out():
+    runs = pd.concat([runs_of("a", [1.0] * 20 + [0.5] * 6), runs_of("b", [1.0] * 26)])
+    assert Ratio(Value("a"), Value("b"), without_ties=True).estimate(runs) == (0.5, 0.5, 6)
+
+
 def test_a_group_does_not_take_in_one_whose_name_starts_alike():
     runs = runs_of("a", [1.0] * 10).assign(table="C.10/n512")
     assert Check(Value("a"), ("C.1",)).own_runs(runs).empty
