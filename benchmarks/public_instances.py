@@ -42,6 +42,9 @@ SUITES = {
         named("^dense/"), {"solver": "lagrangian", "time_limit": 60, "threads": 2}
     ),
     "open": Suite(named("/1024_n-div-8"), {"solver": "lagrangian", "time_limit": 600}),
+    "open-2-threads": Suite(
+        named("/1024_n-div-8"), {"solver": "lagrangian", "time_limit": 600, "threads": 2}
+    ),
     "heuristic": Suite(
         named("/(?:2048|4096)_n-div-8"), {"solver": "two-way-search", "time_limit": 30}
     ),

@@ -58,10 +58,10 @@ def _targets(tables: dict[str, pd.DataFrame]) -> Iterator[dict[str, str]]:
             count = (table["proved"] & (table["seconds"] <= limit)).sum()
             measured = f"{count} of {len(table)}, the slowest in {table['seconds'].max():.2f} s"
             yield row(f"{name}: {least} proved, each within {limit} s", measured, count >= least)
-    if "dense" in tables and "dense-2-threads" in tables:
-        one, two = (tables[name]["seconds"].sum() for name in ("dense", "dense-2-threads"))
-        measured = f"{two:.2f} s against {one:.2f} s: {one / two:.2f} times"
-        yield row("dense: 2 threads 1.6 times faster", measured, one >= 1.6 * two)
+        if name in tables and f"{name}-2-threads" in tables:
+            one, two = (tables[name + suffix]["seconds"].sum() for suffix in ("", "-2-threads"))
+            measured = f"{two:.2f} s against {one:.2f} s: {one / two:.2f} times"
+            yield row(f"{name}: 2 threads 1.6 times faster", measured, one >= 1.6 * two)
     if "heuristic" in tables:
         for cell, table in tables["heuristic"].groupby("cell"):
             ours, theirs = table["length"].mean(), table["published_best"].mean()

@@ -21,7 +21,8 @@ from rflcs.structure.counting import shared_symbols
 Threads: TypeAlias = Annotated[int, Between(1, 256)]
 
 # The tree's work for each unit of the heuristic's: more, the longer that has found nothing.
-_FIRST_PROOF_SHARE, _LAST_PROOF_SHARE, _PROOF_SHARE_GROWTH = 1.0, 8.0, 1.3
+_FIRST_PROOF_SHARE, _LAST_PROOF_SHARE, _PROOF_SHARE_GROWTH = 2.0, 8.0, 1.3
+_THREADS_PER_RESTART = 4
 
 
 def lagrangian(
@@ -65,11 +66,14 @@ def warm_up() -> None:
 
 def _alternate(root: Root, crew: Crew, episodes: Episodes, *, heuristic: bool) -> None:
     proof, standing = Proof(root, crew, rounding=heuristic), root.standing
-    share = _FIRST_PROOF_SHARE
+    if not heuristic:
+        proof.advance(math.inf)
+    improved_at, restarts = 0, max(1, crew.size // _THREADS_PER_RESTART)
     while not standing.settled:
-        before = standing.length
-        proof.advance(share * episodes.run() if heuristic else math.inf)
-        longer = standing.length > before
-        share = (
-            _FIRST_PROOF_SHARE if longer else min(_LAST_PROOF_SHARE, share * _PROOF_SHARE_GROWTH)
-        )
+        before, stale = standing.length, min(episodes.count - improved_at, 64)
+        share = min(_LAST_PROOF_SHARE, _FIRST_PROOF_SHARE * _PROOF_SHARE_GROWTH**stale)
+        meanwhile = proof.advance(episodes.start(restarts) * (crew.size - restarts))
+        if standing.length < standing.upper_bound:
+            proof.advance(share * episodes.collect() - meanwhile)
+        if standing.length > before:
+            improved_at = episodes.count

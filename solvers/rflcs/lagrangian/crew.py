@@ -1,23 +1,26 @@
-"""Threads that work in lockstep, so that the result does not depend on their timing."""
+"""Threads whose answers are collected in a fixed order, so that their timing changes nothing."""
 
-from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Callable
+from concurrent.futures import Future, ThreadPoolExecutor
 from typing import TypeVar
 
 Answer = TypeVar("Answer")
 
 
 class Crew:
-    """The calling thread and `size` - 1 others."""
+    """A pool of threads or, for a size of 1, the calling thread itself."""
 
     def __init__(self, size: int) -> None:
         self.size = size
-        self._others = ThreadPoolExecutor(max(1, size - 1), "rflcs-crew")
+        self._pool = ThreadPoolExecutor(size, "rflcs-crew")
 
-    def run(self, tasks: Sequence[Callable[[], Answer]]) -> list[Answer]:
-        """Do up to `size` tasks at once, and return their answers in order."""
-        futures = [self._others.submit(task) for task in tasks[1:]]
-        return [tasks[0](), *(future.result() for future in futures)]
+    def start(self, task: Callable[[], Answer]) -> Future[Answer]:
+        if self.size > 1:
+            return self._pool.submit(task)
+        future: Future[Answer] = Future()
+        future.set_result(task())
+        return future
 
     def close(self) -> None:
-        self._others.shutdown()
+        """Tasks under way are no longer needed, and end when the budget's stop flag is set."""
+        self._pool.shutdown(wait=False, cancel_futures=True)

@@ -1,6 +1,6 @@
 """Runs of the two-way search on ever narrower parts of the graph."""
 
-from collections.abc import Callable
+from concurrent.futures import Future
 from functools import partial
 from typing import NamedTuple
 
@@ -35,6 +35,7 @@ class Episodes:
     def __init__(self, root: Root, crew: Crew) -> None:
         self.count = 0
         self._root, self._crew = root, crew
+        self._running: list[Future[_Found]] = []
         self._seeds = np.random.PCG64(root.budget.seed)
         self._room = int(_MEMORY_SHARE * root.budget.memory_bytes / crew.size)
 
@@ -42,58 +43,56 @@ class Episodes:
         """A few sweeps over the whole graph: enough for most easy instances."""
         root = self._root
         if self._fits(root.graph):
-            root.offer(self._sweep(root.graph, _QUICK_SWEEPS, _TIE_BREAKING_NOISE, self._draw())[0])
+            terms = (root.standing.upper_bound, self._draw(), root.budget.stop)
+            root.offer(sweep_both_ways(root.graph, _QUICK_SWEEPS, _TIE_BREAKING_NOISE, *terms).best)
             root.trim()
 
-    def run(self) -> int:
-        """One episode on each thread. Returns their work."""
+    def start(self, count: int) -> int:
+        """Set this many going, and return about how much work each will be."""
         sweeps = int(min(_MOST_SWEEPS, _FIRST_SWEEPS * _SWEEP_GROWTH ** min(self.count, 64)))
-        tasks: list[Callable[[], _Found]] = [
-            partial(
-                self._episode,
-                sweeps,
-                self._between(*_CORE_SHARES),
-                self._between(*_PRICE_SHARES),
-                self._draw(),
-            )
-            for _ in range(self._crew.size)
-        ]
-        found, before = self._crew.run(tasks), self._root.standing.length
+        share = self._between(*_CORE_SHARES)  # one for all, so that they end together
+        graph, enough = self._root.graph, self._root.standing.upper_bound
+        for _ in range(count):
+            # Full prices would leave too many paths tied.
+            priced = graph._replace(prices=graph.prices * self._between(*_PRICE_SHARES))
+            task = partial(self._episode, priced, share, sweeps, enough, self._draw())
+            self._running.append(self._crew.start(task))
+        self.count += count
+        return int(_STAGES * _WORK_PER_EDGE * sweeps * share * len(graph.tails))
+
+    def collect(self) -> int:
+        """Wait for those under way, take their solutions, and return their work."""
+        found, before = [future.result() for future in self._running], self._root.standing.length
+        self._running.clear()
         for episode in found:
             self._root.offer(episode.best)
-        self.count += self._crew.size
         if self._root.standing.length > before:
             self._root.trim()
         return sum(episode.work for episode in found)
 
-    def _episode(self, sweeps: int, share: float, price_share: float, state: np.uint64) -> _Found:
-        best, work = np.empty(0, np.uint32), 0
-        graph: Graph | None = self._core(share, price_share)
+    def _episode(
+        self, whole: Graph, share: float, sweeps: int, enough: int, state: np.uint64
+    ) -> _Found:
+        best, work, stop = np.empty(0, np.uint32), len(whole.tails), self._root.budget.stop
+        graph: Graph | None = self._core(whole, share)
         for stage in range(_STAGES):
             if graph is None or not self._fits(graph):
                 break
-            solution, merits = self._sweep(graph, sweeps, _NOISE, state)
+            solution, merits = sweep_both_ways(graph, sweeps, _NOISE, enough, state, stop)
             best = max(best, solution, key=len)
             work += _WORK_PER_EDGE * sweeps * len(graph.tails)
-            if len(best) >= self._root.standing.upper_bound or self._root.budget.stop[0]:
+            if len(best) >= enough or stop[0]:
                 break
             graph = _most_deserving(graph, merits) if stage + 1 < _STAGES else None
             sweeps *= _STAGE_GROWTH
-        return _Found(best, max(work, len(self._root.graph.tails)))
+        return _Found(best, work)
 
-    def _core(self, share: float, price_share: float) -> Graph:
-        """The edges of the best priced paths. Full prices would leave too many paths tied."""
-        graph = self._root.graph._replace(prices=self._root.graph.prices * price_share)
+    def _core(self, graph: Graph, share: float) -> Graph:
+        """The edges of the best priced paths."""
         bounds = priced_bounds(graph)
         wanted = max(_SMALLEST_CORE, int(share * len(graph.tails)))
         edges = min(wanted, self._room // sweep_bytes(graph) - 1, len(graph.tails))
         return eliminate(graph, bounds, _largest(bounds.by_edge, max(1, edges)))
-
-    def _sweep(
-        self, graph: Graph, sweeps: int, noise: float, state: np.uint64
-    ) -> tuple[Indices, Longs]:
-        enough, stop = self._root.standing.upper_bound, self._root.budget.stop
-        return sweep_both_ways(graph, sweeps, noise, enough, state, stop)
 
     def _fits(self, graph: Graph) -> bool:
         return len(graph.symbols) * sweep_bytes(graph) <= self._room

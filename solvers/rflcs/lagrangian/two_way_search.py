@@ -45,8 +45,9 @@ def two_way_search(
     return standing.outcome()
 
 
-def _restart(root: Root, _crew: Crew, episodes: Episodes, *, most: float) -> None:
+def _restart(root: Root, crew: Crew, episodes: Episodes, *, most: float) -> None:
     while episodes.count < most and not root.standing.settled:
-        episodes.run()
+        episodes.start(int(min(crew.size, most - episodes.count)))
+        episodes.collect()
         root.standing.stats["restarts"] = episodes.count
         root.reprice(_FINAL_TEMPERATURE)
