@@ -7,6 +7,7 @@ from typing import Any
 
 import yaml
 
+from rflcs.formats.decoding import decode
 from rflcs_experiments.config.located import ConfigError, Items, Keys
 
 MAX_FILE_BYTES = 2**20
@@ -32,7 +33,7 @@ def read_documents(path: Path) -> list[Keys]:
         content = file.read(MAX_FILE_BYTES + 1)
     if len(content) > MAX_FILE_BYTES:
         raise ConfigError(f"{path}: a config may have at most {MAX_FILE_BYTES:,} bytes")
-    return parse_documents(_decode(content, str(path)), str(path))
+    return parse_documents(decode(content, str(path)), str(path))
 
 
 def parse_documents(text: str, origin: str) -> list[Keys]:
@@ -41,7 +42,7 @@ def parse_documents(text: str, origin: str) -> list[Keys]:
     >>> parse_documents("label: off\\nn: 1e3\\nelimination: off", "a.yaml")
     [{'label': 'off', 'n': 1000, 'elimination': False}]
     """
-    text = text.replace("\N{NO-BREAK SPACE}", " ").replace("\ufeff", "").rstrip("\x1a")
+    text = text.replace("\N{NO-BREAK SPACE}", " ")
     # PyYAML refuses the tabs that YAML allows after a line's first word.
     text = re.sub(r"(?<=\S) *\t[ \t]*", " ", text)
     try:
@@ -58,27 +59,6 @@ def parse_documents(text: str, origin: str) -> list[Keys]:
     if not documents:
         raise ConfigError(f"{origin}: the config is empty")
     return documents
-
-
-def _decode(content: bytes, origin: str) -> str:
-    try:
-        return content.decode(_encoding(content))
-    except UnicodeDecodeError as error:
-        line = content.count(b"\n", 0, error.start) + 1
-        raise ConfigError(f"{origin}:{line}: this is not Unicode; save the file as UTF-8") from None
-
-
-def _encoding(content: bytes) -> str:
-    """By the mark or the zero bytes of the first character, as YAML specifies."""
-    for pattern, encoding in (
-        (rb"\0\0(\xfe\xff|\0.)", "utf-32-be"),
-        (rb"(\xff\xfe|.\0)\0\0", "utf-32-le"),
-        (rb"\xfe\xff|\0.", "utf-16-be"),
-        (rb"\xff\xfe|.\0", "utf-16-le"),
-    ):
-        if re.match(pattern, content, re.DOTALL):
-            return encoding
-    return "utf-8"
 
 
 def _syntax_message(error: Exception, text: str, origin: str) -> str:
