@@ -6,7 +6,7 @@ instances:
   - {n: 512, alphabet: n/8}
   - {n: [1024, 1536], alphabet: [n/8, n/4]}
   - {n: 2048, alphabet: [n/8, n/4, 3n/8]}
-solvers: [lagrangian, two-way-search]
+solvers: [lagrangian, {solver: two-way-search, restarts: 20}]
 figures: []
 tables:
   - name: open-ranges
@@ -23,6 +23,7 @@ instances: {n: 1000, alphabet: [25..250 step 25, 300..500 step 50, 600..1000 ste
 solvers:
   - {solver: auto, label: optimum}
   - solver: two-way-search
+    restarts: 20
     instances: {alphabet: 75..175 step 25}  # where the optimum is hardest to prove
     profiles: {quick: {instances: {alphabet: [100, 150]}}}
   - match-bound
