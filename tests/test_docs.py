@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 
 import rflcs
+from rflcs_experiments.cli import main
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
@@ -25,6 +26,13 @@ def blocks(language):
 def test_python_examples_run(code, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     exec(code, {"__name__": "example"})
+
+
+@pytest.mark.parametrize("config", blocks("yaml"))
+def test_config_examples_make_a_plan(config, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    Path("example.yaml").write_text(config, "utf-8")
+    assert main(["run", "example.yaml", "--dry-run"]) == 0
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
