@@ -68,9 +68,10 @@ def print_lengths(runs: int) -> None:
     print("| --- | ---: | ---: | ---: | ---: | --- |")
     for series in published_values("C.1/n1000")["series"].unique():
         print(compare(series, partial(length_by, series), "C.1/n1000", series, runs), flush=True)
-    # Two controls, for the differences that docs/heuristics.md explains.
-    label = "control: match-bound-simple, random ties"
-    print(compare(label, length_with_random_ties, "C.1/n1000", "match-bound-simple", runs))
+    # Controls, for the differences that docs/heuristics.md explains.
+    for table in ("C.1/n1000", "C.1/half", "C.1/eighth", "C.1/n10000"):
+        label = f"control: match-bound-simple, random ties, {table}"
+        print(compare(label, length_with_random_ties, table, "match-bound-simple", runs))
     label = "control: rr-lcs-1, n = 10000"
     print(compare(label, partial(length_by, "rr-lcs-1"), "C.1/n10000", "rr-lcs-1", runs))
 

@@ -61,6 +61,7 @@ figures:
     published: C.9
     experiments: [C.9-alphabet15, C.9-alphabet20, C.9-alphabet25]
     x: n
+    log_x: true
     curves: alphabet
   - name: 6.3-memory-from-15
     title: Memory of subset-dp, alphabets 15 to 25
@@ -68,6 +69,7 @@ figures:
     published: C.9
     experiments: [C.9-alphabet15, C.9-alphabet20, C.9-alphabet25]
     x: n
+    log_x: true
     y: memory_kb
     curves: alphabet
 tables:
