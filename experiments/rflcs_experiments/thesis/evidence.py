@@ -14,8 +14,9 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.stats import binom
 
-from rflcs_experiments.thesis.matching import INSTANCE, MEASURED, ended_in_time
+from rflcs_experiments.thesis.matching import INSTANCE, ended_in_time
 from rflcs_plots.metrics import count_of
+from rflcs_plots.runs import MEASURED
 
 CONFIDENCE = 0.95
 GROWING = ("seconds", "nodes", "cuts", "eliminated_percent")  # as long as a run goes on

@@ -12,8 +12,9 @@ import pandas as pd
 from numpy.typing import NDArray
 from scipy.stats import t as student
 
-from rflcs_experiments.thesis.matching import FINISHED, INSTANCE, NOTHING, POINT
+from rflcs_experiments.thesis.matching import INSTANCE, NOTHING
 from rflcs_experiments.thesis.published import PUBLISHED_RUNS, published_values
+from rflcs_plots.runs import FINISHED, POINT
 
 LEVEL = 0.05  # the chance of any false "differs" in a whole report
 MIN_RUNS = 5  # with fewer, the margin is so wide that agreeing would mean nothing

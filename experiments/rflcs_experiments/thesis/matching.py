@@ -6,11 +6,9 @@ from typing import Any
 import pandas as pd
 
 from rflcs_experiments.thesis.published import published_values
+from rflcs_plots.runs import FINISHED, POINT
 
-POINT = ["n", "alphabet"]
 INSTANCE = [*POINT, "run", "instance"]
-FINISHED = ("optimal", "feasible")
-MEASURED = (*FINISHED, "time_limit")
 NOTHING = "–"
 
 

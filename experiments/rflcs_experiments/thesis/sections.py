@@ -11,9 +11,10 @@ from rflcs_experiments.thesis.conclusions import CONCLUSIONS
 from rflcs_experiments.thesis.errata import ERRATA
 from rflcs_experiments.thesis.evidence import CONFIDENCE
 from rflcs_experiments.thesis.lengths import BEST, DIFFERS, LEVEL, MIN_RUNS, compare_lengths
-from rflcs_experiments.thesis.matching import NOTHING, POINT, runs_by_table
+from rflcs_experiments.thesis.matching import NOTHING, runs_by_table
 from rflcs_experiments.thesis.published import PUBLISHED_RUNS
 from rflcs_experiments.thesis.times import SHORTEST_SECONDS, compare_times
+from rflcs_plots.runs import POINT
 
 SOURCE = (
     "Published values are from Christian Tjandraatmadja, O problema da subsequência comum máxima "

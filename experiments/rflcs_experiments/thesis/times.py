@@ -4,8 +4,9 @@ import numpy as np
 import pandas as pd
 
 from rflcs_experiments.thesis.evidence import exponent
-from rflcs_experiments.thesis.matching import POINT, ended_in_time
+from rflcs_experiments.thesis.matching import ended_in_time
 from rflcs_experiments.thesis.published import published_values
+from rflcs_plots.runs import POINT
 
 SHORTEST_SECONDS = 0.005  # published times have three decimals: shorter ones are mostly rounding
 COLUMNS = ["table", "series", "points", "ratio", "rank", "their_rank", "growth", "their_growth"]
