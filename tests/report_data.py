@@ -2,8 +2,8 @@
 
 import pandas as pd
 
-from rflcs_experiments.experiment import Entry, Experiment, Point
-from rflcs_experiments.history import FILE_NAME, encode_line
+from rflcs_experiments.record.experiment import Entry, Experiment, Point
+from rflcs_experiments.record.history import FILE_NAME, encode_line
 from rflcs_plots.runs import prepare
 
 LIMIT = 10.0

@@ -9,8 +9,8 @@ import pytest
 import yaml
 
 from rflcs_experiments.cli import main
-from rflcs_experiments.history import read_history
 from rflcs_experiments.record import load
+from rflcs_experiments.record.history import read_history
 
 FIXTURES = Path(__file__).parent / "fixtures"
 _MAIN = "import sys; from rflcs_experiments.cli import main; sys.exit(main())"

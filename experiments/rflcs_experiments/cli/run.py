@@ -23,7 +23,7 @@ def add_parser(subparsers: Any) -> None:
     parser.add_argument(
         "--profile",
         type=str.lower,
-        choices=("quick", "standard", "full"),
+        choices=("quick", "standard", "reference", "full"),
         default="standard",
         help="which of a config's `profiles` to apply (default: standard)",
     )

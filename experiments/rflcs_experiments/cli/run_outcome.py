@@ -10,11 +10,11 @@ from pathlib import Path
 
 from rflcs import InputError
 from rflcs_experiments.cli import INTERRUPTED
-from rflcs_experiments.experiment import Experiment
-from rflcs_experiments.history import Line, read_history
-from rflcs_experiments.provenance import code_version
-from rflcs_experiments.session import Request, Session
-from rflcs_experiments.store import Store
+from rflcs_experiments.planning.session import Request, Session
+from rflcs_experiments.record.experiment import Experiment
+from rflcs_experiments.record.history import Line, read_history
+from rflcs_experiments.record.provenance import code_version
+from rflcs_experiments.record.store import Store
 
 FAILED = 1
 _SHOWN_ERRORS = 5

@@ -20,7 +20,7 @@ from rflcs_experiments.config.located import (
 from rflcs_experiments.config.own_solvers import command_entry, function_entry
 from rflcs_experiments.config.profiles import under_profile
 from rflcs_experiments.config.schema import EntryKeys, as_list
-from rflcs_experiments.methods.library import LibrarySolver, Separation
+from rflcs_experiments.runner.methods.library import LibrarySolver, Separation
 
 _KINDS = ("solver", "python", "command")
 

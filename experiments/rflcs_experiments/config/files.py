@@ -15,9 +15,9 @@ from rflcs.formats.counted import read_header
 from rflcs.formats.document import Document
 from rflcs.formats.loading import load
 from rflcs_experiments.config.located import Keys, blamed_on, mistake, plain
+from rflcs_experiments.config.recipes import Given, digest
 from rflcs_experiments.config.schema import as_list
-from rflcs_experiments.experiment import Point
-from rflcs_experiments.recipes import Given, digest
+from rflcs_experiments.record.experiment import Point
 
 
 def file_points(grid: Keys, folder: Path | None) -> Iterator[Point]:

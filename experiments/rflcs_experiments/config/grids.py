@@ -8,9 +8,9 @@ from rflcs.generate import MAX_ALPHABET, MAX_GENERATED_LENGTH
 from rflcs_experiments.config.axes import axis_values
 from rflcs_experiments.config.files import file_points
 from rflcs_experiments.config.located import Keys, blamed_on, mapping_at, mistake, validated
+from rflcs_experiments.config.recipes import Generated
 from rflcs_experiments.config.schema import GridKeys, as_list
-from rflcs_experiments.experiment import Point
-from rflcs_experiments.recipes import Generated
+from rflcs_experiments.record.experiment import Point
 
 MAX_POINTS = 100_000
 

@@ -7,7 +7,7 @@ from rflcs import InputError
 from rflcs_experiments.config.located import mistake
 from rflcs_experiments.config.resolve import Choices, Source, resolve
 from rflcs_experiments.config.shipped import shipped_folder, shipped_sources, sources_in
-from rflcs_experiments.experiment import MAX_PLANNED_RUNS, Experiment
+from rflcs_experiments.record.experiment import MAX_PLANNED_RUNS, Experiment
 
 
 def load_experiments(names: Sequence[str], choices: Choices) -> list[Experiment]:

@@ -13,10 +13,10 @@ from rflcs import InputError
 from rflcs.errors import unknown_name
 from rflcs_experiments.config.located import Keys, blamed_on, mistake, plain, validated
 from rflcs_experiments.config.schema import ClaimKeys, EntryKeys
-from rflcs_experiments.methods.command import Command
-from rflcs_experiments.methods.function import PythonFunction
-from rflcs_experiments.methods.replies import Claims
-from rflcs_experiments.privacy import scrubbed
+from rflcs_experiments.record.privacy import scrubbed
+from rflcs_experiments.runner.methods.command import Command
+from rflcs_experiments.runner.methods.function import PythonFunction
+from rflcs_experiments.runner.methods.replies import Claims
 
 _ENTRY_KEYS = (*EntryKeys.model_fields, *ClaimKeys.model_fields)
 

@@ -5,7 +5,7 @@ from typing import Any
 from rflcs.errors import unknown_name
 from rflcs_experiments.config.located import Items, Keys, mapping_at, mistake
 
-PROFILES = ("quick", "standard", "full")
+PROFILES = ("quick", "standard", "reference", "full")
 
 
 def declared_profiles(keys: Keys) -> dict[str, Keys]:

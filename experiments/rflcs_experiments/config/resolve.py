@@ -14,7 +14,7 @@ from rflcs_experiments.config.profiles import (
     under_profile,
 )
 from rflcs_experiments.config.schema import EntryKeys, ExperimentKeys, as_list
-from rflcs_experiments.experiment import MAX_PLANNED_RUNS, Entry, Experiment, Point
+from rflcs_experiments.record.experiment import MAX_PLANNED_RUNS, Entry, Experiment, Point
 from rflcs_plots.specs import FigureSpec, TableSpec
 
 _DEFAULT_RUNS = 10

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
 
 from rflcs_experiments.config.quantities import megabytes, seconds, whole_number
-from rflcs_experiments.experiment import SkipRule
+from rflcs_experiments.record.experiment import SkipRule
 
 
 def as_list(value: Any) -> Any:

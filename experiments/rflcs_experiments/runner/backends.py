@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, TypeAlias
 from joblib import Parallel, cpu_count, delayed
 
 from rflcs.memory import MEGABYTE, machine_memory
-from rflcs_experiments.history import Line
+from rflcs_experiments.record.history import Line
 from rflcs_experiments.runner.pool import Pool
 from rflcs_experiments.runner.task import Task
 

@@ -17,8 +17,8 @@ import numpy as np
 from rflcs import InvalidSolutionError, RflcsError, UnavailableError
 from rflcs.encoding import Pair
 from rflcs.memory import MEGABYTE
-from rflcs_experiments.methods.method import Answer, Setting
 from rflcs_experiments.runner.compiling import around_compilation
+from rflcs_experiments.runner.methods.method import Answer, Setting
 from rflcs_experiments.runner.task import Task
 
 SET_UP_SECONDS = 600.0  # for imports and compilation, which the time limit leaves out

@@ -12,8 +12,8 @@ from joblib import Parallel, delayed
 
 from rflcs import RflcsError, UnavailableError
 from rflcs.memory import machine_memory
-from rflcs_experiments.history import Line
-from rflcs_experiments.provenance import describe_machine
+from rflcs_experiments.record.history import Line
+from rflcs_experiments.record.provenance import describe_machine
 from rflcs_experiments.runner.backends import Capacity, memory_share
 from rflcs_experiments.runner.dask_backend import DaskBackend
 from rflcs_experiments.runner.pool import Pool

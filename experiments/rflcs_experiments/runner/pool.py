@@ -12,10 +12,10 @@ from multiprocessing import Pipe
 from typing import Any
 from uuid import uuid4
 
-from rflcs_experiments.history import Line
-from rflcs_experiments.methods.method import Method
+from rflcs_experiments.record.history import Line
 from rflcs_experiments.runner.child import SET_UP_SECONDS
 from rflcs_experiments.runner.lifeline import describe_exit, kill_group
+from rflcs_experiments.runner.methods.method import Method
 from rflcs_experiments.runner.task import Task
 
 _ONE_THREAD = {

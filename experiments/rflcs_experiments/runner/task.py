@@ -3,12 +3,12 @@
 import zlib
 from typing import Any, NamedTuple
 
-from rflcs_experiments.experiment import RunKey
-from rflcs_experiments.history import Line
-from rflcs_experiments.methods.method import Method
-from rflcs_experiments.privacy import scrubbed
-from rflcs_experiments.provenance import code_version
-from rflcs_experiments.recipes import Recipe
+from rflcs_experiments.config.recipes import Recipe
+from rflcs_experiments.record.experiment import RunKey
+from rflcs_experiments.record.history import Line
+from rflcs_experiments.record.privacy import scrubbed
+from rflcs_experiments.record.provenance import code_version
+from rflcs_experiments.runner.methods.method import Method
 
 _MAX_ERROR_LENGTH = 400
 

@@ -10,12 +10,12 @@ from multiprocessing.connection import Connection
 from pathlib import Path
 
 from rflcs.encoding import Pair
-from rflcs_experiments.history import Line
-from rflcs_experiments.methods.method import Method
-from rflcs_experiments.provenance import code_version
-from rflcs_experiments.recipes import Recipe, digest
+from rflcs_experiments.config.recipes import Recipe, digest
+from rflcs_experiments.record.history import Line
+from rflcs_experiments.record.provenance import code_version
 from rflcs_experiments.runner.compiling import around_compilation, cache_lock
 from rflcs_experiments.runner.lifeline import die_with
+from rflcs_experiments.runner.methods.method import Method
 from rflcs_experiments.runner.supervisor import Supervisor
 from rflcs_experiments.runner.task import Task
 

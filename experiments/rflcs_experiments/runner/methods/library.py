@@ -6,8 +6,8 @@ from typing import Any
 
 import rflcs
 from rflcs.encoding import Pair
-from rflcs_experiments.methods.method import Answer, Attempt, Method, Setting
-from rflcs_experiments.recipes import Generated
+from rflcs_experiments.config.recipes import Generated
+from rflcs_experiments.runner.methods.method import Answer, Attempt, Method, Setting
 
 _BUDGET_SHARE = 0.9  # a solver that fills its budget must stay under the hard limit
 _TINY = Generated("uniform", (12, 4), 4).make(0, 0)

@@ -11,8 +11,8 @@ from typing import Any
 
 from rflcs import clock
 from rflcs.encoding import Pair
-from rflcs_experiments.methods.method import Answer, Attempt, Method, Setting
-from rflcs_experiments.methods.replies import Claims, judged
+from rflcs_experiments.runner.methods.method import Answer, Attempt, Method, Setting
+from rflcs_experiments.runner.methods.replies import Claims, judged
 
 
 @dataclass(frozen=True)

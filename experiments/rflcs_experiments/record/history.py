@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any, TypeAlias
 
 from rflcs import InputError
-from rflcs_experiments.experiment import Experiment, RunKey
+from rflcs_experiments.record.experiment import Experiment, RunKey
 
 FILE_NAME = "runs.jsonl"
 FORMAT = 1

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Self
 
 from rflcs import RflcsError
-from rflcs_experiments.history import FILE_NAME, Line, encode_line, read_history
+from rflcs_experiments.record.history import FILE_NAME, Line, encode_line, read_history
 
 _RESERVE_NAME = ".reserve"
 _RESERVE_BYTES = 2**18

@@ -11,7 +11,7 @@ from rflcs.arrays import Ints
 from rflcs.encoding import Pair
 from rflcs.errors import unknown_name
 from rflcs.verify import verify
-from rflcs_experiments.methods.method import Answer
+from rflcs_experiments.runner.methods.method import Answer
 
 _REPLY_KEYS = ("subsequence", "matches", "upper_bound", "finished", "stats")
 

@@ -3,7 +3,7 @@ import pytest
 
 from rflcs import InvalidSolutionError
 from rflcs.encoding import encode
-from rflcs_experiments.methods.replies import Claims, judged
+from rflcs_experiments.runner.methods.replies import Claims, judged
 
 PAIR = encode("abca", "bcaa")  # 0 1 2 0 and 1 2 0 0
 HEURISTIC, EXACT, LCS = Claims("rflcs", False), Claims("rflcs", True), Claims("lcs", False)

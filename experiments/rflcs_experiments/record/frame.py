@@ -4,13 +4,14 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
-from typing import Any
-
-import pandas as pd
+from typing import TYPE_CHECKING, Any
 
 from rflcs import InputError
-from rflcs_experiments.experiment import Experiment
-from rflcs_experiments.history import FILE_NAME, History, read_history
+from rflcs_experiments.record.experiment import Experiment
+from rflcs_experiments.record.history import FILE_NAME, History, read_history
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 COLUMNS: dict[str, Any] = {
     "experiment": str,
@@ -44,13 +45,15 @@ class Record:
     its resolved config (`Experiment.stored`), and `sessions` describes each invocation.
     """
 
-    runs: pd.DataFrame
+    runs: "pd.DataFrame"
     experiments: dict[str, dict[str, Any]]
     sessions: list[dict[str, Any]]
 
 
 def load(folder: str | PathLike[str]) -> Record:
     """Read the record in a folder of results. A run may be writing to it meanwhile."""
+    import pandas as pd  # not in the workers, whose every page a fork must copy
+
     folder = Path(folder)
     if not (folder / FILE_NAME).is_file():
         raise InputError(f"{folder} holds no {FILE_NAME}: name the --out folder of an `rflcs run`")

@@ -3,8 +3,8 @@ import errno
 import pytest
 
 from rflcs import InputError
-from rflcs_experiments.history import encode_line, read_history
-from rflcs_experiments.store import Store, StoreError
+from rflcs_experiments.record.history import encode_line, read_history
+from rflcs_experiments.record.store import Store, StoreError
 
 SESSION = {"format": 1, "session": {}}
 

@@ -1,8 +1,8 @@
 import pytest
 
 from rflcs import InputError
-from rflcs_experiments.history import History
-from rflcs_experiments.plan import Plan
+from rflcs_experiments.planning.plan import Plan
+from rflcs_experiments.record.history import History
 
 CONFIG = """
 runs: 2

@@ -6,7 +6,7 @@ from typing import TypeAlias
 import numpy as np
 
 from rflcs import InputError
-from rflcs_experiments.experiment import SkipRule
+from rflcs_experiments.record.experiment import SkipRule
 
 Size: TypeAlias = tuple[int, int]  # n and alphabet
 

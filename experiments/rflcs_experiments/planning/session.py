@@ -8,13 +8,13 @@ from typing import Any, NamedTuple
 
 from tqdm import tqdm
 
-from rflcs_experiments.experiment import Experiment, RunKey
-from rflcs_experiments.history import FORMAT, History, Line, key_of
-from rflcs_experiments.plan import Plan
-from rflcs_experiments.provenance import describe_session
+from rflcs_experiments.planning.plan import Plan
+from rflcs_experiments.record.experiment import Experiment, RunKey
+from rflcs_experiments.record.history import FORMAT, History, Line, key_of
+from rflcs_experiments.record.provenance import describe_session
+from rflcs_experiments.record.store import Store
 from rflcs_experiments.runner.backends import Capacity, Execute, local_backend, local_capacity
 from rflcs_experiments.runner.cluster import connect
-from rflcs_experiments.store import Store
 
 
 class Request(NamedTuple):

@@ -9,8 +9,8 @@ from typing import Any
 
 from rflcs import InvalidSolutionError, RflcsError
 from rflcs.encoding import Pair
-from rflcs_experiments.methods.method import Answer, Attempt, Method, Setting
-from rflcs_experiments.methods.replies import Claims, judged
+from rflcs_experiments.runner.methods.method import Answer, Attempt, Method, Setting
+from rflcs_experiments.runner.methods.replies import Claims, judged
 
 
 class CommandError(RflcsError):

@@ -6,11 +6,11 @@ from dataclasses import dataclass, field
 
 from rflcs import InputError
 from rflcs.errors import unknown_name
-from rflcs_experiments.experiment import Entry, Experiment, RunKey
-from rflcs_experiments.history import History, Line
-from rflcs_experiments.provenance import code_version, versions
+from rflcs_experiments.planning.skipping import Size, easier_sizes
+from rflcs_experiments.record.experiment import Entry, Experiment, RunKey
+from rflcs_experiments.record.history import History, Line
+from rflcs_experiments.record.provenance import code_version, versions
 from rflcs_experiments.runner.task import Task
-from rflcs_experiments.skipping import Size, easier_sizes
 
 _OUT_OF_REACH = ("time_limit", "memory_limit", "skipped")
 _RERUN_WORDS = ("failed", "stale", "all")

@@ -5,11 +5,11 @@ from pathlib import Path
 import pytest
 
 from rflcs import InputError
-from rflcs_experiments.history import read_history
-from rflcs_experiments.plan import Plan
+from rflcs_experiments.planning.plan import Plan
 from rflcs_experiments.record import COLUMNS, load
+from rflcs_experiments.record.history import read_history
 
-FORMAT_1 = Path(__file__).parent / "fixtures" / "record-v1"
+FORMAT_1 = Path(__file__).parents[1] / "fixtures" / "record-v1"
 
 
 def test_format_1_opens():
