@@ -2,14 +2,15 @@
 
 import sys
 from contextlib import suppress
+from functools import partial
 from typing import Annotated, Any
 
 import numpy as np
 
 from rflcs.arrays import Positions
-from rflcs.budget import Budget, Progress
+from rflcs.budget import Budget, OnSolution, Progress
 from rflcs.encoding import Pair, encode
-from rflcs.errors import TooLargeError, UnavailableError
+from rflcs.errors import InputError, TooLargeError, UnavailableError
 from rflcs.generate import uniform
 from rflcs.instance import Symbols
 from rflcs.memory import MEGABYTE
@@ -34,15 +35,17 @@ def solve(
     memory_limit: float | None = None,
     seed: int = 0,
     progress: Progress | None = None,
+    on_solution: OnSolution | None = None,
     **options: Any,
 ) -> Result:
     """Find a longest repetition-free common subsequence, or a plain one with an LCS solver.
 
     `time_limit` is in seconds and leaves compilation out, as `Result.seconds` does.
-    `memory_limit` is in megabytes, half the machine's by default: a solver that would need more
-    raises `TooLargeError` before it allocates. `progress(length, upper_bound)` is called, from
-    another thread, by the solvers that improve their bounds as they go. Ctrl-C raises
-    `Interrupted`, which holds the best result so far.
+    `memory_limit` is in megabytes, half the machine's by default and never over half of what
+    `ulimit` leaves: a solver that would need more raises `TooLargeError` before it allocates.
+    `progress(length, upper_bound)` is called, from another thread, by the solvers that improve
+    their bounds as they go. `on_solution(matches)` gets each longer solution, verified; the last
+    is as long as the result. Ctrl-C raises `Interrupted`, which holds the best result so far.
 
     >>> result = solve("zxxxxxxabcdef", "abcdefz")
     >>> result.subsequence, result.status
@@ -52,15 +55,26 @@ def solve(
     options = entry.check_options(options)
     function = entry.function
     megabytes = checked("memory_limit", memory_limit, Annotated[float, Between(0, 2**40)] | None)
+    for name, callback in (("progress", progress), ("on_solution", on_solution)):
+        if callback is not None and not callable(callback):
+            raise InputError(f"{name} must be a function, not {callback!r}")
+    check = partial(verify, x, y, repetition_free=entry.problem == "rflcs")
+
+    def pass_on(matches: Positions) -> None:
+        if on_solution is not None:
+            check(matches)
+            on_solution(matches)
+
     budget = Budget(
         checked("time_limit", time_limit, Annotated[float, Between(0)] | None),
         seed=checked("seed", seed, Annotated[int, Between(0, 2**64 - 1)]),
         memory_bytes=None if megabytes is None else int(megabytes * MEGABYTE),
         progress=progress,
+        on_solution=None if on_solution is None else pass_on,
     )
     pair = encode(x, y)
     outcome, seconds = budget.supervise(lambda: function(pair, budget, **options))
-    verify(x, y, outcome.matches, repetition_free=entry.problem == "rflcs")
+    check(outcome.matches)
     matches = np.asarray(outcome.matches, np.int64).reshape(-1, 2)
     upper_bound = _upper_bound(entry, pair, outcome)
     status: Status = "feasible" if outcome.finished else "time_limit"
@@ -73,6 +87,7 @@ def solve(
         solver=entry.name,
         stats={name: plain(value) for name, value in outcome.stats.items()},
     )
+    budget.announce(matches)
     if budget.interrupted:
         raise Interrupted(result)
     return result

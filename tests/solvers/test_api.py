@@ -49,6 +49,7 @@ def test_integer_arrays_keep_close_values_apart(base):
         (("a", "a", "lagrangian"), {"heuristic": "no"}, "true or false"),
         (("a", "a"), {"time_limit": -1}, "time_limit must be at least 0"),
         (("a", "a"), {"time_limit": float("nan")}, "time_limit"),
+        (("a", "a"), {"on_solution": []}, "on_solution must be a function"),
         (("a", "a"), {"seed": 0.5}, "seed must be a whole number"),
     ],
 )
@@ -73,6 +74,27 @@ def test_no_solver_is_trusted(monkeypatch, outcome, message):
     monkeypatch.setitem(vars(rflcs.get_solver("lcs-rr")), "_declared", {})
     with pytest.raises(rflcs.InvalidSolutionError, match=message):
         rflcs.solve("aba", "aba", "lcs-rr")
+
+
+@pytest.mark.parametrize("solver", ["auto", "greedy", "lcs", "subset-dp", "branch-and-cut"])
+def test_solutions_grow_to_the_result_in_the_callers_positions(solver):
+    instance, seen = uniform(30, 12), []
+    x, y = [-1, -1, *instance.x], [-2, *instance.y]  # preprocessing drops the strangers
+    result = rflcs.solve(x, y, solver, on_solution=seen.append)
+    lengths = [len(matches) for matches in seen]
+    assert lengths == sorted(set(lengths))
+    assert lengths[-1] == result.length
+    assert all(x[i] == y[j] for matches in seen for i, j in matches)
+
+
+def test_a_wrong_solution_is_not_passed_on(monkeypatch):
+    def lie(_pair, budget):
+        budget.report(1, 2, np.array([[0, 1]]))
+
+    monkeypatch.setitem(vars(rflcs.get_solver("lcs-rr")), "function", lie)
+    monkeypatch.setitem(vars(rflcs.get_solver("lcs-rr")), "_declared", {})
+    with pytest.raises(rflcs.InvalidSolutionError, match="but y"):
+        rflcs.solve("aba", "aba", "lcs-rr", on_solution=lambda _: pytest.fail("it was"))
 
 
 def test_ctrl_c_hands_over_the_best_so_far():

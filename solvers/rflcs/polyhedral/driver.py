@@ -1,8 +1,6 @@
 """The one driver of every formulation and back end."""
 
 import math
-import threading
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -15,12 +13,11 @@ from rflcs.polyhedral.backends import Backend, Record, load_backend
 from rflcs.polyhedral.conflicts import survivors_of_fixing
 from rflcs.polyhedral.model import Formulation
 from rflcs.polyhedral.search import Search, Techniques
+from rflcs.structure.counting import shared_occurrences, shared_symbols
 from rflcs.structure.matches import Matches, list_matches
 from rflcs.structure.preprocessing import preprocess
 
 _BYTES_PER_MATCH = 800  # nearly all of it the back end's column
-_POLL_SECONDS = 0.05
-_GRACE_SECONDS = 0.2
 
 
 def solve_formulation(
@@ -28,7 +25,8 @@ def solve_formulation(
 ) -> Outcome:
     """Solve to optimality, or give the best solution and bound when the budget runs out."""
     optimize = load_backend(backend)
-    search, record = Search(formulation, techniques, budget), Record()
+    count = shared_symbols if formulation.repetition_free else shared_occurrences
+    search, record = Search(formulation, techniques, budget, count(pair)), Record()
 
     def work() -> None:
         matches, alive = _variables(pair, budget, techniques.preprocessing)
@@ -39,7 +37,8 @@ def solve_formulation(
         if not search.is_over():
             optimize(formulation.model(search.variables.matches, budget), search, record)
 
-    _wait_within_budget(work, budget)
+    # Nothing interrupts GLPK while it factorizes or makes its own cuts.
+    budget.leave_when_stopped(work)
     finished = not budget.expired()
     return Outcome(search.best_effort(), search.upper_bound(), finished, _stats(search, record))
 
@@ -53,29 +52,6 @@ def _variables(pair: Pair, budget: Budget, preprocessing: bool) -> tuple[Matches
     rows, columns, symbols = list_matches(reduced.pair, budget, bytes_per_match=_BYTES_PER_MATCH)
     matches = Matches(reduced.x_positions[rows], reduced.y_positions[columns], symbols)
     return matches, survivors_of_fixing(matches, budget.stop)
-
-
-def _wait_within_budget(work: Callable[[], None], budget: Budget) -> None:
-    """Do the work on a thread of its own, which is left behind if it outlasts the budget.
-
-    Nothing interrupts GLPK while it factorizes or makes its own cuts, and Ctrl-C does not reach
-    its simplex. Such a thread stops at its next callback and frees its model.
-    """
-    errors: list[BaseException] = []
-
-    def run() -> None:
-        try:
-            work()
-        except BaseException as error:
-            errors.append(error)
-
-    thread = threading.Thread(target=run, name="rflcs-backend", daemon=True)
-    thread.start()
-    while thread.is_alive() and not budget.expired():
-        thread.join(_POLL_SECONDS)
-    thread.join(_GRACE_SECONDS)
-    if errors:
-        raise errors.pop()
 
 
 def _stats(search: Search, record: Record) -> dict[str, Any]:

@@ -34,13 +34,15 @@ class Search:
     Every solution is built here, conflict by conflict: none is taken on a back end's word.
     """
 
-    def __init__(self, formulation: Formulation, techniques: Techniques, budget: Budget) -> None:
+    def __init__(
+        self, formulation: Formulation, techniques: Techniques, budget: Budget, known_bound: int
+    ) -> None:
         self.formulation, self.techniques, self.budget = formulation, techniques, budget
         self.pool = CutPool() if techniques.cut_pool else None
         self.solution: Positions = no_matches()
         self.root_bound: float | None = None
         self.nodes = self.cuts = 0
-        self._lp_bound = self._highest_match_bound = math.inf
+        self._lp_bound, self._known_bound = math.inf, known_bound
         self._needed = 0
         self._rng = np.random.default_rng(budget.seed)
         self._last_point: tuple[Guide, Floats] | None = None
@@ -52,7 +54,8 @@ class Search:
             bounds = match_bounds(matches, int(matches.symbols.max()) + 1, self.budget.stop)
             if self.budget.expired():
                 return
-            self._highest_match_bound = bounds[needed].max()
+            self._known_bound = min(self._known_bound, bounds[needed].max())
+        self._report()
         self._use(Variables(select(matches, needed), bounds[needed]))
         self._needed = len(self.variables.live)
         self._run_heuristics(np.ones(self._needed))
@@ -87,9 +90,8 @@ class Search:
     def is_over(self) -> bool:
         return self._lp_bound <= len(self.solution) or self.budget.expired()
 
-    def upper_bound(self) -> int | None:
-        bound = min(self._lp_bound, self._highest_match_bound)
-        return None if bound == math.inf else int(bound)
+    def upper_bound(self) -> int:
+        return int(min(self._lp_bound, self._known_bound))
 
     def eliminated_percent(self) -> float:
         return 100 * (1 - len(self.variables.live) / self._needed) if self._needed else 0.0
@@ -138,6 +140,4 @@ class Search:
         return cut
 
     def _report(self) -> None:
-        bound = self.upper_bound()
-        if bound is not None and not self.budget.expired():
-            self.budget.report(len(self.solution), bound)
+        self.budget.report(len(self.solution), self.upper_bound(), self.solution)

@@ -25,7 +25,7 @@ SMALL = "abcecdae", "ecabdacc"
 def no_thread_outlives_a_test():
     yield
     for thread in threading.enumerate():
-        if thread.name == "rflcs-backend":
+        if thread.name == "rflcs-step":
             thread.join(60)
             assert not thread.is_alive()
 
@@ -78,7 +78,7 @@ def test_a_back_end_that_does_not_come_back_is_not_waited_for(monkeypatch):
     before_round(monkeypatch, 1, stall)
     instance = uniform(100, 30)
     result = rflcs.solve(instance.x, instance.y, "branch-and-cut")
-    stalled = any(thread.name == "rflcs-backend" for thread in threading.enumerate())
+    stalled = any(thread.name == "rflcs-step" for thread in threading.enumerate())
     released.set()
     assert stalled
     assert result.status == "time_limit"
@@ -102,15 +102,22 @@ def test_an_error_in_a_callback_reaches_the_caller(backend, monkeypatch):
         rflcs.solve(*SMALL, "distinct-symbols", backend=backend)
 
 
-def test_progress_closes_in_on_the_optimum():
-    instance, seen = uniform(100, 30), []
+@pytest.mark.parametrize("solver", ["branch-and-cut", "distinct-symbols", "crossing-ip"])
+def test_progress_and_solutions_close_in_on_the_optimum(solver, backend):
+    instance, seen, solutions = uniform(24, 12), [], []
     result = rflcs.solve(
-        instance.x, instance.y, "branch-and-cut", progress=lambda *p: seen.append(p)
+        instance.x,
+        instance.y,
+        solver,
+        backend=backend,
+        progress=lambda *report: seen.append(report),
+        on_solution=solutions.append,
     )
     lengths, bounds = zip(*seen, strict=True)
     assert list(lengths) == sorted(lengths)
     assert list(bounds) == sorted(bounds, reverse=True)
     assert seen[0] != seen[-1] == (result.length, result.length)
+    assert [len(solution) for solution in solutions] == sorted(set(lengths) - {0})
 
 
 def test_too_many_pairwise_rows_are_refused_before_they_are_listed(monkeypatch):

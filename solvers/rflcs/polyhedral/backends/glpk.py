@@ -28,9 +28,10 @@ _FIRST_SLICE_SECONDS = 1.0
 
 def optimize(model: Model, search: Search, record: Record) -> None:
     with silent_problem() as problem:
+        others_bytes = allocated_bytes()
         if _load(problem, model, search) and _solve_first_lp(problem, search, record):
             tree = _Tree if search.formulation.separator else _TreeWithOwnCuts
-            tree(problem, model, search, record).explore()
+            tree(problem, model, search, record, others_bytes).explore()
 
 
 def _load(problem: int, model: Model, search: Search) -> bool:
@@ -95,8 +96,11 @@ def _search_parameters() -> Any:
 class _Tree:
     """One call of `glp_intopt`, and the answers to its callback."""
 
-    def __init__(self, problem: int, model: Model, search: Search, record: Record) -> None:
+    def __init__(
+        self, problem: int, model: Model, search: Search, record: Record, others_bytes: int
+    ) -> None:
         self._problem, self._search, self._record = problem, search, record
+        self._others_bytes = others_bytes
         self._columns = len(model.objective)
         self._ones = from_one(np.ones(self._columns), np.double)
         self._parameters = _search_parameters()
@@ -153,7 +157,9 @@ class _Tree:
 
     def _prepare_lp(self, tree: int) -> None:
         search, problem = self._search, self._problem
-        search.budget.require_memory(allocated_bytes(), "GLPK's search tree", "auto")
+        search.budget.require_memory(
+            allocated_bytes() - self._others_bytes, "GLPK's search tree", "auto"
+        )
         self._post_incumbent(tree)
         if self._fixed_in_node < len(search.variables.eliminated):
             self._fixed_in_node = len(search.variables.eliminated)

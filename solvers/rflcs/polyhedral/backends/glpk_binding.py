@@ -15,6 +15,7 @@ import swiglpk
 from numpy.typing import NDArray
 
 from rflcs.arrays import Floats, Longs
+from rflcs.background import in_forked_child
 from rflcs.errors import UnavailableError
 from rflcs.kernels import kernel
 
@@ -102,6 +103,15 @@ def install_callback(parameters: Any, callback: Any) -> None:
 
 _SHARED_ENVIRONMENT = swiglpk.glp_config("TLS") is None
 _environment_lock = threading.Lock()
+
+
+def _renew_lock() -> None:
+    """The problem of a thread that a fork left out is never touched again, nor freed."""
+    global _environment_lock
+    _environment_lock = threading.Lock()
+
+
+in_forked_child(_renew_lock)
 
 
 @contextmanager
