@@ -69,7 +69,7 @@ def attempt(task: Task, pair: Pair, scratch: Path, gauges: Gauges) -> dict[str, 
     try:
         solve = task.method.prepare(pair, setting)
         gauges.start(task.time_limit * (1 + _GRACE_SHARE) + grace)
-        fields = _fields(solve())
+        fields = _fields(solve(), task.witness_above)
     except BaseException as error:
         return _failure(error)
     grown = peak_bytes(resource.getrusage(resource.RUSAGE_SELF))
@@ -88,18 +88,20 @@ def _cpu_seconds() -> float:
     return time.process_time() + children.ru_utime + children.ru_stime
 
 
-def _fields(answer: Answer) -> dict[str, Any]:
+def _fields(answer: Answer, witness_above: int | None) -> dict[str, Any]:
     stats = {
         str(name): int(value) if isinstance(value, Integral | np.bool_) else rounded(float(value))
         for name, value in list((answer.stats or {}).items())[:_MAX_STATS]
         if isinstance(value, Real | np.bool_) and math.isfinite(value)
     }
+    is_witness = witness_above is not None and (answer.length or 0) > witness_above
     return {
         "status": answer.status,
         "length": answer.length,
         "bound": answer.upper_bound,
         "seconds": rounded(answer.seconds),
         "stats": stats or None,
+        "matches": np.asarray(answer.matches).tolist() if is_witness else None,
     }
 
 

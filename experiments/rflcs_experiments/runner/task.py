@@ -19,6 +19,7 @@ class Task(NamedTuple):
     recipe: Recipe
     time_limit: float
     memory_limit: float
+    witness_above: int | None = None  # a solution longer than this is stored too
 
     @property
     def solver_seed(self) -> int:
@@ -27,8 +28,6 @@ class Task(NamedTuple):
 
     def line(self, status: str, **fields: Any) -> Line:
         """The run as the record stores it."""
-        if status == "memory_limit":
-            fields["mb_limit"] = self.memory_limit
         if fields.get("error"):
             fields["error"] = scrubbed(" ".join(fields["error"].split()))[:_MAX_ERROR_LENGTH]
         return {
@@ -36,5 +35,6 @@ class Task(NamedTuple):
             "status": status,
             **{name: value for name, value in fields.items() if value is not None},
             "limit": self.time_limit,
+            "mb_limit": self.memory_limit,
             "code": code_version(),
         }

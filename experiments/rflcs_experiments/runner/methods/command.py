@@ -1,6 +1,7 @@
 """A user's program."""
 
 import json
+import math
 import subprocess
 import time
 from dataclasses import dataclass
@@ -25,6 +26,10 @@ class Command(Method):
 
     may_start_processes = True
 
+    @property
+    def plans_by_limit(self) -> bool:
+        return any("{time_limit}" in word for word in self.words)
+
     def prepare(self, pair: Pair, setting: Setting) -> Attempt:
         setting.scratch.mkdir(mode=0o700, exist_ok=True)
         path = setting.scratch / "instance.txt"
@@ -33,12 +38,13 @@ class Command(Method):
         words = list(self.words)
         for name, value in values.items():
             words = [word.replace(f"{{{name}}}", str(value)) for word in words]
+        told_limit = setting.time_limit if self.plans_by_limit else math.inf
 
         def attempt() -> Answer:
             started = time.perf_counter()
             output = self._output(words, path)
             seconds = time.perf_counter() - started
-            return judged(_reply(output), pair, self.claims, seconds, setting.time_limit)
+            return judged(_reply(output), pair, self.claims, seconds, told_limit)
 
         return attempt
 

@@ -19,6 +19,10 @@ class LibrarySolver(Method):
     options: dict[str, Any]
 
     @property
+    def plans_by_limit(self) -> bool:
+        return rflcs.get_solver(self.name).plans_by_limit(self.options)
+
+    @property
     def family(self) -> str:
         return rflcs.get_solver(self.name).code.split(":")[0].split(".")[0]
 
@@ -42,7 +46,12 @@ class LibrarySolver(Method):
             **self.options,
         )
         return Answer(
-            result.status, result.seconds, result.length, result.upper_bound, result.stats
+            result.status,
+            result.seconds,
+            result.length,
+            result.upper_bound,
+            result.stats,
+            result.matches,
         )
 
 

@@ -21,6 +21,7 @@ class Answer(NamedTuple):
     length: int | None = None
     upper_bound: int | None = None
     stats: dict[str, Any] | None = None
+    matches: Any = None
 
 
 Attempt: TypeAlias = Callable[[], Answer]
@@ -28,6 +29,11 @@ Attempt: TypeAlias = Callable[[], Answer]
 
 class Method(ABC):
     may_start_processes = False
+
+    @property
+    def plans_by_limit(self) -> bool:
+        """Whether another time limit could change a run that ended by itself."""
+        return False
 
     @property
     def family(self) -> str | None:

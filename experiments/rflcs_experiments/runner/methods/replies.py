@@ -33,7 +33,7 @@ def judged(reply: Any, pair: Pair, claims: Claims, seconds: float, time_limit: f
         raise InvalidSolutionError(f"upper_bound is {bound!r} for a solution of length {length}")
     status = "optimal" if length == bound else "feasible" if finished else "time_limit"
     bound = None if bound is None else int(bound)
-    return Answer(status, seconds, length, bound, dict(fields.get("stats") or {}))
+    return Answer(status, seconds, length, bound, dict(fields.get("stats") or {}), matches)
 
 
 def _fields(reply: Any) -> Mapping[str, Any]:
