@@ -6,6 +6,7 @@ import numpy as np
 
 from rflcs.arrays import Positions
 from rflcs.budget import Budget
+from rflcs.certificate.transcript import Transcript
 from rflcs.encoding import Pair
 from rflcs.errors import TooLargeError
 from rflcs.heuristics.selection import without_repeats
@@ -32,6 +33,7 @@ class Root:
 
     def __init__(self, pair: Pair, budget: Budget, standing: Standing) -> None:
         self.budget, self.standing = budget, standing
+        self.transcript = Transcript()
         self._reduced = preprocess(pair)
         self._matches = list_matches(self._reduced.pair, budget, bytes_per_match=BYTES_PER_MATCH)
 

@@ -1,0 +1,1 @@
+"""Writes certificates. `rflcs.checker` reads them, and docs/certificates.md has the format."""
