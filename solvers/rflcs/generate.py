@@ -1,10 +1,11 @@
 """Random instances. Each depends on its arguments alone, on every platform and numpy version."""
 
-from typing import Annotated
+from collections.abc import Callable
+from typing import Annotated, TypeAlias
 
 import numpy as np
 
-from rflcs.arrays import Ints, Words
+from rflcs.arrays import Floats, Ints, Words
 from rflcs.errors import InputError
 from rflcs.instance import Instance
 from rflcs.options import Between, checked
@@ -12,27 +13,31 @@ from rflcs.options import Between, checked
 MAX_GENERATED_LENGTH = 100_000_000
 MAX_ALPHABET = 2**31 - 1
 
+Length: TypeAlias = Annotated[int, Between(0, MAX_GENERATED_LENGTH)]
+Count: TypeAlias = Annotated[int, Between(1, MAX_GENERATED_LENGTH)]
+Alphabet: TypeAlias = Annotated[int, Between(1, MAX_ALPHABET)]
+Exponent: TypeAlias = Annotated[float, Between(0, 100)]
+Rate: TypeAlias = Annotated[float, Between(0, 1)]
 
-def uniform(n: int, alphabet: int, *, seed: int = 0, run: int = 0) -> Instance:
-    """Two sequences of n independent, uniform symbols: the dissertation's instances (1.3).
+
+def uniform(
+    n: Length, alphabet: Alphabet, *, m: Length | None = None, seed: int = 0, run: int = 0
+) -> Instance:
+    """Sequences of n and m independent, uniform symbols. With m = n, the dissertation's (1.3).
 
     >>> uniform(8, 4).x.tolist()
     [0, 1, 2, 2, 2, 0, 3, 2]
     """
-    n = checked("n", n, Annotated[int, Between(0, MAX_GENERATED_LENGTH)])
-    alphabet = checked("alphabet", alphabet, Annotated[int, Between(1, MAX_ALPHABET)])
-    stream = _Stream(seed, run, 0, n, alphabet)
-    return Instance(stream.below(alphabet, n), stream.below(alphabet, n))
+    n, m = _lengths(n, m)
+    alphabet = checked("alphabet", alphabet, Alphabet)
+    stream = _Stream(seed, run, 0, n, alphabet, *([] if m == n else [m]))
+    return Instance(stream.below(alphabet, n), stream.below(alphabet, m))
 
 
-def repeats(alphabet: int, reps: int, *, seed: int = 0, run: int = 0) -> Instance:
+def repeats(alphabet: Count, reps: Count, *, seed: int = 0, run: int = 0) -> Instance:
     """Each symbol occurs 1 to `reps` times in each sequence, shuffled: Blum and Blesa's set 2."""
-    alphabet = checked("alphabet", alphabet, Annotated[int, Between(1, MAX_ALPHABET)])
-    reps = checked("reps", reps, Annotated[int, Between(1)])
-    if alphabet * reps > MAX_GENERATED_LENGTH:
-        raise InputError(
-            f"alphabet times reps is {alphabet * reps:,}; the limit is {MAX_GENERATED_LENGTH:,}"
-        )
+    alphabet, reps = checked("alphabet", alphabet, Count), checked("reps", reps, Count)
+    expected_length(alphabet, reps)
     stream = _Stream(seed, run, 1, reps, alphabet)
 
     def sequence() -> Ints:
@@ -40,6 +45,80 @@ def repeats(alphabet: int, reps: int, *, seed: int = 0, run: int = 0) -> Instanc
         return symbols[np.argsort(stream.words(len(symbols)), kind="stable")]
 
     return Instance(sequence(), sequence())
+
+
+def expected_length(alphabet: int, reps: int) -> int:
+    """Of a sequence of `repeats`. Refuses those that could be too long."""
+    if alphabet * reps > MAX_GENERATED_LENGTH:
+        raise InputError(
+            f"alphabet times reps is {alphabet * reps:,}; the limit is {MAX_GENERATED_LENGTH:,}"
+        )
+    return alphabet * (reps + 1) // 2
+
+
+def zipf(
+    n: Length,
+    alphabet: Count,
+    *,
+    exponent: Exponent = 1.0,
+    m: Length | None = None,
+    seed: int = 0,
+    run: int = 0,
+) -> Instance:
+    """Independent symbols, as skewed as words: k has a weight of (k + 1) to the -`exponent`."""
+    n, m = _lengths(n, m)
+    ranks = np.arange(1.0, checked("alphabet", alphabet, Count) + 1)
+    ends = np.cumsum(ranks ** -checked("exponent", exponent, Exponent))
+    stream = _Stream(seed, run, 2, n, len(ranks), m)
+
+    def sequence(length: int) -> Ints:
+        draws = stream.fractions(length) * ends[-1]
+        return np.searchsorted(ends[:-1], draws, side="right").astype(np.int32)
+
+    return Instance(sequence(n), sequence(m))
+
+
+def related(
+    n: Length,
+    alphabet: Alphabet,
+    *,
+    deletions: Rate = 0.1,
+    duplications: Rate = 0.1,
+    inversions: Rate = 0.01,
+    seed: int = 0,
+    run: int = 0,
+) -> Instance:
+    """x is uniform, and y descends from it. Each rate is a chance for each symbol.
+
+    A symbol is first deleted; then one that is left is copied to a random place; then one starts
+    the inversion of 2 to 100 symbols.
+
+    >>> instance = related(8, 100, deletions=0, duplications=0, inversions=0)
+    >>> instance.x.tolist() == instance.y.tolist()
+    True
+    """
+    n, alphabet = checked("n", n, Length), checked("alphabet", alphabet, Alphabet)
+    stream = _Stream(seed, run, 3, n, alphabet)
+    x = stream.below(alphabet, n)
+    y = x[stream.fractions(n) >= checked("deletions", deletions, Rate)]
+    copies = y[stream.fractions(len(y)) < checked("duplications", duplications, Rate)]
+    y = np.insert(y, stream.below(len(y) + 1, len(copies)), copies)
+    starts = np.flatnonzero(stream.fractions(len(y)) < checked("inversions", inversions, Rate))
+    for start, end in zip(starts, starts + 2 + stream.below(99, len(starts)), strict=True):
+        y[start:end] = y[start:end][::-1]
+    return Instance(x, y)
+
+
+GENERATORS: dict[str, Callable[..., Instance]] = {
+    "uniform": uniform,
+    "repeats": repeats,
+    "zipf": zipf,
+    "related": related,
+}
+
+
+def _lengths(n: int, m: int | None) -> tuple[int, int]:
+    return checked("n", n, Length), checked("m", n if m is None else m, Length)
 
 
 class _Stream:
@@ -56,3 +135,6 @@ class _Stream:
     def below(self, limit: int, count: int) -> Ints:
         # The bias of the remainder is under 2^-32.
         return (self.words(count) % np.uint64(limit)).astype(np.int32)
+
+    def fractions(self, count: int) -> Floats:
+        return (self.words(count) >> np.uint64(11)) / 2.0**53

@@ -16,7 +16,8 @@ class Solver:
     """`code` is "module:function" under `rflcs`, imported on first use.
 
     The function takes a `Pair` and a `Budget` and returns an `Outcome`. Its keyword-only
-    parameters are the solver's options.
+    parameters are the solver's options. `effort` names the option that fixes how long it works, if
+    it otherwise fills whatever time it is given.
     """
 
     name: str
@@ -24,6 +25,7 @@ class Solver:
     exact: bool
     code: str
     summary: str
+    effort: str | None = None
 
     @cached_property
     def function(self) -> Callable[..., Outcome]:
@@ -38,6 +40,10 @@ class Solver:
     def options(self) -> dict[str, Any]:
         """Each option's default."""
         return {name: option.default for name, option in self._declared.items()}
+
+    def plans_by_limit(self, options: Mapping[str, Any]) -> bool:
+        """Whether another time limit could change a result that was reached within both."""
+        return self.effort is not None and options.get(self.effort) is None
 
     def check_options(self, given: Mapping[str, Any]) -> dict[str, Any]:
         """The given options in their canonical form, or an `InputError`."""

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from rflcs import InputError
-from rflcs.generate import repeats, uniform
+from rflcs.generate import related, repeats, uniform, zipf
 
 
 def test_instances_are_pinned_since_stored_results_depend_on_them():
@@ -32,3 +32,41 @@ def test_each_symbol_of_set_2_occurs_one_to_reps_times():
 def test_impossible_sizes_are_refused(generator, arguments):
     with pytest.raises(InputError):
         generator(*arguments)
+
+
+def test_the_newer_generators_are_pinned_too():
+    assert uniform(6, 9, m=3).y.tolist() == [6, 5, 1]
+    assert zipf(8, 9, m=4).y.tolist() == [2, 0, 5, 6]
+    y = related(10, 50, deletions=0.2, duplications=0.3, inversions=0.2).y
+    assert y.tolist() == [23, 38, 39, 29, 1, 20, 25, 38, 21, 25, 34, 20, 39]
+
+
+def test_equal_lengths_are_the_dissertation_s_instance():
+    assert uniform(20, 5, m=20).y.tolist() == uniform(20, 5).y.tolist()
+
+
+@pytest.mark.parametrize("exponent", [0, 1, 2])
+def test_zipf_follows_its_law(exponent):
+    weights = np.arange(1.0, 6) ** -exponent
+    shares = np.bincount(zipf(100_000, 5, exponent=exponent).y) / 100_000
+    assert shares == pytest.approx(weights / weights.sum(), abs=0.006)
+
+
+def test_each_event_of_related_has_its_own_rate():
+    def descent(**rate):
+        rates = {"deletions": 0, "duplications": 0, "inversions": 0} | rate
+        instance = related(20_000, 2**31 - 1, **rates)
+        place = {symbol: index for index, symbol in enumerate(instance.x.tolist())}
+        return np.array([place[symbol] for symbol in instance.y.tolist()])
+
+    kept, copied, turned = (
+        descent(deletions=0.3),
+        descent(duplications=0.2),
+        descent(inversions=1e-3),
+    )
+    assert len(kept) == pytest.approx(14_000, rel=0.02)
+    assert (np.diff(kept) > 0).all()
+    assert len(copied) == pytest.approx(24_000, rel=0.02)
+    assert set(np.bincount(copied).tolist()) == {1, 2}
+    assert sorted(turned) == list(range(20_000))
+    assert 20 <= (np.abs(np.diff(turned)) > 1).sum() <= 60  # two breakpoints an inversion

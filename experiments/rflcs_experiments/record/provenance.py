@@ -5,6 +5,7 @@ import json
 import platform
 import re
 import subprocess
+from collections.abc import Mapping
 from contextlib import suppress
 from datetime import UTC, datetime
 from functools import cache
@@ -17,7 +18,7 @@ import psutil
 import rflcs
 from rflcs.memory import machine_memory
 
-_PACKAGES = ("rflcs", "numpy", "numba", "scipy", "swiglpk", "cplex")
+_PACKAGES = ("rflcs", "numpy", "numba", "scipy", "swiglpk", "cplex", "pyscipopt")
 _LIBRARY = Path(rflcs.__file__).parent
 
 
@@ -43,11 +44,27 @@ def describe_session(**settings: Any) -> dict[str, Any]:
 
 def describe_machine() -> dict[str, Any]:
     return {
-        "cpu": _processor(),
+        "cpu": _cpu_fact("model name") or platform.processor() or platform.machine(),
+        # A virtual machine gives many generations of a processor one name.
+        "cpu_model": "/".join(filter(None, map(_cpu_fact, ("cpu family", "model", "CPU part")))),
         "cores": psutil.cpu_count(),
         "memory_gb": round(machine_memory() / 2**30, 1),
         "system": f"{platform.system()} {platform.release().split('-')[0]} {platform.machine()}",
     }
+
+
+@cache
+def machine_id() -> str:
+    return hardware_id(describe_machine())
+
+
+def hardware_id(machine: Mapping[str, Any]) -> str:
+    """Machines with the same processor, cores and memory count as one. No host name goes in."""
+    facts = [machine.get("cpu"), machine.get("cpu_model"), machine.get("cores")]
+    facts.append(round(machine.get("memory_gb", 0)))
+    name = re.sub(r"\(\w+\)|\bcpu\b", "", str(machine.get("cpu")).lower())
+    digest = hashlib.sha256(json.dumps(facts).encode()).hexdigest()[:4]
+    return "-".join([*re.findall(r"[a-z0-9]+", name)[:2], digest])
 
 
 def versions() -> dict[str, str]:
@@ -58,11 +75,11 @@ def versions() -> dict[str, str]:
     return found
 
 
-def _processor() -> str:
+def _cpu_fact(name: str) -> str:
     with suppress(OSError):
-        if model := re.search(r"model name\s*:\s*(.+)", Path("/proc/cpuinfo").read_text()):
-            return model[1]
-    return platform.processor() or platform.machine()
+        if fact := re.search(rf"^{name}\s*: *(.+)", Path("/proc/cpuinfo").read_text(), re.M):
+            return fact[1]
+    return ""
 
 
 def _commit() -> str | None:

@@ -16,5 +16,6 @@ SOLVERS: tuple[Solver, ...] = (
         False,
         "lagrangian.two_way_search:two_way_search",
         "anytime local search, with a bound; the best heuristic",
+        effort="restarts",
     ),
 )
