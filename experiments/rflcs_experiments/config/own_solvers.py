@@ -14,6 +14,7 @@ from rflcs.errors import unknown_name
 from rflcs_experiments.config.located import Keys, blamed_on, mistake, plain, validated
 from rflcs_experiments.config.schema import ClaimKeys, EntryKeys
 from rflcs_experiments.record.privacy import scrubbed
+from rflcs_experiments.runner.methods.code import UserCode
 from rflcs_experiments.runner.methods.command import Command
 from rflcs_experiments.runner.methods.function import PythonFunction
 from rflcs_experiments.runner.methods.replies import Claims
@@ -31,7 +32,7 @@ def function_entry(keys: Keys, folder: Path) -> dict[str, Any]:
         source = path.read_bytes() if path else None
     if path and source is not None:
         _check_call(keys, _parsed(source, path, keys), function, options)
-    method = PythonFunction(str(path or module), source, function, options, claims)
+    method = PythonFunction(UserCode(str(path or module), function, source), options, claims, True)
     identity = [path.name if path else module, function, options, claims]
     return _entry("python", function, method, identity, [path] if path else [], options)
 
