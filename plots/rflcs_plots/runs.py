@@ -3,7 +3,6 @@
 import pandas as pd
 
 from rflcs_plots.specs import Spec
-from rflcs_plots.where import Where
 
 POINT = ["n", "alphabet"]
 FINISHED = ("optimal", "feasible")
@@ -40,8 +39,14 @@ def select(runs: pd.DataFrame, spec: Spec) -> pd.DataFrame:
     for column, wanted in (("experiment", spec.experiments), ("solver", spec.solvers)):
         if wanted:
             runs = runs[runs[column].isin(wanted)]
-    if spec.where != Where():
-        kept = [point for point in points_of(runs) if spec.where.admits(*point)]
+    if spec.where:
+        kept = [
+            point
+            for point in points_of(runs)
+            if all(
+                own.admits(point[name == "alphabet"], point[0]) for name, own in spec.where.items()
+            )
+        ]
         runs = runs[pd.MultiIndex.from_frame(runs[POINT]).isin(kept)]
     if runs["experiment"].nunique() > 1:
         runs = _merge_experiments(in_order(runs, "experiment", spec.experiments))

@@ -11,13 +11,16 @@
 """
 
 import re
+from collections.abc import Iterator
 from typing import Annotated, Any, Literal, Self, TypeAlias
 
 from pydantic import AfterValidator, BeforeValidator, Field, FiniteFloat, model_validator
 
 from rflcs_plots.where import Strict, Where, listed
 
-Axis: TypeAlias = Literal["n", "alphabet", "fraction"]  # fraction: alphabet / n
+BUILT_IN_AXES = ("n", "alphabet", "fraction", "generator")  # fraction: alphabet / n
+
+Path: TypeAlias = tuple[str, ...]
 Spread: TypeAlias = Literal["interval", "deviation", "range", "none"]
 Names: TypeAlias = Annotated[tuple[str, ...], BeforeValidator(listed)]
 
@@ -31,6 +34,15 @@ def _file_name(name: str) -> str:
     return name
 
 
+def _axis(name: str) -> str:
+    if name == "solver":
+        raise ValueError("expected a parameter or a varied option; `solvers` chooses the solvers")
+    return name
+
+
+Axis: TypeAlias = Annotated[str, AfterValidator(_axis)]
+
+
 class Spec(Strict):
     """What figures and tables share: their name and the runs that they draw on."""
 
@@ -41,7 +53,19 @@ class Spec(Strict):
     published: str | None = None  # its table, "C.5/n512", or a group of them, "C.5"
     experiments: Names = ()  # none: the experiment that declares it
     solvers: Names = ()  # labels, in this order; none: all
-    where: Where = Field(default_factory=Where)
+    where: Where = Field(default_factory=dict)
+
+    def axis_names(self) -> Iterator[tuple[Path, str]]:
+        """Each name that must be a parameter or a varied option, after the keys that lead to it.
+
+        >>> list(FigureSpec(name="f", x="n", curves="restarts", where={"m": "2n"}).axis_names())
+        [(('curves',), 'restarts'), (('where', 'm'), 'm')]
+        """
+        used = [*self._own_axes(), *((("where", name), name) for name in self.where)]
+        return ((path, name) for path, name in used if name not in BUILT_IN_AXES)
+
+    def _own_axes(self) -> list[tuple[Path, str]]:
+        return []
 
 
 class FigureSpec(Spec):
@@ -49,13 +73,13 @@ class FigureSpec(Spec):
 
     Points are never averaged together: whatever else varies splits the curves further. A cactus
     plot and a performance profile compare times over all instances. A heat map has `y` by `x`
-    and `curves`.
+    and `curves`. An anytime figure has length and bound against time.
     """
 
-    kind: Literal["line", "cactus", "profile", "heatmap"] = "line"
+    kind: Literal["line", "cactus", "profile", "heatmap", "anytime"] = "line"
     x: Axis | None = None  # none: the one that varies most
     y: str = "seconds"  # length, upper_bound, seconds, cpu_seconds, peak_mb or a solver's stat
-    curves: Literal["solver", "n", "alphabet", "fraction"] = "solver"
+    curves: str = "solver"
     spread: Spread = "interval"
     log_x: bool = False
     log_y: bool = False
@@ -69,6 +93,9 @@ class FigureSpec(Spec):
     def _consistent(self) -> Self:
         if self.x == self.curves:
             raise ValueError(f"x and curves are both {self.x!r}")
+        other_y = "y" in self.model_fields_set and self.y != "length"
+        if self.kind == "anytime" and (self.x or other_y):
+            raise ValueError("an anytime figure has length against time: leave out x and y")
         if self.overlay and self.published is None:
             raise ValueError("overlay needs `published`, the table whose values it draws")
         limits = [limit for limit in (self.y_min, self.y_max) if limit is not None]
@@ -77,6 +104,10 @@ class FigureSpec(Spec):
         if self.log_y and min(limits, default=1) <= 0:
             raise ValueError("y_min and y_max must be positive on a log axis")
         return self
+
+    def _own_axes(self) -> list[tuple[Path, str]]:
+        names = {"x": self.x, "curves": self.curves}
+        return [((key,), name) for key, name in names.items() if name and name != "solver"]
 
 
 class MetricSpec(Strict):
@@ -93,10 +124,26 @@ def _metrics(value: Any) -> Any:
 
 
 class TableSpec(Spec):
-    """A table of means has a row a point; a comparison has a row a solver."""
+    """A table of means has a row a point; a comparison has a row a solver.
+
+    `rows` names the first columns. Points are never averaged together, so whatever else tells
+    them apart follows. A varied option that it names moves from the columns to the rows.
+    """
 
     kind: Literal["means", "comparison"] = "means"
+    rows: Annotated[tuple[Axis, ...], BeforeValidator(listed)] = ()
     metrics: Annotated[tuple[MetricSpec, ...], BeforeValidator(_metrics), Field(min_length=1)] = (
         MetricSpec(metric="length"),
         MetricSpec(metric="seconds"),
     )
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if self.rows and self.kind == "comparison":
+            raise ValueError("a comparison has a row for each solver: leave out `rows`")
+        if len(set(self.rows)) < len(self.rows):
+            raise ValueError("`rows` has a name twice")
+        return self
+
+    def _own_axes(self) -> list[tuple[Path, str]]:
+        return [(("rows",), name) for name in self.rows]

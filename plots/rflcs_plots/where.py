@@ -1,11 +1,13 @@
-"""The `where` of a figure or table: which points of a grid it shows."""
+"""The `where` of a figure or table: the values of parameters and options that it shows."""
 
 import math
 from typing import Annotated, Any, TypeAlias
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, model_validator
 
-from rflcs_plots.numerals import read_number, squeezed
+from rflcs_plots.numerals import read_number, shown, squeezed
+
+Value: TypeAlias = bool | int | float | str
 
 
 class Strict(BaseModel):
@@ -17,55 +19,86 @@ def listed(value: Any) -> Any:
     return value if isinstance(value, list | tuple) else [value]
 
 
-def _size(value: Any) -> int | str:
-    number = read_number(value, 1)
-    if "n" in squeezed(value):
-        return squeezed(value)
-    if number.denominator != 1 or number < 0:
-        raise ValueError(f"expected a whole number or a share of n such as 3n/8, not {value!r}")
-    return int(number)
-
-
-Size: TypeAlias = Annotated[int | str, BeforeValidator(_size)]
-
-
-def _excess(value: float, size: int | str, n: float) -> int:
-    """How far a value lies above a size, where a share of n may have been rounded either way.
-
-    >>> _excess(12, "n/8", 100), _excess(13, "n/8", 100), _excess(14, "n/8", 100)
-    (0, 0, 1)
+def value_text(value: Value) -> str:
     """
-    return math.trunc(value - read_number(size, int(n)))
+    >>> [value_text(value) for value in (True, 4.0, 0.1 + 0.2, "Tall")]
+    ['true', '4', '0.3', 'Tall']
+    """
+    if isinstance(value, bool):
+        return str(value).lower()
+    return f"{value:.15g}" if isinstance(value, float) else str(value)
 
 
-class Sizes(Strict):
-    """Listed sizes, an inclusive range, or both."""
+def is_number(value: object) -> bool:
+    return isinstance(value, int | float) and not isinstance(value, bool)
 
-    only: Annotated[tuple[Size, ...], BeforeValidator(listed)] = ()
-    min: Size | None = None
-    max: Size | None = None
 
-    def admits(self, value: float, n: float) -> bool:
+def _scalar(value: Any) -> Any:
+    if not isinstance(value, Value):
+        raise ValueError(f"expected a number, text, true or false, not {shown(value)}")
+    return value
+
+
+def _number(value: Any) -> Any:
+    if value is not None:
+        read_number(value, 1)
+    return value
+
+
+def _excess(value: float, written: Value, n: int | None) -> float:
+    """How far a value lies above another, where a share of n may have been rounded either way.
+
+    >>> [_excess(size, "n/8", 100) for size in (12, 13, 14)], _excess(3, "tall", 100)
+    ([0, 0, 1], nan)
+    """
+    try:
+        other = read_number(written, n)
+    except ValueError:
+        return math.nan
+    if "n" in squeezed(written) and isinstance(value, int):
+        return math.trunc(value - other)
+    return 0 if math.isclose(value, other, rel_tol=1e-12) else value - float(other)
+
+
+class Condition(Strict):
+    """Listed values, an inclusive range of numbers, or both.
+
+    >>> condition = Condition.model_validate(["n/2", 96])
+    >>> condition.admits(256, n=512), condition.admits(96, n=512), condition.admits(256, n=1024)
+    (True, True, False)
+    """
+
+    only: Annotated[
+        tuple[Annotated[Value, BeforeValidator(_scalar)], ...], BeforeValidator(listed)
+    ] = ()
+    min: Annotated[Value | None, BeforeValidator(_number)] = None
+    max: Annotated[Value | None, BeforeValidator(_number)] = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_values(cls, written: Any) -> Any:
+        return written if isinstance(written, dict | Condition) else {"only": written}
+
+    def admits(self, value: Value, n: int | None) -> bool:
+        if isinstance(value, bool | str):
+            named = not self.only or value_text(value) in map(value_text, self.only)
+            return named and self.min is None and self.max is None
         return (
-            (not self.only or any(_excess(value, size, n) == 0 for size in self.only))
+            (not self.only or any(_excess(value, other, n) == 0 for other in self.only))
             and (self.min is None or _excess(value, self.min, n) >= 0)
             and (self.max is None or _excess(value, self.max, n) <= 0)
         )
 
 
-def _sizes(value: Any) -> Any:
-    return value if isinstance(value, dict | Sizes) else {"only": value}
+def _with_whole_sizes(where: dict[str, Condition]) -> dict[str, Condition]:
+    for name in [name for name in where if name in ("n", "alphabet")]:
+        for size in (*where[name].only, where[name].min or 0, where[name].max or 0):
+            number = read_number(size, 1)
+            if "n" not in squeezed(size) and (number.denominator != 1 or number < 0):
+                raise ValueError(
+                    f"{name} is a whole number or a share of n such as 3n/8, not {size!r}"
+                )
+    return where
 
 
-class Where(Strict):
-    """
-    >>> where = Where.model_validate({"n": {"max": "1e3"}, "alphabet": ["n/2", 96]})
-    >>> where.admits(512, 256), where.admits(512, 96), where.admits(2048, 96)
-    (True, True, False)
-    """
-
-    n: Annotated[Sizes, BeforeValidator(_sizes)] = Field(default_factory=Sizes)
-    alphabet: Annotated[Sizes, BeforeValidator(_sizes)] = Field(default_factory=Sizes)
-
-    def admits(self, n: float, alphabet: float) -> bool:
-        return self.n.admits(n, n) and self.alphabet.admits(alphabet, n)
+Where: TypeAlias = Annotated[dict[str, Condition], AfterValidator(_with_whole_sizes)]

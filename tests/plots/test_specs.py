@@ -5,7 +5,7 @@ import pytest
 from pydantic import ValidationError
 
 from rflcs_plots.specs import FigureSpec, TableSpec
-from rflcs_plots.where import Where
+from rflcs_plots.where import Condition
 
 
 @pytest.mark.parametrize(
@@ -21,6 +21,12 @@ from rflcs_plots.where import Where
         ({"y_min": 0, "log_y": True}, "positive"),
         ({"where": {"alphabet": "n/0"}}, "divides by zero"),
         ({"where": {"n": 1.5}}, "whole number"),
+        ({"where": {"exponent": {"min": "steep"}}}, "expected a number"),
+        ({"where": {"shape": [["a"]]}}, "a number, text, true or false"),
+        ({"where": {"shape": None}}, "a number, text, true or false"),
+        ({"x": "solver", "curves": "n"}, "`solvers` chooses"),
+        ({"kind": "anytime", "y": "nodes"}, "length against time"),
+        ({"kind": "anytime", "x": "n"}, "length against time"),
     ],
 )
 def test_a_bad_figure_is_refused(keys, complaint):
@@ -37,19 +43,38 @@ def test_a_spec_survives_being_stored():
 
 
 @pytest.mark.parametrize(
-    ("where", "admitted"),
+    ("keys", "complaint"),
+    [({"kind": "comparison", "rows": "n"}, "leave out `rows`"), ({"rows": ["m", "m"]}, "twice")],
+)
+def test_bad_rows_are_refused(keys, complaint):
+    with pytest.raises(ValidationError, match=complaint):
+        TableSpec.model_validate({"name": "t"} | keys)
+
+
+def test_a_table_lists_the_names_that_are_not_built_in():
+    spec = TableSpec(name="t", rows=["n", "restarts"], where={"generator": "zipf", "m": 5})
+    assert list(spec.axis_names()) == [(("rows",), "restarts"), (("where", "m"), "m")]
+
+
+@pytest.mark.parametrize(
+    ("written", "admitted"),
     [
-        ({}, [12, 13, 50, 100]),
-        ({"alphabet": "n/8"}, [12, 13]),
-        ({"alphabet": ["0.5n", 13]}, [13, 50]),
-        ({"alphabet": {"min": 13, "max": "n/2"}}, [13, 50]),
-        ({"n": "1e2", "alphabet": "n"}, [100]),
-        ({"n": {"max": 99}}, []),
+        ("n/8", [12, 13]),
+        (["0.5n", 13], [13, 50]),
+        ({"min": 13, "max": "n/2"}, [13, 50]),
+        ("1e2", [100]),
+        (0.1, [0.1]),
+        ({"max": 0.5}, [0.1]),
+        (1, [1, "1"]),
+        (True, [True]),
+        ("false", [False]),
+        (["none", "n"], [100, "none"]),
     ],
 )
-def test_where_admits_points(where, admitted):
-    where = Where.model_validate(where)
-    assert [size for size in (12, 13, 50, 100) if where.admits(100, size)] == admitted
+def test_a_condition_admits_values(written, admitted):
+    condition = Condition.model_validate(written)
+    values = (0.1, 1, 12, 13, 50, 100, True, False, "none", "1")
+    assert repr([value for value in values if condition.admits(value, 100)]) == repr(admitted)
 
 
 def test_specs_load_without_the_plotting_libraries():
