@@ -8,7 +8,7 @@ from rflcs.arrays import Longs
 from rflcs.kernels import kernel
 from rflcs.lagrangian.graph import Graph, restrict
 
-UNIT = 1 << 20
+UNIT = 1 << 15
 _UNREACHED = -(1 << 60)
 
 

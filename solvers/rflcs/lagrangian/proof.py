@@ -7,6 +7,7 @@ from functools import partial
 import numpy as np
 
 from rflcs.arrays import StopFlag
+from rflcs.certificate.steps import Pen
 from rflcs.lagrangian.crew import Crew
 from rflcs.lagrangian.root import Root
 from rflcs.lagrangian.tree import Explored, Node, explore, root_node
@@ -38,10 +39,12 @@ class Proof:
             explored = self._turns.popleft().result()
             work += explored.work
             standing.stats["nodes"] += explored.nodes
+            self._root.transcript.extend(explored.steps)
             self._root.offer(explored.best)
             if explored.open_nodes:
                 self._deal(explored.open_nodes)
             elif not self._turns:
+                self._root.transcript.conclude(max(self._target, standing.length + 1))
                 standing.rule_out(self._target)
         return work
 
@@ -49,6 +52,7 @@ class Proof:
         standing = self._root.standing
         spare = standing.upper_bound - standing.length - 1
         self._target = standing.upper_bound - spare % _TARGET_STRIDE
+        self._root.transcript.plant(self._target)
         self._deal([root_node(self._root.graph, standing.upper_bound)])
 
     def _deal(self, pile: list[Node]) -> None:
@@ -61,16 +65,21 @@ class Proof:
         allowance = _LONG_TURN if given == vacant else _SHORT_TURN
         terms = (self._target, allowance, self._rounding, self._root.budget.stop)
         for part in (pile[given:], *([node] for node in pile[:given])):
-            self._turns.append(self._crew.start(partial(_take_turn, part, *terms)))
+            pen = self._root.transcript.pen()
+            self._turns.append(self._crew.start(partial(_take_turn, part, *terms, pen)))
 
 
 def _take_turn(
-    pile: list[Node], target: int, allowance: int, rounding: bool, stop: StopFlag
+    pile: list[Node], target: int, allowance: int, rounding: bool, stop: StopFlag, pen: Pen
 ) -> Explored:
     best, nodes, work = np.empty(0, np.uint32), 0, 0
+    steps = [np.empty(0, np.uint8)]
     while pile and work < allowance and not stop[0]:
-        explored = explore(pile.pop(), max(target, len(best) + 1), allowance - work, rounding, stop)
+        explored = explore(
+            pile.pop(), max(target, len(best) + 1), allowance - work, rounding, pen, stop
+        )
         pile += explored.open_nodes
+        steps.append(explored.steps)
         best = max(best, explored.best, key=len)
         nodes, work = nodes + explored.nodes, work + explored.work
-    return Explored(pile, best, nodes, work)
+    return Explored(pile, best, nodes, work, np.concatenate(steps))

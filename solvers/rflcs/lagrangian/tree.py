@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rflcs.arrays import Floats, StopFlag
+from rflcs.certificate.steps import TRUNK, Pen, Steps, joined, new_steps, note_branch, note_prices
 from rflcs.kernels import inline, kernel, should_stop
 from rflcs.lagrangian.bound import UNIT, eliminate, priced_bounds
 from rflcs.lagrangian.branching import Point, choose_point, one_side
@@ -26,6 +27,7 @@ class Node(NamedTuple):
     graph: Graph
     point: Point
     bound: int
+    label: int  # its name in a certificate
 
 
 class Explored(NamedTuple):
@@ -33,31 +35,39 @@ class Explored(NamedTuple):
     best: Indices  # match numbers: the longest solution seen, which may be under the target
     nodes: int
     work: int
+    steps: Steps
 
 
 def root_node(graph: Graph, bound: int) -> Node:
     """A node without a point, which `explore` bounds before it branches."""
-    return Node(graph, Point(-1, -1), bound * UNIT)
+    return Node(graph, Point(-1, -1), bound * UNIT, TRUNK)
 
 
 @kernel
-def explore(start: Node, target: int, allowance: int, rounding: bool, stop: StopFlag) -> Explored:
+def explore(
+    start: Node, target: int, allowance: int, rounding: bool, pen: Pen, stop: StopFlag
+) -> Explored:
     """Search below a node until the allowance of work is spent. Each solution raises the target.
 
     Every path of the node with more symbols than `best`, and at least `target`, is left in one of
     the open nodes. With `rounding` the likeliest path of every node is tried, else only leaves.
     """
-    stack, best = [start], np.empty(0, np.uint32)
+    stack, best, steps = [start], np.empty(0, np.uint32), new_steps()
     nodes = work = 0
     while len(stack) > 0 and work < allowance and not should_stop(stop):
         node = stack.pop()
         if node.bound < target * UNIT:
             continue
         height, branches = len(stack), node.point.vertex >= 0
+        label = node.label
+        if branches:
+            label = note_branch(steps, pen, label, target, node.graph, node.point)
         for side in range(1 + branches):
             graph = one_side(node.graph, node.point, side == 0)
             graph, mass, bound, spent = _tighten(graph, target, stop)
             nodes, work = nodes + 1, work + spent
+            if len(mass) > 0:
+                note_prices(steps, pen, label + side, target, graph)
             if bound < target * UNIT:
                 continue
             point = choose_point(graph, _stakes(graph, mass))
@@ -66,10 +76,10 @@ def explore(start: Node, target: int, allowance: int, rounding: bool, stop: Stop
                 if len(solution) > len(best):
                     best, target = solution, max(target, len(solution) + 1)
             if point.vertex >= 0:
-                stack.append(Node(graph, point, bound))
+                stack.append(Node(graph, point, bound, label + side))
         if len(stack) == height + 2 and stack[height].bound > stack[height + 1].bound:
             stack[height], stack[height + 1] = stack[height + 1], stack[height]
-    return Explored(stack, best, nodes, work)
+    return Explored(stack, best, nodes, work, joined(steps))
 
 
 @kernel
