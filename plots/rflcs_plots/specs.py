@@ -49,6 +49,7 @@ class Spec(Strict):
     name: Annotated[str, AfterValidator(_file_name)]
     title: str | None = None
     caption: str | None = None
+    featured: bool = False  # it stands on the first page of a report too
     section: str | None = None  # of the dissertation
     published: str | None = None  # its table, "C.5/n512", or a group of them, "C.5"
     experiments: Names = ()  # none: the experiment that declares it
