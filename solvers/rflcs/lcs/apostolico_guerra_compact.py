@@ -4,10 +4,9 @@ from rflcs.arrays import Ints, Positions
 from rflcs.budget import Budget
 from rflcs.encoding import Pair
 from rflcs.kernels import kernel
-from rflcs.lcs.contours import align_by_contours
 from rflcs.lcs.frame import lcs_solver
 from rflcs.lcs.jumps import Jumps, index_jumps, jump
-from rflcs.lcs.markers import COLUMN, LIMIT, SYMBOL, marker_contours
+from rflcs.lcs.markers import COLUMN, LIMIT, SYMBOL, align_by_markers
 
 
 @lcs_solver
@@ -19,11 +18,10 @@ def apostolico_guerra_compact(pair: Pair, budget: Budget) -> Positions:
     Guerra (1987); Algorithm 13 in 7.6.1, with proxPosYDiv.
     """
     jumps = index_jumps(pair.y, pair.alphabet)
-    return align_by_contours(marker_contours(pair, lambda markers: _move(markers, jumps)), budget)
+    return align_by_markers(pair, budget, lambda markers: _move(markers, jumps))
 
 
 @kernel
 def _move(markers: Ints, jumps: Jumps) -> None:
     for marker in range(len(markers)):
-        if markers[marker, COLUMN] <= markers[marker, LIMIT]:
-            markers[marker, COLUMN] = jump(jumps, markers[marker, SYMBOL], markers[marker, LIMIT])
+        markers[marker, COLUMN] = jump(jumps, markers[marker, SYMBOL], markers[marker, LIMIT])

@@ -8,13 +8,12 @@ from rflcs.encoding import Pair
 from rflcs.kernels import kernel, should_stop
 from rflcs.lcs.bit_tree import BitTree, full_tree, insert, remove, successor
 from rflcs.lcs.frame import lcs_solver
-from rflcs.lcs.prefetch import prefetch_matches
 from rflcs.lcs.thresholds import (
+    NONE_LOWERED,
     Thresholds,
     first_at_least,
     follow_links,
-    lower_proposed,
-    propose,
+    lower_rightwards,
     thresholds_for_all_matches,
 )
 from rflcs.structure.occurrences import Occurrences, list_occurrences
@@ -39,22 +38,21 @@ def _sweep(
     x: Ints, in_y: Occurrences, listed: BitTree, thresholds: Thresholds, stop: StopFlag
 ) -> int:
     start, positions = in_y
-    columns, _, links = thresholds
+    columns = thresholds.columns
     slot_of_level = np.empty(len(columns), np.int32)
     length = free = 0
     for row in range(len(x)):
         if should_stop(stop):
             break
-        prefetch_matches(x, row, start, positions)
-        first, level = free, 0
+        level, last = 0, NONE_LOWERED
         slot, end = successor(listed, start[x[row]]), start[x[row] + 1]
         while slot < end:
             level = first_at_least(columns, positions[slot], level + 1, length + 1)
-            free = propose(links, level, positions[slot], free)
+            passed = columns[level]
+            last = lower_rightwards(thresholds, level, row, positions[slot], free, last)
             remove(listed, slot)
             if level <= length:
                 insert(listed, slot_of_level[level])
-            slot_of_level[level] = slot
-            slot = successor(listed, first_at_least(positions, columns[level] + 1, slot + 1, end))
-        length = lower_proposed(thresholds, row, first, free, length)
+            slot_of_level[level], free, length = slot, free + 1, max(length, level)
+            slot = successor(listed, first_at_least(positions, passed + 1, slot + 1, end))
     return length

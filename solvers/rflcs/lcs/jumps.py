@@ -11,33 +11,52 @@ from rflcs.structure.occurrences import list_occurrences
 
 
 class Jumps(NamedTuple):
-    """The sequence is cut into blocks of as many positions as the alphabet has symbols.
+    """Column j keeps one entry of the full table: that of the symbol j mod s.
 
-    `slots[symbol, block]` is the slot in `positions` of the symbol's first occurrence in that
-    block or later. Two blocks lie past the end.
+    `following[j + s]` is that symbol's first occurrence after j, or n, for j from -s to n + s.
+    `slots[j]` is where the column j stands in `positions`; `start` is that of `Occurrences`.
     """
 
+    following: Ints
     slots: Ints
+    start: Ints
     positions: Ints
 
 
 @kernel
 def index_jumps(y: Ints, alphabet: int) -> Jumps:
     start, positions = list_occurrences(y, alphabet)
-    slots = np.empty((alphabet, (len(y) + 1) // alphabet + 2), np.int32)
+    following, slots = np.empty(len(y) + 2 * alphabet + 1, np.int32), np.empty(len(y), np.int32)
+    for slot, column in enumerate(positions):
+        slots[column] = slot
     for symbol in range(alphabet):
-        slot = start[symbol]
-        for block in range(slots.shape[1]):
-            while slot < start[symbol + 1] and positions[slot] < block * alphabet:
+        slot, end = start[symbol], start[symbol + 1]
+        for entry in range(symbol, len(following), alphabet):
+            while slot < end and positions[slot] <= entry - alphabet:
                 slot += 1
-            slots[symbol, block] = slot
-    return Jumps(slots, positions)
+            following[entry] = positions[slot] if slot < end else len(y)
+    return Jumps(following, slots, start, positions)
+
+
+@inline
+def first_occurrence(jumps: Jumps, symbol: int) -> int:
+    """The symbol's first occurrence, or n."""
+    return jumps.following[symbol]
 
 
 @inline
 def jump(jumps: Jumps, symbol: int, column: int) -> int:
     """The symbol's first occurrence after the column (from -1 to n), or n."""
-    slots, positions = jumps
-    block = np.int64(np.uint64(column + 1) // np.uint64(len(slots)))
-    slot = first_at_least(positions, column + 1, slots[symbol, block], slots[symbol, block + 1])
-    return positions[slot] if slot < slots[symbol, slots.shape[1] - 1] else len(positions)
+    following, slots, start, positions = jumps
+    alphabet, width = len(start) - 1, len(positions)
+    # The symbol's last entry at or before the column.
+    entry = (
+        column + alphabet - np.int64(np.uint32(column + alphabet - symbol) % np.uint32(alphabet))
+    )
+    low = following[entry]
+    if low > column or low == width:
+        return low
+    high = following[entry + alphabet]
+    end = start[symbol + 1] if high == width else slots[high]
+    slot = first_at_least(positions, column + 1, slots[low], end)
+    return positions[slot] if slot < end else high

@@ -7,12 +7,11 @@ from rflcs.budget import Budget
 from rflcs.encoding import Pair
 from rflcs.kernels import kernel, should_stop
 from rflcs.lcs.frame import lcs_solver
-from rflcs.lcs.prefetch import prefetch_matches
 from rflcs.lcs.thresholds import (
+    NONE_LOWERED,
     Thresholds,
     follow_links,
-    lower_proposed,
-    propose,
+    lower_rightwards,
     thresholds_for_all_matches,
 )
 from rflcs.structure.occurrences import Occurrences, list_occurrences
@@ -33,19 +32,20 @@ def kuo_cross(pair: Pair, budget: Budget) -> Positions:
 @kernel
 def _sweep(x: Ints, in_y: Occurrences, thresholds: Thresholds, stop: StopFlag) -> int:
     start, positions = in_y
-    columns, _, links = thresholds
+    columns = thresholds.columns
     length = free = 0
     for row in range(len(x)):
         if should_stop(stop):
             break
-        prefetch_matches(x, row, start, positions)
-        first, level = free, 0
+        level, passed, last = 0, -1, NONE_LOWERED
         for slot in range(start[x[row]], start[x[row] + 1]):
             column = positions[slot]
-            if column > columns[level]:
+            if column > passed:
+                level += 1
                 while columns[np.uint64(level)] < column:
                     level += 1
-                if column < columns[level]:
-                    free = propose(links, level, column, free)
-        length = lower_proposed(thresholds, row, first, free, length)
+                passed = columns[level]
+                if column < passed:
+                    last = lower_rightwards(thresholds, level, row, column, free, last)
+                    free, length = free + 1, max(length, level)
     return length

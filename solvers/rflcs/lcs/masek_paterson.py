@@ -10,8 +10,8 @@ from rflcs.budget import Budget
 from rflcs.encoding import Pair
 from rflcs.kernels import kernel, should_stop
 from rflcs.lcs.frame import lcs_solver
-from rflcs.lcs.full_table import advance_row
 from rflcs.lcs.halving import align_by_halves
+from rflcs.lcs.hirschberg_linear import advance_row
 
 _ENTRIES_PER_SYMBOL = 64
 _LONGEST_SIDE = 8  # two borders must fit in an entry

@@ -5,14 +5,13 @@ from rflcs.budget import Budget
 from rflcs.encoding import Pair
 from rflcs.kernels import kernel, should_stop
 from rflcs.lcs.frame import lcs_solver
-from rflcs.lcs.jumps import Jumps, index_jumps, jump
-from rflcs.lcs.prefetch import prefetch_matches
+from rflcs.lcs.jumps import Jumps, first_occurrence, index_jumps, jump
 from rflcs.lcs.thresholds import (
+    NONE_LOWERED,
     Thresholds,
     first_at_least,
     follow_links,
-    lower_proposed,
-    propose,
+    lower_rightwards,
     thresholds_for_all_matches,
 )
 
@@ -31,19 +30,17 @@ def match_jumps(pair: Pair, budget: Budget) -> Positions:
 
 @kernel
 def _sweep(x: Ints, jumps: Jumps, thresholds: Thresholds, stop: StopFlag) -> int:
-    columns, _, links = thresholds
-    first_slots = jumps.slots[:, 0]
+    columns = thresholds.columns
     length = free = 0
     for row in range(len(x)):
         if should_stop(stop):
             break
-        prefetch_matches(x, row, first_slots, jumps.positions)
-        first, level = free, 0
-        column = jump(jumps, x[row], columns[0])
+        level, last, column = 0, NONE_LOWERED, first_occurrence(jumps, x[row])
         while column < len(jumps.positions):
             level = first_at_least(columns, column, level + 1, length + 1)
-            if column < columns[level]:
-                free = propose(links, level, column, free)
-            column = jump(jumps, x[row], columns[level])
-        length = lower_proposed(thresholds, row, first, free, length)
+            passed = columns[level]
+            if column < passed:
+                last = lower_rightwards(thresholds, level, row, column, free, last)
+                free, length = free + 1, max(length, level)
+            column = jump(jumps, x[row], passed)
     return length

@@ -7,13 +7,11 @@ from rflcs.budget import Budget
 from rflcs.encoding import Pair
 from rflcs.kernels import kernel, should_stop
 from rflcs.lcs.frame import lcs_solver
-from rflcs.lcs.jumps import Jumps, index_jumps, jump
-from rflcs.lcs.prefetch import prefetch_matches
+from rflcs.lcs.jumps import Jumps, first_occurrence, index_jumps, jump
 from rflcs.lcs.thresholds import (
     Thresholds,
     follow_links,
-    lower_proposed,
-    propose,
+    lower,
     thresholds_for_all_matches,
 )
 
@@ -34,37 +32,35 @@ def match_jumps_recursive(pair: Pair, budget: Budget) -> Positions:
 
 @kernel
 def _sweep(x: Ints, jumps: Jumps, thresholds: Thresholds, stop: StopFlag) -> int:
-    columns, _, links = thresholds
-    first_slots = jumps.slots[:, 0]
-    # Ranges of levels that wait for their turn, each with the row's first match in it.
+    columns, width = thresholds.columns, len(jumps.positions)
+    # Left halves that wait for the right ones, each with the row's first match in it.
     waiting = np.empty((_DEEPEST, 3), np.int64)
     length = free = 0
     for row in range(len(x)):
         if should_stop(stop):
             break
-        prefetch_matches(x, row, first_slots, jumps.positions)
-        first, depth = free, 0
-        low, high, column = 1, length + 1, jump(jumps, x[row], columns[0])
-        while column < len(jumps.positions):
-            while low < high:
+        low, high, column, depth = 1, length, first_occurrence(jumps, x[row]), 0
+        while column < width:
+            if low <= high:
                 middle = (low + high) >> 1
                 if column > columns[middle]:
                     low = middle + 1
                     continue
-                beyond = jump(jumps, x[row], columns[middle])
-                if beyond < columns[high]:
-                    waiting[depth, 0] = middle + 1
-                    waiting[depth, 1] = high
-                    waiting[depth, 2] = beyond
+                if column != columns[middle]:
+                    waiting[depth, 0], waiting[depth, 1], waiting[depth, 2] = (
+                        low,
+                        middle - 1,
+                        column,
+                    )
                     depth += 1
-                high = middle
-                if column == columns[middle]:
-                    low = middle
-            if column < columns[low]:
-                free = propose(links, low, column, free)
+                low, column = middle + 1, jump(jumps, x[row], columns[middle])
+                if column < width and column <= columns[high + 1]:
+                    continue
+            elif column < columns[low]:
+                lower(thresholds, low, row, column, free)
+                free, length = free + 1, max(length, low)
             if depth == 0:
                 break
             depth -= 1
             low, high, column = waiting[depth, 0], waiting[depth, 1], waiting[depth, 2]
-        length = lower_proposed(thresholds, row, first, free, length)
     return length

@@ -5,58 +5,71 @@ import numpy as np
 from rflcs.arrays import Ints, Positions, StopFlag
 from rflcs.budget import Budget
 from rflcs.encoding import Pair
-from rflcs.kernels import kernel, should_stop
+from rflcs.kernels import inline, kernel, should_stop
 from rflcs.lcs.frame import lcs_solver
-from rflcs.lcs.thresholds import Thresholds, follow_links, lower, new_thresholds, require_links
+
+_UNDEFINED = -1
+_DIAGONAL_BYTES = 160  # beside its entries: an array's header, and its place in a list
 
 
 @lcs_solver
 def nakatsu(pair: Pair, budget: Budget) -> Positions:
     """An LCS in O(n (m - p + 1)) time and O(m (m - p + 1)) space.
 
-    Diagonal e holds the thresholds of the subsequences that skip at most e symbols of x, and
-    takes one scan of y. The diagonals end once too much is skipped to beat the best. Nakatsu,
-    Kambayashi and Yajima (1982); Algorithm 15 in 7.7, mirrored to work on prefixes, and keeping
-    only the entries that differ from the previous diagonal.
+    Diagonal e holds the thresholds of the suffixes' subsequences that skip at most e symbols of
+    x, and takes one scan of y. The diagonals end once too much is skipped to beat the best.
+    Nakatsu, Kambayashi and Yajima (1982); Algorithm 15 in 7.7.
     """
-    rows = len(pair.x)
-    thresholds = new_thresholds(rows, len(pair.y), 0)
-    y = np.append(pair.y, np.int32(-1))
-    skipped = length = free = 0
-    while rows - skipped > length and not budget.stop[0]:
-        capacity = 2 * free + rows
-        require_links(budget, free + capacity, f"the diagonals after the first {skipped:,}")
-        links = np.empty((capacity, 3), np.int32)
-        links[:free] = thresholds.links[:free]
-        thresholds = thresholds._replace(links=links)
-        skipped, length, free = _fill_diagonals(
-            pair.x, y, thresholds, skipped, length, free, budget.stop
-        )
-    return follow_links(thresholds, length)
+    matches, held = _align(pair.x, pair.y, budget.memory_bytes, budget.stop)
+    budget.require_memory(held, "the diagonals found so far", "lcs")
+    return matches
 
 
 @kernel
-def _fill_diagonals(
-    x: Ints, y: Ints, thresholds: Thresholds, skipped: int, length: int, free: int, stop: StopFlag
-) -> tuple[int, int, int]:
-    """Go on for as long as the free links are sure to last one more diagonal.
+def _align(x: Ints, y: Ints, most_bytes: int, stop: StopFlag) -> tuple[Ints, int]:
+    """The matches, and the bytes of the diagonals: over the most if that was too little.
 
-    y has one spare element at its end.
+    Entry k of a diagonal is the last column where a subsequence of length k + 1 can start.
     """
-    columns, _, links = thresholds
-    while length < len(x) - skipped <= len(links) - free and not should_stop(stop):
-        for level in range(1, len(x) - skipped + 1):
-            row = skipped + level - 1
-            symbol, column, limit = x[row], columns[level - 1] + 1, columns[level]
-            # A sentinel at the limit saves the scan a test at each step.
-            covered, y[limit] = y[limit], symbol
-            while y[np.uint64(column)] != symbol:
-                column += 1
-            y[limit] = covered
-            if column < limit:
-                lower(thresholds, level, row, column, free)
-                free, length = free + 1, max(length, level)
-            elif limit == len(y) - 1:
-                break
-        skipped += 1
-    return skipped, length, free
+    entries = np.empty(len(x), np.int32)
+    diagonals, held = [entries[:0].copy()], 0
+    last_row = len(x) - 1
+    while last_row >= len(diagonals[-1]) and not should_stop(stop):
+        length = _fill_diagonal(x, y, last_row, diagonals[-1], entries)
+        held += 4 * length + _DIAGONAL_BYTES
+        if held > most_bytes:
+            break
+        diagonals.append(entries[:length].copy())
+        last_row -= 1
+    index, length = len(diagonals) - 1, len(diagonals[-1])
+    matches = np.empty((length, 2), np.int32)
+    for level in range(length - 1, -1, -1):
+        column = diagonals[index][level]
+        while _entry(diagonals[index - 1], level) == column:
+            index -= 1
+        matches[length - 1 - level, 0], matches[length - 1 - level, 1] = (
+            len(x) - index - level,
+            column,
+        )
+    return matches, held
+
+
+@inline
+def _fill_diagonal(x: Ints, y: Ints, last_row: int, previous: Ints, entries: Ints) -> int:
+    """Apply Lemma 7.7.2 from this row upwards, and return the number of entries."""
+    above = len(y)
+    for level in range(last_row + 1):
+        symbol, known = x[last_row - level], _entry(previous, level)
+        column, lowest = above - 1, max(known, 0)
+        while column >= lowest and y[np.uint64(column)] != symbol:
+            column -= 1
+        above = column if column >= lowest else known
+        if above == _UNDEFINED:
+            return level
+        entries[level] = above
+    return last_row + 1
+
+
+@inline
+def _entry(diagonal: Ints, level: int) -> int:
+    return diagonal[level] if level < len(diagonal) else _UNDEFINED

@@ -13,6 +13,7 @@ from rflcs.structure.counting import count_matches
 from rflcs.structure.matches import MAX_LISTED_MATCHES
 
 LINK_BYTES = 12
+NONE_LOWERED = (-1, -1)
 
 
 class Thresholds(NamedTuple):
@@ -27,16 +28,13 @@ class Thresholds(NamedTuple):
     links: Ints
 
 
-def require_links(budget: Budget, count: int, purpose: str) -> None:
-    budget.require_memory(count * LINK_BYTES, purpose, "lcs")
-    if count > MAX_LISTED_MATCHES:
-        raise TooLargeError(f"{purpose} are too many to number; try the solver 'lcs'")
-
-
 def reserve_links(pair: Pair, budget: Budget) -> int:
     """The number of matches, once it is known that a link for each fits in the budget."""
     count = count_matches(pair)
-    require_links(budget, count, f"the links of {count:,} matches")
+    purpose = f"the links of {count:,} matches"
+    budget.require_memory(count * LINK_BYTES, purpose, "lcs")
+    if count > MAX_LISTED_MATCHES:
+        raise TooLargeError(f"{purpose} are too many to number; try the solver 'lcs'")
     return count
 
 
@@ -77,24 +75,19 @@ def lower(thresholds: Thresholds, level: int, row: int, column: int, link: int) 
 
 
 @inline
-def propose(links: Ints, level: int, column: int, link: int) -> int:
-    """Note in a free link that the current row lowers a threshold. Returns the next free link."""
-    links[link, 1] = column
-    links[link, 2] = level
-    return link + 1
+def lower_rightwards(
+    thresholds: Thresholds, level: int, row: int, column: int, link: int, last: tuple[int, int]
+) -> tuple[int, int]:
+    """`lower`, for a row that is taken from left to right (7.4.1).
 
-
-@inline
-def lower_proposed(thresholds: Thresholds, row: int, first: int, end: int, length: int) -> int:
-    """Apply a row's proposals, made from left to right, and return the new length.
-
-    The highest goes first, so that no match is linked to another of its own row.
+    A match must not be linked to one of its own row. So this returns the level and the head that
+    it replaces, to be passed as `last` with the row's next match; for the first, `NONE_LOWERED`.
     """
-    for link in range(end - 1, first - 1, -1):
-        level = thresholds.links[link, 2]
-        lower(thresholds, level, row, thresholds.links[link, 1], link)
-        length = max(length, level)
-    return length
+    replaced = np.int64(thresholds.heads[level])
+    lower(thresholds, level, row, column, link)
+    if last[0] == level - 1:
+        thresholds.links[link, 2] = last[1]
+    return level, int(replaced)
 
 
 @kernel

@@ -15,7 +15,7 @@ from rflcs.polyhedral.model import Cut, Formulation, Model, Separator, one_of_ea
 from rflcs.polyhedral.primal import Heuristic
 from rflcs.polyhedral.search import Techniques
 from rflcs.polyhedral.separation import STAR_FINDERS, Routine
-from rflcs.polyhedral.separation.odd_cycles import tightest_odd_cycle
+from rflcs.polyhedral.separation.odd_cycles import OddCycleSearch, tightest_odd_cycle
 from rflcs.structure.matches import Matches, list_matches
 
 
@@ -28,6 +28,7 @@ def branch_and_cut(
     elimination: bool = True,
     preprocessing: bool = True,
     odd_cycles: bool = False,
+    odd_cycle_search: OddCycleSearch = "fractional",
     cut_pool: bool = False,
     backend: Backend = "glpk",
 ) -> Outcome:
@@ -43,7 +44,11 @@ def branch_and_cut(
     >>> result.length, result.status
     (3, 'optimal')
     """
-    separator = partial(extended_star_separator, routine=separation, odd_cycles=odd_cycles)
+    separator = partial(
+        extended_star_separator,
+        routine=separation,
+        odd_cycles=odd_cycle_search if odd_cycles else None,
+    )
     techniques = Techniques(preprocessing, heuristics, elimination, cut_pool)
     return solve_formulation(pair, budget, Formulation(_model, separator), techniques, backend)
 
@@ -54,16 +59,16 @@ def _model(matches: Matches, _budget: Budget) -> Model:
 
 
 def extended_star_separator(
-    matches: Matches, budget: Budget, *, routine: Routine, odd_cycles: bool
+    matches: Matches, budget: Budget, *, routine: Routine, odd_cycles: OddCycleSearch | None
 ) -> Separator:
     """Odd cycles are sought only in a point that every extended star allows."""
     heaviest_star = STAR_FINDERS[routine](matches, budget)
 
     def separate(point: Floats) -> Cut:
         star = Cut(heaviest_star(point))
-        if not odd_cycles or star.is_violated_by(point):
+        if odd_cycles is None or star.is_violated_by(point):
             return star
-        cycle = tightest_odd_cycle(matches, point, budget.stop)
+        cycle = tightest_odd_cycle(matches, point, budget.stop, odd_cycles)
         return Cut(cycle, len(cycle) // 2)
 
     return separate

@@ -101,6 +101,16 @@ def test_same_matches_as_the_reference(reference, options):
         assert list(map(tuple, found)) == reference(x, y, **options), (x, y)
 
 
+def test_random_ties_follow_the_seed_and_stay_among_equal_bounds():
+    def chosen(seed):
+        # Each of a, b and c has the bound 2, with z; q has 1 and crosses them all.
+        return rflcs.solve("qabcz", "cbazq", "match-bound-simple", ties="random", seed=seed)
+
+    outcomes = [chosen(seed).subsequence for seed in range(30)]
+    assert set(outcomes) == {"az", "bz", "cz"}
+    assert outcomes == [chosen(seed).subsequence for seed in range(30)]
+
+
 def test_min_conflicts_keeps_its_guarantee():
     for x, y in PAIRS[:120]:
         matches = matches_in(x, y)

@@ -111,6 +111,6 @@ def test_quadratic_memory_is_refused_and_linear_memory_is_not(solver):
             rflcs.solve(x, y, solver, memory_limit=1)
 
 
-@pytest.mark.parametrize("solver", ["nakatsu", "hirschberg-contours", "apostolico-guerra-compact"])
+@pytest.mark.parametrize("solver", ["nakatsu", "apostolico-guerra-compact"])
 def test_memory_follows_dominant_matches_not_all_matches(solver):
     assert solved_length("a" * 2000, "b" + "a" * 2000, solver, memory_limit=1) == 2000

@@ -7,9 +7,12 @@ from oracles import lcs_length
 from rflcs.budget import Budget
 from rflcs.encoding import encode
 from rflcs.generate import uniform
-from rflcs.lcs import masek_paterson
+from rflcs.lcs import hunt_szymanski, masek_paterson
 from rflcs.lcs.bit_tree import full_tree, insert, remove, successor
 from rflcs.lcs.jumps import index_jumps, jump
+from rflcs.lcs.thresholds import first_at_least, thresholds_for_all_matches
+from rflcs.structure.counting import count_matches
+from rflcs.structure.occurrences import list_occurrences
 
 
 @pytest.mark.parametrize("largest", [0, 63, 64, 4095, 4096, 9000])
@@ -47,3 +50,18 @@ def test_blocks_of_each_size_give_the_last_row(n, alphabet, side):
     row = masek_paterson._last_row(x, y, blocks, letter_of, budget.stop)
     assert blocks.side == side
     assert row.tolist() == [lcs_length(x.tolist(), y[:j].tolist()) for j in range(44)]
+
+
+def test_hunt_szymanski_searches_all_thresholds_for_each_match(monkeypatch):
+    instance, budget, searched_all = uniform(40, 3), Budget(), []
+    pair = encode(instance.x, instance.y)
+
+    def search(columns, column, low, high):
+        searched_all.append((low, high) == (1, np.count_nonzero(columns < len(pair.y))))
+        return first_at_least(columns, column, low, high)
+
+    monkeypatch.setattr(hunt_szymanski, "first_at_least", search)
+    monkeypatch.setattr(hunt_szymanski, "should_stop", lambda _: False)
+    in_y, thresholds = list_occurrences(pair.y, 3), thresholds_for_all_matches(pair, budget)
+    hunt_szymanski._sweep.py_func(pair.x, in_y, thresholds, budget.stop)
+    assert searched_all == [True] * count_matches(pair)

@@ -28,6 +28,7 @@ VARIANTS = [
     ("branch-and-cut", PLAIN),
     ("branch-and-cut", PLAIN | {"separation": "dp"}),
     ("branch-and-cut", PLAIN | {"odd_cycles": True}),
+    ("branch-and-cut", PLAIN | {"odd_cycles": True, "odd_cycle_search": "all"}),
     ("branch-and-cut", PLAIN | {"cut_pool": True}),
     ("branch-and-cut", {"separation": "dp-incremental"}),
     ("branch-and-cut", {"heuristics": []}),

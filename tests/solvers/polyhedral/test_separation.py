@@ -10,10 +10,15 @@ from rflcs.encoding import encode
 from rflcs.errors import InputError
 from rflcs.polyhedral.branch_and_cut import extended_star_separator
 from rflcs.polyhedral.conflicts import count_crossings, list_crossings, survivors_of_fixing
-from rflcs.polyhedral.separation import STAR_FINDERS, heaviest_extended_star, time_separation
+from rflcs.polyhedral.separation import (
+    STAR_FINDERS,
+    heaviest_extended_star,
+    odd_cycles,
+    time_separation,
+)
 from rflcs.polyhedral.separation.odd_cycles import tightest_odd_cycle
 from rflcs.polyhedral.separation.thresholds import SpecialStarSeparation
-from rflcs.structure.matches import list_matches, select
+from rflcs.structure.matches import Matches, list_matches, select
 
 
 def cross(a, b):
@@ -140,18 +145,19 @@ def test_the_odd_hole_of_section_3_3_1_is_cut_off_by_odd_cycles_and_by_no_extend
     ]
     assert len(listed) == 7
     assert holes
-    for hole, routine in itertools.product(holes, STAR_FINDERS):
+    for hole, routine, search in itertools.product(holes, STAR_FINDERS, ["fractional", "all"]):
         point = np.array([0.5 * (match in hole) for match in listed])
         star, cycle = (
             extended_star_separator(matches, Budget(), routine=routine, odd_cycles=wanted)(point)
-            for wanted in (False, True)
+            for wanted in (None, search)
         )
         assert not star.is_violated_by(point)
         assert cycle.is_violated_by(point)
         assert ({listed[match] for match in cycle.columns}, cycle.limit) == (set(hole), 2)
 
 
-def test_the_odd_cycle_found_is_the_most_violated():
+@pytest.mark.parametrize("search", ["fractional", "all"])
+def test_the_odd_cycle_found_is_the_most_violated(search):
     rng, violated = random.Random(5), 0
     for matches in small_match_sets(200):
         matches = select(
@@ -165,13 +171,21 @@ def test_the_odd_cycle_found_is_the_most_violated():
             for order in itertools.permutations(range(len(listed)), size)
             if order[0] == min(order) and is_cycle([listed[match] for match in order])
         ]
-        cycle = tightest_odd_cycle(matches, weights, Budget().stop)
+        cycle = tightest_odd_cycle(matches, weights, Budget().stop, search)
         assert weights[cycle].sum() - len(cycle) // 2 == max([0, *excesses])
         if len(cycle):
             assert len(set(cycle)) == len(cycle) in (3, 5)
             assert is_cycle([listed[match] for match in cycle])
             violated += 1
     assert violated > 20
+
+
+def test_a_stopped_search_gives_no_walk_that_repeats_a_match(monkeypatch):
+    # The first match hangs on a triangle, so its shortest odd walk passes one match twice.
+    matches = Matches(*np.array([[0, 1, 2, 3], [1, 4, 3, 2], [0, 0, 1, 2]], np.int32))
+    stops = iter([False, True])
+    monkeypatch.setattr(odd_cycles, "should_stop", lambda _: next(stops))
+    assert len(odd_cycles._shortest_odd_cycle.py_func(matches, np.full(4, 0.5), True, None)) == 0
 
 
 def test_crossings_are_counted_and_listed():

@@ -20,12 +20,13 @@ from rflcs.structure.matches import Matches, list_matches, positions
 
 __all__ = ["Routine", "heaviest_extended_star", "time_separation"]
 
-Routine: TypeAlias = Literal["thresholds", "dp", "dp-incremental"]
+Routine: TypeAlias = Literal["thresholds", "dp", "dp-brute-force", "dp-incremental"]
 StarFinder: TypeAlias = Callable[[Floats], Ints]
 
 STAR_FINDERS: dict[str, Callable[[Matches, Budget], StarFinder]] = {
     "thresholds": ThresholdSeparation,
     "dp": TableSeparation,
+    "dp-brute-force": partial(TableSeparation, brute_force=True),
     "dp-incremental": partial(TableSeparation, incremental=True),
 }
 

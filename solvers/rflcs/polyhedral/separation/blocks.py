@@ -54,6 +54,23 @@ def best_block(
     return best, first
 
 
+@inline
+def best_block_by_brute_force(
+    keys: Longs, before: Longs, cell: int, origin: int, start: int, width: int
+) -> tuple[int, int]:
+    """As `best_block`, but each block is summed afresh: the search that 5.2.3 timed."""
+    best, first = -1, cell
+    for top_end in range(cell, origin - 1, -width):
+        for step in range(cell - start + 1):
+            weight = before[top_end - step]
+            for row_end in range(top_end, cell + 1, width):
+                for member in range(row_end - step, row_end + 1):
+                    weight += keys[np.uint64(member)]
+            if weight > best:
+                best, first = weight, top_end - step
+    return best, first
+
+
 @kernel
 def block_matches(grid: Grid, first: Ints, block_ends: Ints) -> Ints:
     """The matches in the blocks that end in the given cells."""

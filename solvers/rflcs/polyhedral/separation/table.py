@@ -5,7 +5,14 @@ import numpy as np
 from rflcs.arrays import Floats, Ints, Longs, Mask, StopFlag
 from rflcs.budget import Budget
 from rflcs.kernels import inline, kernel, should_stop
-from rflcs.polyhedral.separation.blocks import Cells, best_block, blank_cells, block_matches, weigh
+from rflcs.polyhedral.separation.blocks import (
+    Cells,
+    best_block,
+    best_block_by_brute_force,
+    blank_cells,
+    block_matches,
+    weigh,
+)
 from rflcs.polyhedral.separation.grid import Grid, build_grid
 from rflcs.structure.matches import Matches
 
@@ -15,13 +22,21 @@ class TableSeparation:
 
     Entry (i, j) of the table is the heaviest chain of blocks in the first i rows and j columns.
     O(mn + rc) time and O(mn) space for r matches, at most c of one symbol. If `incremental`,
-    a call recomputes only what the weights that changed since the last call can reach.
+    a call recomputes only what the weights that changed since the last call can reach. With
+    `brute_force` blocks are searched without Algorithm 4, in O(mn + rc^2) time.
     """
 
-    def __init__(self, matches: Matches, budget: Budget, *, incremental: bool = False) -> None:
+    def __init__(
+        self,
+        matches: Matches,
+        budget: Budget,
+        *,
+        incremental: bool = False,
+        brute_force: bool = False,
+    ) -> None:
         self._grid, self._stop = build_grid(matches), budget.stop
         self._cells = blank_cells(self._grid)
-        self._incremental = incremental
+        self._incremental, self._brute_force = incremental, brute_force
         shape = len(self._grid.row_start) + 1, self._grid.columns + 1
         budget.require_memory(8 * shape[0] * shape[1], "the separation table", "auto")
         self._table = np.full(shape, 0, np.int64)
@@ -31,14 +46,22 @@ class TableSeparation:
         old_keys = cells.keys.copy()
         weigh(grid, cells, weights)
         stale = (cells.keys != old_keys) | (not self._incremental)
-        if not _fill(grid, cells, self._table, stale, self._incremental, self._stop):
+        if not _fill(
+            grid, cells, self._table, stale, self._incremental, self._brute_force, self._stop
+        ):
             return np.empty(0, np.int32)
         return block_matches(grid, cells.first, _block_ends(grid, cells, self._table))
 
 
 @kernel
 def _fill(
-    grid: Grid, cells: Cells, table: Longs, stale: Mask, incremental: bool, stop: StopFlag
+    grid: Grid,
+    cells: Cells,
+    table: Longs,
+    stale: Mask,
+    incremental: bool,
+    brute_force: bool,
+    stop: StopFlag,
 ) -> bool:
     """Bring the table up to date, unless the budget runs out."""
     sums = np.empty(grid.columns, np.int64)
@@ -62,8 +85,10 @@ def _fill(
             )
             if stale[cell]:
                 cells.before[cell] = before
-                cells.ending[cell], cells.first[cell] = best_block(
-                    cells.keys, cells.before, sums, cell, origin, start, width
+                cells.ending[cell], cells.first[cell] = (
+                    best_block_by_brute_force(cells.keys, cells.before, cell, origin, start, width)
+                    if brute_force
+                    else best_block(cells.keys, cells.before, sums, cell, origin, start, width)
                 )
                 low, high = min(low, column), max(high, column)
             gains[column] = cells.ending[cell]
