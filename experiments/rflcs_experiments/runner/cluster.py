@@ -75,7 +75,7 @@ def connect(address: str) -> Iterator[Cluster]:
     try:
         from distributed import Client
     except ImportError:
-        raise UnavailableError("--scheduler needs Dask: pip install 'rflcs[dask]'") from None
+        raise UnavailableError("--scheduler needs Dask: pip install 'dask[distributed]'") from None
     logging.getLogger("distributed.client").setLevel(logging.CRITICAL)  # it logs tracebacks
     try:
         client = Client(address, timeout=_CONNECT_SECONDS)

@@ -3,11 +3,12 @@
 import fcntl
 import os
 import signal
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 
 
 def die_with(reading_end: int) -> None:
-    """Have the kernel kill this process's group once the pipe's writing end is closed.
+    """Have the kernel kill this process's group once the pipe is closed or written to.
 
     That happens however the parent ends, and needs no help from a process busy in compiled code.
     """
@@ -20,6 +21,16 @@ def die_with(reading_end: int) -> None:
     with suppress(BlockingIOError):
         os.read(reading_end, 1)  # returns only if the parent has gone already
         kill_group(os.getpgrp())
+
+
+@contextmanager
+def death_put_off(reading_end: int) -> Iterator[None]:
+    """For a block that watches the pipe itself, as it has processes to end before it goes."""
+    fcntl.fcntl(reading_end, fcntl.F_SETFL, os.O_NONBLOCK)
+    try:
+        yield
+    finally:
+        die_with(reading_end)
 
 
 def kill_group(group: int) -> None:

@@ -1,76 +1,19 @@
 """The workers of this process, as joblib's tasks see them: here, or on a node of a cluster."""
 
-import os
-import shutil
-import subprocess
-import sys
-import tempfile
 import threading
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
-from multiprocessing import Pipe
-from typing import Any
-from uuid import uuid4
+from contextlib import contextmanager
 
 from rflcs_experiments.record.history import Line
-from rflcs_experiments.runner.child import SET_UP_SECONDS
-from rflcs_experiments.runner.lifeline import describe_exit, kill_group
-from rflcs_experiments.runner.methods.method import Method
+from rflcs_experiments.runner.meter import SET_UP_SECONDS
 from rflcs_experiments.runner.task import Task
+from rflcs_experiments.runner.worker_handle import Worker, WorkerLostError
 
-_ONE_THREAD = {
-    f"{library}_THREADS": "1"
-    for library in (
-        *("OMP_NUM", "OPENBLAS_NUM", "MKL_NUM", "BLIS_NUM"),
-        *("NUMBA_NUM", "NUMEXPR_NUM", "RAYON_NUM", "VECLIB_MAXIMUM"),
-    )
-}
-
-
-class WorkerLostError(Exception):
-    """A worker died or hung."""
+_END_OF_JOB_SECONDS = 1.0
 
 
 class PoolClosedError(Exception):
     """The run was abandoned on purpose, so it has no result."""
-
-
-class Worker:
-    def __init__(self) -> None:
-        self.warm: set[str] = set()
-        self._scratch = os.path.join(tempfile.gettempdir(), f"rflcs-{uuid4().hex}")
-        self._connection, theirs = Pipe()
-        lifeline, self._lifeline = os.pipe()
-        descriptors = [theirs.fileno(), lifeline]
-        module = "rflcs_experiments.runner.worker"
-        self._process = subprocess.Popen(
-            [sys.executable, "-P", "-m", module, *map(str, descriptors), self._scratch],
-            stdin=subprocess.DEVNULL,
-            stdout=subprocess.DEVNULL,
-            pass_fds=descriptors,
-            env={**os.environ, **_ONE_THREAD},
-            start_new_session=True,  # Ctrl-C is for the main process alone
-        )
-        theirs.close()
-        os.close(lifeline)
-
-    def ask(self, request: Task | Method, timeout: float | None = None) -> Any:
-        with suppress(EOFError, OSError):
-            self._connection.send(request)
-            if self._connection.poll(timeout):
-                return self._connection.recv()
-        self.kill()
-        raise WorkerLostError(f"the worker process {describe_exit(self._process.returncode)}")
-
-    def kill(self) -> None:
-        if self._process.returncode is None:
-            kill_group(self._process.pid)
-        self._process.wait()
-        shutil.rmtree(self._scratch, ignore_errors=True)
-
-    def __del__(self) -> None:
-        with suppress(AttributeError):
-            os.close(self._lifeline)
 
 
 class Pool:
@@ -81,7 +24,7 @@ class Pool:
         self._workers: set[Worker] = set()
         self._idle: list[Worker] = []
         self._fatal_warm_ups: set[str] = set()
-        self._closed = False
+        self._closed = threading.Event()
 
     def run(self, task: Task) -> Line:
         for _ in range(2):  # a solver's crash spares its worker, so the run is seldom to blame
@@ -90,6 +33,8 @@ class Pool:
                     return worker.ask(task)
             except WorkerLostError as error:
                 cause = str(error)
+        if self._closed.wait(_END_OF_JOB_SECONDS):  # a signal to the job may reach workers first
+            raise PoolClosedError
         return task.line("error", error=cause)
 
     def warm_up(self, tasks: list[Task]) -> None:
@@ -99,9 +44,11 @@ class Pool:
 
     def close(self) -> None:
         with self._lock:
-            self._closed = True
-            workers, self._workers, self._idle = self._workers, set(), []
-        for worker in list(workers):
+            self._closed.set()
+            workers, self._workers, self._idle = list(self._workers), set(), []
+        for worker in workers:
+            worker.dismiss()
+        for worker in workers:
             worker.kill()
 
     @contextmanager
@@ -116,7 +63,7 @@ class Pool:
 
     def _take(self) -> Worker:
         with self._lock:
-            if self._closed:
+            if self._closed.is_set():
                 raise PoolClosedError
             worker = self._idle.pop() if self._idle else Worker()
             self._workers.add(worker)
@@ -138,5 +85,5 @@ class Pool:
 
     def _discard(self, worker: Worker) -> None:
         self._workers.discard(worker)
-        if self._closed:
+        if self._closed.is_set():
             raise PoolClosedError

@@ -1,148 +1,143 @@
-"""Forks a child for one run, and holds it to its limits."""
+"""Forks a child for one piece of work, and holds it to its limits."""
 
 import os
-import pickle
-import resource
 import select
-import sys
 import time
-from contextlib import suppress
-from pathlib import Path
-from typing import Any, NoReturn
+from typing import NamedTuple
 
-import psutil
-
-from rflcs.encoding import Pair
 from rflcs.memory import MEGABYTE
-from rflcs_experiments.runner.child import SET_UP_SECONDS, Gauges, attempt, rounded
-from rflcs_experiments.runner.lifeline import describe_exit, die_with, kill_group
-from rflcs_experiments.runner.task import Task
+from rflcs_experiments.runner.channel import Inbox
+from rflcs_experiments.runner.child import Work, be_child
+from rflcs_experiments.runner.family import Family
+from rflcs_experiments.runner.fields import Fields
+from rflcs_experiments.runner.footprint import Footprint
+from rflcs_experiments.runner.lifeline import death_put_off, describe_exit
+from rflcs_experiments.runner.meter import Meter, rounded
+from rflcs_experiments.runner.methods.reporter import Report
+from rflcs_experiments.runner.suspension import Pulse
+from rflcs_experiments.runner.trace import Trace
 
 _POLL_SECONDS = 0.02
+_READ_BYTES = 2**16  # all that a pipe holds
 _KEPT_OUTPUT_BYTES = 200
 
 
+class Limits(NamedTuple):
+    seconds: float
+    megabytes: float
+    set_up_seconds: float
+    alone: bool = False
+    external: bool = False
+
+
+class Ties(NamedTuple):
+    """The worker's file descriptors towards its pool, which a child must not hold."""
+
+    channel: int
+    lifeline: int
+
+
 class Supervisor:
-    def __init__(self, task: Task) -> None:
-        self._task, self._gauges = task, Gauges()
-        self._reply = self._output = b""
-        self._peak_mb: float = 0
-        self._offspring: set[psutil.Process] = set()
+    def __init__(self, limits: Limits) -> None:
+        self.trace = Trace()
+        self._limits, self._meter = limits, Meter.shared(limits.external, limits.set_up_seconds)
+        self._inbox, self._pulse = Inbox(), Pulse()
+        self._reply: Fields | None = None
+        self._output = b""
 
-    def run(self, pair: Pair, scratch: Path, private: list[int]) -> dict[str, Any]:
-        """The fields of the run's line. The child closes the `private` file descriptors."""
-        replies, outputs, lifeline = os.pipe(), os.pipe(), os.pipe()
-        ours, theirs = (replies[0], outputs[0], lifeline[1]), (replies[1], outputs[1], lifeline[0])
-        self._pid = os.fork()
-        if self._pid == 0:
-            _close(*ours, *private)
-            self._be_child(pair, scratch, *theirs)
-        _close(*theirs)
-        try:
-            verdict = self._watch(replies[0], outputs[0])
-        finally:
-            exit_code = self._end_child()
-            _close(*ours)
-        return self._completed(verdict or self._own_reply(exit_code))
+    def run(self, work: Work, ties: Ties) -> Fields:
+        """The work's fields and its measurements, or a `SuspendedError`."""
+        messages, output, lifeline = os.pipe(), os.pipe(), os.pipe()
+        ours, theirs = (messages[0], output[0], lifeline[1]), (messages[1], output[1], lifeline[0])
+        self._readers = {messages[0]: self._keep_messages, output[0]: self._keep_output}
+        with death_put_off(ties.lifeline):
+            child = os.fork()
+            if child == 0:
+                _close(*ours, *ties)
+                be_child(work, self._meter, *theirs)
+            _close(*theirs)
+            self._family, limit = Family(child), self._limits.megabytes * MEGABYTE
+            self._footprint = Footprint(self._family, self._meter, limit, self._limits.alone)
+            try:
+                verdict = self._watch(ties.lifeline)
+                seconds = (self._meter.stopped or time.monotonic()) - self._meter.started
+            finally:
+                self._family.end()
+                self._read(0)
+                _close(*ours)
+        if self._meter.started:
+            self._pulse.check(seconds)
+        return self._completed(verdict or self._own_reply(), seconds)
 
-    def _be_child(
-        self, pair: Pair, scratch: Path, reply: int, output: int, lifeline: int
-    ) -> NoReturn:
-        try:
-            os.setpgid(0, 0)
-            die_with(lifeline)
-            os.dup2(output, 1)
-            os.dup2(output, 2)
-            resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
-            fields = attempt(self._task, pair, scratch, self._gauges)
-            sys.stdout.flush()
-            os.write(reply, pickle.dumps(fields))
-        finally:
-            os._exit(0)
-
-    def _watch(self, replies: int, outputs: int) -> dict[str, Any] | None:
-        """Wait for the reply or the child's end. Returns fields only if it broke a limit."""
-        watched, next_check = [replies, outputs], time.monotonic() + _POLL_SECONDS
+    def _watch(self, lifeline: int) -> Fields | None:
+        """Wait for the reply or the child's end. Returns fields only if it is out of time."""
+        next_check = time.monotonic() + _POLL_SECONDS
         while True:
-            ready = select.select(watched, [], [], max(0, next_check - time.monotonic()))[0]
-            if outputs in ready and not self._keep_output(outputs):
-                watched.remove(outputs)
-            if replies in ready:
-                self._reply = os.read(replies, 2**16)
+            dismissed = self._read(max(0, next_check - time.monotonic()), lifeline)
+            now = time.monotonic()
+            self._pulse.beat()
+            self._pulse.check(self._limits.seconds)
+            if dismissed or self._reply:
                 return None
-            if time.monotonic() >= next_check:
-                with suppress(psutil.Error):
-                    child = psutil.Process(self._pid)
-                    if child.status() == psutil.STATUS_ZOMBIE:  # its own child holds the pipe
-                        if select.select([replies], [], [], 0)[0]:
-                            continue
-                        return None
-                    self._peak_mb = max(self._peak_mb, self._bytes_in_use(child) / MEGABYTE)
-                if verdict := self._broken_limit():
-                    return verdict
+            if now >= next_check:
+                self._family.reap()
+                if not self._meter.stopped:
+                    self._footprint.sample()
+                if self._family.exit_code is not None or self._is_over_memory():
+                    return None
+                if now > self._meter.deadline:
+                    return self._out_of_time()
                 next_check = time.monotonic() + _POLL_SECONDS
 
-    def _keep_output(self, outputs: int) -> bool:
-        more = os.read(outputs, 2**16)
-        self._output = (self._output + more)[-_KEPT_OUTPUT_BYTES:]
-        return bool(more)
+    def _read(self, timeout: float, *others: int) -> bool:
+        """Take what the child has sent, and say whether one of the others is ready too."""
+        ready = set(select.select([*self._readers, *others], [], [], timeout)[0])
+        for descriptor in ready & self._readers.keys():
+            if received := os.read(descriptor, _READ_BYTES):
+                self._readers[descriptor](received)
+            else:
+                del self._readers[descriptor]
+        return not ready.isdisjoint(others)
 
-    def _bytes_in_use(self, child: psutil.Process) -> float:
-        inherited = self._gauges.values[Gauges.BYTES_AT_START] or psutil.Process().memory_info().rss
-        total = child.memory_info().rss - inherited
-        if self._task.method.may_start_processes:
-            self._offspring = {*child.children(recursive=True), *_running(self._offspring)}
-        for process in self._offspring:
-            with suppress(psutil.Error):
-                is_fork = process.cmdline() == child.cmdline()
-                total += max(0, process.memory_info().rss - (inherited if is_fork else 0))
-        return total
+    def _keep_messages(self, received: bytes) -> None:
+        for message in self._inbox.completed_by(received):
+            if isinstance(message, Report):
+                self.trace.add(message)
+            else:
+                self._reply = message
 
-    def _broken_limit(self) -> dict[str, Any] | None:
-        if self._peak_mb > self._task.memory_limit:
-            return self._over_memory()
-        if time.monotonic() < self._gauges.values[Gauges.DEADLINE]:
-            return None
-        if not self._gauges.values[Gauges.STARTED]:
-            return {"status": "error", "error": f"still loading after {SET_UP_SECONDS:g} s"}
-        return {"status": "time_limit", "error": "killed: it did not stop at the time limit"}
+    def _keep_output(self, received: bytes) -> None:
+        self._output = (self._output + received)[-_KEPT_OUTPUT_BYTES:]
 
-    def _over_memory(self) -> dict[str, Any]:
-        limit = self._task.memory_limit
-        return {"status": "memory_limit", "error": f"went over the limit of {limit:g} MB"}
+    def _peak_mb(self) -> float:
+        return max(self._footprint.peak_bytes, self._meter.peak_bytes) / MEGABYTE
 
-    def _end_child(self) -> int:
-        self._ended = time.monotonic()
-        kill_group(self._pid)
-        for process in self._offspring:  # those that left the group
-            with suppress(psutil.Error):
-                process.kill()
-        _, status, usage = os.wait4(self._pid, 0)
-        self._cpu_seconds = usage.ru_utime + usage.ru_stime
-        return os.waitstatus_to_exitcode(status)
+    def _is_over_memory(self) -> bool:
+        return self._peak_mb() > self._limits.megabytes
 
-    def _own_reply(self, exit_code: int) -> dict[str, Any]:
-        fields = {"status": "error", "error": f"the solver's process {describe_exit(exit_code)}"}
-        if self._reply:
-            fields = pickle.loads(self._reply)
-        if fields["status"] == "error" and self._output.strip():
+    def _out_of_time(self) -> Fields:
+        if self._meter.started:
+            return {"status": "time_limit", "error": "killed: it did not stop at the time limit"}
+        return {"status": "error", "error": f"not ready after {self._limits.set_up_seconds:g} s"}
+
+    def _own_reply(self) -> Fields:
+        ending = describe_exit(self._family.exit_code or 0)
+        fields = self._reply or {"status": "error", "error": f"its process {ending}"}
+        if fields.get("status") == "error" and self._output.strip():
             fields["error"] += f"; its last output: {self._output.decode(errors='replace')}"
         return fields
 
-    def _completed(self, fields: dict[str, Any]) -> dict[str, Any]:
-        peak_mb = max(self._peak_mb, fields.get("mb", 0))
-        if peak_mb > self._task.memory_limit:
-            fields = self._over_memory()
-        values = self._gauges.values
-        if values[Gauges.STARTED]:
-            fields.setdefault("seconds", rounded(self._ended - values[Gauges.STARTED]))
-            cpu_seconds = max(0, self._cpu_seconds - values[Gauges.CPU_AT_START])
-            fields.setdefault("cpu", rounded(cpu_seconds))
-        return fields | {"mb": round(peak_mb, 1)}
-
-
-def _running(processes: set[psutil.Process]) -> list[psutil.Process]:
-    return [process for process in processes if process.is_running()]
+    def _completed(self, fields: Fields, seconds: float) -> Fields:
+        if self._is_over_memory():
+            cause = f"went over the limit of {self._limits.megabytes:g} MB"
+            fields = {"status": "memory_limit", "error": cause}
+        meter, cpu = self._meter, self._meter.cpu
+        if not (meter.stopped or meter.external):
+            cpu = max(0, self._family.child_cpu - meter.cpu_at_start)
+        if meter.started:
+            cpu += self._family.orphans_cpu
+            fields = {"seconds": rounded(seconds), **fields, "cpu": rounded(cpu)}
+        return fields | {"mb": round(self._peak_mb(), 1)}
 
 
 def _close(*descriptors: int) -> None:

@@ -7,7 +7,7 @@ from rflcs_experiments.config.recipes import Recipe
 from rflcs_experiments.record.experiment import RunKey
 from rflcs_experiments.record.history import Line
 from rflcs_experiments.record.privacy import scrubbed
-from rflcs_experiments.record.provenance import code_version
+from rflcs_experiments.record.provenance import code_version, machine_id
 from rflcs_experiments.runner.methods.method import Method
 
 _MAX_ERROR_LENGTH = 400
@@ -36,5 +36,6 @@ class Task(NamedTuple):
             **{name: value for name, value in fields.items() if value is not None},
             "limit": self.time_limit,
             "mb_limit": self.memory_limit,
+            "machine": machine_id(),
             "code": code_version(),
         }

@@ -2,27 +2,28 @@
 
 import ctypes
 import gc
+import signal
 import sys
 import threading
 from contextlib import suppress
-from functools import lru_cache
 from multiprocessing.connection import Connection
 from pathlib import Path
 
-from rflcs.encoding import Pair
-from rflcs_experiments.config.recipes import Recipe, digest
-from rflcs_experiments.record.history import Line
 from rflcs_experiments.record.provenance import code_version
 from rflcs_experiments.runner.compiling import around_compilation, cache_lock
+from rflcs_experiments.runner.family import adopt_orphans
+from rflcs_experiments.runner.jobs import carry_out
 from rflcs_experiments.runner.lifeline import die_with
 from rflcs_experiments.runner.methods.method import Method
-from rflcs_experiments.runner.supervisor import Supervisor
+from rflcs_experiments.runner.supervisor import Ties
 from rflcs_experiments.runner.task import Task
 
 
 def serve(channel: int, lifeline: int, scratch: Path) -> None:
     """Answer each request, a method to warm up or a task to run, until the channel closes."""
     die_with(lifeline)
+    signal.signal(signal.SIGINT, signal.SIG_DFL)  # as for SIGTERM: no traceback, and no answer
+    adopt_orphans()
     around_compilation(cache_lock)
     code_version()  # cached now, as the source may be edited during a long run
     with suppress(OSError):  # if memory runs out, the kernel should spare the record's writer
@@ -32,7 +33,7 @@ def serve(channel: int, lifeline: int, scratch: Path) -> None:
         while True:
             request = connection.recv()
             if isinstance(request, Task):
-                connection.send(_run(request, scratch, [channel, lifeline]))
+                connection.send(carry_out(request, scratch, Ties(channel, lifeline)))
             else:
                 _warm_up(request)
                 connection.send(None)
@@ -48,20 +49,6 @@ def _warm_up(method: Method) -> None:
     # Freed pages would slow each fork, and a child could fill them without its memory growing.
     with suppress(AttributeError):
         ctypes.CDLL(None).malloc_trim(0)
-
-
-def _run(task: Task, scratch: Path, private: list[int]) -> Line:
-    try:
-        pair, instance = _instance(task.recipe, task.key.seed, task.key.run)
-    except MemoryError:
-        return task.line("memory_limit", error="the instance does not fit in memory")
-    return task.line(**Supervisor(task).run(pair, scratch, private), instance=instance)
-
-
-@lru_cache(maxsize=1)
-def _instance(recipe: Recipe, seed: int, run: int) -> tuple[Pair, str]:
-    pair = recipe.make(seed, run)
-    return pair, digest(pair)
 
 
 if __name__ == "__main__":

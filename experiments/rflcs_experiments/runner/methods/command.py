@@ -1,17 +1,24 @@
 """A user's program."""
 
-import json
 import math
+import os
+import select
 import subprocess
+import threading
 import time
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 from rflcs import InvalidSolutionError, RflcsError
 from rflcs.encoding import Pair
-from rflcs_experiments.runner.methods.method import Answer, Attempt, Method, Setting
-from rflcs_experiments.runner.methods.replies import Claims, judged
+from rflcs_experiments.runner.methods.method import Attempt, Method, Setting
+from rflcs_experiments.runner.methods.printed import Printed
+from rflcs_experiments.runner.methods.replies import Answer, Claims, judged
+
+_READ_BYTES = 2**20  # at least what a pipe holds
+_LINE_BYTES, _LINE_BYTES_PER_SYMBOL = 2**24, 64
+_STRAGGLER_SECONDS = 0.2
 
 
 class CommandError(RflcsError):
@@ -24,7 +31,12 @@ class Command(Method):
     folder: Path
     claims: Claims
 
-    may_start_processes = True
+    alone = False
+    external = True
+
+    @property
+    def problem(self) -> str:
+        return self.claims.problem
 
     @property
     def plans_by_limit(self) -> bool:
@@ -38,35 +50,63 @@ class Command(Method):
         words = list(self.words)
         for name, value in values.items():
             words = [word.replace(f"{{{name}}}", str(value)) for word in words]
-        told_limit = setting.time_limit if self.plans_by_limit else math.inf
+        return lambda: self._attempt(words, path, pair, setting)
 
-        def attempt() -> Answer:
-            started = time.perf_counter()
-            output = self._output(words, path)
-            seconds = time.perf_counter() - started
-            return judged(_reply(output), pair, self.claims, seconds, told_limit)
-
-        return attempt
-
-    def _output(self, words: list[str], instance: Path) -> str:
+    def _attempt(self, words: list[str], instance: Path, pair: Pair, setting: Setting) -> Answer:
         folder = self.folder if self.folder.is_dir() else None  # it may be absent on a cluster
+        told_limit = setting.time_limit if self.plans_by_limit else math.inf
+        printed = Printed(setting.reporter, _LINE_BYTES + _LINE_BYTES_PER_SYMBOL * len(pair.x))
+        output, theirs = os.pipe()
         with instance.open("rb") as stdin:
-            ended = subprocess.run(words, stdin=stdin, stdout=subprocess.PIPE, cwd=folder)
-        if ended.returncode:
-            how = "signal" if ended.returncode < 0 else "status"
-            raise CommandError(f"{Path(words[0]).name} ended with {how} {abs(ended.returncode)}")
-        return ended.stdout.decode(errors="replace")
+            setting.reporter.start()
+            process = subprocess.Popen(words, stdin=stdin, stdout=theirs, cwd=folder)
+        os.close(theirs)
+        seconds = _read_until_exit(process, output, printed, setting)
+        if process.returncode:
+            how = "signal" if process.returncode < 0 else "status"
+            raise CommandError(f"{Path(words[0]).name} ended with {how} {abs(process.returncode)}")
+        line = printed.last_line()
+        # The reply may still be on its way through a filter such as `tee`.
+        with suppress(InvalidSolutionError):
+            if _read_the_rest(output, printed) and printed.last_line() != line:
+                later = setting.reporter.seconds()
+                reply = printed.reply(printed.last_line())
+                return judged(reply, pair, self.claims, later, told_limit)
+        return judged(printed.reply(line), pair, self.claims, seconds, told_limit)
 
 
-def _reply(output: str) -> Any:
-    if not output:
-        raise InvalidSolutionError("the command printed nothing")
-    line = output.strip().rpartition("\n")[2].strip()
-    try:
-        if line.startswith(("{", "[")):
-            return json.loads(line)
-        return [int(word) for word in line.replace(",", " ").split()]
-    except ValueError:
-        raise InvalidSolutionError(
-            f"the last line printed is neither symbols nor JSON: {line[:60]!r}"
-        ) from None
+def _read_until_exit(
+    process: "subprocess.Popen[bytes]", output: int, printed: Printed, setting: Setting
+) -> float:
+    """Returns the seconds until then. What the command leaves behind may keep its output open."""
+    exited, announce = os.pipe()
+    seconds: list[float] = []
+
+    def wait() -> None:
+        process.wait()
+        seconds.append(setting.reporter.seconds())
+        setting.stop_meter()
+        os.close(announce)
+
+    threading.Thread(target=wait, daemon=True).start()
+    while exited not in select.select([output, exited], [], [])[0] and _read(output, printed):
+        pass
+    os.read(exited, 1)
+    if select.select([output], [], [], 0)[0]:
+        _read(output, printed)
+    return seconds[0]
+
+
+def _read_the_rest(output: int, printed: Printed) -> bool:
+    """Returns whether the output came to its end soon."""
+    deadline = time.monotonic() + _STRAGGLER_SECONDS
+    while (left := deadline - time.monotonic()) > 0 and select.select([output], [], [], left)[0]:
+        if not _read(output, printed):
+            return True
+    return False
+
+
+def _read(output: int, printed: Printed) -> bool:
+    received = os.read(output, _READ_BYTES)
+    printed.add(received)
+    return bool(received)

@@ -5,18 +5,24 @@ from dataclasses import dataclass
 from typing import Any
 
 import rflcs
-from rflcs.encoding import Pair
-from rflcs_experiments.config.recipes import Generated
-from rflcs_experiments.runner.methods.method import Answer, Attempt, Method, Setting
+from rflcs.encoding import Pair, encode
+from rflcs.generate import uniform
+from rflcs_experiments.runner.methods.method import Attempt, Method, Setting
+from rflcs_experiments.runner.methods.replies import Answer
+from rflcs_experiments.runner.methods.reporter import Reporter
 
 _BUDGET_SHARE = 0.9  # a solver that fills its budget must stay under the hard limit
-_TINY = Generated("uniform", (12, 4), 4).make(0, 0)
+_TINY = encode(uniform(12, 4).x, uniform(12, 4).y)
 
 
 @dataclass(frozen=True)
 class LibrarySolver(Method):
     name: str
     options: dict[str, Any]
+
+    @property
+    def problem(self) -> str:
+        return rflcs.get_solver(self.name).problem
 
     @property
     def plans_by_limit(self) -> bool:
@@ -32,10 +38,11 @@ class LibrarySolver(Method):
     def prepare(self, pair: Pair, setting: Setting) -> Attempt:
         # A forked process faults in each page that it first touches: keep that off the clock.
         with suppress(rflcs.RflcsError):
-            self._solve(_TINY, setting._replace(time_limit=0.01))
+            self._solve(_TINY, setting._replace(time_limit=0.01, reporter=Reporter(lambda _: None)))
         return lambda: self._solve(pair, setting)
 
     def _solve(self, pair: Pair, setting: Setting) -> Answer:
+        setting.reporter.start()
         result = rflcs.solve(
             pair.x,
             pair.y,
@@ -43,6 +50,8 @@ class LibrarySolver(Method):
             time_limit=setting.time_limit,
             memory_limit=_BUDGET_SHARE * setting.memory_limit,
             seed=setting.seed,
+            progress=setting.reporter.progress,
+            on_solution=setting.reporter.keep,
             **self.options,
         )
         return Answer(

@@ -3,9 +3,11 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any, NamedTuple, TypeAlias
+from typing import NamedTuple, TypeAlias
 
 from rflcs.encoding import Pair
+from rflcs_experiments.runner.methods.replies import Answer
+from rflcs_experiments.runner.methods.reporter import Reporter
 
 
 class Setting(NamedTuple):
@@ -13,22 +15,20 @@ class Setting(NamedTuple):
     memory_limit: float  # megabytes
     seed: int
     scratch: Path  # a folder to make if needed; it is removed even if the run is killed
-
-
-class Answer(NamedTuple):
-    status: str
-    seconds: float
-    length: int | None = None
-    upper_bound: int | None = None
-    stats: dict[str, Any] | None = None
-    matches: Any = None
+    reporter: Reporter
+    stop_meter: Callable[[], None]  # CPU time and memory count until this, or the attempt's end
 
 
 Attempt: TypeAlias = Callable[[], Answer]
 
 
 class Method(ABC):
-    may_start_processes = False
+    alone = True  # it starts no processes
+    external = False  # other programs do its work
+
+    @property
+    def problem(self) -> str:
+        return "rflcs"
 
     @property
     def plans_by_limit(self) -> bool:

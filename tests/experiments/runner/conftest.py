@@ -1,0 +1,44 @@
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from rflcs.encoding import Pair
+from rflcs_experiments.config.recipes import Given
+from rflcs_experiments.record.experiment import RunKey
+from rflcs_experiments.runner.backends import local_backend
+from rflcs_experiments.runner.methods.code import UserCode
+from rflcs_experiments.runner.methods.command import Command
+from rflcs_experiments.runner.methods.function import PythonFunction
+from rflcs_experiments.runner.methods.replies import Claims
+from rflcs_experiments.runner.task import Task
+
+SOLVERS = Path(__file__).parents[1] / "fixtures" / "faulty_solvers.py"
+
+
+class Bench:
+    """Does single runs on one worker. By default x and y are both 0, 1, ..., n - 1."""
+
+    def __init__(self, execute):
+        self._execute = execute
+
+    @staticmethod
+    def function(name, exact=False, **options):
+        code = UserCode(str(SOLVERS), name, SOLVERS.read_bytes())
+        return PythonFunction(code, options, Claims("rflcs", exact))
+
+    @staticmethod
+    def script(text):
+        return Command(("sh", "-c", text), SOLVERS.parent, Claims("rflcs", False))
+
+    def run(self, method, *, n=10, recipe=None, seconds=120, megabytes=1000, **fields):
+        recipe = recipe or Given(Pair(np.arange(n, dtype="i4"), np.arange(n, dtype="i4"), n))
+        key, lines = RunKey(getattr(method, "name", "own"), "point", 0, 0), []
+        self._execute([Task(key, method, recipe, seconds, megabytes, **fields)], lines.append)
+        return lines[0]
+
+
+@pytest.fixture(scope="package")
+def bench():
+    with local_backend(1) as execute:
+        yield Bench(execute)

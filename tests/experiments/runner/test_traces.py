@@ -1,0 +1,127 @@
+"""What solvers report as they go."""
+
+import math
+
+import numpy as np
+import pytest
+
+from rflcs.encoding import encode
+from rflcs.generate import uniform
+from rflcs_experiments.config.recipes import Given
+from rflcs_experiments.runner.methods.library import LibrarySolver
+from rflcs_experiments.runner.methods.reporter import Report
+from rflcs_experiments.runner.trace import MAX_POINTS, Trace
+
+REPORTS = [([1],), (None, 9), ([0],), ({"matches": [[2, 2], [3, 3]], "upper_bound": 7},)]
+PRINTED = """
+for line in 1 '{"upper_bound": 9}' 0 '{"matches": [[2, 2], [3, 3]], "upper_bound": 7}'
+do echo "rflcs-report $line"; echo 0 1 2 3 4 5; echo '{"upper_bound": 3}'; sleep 0.05; done
+"""
+STEPS = [[1, None], [1, 9], [2, 7]]
+
+
+def steps(line):
+    moments = [point[0] for point in line["trace"]]
+    assert moments == sorted(moments)
+    assert moments[0] >= 0
+    assert moments[-1] < line["seconds"]
+    return [point[1:] for point in line["trace"]]
+
+
+def ending(line):
+    return line["status"], line.get("length"), line.get("bound")
+
+
+@pytest.mark.parametrize(
+    ("options", "expected"),
+    [
+        ({"reply": [1, 2, 3]}, ("feasible", 3, 7)),
+        ({"reply": [1]}, ("feasible", 2, 7)),
+        ({"reply": list(range(7))}, ("optimal", 7, 7)),
+        ({}, ("feasible", 2, 7)),
+        ({"then": "segfault"}, ("error", 2, 7)),
+        ({"then": "swell"}, ("memory_limit", 2, 7)),
+    ],
+)
+def test_a_function_has_the_best_that_it_gave_however_it_ends(bench, options, expected):
+    line = bench.run(bench.function("replay", reports=REPORTS, **options), megabytes=100)
+    assert ending(line) == expected
+    assert steps(line) == STEPS
+
+
+@pytest.mark.parametrize(
+    ("end", "expected"),
+    [
+        ("echo 1 2 3", ("feasible", 3, 7)),
+        ("printf 'rflcs-report 1 2 3 4'", ("feasible", 4, 7)),
+        ("exit 1", ("error", 2, 7)),
+    ],
+)
+def test_a_command_reports_by_marked_lines_alone(bench, end, expected):
+    line = bench.run(bench.script(PRINTED + end))
+    assert ending(line) == expected
+    assert steps(line)[:3] == STEPS
+
+
+def test_a_killed_solver_keeps_its_last_whole_report(bench):
+    text = "echo rflcs-report 4 5; printf 'rflcs-report 1 2 3'; sleep 99"
+    line = bench.run(bench.script(text), seconds=0.01, witness_above=1)
+    assert ending(line) == ("time_limit", 2, None)
+    assert line["matches"] == [[4, 4], [5, 5]]
+
+
+@pytest.mark.parametrize(
+    ("reports", "options", "cause"),
+    [
+        ([([1],), ([3, 2],)], {"then": "swell"}, "no subsequence of x"),
+        ([([1],), ([[1, 1], [2, 3]],)], {"reply": [1, 2, 3]}, "x[2] is 2 but y[3] is 3"),
+        ([(None, 1)], {"reply": [1, 2]}, "upper_bound is 1 for a solution of length 2"),
+        ([([1, 2],)], {"reply": [1], "exact": True}, "upper_bound is 1 for a solution of length 2"),
+        ([(None, 2.5)], {}, "not an integer"),
+        ([(3,)], {}, "expected a list"),
+        ([([1, [2]],)], {}, "neither symbols nor pairs"),
+        ([({"subsequence": [1], "stats": {}},)], {}, "stats belongs in the reply"),
+    ],
+)
+def test_a_false_report_is_an_error_and_never_a_result(bench, reports, options, cause):
+    line = bench.run(bench.function("replay", reports=reports, **options), megabytes=100)
+    assert line["status"] == "error"
+    assert cause in line["error"]
+    assert line.get("length", 0) <= 1
+    assert all(point[1] in (None, 1) for point in line.get("trace", []))
+
+
+def test_forks_report_long_solutions_side_by_side(bench):
+    line = bench.run(bench.function("grow_in_forks"), n=5000)
+    assert ending(line) == ("feasible", 5000, None)
+    assert 2 < len(steps(line)) <= MAX_POINTS
+
+
+def test_a_flag_that_happens_to_be_called_report_keeps_its_default(bench):
+    assert bench.run(bench.function("has_a_flag_called_report"))["stats"] == {"flag": 0}
+
+
+def test_a_library_solver_has_a_trace_if_it_improves_as_it_goes(bench):
+    instance = uniform(256, 64)
+    recipe = Given(encode(instance.x, instance.y))
+    assert "trace" not in bench.run(LibrarySolver("greedy", {}), recipe=recipe)
+
+    line = bench.run(LibrarySolver("lagrangian", {}), recipe=recipe)
+    lengths, bounds = zip(*steps(line), strict=True)
+    assert line["status"] == "optimal"
+    assert sorted(lengths, key=lambda length: length or 0) == list(lengths)
+    assert sorted(bounds, reverse=True) == list(bounds)
+    assert bounds[0] > line["bound"] >= lengths[-1]
+
+
+def test_a_thinned_trace_stays_near_the_whole_one_and_never_above_it():
+    trace, moments = Trace(), np.geomspace(0.01, 100, 3000)
+    for length, moment in enumerate(moments, 1):
+        trace.add(Report(moment, length))
+    points = trace.stored(math.inf, 3000)
+    lengths = [length for _, length, _ in points]
+
+    assert len(points) == MAX_POINTS
+    assert (lengths[0], lengths[-1]) == (1, 3000)
+    assert max(np.diff(lengths)) < 3000 / 16
+    assert [p[0] for p in points] == pytest.approx(moments[np.array(lengths) - 1], rel=1e-3)
