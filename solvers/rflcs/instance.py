@@ -14,7 +14,9 @@ class Source:
     """Where a sequence came from, and how it was read.
 
     `ids` has a gene id for each position, if the file has them. `chromosomes` gives the positions
-    that each chromosome covers. `notes` are what the reading assumed or left out.
+    that each chromosome covers, and `circular` names those that the file marks as circles.
+    `alphabet` is the size that a benchmark's header states. `notes` are what the reading assumed
+    or left out.
     """
 
     name: str
@@ -22,6 +24,8 @@ class Source:
     format: str = ""
     ids: Sequence[str] | None = field(default=None, repr=False)
     chromosomes: Mapping[str, range] = field(default_factory=dict, repr=False)
+    circular: tuple[str, ...] = ()
+    alphabet: int | None = None
     notes: tuple[str, ...] = ()
 
 

@@ -38,7 +38,7 @@ def read(document: Document) -> list[Record]:
         sequences.append(np.concatenate(parts))
         at += 1
     counted.check_count(document, header, len(sequences))
-    return numbered(sequences)
+    return numbered(sequences, header.alphabet)
 
 
 def _is_unwrapped(lines: list[Line], header: counted.Header) -> bool:

@@ -12,10 +12,10 @@ class Record(NamedTuple):
     source: Source
 
 
-def numbered(sequences: Sequence[Symbols]) -> list[Record]:
+def numbered(sequences: Sequence[Symbols], alphabet: int | None = None) -> list[Record]:
     """Records for a format that gives its sequences no names."""
     return [
-        Record(symbols, Source(name=f"sequence {number}"))
+        Record(symbols, Source(name=f"sequence {number}", alphabet=alphabet))
         for number, symbols in enumerate(sequences, 1)
     ]
 
