@@ -3,17 +3,18 @@
 import numpy as np
 import pandas as pd
 
-from rflcs_plots.runs import FINISHED, POINT
-from rflcs_plots.summary import half_interval, values_of
-
-
-def solved(runs: pd.DataFrame) -> pd.Series:
-    """An exact solver has proved its answer, or a heuristic has run to its end."""
-    return (runs["status"] == "optimal") | (runs["status"].isin(FINISHED) & ~runs["exact"])
+from rflcs_plots.points import CELL
+from rflcs_plots.runs import BEST, CASE
+from rflcs_plots.summary import half_interval, solved, values_of
 
 
 def attempted(runs: pd.DataFrame) -> pd.DataFrame:
     return runs[runs["status"] != "unavailable"]
+
+
+def on_shared_instances(runs: pd.DataFrame) -> pd.DataFrame:
+    """The runs on the instances that all of their solvers have."""
+    return runs[runs.groupby(CASE)["solver"].transform("nunique") == runs["solver"].nunique()]
 
 
 def mean_with_interval(runs: pd.DataFrame, metric: str) -> tuple[float, float]:
@@ -23,7 +24,7 @@ def mean_with_interval(runs: pd.DataFrame, metric: str) -> tuple[float, float]:
     has one run there is none to measure, and the variance between them stands in.
     """
     values = values_of(runs, metric).dropna()
-    groups = values.groupby([runs[axis] for axis in POINT])
+    groups = values.groupby(runs[CELL])
     residuals, freedom = values - groups.transform("mean"), len(values) - groups.ngroups
     if freedom == 0:
         residuals, freedom = values - values.mean(), len(values) - 1
@@ -34,8 +35,8 @@ def mean_with_interval(runs: pd.DataFrame, metric: str) -> tuple[float, float]:
 
 
 def gap_percent(runs: pd.DataFrame) -> float:
-    """The mean shortfall from the longest solution that any run found for the instance."""
-    return float((100 * (runs["best_known"] - runs["length"]) / runs["best_known"].clip(1)).mean())
+    """The mean shortfall from the longest solution found or published for the instance."""
+    return float((100 * (runs[BEST] - runs["length"]) / runs[BEST].clip(1)).mean())
 
 
 def par2(runs: pd.DataFrame) -> float:
@@ -50,11 +51,11 @@ def scores(runs: pd.DataFrame, metric: str) -> pd.DataFrame:
 
     Not solving it (for length: finding nothing) scores infinity; not attempting it, NaN.
     """
-    runs = attempted(runs).drop_duplicates(["case", "solver"])
+    runs = attempted(runs).drop_duplicates([CASE, "solver"])
     values = values_of(runs, metric)
     score = -values if metric == "length" else values.where(solved(runs))
     return runs.assign(score=score.fillna(np.inf)).pivot(
-        index="case", columns="solver", values="score"
+        index=CASE, columns="solver", values="score"
     )
 
 

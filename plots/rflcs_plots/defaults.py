@@ -1,14 +1,19 @@
 """The figures and tables of an experiment that declares none."""
 
 import math
-from typing import Any
+import re
+from typing import Any, TypeAlias
 
 import pandas as pd
 
-from rflcs_plots.runs import points_of
-from rflcs_plots.slices import MOST_CURVES, Point, Slice, fraction_of, slices
+from rflcs_plots.best_known import published_runs
+from rflcs_plots.points import CELL, Point, options_of, points_of, setting_text, variants_of
+from rflcs_plots.slices import MOST_CATEGORIES, MOST_CURVES, Slice, slices, varying
 from rflcs_plots.specs import FigureSpec, TableSpec
 from rflcs_plots.summary import summarize
+from rflcs_plots.where import is_number
+
+Keys: TypeAlias = dict[str, Any]
 
 _METRICS = {"length": "length", "seconds": "time"}
 _MOST_SLICES = 3
@@ -20,68 +25,105 @@ def default_figures(runs: pd.DataFrame) -> list[FigureSpec]:
     """Length and time along each axis that varies, and comparisons if there are several solvers."""
     points, solvers = points_of(runs), runs["solver"].nunique()
     metrics = [metric for metric in _METRICS if runs[metric].notna().any()] or ["seconds"]
-    times = summarize(runs, "seconds")["mean"]
-    log_time = _spans_decades(times.tolist())
+    log_time = _spans_decades(summarize(runs, "seconds")["mean"].tolist())
+    views = _parameter_views(points, solvers) + _option_views(runs, points)
     figures = [
-        {
-            **view,
-            "name": f"{_METRICS[y]}-{view['name']}",
-            "y": y,
-            "log_y": y != "length" and log_time,
-        }
-        for view in _views(points, together=solvers == 1)
+        view
+        | {"name": f"{_METRICS[y]}-{view['name']}", "y": y, "log_y": y != "length" and log_time}
+        for view in views or [{"name": "by-n", "x": "n"}]
         for y in metrics
     ]
-    alphabets = {alphabet for _, alphabet in points}
-    if "length" in metrics and _is_grid(points) and len(slices(points, "alphabet")) < len(points):
-        x = "fraction" if len(set(map(fraction_of, points))) < len(alphabets) else "alphabet"
-        lengths = sorted({n for n, _ in points}, reverse=True)
-        lengths = lengths[:: math.ceil(len(lengths) * solvers / _MOST_HEATMAP_ROWS)]
-        heatmap = {"kind": "heatmap", "x": x, "y": "length", "where": {"n": lengths}}
-        figures.append({"name": "length-heatmap", **heatmap})
-    if solvers > 1:
+    if "length" in metrics:
+        figures += _heatmap(points, solvers)
+    if traced := set(runs[CELL][runs["trace"].notna()]):
+        parts = [part for part in slices(points, None) if part.points[0].cell in traced]
+        view = {"name": "anytime", "kind": "anytime"}
+        figures += [view] if len(points) == 1 else _a_few(view, parts, slices(points, None))
+    if solvers > 1 or not published_runs(runs, "seconds").empty:
         figures.append({"name": "cactus", "kind": "cactus", "log_y": True})
+    if solvers > 1:
         figures.append({"name": "profile", "kind": "profile", "log_x": True})
-    return [FigureSpec.model_validate(figure) for figure in figures]
+    return [
+        FigureSpec.model_validate(keys | {"name": _file_name(keys["name"])}) for keys in figures
+    ]
 
 
-def default_means() -> TableSpec:
-    return TableSpec(name="means", title="Mean length and time")
+def default_means(runs: pd.DataFrame | None = None) -> TableSpec:
+    """Given the runs, their varied options are rows, as a sweep has too many for columns."""
+    options = [] if runs is None else options_of(runs)
+    rows = [*varying(points_of(runs)), *options] if runs is not None and options else []
+    return TableSpec(name="means", title="Mean length and time", rows=tuple(rows))
 
 
 def default_comparison() -> TableSpec:
     return TableSpec(name="comparison", title="Comparison", kind="comparison")
 
 
-def _views(points: list[Point], *, together: bool) -> list[dict[str, Any]]:
-    views: list[dict[str, Any]] = []
-    for x in ("n", "alphabet") if _is_grid(points) else ("n",):
-        parts = [part for part in slices(points, x) if len(part.points) > 1]
-        wide = any(_spans_decades([p[x == "alphabet"] for p in part.points]) for part in parts)
+def _parameter_views(points: list[Point], solvers: int) -> list[Keys]:
+    axes = varying(points)
+    if "n" in axes and not any(part.joined for part in slices(points, "n")):
+        axes = [axis for axis in axes if axis != "alphabet"]  # the sizes form no grid
+    views: list[Keys] = []
+    for x in axes:
+        values = {point.values.get(x) for point in points}
+        if not all(map(is_number, values - {None})) and len(values) > MOST_CATEGORIES:
+            x = "n"
+        everything = slices(points, x)
+        parts = [part for part in everything if len(part.points) > 1]
+        wide = any(_spans_decades([p.values[x] for p in part.points]) for part in parts)
         view = {"name": f"by-{x}", "x": x, "log_x": wide}
-        if parts and (len(slices(points, x)) == 1 or (together and len(parts) <= MOST_CURVES)):
+        if parts and len(everything) <= (MOST_CURVES if solvers == 1 else 1):
             views.append(view)
         else:
-            views += [
-                view | {"name": f"by-{x}-at-{part.size.replace('/', '-')}", "where": _where(part)}
-                for part in _a_few(parts)
-            ]
-    return views or [{"name": "by-n", "x": "n"}]
+            views += _a_few(view, parts, everything)
+    return list({view["name"]: view for view in views}.values())
 
 
-def _is_grid(points: list[Point]) -> bool:
-    return bool(slices(points, "n")[0].fixed)
+def _option_views(runs: pd.DataFrame, points: list[Point]) -> list[Keys]:
+    variants, parts = variants_of(runs).values(), slices(points, None)
+    views: list[Keys] = []
+    for x in options_of(runs):
+        values = {variant.options[x] for variant in variants if x in variant.options}
+        view = {"name": f"by-{x}", "x": x, "log_x": _spans_decades(list(values))}
+        if len(values) > 1:
+            views += [view] if len(parts) == 1 else _a_few(view, parts, parts)
+    return views
 
 
-def _where(part: Slice) -> dict[str, str]:
-    return {part.fixed: part.size}
+def _heatmap(points: list[Point], solvers: int) -> list[Keys]:
+    rows = slices(points, "alphabet")
+    sized = all({"n", "alphabet"} <= set(point.parameters) for point in points)
+    if not sized or len(rows) == len(points) or not any(p.joined for p in slices(points, "n")):
+        return []
+    fractions, alphabets = ({p.values[axis] for p in points} for axis in ("fraction", "alphabet"))
+    lengths = list(dict.fromkeys(point.values["n"] for point in reversed(points)))
+    lengths = lengths[:: math.ceil(len(rows) * solvers / _MOST_HEATMAP_ROWS)]
+    x = "fraction" if len(fractions) < len(alphabets) else "alphabet"
+    keys = {"kind": "heatmap", "x": x, "y": "length", "where": {"n": lengths}}
+    return [{"name": "length-heatmap", **keys}]
 
 
-def _a_few(parts: list[Slice]) -> list[Slice]:
-    """The first, the middle and the last: the tables hold the rest."""
-    return parts if len(parts) <= _MOST_SLICES else [parts[0], parts[len(parts) // 2], parts[-1]]
+def _a_few(view: Keys, parts: list[Slice], everything: list[Slice]) -> list[Keys]:
+    """The view at the first, the middle and the last of the parts: the tables hold the rest."""
+    if len(parts) > _MOST_SLICES:
+        parts = [parts[0], parts[len(parts) // 2], parts[-1]]
+    views = []
+    for part in parts:
+        where = {
+            name: value
+            for name, value in part.held.items()
+            if value is not None and any(other.held.get(name) != value for other in everything)
+        }
+        place = "-".join(map(setting_text, where.values()))
+        views.append(view | {"name": f"{view['name']}-at-{place}", "where": where})
+    return views
+
+
+def _file_name(text: str) -> str:
+    return re.sub(r"[^\w.+=]+", "-", text)[:100]
 
 
 def _spans_decades(values: list[Any]) -> bool:
-    positive = [value for value in values if value > 0]
+    numbers = [value for value in values if is_number(value) and not math.isnan(value)]
+    positive = [value for value in numbers if value > 0]
     return bool(positive) and max(positive) > _LOG_FROM_RATIO * min(positive)

@@ -3,29 +3,22 @@
 import re
 import textwrap
 
+from rflcs_plots.tex_characters import spelled
+
 _CONTROLS = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff]+")
-_FORMULA = re.compile(r"[=+\-@]")
-_NUMBER = re.compile(r"[-+]?\d+\.?\d*")
-_MARKDOWN = re.compile(
-    r"[\\`*_\[\]<>|&~$#@]|:(?=[/\w])|(?<=www)\.|^[-+=](?!\d)|(?:(?<=^\d)|(?<=^\d\d))[.)](?= )"
+_FORMULA = re.compile(r"[=+\-@']")
+_NUMBER = re.compile(r"-?\d+\.?\d*(?:e[-+]\d+)?")
+_MONTH = (
+    "jan(?:uary)?|feb(?:ruary)?|mar(?:ch)?|apr(?:il)?|may|june?|july?|aug(?:ust)?|"
+    "sep(?:t|tember)?|oct(?:ober)?|nov(?:ember)?|dec(?:ember)?"
 )
-_LATEX = str.maketrans(
-    {
-        **{special: "\\" + special for special in "&%$#_{}"},
-        **{follows_line_break: "{" + follows_line_break + "}" for follows_line_break in "[]*"},
-        "\\": r"\textbackslash{}",
-        "~": r"\textasciitilde{}",
-        "^": r"\textasciicircum{}",
-        "<": r"\textless{}",
-        ">": r"\textgreater{}",
-        "|": r"\textbar{}",
-        "`": r"\textasciigrave{}",
-        "≥": r"$\geq$",
-        "≤": r"$\leq$",
-        "±": r"$\pm$",
-        "–": "--",
-    }
+# A number in any notation, a sum of money, a date, a time or a truth value.
+_CONVERTED = re.compile(
+    rf"(?=.*\d)(?:[-+\d\s.,:/%$€£()]|(?<=[\d.])[et](?=[-+\d])|{_MONTH}|[ap]m$)+|true|false",
+    re.IGNORECASE,
 )
+_MARKDOWN = re.compile(r"[\\`*_\[\]<>|&~$#@]|:(?=[/\w])|(?<=www)\.|^[-+=](?!\d)")
+_LIST_NUMBER = re.compile(r"^\d+(?=[.)](?:\s|$))")
 
 
 def one_line(text: str) -> str:
@@ -38,12 +31,22 @@ def wrapped(text: str, width: int) -> str:
 
 
 def spreadsheet(text: str) -> str:
-    """
-    >>> spreadsheet("=1+1"), spreadsheet("-2.5"), spreadsheet("a=b")
-    ("'=1+1", '-2.5', 'a=b')
+    """Text that stays as it is written. Taking off one leading apostrophe gives it back.
+
+    >>> spreadsheet("=1+1"), spreadsheet("474391044e79"), spreadsheet("a=b")
+    ("'=1+1", "'474391044e79", 'a=b')
     """
     text = one_line(text)
-    return "'" + text if _FORMULA.match(text) and not _NUMBER.fullmatch(text) else text
+    return "'" + text if _FORMULA.match(text) or _CONVERTED.fullmatch(text) else text
+
+
+def spreadsheet_number(text: str) -> str:
+    """For a cell that is meant to be a number, though it may have remarks.
+
+    >>> spreadsheet_number("-2.5"), spreadsheet_number("-2.5 (1 run)")
+    ('-2.5', "'-2.5 (1 run)")
+    """
+    return spreadsheet(text) if _FORMULA.match(text) and not _NUMBER.fullmatch(text) else text
 
 
 def markdown(text: str) -> str:
@@ -51,13 +54,13 @@ def markdown(text: str) -> str:
     >>> print(markdown("*a* | <b>"))
     \*a\* \| \<b\>
     """
-    return _MARKDOWN.sub(r"\\\g<0>", one_line(text))
+    return _LIST_NUMBER.sub(r"\g<0>\\", _MARKDOWN.sub(r"\\\g<0>", one_line(text)))
 
 
 def latex(text: str) -> str:
     r"""
-    >>> print(latex("≥ 5% a_b"))
-    $\geq$ 5\% a\_b
+    >>> print(latex("λ ≥ 5% a_b"))
+    $\lambda$ $\geq$ 5\% a\_b
     """
     parts = re.split("(?<=-)(?=-)", one_line(text))  # or two hyphens would join into a dash
-    return "{}".join(part.translate(_LATEX) for part in parts)
+    return "{}".join(map(spelled, parts))

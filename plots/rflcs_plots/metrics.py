@@ -4,10 +4,11 @@ import math
 
 import pandas as pd
 
-AXIS_LABELS = {
+_AXIS_LABELS = {
     "n": "Sequence length n",
     "alphabet": "Alphabet size",
     "fraction": "Alphabet size as a fraction of n",
+    "m": "Second sequence's length m",
 }
 _LABELS = {
     "seconds": "Time (s)",
@@ -28,8 +29,26 @@ def metric_label(metric: str) -> str:
     return _LABELS.get(metric, metric.replace("_", " ").capitalize())
 
 
+def axis_label(axis: str) -> str:
+    """A name of one or two letters is a symbol, and keeps its case.
+
+    >>> axis_label("restarts"), axis_label("k")
+    ('Restarts', 'k')
+    """
+    return _AXIS_LABELS.get(axis, axis if len(axis) < 3 else metric_label(axis))
+
+
+def is_time(metric: str) -> bool:
+    return metric.endswith("seconds")
+
+
+def is_effort(metric: str) -> bool:
+    """It grows as long as a run goes on, where a length or a bound is a result at any time."""
+    return metric != "length" and not metric.endswith("bound")
+
+
 def usual_digits(metric: str) -> int:
-    return 3 if metric.endswith("seconds") else 2 if metric.endswith(("percent", "bound")) else 1
+    return 3 if is_time(metric) else 2 if metric.endswith(("percent", "bound")) else 1
 
 
 def digits_for(metric: str, means: pd.Series) -> int:
@@ -46,7 +65,7 @@ def digits_for(metric: str, means: pd.Series) -> int:
 
 
 def number(value: float, digits: int) -> str:
-    return "" if math.isnan(value) else f"{value:.{digits}f}"
+    return "" if pd.isna(value) else f"{value:.{digits}f}"
 
 
 def count_of(count: int, noun: str) -> str:

@@ -1,79 +1,152 @@
 """The data frame of runs that everything here reads, and the part of it that a spec asks for."""
 
+import re
+from functools import cache, lru_cache
+from typing import Any
+
+import numpy as np
 import pandas as pd
 
-from rflcs_plots.specs import Spec
+from rflcs_plots.points import CELL, SIZES, SUFFIX, fraction, number_cells, option_setting, setting
+from rflcs_plots.specs import BUILT_IN_AXES, Spec
+from rflcs_plots.where import Condition
 
-POINT = ["n", "alphabet"]
+POINT = list(SIZES)
+CASE = "#case"  # numbers the instances
+BEST = "#best"  # the longest solution for the instance, found or published
+
 FINISHED = ("optimal", "feasible")
 MEASURED = (*FINISHED, "time_limit")
-WITHOUT_RESULT = ("memory_limit", "error", "skipped", "unavailable")
+NOT_RUN = ("skipped", "unavailable")
+WITHOUT_RESULT = ("memory_limit", "error", *NOT_RUN)
 
-_NUMBERS = ("length", "upper_bound", "seconds", "time_limit")
-_TEXTS = ("experiment", "solver", "algorithm", "problem", "status", "instance", "source")
+PUBLISHED = ("published_length", "published_bound", "published_seconds")
+_NUMBERS = ("length", "upper_bound", "seconds", "time_limit", "memory_limit", *PUBLISHED)
+_TEXTS = (
+    *("experiment", "solver", "algorithm", "problem", "status", "instance", "source"),
+    *("options", "solver_key", "series", "varied", "generator", "parameters"),
+)
 
 
 def prepare(runs: pd.DataFrame) -> pd.DataFrame:
-    """Settle the types, and add `case`, which numbers the instances, and `best_known`."""
+    """Settle the types, fill in the columns that a frame may lack, and add our own."""
+    absent = [name for name in (*_NUMBERS, *_TEXTS, "trace") if name not in runs]
+    runs = runs.reindex(columns=[*runs.columns, *absent]).reset_index(drop=True)
     runs = runs.assign(
-        **{name: runs[name].astype(float).fillna(0).astype(int) for name in POINT},
+        **{name: runs[name].astype("Float64").astype("Int64") for name in SIZES},
         **{name: runs[name].astype(float) for name in _NUMBERS},
-        **{name: runs[name].fillna("").astype(str) for name in _TEXTS},
+        **{name: runs[name].astype(object).fillna("").astype(str) for name in _TEXTS},
         exact=runs["exact"].eq(True).fillna(False).astype(bool),
-    ).reset_index(drop=True)
+    )
     runs["status"] = runs["status"].astype("category")  # compared many times over
+    _fill_in(runs)
+    runs[SUFFIX] = ""
+    runs[CELL] = number_cells(runs)
     # A run that never started has no digest, but its neighbours on the same instance do.
-    place = [*POINT, "run", "source"]
+    place = [CELL, "run", "source"]
     runs["instance"] = runs["instance"].where(runs["instance"] != "")
     by_place = runs.groupby(["experiment", *place], dropna=False)["instance"]
     runs["instance"] = runs["instance"].fillna(by_place.transform("first"))
     runs["instance"] = runs["instance"].fillna("")
-    runs["case"] = runs.groupby([*place, "instance"], dropna=False).ngroup()
-    runs["length"] = runs["length"].where(runs["status"].isin(MEASURED))
-    runs["best_known"] = runs.groupby(["instance", "problem"])["length"].transform("max")
+    runs[CASE] = runs.groupby([*place, "instance"], dropna=False).ngroup()
+    runs["length"] = runs["length"].mask(runs["status"].isin(NOT_RUN))
+    longest = runs[["length", "published_length"]].max(axis=1)
+    runs[BEST] = longest.groupby([runs["instance"], runs["problem"]]).transform("max")
     return runs
+
+
+def _fill_in(runs: pd.DataFrame) -> None:
+    repeats = runs["reps"].notna() if "reps" in runs else False
+    generator = np.where(runs["source"] != "", "files", np.where(repeats, "repeats", "uniform"))
+    usual = {"generator": generator, "parameters": "n alphabet", "series": runs["solver"]}
+    for name, values in usual.items():
+        runs[name] = runs[name].mask(runs[name] == "", values)
+    # Its n is the mean length, which follows from these two.
+    runs["parameters"] = runs["parameters"].mask(runs["generator"] == "repeats", "alphabet reps")
 
 
 def select(runs: pd.DataFrame, spec: Spec) -> pd.DataFrame:
-    """The runs of the spec's experiments, solvers and points, in the order of its lists."""
-    for column, wanted in (("experiment", spec.experiments), ("solver", spec.solvers)):
-        if wanted:
-            runs = runs[runs[column].isin(wanted)]
-    if spec.where:
-        kept = [
-            point
-            for point in points_of(runs)
-            if all(
-                own.admits(point[name == "alphabet"], point[0]) for name, own in spec.where.items()
-            )
-        ]
-        runs = runs[pd.MultiIndex.from_frame(runs[POINT]).isin(kept)]
+    """The runs of the spec's experiments, solvers and points."""
+    if spec.experiments:
+        runs = runs[runs["experiment"].isin(spec.experiments)]
+    for name, condition in spec.where.items():
+        runs = runs[_admitted(runs, name, condition)]
+    runs = of_solvers(runs, spec.solvers)
     if runs["experiment"].nunique() > 1:
-        runs = _merge_experiments(in_order(runs, "experiment", spec.experiments))
+        rank = {name: index for index, name in enumerate(spec.experiments)}
+        runs = runs.sort_values("experiment", key=lambda names: names.map(rank), kind="stable")
+        runs = _merge_experiments(runs)
     return runs
 
 
-def points_of(runs: pd.DataFrame) -> list[tuple[int, int]]:
-    return sorted(runs[POINT].drop_duplicates().itertuples(index=False, name=None))
+def of_solvers(runs: pd.DataFrame, names: tuple[str, ...]) -> pd.DataFrame:
+    return runs[runs["solver"].isin(solvers_of(runs, names))] if names else runs
 
 
-def solvers_of(runs: pd.DataFrame, order: tuple[str, ...] = ()) -> list[str]:
-    return in_order(runs[["solver"]].drop_duplicates(), "solver", order)["solver"].tolist()
+def solvers_of(runs: pd.DataFrame, names: tuple[str, ...] = ()) -> list[str]:
+    """The labels that the names stand for, in their order. A series stands for its variants."""
+    solvers = runs.drop_duplicates("solver")[["solver", "series", SUFFIX]].to_numpy().tolist()
+    if not names:
+        return [label for label, *_ in solvers]
+    chosen = [
+        label
+        for name in names
+        for label, series, suffix in solvers
+        if name in (series, label.removesuffix(suffix))
+    ]
+    return list(dict.fromkeys(chosen))
 
 
-def in_order(runs: pd.DataFrame, column: str, order: tuple[str, ...]) -> pd.DataFrame:
-    rank = {name: index for index, name in enumerate(order)}
-    return runs.sort_values(column, key=lambda names: names.map(rank), kind="stable")
+def _admitted(runs: pd.DataFrame, name: str, condition: Condition) -> pd.Series:
+    """A point that lacks the parameter is out. A solver that does not vary the option is in."""
+
+    @lru_cache(maxsize=None, typed=True)
+    def admits(value: Any, n: Any) -> bool:
+        n = setting(n)
+        if name == "fraction":
+            value, n = fraction(n, setting(value)), 1
+        return value is not None and condition.admits(option_setting(value), n)
+
+    def lists_it(column: str) -> pd.Series:
+        return runs[column].isin([text for text in runs[column].unique() if name in text.split()])
+
+    varies = lists_it("varied")
+    if name in BUILT_IN_AXES:
+        has_it = runs["alphabet" if name == "fraction" else name].notna()
+    else:
+        has_it = lists_it("parameters") | varies
+    admitted = ~has_it & varies.any()
+    if has_it.any():
+        own = runs[has_it]
+        values = own["alphabet" if name == "fraction" else name].astype(object).fillna("none")
+        admitted[has_it] = np.array(list(map(admits, values, own["n"].astype(float))))
+    return admitted
 
 
 def _merge_experiments(runs: pd.DataFrame) -> pd.DataFrame:
     """Count a run once where experiments overlap, and keep apart what only shares a label."""
     digests = runs["instance"].where(runs["instance"] != "")
-    same_run = digests.groupby([runs[key] for key in ("solver", *POINT, "run", "source")])
+    same_run = digests.groupby([runs[key] for key in ("solver", CELL, "run", "source")])
     differs = same_run.transform("nunique") > 1
-    differs |= runs.groupby("solver")["algorithm"].transform("nunique") > 1
-    ambiguous = runs["solver"].isin(runs["solver"][differs])
-    qualified = runs["solver"] + " (" + runs["experiment"] + ")"
-    runs = runs.assign(solver=runs["solver"].mask(ambiguous, qualified))
-    first = runs.groupby(["solver", *POINT])["experiment"].transform("first")
+    differs |= runs.groupby("solver")["solver_key"].transform("nunique") > 1
+    # Variants are joined in one curve even where the experiments have no label in common.
+    differs |= describe(runs).groupby([runs["series"], runs["varied"]]).transform("nunique") > 1
+    suffix = (" (" + runs["experiment"] + ")").where(
+        runs["series"].isin(runs["series"][differs]), ""
+    )
+    runs = runs.assign(**{"solver": runs["solver"] + suffix, SUFFIX: suffix})
+    first = runs.groupby(["solver", CELL])["experiment"].transform("first")
     return runs[runs["experiment"] == first]
+
+
+def describe(runs: pd.DataFrame) -> pd.Series:
+    """Each run's algorithm, and the options that it does not vary."""
+
+    @cache
+    def words(algorithm: str, options: str, varied: str) -> str:
+        settings = re.split(r" (?=\w+=)", options)
+        fixed = [text for text in settings if text.partition("=")[0] not in varied.split()]
+        return " ".join([algorithm, *fixed]).strip()
+
+    columns = (runs[name].tolist() for name in ("algorithm", "options", "varied"))
+    return pd.Series(list(map(words, *columns)), index=runs.index, dtype=object)

@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 from scipy.special import stdtrit
 
-from rflcs_plots.runs import FINISHED, MEASURED, POINT, WITHOUT_RESULT
+from rflcs_plots.points import CELL
+from rflcs_plots.runs import FINISHED, MEASURED, WITHOUT_RESULT
 
 LOST = ("time_limit", *WITHOUT_RESULT)
 
@@ -16,14 +17,23 @@ def has_metric(runs: pd.DataFrame, metric: str) -> bool:
 
 
 def values_of(runs: pd.DataFrame, metric: str) -> pd.Series:
-    """The metric of each run that has a result. A stopped run's time is its limit."""
+    """The metric of each run that has a result. A stopped run's time is its limit.
+
+    A run that failed or ran out of memory has only the last solution that it reported.
+    """
     if not has_metric(runs, metric):
         return pd.Series(np.nan, index=runs.index)
     values = runs[metric].astype(float)
     if metric == "seconds":
         limits = runs["time_limit"].where(runs["status"] == "time_limit")
         values = values.clip(upper=limits).fillna(limits)
-    return values.where(runs["status"].isin(MEASURED) & np.isfinite(values))
+    counted = runs["status"].isin(MEASURED) | (metric == "length")
+    return values.where(counted & np.isfinite(values))
+
+
+def solved(runs: pd.DataFrame) -> pd.Series:
+    """An exact solver has proved its answer, or a heuristic has run to its end."""
+    return (runs["status"] == "optimal") | (runs["status"].isin(FINISHED) & ~runs["exact"])
 
 
 def upper_bounds(runs: pd.DataFrame) -> pd.Series:
@@ -31,37 +41,35 @@ def upper_bounds(runs: pd.DataFrame) -> pd.Series:
 
 
 def summarize(runs: pd.DataFrame, metric: str) -> pd.DataFrame:
-    """Indexed by solver, n and alphabet.
+    """Indexed by solver and cell.
 
     `count` runs have a value, and `mean`, `deviation`, `lowest` and `highest` describe these.
-    `stopped` of them hit the time limit. For length, `bound` is the mean upper bound where an exact
-    solver left a gap. Each status in `LOST` counts its runs without a value.
+    `stopped` of them were cut short, and `unfinished` were that or lack an exact solver's proof.
+    For length, `bound` is the mean upper bound where an exact solver left a gap. Each status in
+    `LOST` counts its runs without a value.
     """
     values, status = values_of(runs, metric), runs["status"]
     valued = values.notna()
     groups = (
-        runs[["solver", *POINT]]
+        runs[["solver", CELL]]
         .assign(
             value=values,
-            stopped=valued & (status == "time_limit"),
+            stopped=valued & ~status.isin(FINISHED),
+            unfinished=valued & ~solved(runs),
             unproved=valued & runs["exact"] & (status != "optimal"),
             bound=upper_bounds(runs).where(valued),
             **{name: ~valued & (status == name) for name in LOST},
         )
-        .groupby(["solver", *POINT])
+        .groupby(["solver", CELL])
     )
     summary = groups["value"].agg(
         count="count", mean="mean", deviation="std", lowest="min", highest="max"
     )
-    summary = summary.join(groups[["stopped", "unproved", *LOST]].sum())
+    summary = summary.join(groups[["stopped", "unfinished", "unproved", *LOST]].sum())
     bounded = (summary["unproved"] > 0) & (groups["bound"].count() == summary["count"])
     summary["bound"] = groups["bound"].mean().where(bounded & (metric == "length"))
     summary["lost"] = summary[list(LOST)].sum(axis=1)
     return summary
-
-
-def rows_of(summary: pd.DataFrame, solver: str) -> pd.DataFrame:
-    return pd.DataFrame(summary.xs(solver))
 
 
 def solvers_with(runs: pd.DataFrame, metric: str) -> set[str]:

@@ -1,8 +1,10 @@
 import math
 
+import pandas as pd
 import pytest
 from scipy import stats
 
+from plot_data import cells, chart, curves, data_of, table, tables
 from report_data import frame, heuristic, lost, run, stopped
 from rflcs_plots.comparison import mean_with_interval, paired_wins, par2
 from rflcs_plots.specs import TableSpec
@@ -45,8 +47,8 @@ def test_the_comparison_table():
         *(heuristic("quick", number=k, length=10, seconds=0.5) for k in (0, 1)),
         lost("unavailable", "absent"),
     )
-    tables = make_tables(runs, TableSpec(name="t", kind="comparison"))
-    columns = {column.header: column.cells for column in tables[""].columns}
+    made = make_tables(runs, TableSpec(name="t", kind="comparison"))
+    columns = {column.header: column.cells for column in made[""].columns}
     assert columns["Length"] == ["14.0 ± 76.2", "10.0 ± 0.0", ""]
     assert columns["Gap (%)"] == ["10.00", "25.00", ""]
     assert columns["Proved"] == ["1", "0", "0"]
@@ -54,4 +56,44 @@ def test_the_comparison_table():
     assert columns["Longer–shorter"] == ["1–1", "1–1", ""]
     assert columns["Faster–slower"] == ["0–2", "2–0", ""]
     assert columns["Unfinished"] == ["1 time limit", "", "1 unavailable"]
-    assert tables["-pairs"].blocks()[1].rows == [("exact", "", "0–2"), ("quick", "2–0", "")]
+    assert made["-pairs"].blocks()[1].rows == [("exact", "", "0–2"), ("quick", "2–0", "")]
+
+
+UNEVEN = [heuristic("greedy", 50, length=10), heuristic("greedy", 3000, length=120, seconds=9)]
+UNEVEN += [run("auto", 50, length=11)]
+
+
+def test_means_are_over_the_instances_that_all_solvers_share():
+    greedy, auto = cells(*UNEVEN, kind="comparison")
+    assert (greedy["Length"], auto["Length"]) == ("10.0", "11.0")
+    assert [greedy[key] for key in ("Runs", "Shared", "Gap (%)", "PAR2 (s)")] == [
+        *("2", "1", "9.09", "1.000")
+    ]
+    assert "over the 1 instance that all" in table(*UNEVEN, kind="comparison").notes[0]
+
+
+def test_an_instance_without_a_result_leaves_every_mean_but_costs_time():
+    rows = *UNEVEN, lost("time_limit", "auto", 3000), lost("error", "broken", 50)
+    greedy, auto, _ = cells(*rows, lost("error", "broken", 3000), kind="comparison")
+    assert (greedy["Length"], auto["Length"]) == ("10.0 (1 instance)", "11.0 (1 instance)")
+    assert (greedy["PAR2 (s)"], auto["PAR2 (s)"]) == ("5.000", "10.500")
+
+
+def test_solvers_that_share_nothing_have_no_means():
+    assert [row["Length"] for row in cells(*UNEVEN[1:], kind="comparison")] == ["", ""]
+
+
+def test_a_profile_is_over_shared_instances_and_a_cactus_says_who_had_fewer():
+    rows = *UNEVEN[:2], run("auto", 50, seconds=0.5)
+    assert curves(*rows, kind="profile")["greedy"][:2] == [(1, 0), (2, 1)]
+    assert chart(*rows, kind="cactus").curves[1].legend == "auto (of 1 instance)"
+
+
+def test_a_comparison_for_scripts_has_only_numbers():
+    own = tables(*UNEVEN, kind="comparison")
+    data = data_of(own[""]).set_index("solver")
+    assert all(map(pd.api.types.is_numeric_dtype, data.dtypes))
+    assert data.loc["auto", ["length", "length_instances", "longer", "shorter"]].tolist() == [
+        *(11, 1, 1, 0)
+    ]
+    assert data_of(own["-pairs"]).to_numpy().tolist()[0] == ["greedy", "auto", 0, 1, 0, 0]

@@ -2,7 +2,8 @@ import pytest
 
 from report_data import frame, run
 from rflcs_plots.defaults import default_figures
-from rflcs_plots.runs import points_of, select
+from rflcs_plots.points import points_of
+from rflcs_plots.runs import select
 
 
 def names(solvers, points):

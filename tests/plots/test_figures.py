@@ -2,44 +2,19 @@ import matplotlib
 import pandas as pd
 import pytest
 
-from report_data import frame, heuristic, lost, run, stopped
-from rflcs_plots.figures import draw, make_chart, render_all
+from plot_data import axes_of, chart, legend, xy
+from report_data import heuristic, lost, run, stopped
+from rflcs_plots.figures import render_all
 from rflcs_plots.figures.style import assign_styles
-from rflcs_plots.runs import select
-from rflcs_plots.specs import FigureSpec
-
-
-def chart(*rows, published=None, **keys):
-    spec = FigureSpec.model_validate({"name": "f"} | keys)
-    return make_chart(select(frame(*rows), spec), spec, published)
-
-
-def axes_of(chart):
-    return draw(chart, assign_styles([[curve.style_key for curve in chart.curves]])).axes[0]
-
-
-def legend(chart):
-    return [text.get_text() for text in axes_of(chart).get_legend().get_texts()]
-
-
-def xy(curve):
-    return list(zip(curve.points["x"], curve.points["y"], strict=True))
 
 
 def test_the_legend_follows_the_ends_of_the_curves_and_stays_off_the_data():
-    times = {"falls": (9, 1), "rises": (1, 8), "flat": (4, 4)}
+    times = {"falls": (7, 1), "rises": (1, 6), "flat": (4, 4)}
     rows = [run(s, n, seconds=t) for s in times for n, t in zip((100, 200), times[s], strict=True)]
     figure = chart(lost("unavailable", "cplex"), *rows)
     assert legend(figure) == ["rises", "flat", "falls", "cplex (unavailable)"]
     axes = axes_of(figure)
     assert axes.get_legend().get_window_extent().x0 >= axes.get_window_extent().x1
-
-
-def test_unfinished_points_are_hollow_and_missing_ones_named():
-    figure = chart(run(n=100), stopped(n=200), lost("skipped", n=300))
-    (hollow,) = [line for line in axes_of(figure).lines if line.get_markerfacecolor() == "white"]
-    assert hollow.get_xydata().tolist() == [[200, 10]]
-    assert legend(figure) == ["a (skipped at 1 point)", "has unfinished runs", "time limit"]
 
 
 @pytest.mark.parametrize(
@@ -107,7 +82,7 @@ def test_styles_hold_across_figures_and_a_dozen_stay_distinct():
     assert assign_styles([["greedy"]])["greedy"] == assign_styles([["x", "greedy"]])["greedy"]
 
 
-@pytest.mark.parametrize("kind", ["line", "cactus", "profile", "heatmap"])
+@pytest.mark.parametrize("kind", ["line", "cactus", "profile", "heatmap", "anytime"])
 @pytest.mark.parametrize("row", [lost("unavailable"), run(n=0, alphabet=0, seconds=0)])
 def test_nothing_to_draw_is_no_error(kind, row, recwarn):
     axes = axes_of(chart(row, kind=kind, log_x=True, log_y=True))

@@ -1,22 +1,9 @@
-import csv
-import io
-
 import pandas as pd
 import pytest
 
-from report_data import frame, heuristic, lost, run, stopped
-from rflcs_plots.runs import select
-from rflcs_plots.specs import TableSpec
-from rflcs_plots.tables import FORMATS, make_tables
-
-
-def table(*rows, published=None, **keys):
-    spec = TableSpec.model_validate({"name": "t"} | keys)
-    return make_tables(select(frame(*rows), spec), spec, published)[""]
-
-
-def cells(*rows, **keys):
-    return list(csv.DictReader(io.StringIO(FORMATS["csv"](table(*rows, **keys)))))
+from plot_data import cells, data_of, table
+from report_data import heuristic, lost, run, stopped
+from rflcs_plots.tables import FORMATS
 
 
 @pytest.mark.parametrize(
@@ -70,7 +57,7 @@ def test_solvers_points_and_metrics_are_chosen():
 
 def test_a_run_shared_by_two_experiments_counts_once():
     rows = run(), run(experiment="f"), run(n=200, experiment="f")
-    assert table(*rows, experiments=["e", "f"]).notes[0].startswith("Means of 1 run,")
+    assert table(*rows, experiments=["e", "f"]).notes[0].startswith("Means of 1 run.")
 
 
 def test_one_label_on_different_instances_is_kept_apart():
@@ -111,3 +98,21 @@ def test_a_long_latex_table_goes_on_over_pages():
 def test_the_repeats_generator_has_its_own_column():
     rows = cells(run(n=150, reps=5), run(n=100, reps=3))
     assert [(row["n"], row["reps"]) for row in rows] == [("100", "3"), ("150", "5")]
+
+
+def test_the_csv_for_scripts_has_signs_ranges_and_counts_in_columns_of_their_own():
+    rows = run(), stopped(number=1, length=18, upper_bound=25), lost("error", number=2)
+    theirs = pd.DataFrame(
+        [("a", 100, 50, "seconds", ">=", 1800, None)],
+        columns=["series", "n", "alphabet", "metric", "relation", "value", "value_high"],
+    )
+    data = data_of(table(*rows, lost("skipped", "+1"), published=theirs))
+    texts = [name for name in data if not pd.api.types.is_numeric_dtype(data[name])]
+    assert texts == ["solver", "metric", "relation", "published_relation"]
+    shown = ["n", "solver", "metric", "value", "relation", "upper", "runs", "stopped", "lost_error"]
+    assert data[[*shown, "published"]].astype(object).fillna("").to_numpy().tolist() == [
+        [100, "a", "length", 19, "range", 22.5, 2, 1, 1, ""],
+        [100, "'+1", "length", "", "", "", 0, 0, 0, ""],
+        [100, "a", "seconds", 5.5, ">=", "", 2, 1, 1, 1800],
+        [100, "'+1", "seconds", "", "", "", 0, 0, 0, ""],
+    ]

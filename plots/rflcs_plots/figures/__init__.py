@@ -12,6 +12,7 @@ from matplotlib.figure import Figure
 from matplotlib.text import Text
 
 from rflcs_plots.escape import wrapped
+from rflcs_plots.figures.anytime import anytime_chart
 from rflcs_plots.figures.chart import Chart
 from rflcs_plots.figures.distributions import cactus_chart, profile_chart
 from rflcs_plots.figures.fingerprint import fingerprint
@@ -46,6 +47,8 @@ def make_chart(
         return cactus_chart(runs, spec)
     if spec.kind == "profile":
         return profile_chart(runs, spec)
+    if spec.kind == "anytime":
+        return anytime_chart(runs, spec)
     return means_chart(runs, spec, published)
 
 
@@ -54,12 +57,11 @@ def draw(chart: Chart, styles: Mapping[str, Style]) -> Figure:
     figure = Figure(_AXES_INCHES, _DOTS_PER_INCH)
     FigureCanvasAgg(figure)
     axes = figure.add_axes((0, 0, 1, 1))
-    axes.set_title(wrapped(chart.title, 64))
     axes.set(xlabel=wrapped(chart.x_label, 64), ylabel=wrapped(chart.y_label, 48))
     if chart.spec.kind == "heatmap" and chart.has_values:
         draw_heatmap(figure, axes, chart)
     else:
-        draw_lines(axes, chart, styles)
+        draw_lines(figure, axes, chart, styles)
     if hasattr(Text, "set_fontfeatures"):  # a ligature makes the PDF embed the font twice
         for text in figure.findobj(Text):
             text.set_fontfeatures(("-liga",))

@@ -8,11 +8,13 @@ from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
+from rflcs_plots.escape import wrapped
 from rflcs_plots.figures.chart import Chart
-from rflcs_plots.slices import share_of_n
+from rflcs_plots.shares import share_of_n
+from rflcs_plots.slices import MOST_CATEGORIES
 
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
-_TICK_CHARACTERS = 56  # fit side by side under the axes
+_CHARACTERS_AN_INCH = 12  # of ticks, side by side
 
 
 def tick_text(value: float) -> str:
@@ -26,6 +28,8 @@ def tick_text(value: float) -> str:
 
 
 def x_text(chart: Chart, value: float) -> str:
+    if chart.categories:
+        return wrapped(chart.categories[int(value)], 32)
     if chart.spec.x != "fraction":
         return tick_text(value)
     fraction = Fraction(value).limit_denominator(100)
@@ -34,15 +38,15 @@ def x_text(chart: Chart, value: float) -> str:
 
 
 def x_values(chart: Chart) -> list[float]:
-    return sorted({x for curve in chart.curves for x in curve.points["x"]})
+    return sorted({x for curve in chart.curves for x in curve.points["x"].dropna()})
 
 
 def set_scales(axes: Axes, chart: Chart) -> None:
     """Call once the data is drawn. A log axis needs something positive to show."""
     spec, xs = chart.spec, x_values(chart)
-    if spec.log_x and any(x > 0 for x in xs):
+    if spec.log_x and any(x > 0 for x in xs) and not chart.categories:
         axes.set_xscale("log", nonpositive="mask")
-    if spec.log_y and any((curve.points["y"] > 0).any() for curve in chart.curves):
+    if spec.log_y and any((c.points["y"] > 0).any() for c in chart.curves + chart.published):
         axes.set_yscale("log", nonpositive="mask")
     axes.autoscale_view()
     low, high = axes.get_ylim()
@@ -56,10 +60,29 @@ def set_scales(axes: Axes, chart: Chart) -> None:
         axes.set_ylim(low, high)
     for axis in (axes.xaxis, axes.yaxis):
         format_ticks(axis)
-    if spec.kind == "line" and _have_room(axes, chart, xs):
+    whole = spec.kind == "cactus" or (spec.kind == "line" and all(x % 1 == 0 for x in xs))
+    if chart.categories:
+        _name_categories(axes, chart)
+    elif spec.kind == "line" and _have_room(axes, chart, xs):
         axes.set_xticks(xs, [x_text(chart, x) for x in xs])
-    elif spec.kind != "profile" and spec.x != "fraction" and axes.get_xscale() == "linear":
+    elif whole and axes.get_xscale() == "linear":
         axes.xaxis.set_major_locator(MaxNLocator(7, integer=True, steps=[1, 2, 2.5, 5, 10]))
+
+
+def _name_categories(axes: Axes, chart: Chart) -> None:
+    places = range(0, len(chart.categories), math.ceil(len(chart.categories) / MOST_CATEGORIES))
+    room = _tick_characters(axes) // len(places) - 1
+    names = [x_text(chart, at) for at in places]
+    stacked = [name.replace(", ", "\n") for name in names]
+    axes.set_xlim(-0.5, len(chart.categories) - 0.5)
+    if all(len(line) <= room for name in stacked for line in name.splitlines()):
+        axes.set_xticks(places, stacked)
+    else:
+        axes.set_xticks(places, names, rotation=45, ha="right", rotation_mode="anchor")
+
+
+def _tick_characters(axes: Axes) -> float:
+    return axes.get_window_extent().width / axes.figure.dpi * _CHARACTERS_AN_INCH
 
 
 def format_ticks(axis: Axis) -> None:
@@ -84,12 +107,12 @@ def _power_of_ten(value: float) -> str:
 
 def _have_room(axes: Axes, chart: Chart, xs: list[float]) -> bool:
     """Whether the grid's own sizes can be the ticks without touching."""
-    if not xs or (axes.get_xscale() == "log" and xs[0] <= 0):
+    if axes.get_xscale() == "log" and xs[0] <= 0:
         return False
     scale = math.log if axes.get_xscale() == "log" else float
     left, right = map(scale, axes.get_xlim())
     return all(
-        (scale(second) - scale(first)) / (right - left) * _TICK_CHARACTERS
+        (scale(second) - scale(first)) / (right - left) * _tick_characters(axes)
         >= (len(x_text(chart, first)) + len(x_text(chart, second))) / 2 + 1
         for first, second in pairwise(xs)
     )

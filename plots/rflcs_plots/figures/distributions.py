@@ -3,10 +3,13 @@
 import numpy as np
 import pandas as pd
 
-from rflcs_plots.comparison import scores
+from rflcs_plots.best_known import with_published
+from rflcs_plots.comparison import attempted, on_shared_instances, scores
+from rflcs_plots.conditions import conditions_notes
 from rflcs_plots.figures.chart import Chart, Curve
+from rflcs_plots.figures.limits import limit_remarks, limits_in_view
 from rflcs_plots.metrics import count_of, metric_label
-from rflcs_plots.runs import solvers_of
+from rflcs_plots.runs import CASE, solvers_of
 from rflcs_plots.specs import FigureSpec
 from rflcs_plots.summary import LOST, solvers_with, status_words
 
@@ -16,24 +19,38 @@ _RESOLUTION = 1e-9  # keeps a ratio to a best value of zero finite
 
 def cactus_chart(runs: pd.DataFrame, spec: FigureSpec) -> Chart:
     """Each solver's solved instances, from its cheapest to its dearest."""
-    table = scores(runs, spec.y).abs()
+    shown = with_published(runs, spec.y)
+    table = scores(shown, spec.y).abs()
     steps = {}
     for solver in table.columns:
         values, ranks = _sorted_finite(table[solver])
         steps[solver] = pd.DataFrame({"x": ranks, "y": values})
-    instances = count_of(runs["case"].nunique(), "instance")
+    instances = count_of(runs[CASE].nunique(), "instance")
     note = (
         f"Each solver's finished runs, sorted, out of {instances}. "
         "Unfinished runs are left out, so a curve that ends early has solved fewer."
     )
     labels = spec.x_label or "Instances solved", spec.y_label or metric_label(spec.y)
-    return Chart(spec, spec.title or "", *labels, _curves(runs, spec, steps), [note])
+    given = {
+        str(solver): f"of {count_of(count, 'instance')}"
+        for solver, count in table.count().items()
+        if count < len(table)
+    }
+    return Chart(
+        spec,
+        spec.title or "",
+        *labels,
+        _curves(shown, spec, steps, given),
+        [note, *conditions_notes(runs)],
+        limits_in_view(runs) if spec.y == "seconds" else [],
+    )
 
 
 def profile_chart(runs: pd.DataFrame, spec: FigureSpec) -> Chart:
     """Dolan and Moré's performance profile."""
     ratios: dict[str, pd.Series] = {}
-    for _, part in runs.groupby("problem"):
+    shared = on_shared_instances(attempted(runs))
+    for _, part in shared.groupby("problem"):
         table = scores(part, spec.y)
         best = table.min(axis=1).abs().clip(_RESOLUTION)
         sizes = table.abs().clip(_RESOLUTION)
@@ -51,8 +68,9 @@ def profile_chart(runs: pd.DataFrame, spec: FigureSpec) -> Chart:
             x, y = [1, *values, widest * 1.05], [0, *shares, shares[-1]]
             steps[solver] = pd.DataFrame({"x": x, "y": y}).drop_duplicates("x", keep="last")
     note = (
-        "The share of its instances on which a solver is within a factor of the best solver of the "
-        "same problem. An unfinished run is within no factor"
+        f"Of the {count_of(shared[CASE].nunique(), 'instance')} that all solvers were given, the "
+        "share on which a solver is within a factor of the best solver of the same problem. An "
+        "unfinished run is within no factor"
         + (", unless it has a length." if spec.y == "length" else ".")
     )
     measure = metric_label(spec.y).split(" (")[0]
@@ -60,7 +78,8 @@ def profile_chart(runs: pd.DataFrame, spec: FigureSpec) -> Chart:
         spec.x_label or f"{measure}: factor from the best",
         spec.y_label or "Share of instances",
     )
-    return Chart(spec, spec.title or "", *labels, _curves(runs, spec, steps), [note])
+    curves = _curves(runs, spec, steps, {})
+    return Chart(spec, spec.title or "", *labels, curves, [note, *conditions_notes(runs)])
 
 
 def _sorted_finite(column: pd.Series) -> tuple[np.ndarray, np.ndarray]:
@@ -70,12 +89,16 @@ def _sorted_finite(column: pd.Series) -> tuple[np.ndarray, np.ndarray]:
     return values[ranks - 1], ranks
 
 
-def _curves(runs: pd.DataFrame, spec: FigureSpec, steps: dict[str, pd.DataFrame]) -> list[Curve]:
+def _curves(
+    runs: pd.DataFrame, spec: FigureSpec, steps: dict[str, pd.DataFrame], remarks: dict[str, str]
+) -> list[Curve]:
     statuses = set(runs[["solver", "status"]].drop_duplicates().itertuples(index=False, name=None))
-    curves = []
-    for solver in filter(solvers_with(runs, spec.y).__contains__, solvers_of(runs, spec.solvers)):
+    curves, limits = [], limit_remarks(runs)
+    solvers = dict.fromkeys(solvers_of(runs, spec.solvers) + solvers_of(runs))
+    for solver in filter(solvers_with(runs, spec.y).__contains__, solvers):
         points = steps.get(solver, pd.DataFrame({"x": [], "y": []}))
         causes = [status_words(status) for status in LOST if (solver, status) in statuses]
-        remark = ", ".join(causes) if points.empty else ""
+        said = [limits.get(solver), *(causes if points.empty else [remarks.get(solver)])]
+        remark = ", ".join(filter(None, said))
         curves.append(Curve(solver, solver, points.assign(unfinished=False), remark=remark))
     return curves

@@ -13,14 +13,10 @@ from rflcs_plots.figures.style import Style
 
 
 def fingerprint(chart: Chart, styles: Mapping[str, Style]) -> str:
-    parts = [_drawing_code(), repr(replace(chart, curves=[]))]
-    for curve in chart.curves:
-        frames = [
-            part.to_dict("list") for part in (curve.points, curve.published) if part is not None
-        ]
-        parts.append(
-            repr((curve.legend, curve.dash, curve.joined, styles[curve.style_key], frames))
-        )
+    parts = [_drawing_code(), repr(replace(chart, curves=[], published=[]))]
+    for curve in chart.curves + chart.published:
+        whole = curve._asdict() | {"points": curve.points.to_dict("list")}
+        parts.append(repr((whole, styles[curve.style_key])))
     return hashlib.sha256(ascii(parts).encode()).hexdigest()[:24]
 
 

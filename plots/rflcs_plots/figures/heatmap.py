@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 
 from rflcs_plots.escape import wrapped
 from rflcs_plots.figures.axes import format_ticks, x_text, x_values
-from rflcs_plots.figures.chart import Chart
+from rflcs_plots.figures.chart import Chart, Curve
 
 _CELL_INCHES = (0.5, 0.24)
 _LEAST_INCHES = (3.5, 1.6)
@@ -18,8 +18,9 @@ _SHORT_CAUSES = {"time_limit": "time", "memory_limit": "memory", "unavailable": 
 
 
 def draw_heatmap(figure: Figure, axes: Axes, chart: Chart) -> None:
-    xs = x_values(chart)
-    rows = [curve.points.drop_duplicates("x").set_index("x").reindex(xs) for curve in chart.curves]
+    xs = x_values(chart) or [0]
+    rows = [_row(curve, xs) for curve in chart.curves]
+    axes.set_title(wrapped(chart.title, 64))
     shape = np.array([len(xs), len(rows)])
     width, height = np.maximum(np.minimum(shape, _MOST_WRITTEN) * _CELL_INCHES, _LEAST_INCHES)
     figure.set_size_inches(width, height)
@@ -35,6 +36,12 @@ def draw_heatmap(figure: Figure, axes: Axes, chart: Chart) -> None:
     _label_cells(axes, [x_text(chart, x) for x in xs], names)
     for at, row in enumerate(rows if written else []):
         _write_cells(axes, at, row, norm)
+
+
+def _row(curve: Curve, xs: list[float]) -> pd.DataFrame:
+    if curve.level:
+        return curve.points.iloc[[0] * len(xs)]
+    return curve.points.drop_duplicates("x").set_index("x").reindex(xs)
 
 
 def _label_cells(axes: Axes, columns: list[str], rows: list[str]) -> None:

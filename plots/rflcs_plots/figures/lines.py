@@ -1,147 +1,119 @@
-"""Draws curves, and their legend beside the axes."""
+"""Draws a chart's curves on one pair of axes, or with the published ones on a second."""
 
-import math
 from collections.abc import Mapping
 from typing import Any
 
 from matplotlib.axes import Axes
-from matplotlib.lines import Line2D
+from matplotlib.figure import Figure
+from matplotlib.transforms import offset_copy
 
 from rflcs_plots.escape import wrapped
 from rflcs_plots.figures.axes import set_scales, x_values
 from rflcs_plots.figures.chart import Chart, Curve
+from rflcs_plots.figures.legend import LIMIT, draw_legend
+from rflcs_plots.figures.marks import (
+    OVERLAID,
+    Look,
+    draw_level,
+    draw_means,
+    draw_progress,
+    draw_steps,
+    look_of,
+)
+from rflcs_plots.figures.strip import draw_strip
 from rflcs_plots.figures.style import Style
+from rflcs_plots.metrics import is_effort
 
-_DASHES = ("-", (0, (5, 2)), (0, (6, 1.5, 1.5, 1.5)))
-_DOTTED: dict[str, Any] = {"linestyle": (0, (1, 1.5)), "linewidth": 1.1, "marker": "+"}
-_LIMIT: dict[str, Any] = {"color": "0.45", "linestyle": (0, (3, 3)), "linewidth": 0.8}
-_MARKER_SIZES = {"*": 7.5, "D": 4.2, "s": 4.5, "P": 5.8, "X": 5.8}
-_MOST_MARKERS = 24
-_LEGEND_ROWS = 18
-_LEGEND_WIDTH = 34
+_PANEL_INCHES = 3.4
+_GAP_INCHES = 0.3
+_TITLE_POINTS = 6  # above whatever is below it
 
 
-def draw_lines(axes: Axes, chart: Chart, styles: Mapping[str, Style]) -> None:
-    lone = chart.spec.kind == "line" and len(x_values(chart)) == 1
-    entries = []
-    for rank, curve in enumerate(chart.legend_order()):
-        look = _look(curve, styles[curve.style_key])
-        entries.append((_handle(curve, look), _legend_text(curve)))
-        if lone:
-            curve = _moved_aside(curve, (rank + 0.5) / len(chart.curves) - 0.5)
-        if chart.spec.kind == "line":
-            _draw_means(axes, curve, look, band_alpha=0.15 if len(chart.curves) < 5 else 0.09)
-        else:
-            _draw_steps(axes, curve, look, stairs=chart.spec.kind == "profile")
-    if chart.time_limit is not None:
-        axes.axhline(chart.time_limit, zorder=1, **_LIMIT)
-    if chart.has_values or any(curve.published is not None for curve in chart.curves):
+def draw_lines(figure: Figure, axes: Axes, chart: Chart, styles: Mapping[str, Style]) -> None:
+    ours = [(curve, look_of(curve, styles[curve.style_key])) for curve in chart.legend_order()]
+    theirs = [(curve, look_of(curve, styles[curve.style_key])) for curve in chart.published]
+    panels = [axes, _second_panel(figure, axes)] if chart.beside else [axes]
+    if not chart.beside:
+        theirs = [(curve, look | OVERLAID) for curve, look in theirs]
+    _draw_curves(panels[-1], chart, theirs)
+    _draw_curves(axes, chart, ours)
+    _draw_limits(axes, chart)
+    height = draw_strip(axes, ours) + _TITLE_POINTS
+    if chart.has_values or chart.published or height > _TITLE_POINTS:
         set_scales(axes, chart)
     else:
-        axes.set(xticks=[], yticks=[])
-        axes.text(0.5, 0.5, "No run has a result", ha="center", transform=axes.transAxes)
-    axes.grid(color="0.9", linewidth=0.6)
-    _legend(axes, entries + _keys(chart))
+        axes.set(xticks=[])
+    if not chart.has_values and not chart.published:
+        axes.set(yticks=[])
+        axes.text(0.5, 0.5, "Nothing was measured", ha="center", transform=axes.transAxes)
+    for panel in panels:
+        panel.grid(color="0.9", linewidth=0.6)
+    _draw_titles(panels, chart, height)
+    draw_legend(panels[-1], chart, ours)
 
 
-def _look(curve: Curve, style: Style) -> dict[str, Any]:
-    return {
-        "color": style.colour,
-        "marker": style.marker,
-        "markersize": _MARKER_SIZES.get(style.marker, 5),
-        "linestyle": _DASHES[curve.dash] if curve.joined else "none",
-        "linewidth": 1.3,
-    }
+def _second_panel(figure: Figure, axes: Axes) -> Axes:
+    width = 2 * _PANEL_INCHES + _GAP_INCHES
+    figure.set_figwidth(width)
+    share = _PANEL_INCHES / width
+    axes.set_position((0, 0, share, 1))
+    second = figure.add_axes((1 - share, 0, share, 1), sharex=axes, sharey=axes)
+    second.set_xlabel(axes.get_xlabel())
+    second.tick_params(labelleft=False)
+    return second
 
 
-def _handle(curve: Curve, look: dict[str, Any]) -> Line2D:
-    if curve.points["y"].notna().any():
-        return Line2D([], [], **look)
-    if curve.published is not None:
-        return Line2D([], [], color=look["color"], **_DOTTED)
-    return Line2D([], [], linestyle="none")
-
-
-def _legend_text(curve: Curve) -> str:
-    if len(curve.legend) <= _LEGEND_WIDTH or not curve.remark:
-        return wrapped(curve.legend, _LEGEND_WIDTH)
-    return f"{wrapped(curve.label, _LEGEND_WIDTH)}\n{wrapped(f'({curve.remark})', _LEGEND_WIDTH)}"
-
-
-def _moved_aside(curve: Curve, offset: float) -> Curve:
-    """Where all curves are one point at one x, they stand side by side."""
-    points = curve.points.assign(x=curve.points["x"] * (1 + offset / 20))
-    theirs = None if curve.published is None else curve.published.assign(x=points["x"].iloc[0])
-    return curve._replace(points=points, published=theirs)
-
-
-def _draw_means(axes: Axes, curve: Curve, look: dict[str, Any], band_alpha: float) -> None:
-    points, colour = curve.points, look["color"]
-    if curve.published is not None:
-        axes.plot(curve.published["x"], curve.published["y"], color=colour, **_DOTTED)
-    drawn = points["y"].notna()
-    if not drawn.any():
+def _draw_titles(panels: list[Axes], chart: Chart, height: float) -> None:
+    if not chart.beside:
+        panels[0].set_title(wrapped(chart.title, 64), pad=height)
         return
-    axes.update_datalim(points[["x"]].assign(y=points["y"].mean()).to_numpy(), updatey=False)
-    _draw_spread(axes, curve, colour, band_alpha)
-    if not (unproved := points.dropna(subset="bound")).empty:
-        axes.vlines(unproved["x"], unproved["y"], unproved["bound"], color=colour, linewidth=0.7)
-        axes.plot(unproved["x"], unproved["bound"], "_", color=colour)
-    every = math.ceil(len(points) / _MOST_MARKERS) if curve.joined and drawn.all() else 1
-    axes.plot(points["x"], points["y"], markevery=every, **look)
-    if not (unfinished := points[points["unfinished"] & drawn]).empty:
-        hollow: dict[str, Any] = look | {
-            "linestyle": "none",
-            "markerfacecolor": "white",
-            "zorder": 3,
-        }
-        axes.plot(unfinished["x"], unfinished["y"], **hollow)
+    for panel, title in zip(panels, ("This run", "Published"), strict=True):
+        panel.set_title(title, pad=height, size=9)
+    figure: Any = panels[0].figure
+    above = offset_copy(figure.transFigure, figure, y=height + 14, units="points")
+    figure.text(0.5, 1, wrapped(chart.title, 90), ha="center", size=10, transform=above)
 
 
-def _draw_spread(axes: Axes, curve: Curve, colour: str, alpha: float) -> None:
-    """A band along the line, and a bar at each point that no line reaches."""
-    points = alone = curve.points
-    if curve.joined:
-        axes.fill_between(points["x"], points["low"], points["high"], fc=colour, alpha=alpha)
-        alone = points[points["y"].shift(1).isna() & points["y"].shift(-1).isna()]
-    if not (alone := alone.dropna(subset="y")).empty:
-        axes.vlines(alone["x"], alone["low"], alone["high"], color=colour, alpha=0.3, linewidth=4)
+def _draw_curves(axes: Axes, chart: Chart, curves: list[tuple[Curve, Look]]) -> None:
+    kind, xs = chart.spec.kind, x_values(chart)
+    alpha = 0.15 if len(chart.curves) < 5 else 0.09
+    axes.update_datalim([(x, 1) for x in xs], updatey=False)
+    for curve, look in curves:
+        if curve.level:
+            draw_level(axes, curve, look, alpha)
+        elif kind == "line":
+            draw_means(
+                axes, _moved_aside(curve, chart), look, alpha, effort=is_effort(chart.spec.y)
+            )
+        elif kind == "anytime":
+            draw_progress(axes, curve, look, until=max(xs, default=0))
+        else:
+            draw_steps(axes, curve, look, stairs=kind == "profile")
 
 
-def _draw_steps(axes: Axes, curve: Curve, look: dict[str, Any], *, stairs: bool) -> None:
-    count = len(curve.points)
-    marked = list(range(count - 1, -1, -max(1, count // 8)))
-    style = "steps-post" if stairs else "default"
-    axes.plot(curve.points["x"], curve.points["y"], drawstyle=style, markevery=marked, **look)
+def _moved_aside(curve: Curve, chart: Chart) -> Curve:
+    """At a category, or where there is only one x, the curves stand side by side."""
+    if not chart.categories and len(x_values(chart)) > 1:
+        return curve
+    labels = [other.label for other in chart.curves if not other.level]
+    offset, x = (labels.index(curve.label) + 0.5) / len(labels) - 0.5, curve.points["x"]
+    room = min(0.7, 0.15 * len(labels)) if chart.categories else x.replace(0, 1) / 20
+    return curve._replace(points=curve.points.assign(x=x + offset * room))
 
 
-def _keys(chart: Chart) -> list[tuple[Line2D, str]]:
-    keys = []
-    if chart.has_unfinished_points:
-        hollow = Line2D([], [], color="0.3", marker="o", markersize=5, mfc="white", ls="none")
-        keys.append((hollow, "has unfinished runs"))
-    if any("bound" in c.points and c.points["bound"].notna().any() for c in chart.curves):
-        keys.append((Line2D([], [], color="0.3", marker="_", ls="none"), "mean upper bound"))
-    if chart.time_limit is not None:
-        keys.append((Line2D([], [], **_LIMIT), "time limit"))
-    if any(curve.published is not None for curve in chart.curves):
-        keys.append((Line2D([], [], color="0.3", **_DOTTED), "published"))
-    return keys
-
-
-def _legend(axes: Axes, entries: list[tuple[Line2D, str]]) -> None:
-    if not entries:
-        return
-    # The texts are set afterwards, since matplotlib drops a label that starts with an underscore.
-    legend = axes.legend(
-        [handle for handle, _ in entries],
-        ["label"] * len(entries),
-        loc="upper left",
-        bbox_to_anchor=(1.01, 1),
-        ncols=math.ceil(len(entries) / max(_LEGEND_ROWS, 3 * math.isqrt(len(entries)))),
-        frameon=False,
-        borderaxespad=0,
-        handlelength=2.6,
-    )
-    for text, (_, label) in zip(legend.get_texts(), entries, strict=True):
-        text.set_text(label)
+def _draw_limits(axes: Axes, chart: Chart) -> None:
+    upright = chart.spec.kind == "anytime"
+    for limit in chart.time_limits:
+        (axes.axvline if upright else axes.axhline)(limit, zorder=1, **LIMIT)
+        axes.update_datalim([(limit, limit)], updatex=upright, updatey=not upright)
+        if len(chart.time_limits) > 1:
+            axes.annotate(
+                f"{limit:g} s",
+                (limit, 0) if upright else (1, limit),
+                xycoords=axes.get_xaxis_transform() if upright else axes.get_yaxis_transform(),
+                xytext=(-2, 2),
+                textcoords="offset points",
+                ha="right",
+                size=7,
+                color=LIMIT["color"],
+            )

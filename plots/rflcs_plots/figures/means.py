@@ -1,103 +1,101 @@
 """The curves of a line figure or heat map: the mean of a metric along an axis."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
+from rflcs_plots.best_known import with_published
+from rflcs_plots.conditions import conditions_notes
 from rflcs_plots.figures.chart import Chart, Curve
-from rflcs_plots.metrics import AXIS_LABELS, count_of, metric_label
-from rflcs_plots.runs import POINT, points_of, solvers_of
-from rflcs_plots.slices import Slice, fraction_of, main_axis, slices
-from rflcs_plots.specs import Axis, FigureSpec, Spread
-from rflcs_plots.summary import LOST, half_interval, rows_of, solvers_with, status_words, summarize
+from rflcs_plots.figures.limits import limit_remarks, limits_in_view
+from rflcs_plots.figures.overlay import published_points, with_overlay
+from rflcs_plots.figures.positions import Positions, usual_x
+from rflcs_plots.figures.strands import names_of, strands_of
+from rflcs_plots.metrics import axis_label, count_of, is_effort, is_time, metric_label
+from rflcs_plots.points import points_of
+from rflcs_plots.slices import slices
+from rflcs_plots.specs import FigureSpec, Spread
+from rflcs_plots.summary import LOST, half_interval, status_words, summarize
 
-_DASHES = 3
-_USUAL_X: dict[str, Axis] = {"n": "alphabet", "alphabet": "n", "fraction": "n"}
 _SPREADS = {
     "interval": "Means, in bands of their 95% intervals.",
     "deviation": "Means, in bands of one standard deviation.",
     "range": "Means, in bands from the lowest run to the highest.",
     "none": "Means.",
 }
-_STARRED = "Means. A value marked * has unfinished runs."
-_OVERLAY = "Dotted lines are the values published in table {}."
+_HOLLOW = (
+    "A hollow marker has unfinished runs: those that were stopped count with what they had "
+    "reached, and those without a result are left out."
+)
+_FLOORS = "No line joins it, and an arrow says that the true mean is higher."
+_NO_MEAN = "No mean is drawn where half of the runs or more have no result."
+_NO_TIME = "No time is drawn where most runs are unfinished, or half have no result."
+_STARRED = "Means. A value marked * has unfinished runs, which count with what they had reached."
 
 
 def means_chart(runs: pd.DataFrame, spec: FigureSpec, published: pd.DataFrame | None) -> Chart:
-    points = points_of(runs)
-    x = spec.x or _USUAL_X.get(spec.curves) or main_axis(points)
+    x = spec.x or usual_x(runs, spec.curves)
     spec = spec.model_copy(update={"x": x})
-    parts = slices(points, x, spec.curves)
-    if spec.kind == "heatmap" and not parts[0].fixed:
-        parts = slices(points, x, "alphabet")
-    solvers = list(filter(solvers_with(runs, spec.y).__contains__, solvers_of(runs, spec.solvers)))
-    plotted, curves = _plotted(summarize(runs, spec.y), spec), []
-    for solver_at, solver in enumerate(solvers):
-        own = rows_of(plotted, solver)
-        for part_at, part in enumerate(parts):
-            if not (rows := own[own.index.isin(part.points)]).empty:
-                at, counts = (solver_at, part_at), (len(solvers), len(parts))
-                label, key, dash = _names(spec, solver, part, at, counts)
-                theirs = _published(published, spec, solver, part)
-                curve = Curve(label, key, _along_x(rows), dash, _remark(rows), theirs)
-                curves.append(curve._replace(joined=bool(part.fixed)))
-    if _dwarfed(curves):
-        spec = spec.model_copy(update={"log_y": True, "y_min": None, "y_max": None})
-    return Chart(
+    shown = with_published(runs, spec.y)
+    strands = strands_of(shown, _with_rows(runs, spec), x)
+    title, names = names_of(strands, spec.curves)
+    positions = Positions(x, strands)
+    plotted, limits = _plotted(summarize(shown, spec.y), spec), limit_remarks(runs)
+    curves, theirs = [], []
+    for strand, (label, key, dash) in zip(strands, names, strict=True):
+        xs = positions.of(strand)
+        rows = plotted.loc[[(variant.label, point.cell) for variant, point in strand.members]]
+        points = rows.assign(x=xs).sort_values("x", ignore_index=True)
+        level = bool(points["x"].isna().all())
+        remarks = [limits.get(variant.label) for variant, _ in strand.members]
+        remark = ", ".join(filter(None, dict.fromkeys([*remarks, _why_missing(points)])))
+        joined = strand.joined and not positions.categories
+        curves.append(Curve(label, key, points, dash, remark, joined, level))
+        if published is not None and not level:
+            theirs.append(
+                curves[-1]._replace(points=published_points(published, spec.y, strand, xs))
+            )
+    chart = Chart(
         spec,
-        _shared(spec, solvers, parts) if spec.title is None else spec.title,
-        spec.x_label or AXIS_LABELS[x],
+        title if spec.title is None else spec.title,
+        spec.x_label or axis_label(x),
         spec.y_label or metric_label(spec.y),
         curves,
-        _notes(spec, curves),
-        _limit_hit(runs, spec),
+        time_limits=limits_in_view(runs) if spec.y == "seconds" else [],
+        categories=positions.categories,
     )
+    chart = replace(chart, notes=_notes(chart) + conditions_notes(runs))
+    return with_overlay(chart, [curve for curve in theirs if not curve.points.empty])
 
 
-def _shared(spec: FigureSpec, solvers: list[str], parts: list[Slice]) -> str:
-    """What all curves have in common and their labels leave unsaid."""
-    if len(parts) == 1 and spec.curves == "solver":
-        return parts[0].label
-    return solvers[0] if len(solvers) == 1 else ""
-
-
-def _names(
-    spec: FigureSpec, solver: str, part: Slice, at: tuple[int, int], counts: tuple[int, int]
-) -> tuple[str, str, int]:
-    """A curve's label, style key and dash. What the spec calls `curves` gets the colours."""
-    solvers, parts = counts
-    if parts == 1 and spec.curves == "solver":
-        return solver, solver, 0
-    if solvers == 1:
-        return part.label, part.label, 0
-    label = f"{solver}, {part.label}"
-    if spec.curves == "solver":
-        return (label, solver, at[1]) if parts <= _DASHES else (label, label, 0)
-    return (label, part.label, at[0]) if solvers <= _DASHES else (label, label, 0)
-
-
-def _x_values(rows: pd.DataFrame, spec: FigureSpec) -> list[float]:
-    if spec.x == "fraction":
-        return [float(fraction_of(key[-2:])) for key in rows.index]
-    return rows.index.get_level_values(spec.x or "n").tolist()
+def _with_rows(runs: pd.DataFrame, spec: FigureSpec) -> FigureSpec:
+    """A heat map has a cell for every point, so sizes that form no grid get a row each."""
+    if spec.kind != "heatmap" or spec.x != "n" or spec.curves != "solver":
+        return spec
+    grid = all(part.joined for part in slices(points_of(runs), "n"))
+    return spec if grid else spec.model_copy(update={"curves": "alphabet"})
 
 
 def _plotted(rows: pd.DataFrame, spec: FigureSpec) -> pd.DataFrame:
-    width = _half_width(rows, spec.spread)
+    """A mean is left out where it would show the limit, or only the instances that were easy."""
+    total, cut_short = rows["count"] + rows["lost"], rows["stopped"] + rows["lost"]
+    hidden = (2 * rows["lost"] >= total) | (is_time(spec.y) & (2 * cut_short > total))
+    causes = rows[list(LOST)].assign(time_limit=rows["time_limit"] + rows["stopped"])
+    unfinished = rows["unfinished"] + rows["lost"] > 0
+    floor = (rows["stopped"] > 0) & is_effort(spec.y)
+    y, width = rows["mean"].mask(hidden), _half_width(rows, spec.spread)
     return pd.DataFrame(
         {
-            "x": _x_values(rows, spec),
-            "y": rows["mean"],
-            "low": np.maximum(rows["mean"] - width, rows["lowest"]),
-            "high": np.minimum(rows["mean"] + width, rows["highest"]),
-            "bound": rows["bound"],
-            "unfinished": (rows["stopped"] + rows["lost"] > 0) | rows["bound"].notna(),
-            "missing": rows[list(LOST)].idxmax(axis=1).where(rows["lost"] > 0, ""),
+            "y": y,
+            "low": np.maximum(y - width, rows["lowest"]),
+            "high": np.minimum(y + width, rows["highest"]),
+            "bound": rows["bound"].mask(hidden),
+            "unfinished": unfinished,
+            "floor": floor,
+            "missing": causes.idxmax(axis=1).where(hidden & (cut_short > 0), ""),
         }
     )
-
-
-def _along_x(rows: pd.DataFrame) -> pd.DataFrame:
-    return rows.sort_values("x", ignore_index=True)
 
 
 def _half_width(rows: pd.DataFrame, spread: Spread) -> pd.Series | float:
@@ -108,41 +106,28 @@ def _half_width(rows: pd.DataFrame, spread: Spread) -> pd.Series | float:
     return np.inf if spread == "range" else 0.0
 
 
-def _remark(rows: pd.DataFrame) -> str:
-    """Why points are missing from a curve."""
-    empty = rows["missing"][rows["y"].isna() & (rows["missing"] != "")].tolist()
-    causes = ", ".join(status_words(status) for status in LOST if status in empty)
-    if not causes or len(empty) == len(rows):
-        return causes
-    return f"{causes} at {count_of(len(empty), 'point')}"
+def _why_missing(points: pd.DataFrame) -> str:
+    """The causes that the marks above the axes leave unsaid."""
+    missing = points["missing"][points["missing"] != ""]
+    nothing_drawn = len(missing) == len(points)
+    if not nothing_drawn:
+        missing = missing[~missing.isin(["time_limit", "skipped"])]
+    causes = ", ".join(status_words(status) for status in LOST if status in set(missing))
+    return (
+        f"{causes} at {count_of(len(missing), 'point')}" if causes and not nothing_drawn else causes
+    )
 
 
-def _published(
-    published: pd.DataFrame | None, spec: FigureSpec, solver: str, part: Slice
-) -> pd.DataFrame | None:
-    if published is None:
-        return None
-    rows = published[(published["series"] == solver) & (published["metric"] == spec.y)]
-    rows = rows.dropna(subset="value").drop_duplicates(POINT).set_index(POINT)
-    rows = rows[rows.index.isin(part.points)]
-    points = pd.DataFrame({"x": _x_values(rows, spec), "y": rows["value"]})
-    return None if rows.empty else _along_x(points)
-
-
-def _dwarfed(curves: list[Curve]) -> bool:
-    """Whether published values, from another machine, would flatten ours on a linear axis."""
-    theirs = [curve.published["y"].max() for curve in curves if curve.published is not None]
-    ours = pd.Series([curve.points["y"].max() for curve in curves]).max()
-    return bool(theirs) and not ours / 5 <= max(theirs) <= 5 * ours
-
-
-def _notes(spec: FigureSpec, curves: list[Curve]) -> list[str]:
-    notes = [_STARRED if spec.kind == "heatmap" else _SPREADS[spec.spread]]
-    if any(curve.published is not None for curve in curves):
-        notes.append(_OVERLAY.format(spec.published))
+def _notes(chart: Chart) -> list[str]:
+    if chart.spec.kind == "heatmap":
+        return [_STARRED]
+    notes = [_SPREADS[chart.spec.spread]]
+    if chart.has("unfinished"):
+        notes += [_HOLLOW, *([_FLOORS] if is_effort(chart.spec.y) else [])]
+    if any((curve.points["missing"] != "").any() for curve in chart.curves):
+        notes.append(_NO_TIME if is_time(chart.spec.y) else _NO_MEAN)
+    elif not chart.has("unfinished"):
+        notes.append("Every run finished.")
+    if any(curve.level for curve in chart.curves):
+        notes.append(f"A level line does not vary {chart.spec.x}.")
     return notes
-
-
-def _limit_hit(runs: pd.DataFrame, spec: FigureSpec) -> float | None:
-    limits = runs["time_limit"][runs["status"] == "time_limit"].dropna().unique()
-    return float(limits[0]) if spec.y == "seconds" and len(limits) == 1 else None

@@ -20,6 +20,7 @@ _FAMILIES = (
     "match-jumps-recursive apostolico-guerra-table apostolico-guerra-compact bit-parallel",
     "enumeration enumeration-bb clique-ostergard clique-konc-janezic subset-dp distinct-symbols "
     "- branch-and-cut crossing-ip - two-way-search",
+    "- - - - - - published",
 )
 _USUAL_PLACES = {
     name: place for family in _FAMILIES for place, name in enumerate(family.split()) if name != "-"

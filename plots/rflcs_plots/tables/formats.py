@@ -3,6 +3,8 @@
 import csv
 import io
 
+import pandas as pd
+
 from rflcs_plots import escape
 from rflcs_plots.tables.table import Block, Table
 
@@ -11,14 +13,36 @@ def to_csv(table: Table) -> str:
     """One header line and the cells alone; published values have columns of their own."""
     columns = []
     for column in table.keys + table.columns:
-        columns.append([column.full_header, *column.cells])
-        if column.published is not None:
-            columns.append([f"{column.full_header}, published", *column.published])
+        guard = escape.spreadsheet if column.is_text else escape.spreadsheet_number
+        for suffix, cells in (("", column.cells), (", published", column.published)):
+            if cells is not None:
+                columns.append(
+                    [escape.spreadsheet(column.full_header + suffix), *map(guard, cells)]
+                )
     text = io.StringIO()
-    csv.writer(text, lineterminator="\n").writerows(
-        [escape.spreadsheet(cell) for cell in row] for row in zip(*columns, strict=True)
-    )
+    csv.writer(text, lineterminator="\n").writerows(zip(*columns, strict=True))
     return text.getvalue()
+
+
+def to_data_csv(table: Table) -> str:
+    assert table.data is not None
+    return frame_to_csv(table.data)
+
+
+def frame_to_csv(frame: pd.DataFrame) -> str:
+    """Whole numbers without a decimal point, and text that a spreadsheet leaves as text."""
+    columns = [_plain(own).rename(escape.spreadsheet(str(name))) for name, own in frame.items()]
+    return pd.concat(columns, axis=1).to_csv(index=False, lineterminator="\n")
+
+
+def _plain(column: pd.Series) -> pd.Series:
+    if not pd.api.types.is_numeric_dtype(column):
+        safe = {text: escape.spreadsheet(text) for text in set(column) if isinstance(text, str)}
+        return pd.Series([safe.get(value, value) for value in column], column.index, dtype=object)
+    numbers = column.dropna()
+    if column.dtype.kind == "f" and ((numbers % 1 == 0) & (numbers.abs() < 2**53)).all():
+        return column.astype("Int64")
+    return column
 
 
 def to_markdown(table: Table) -> str:

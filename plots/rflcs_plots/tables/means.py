@@ -1,96 +1,108 @@
 """The table of the dissertation's appendix: a point a row, and a mean in each cell."""
 
-from typing import Any
+from collections.abc import Iterator
+from typing import Any, NamedTuple
 
 import pandas as pd
 
-from rflcs_plots.metrics import count_of, digits_for, metric_label, number, usual_digits
-from rflcs_plots.runs import POINT, points_of, solvers_of
-from rflcs_plots.slices import Point
+from rflcs_plots import best_known
+from rflcs_plots.conditions import conditions_notes
+from rflcs_plots.metrics import count_of, digits_for, metric_label, number
+from rflcs_plots.points import CELL, setting_text
+from rflcs_plots.runs import of_solvers
 from rflcs_plots.specs import MetricSpec, TableSpec
-from rflcs_plots.summary import LOST, rows_of, solvers_with, status_words, summarize
+from rflcs_plots.summary import solvers_with, summarize
+from rflcs_plots.tables import cells
+from rflcs_plots.tables.rows import Layout
 from rflcs_plots.tables.table import Column, Table
 
-_UNFINISHED = (
-    "≥ or ≤ marks a mean with a run that hit the time limit, counted with what it had reached; "
-    "a–b is the mean length and the mean upper bound where an optimum is unproved. Runs without a "
-    "result are left out of the mean and named in the cell."
-)
 _PUBLISHED = "In square brackets: the value published in table {} of the dissertation."
-_SIGNS = {">=": "≥ ", "<=": "≤ "}
+_GAP = "Gap is the mean shortfall from the published length."
+
+
+class _Filled(NamedTuple):
+    column: Column
+    metric: str
+    numbers: list[dict[str, Any] | None]  # a row each
 
 
 def means_table(runs: pd.DataFrame, spec: TableSpec, published: pd.DataFrame | None) -> Table:
-    points = points_of(runs)
-    sizes = runs.groupby(["solver", *POINT]).size()
-    usual = int(sizes.mode().max())
-    columns = [
-        column._replace(published=_published(published, column.solver, metric.metric, points))
+    layout = Layout(runs, spec.rows)
+    usual = int(runs.groupby(["solver", CELL]).size().mode().max())
+    filled = [
+        _with_dissertation(one, layout, published)
         for metric in spec.metrics
-        for column in _columns(runs, metric, metric.solvers or spec.solvers, points, usual)
+        for one in _means(runs, layout, metric, metric.solvers or spec.solvers, usual)
     ]
-    notes = [f"Means of {count_of(usual, 'run')}{time_limit_words(runs)}.", _UNFINISHED]
-    if any(column.published for column in columns):
+    fixed = ", ".join(f"{name} = {setting_text(value)}" for name, value in layout.fixed.items())
+    notes = [f"Means of {count_of(usual, 'run')}{f', at {fixed}' if fixed else ''}."]
+    notes += [*conditions_notes(runs), cells.UNFINISHED_NOTE]
+    if any(one.column.published for one in filled):
         notes.append(_PUBLISHED.format(spec.published))
-    keys = [Column(axis, [str(point[at]) for point in points]) for at, axis in enumerate(POINT)]
-    if "reps" in runs and runs["reps"].notna().any():
-        reps = runs.groupby(POINT)["reps"].first()
-        keys.append(Column("reps", [number(value, 0) for value in reps]))
-    return Table(spec.title or spec.name, keys, columns, notes)
+    if against := list(_against_best_known(runs, layout, spec)):
+        notes += [_GAP, best_known.BEST_KNOWN_NOTE]
+    filled += against
+    columns = [one.column for one in filled]
+    return Table(spec.title or spec.name, layout.keys(), columns, notes, _data(layout, filled))
 
 
-def time_limit_words(runs: pd.DataFrame) -> str:
-    limits = runs["time_limit"][runs["time_limit"] < float("inf")]
-    if limits.empty:
-        return ""
-    ends = " to ".join(f"{limit:g}" for limit in sorted({limits.min(), limits.max()}))
-    return f", with a time limit of {ends} s"
+def _means(
+    runs: pd.DataFrame, layout: Layout, metric: MetricSpec, order: tuple[str, ...], usual: int
+) -> Iterator[_Filled]:
+    runs, name = of_solvers(runs, metric.solvers), metric.metric
+    ours = layout.columns(runs[runs["solver"].isin(solvers_with(runs, name))], order)
+    theirs = best_known.published_runs(runs, name)
+    summary = summarize(best_known.with_published(runs, name), name).to_dict("index")
+    reference = {label: [label] * len(layout.rows) for label in theirs["solver"].unique()}
+    for heading, labels in (ours | reference).items():
+        means = [summary.get(key) for key in layout.places(labels)]
+        digits = metric.digits
+        if digits is None:
+            digits = digits_for(name, pd.Series([m["mean"] for m in means if m], dtype=float))
+        texts = [cells.mean_text(mean, name, digits, usual) if mean else "" for mean in means]
+        header = metric.label or metric_label(name)
+        column = Column(header, texts, heading, reference=heading in reference)
+        yield _Filled(column, name, [mean and cells.mean_numbers(mean, name) for mean in means])
 
 
-def _columns(
-    runs: pd.DataFrame, metric: MetricSpec, order: tuple[str, ...], points: list[Point], usual: int
-) -> list[Column]:
-    if metric.solvers:
-        runs = runs[runs["solver"].isin(metric.solvers)]
-    summary, reporting = summarize(runs, metric.metric), solvers_with(runs, metric.metric)
-    columns = []
-    for solver in filter(reporting.__contains__, solvers_of(runs, order)):
-        rows = rows_of(summary, solver)
-        digits = digits_for(metric.metric, rows["mean"]) if metric.digits is None else metric.digits
-        cells: dict[Any, str] = {
-            row.Index: _cell(row, metric.metric, digits, usual) for row in rows.itertuples()
-        }
-        header = metric.label or metric_label(metric.metric)
-        columns.append(Column(header, [cells.get(point, "") for point in points], solver))
-    return columns
-
-
-def _cell(row: Any, metric: str, digits: int, usual_runs: int) -> str:
-    lost = {status_words(status): getattr(row, status) for status in LOST if getattr(row, status)}
-    if not row.count:
-        return ", ".join(lost)
-    text = number(row.mean, digits)
-    if not pd.isna(row.bound):
-        text += f"–{number(row.bound, digits)}"
-    elif row.stopped or (row.unproved and metric == "length"):
-        text = _SIGNS["<=" if metric.endswith("bound") else ">="] + text
-    remarks = [f"{count} {status}" for status, count in lost.items()]
-    if row.count + row.lost != usual_runs:
-        remarks.insert(0, count_of(row.count + row.lost, "run"))
-    return f"{text} ({', '.join(remarks)})" if remarks else text
-
-
-def _published(
-    published: pd.DataFrame | None, solver: str, metric: str, points: list[Point]
-) -> list[str] | None:
+def _with_dissertation(ours: _Filled, layout: Layout, published: pd.DataFrame | None) -> _Filled:
     if published is None:
-        return None
-    rows = published[(published["series"] == solver) & (published["metric"] == metric)]
-    texts = {(row.n, row.alphabet): _published_cell(row, metric) for row in rows.itertuples()}
-    cells = [texts.get(point, "") for point in points]
-    return cells if any(cells) else None
+        return ours
+    own = published["series"].eq(ours.column.solver) & published["metric"].eq(ours.metric)
+    by_size = {(row["n"], row["alphabet"]): row for row in published[own].to_dict("records")}
+    rows = [by_size.get((row.value("n"), row.value("alphabet"))) for row in layout.rows]
+    texts = [cells.published_text(row, ours.metric) if row else "" for row in rows]
+    if not any(texts):
+        return ours
+    numbers = [
+        (mean or {}) | cells.published_numbers(row) if row else mean
+        for mean, row in zip(ours.numbers, rows, strict=True)
+    ]
+    return _Filled(ours.column._replace(published=texts), ours.metric, numbers)
 
 
-def _published_cell(row: Any, metric: str) -> str:
-    ends = [number(value, usual_digits(metric)) for value in (row.value, row.value_high)]
-    return _SIGNS.get(row.relation, "") + "–".join(filter(None, ends))
+def _against_best_known(runs: pd.DataFrame, layout: Layout, spec: TableSpec) -> Iterator[_Filled]:
+    lengths = [metric for metric in spec.metrics if metric.metric == "length"]
+    runs = best_known.comparable(of_solvers(runs, lengths[0].solvers) if lengths else runs[:0])
+    for name, values in best_known.standings(runs, ["solver", CELL]).items():
+        header, digits = best_known.STANDINGS[str(name)]
+        known = values.dropna().to_dict()
+        for heading, labels in layout.columns(runs, spec.solvers).items():
+            own = [known.get(key) for key in layout.places(labels)]
+            if any(value is not None for value in own):
+                texts = ["" if value is None else number(value, digits) for value in own]
+                numbers = [None if value is None else {"value": value} for value in own]
+                yield _Filled(Column(header, texts, heading), str(name), numbers)
+
+
+def _data(layout: Layout, filled: list[_Filled]) -> pd.DataFrame:
+    """A row for each cell. It names the whole point, also what the table's note says of it."""
+    places, records = [], []
+    for at, row in enumerate(layout.rows):
+        for one in filled:
+            if numbers := one.numbers[at]:
+                places.append([row.value(name) for name in (*layout.names, *layout.fixed)])
+                records.append({"solver": one.column.solver, "metric": one.metric, **numbers})
+    keys = pd.DataFrame(places, columns=[*layout.names, *layout.fixed])
+    data = pd.DataFrame(records, columns=None if records else ["solver", "metric", "value"])
+    return keys.rename(columns={name: f"{name}_parameter" for name in data}).join(data)

@@ -1,13 +1,14 @@
 """A table as text cells, before it takes the form of one file format."""
 
 import re
+from collections.abc import Collection
 from dataclasses import dataclass, field
 from itertools import groupby
 from typing import NamedTuple
 
 import pandas as pd
 
-_NUMERIC = re.compile(r"[-+–≥≤\d.,e% ]*")
+_NUMERIC = re.compile(r"(?:[-–≥≤\d.,% ]|(?<=\d)e[-+])*")
 
 
 class Column(NamedTuple):
@@ -15,7 +16,8 @@ class Column(NamedTuple):
     cells: list[str]
     solver: str = ""
     published: list[str] | None = None
-    is_text: bool = False  # set flush left
+    is_text: bool = False  # set flush left, and never read as a number
+    reference: bool = False  # of best known values, which go with the solvers' columns
 
     @property
     def full_header(self) -> str:
@@ -43,6 +45,7 @@ class Table:
     keys: list[Column]
     columns: list[Column]
     notes: list[str] = field(default_factory=list)
+    data: pd.DataFrame | None = field(default=None, compare=False)  # the same, for scripts
 
     def blocks(self) -> list[Block]:
         """A block for each metric of several solvers, and one for each solver's own metrics."""
@@ -52,8 +55,12 @@ class Table:
         own: dict[str, list[Column]] = {}
         for metric, group in groupby(self.columns, key=lambda column: column.header):
             columns = list(group)
-            if len(columns) == 1:
-                own.setdefault(columns[0].solver, []).extend(columns)
+            ours = [column for column in columns if not column.reference]
+            if len(ours) == 1:
+                own.setdefault(ours[0].solver, []).extend(
+                    column._replace(header=f"{metric}, published") if column.reference else column
+                    for column in columns
+                )
             else:
                 blocks += [self._block(metric, part, "solver") for part in _by_grid(columns)]
         return blocks + [self._block(solver, own[solver], "header") for solver in own]
@@ -79,11 +86,11 @@ def _by_grid(columns: list[Column]) -> list[list[Column]]:
     return list(grids.values())
 
 
-def table_from_frame(title: str, frame: pd.DataFrame) -> Table:
-    """A table of cells that are ready to print."""
+def table_from_frame(title: str, frame: pd.DataFrame, text: Collection[str] = ()) -> Table:
+    """A table of cells that are ready to print. The columns in `text` hold names, never numbers."""
     texts = {str(name): [str(cell) for cell in column] for name, column in frame.items()}
     columns = [
-        Column(name, cells, is_text=not all(map(_NUMERIC.fullmatch, cells)))
+        Column(name, cells, is_text=name in text or not all(map(_NUMERIC.fullmatch, cells)))
         for name, cells in texts.items()
     ]
     return Table(title, [], columns)

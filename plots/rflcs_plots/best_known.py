@@ -1,0 +1,102 @@
+"""Runs against the best known values that were published for their files."""
+
+import numpy as np
+import pandas as pd
+
+from rflcs_plots.points import SUFFIX
+from rflcs_plots.runs import CASE, PUBLISHED
+
+BEST_KNOWN_NOTE = (
+    "A new record is a file with a solution longer than the published one, and a new proof is a "
+    "file with a proved optimum and no published proof. Published times come from another machine."
+)
+STANDINGS = {  # the header and decimals of each
+    "gap_percent": ("Gap (%)", 2),
+    "proved": ("Proved", 0),
+    "new_records": ("New records", 0),
+    "new_proofs": ("New proofs", 0),
+    "both_proved": ("Proved by both", 0),
+    "both_seconds": ("Total on these (s)", 3),
+    "both_published_seconds": ("Published total (s)", 3),
+}
+
+
+def comparable(runs: pd.DataFrame) -> pd.DataFrame:
+    """The runs on files with published values, which say nothing about a plain LCS."""
+    return runs[runs[list(PUBLISHED)].notna().any(axis=1) & (runs["problem"] == "rflcs")]
+
+
+def published_proofs(runs: pd.DataFrame) -> pd.Series:
+    return runs["published_length"] >= runs["published_bound"]
+
+
+def new_records(runs: pd.DataFrame) -> pd.Series:
+    return (runs["problem"] == "rflcs") & (runs["length"] > runs["published_length"])
+
+
+def new_proofs(runs: pd.DataFrame) -> pd.Series:
+    listed = runs["published_length"].notna() | runs["published_bound"].notna()
+    proved = (runs["problem"] == "rflcs") & (runs["status"] == "optimal")
+    return proved & listed & ~published_proofs(runs)
+
+
+def standings(runs: pd.DataFrame, by: list[str]) -> pd.DataFrame:
+    """For each group of runs, the mean gap, and counts of files. A heuristic has no proofs."""
+    groups, gaps = [runs[key] for key in by], runs["published_length"] - runs["length"]
+
+    def files(chosen: pd.Series) -> pd.Series:
+        return runs["source"].where(chosen).groupby(groups).nunique()
+
+    proving = (runs["exact"] | (runs["status"] == "optimal")).groupby(groups).any()
+    columns = {
+        "gap_percent": (100 * gaps / runs["published_length"].clip(1)).groupby(groups).mean(),
+        "proved": files(runs["status"] == "optimal").where(proving),
+        "new_records": files(new_records(runs)),
+        "new_proofs": files(new_proofs(runs)).where(proving),
+    }
+    return pd.DataFrame(columns)
+
+
+def proof_times(runs: pd.DataFrame) -> pd.DataFrame:
+    """For each solver, the runs that repeat a published proof, and the total times of both."""
+    both = (runs["status"] == "optimal") & published_proofs(runs)
+    return (
+        runs[both & runs["published_seconds"].notna()]
+        .groupby("solver")
+        .agg(
+            both_proved=("seconds", "count"),
+            both_seconds=("seconds", "sum"),
+            both_published_seconds=("published_seconds", "sum"),
+        )
+    )
+
+
+def published_runs(runs: pd.DataFrame, metric: str) -> pd.DataFrame:
+    """The published values as the runs of one more solver, if they include the metric.
+
+    An instance left open counts as a run that hit a time limit.
+    """
+    cases = comparable(runs).drop_duplicates(CASE)
+    if f"published_{metric}" not in PUBLISHED:
+        return cases.iloc[:0]
+    cases = cases[cases[f"published_{metric}"].notna()]
+    label = "published"
+    while (runs["solver"] == label).any():
+        label += " (best known)"
+    left_open = cases["published_length"] < cases["published_bound"]
+    status = np.select([published_proofs(cases), left_open], ["optimal", "time_limit"], "feasible")
+    return cases.assign(
+        **{"solver": label, "series": label, "varied": "", SUFFIX: "", "trace": None},
+        status=status,
+        exact=status != "feasible",
+        length=cases["published_length"],
+        upper_bound=cases["published_bound"],
+        seconds=cases["published_seconds"],
+        time_limit=np.nan,
+        memory_limit=np.nan,
+    )
+
+
+def with_published(runs: pd.DataFrame, metric: str) -> pd.DataFrame:
+    theirs = published_runs(runs, metric)
+    return runs if theirs.empty else pd.concat([runs, theirs], ignore_index=True)

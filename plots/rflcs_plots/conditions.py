@@ -1,0 +1,55 @@
+"""In words, the conditions under which the runs of a figure or table were made."""
+
+import numpy as np
+import pandas as pd
+
+from rflcs_plots.points import SUFFIX
+from rflcs_plots.runs import NOT_RUN, describe
+
+_LIMITS = {"time_limit": ("Time", "s"), "memory_limit": ("Memory", "MB")}
+
+
+def conditions_notes(runs: pd.DataFrame) -> list[str]:
+    return [note for note in (limits_note(runs), _namesakes_note(runs)) if note]
+
+
+def limits_note(runs: pd.DataFrame) -> str:
+    """The limits, and where they are mixed, which solver had which."""
+    sentences = []
+    for column, (noun, unit) in _LIMITS.items():
+        solvers: dict[str, list[str]] = {}
+        for solver, limits in limits_by_solver(runs, column).items():
+            solvers.setdefault(limit_words(limits, unit), []).append(solver)
+        if len(all_limits(runs, column)) > 1:
+            each = "; ".join(f"{words} for {', '.join(own)}" for words, own in solvers.items())
+            sentences.append(f"{noun} limits are mixed: {each}.")
+        elif solvers:
+            sentences.append(f"{noun} limit: {next(iter(solvers))}.")
+    return " ".join(sentences)
+
+
+def limits_by_solver(runs: pd.DataFrame, column: str = "time_limit") -> dict[str, list[float]]:
+    """A run that never started had no limit, and an unknown limit is left out."""
+    started = runs[~runs["status"].isin(NOT_RUN) & runs[column].notna()]
+    groups = started.groupby("solver", sort=False)[column]
+    return {str(solver): sorted(limits.unique()) for solver, limits in groups}
+
+
+def all_limits(runs: pd.DataFrame, column: str = "time_limit") -> list[float]:
+    return sorted({limit for own in limits_by_solver(runs, column).values() for limit in own})
+
+
+def limit_words(limits: list[float], unit: str = "s") -> str:
+    """
+    >>> limit_words([2.0, 1800.0, np.inf])
+    '2 s or 1800 s or none'
+    """
+    return " or ".join(f"{limit:.10g} {unit}" if np.isfinite(limit) else "none" for limit in limits)
+
+
+def _namesakes_note(runs: pd.DataFrame) -> str:
+    apart = runs[runs[SUFFIX] != ""].drop_duplicates(["series", SUFFIX])
+    if apart.empty:
+        return ""
+    each = "; ".join(apart["series"] + apart[SUFFIX] + " is " + describe(apart).astype(str))
+    return f"A label with an experiment's name stands for other options, code or instances: {each}."

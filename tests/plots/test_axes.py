@@ -1,0 +1,147 @@
+"""Any parameter, the generator, a group of files or a varied option is an axis."""
+
+import pytest
+
+from plot_data import at, axes_of, cells, chart, curves, table, variant
+from report_data import frame, run
+from rflcs_plots.defaults import default_figures, default_means
+from rflcs_plots.figures import make_chart
+from rflcs_plots.runs import select
+
+ZIPF = [run(length=10 * e, **at("zipf", exponent=e)) for e in (0.5, 1, 2)]
+UNIFORM = run(length=33)
+SWEEP = [
+    variant("s", {"restarts": r, "wide": w}, length=r + 10 * w)
+    for r in (1, 4)
+    for w in (False, True)
+]
+REPEATS = [
+    run("a", size * (reps + 1) // 2, size, length=reps, reps=reps)
+    for size in (4, 8)
+    for reps in (3, 7)
+]
+OWN = [
+    run(n=None, alphabet=None, length=k, generator="python:f", parameters="case k", case=case, k=k)
+    for case in ("low", "high")
+    for k in (1, 2)
+]
+
+
+def rows_of(*runs, **keys):
+    return [tuple(row.values()) for row in cells(*runs, metrics="length", **keys)]
+
+
+def test_a_parameter_is_an_axis_and_a_point_without_it_a_level_line():
+    figure = chart(*ZIPF, UNIFORM, x="exponent", y="length")
+    assert [(curve.label, curve.level) for curve in figure.curves] == [
+        ("generator = zipf", False),
+        ("generator = uniform", True),
+    ]
+    assert figure.curves[0].points["y"].tolist() == [5, 10, 20]
+    assert figure.title == "a, alphabet = 50, n = 100"
+
+
+def test_the_generator_is_an_axis():
+    axes = axes_of(chart(UNIFORM, *ZIPF[:1], x="generator", y="length"))
+    assert [tick.get_text() for tick in axes.get_xticklabels()] == [
+        "uniform",
+        "zipf\nexponent = 0.5",
+    ]
+    assert axes.lines[0].get_xydata().tolist() == [[0, 33], [1, 5]]
+
+
+def test_any_size_can_be_held_at_a_share_of_n():
+    rows = [run(length=k, **at("uniform", n=n, m=k * n)) for n in (100, 300) for k in (1, 4)]
+    assert curves(*rows, x="n", y="length") == {
+        "m = n": [(100, 1), (300, 1)],
+        "m = 4n": [(100, 4), (300, 4)],
+    }
+    assert rows_of(*rows, where={"m": "4n"}) == [
+        ("100", "50", "400", "4.0"),
+        ("300", "50", "1200", "4.0"),
+    ]
+
+
+def test_the_n_of_repeats_follows_from_its_parameters():
+    assert curves(*REPEATS, x="reps", y="length")["alphabet = 8"] == [(3, 3), (7, 7)]
+    assert curves(*REPEATS, x="n", curves="reps", y="length")["reps = 7"] == [(16, 7), (32, 7)]
+    assert [row[:3] for row in rows_of(*REPEATS)][1:3] == [("16", "4", "7"), ("16", "8", "3")]
+
+
+def test_points_that_differ_in_anything_have_rows_of_their_own():
+    own = [run(length=k, **at("python:f", flag=flag)) for k, flag in enumerate((True, 1))]
+    assert rows_of(UNIFORM, ZIPF[0], *own) == [
+        ("uniform", "100", "50", "", "", "33.0"),
+        ("zipf", "100", "50", "0.5", "", "5.0"),
+        ("python:f", "100", "50", "", "'1", "1.0"),
+        ("python:f", "100", "50", "", "'true", "0.0"),
+    ]
+
+
+def test_a_generator_needs_no_n_and_text_keeps_the_order_of_the_config():
+    assert rows_of(*OWN, rows="k", where={"k": 2}) == [("2", "low", "2.0"), ("2", "high", "2.0")]
+    assert chart(*OWN, x="case").categories == ["low", "high"]
+
+
+def test_an_option_is_an_axis_and_a_solver_that_does_not_vary_it_a_level_line():
+    figure = chart(*SWEEP, UNIFORM, x="restarts", y="length")
+    lines = {line.get_marker(): list(line.get_ydata()) for line in axes_of(figure).lines}
+    assert [curve.label for curve in figure.curves] == ["s wide=false", "s wide=true", "a"]
+    assert sorted(lines.values()) == [[1, 4], [11, 14], [33, 33]]
+
+
+def test_an_option_gets_the_colours():
+    figure = chart(*SWEEP, x="wide", curves="restarts")
+    assert [curve.style_key for curve in figure.curves] == ["restarts = 1", "restarts = 4"]
+    assert figure.categories == ["false", "true"]
+
+
+def test_an_option_makes_rows_which_the_other_solvers_all_fill():
+    keys = {"rows": "restarts", "where": {"wide": True}, "metrics": "length"}
+    assert cells(*SWEEP, UNIFORM, **keys) == [
+        {"restarts": "1", "s wide=true: Length": "11.0", "a: Length": "33.0"},
+        {"restarts": "4", "s wide=true: Length": "14.0", "a: Length": "33.0"},
+    ]
+    assert table(*SWEEP, **keys).notes[0] == "Means of 1 run, at n = 100, alphabet = 50."
+
+
+def test_no_value_is_a_value_of_an_option():
+    rows = [variant("s", {"width": width}, length=k) for k, width in enumerate((None, 8))]
+    assert rows_of(*rows, rows="width") == [("'8", "1.0"), ("none", "0.0")]
+    assert rows_of(*rows, rows="width", where={"width": "none"}) == [("none", "0.0")]
+
+
+@pytest.mark.parametrize(
+    ("keys", "lengths"),
+    [
+        ({"where": {"exponent": {"min": 1}}}, [10, 20]),
+        ({"where": {"generator": "zipf", "fraction": "n/2"}}, [5, 10, 20]),
+        ({"where": {"fraction": 0.25}}, []),
+        ({"where": {"absent": 1}}, []),
+        ({"where": {"restarts": 4, "generator": "uniform"}}, [33, 4, 14]),
+        ({"solvers": "s"}, [1, 11, 4, 14]),
+    ],
+)
+def test_runs_are_chosen_by_anything(keys, lengths):
+    spec = default_means().model_validate({"name": "t"} | keys)
+    assert select(frame(*ZIPF, UNIFORM, *SWEEP), spec)["length"].tolist() == lengths
+
+
+@pytest.mark.parametrize(
+    ("rows", "axes"),
+    [
+        ([*ZIPF, UNIFORM], {"exponent", "generator"}),
+        ([*SWEEP, UNIFORM], {"restarts", "wide"}),
+        (REPEATS, {"alphabet", "reps"}),
+        (OWN, {"case", "k"}),
+    ],
+)
+def test_every_axis_gets_default_figures(rows, axes):
+    runs = frame(*rows)
+    specs = default_figures(runs)
+    assert {spec.x for spec in specs if spec.kind == "line"} == axes
+    assert all(make_chart(select(runs, spec), spec).has_values for spec in specs)
+
+
+def test_by_default_varied_options_are_rows():
+    assert default_means(frame(*SWEEP)).rows == ("restarts", "wide")
