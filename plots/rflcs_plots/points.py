@@ -35,6 +35,12 @@ class Point:
     def stated(self, name: str) -> Setting:
         return None if name in self.uneven else self.values.get(name)
 
+    def sizes_if_plain(self) -> tuple[Setting, Setting]:
+        """n and the alphabet, if it is of the dissertation's kind: uniform, of equal lengths."""
+        n, alphabet = self.values["n"], self.values["alphabet"]
+        plain = self.values["generator"] == "uniform" and self.values.get("m") in (None, n)
+        return (n, alphabet) if plain else (None, None)
+
 
 class Variant(NamedTuple):
     label: str

@@ -49,7 +49,7 @@ def prepare(runs: pd.DataFrame) -> pd.DataFrame:
     runs["instance"] = runs["instance"].fillna(by_place.transform("first"))
     runs["instance"] = runs["instance"].fillna("")
     runs[CASE] = runs.groupby([*place, "instance"], dropna=False).ngroup()
-    runs["length"] = runs["length"].mask(runs["status"].isin(NOT_RUN))
+    runs["length"] = runs["length"].mask(runs["status"].isin([*NOT_RUN, "error"]))
     longest = runs[["length", "published_length"]].max(axis=1)
     runs[BEST] = longest.groupby([runs["instance"], runs["problem"]]).transform("max")
     return runs

@@ -1,5 +1,6 @@
 """Any parameter, the generator, a group of files or a varied option is an axis."""
 
+import pandas as pd
 import pytest
 
 from plot_data import at, axes_of, cells, chart, curves, table, variant
@@ -145,3 +146,16 @@ def test_every_axis_gets_default_figures(rows, axes):
 
 def test_by_default_varied_options_are_rows():
     assert default_means(frame(*SWEEP)).rows == ("restarts", "wide")
+
+
+@pytest.mark.parametrize(
+    ("point", "shown"),
+    [(at("uniform", m=100), True), (at("uniform", m=400), False), (at("zipf", exponent=1), False)],
+)
+def test_the_dissertation_has_only_uniform_sequences_of_equal_length(point, shown):
+    cell = {"series": "a", "n": 100, "alphabet": 50, "metric": "seconds", "value": 3}
+    theirs = pd.DataFrame([cell | {"relation": "=", "value_high": None}])
+    assert bool(chart(run(**point), published=theirs).published) == shown
+    assert (
+        any(column.published for column in table(run(**point), published=theirs).columns) == shown
+    )

@@ -19,7 +19,7 @@ def published_points(
     published: pd.DataFrame, metric: str, strand: Strand, xs: list[float]
 ) -> pd.DataFrame:
     key = ["series", *SIZES]
-    ours = [(variant.label, *map(point.values.get, SIZES)) for variant, point in strand.members]
+    ours = [(variant.label, *point.sizes_if_plain()) for variant, point in strand.members]
     rows = published[published["metric"] == metric].dropna(subset="value").drop_duplicates(key)
     rows = rows.merge(pd.DataFrame(ours, columns=key).assign(x=xs).dropna(), on=key)
     rows = rows.reindex(columns=["x", "value", "value_high", "relation"])

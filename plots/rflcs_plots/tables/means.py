@@ -70,7 +70,7 @@ def _with_dissertation(ours: _Filled, layout: Layout, published: pd.DataFrame | 
         return ours
     own = published["series"].eq(ours.column.solver) & published["metric"].eq(ours.metric)
     by_size = {(row["n"], row["alphabet"]): row for row in published[own].to_dict("records")}
-    rows = [by_size.get((row.value("n"), row.value("alphabet"))) for row in layout.rows]
+    rows = [by_size.get(row.point.sizes_if_plain()) for row in layout.rows]
     texts = [cells.published_text(row, ours.metric) if row else "" for row in rows]
     if not any(texts):
         return ours
