@@ -2,12 +2,16 @@ PYTHON ?= python3
 BIN := .venv/bin
 KERNELS := $(shell find solvers -name '*.py')
 
-.PHONY: setup reproduce test lint
+.PHONY: setup reproduce durations test lint
 
 setup: .venv/.installed .venv/.kernels
 
 reproduce: setup
 	$(BIN)/rflcs run --profile quick --out results/quick
+
+# What --dry-run and the progress bar know of the committed runs.
+durations: setup
+	$(BIN)/python -m rflcs_experiments.planning.durations $(dir $(wildcard results/thesis/runs.jsonl results/benchmark/runs.jsonl))
 
 test: setup .venv/.development lint
 	$(BIN)/pytest

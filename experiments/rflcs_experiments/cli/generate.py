@@ -2,14 +2,14 @@
 
 import argparse
 import sys
+from contextlib import redirect_stdout
+from pathlib import Path
 from typing import Any
 
-import numpy as np
-
-from rflcs import InputError, generate
+from rflcs import InputError, RflcsError
 from rflcs.arrays import Ints
+from rflcs_experiments.cli import grid_flags
 from rflcs_experiments.cli.run_flags import flag_type
-from rflcs_experiments.config.axes import axis_values
 from rflcs_experiments.config.quantities import whole_number
 
 _SYMBOLS_A_WRITE = 2**16
@@ -21,36 +21,34 @@ def add_parser(subparsers: Any) -> None:
         help="print a random instance",
         description="Print the instance that an experiment with this seed uses for this run.",
     )
+    grid_flags.add_grid_flags(parser)
     whole = flag_type(whole_number)
-    size = parser.add_mutually_exclusive_group(required=True)
-    size.add_argument("--n", type=whole, help="the length of two uniform sequences")
-    size.add_argument("--reps", type=whole, help="or: each symbol occurs 1 to REPS times")
-    parser.add_argument("--alphabet", required=True, metavar="K", help="a number, or as in n/8")
     parser.add_argument("--seed", type=whole, default=0, metavar="S")
     parser.add_argument("--run", type=whole, default=0, dest="number", metavar="R", help="from 0")
     parser.set_defaults(run=run)
 
 
 def run(arguments: argparse.Namespace) -> int:
-    alphabet, seed, number = _alphabet(arguments), arguments.seed, arguments.number
-    if arguments.reps is None:
-        instance = generate.uniform(arguments.n, alphabet, seed=seed, run=number)
-    else:
-        instance = generate.repeats(alphabet, arguments.reps, seed=seed, run=number)
-    print(2, alphabet)
-    for sequence in (instance.x, instance.y):
-        _print_sequence(np.asarray(sequence))
-    return 0
+    from rflcs_experiments.config.generators import generated_points
 
-
-def _alphabet(arguments: argparse.Namespace) -> int:
+    with grid_flags.without_places():
+        grid, _ = grid_flags.document_of_flags(grid_flags.grid_of(arguments))
+        points = generated_points(grid, Path())
+        point, other = next(points), next(points, None)
+    if other is not None:
+        name = next(k for k in [*grid, *point.parameters] if point.cell.get(k) != other.cell.get(k))
+        raise InputError(f"--{name} takes one value here")
     try:
-        alphabet, *more = axis_values(arguments.alphabet, arguments.n)
-    except InputError as error:
-        raise InputError(f"--alphabet: {error}") from None
-    if more:
-        raise InputError(f"--alphabet takes one value, not {arguments.alphabet!r}")
-    return alphabet
+        with redirect_stdout(sys.stderr):  # a user's generator may print
+            pair = point.recipe.make(arguments.seed, arguments.number)
+    except RflcsError:
+        raise
+    except Exception as error:
+        raise InputError(f"the generator failed: {type(error).__name__}: {error}") from None
+    print(2, pair.alphabet)
+    for sequence in (pair.x, pair.y):
+        _print_sequence(sequence)
+    return 0
 
 
 def _print_sequence(symbols: Ints) -> None:

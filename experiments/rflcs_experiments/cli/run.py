@@ -1,7 +1,6 @@
 """`rflcs run`: do the experiments of configs, or what is left of them, and report."""
 
 import argparse
-from pathlib import Path
 from typing import Any
 
 from rflcs_experiments.cli.run_flags import add_running_flags, require_fork
@@ -34,11 +33,5 @@ def add_parser(subparsers: Any) -> None:
 def run(arguments: argparse.Namespace) -> int:
     require_fork()
     from rflcs_experiments.cli.run_outcome import carry_out
-    from rflcs_experiments.config.loading import load_experiments
-    from rflcs_experiments.config.resolve import Choices
 
-    choices = Choices(
-        arguments.profile, arguments.runs, arguments.time_limit, arguments.memory_limit
-    )
-    experiments = load_experiments(arguments.configs, choices)
-    return carry_out(experiments, arguments.out or Path("results", arguments.profile), arguments)
+    return carry_out(arguments.configs, arguments)

@@ -37,7 +37,7 @@ def add_running_flags(parser: argparse.ArgumentParser, default_out: str) -> None
         metavar="WHAT",
         help="redo stored runs: solvers by label or name, `failed`, `stale` or `all`",
     )
-    add("--dry-run", action="store_true", help="count the runs and give the worst-case time")
+    add("--dry-run", action="store_true", help="count the runs left, and estimate their time")
     add("--no-report", action="store_true", help="store the runs, and write no report")
 
 

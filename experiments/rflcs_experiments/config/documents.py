@@ -12,12 +12,12 @@ from rflcs_experiments.config.located import ConfigError, Items, Keys
 
 MAX_FILE_BYTES = 2**20
 _MAX_VALUES = 200_000  # aliases can make a short file expand without end
-_MAX_DEPTH = 30
+MAX_DEPTH = 30
 
 # Under these keys `off`, `5.10` and `1e3` are names.
-_TEXT_KEYS = {
+TEXT_KEYS = {
     *("name", "label", "title", "description", "caption", "x_label", "y_label"),
-    *("section", "published", "experiments", "solvers", "command", "files"),
+    *("section", "published", "experiments", "solvers", "command", "files", "best_known"),
 }
 _WORDS: dict[str, bool | None] = {
     **dict.fromkeys(("true", "yes", "on"), True),
@@ -42,14 +42,14 @@ def parse_documents(text: str, origin: str) -> list[Keys]:
     >>> parse_documents("label: off\\nn: 1e3\\nelimination: off", "a.yaml")
     [{'label': 'off', 'n': 1000, 'elimination': False}]
     """
-    text = text.replace("\N{NO-BREAK SPACE}", " ")
-    # PyYAML refuses the tabs that YAML allows after a line's first word.
-    text = re.sub(r"(?<=\S) *\t[ \t]*", " ", text)
+    # Pasted no-break spaces, and the tabs that PyYAML refuses after a line's first word.
+    written, text = text, text.replace("\N{NO-BREAK SPACE}", " ")
+    text = re.sub(r"(?<=\S)[ \t]+", lambda gap: " " * len(gap[0]), text)
     try:
         nodes = list(yaml.compose_all(text, yaml.SafeLoader))
     except (yaml.YAMLError, RecursionError) as error:
         raise ConfigError(_syntax_message(error, text, origin)) from None
-    builder, documents = _Builder(origin), []
+    builder, documents = _Builder(origin, written), []
     for node in nodes:
         document = builder.build(node)
         if isinstance(document, Keys):
@@ -74,8 +74,8 @@ def _syntax_message(error: Exception, text: str, origin: str) -> str:
 
 
 class _Builder:
-    def __init__(self, origin: str) -> None:
-        self._origin = origin
+    def __init__(self, origin: str, written: str) -> None:
+        self._origin, self._written = origin, written
         self._values = 0
 
     def place(self, node: yaml.Node) -> str:
@@ -83,7 +83,7 @@ class _Builder:
 
     def build(self, node: yaml.Node, as_text: bool = False, depth: int = 0) -> Any:
         self._values += 1
-        if self._values > _MAX_VALUES or depth > _MAX_DEPTH:
+        if self._values > _MAX_VALUES or depth > MAX_DEPTH:
             raise ConfigError(f"{self.place(node)}: the config is too large or nested too deeply")
         if isinstance(node, yaml.MappingNode):
             return self._mapping(node, depth + 1)
@@ -93,7 +93,16 @@ class _Builder:
             items.places = [self.place(item) for item in node.value]
             return items
         assert isinstance(node, yaml.ScalarNode)
+        if node.style in ("'", '"'):
+            return self._quoted(node)
         return node.value if node.style or (as_text and node.value) else self._scalar(node)
+
+    def _quoted(self, node: yaml.ScalarNode) -> str:
+        """What stands in quotes keeps its own kinds of space."""
+        written = self._written[node.start_mark.index : node.end_mark.index]
+        if not re.search("[\t\N{NO-BREAK SPACE}]", written):
+            return node.value
+        return yaml.compose(written[written.index(str(node.style)) :], yaml.SafeLoader).value
 
     def _mapping(self, node: yaml.MappingNode, depth: int) -> Keys:
         own, inherited = Keys(self.place(node)), Keys(self.place(node))
@@ -104,7 +113,7 @@ class _Builder:
             if key in own:
                 first = own.places[key].rpartition(":")[2]
                 raise ConfigError(f"{place}: the key {key!r} repeats that of line {first}")
-            own[key], own.places[key] = self.build(value_node, key in _TEXT_KEYS, depth), place
+            own[key], own.places[key] = self.build(value_node, key in TEXT_KEYS, depth), place
         bases = own.pop("<<", [])
         for base in reversed(bases if isinstance(bases, list) else [bases]):
             if not isinstance(base, Keys):

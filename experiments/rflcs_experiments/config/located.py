@@ -51,14 +51,14 @@ def mistake(message: str, keys: Keys, *path: str | int) -> ConfigError:
 
 
 @contextmanager
-def blamed_on(keys: Keys, *path: str | int, prefix: str = "") -> Iterator[None]:
+def blamed_on(keys: Keys, *path: str | int, prefix: str = "", suffix: str = "") -> Iterator[None]:
     """Give the library's errors the place of the value that caused them."""
     try:
         yield
     except ConfigError:
         raise
     except (RflcsError, OSError) as error:
-        raise mistake(f"{prefix}{error}", keys, *path) from None
+        raise mistake(f"{prefix}{error}{suffix}", keys, *path) from None
 
 
 def mapping_at(keys: Keys, *path: Any, example: str) -> Keys:

@@ -1,21 +1,16 @@
-"""From one YAML document to an experiment."""
+"""From one document to an experiment."""
 
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from rflcs.errors import unknown_name
-from rflcs_experiments.config.entries import described, solver_items
-from rflcs_experiments.config.grids import points_of
-from rflcs_experiments.config.located import Keys, mapping_at, mistake, plain, validated
-from rflcs_experiments.config.profiles import (
-    PROFILES,
-    declared_profiles,
-    overridden_grid,
-    under_profile,
-)
+from rflcs_experiments.config.declarations import Names, declared
+from rflcs_experiments.config.entries import described
+from rflcs_experiments.config.grids import points_of, with_second_lengths
+from rflcs_experiments.config.located import Keys, mistake, validated
+from rflcs_experiments.config.profiles import declared_profiles, overridden_grid, under_profile
 from rflcs_experiments.config.schema import EntryKeys, ExperimentKeys, as_list
+from rflcs_experiments.config.varying import solver_items
 from rflcs_experiments.record.experiment import MAX_PLANNED_RUNS, Entry, Experiment, Point
-from rflcs_plots.specs import FigureSpec, TableSpec
 
 _DEFAULT_RUNS = 10
 _QUICK_RUNS, _QUICK_SECONDS = 2, 1.0  # for a config that declares no quick profile
@@ -34,16 +29,25 @@ class Source(NamedTuple):
 
 
 class Choices(NamedTuple):
-    """What the command line says, which overrides the config."""
+    """What the caller says, which overrides the config, and what the record adds."""
 
     profile: str = "standard"
     runs: int | None = None
     time_limit: float | None = None
     memory_limit: float | None = None
+    outputs: frozenset[str] = frozenset()  # files that commands are known to write
 
 
-def resolve(source: Source, choices: Choices) -> Experiment:
-    labels = _check_every_profile(source)
+class _Parts(NamedTuple):
+    points: list[Point]
+    entries: list[dict[str, Any]]  # some may have no points
+
+
+def resolve(source: Source, choices: Choices) -> tuple[Experiment, Names]:
+    """The experiment, and the names that it has under any profile."""
+    # A slip in a profile that is not in use is still a slip.
+    others = [_parts(source, choices, profile) for profile in _other_profiles(source, choices)]
+    points, entries = own = _parts(source, choices, choices.profile)
     document = under_profile(source.document, choices.profile)
     keys = validated(ExperimentKeys, document)
     cut_down = choices.profile == "quick" and "quick" not in declared_profiles(source.document)
@@ -52,16 +56,15 @@ def resolve(source: Source, choices: Choices) -> Experiment:
         seconds = written or keys.time_limit
         return choices.time_limit or (min(seconds, _QUICK_SECONDS) if cut_down else seconds)
 
-    points, entries = _points_and_entries(document, keys, source.folder, choices.profile)
-    for entry in entries:
-        entry["time_limit"] = time_limit(entry["time_limit"])
+    solvers = [Entry(**e | {"time_limit": time_limit(e["time_limit"])}) for e in entries]
     runs = keys.runs or (1 if all(point.source for point in points) else _DEFAULT_RUNS)
     runs = choices.runs or (min(runs, _QUICK_RUNS) if cut_down else runs)
-    planned_runs = runs * sum(len(entry["points"]) for entry in entries)
+    planned_runs = runs * sum(len(entry.points) for entry in solvers)
     if not 0 < planned_runs <= MAX_PLANNED_RUNS:
         message = f"the plan has {planned_runs:,} runs; it may have 1 to {MAX_PLANNED_RUNS:,}"
         raise mistake(message, document, "runs" if planned_runs else "instances")
-    return Experiment(
+    flags = {"time_limit": choices.time_limit, "memory_limit": choices.memory_limit}
+    experiment = Experiment(
         name=source.name,
         title=keys.title or source.name,
         description=keys.description,
@@ -70,66 +73,62 @@ def resolve(source: Source, choices: Choices) -> Experiment:
         seed=keys.seed,
         time_limit=time_limit(None),
         memory_limit=choices.memory_limit or keys.memory_limit,
+        overrides={name: limit for name, limit in flags.items() if limit},
         planned_runs=planned_runs,
         points=points,
-        solvers=[Entry(**entry) for entry in entries],
-        figures=_specs(document, "figures", FigureSpec, labels),
-        tables=_specs(document, "tables", TableSpec, labels),
+        solvers=[entry for entry in solvers if entry.points],
+        figures=declared(document, "figures"),
+        tables=declared(document, "tables"),
     )
+    return experiment, _names([own, *others])
 
 
-def _check_every_profile(source: Source) -> set[str]:
-    """A slip in a profile that is not in use is still a slip. Returns the labels of them all."""
-    labels = set()
-    for profile in PROFILES:
-        document = under_profile(source.document, profile)
-        validated(ExperimentKeys, document)
-        items = list(solver_items(document, profile))
-        labels |= {entry["label"] for entry in described(items, source.folder)}
-        _grids(document, items, folder=None)
-    return labels
+def _other_profiles(source: Source, choices: Choices) -> list[str]:
+    owners = [source.document, *as_list(source.document.get("solvers"))]
+    named = [name for keys in owners if isinstance(keys, Keys) for name in declared_profiles(keys)]
+    # The empty name stands for the config as written.
+    return [name for name in dict.fromkeys(["", *named]) if named and name != choices.profile]
 
 
-def _points_and_entries(
-    document: Keys, keys: ExperimentKeys, folder: Path, profile: str
-) -> tuple[list[Point], list[dict[str, Any]]]:
+def _parts(source: Source, choices: Choices, profile: str) -> _Parts:
+    document = under_profile(source.document, profile)
+    keys = validated(ExperimentKeys, document)
     items = list(solver_items(document, profile))
-    grids = _grids(document, items, folder)
-    points = {point.key: point for grid in grids for point in grid}
-    index = {key: number for number, key in enumerate(points)}
-    entries = []
-    for item, fields, grid in zip(items, described(items, folder), grids, strict=True):
+    entries = described(items, source.folder, choices.outputs)
+    grids = _grids(document, items, source.folder, read_files=profile == choices.profile)
+    points = {point.identity: point for grid in grids.values() for point in grid}
+    index = {identity: number for number, identity in enumerate(points)}
+    indices = {name: [index[point.identity] for point in grid] for name, grid in grids.items()}
+    parameters = {name for point in points.values() for name in point.parameters}
+    for item, entry in zip(items, entries, strict=True):
         own = validated(EntryKeys, item)
-        fields["time_limit"] = own.time_limit
-        fields["skip_harder"] = own.skip_harder if "skip_harder" in item else keys.skip_harder
-        fields["points"] = [index[point.key] for point in grid]
-        entries.append(fields)
-    return list(points.values()), [entry for entry in entries if entry["points"]]
+        entry["skip_harder"] = own.skip_harder if "skip_harder" in item else keys.skip_harder
+        entry["points"] = indices[id(item.get("instances"))]
+        for name in parameters.intersection(entry["varied"]):
+            raise mistake(f"{name!r} is a parameter of the instances too", item, "vary", name)
+        if entry["skip_harder"] and any(p.n is None for p in grids[id(item.get("instances"))]):
+            raise mistake("skip_harder needs a generator with `n`", document, "skip_harder")
+    return _Parts(with_second_lengths(points.values()), entries)
 
 
-def _grids(document: Keys, items: list[Keys], folder: Path | None) -> list[list[Point]]:
-    # Where every solver has a grid of its own, the experiment's may be partial.
-    shared = [] if all("instances" in item for item in items) else points_of(document, folder)
-    return [
-        _own_points(item, document, folder) if "instances" in item else shared for item in items
-    ]
+def _grids(
+    document: Keys, items: list[Keys], folder: Path, *, read_files: bool
+) -> dict[int, list[Point]]:
+    """By the id of an item's `instances`, which the solvers of one `vary` share."""
+    grids = {}
+    for item in items:
+        if id(own := item.get("instances")) not in grids:
+            owner = item.overridden_by(item) if own is not None else document
+            if own is not None:
+                owner["instances"] = overridden_grid(document["instances"], own)
+            grids[id(own)] = points_of(owner, folder, read_files=read_files)
+    return grids
 
 
-def _own_points(item: Keys, document: Keys, folder: Path | None) -> list[Point]:
-    owner = item.overridden_by(item)
-    owner["instances"] = overridden_grid(document["instances"], item["instances"])
-    return points_of(owner, folder)
-
-
-def _specs(
-    document: Keys, key: str, model: type[FigureSpec | TableSpec], labels: set[str]
-) -> list[dict[str, Any]]:
-    specs = []
-    for index in range(len(as_list(document.get(key) or []))):
-        keys = mapping_at(document, key, index, example="`name:`")
-        spec = validated(model, keys)
-        for label in () if spec.experiments else spec.solvers:
-            if label not in labels:
-                raise mistake(unknown_name("solver label", label, labels), keys, "solvers")
-        specs.append(plain(keys))
-    return specs
+def _names(parts: list[_Parts]) -> Names:
+    entries = [entry for part in parts for entry in part.entries]
+    axes = {name for part in parts for point in part.points for name in point.parameters}
+    return Names(
+        {entry[field] for entry in entries for field in ("label", "series")},
+        axes.union(*(entry["varied"] for entry in entries)),
+    )

@@ -25,6 +25,7 @@ def _skip_rule(value: Any) -> Any:
 Listed, AnyCase = BeforeValidator(as_list), BeforeValidator(_lower)
 Text = Annotated[str, Field(min_length=1, max_length=200)]
 Seconds = Annotated[float, BeforeValidator(seconds)]
+Megabytes = Annotated[float, BeforeValidator(megabytes)]
 Skip = Annotated[SkipRule | None, BeforeValidator(_skip_rule)]
 
 
@@ -41,7 +42,7 @@ class ExperimentKeys(Strict):
     runs: Annotated[int, BeforeValidator(whole_number), Field(ge=1)] | None = None
     seed: Annotated[int, BeforeValidator(whole_number), Field(ge=0, lt=2**64)] = 0
     time_limit: Seconds = 60
-    memory_limit: Annotated[float, BeforeValidator(megabytes)] | None = None
+    memory_limit: Megabytes | None = None
     skip_harder: Skip = None
     instances: Any  # a grid, or a list of grids whose points are joined
     solvers: Annotated[list[Any], Listed, Field(min_length=1)]
@@ -50,24 +51,16 @@ class ExperimentKeys(Strict):
     profiles: Any = None  # profile -> keys that override those above
 
 
-class GridKeys(Strict):
-    """Every n with every alphabet, or for `repeats` every alphabet with every reps."""
-
-    generator: Annotated[Literal["uniform", "repeats"], AnyCase] = "uniform"
-    n: Any = None
-    alphabet: Any
-    reps: Any = None
-
-
 class EntryKeys(BaseModel):
     """One item of `solvers`. Any other key is an option of the solver."""
 
     model_config = ConfigDict(extra="allow", str_strip_whitespace=True)
 
     solver: str | None = None
-    python: str | None = None
+    python: Any = None  # FILE.py:FUNCTION, MODULE:FUNCTION, or the function itself
     command: Any = None
     label: Text | None = None
+    vary: Any = None  # option -> its values; each combination is a solver
     instances: Any = None  # a mapping overrides keys of the experiment's grid; a list replaces it
     time_limit: Seconds | None = None
     skip_harder: Skip = None

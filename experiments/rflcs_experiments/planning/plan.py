@@ -1,28 +1,19 @@
 """What is left to do, given the experiments and what the record already holds."""
 
-from collections import defaultdict
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator, Sequence
 
 from rflcs import InputError
 from rflcs.errors import unknown_name
-from rflcs_experiments.planning.skipping import Size, easier_sizes
-from rflcs_experiments.record.experiment import Entry, Experiment, RunKey
+from rflcs_experiments.planning.changes import changes
+from rflcs_experiments.record import skipping
+from rflcs_experiments.record.experiment import Experiment, PlannedRun
 from rflcs_experiments.record.history import History, Line
 from rflcs_experiments.record.provenance import code_version, versions
+from rflcs_experiments.record.serving import objection, out_of_reach, serving
 from rflcs_experiments.runner.task import Task
 
-_OUT_OF_REACH = ("time_limit", "memory_limit", "skipped")
 _RERUN_WORDS = ("failed", "stale", "all")
-
-
-@dataclass(eq=False)
-class _Cell:
-    """One solver's runs at one point of one experiment."""
-
-    tasks: list[Task] = field(default_factory=list)
-    easier: list["_Cell"] = field(default_factory=list)
-    wave: int = 0
 
 
 class Plan:
@@ -32,104 +23,109 @@ class Plan:
         self,
         experiments: Sequence[Experiment],
         history: History,
-        default_memory_limit: float,
+        memory_share: float,
         rerun: Sequence[str] = (),
     ) -> None:
         self._history = history
-        self._tasks: list[tuple[Task, _Cell]] = []
-        for experiment in experiments:
-            self._add(experiment, experiment.memory_limit or default_memory_limit)
-        self.keys = dict.fromkeys(task.key for task, _ in self._tasks)
-        self._outdated = self._lines_to_redo(experiments, rerun)
-
-    def pending(self) -> list[Task]:
-        """Every run that is not settled, including those that may yet be skipped."""
-        return _distinct(task for task, _ in self._tasks if not self._is_settled(task))
-
-    def waves(self) -> Iterator[tuple[list[Task], list[Task]]]:
-        """The tasks to run and those to skip. Store a wave's results before asking for the next."""
-        waves = defaultdict(list)
-        for task, cell in self._tasks:
-            waves[cell.wave].append((task, cell))
-        hopeless: set[_Cell] = set()
-        for number in sorted(waves):
-            cells = {cell for _, cell in waves[number]}
-            skipped = {cell for cell in cells if not hopeless.isdisjoint(cell.easier)}
-            open_tasks = [(t, cell) for t, cell in waves[number] if not self._is_settled(t)]
-            yield (
-                _distinct(task for task, cell in open_tasks if cell not in skipped),
-                _distinct(task for task, cell in open_tasks if cell in skipped),
-            )
-            if number + 1 in waves:
-                hopeless |= {cell for cell in cells if self._always_hit_limit(cell)}
-
-    def _add(self, experiment: Experiment, memory_limit: float) -> None:
-        cells: dict[str, dict[Size, _Cell]] = defaultdict(lambda: defaultdict(_Cell))
-        for key, entry, point, _ in experiment.planned():
-            task = Task(key, entry.method, point.recipe, entry.time_limit, memory_limit)
-            cell = cells[entry.label][point.n, point.alphabet]
-            cell.tasks.append(task)
-            self._tasks.append((task, cell))
-        for entry in experiment.solvers:
-            _order(cells[entry.label], entry)
-
-    def _lines_to_redo(
-        self, experiments: Sequence[Experiment], rerun: Sequence[str]
-    ) -> dict[RunKey, Line]:
-        words = {word.lower() for word in rerun}
-        solvers = _solver_keys(experiments, words - set(_RERUN_WORDS))
-        statuses = {"error", "unavailable"} if "failed" in words else set()
-        if self._history.sessions and self._history.sessions[-1].get("versions") != versions():
-            statuses.add("unavailable")  # the missing back end may have been installed
-        return {
-            key: line
-            for key, line in self._history.runs.items()
-            if "all" in words
-            or key.solver in solvers
-            or line["status"] in statuses
-            or ("stale" in words and line.get("code") != code_version())
+        self.experiments = [
+            experiment.model_copy(update={"memory_share": memory_share})
+            for experiment in experiments
+        ]
+        self.runs = [run for experiment in self.experiments for run in experiment.planned()]
+        self._words = {word.lower() for word in rerun}
+        self._named = _solver_keys(experiments, self._words - set(_RERUN_WORDS))
+        self._upgraded = (
+            bool(history.sessions) and history.sessions[-1].get("versions") != versions()
+        )
+        self._changes = changes(self.experiments, history)
+        # Fixed now, so that a run which is redone in this invocation is not redone again.
+        self._outdated = {
+            id(line): reason
+            for run in self.runs
+            if (line := serving(history, run)) and (reason := self._reason_to_redo(line, run))
         }
 
-    def _is_settled(self, task: Task) -> bool:
-        line = self._history.runs.get(task.key)
-        if line is None or line is self._outdated.get(task.key):
-            return False
-        if line["status"] == "time_limit":
-            return line.get("limit", 0) >= task.time_limit
-        if line["status"] == "memory_limit":
-            return line.get("mb_limit", 0) >= task.memory_limit
-        return line["status"] != "skipped"
+    def line_of(self, run: PlannedRun) -> Line | None:
+        line = serving(self._history, run)
+        return None if id(line) in self._outdated else line
 
-    def _always_hit_limit(self, cell: _Cell) -> bool:
-        lines = (self._history.runs.get(task.key) for task in cell.tasks)
-        return all(line and line["status"] in _OUT_OF_REACH for line in lines)
+    def open_runs(self, presumed: skipping.Verdict = lambda run: False) -> list[PlannedRun]:
+        """The distinct runs to do. `presumed` says which of them will be out of reach."""
 
+        def hopeless(run: PlannedRun) -> bool:
+            line = self.line_of(run)
+            return presumed(run) if line is None else out_of_reach(line, run)
 
-def _order(cells: dict[Size, _Cell], entry: Entry) -> None:
-    if entry.skip_harder:
-        for size, easier in easier_sizes(cells, entry.skip_harder).items():
-            cells[size].easier = [cells[other] for other in easier]
-            cells[size].wave = max((cell.wave + 1 for cell in cells[size].easier), default=0)
+        skipped = skipping.skipped_runs(self.runs, hopeless)
+        return self._open(run for index, run in enumerate(self.runs) if index not in skipped)
 
+    def pending(self) -> list[Task]:
+        return list(map(task_of, self.open_runs()))
 
-def _distinct(tasks: Iterator[Task]) -> list[Task]:
-    """A run that several experiments share is done once, under the most generous limits."""
-    by_key: dict[RunKey, Task] = {}
-    for task in tasks:
-        first = by_key.setdefault(task.key, task)
-        if first is not task:
-            by_key[task.key] = first._replace(
-                time_limit=max(first.time_limit, task.time_limit),
-                memory_limit=max(first.memory_limit, task.memory_limit),
+    def waves(self) -> Iterator[tuple[list[PlannedRun], list[PlannedRun]]]:
+        """The runs to do and those skipped. Store a wave's results before asking for the next."""
+        for wave in skipping.waves(self.runs, lambda run: out_of_reach(self.line_of(run), run)):
+            yield (
+                self._open(self.runs[index] for index in wave if not wave[index]),
+                [self.runs[index] for index in wave if wave[index]],
             )
-    return list(by_key.values())
+
+    def redoes(self, run: PlannedRun) -> bool:
+        return any(id(line) in self._outdated for line in self._history.runs.get(run.key, ()))
+
+    def reasons(self, runs: Iterable[PlannedRun]) -> Counter[tuple[str, str]]:
+        """For those of the runs that look like stored ones: the label, and why they are redone."""
+        found = ((run.entry.label, self._reason(run)) for run in runs)
+        return Counter((label, reason) for label, reason in found if reason)
+
+    def _open(self, runs: Iterable[PlannedRun]) -> list[PlannedRun]:
+        distinct: dict[object, PlannedRun] = {}
+        for run in runs:
+            if self.line_of(run) is None and (identity(run) not in distinct or run.point.published):
+                distinct[identity(run)] = run
+        return list(distinct.values())
+
+    def _reason(self, run: PlannedRun) -> str | None:
+        lines = [
+            line for line in self._history.runs.get(run.key, ()) if line["status"] != "skipped"
+        ]
+        if not lines:
+            return self._changes.get(run.entry.key) or self._changes.get(run.point.key)
+        outdated = self._outdated.get(id(serving(self._history, run)))
+        return outdated or objection(lines[-1], run.entry, run.limits)
+
+    def _reason_to_redo(self, line: Line, run: PlannedRun) -> str | None:
+        if (
+            "all" in self._words
+            or run.key.solver in self._named
+            or ("failed" in self._words and line["status"] in ("error", "unavailable"))
+            or ("stale" in self._words and line.get("code") != code_version())
+        ):
+            return "--rerun asks for them"
+        if line["status"] == "unavailable" and self._upgraded:
+            return "the installed packages have changed"
+        best = run.point.published and run.point.published.length
+        if best is not None and line.get("length", 0) > best and "matches" not in line:
+            return "they beat the best known length, and their solutions were not kept"
+        return None
+
+
+def identity(run: PlannedRun) -> tuple[object, ...]:
+    """Experiments that plan a run under the same limits share it."""
+    return (run.key, run.limits.seconds, run.limits.megabytes)
+
+
+def task_of(run: PlannedRun) -> Task:
+    best = run.point.published.length if run.point.published else None
+    seconds, megabytes, _ = run.limits
+    return Task(run.key, run.entry.method, run.point.recipe, seconds, megabytes, best)
 
 
 def _solver_keys(experiments: Sequence[Experiment], names: set[str]) -> set[str]:
     keys = defaultdict(set)
     for entry in (entry for experiment in experiments for entry in experiment.solvers):
-        keys[entry.label.lower()].add(entry.key)
-        keys[entry.algorithm.lower()].add(entry.key)
+        for name in filter(None, (entry.label, entry.series, entry.algorithm)):
+            keys[name.lower()].add(entry.key)
     for name in names - keys.keys():
         raise InputError(f"--rerun: {unknown_name('solver', name, [*keys, *_RERUN_WORDS])}")
     return {key for name in names for key in keys[name]}

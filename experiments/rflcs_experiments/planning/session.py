@@ -3,18 +3,21 @@
 import sys
 import threading
 from collections.abc import Sequence
-from contextlib import ExitStack
-from typing import Any, NamedTuple
+from contextlib import ExitStack, closing
+from typing import NamedTuple
 
-from tqdm import tqdm
-
-from rflcs_experiments.planning.plan import Plan
-from rflcs_experiments.record.experiment import Experiment, RunKey
+from rflcs_experiments.planning.estimate import Estimate, estimate
+from rflcs_experiments.planning.outputs import OutputWatch, with_stored_keys
+from rflcs_experiments.planning.plan import Plan, identity, task_of
+from rflcs_experiments.planning.progress import ProgressBar
+from rflcs_experiments.record.experiment import Experiment, PlannedRun
 from rflcs_experiments.record.history import FORMAT, History, Line, key_of
 from rflcs_experiments.record.provenance import describe_session
 from rflcs_experiments.record.store import Store
 from rflcs_experiments.runner.backends import Capacity, Execute, local_backend, local_capacity
 from rflcs_experiments.runner.cluster import connect
+
+_MOST_REASONS = 20
 
 
 class Request(NamedTuple):
@@ -28,15 +31,23 @@ class Request(NamedTuple):
         return local_capacity(self.jobs, max(limits))
 
     def plan(self, history: History, capacity: Capacity) -> Plan:
-        return Plan(self.experiments, history, capacity.memory_limit, self.rerun)
+        experiments = [with_stored_keys(experiment, history) for experiment in self.experiments]
+        return Plan(experiments, history, capacity.memory_limit, self.rerun)
+
+    def estimate(self, history: History) -> Estimate:
+        capacity = self.local_capacity()
+        jobs = (self.jobs or 1) if self.scheduler else capacity.jobs
+        return estimate(self.plan(history, capacity), jobs)
 
 
 class Session:
     def __init__(self, request: Request, store: Store) -> None:
         self._request, self._store = request, store
-        self._counting = threading.Lock()
-        self.done: set[RunKey] = set()
-        self.planned: list[RunKey] = []
+        self._watching = threading.Lock()
+        self._under_way: dict[object, PlannedRun] = {}
+        self.done: set[object] = set()
+        self.experiments: Sequence[Experiment] = ()
+        self.planned = 0
 
     def run(self) -> None:
         with ExitStack() as stack:
@@ -46,59 +57,66 @@ class Session:
                 return
             capacity = self._request.local_capacity()
             if capacity.jobs < (self._request.jobs or 0):
-                print(f"rflcs: only {capacity.jobs} job(s) fit in memory", file=sys.stderr)
+                tell(f"only {capacity.jobs} job(s) fit in memory")
             self._run(stack.enter_context(local_backend(capacity.jobs)), capacity)
 
     def _run(self, execute: Execute, capacity: Capacity, **described: object) -> None:
-        plan = self._request.plan(self._store.history, capacity)
-        self.planned = list(plan.keys)
-        self._waiting = {task.key for task in plan.pending()}
+        self._plan = plan = self._request.plan(self._store.history, capacity)
+        waiting = plan.open_runs()
+        if waiting:
+            _announce(estimate(plan, capacity.jobs))
+        self.experiments, self.planned = plan.experiments, len(set(map(identity, plan.runs)))
         self._store_plan(jobs=capacity.jobs, memory_limit=capacity.memory_limit, **described)
-        if self._waiting:
-            print(
-                f"rflcs: {len(self._waiting):,} run(s) to do with {capacity.jobs} job(s); "
-                "a solver's first use compiles it",
-                file=sys.stderr,
-            )
-        with _progress_bar(len(self._waiting)) as self._bar:
-            for tasks, skipped in plan.waves():
-                for task in skipped:
-                    if task.key not in self._store.history.runs:
-                        self._keep(task.line("skipped"))
-                    self._count(task.key)
-                if tasks:
-                    execute(tasks, self._keep)
+        if not waiting:
+            return
+        self._outputs = OutputWatch([entry for e in plan.experiments for entry in e.solvers])
+        with closing(ProgressBar(plan, waiting)) as self._bar:
+            try:
+                for runs, skipped in plan.waves():
+                    self._under_way = {identity(run): run for run in runs}
+                    self._bar.settle(
+                        (r for r in skipped if identity(r) not in self._under_way), done=False
+                    )
+                    if runs:
+                        execute(list(map(task_of, runs)), self._keep)
+                self._bar.settle(filter(plan.line_of, waiting), done=False)
+            finally:  # a run that was cut short may have written too
+                for key in {run.key.solver for run in self._under_way.values()}:
+                    self._note_outputs(key)
 
     def _store_plan(self, **settings: object) -> None:
-        profile = self._request.experiments[0].profile
-        session = describe_session(profile=profile, **settings)
+        session = describe_session(profile=self.experiments[0].profile, **settings)
         self._store.append({"format": FORMAT, "session": session})
-        for experiment in self._request.experiments:
+        for experiment in self.experiments:
             stored = experiment.stored()
             if stored != self._store.history.experiments.get(experiment.name):
                 self._store.append({"experiment": stored})
 
     def _keep(self, line: Line) -> None:
-        self._store.append(line)
-        self.done.add(key_of(line))
-        self._count(key_of(line))
+        run = self._under_way[key_of(line), line["limit"], line["mb_limit"]]
+        redo = {"redo": len(self._store.history.sessions)} if self._plan.redoes(run) else {}
+        self._store.append(line | redo)
+        self.done.add(identity(run))
+        self._note_outputs(run.key.solver)
+        self._bar.settle([run], done=True)
 
-    def _count(self, key: RunKey) -> None:
-        with self._counting:
-            if key in self._waiting:
-                self._waiting.remove(key)
-                self._bar.update()
+    def _note_outputs(self, solver_key: str) -> None:
+        with self._watching:
+            for name in self._outputs.after_run_of(solver_key):
+                if name not in self._store.history.outputs:
+                    self._store.append({"output": name})
+                    tell(f"a command writes to {name}, so changes to that file redo no runs")
 
 
-def _progress_bar(total: int) -> "tqdm[Any]":
-    # A log file gets a line now and then, not ten a second.
-    interval = 0.2 if sys.stderr.isatty() else 30
-    return tqdm(
-        total=total,
-        unit="run",
-        smoothing=0,
-        miniters=1,
-        mininterval=interval,
-        maxinterval=interval,
-        disable=not total,
-    )
+def _announce(work: Estimate) -> None:
+    for reason in work.reasons[:_MOST_REASONS]:
+        tell(reason)
+    if more := work.reasons[_MOST_REASONS:]:
+        tell(f"and {len(more):,} more such, which --dry-run lists")
+    pace = f": {work.expectation()}" if work.foretold else f" with {work.jobs} job(s)"
+    tell(f"{work.to_do:,} run(s) to do{pace}; a solver's first use compiles it")
+
+
+def tell(message: str) -> None:
+    sys.stdout.flush()
+    print(f"rflcs: {message}", file=sys.stderr)

@@ -1,5 +1,6 @@
 """The record of a folder of results: its format, and appending to, loading and merging it."""
 
-from rflcs_experiments.record.frame import COLUMNS, Record, load
+from rflcs_experiments.record.columns import COLUMNS
+from rflcs_experiments.record.frame import Record, load
 
 __all__ = ["COLUMNS", "Record", "load"]

@@ -1,10 +1,11 @@
 """A resolved experiment: explicit points and solvers, in the form that the record stores."""
 
+import json
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import Any, Literal, NamedTuple, TypeAlias
 
-from pydantic import BaseModel, Field
+from pydantic import BaseModel, ConfigDict, Field
 
 MAX_PLANNED_RUNS = 1_000_000
 
@@ -12,7 +13,7 @@ SkipRule: TypeAlias = Literal["smaller-alphabet", "larger-alphabet", "larger-n"]
 
 
 class RunKey(NamedTuple):
-    """What makes two runs the same, in any experiment."""
+    """A solver on an instance, in any experiment and under any limits."""
 
     solver: str
     point: str
@@ -20,19 +21,62 @@ class RunKey(NamedTuple):
     run: int
 
 
+class Limits(NamedTuple):
+    seconds: float
+    megabytes: float
+    states_memory: bool  # if not, `megabytes` is only a share of the machine
+
+
+class Published(BaseModel):
+    """The best known values of a file."""
+
+    file: str
+    length: int | None = None
+    bound: int | None = None
+    seconds: float | None = None
+
+
 class Point(BaseModel):
-    """A generator's arguments, or one file. `recipe` makes its instances and is not stored."""
+    """A generator and its named parameters, or one file. Any other field is a parameter."""
+
+    model_config = ConfigDict(extra="allow")
 
     key: str
-    n: int
-    alphabet: int
-    reps: int | None = None
+    n: int | None = None
+    alphabet: int | None = None
     source: str | None = None
-    recipe: Any = Field(None, exclude=True)
+    published: Published | None = None
+    seed: int | None = None  # with `runs`: where merged experiments differed in these
+    runs: int | None = None
+    recipe: Any = Field(None, exclude=True)  # makes its instances
+
+    @property
+    def identity(self) -> str:
+        """Files with the same instance count once, unless a group or a table names them."""
+        named = self.published or "group" in (self.model_extra or ())
+        if self.source and named:
+            return f"{self.key} {self.source} {self.cell} {self.published and self.published.file}"
+        return self.key
+
+    @property
+    def generator(self) -> str:
+        return "files" if self.source else self.key.partition("/")[0].partition("@")[0]
+
+    @property
+    def parameters(self) -> dict[str, Any]:
+        sizes = {"n": self.n, "alphabet": self.alphabet}
+        return {k: v for k, v in sizes.items() if v is not None} | (self.model_extra or {})
+
+    @property
+    def cell(self) -> dict[str, Any]:
+        """The parameters that the points in one row of a table share."""
+        parameters = self.parameters
+        grouped = self.source and "group" in parameters
+        return {"group": parameters["group"]} if grouped else parameters
 
 
 class Entry(BaseModel):
-    """A solver as an experiment uses it. `method` runs it and is not stored."""
+    """An algorithm and its named options, as an experiment uses it."""
 
     label: str
     key: str
@@ -43,14 +87,20 @@ class Entry(BaseModel):
     time_limit: float
     skip_harder: SkipRule | None = None
     points: list[int]  # indices into the experiment's points
-    method: Any = Field(None, exclude=True)
+    series: str = ""  # the label without the varied options
+    varied: dict[str, Any] = {}
+    plans_by_limit: bool = False
+    definition: str = ""  # of a user's solver: a digest of all but its files
+    files: list[tuple[str, str]] = []  # and their names and digests
+    method: Any = Field(None, exclude=True)  # runs it
 
 
 class PlannedRun(NamedTuple):
     key: RunKey
     entry: Entry
     point: Point
-    number: int  # among the instances with this n and alphabet
+    number: int  # among the instances of its cell
+    limits: Limits
 
 
 class Experiment(BaseModel):
@@ -62,6 +112,9 @@ class Experiment(BaseModel):
     seed: int
     time_limit: float
     memory_limit: float | None = None
+    memory_share: float = 0  # of the machine, for a run, where there is no `memory_limit`
+    overrides: dict[str, float] = {}  # the limits that flags set
+    legacy: bool = False  # stored in format 1, whose plans show a run under any limit
     planned_runs: int
     points: list[Point]
     solvers: list[Entry]
@@ -69,19 +122,34 @@ class Experiment(BaseModel):
     tables: list[dict[str, Any]]
 
     def stored(self) -> dict[str, Any]:
-        stored = self.model_dump(mode="json")
-        stored["points"] = [point.model_dump(exclude_none=True) for point in self.points]
+        stored = self.model_dump(mode="json", exclude={"points"})
+        stored["points"] = [p.model_dump(mode="json", exclude_defaults=True) for p in self.points]
         return stored
 
     def planned(self) -> Iterator[PlannedRun]:
         """Every run, with those on one instance next to each other."""
-        covered = [(entry, set(entry.points)) for entry in self.solvers]
-        numbered: Counter[tuple[int, int]] = Counter()
+        memory = (self.memory_limit or self.memory_share, self.memory_limit is not None)
+        covered = [(e, set(e.points), Limits(e.time_limit, *memory)) for e in self.solvers]
+        numbered: Counter[str] = Counter()
         for index, point in enumerate(self.points):
-            entries = [entry for entry, indices in covered if index in indices]
-            first = numbered[point.n, point.alphabet]
-            numbered[point.n, point.alphabet] += self.runs
-            for run in range(self.runs):
-                for entry in entries:
-                    key = RunKey(entry.key, point.key, self.seed, run)
-                    yield PlannedRun(key, entry, point, first + run)
+            entries = [(entry, limits) for entry, indices, limits in covered if index in indices]
+            cell, runs = f"{point.generator} {point.cell}", point.runs or self.runs
+            seed, first = self.seed if point.seed is None else point.seed, numbered[cell]
+            numbered[cell] += runs
+            for run in range(runs):
+                for entry, limits in entries:
+                    key = RunKey(entry.key, point.key, seed, run)
+                    yield PlannedRun(key, entry, point, first + run, limits)
+
+
+def with_settings(name: str, settings: Mapping[str, Any]) -> str:
+    """
+    >>> with_settings("branch-and-cut", {"heuristics": ["greedy"], "elimination": False})
+    'branch-and-cut heuristics=[greedy] elimination=false'
+    """
+    words = (f"{key}={as_text(value)}" for key, value in settings.items())
+    return " ".join([name, *words]).strip()
+
+
+def as_text(value: Any) -> str:
+    return json.dumps(value, separators=(",", ":"), ensure_ascii=False).replace('"', "")

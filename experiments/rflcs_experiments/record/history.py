@@ -1,33 +1,68 @@
-"""The format of `runs.jsonl`, and its reader. Of two lines on one thing, the later holds."""
+"""The format of `runs.jsonl`, and its reader, which brings lines of format 1 up to date."""
 
 import json
 import sys
+from collections import defaultdict
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, TypeAlias
 
 from rflcs import InputError
 from rflcs_experiments.record.experiment import Experiment, RunKey
+from rflcs_experiments.record.provenance import hardware_id
 
 FILE_NAME = "runs.jsonl"
-FORMAT = 1
+FORMAT = 2
 
 Line: TypeAlias = dict[str, Any]
 
 
 @dataclass
 class History:
+    """`runs` has every line on a run, oldest first, and `experiments` the latest plans."""
+
     sessions: list[Line] = field(default_factory=list)
     experiments: dict[str, Line] = field(default_factory=dict)
-    runs: dict[RunKey, Line] = field(default_factory=dict)
+    runs: dict[RunKey, list[Line]] = field(default_factory=dict)
+    own_solvers: dict[str, Line] = field(default_factory=dict)  # of any plan, by key
+    outputs: set[str] = field(default_factory=set)  # files that commands name and write
+    _legacy: Line = field(default_factory=dict)  # what format 1 left out of a run's line
 
     def add(self, line: Line) -> None:
         if "status" in line:
-            self.runs[key_of(line)] = line
+            self.runs.setdefault(key_of(line), []).append(self._legacy | line)
         elif "experiment" in line:
-            self.experiments[Experiment(**line["experiment"]).name] = line["experiment"]
+            stored = line["experiment"] | ({"legacy": True} if self._legacy else {})
+            experiment = Experiment(**stored)
+            self.experiments[experiment.name] = experiment.stored() if self._legacy else stored
+            self.own_solvers |= {s["key"]: s for s in stored["solvers"] if s.get("definition")}
+        elif "output" in line:
+            self.outputs.add(line["output"])
         else:
+            self._legacy = _left_out(line["session"]) if line.get("format") == 1 else {}
             self.sessions.append(line["session"])
+
+    def machines(self) -> dict[str, Line]:
+        described = (machine for session in self.sessions for machine in _machines(session))
+        return {hardware_id(machine): machine for machine in described}
+
+    def machine_names(self) -> dict[str, str]:
+        """Format 1 lacks a processor's model: its machine is the one later one that fits."""
+        fitting = defaultdict(list)
+        for name, machine in self.machines().items():
+            if machine.get("cpu_model"):
+                fitting[hardware_id(machine | {"cpu_model": None})].append(name)
+        return {vague: names[0] for vague, names in fitting.items() if len(names) == 1}
+
+
+def _machines(session: Line) -> list[Line]:
+    return session.get("workers") or ([session["machine"]] if "machine" in session else [])
+
+
+def _left_out(session: Line) -> Line:
+    names = set(map(hardware_id, _machines(session)))
+    return {"legacy": True, "machine": names.pop() if len(names) == 1 else ""}
 
 
 def key_of(line: Line) -> RunKey:
@@ -56,6 +91,22 @@ def read_history(folder: Path) -> History:
             file=sys.stderr,
         )
     return history
+
+
+def existing_history(folder: Path) -> History:
+    if not (folder / FILE_NAME).is_file():
+        raise InputError(f"{folder} holds no {FILE_NAME}: name the --out folder of an `rflcs run`")
+    return read_history(folder)
+
+
+def read_outputs(folder: Path) -> frozenset[str]:
+    """`History.outputs` alone, at a fraction of the cost."""
+    history = History()
+    with suppress(OSError), (folder / FILE_NAME).open("rb") as lines:
+        for line in lines:
+            if line.startswith(b'{"output"'):
+                _add_text(history, line.decode(errors="replace"), folder)
+    return frozenset(history.outputs)
 
 
 def _add_text(history: History, text: str, path: Path) -> bool:

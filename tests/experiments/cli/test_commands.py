@@ -88,7 +88,13 @@ def test_solvers(capsys):
         ("sweep --n 1,000 --alphabet 2 --solvers greedy", "thousands"),
         ("sweep --alphabet 2 --solvers greedy", "either --n or --reps"),
         ("sweep --n 8 --alphabet 2 --solvers greedy --name ../up", "--name takes"),
-        ("generate --n 8 --alphabet 0", "--alphabet: expected a value of at least 1"),
+        ("generate --n 8 --alphabet 0", "alphabet: expected a value of at least 1"),
+        ("generate --n 8 --alphabet 2 --exponent 1,2", "--exponent takes one value"),
+        ("generate --n 8 --alphabet 2 --generator zipff", "did you mean 'zipf'"),
+        ("sweep --n 8 --alphabet 2 --solvers greedy:fast", "expected SOLVER:OPTION=VALUE"),
+        ("sweep --n 8 --alphabet 2 --solvers auto --vary thread=1,2", "did you mean 'threads'"),
+        ("sweep --n 8 --alphabet 2 --solvers auto --vary threads", "expected NAME=VALUES"),
+        ("merge one --out all", "at least two"),
     ],
 )
 def test_a_mistake_gets_one_line_and_status_2(tmp_path, capsys, words, cause):
@@ -96,3 +102,32 @@ def test_a_mistake_gets_one_line_and_status_2(tmp_path, capsys, words, cause):
     (line,) = capsys.readouterr().err.splitlines()
     assert cause in line
     assert list(tmp_path.iterdir()) == []
+
+
+def test_a_sweep_varies_options_and_generators_own_ones_too(capsys):
+    Path("mine.py").write_text(
+        "def make(n, shift): return range(n), range(shift, n)\n"
+        "def solve(x, y, take, mode): return y[:take]\n"
+    )
+    grid = "--generator mine.py:make --n 6 --param shift=0,3"
+    flags = f"{grid} --solvers lcs-rr,mine.py:solve:mode=a --vary take=1..2 --runs 1 -j 1"
+    assert main(["sweep", *flags.split(), "--no-report", "--out", "my results"]) == 0
+    assert "`rflcs report 'my results'`" in capsys.readouterr().out
+    runs = load("my results").runs
+    assert runs["length"].tolist() == [6, 1, 2, 3, 1, 2]
+    assert runs["take"].fillna(0).tolist() == [0, 1, 2] * 2
+    assert main(["generate", *grid.replace("0,3", "4").split()]) == 0
+    assert capsys.readouterr().out == "2 6\n6\n0 1 2 3 4 5\n2\n4 5\n"
+
+
+@pytest.mark.parametrize(
+    ("flags", "instance"),
+    [
+        ("--m 2n", generate.uniform(20, 5, m=40)),
+        ("--exponent 1.5", generate.zipf(20, 5, exponent=1.5)),
+        ("--generator related --deletions 0.05", generate.related(20, 5, deletions=0.05)),
+    ],
+)
+def test_generate_takes_every_generator(capsys, flags, instance):
+    assert main(["generate", "--n", "20", "--alphabet", "5", *flags.split()]) == 0
+    assert capsys.readouterr().out.splitlines()[-1].split() == list(map(str, instance.y))

@@ -46,14 +46,14 @@ def test_files_as_editors_save_them(experiments_of, encoding, newline):
         ("2 min", "-1", "3: time_limit: expected a time above zero"),
         ("runs: 4", "runs: 2.5", "2: runs: expected a whole number"),
         ("runs: 4", "runs: 1e6", "2: the plan has 4,000,000 runs"),
-        ("1e2", "1e9", "5: n may be at most 100,000,000"),
+        ("1e2", "1e9", "5: n: a value must be from 0 to 100000000, not 1000000000"),
         ("1e2", "1,000", "5: 000 has a leading zero"),
         ("n/2", "m/2", "6: alphabet: expected a number"),
         ("  alphabet", "\talphabet", "6: YAML is indented with spaces"),
         ("200]", "200", "6: bad YAML"),
         ("  n:", "  generator: unifrom\n  n:", "5: unknown generator .* did you mean 'uniform'"),
         ("runs: 4", "profiles: {quik: {}}", "2: unknown profile 'quik'; did you mean 'quick'"),
-        ("runs: 4", "profiles: {full: {instances: {m: 1}}}", "2: unknown key 'm'"),
+        ("runs: 4", "profiles: {full: {instances: {k: 1}}}", "2: unknown key 'k'"),
         ("runs: 4", "figures: {name: a, logy: true}", "2: .* did you mean 'log_y'"),
         ("runs: 4", "tables: {name: a, solvers: gredy}", "2: .* did you mean 'greedy'"),
         ("runs: 4", "tables: {name: ../a}", "2: name: '../a' cannot name a file"),
@@ -157,3 +157,10 @@ def test_an_unknown_name_gets_the_nearest():
 @pytest.mark.parametrize("profile", PROFILES)
 def test_the_shipped_examples_resolve(profile):
     assert len(load_experiments(["examples/irregular-grids"], Choices(profile))[0].solvers) == 3
+
+
+@pytest.mark.parametrize("space", ["\N{NO-BREAK SPACE}", "\t"])
+def test_quoted_text_keeps_its_spaces(experiments_of, tmp_path, space):
+    (tmp_path / f"my{space}pair.txt").write_text("abc\ncab\n")
+    config = f'instances:{space}{{files:{space}"my{space}pair.txt"}}\nsolvers:{space}greedy'
+    assert experiments_of(config)[0].points[0].source == f"my{space}pair.txt"

@@ -1,8 +1,9 @@
 import pytest
 
 from rflcs import InputError
-from rflcs_experiments.planning.plan import Plan
+from rflcs_experiments.planning.plan import Plan, task_of
 from rflcs_experiments.record.history import History
+from rflcs_experiments.record.serving import served
 
 CONFIG = """
 runs: 2
@@ -18,13 +19,13 @@ def carry_out(experiments_of):
     history = History()
 
     def pretend(text, status=lambda key: "feasible", memory=1000, rerun=(), **choices):
-        done = []
-        for tasks, skipped in Plan(experiments_of(text, **choices), history, memory, rerun).waves():
-            for task in tasks:
-                history.add(task.line(status(task.key)))
-                done.append(task.key)
-            for task in skipped:
-                history.add(task.line("skipped"))
+        plan, done = Plan(experiments_of(text, **choices), history, memory, rerun), []
+        pretend.reasons = {reason for _, reason in plan.reasons(plan.open_runs())}
+        for runs, _ in plan.waves():
+            for run in runs:
+                history.add(task_of(run).line(status(run.key), seconds=2))
+                done.append(run.key)
+        pretend.rows = [pair for each in plan.experiments for pair in served(history, each)]
         return done
 
     pretend.history = history
@@ -54,10 +55,61 @@ def test_an_edit_does_only_the_new_work(carry_out, old, new, count):
     assert len(carry_out(CONFIG.replace(old, new))) == count
 
 
-def test_a_raised_time_limit_redoes_only_the_runs_that_hit_it(carry_out):
+def test_a_stopped_run_serves_its_own_limit_alone_and_comes_back_with_it(carry_out):
     carry_out(CONFIG, greedy_ends_in("time_limit"))
-    assert carry_out(CONFIG) == carry_out(CONFIG, time_limit=1) == []
-    assert [key.solver for key in carry_out(CONFIG, time_limit=6)] == ["greedy"] * 4
+    for limit in (3, 6):
+        redone = carry_out(CONFIG, greedy_ends_in("time_limit"), time_limit=limit)
+        assert [key.solver for key in redone] == ["greedy"] * 4
+    assert carry_out(CONFIG) == []
+    assert [line["status"] for _, line in carry_out.rows] == ["time_limit", "feasible"] * 4
+
+
+def test_a_finished_run_serves_any_limit_down_to_its_time(carry_out):
+    carry_out(CONFIG)
+    assert carry_out(CONFIG, time_limit=2) == []
+    assert len(carry_out(CONFIG, time_limit=1.9)) == 8
+    assert carry_out.reasons == {"the stored runs had a time limit of 5 s"}
+
+
+@pytest.mark.parametrize(
+    ("solver", "status", "count"),
+    [
+        ("two-way-search", "feasible", 4),
+        ("two-way-search", "optimal", 0),
+        ("{solver: two-way-search, restarts: 3}", "feasible", 0),
+        ("{command: 'echo {time_limit}'}", "feasible", 4),
+        ("{command: echo}", "feasible", 0),
+    ],
+)
+def test_a_solver_that_plans_by_its_limit_is_redone_unless_it_proved(
+    carry_out, solver, status, count
+):
+    config = CONFIG.replace("greedy, lcs-rr", solver)
+    carry_out(config, lambda key: status)
+    assert len(carry_out(config, time_limit=6)) == count
+
+
+def test_a_run_that_ends_after_its_limit_is_unfinished_there(carry_out):
+    carry_out(CONFIG, lambda key: "optimal", time_limit=1.9)
+    assert {line["status"] for _, line in carry_out.rows} == {"time_limit"}
+    assert carry_out(CONFIG, time_limit=1.9) == carry_out(CONFIG) == []
+    assert {line["status"] for _, line in carry_out.rows} == {"optimal"}
+
+
+def test_a_solver_listed_under_two_limits_has_two_runs(carry_out):
+    twice = "{solver: lagrangian, time_limit: 2.5}, {solver: lagrangian, time_limit: 0.4}"
+    assert len(carry_out(CONFIG.replace("greedy, lcs-rr", twice), lambda key: "optimal")) == 8
+    assert {(run.entry.label, line["status"]) for run, line in carry_out.rows} == {
+        ("lagrangian time_limit=2.5", "optimal"),
+        ("lagrangian time_limit=0.4", "time_limit"),
+    }
+
+
+def test_an_exact_solver_that_gave_up_is_redone_with_more_memory(carry_out):
+    config = CONFIG.replace("lcs-rr", "auto")
+    carry_out(config)
+    assert carry_out(config, memory=500) == []
+    assert [key.solver for key in carry_out(config, memory=2000)] == ["auto"] * 4
 
 
 def test_a_raised_memory_limit_redoes_only_the_runs_that_hit_it(carry_out):
@@ -66,9 +118,10 @@ def test_a_raised_memory_limit_redoes_only_the_runs_that_hit_it(carry_out):
     assert [key.solver for key in carry_out(CONFIG, memory=2000)] == ["greedy"] * 4
 
 
-def test_experiments_share_runs_under_the_longer_limit(carry_out):
-    assert len(carry_out(f"{CONFIG}---{CONFIG.replace('limit: 5', 'limit: 9')}")) == 8
-    assert {line["limit"] for line in carry_out.history.runs.values()} == {9}
+def test_experiments_share_the_runs_that_they_plan_under_the_same_limits(carry_out):
+    longer = CONFIG.replace("limit: 5", "limit: 9")
+    assert len(carry_out(f"{CONFIG}---{CONFIG}---{longer}", lambda key: "time_limit")) == 16
+    assert [line["limit"] for _, line in carry_out.rows] == [5] * 16 + [9] * 8
 
 
 @pytest.mark.parametrize(
@@ -76,7 +129,7 @@ def test_experiments_share_runs_under_the_longer_limit(carry_out):
 )
 def test_rerun(carry_out, rerun, count):
     first, *_ = carry_out(CONFIG, greedy_ends_in("error"))
-    carry_out.history.runs[first]["code"] = "0.0.1+00000000"
+    carry_out.history.runs[first][0]["code"] = "0.0.1+00000000"
     assert len(carry_out(CONFIG, rerun=rerun)) == count
 
 
@@ -106,8 +159,7 @@ def test_harder_points_are_skipped(carry_out, rule, skipped):
         f"skip_harder: {rule}\ninstances: {{n: [40, 20], alphabet: [4, 8, 16]}}\nsolvers: lcs-rr"
     )
     carry_out(config, lambda key: "time_limit" if key.point == "uniform/20/8" else "optimal")
-    lines = carry_out.history.runs.values()
-    points = {line["point"] for line in lines if line["status"] == "skipped"}
+    points = {run.point.key for run, line in carry_out.rows if line["status"] == "skipped"}
     assert points == {f"uniform/{point}" for point in skipped}
 
 
@@ -116,3 +168,11 @@ def test_one_finished_run_keeps_harder_points_and_a_raised_limit_brings_them_bac
     assert len(carry_out(config, lambda key: "time_limit")) == 4
     assert carry_out(config) == []
     assert len(carry_out(config, lambda k: "optimal" if k.run else "time_limit", time_limit=6)) == 8
+
+
+def test_only_points_that_are_alike_in_all_else_are_harder(carry_out):
+    grid = "{generator: zipf, n: [20, 40], alphabet: 4, m: [n, 4n], exponent: [1, 2]}"
+    config = f"skip_harder: true\nruns: 1\ninstances: {grid}\nsolvers: lcs-rr"
+    carry_out(config, lambda key: "time_limit" if key.point == "zipf/20/4/2.0/80" else "optimal")
+    skipped = [run.point.key for run, line in carry_out.rows if line["status"] == "skipped"]
+    assert skipped == ["zipf/40/4/2.0/160"]

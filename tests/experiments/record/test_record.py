@@ -1,5 +1,6 @@
 """The fixture is a record in format 1 as the first release wrote it. It must never be edited."""
 
+import shutil
 from pathlib import Path
 
 import pytest
@@ -55,3 +56,16 @@ def test_a_record_with_a_plan_and_no_runs_has_every_column(tmp_path):
 def test_a_folder_without_a_record(tmp_path):
     with pytest.raises(InputError, match=r"holds no runs\.jsonl"):
         load(tmp_path)
+
+
+def test_format_1_keeps_its_lines_and_rows_when_format_2_follows(lab):
+    shutil.copytree(FORMAT_1, lab.out)
+    before = lab.runs()
+    lab.write("greedy", name="third", instances={"n": [40, 50], "alphabet": 20}, time_limit=9)
+    assert lab.run() == 0
+    assert (lab.out / "runs.jsonl").read_bytes().startswith((FORMAT_1 / "runs.jsonl").read_bytes())
+    after, columns = lab.runs(), [name for name in before if name != "machine"]
+    assert after[columns][: len(before)].equals(before[columns])
+    assert after["code_version"].tolist()[-2] == "0.1.0+d6b90c0a"
+    assert after["time_limit"].tolist()[-2:] == [9, 9]
+    assert set(after["machine"]) == load(lab.out).machines.keys()

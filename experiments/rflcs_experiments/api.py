@@ -1,0 +1,94 @@
+"""`run` and `merge`: the harness from Python."""
+
+import os
+import warnings
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any, Literal, overload
+
+from rflcs_experiments.config.loading import Config
+from rflcs_experiments.config.settings import settings_of
+from rflcs_experiments.planning.estimate import Estimate
+from rflcs_experiments.planning.invocation import Invocation
+from rflcs_experiments.record.frame import Record, load, record_of
+from rflcs_experiments.record.merging import merge_records
+from rflcs_experiments.record.uniting import ContradictionError
+from rflcs_experiments.report import ReportOutcome, write_report
+
+Folder = str | os.PathLike[str]
+Configs = Config | Sequence[Config]
+
+
+@overload
+def run(config: Configs = (), *, dry_run: Literal[False] = False, **settings: Any) -> Record: ...
+@overload
+def run(config: Configs = (), *, dry_run: Literal[True], **settings: Any) -> Estimate: ...
+def run(
+    config: Configs = (),
+    *,
+    out: Folder | None = None,
+    profile: str = "standard",
+    runs: int | None = None,
+    time_limit: float | str | None = None,
+    memory_limit: float | str | None = None,
+    jobs: int | None = None,
+    scheduler: Any = None,
+    rerun: str | Sequence[str] = (),
+    dry_run: bool = False,
+    no_report: bool = False,
+) -> Record | Estimate:
+    """Do what is left of some experiments, write their report, and return the folder's record.
+
+    `config` is a mapping, a path, a shipped name, or a list of these; without one, the whole
+    dissertation. The keywords are the flags of `rflcs run`. `scheduler` may also be a Dask client
+    or cluster. With `dry_run` nothing is run or written, and the result is an `Estimate`.
+
+    A mistake raises `InputError` before anything runs. A run that fails is a row with the status
+    `error`, and a warning. Results that contradict each other raise `ContradictionError`, and
+    Ctrl-C `KeyboardInterrupt`, once the finished runs are stored and reported.
+    """
+    settings = settings_of(
+        out=out,
+        profile=profile,
+        runs=runs,
+        time_limit=time_limit,
+        memory_limit=memory_limit,
+        jobs=jobs,
+        scheduler=_address(scheduler),
+        rerun=rerun if isinstance(rerun, str | None) else list(rerun),
+        no_report=no_report,
+    )
+    several = isinstance(config, Sequence) and not isinstance(config, str)
+    invocation = Invocation(config if several else [config], settings)  # type: ignore[arg-type, list-item]
+    if dry_run:
+        return invocation.estimate()
+    outcome = invocation.carry_out()
+    if outcome.interrupted:
+        raise KeyboardInterrupt
+    _speak_up(outcome.warnings(), outcome.report)
+    return record_of(outcome.history)
+
+
+def merge(*folders: Folder | Sequence[Folder], out: Folder, no_report: bool = False) -> Record:
+    """Join records into a new one in `out`, with its report. The inputs are only read.
+
+    Experiments of one name are united, and a run that several records have counts once.
+    Contradictions between them raise `ContradictionError`, and nothing is written.
+    """
+    listed = [[item] if isinstance(item, str | os.PathLike) else item for item in folders]
+    merge_records([Path(folder) for some in listed for folder in some], Path(out))
+    _speak_up([], None if no_report else write_report(out))
+    return load(out)
+
+
+def _address(scheduler: Any) -> Any:
+    inner = getattr(scheduler, "scheduler", None)  # of a client
+    return getattr(scheduler, "scheduler_address", getattr(inner, "address", scheduler))
+
+
+def _speak_up(remarks: list[str], report: ReportOutcome | None) -> None:
+    for remark in remarks + (report.warnings if report else []):
+        warnings.warn(remark, stacklevel=3)
+    if report and report.errors:
+        more = f" {report.index} lists all {len(report.errors):,}." if report.errors[1:] else ""
+        raise ContradictionError(report.errors[0] + more)
