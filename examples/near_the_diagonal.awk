@@ -8,7 +8,9 @@ END {
             if (y[j] == x[i]) {
                 used[x[i]]
                 last = j
-                printf "%s ", x[i]
+                found = found " " x[i]
+                print "rflcs-report" found  # for the trace over time, and in case it is killed
+                fflush()
             }
-    print ""
+    print found
 }

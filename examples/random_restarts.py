@@ -3,18 +3,26 @@
 import random
 import time
 from bisect import bisect_left
+from collections.abc import Callable
 
 
 def solve(
-    x: list[int], y: list[int], *, seed: int, time_limit: float, restarts: int = 20
+    x: list[int],
+    y: list[int],
+    *,
+    seed: int,
+    time_limit: float,
+    report: Callable[[list[int]], None] = lambda solution: None,
+    restarts: int = 20,
 ) -> list[int]:
-    """`seed` and `time_limit` come from the harness, and `restarts` from the config."""
+    """`seed`, `time_limit` and `report` come from the harness, and `restarts` from the config."""
     generator, deadline = random.Random(seed), time.monotonic() + time_limit
     best: list[int] = []
     for _ in range(restarts):
         in_x, in_y = _one_position_each(x, generator), _one_position_each(y, generator)
         shared = sorted(in_x.keys() & in_y.keys(), key=in_x.__getitem__)
         best = max(best, [y[j] for j in _longest_increasing([in_y[s] for s in shared])], key=len)
+        report(best)  # for the trace over time, and in case this run is killed
         if time.monotonic() > deadline:
             break
     return best

@@ -4,13 +4,13 @@ import math
 import os
 import select
 import subprocess
-import threading
 import time
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
 from rflcs import InvalidSolutionError, RflcsError
+from rflcs.background import Background
 from rflcs.encoding import Pair
 from rflcs_experiments.runner.methods.method import Attempt, Method, Setting
 from rflcs_experiments.runner.methods.printed import Printed
@@ -56,15 +56,7 @@ class Command(Method):
         folder = self.folder if self.folder.is_dir() else None  # it may be absent on a cluster
         told_limit = setting.time_limit if self.plans_by_limit else math.inf
         printed = Printed(setting.reporter, _LINE_BYTES + _LINE_BYTES_PER_SYMBOL * len(pair.x))
-        output, theirs = os.pipe()
-        with instance.open("rb") as stdin:
-            setting.reporter.start()
-            process = subprocess.Popen(words, stdin=stdin, stdout=theirs, cwd=folder)
-        os.close(theirs)
-        seconds = _read_until_exit(process, output, printed, setting)
-        if process.returncode:
-            how = "signal" if process.returncode < 0 else "status"
-            raise CommandError(f"{Path(words[0]).name} ended with {how} {abs(process.returncode)}")
+        output, seconds = _read_until_exit(words, instance, folder, printed, setting)
         line = printed.last_line()
         # The reply may still be on its way through a filter such as `tee`.
         with suppress(InvalidSolutionError):
@@ -76,25 +68,34 @@ class Command(Method):
 
 
 def _read_until_exit(
-    process: "subprocess.Popen[bytes]", output: int, printed: Printed, setting: Setting
-) -> float:
-    """Returns the seconds until then. What the command leaves behind may keep its output open."""
-    exited, announce = os.pipe()
-    seconds: list[float] = []
+    words: list[str], instance: Path, folder: Path | None, printed: Printed, setting: Setting
+) -> tuple[int, float]:
+    """Returns its output, which what it leaves behind may keep open, and its seconds."""
+    (output, theirs), (exited, announce) = os.pipe(), os.pipe()
 
-    def wait() -> None:
-        process.wait()
-        seconds.append(setting.reporter.seconds())
-        setting.stop_meter()
-        os.close(announce)
+    def timed() -> tuple[int, float]:
+        try:
+            with instance.open("rb") as stdin:
+                setting.reporter.start()
+                code = subprocess.call(words, stdin=stdin, stdout=theirs, cwd=folder)
+                return code, setting.reporter.seconds()
+        finally:
+            setting.stop_meter()
+            os.close(theirs)
+            os.close(announce)
 
-    threading.Thread(target=wait, daemon=True).start()
-    while exited not in select.select([output, exited], [], [])[0] and _read(output, printed):
-        pass
-    os.read(exited, 1)
+    command = Background(timed, "rflcs-command")
+    command.start()
+    while exited not in select.select([output, exited], [], [])[0]:
+        _read(output, printed)
     if select.select([output], [], [], 0)[0]:
         _read(output, printed)
-    return seconds[0]
+    command.ends_within(None)
+    code, seconds = command.result()
+    if code:
+        how = "signal" if code < 0 else "status"
+        raise CommandError(f"{Path(words[0]).name} ended with {how} {abs(code)}")
+    return output, seconds
 
 
 def _read_the_rest(output: int, printed: Printed) -> bool:

@@ -28,7 +28,10 @@ class Printed:
             self._open += rest
 
     def last_line(self) -> bytes | None:
-        return bytes(self._open) if self._open.strip() else self._last
+        """The last that is not blank, if there is one. None: nothing was printed."""
+        if self._open.strip() or (self._open and self._last is None):
+            return bytes(self._open)
+        return self._last
 
     def reply(self, line: bytes | None) -> Any:
         """What the command means, if that was its last line."""
