@@ -6,7 +6,13 @@ from typing import NamedTuple
 from rflcs.formats.document import Document, Line, title_length
 
 _NUMBER = r'"?([0-9]{1,100})"?'
-_HEADER = re.compile(rf"{_NUMBER}[\s,;]+{_NUMBER}[\s,;]*")
+_GAP = r"(?:[^\S\r\n]|[,;])"
+# `3 4`, or with names, as in `|S|=3 Sigma=4 |P|=9 k=5`.
+HEADER = re.compile(
+    rf"(?:\|S\| ?= ?)?{_NUMBER}{_GAP}+(?:\|?Sigma\|? ?= ?)?{_NUMBER}"
+    rf"(?:{_GAP}+[A-Za-z|]+ ?= ?[0-9.]+)*{_GAP}*",
+    re.IGNORECASE,
+)
 _LENGTH = re.compile(rf"{_NUMBER}(?:[\s,;]+|$)")
 
 
@@ -28,7 +34,7 @@ def line_after_header(document: Document) -> Line | None:
 def read_header(document: Document) -> tuple[Header, list[Line]]:
     """The header and the lines below it."""
     first, *rest = document.body(_is_header, "the number of sequences and the alphabet size")
-    sequences, alphabet = map(int, re.findall("[0-9]+", first.text))
+    sequences, alphabet = map(int, re.findall("[0-9]+", first.text)[:2])
     return Header(first, sequences, alphabet), rest
 
 
@@ -50,7 +56,7 @@ def check_count(document: Document, header: Header, found: int) -> None:
 
 
 def _is_header(line: Line) -> bool:
-    return _HEADER.fullmatch(line.text) is not None
+    return HEADER.fullmatch(line.text) is not None
 
 
 def _is_numbers(line: Line) -> bool:

@@ -25,6 +25,8 @@ _CONTROL_CHARACTER = re.compile(r"[\x00-\x08\x0e-\x1f]")
 _GARBLED = re.compile(r"(?=[^\x00-\x7f]{0,3}[¦¨¬¯\xb4¶\xb8-¾])[^\x00-\x7f]{4,}|(?:ƒ.){2,}")
 _DOS_END_OF_FILE = "\x1a"
 _SAMPLE_BYTES = 4096
+# Latin-1 to Windows-1252, which leaves five bytes undefined.
+_WINDOWS_1252 = {byte: bytes([byte]).decode("cp1252", "ignore") or byte for byte in range(128, 160)}
 
 
 def decode(data: bytes, name: str) -> str:
@@ -40,7 +42,7 @@ def decode_and_name_encoding(data: bytes, name: str) -> tuple[str, str]:
     for signature, kind in _BINARY_KINDS:
         if signature.match(data):
             raise InputError(f"{name} is {kind}")
-    encoding = _encoding(data)
+    encoding = guess_encoding(data)
     try:
         text = _tidy(data.decode(encoding))
     except UnicodeDecodeError as error:
@@ -55,7 +57,12 @@ def decode_and_name_encoding(data: bytes, name: str) -> tuple[str, str]:
     return text, encoding
 
 
-def _encoding(data: bytes) -> str:
+def as_windows_1252(latin_1: str) -> str:
+    """A character for each byte, the same one that `decode` gives if it takes the bytes as text."""
+    return latin_1.translate(_WINDOWS_1252)
+
+
+def guess_encoding(data: bytes) -> str:
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return encoding

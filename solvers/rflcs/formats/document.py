@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import PurePath
@@ -37,19 +37,22 @@ class Line(NamedTuple):
         return [cell for cell in cells if cell]
 
     def cells(self, delimiter: str) -> list[str]:
-        """The row as a spreadsheet wrote it, without empty cells at its ends.
+        """The row as a spreadsheet wrote it.
 
-        >>> Line(1, 'a b,,"c,d",').cells(",")
-        ['a b', '', 'c,d']
+        >>> Line(1, ',a b,,"c,d",').cells(",")
+        ['', 'a b', '', 'c,d', '']
         """
-        cell = rf'(?:^|{delimiter}) *(?:"([^"]*)" *(?={delimiter}|$)|([^{delimiter}]*))'
-        found = re.findall(cell, self.text.strip(delimiter))
+        if '"' not in self.text:
+            return [cell.strip() for cell in self.text.split(delimiter)]
+        cell = rf'{delimiter} *(?:"([^"]*)" *(?={delimiter}|$)|([^{delimiter}]*))'
+        found = re.findall(cell, delimiter + self.text)
         return [(quoted or bare).strip() for quoted, bare in found]
 
 
 @dataclass
 class Document:
-    """`lines` are trimmed and never blank. `notes` tell the user what the reading assumed.
+    """`lines` are trimmed and never blank, unlike the `written` ones. `notes` tell the user what
+    the reading assumed.
 
     A file that comes with others `holds_one` sequence, unless its format marks several.
     """
@@ -58,22 +61,32 @@ class Document:
     lines: list[Line]
     notes: list[str] = field(default_factory=list)
     holds_one: bool = False
+    written: list[str] = field(default_factory=list)
+    doubt: str = ""  # why plain text may be something else
 
     @classmethod
     def from_bytes(cls, data: bytes, name: str, *, holds_one: bool = False) -> "Document":
         text, encoding = decode_and_name_encoding(data, name)
         if text.count("\n") > MAX_LINES:
             raise InputError(f"{name} has more than the limit of {MAX_LINES:,} lines")
-        trimmed = map(str.strip, unicodedata.normalize("NFC", text).split("\n"))
-        lines = [Line(number, line) for number, line in enumerate(trimmed, 1) if line]
+        written = unicodedata.normalize("NFC", text).split("\n")
+        lines = [Line(at, line) for at, line in enumerate(map(str.strip, written), 1) if line]
         if not lines:
             raise InputError(f"{name} is empty")
         notes = [] if encoding == "UTF-8" else [f"decoded as {encoding}"]
-        return cls(name, lines, notes, holds_one)
+        return cls(name, lines, notes, holds_one, written)
 
     @property
     def stem(self) -> str:
-        return PurePath(self.name.removesuffix(".gz")).stem
+        return stem(self.name)
+
+    def has_extension(self, extension: str) -> bool:
+        return self.name.lower().removesuffix(".gz").endswith(extension)
+
+    def untrimmed(self, line: Line) -> Line:
+        """The line with the tabs at its ends, which stand for empty cells."""
+        written = self.written[line.number - 1]
+        return Line(line.number, written) if written.strip() == line.text else line
 
     @cached_property
     def data_lines(self) -> list[Line]:
@@ -92,15 +105,23 @@ class Document:
         return lines[start:]
 
     def note_title(self, line: Line) -> None:
-        self.notes.append(f"line {line.number} skipped as a title: {shorten(line.text)}")
+        self.notes.append(title_note(line))
 
     def error(self, line: Line, cause: str) -> InputError:
         return InputError(f"{self.name}, line {line.number}: {cause}")
 
 
+def stem(name: str) -> str:
+    return PurePath(name.removesuffix(".gz")).stem
+
+
 def title_length(lines: list[Line], begins: Callable[[Line], bool]) -> int | None:
     """How many lines precede the one that `begins` a format, if that is near the top."""
     return next((at for at, line in enumerate(lines[: MAX_TITLE_LINES + 1]) if begins(line)), None)
+
+
+def title_note(line: Line) -> str:
+    return f"line {line.number} skipped as a title: {shorten(line.text)}"
 
 
 def _unquoted(line: Line) -> Line:
@@ -111,3 +132,8 @@ def _unquoted(line: Line) -> Line:
 def shorten(text: str) -> str:
     """The text in quotes, cut to a length that suits a message."""
     return repr(text if len(text) <= _SHOWN_CHARACTERS else text[:_SHOWN_CHARACTERS] + "...")
+
+
+def listing(names: Iterable[str], most: int) -> str:
+    listed = list(names)
+    return ", ".join(listed[:most]) + (", ..." if len(listed) > most else "")

@@ -8,6 +8,8 @@ from rflcs.formats.record import Record
 from rflcs.instance import Source
 
 _NOT_A_RESIDUE = re.compile(r"[^A-Za-z*.\-\s]")
+_GENE_NAME = re.compile(r"[A-Za-z]{2,}[-_]?[0-9]+[A-Za-z]?")
+_GAPS_AND_STOPS = str.maketrans("", "", "-.*?~")
 # Spaces between the letters are FASTA only in the customary blocks of ten.
 _LINE = re.compile(r"(?:[A-Za-z*.\-]{10}\s+)*[A-Za-z*.\-]+")
 
@@ -22,21 +24,28 @@ def read(document: Document) -> list[Record]:
 
 def check_unambiguous(document: Document) -> None:
     """Refuse to guess where the lines could as well be the names of genes."""
-    for line in headed.sequence_lines(document):
-        if not _LINE.fullmatch(line.text) and not _NOT_A_RESIDUE.search(line.text):
-            cause = "these may be letters or gene names; give --format fasta or --format grimm"
-            raise document.error(line, cause)
+    lines = headed.sequence_lines(document)
+    doubtful = [line for line in lines if not _LINE.fullmatch(line.text)]
+    if doubtful and not any(_NOT_A_RESIDUE.search(line.text) for line in doubtful):
+        cause = "these may be letters or gene names; give --format fasta or --format grimm"
+        raise document.error(doubtful[0], cause)
+    for line in doubtful:
+        if len(words := line.fields()) > 1 and any(map(_GENE_NAME.fullmatch, words)):
+            raise document.error(line, "these are not letters; for gene names give --format grimm")
 
 
 def _record(document: Document, section: headed.Section) -> Record:
     for line in section.lines:
         if wrong := _NOT_A_RESIDUE.search(line.text):
             raise document.error(line, f"{wrong[0]!r} is not a letter, a gap or a stop")
-    written = "".join("".join(line.text for line in section.lines).split())
-    letters = written.replace("-", "").replace(".", "").replace("*", "")
+    return residues(section.name, "".join("".join(line.text for line in section.lines).split()))
+
+
+def residues(name: str, written: str) -> Record:
+    letters = written.translate(_GAPS_AND_STOPS)
     notes = []
     if len(letters) < len(written):
         notes.append(f"gaps and stops left out: {len(written) - len(letters):,}")
     if letters != letters.upper():
         notes.append("lower case read as upper case")
-    return Record(letters.upper(), Source(name=section.name, notes=tuple(notes)))
+    return Record(letters.upper(), Source(name=name, notes=tuple(notes)))

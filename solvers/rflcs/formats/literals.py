@@ -2,14 +2,16 @@
 
 import unicodedata
 from collections.abc import Sequence
+from dataclasses import replace
 
 from rflcs.errors import InputError
 from rflcs.formats.detection import known_format
 from rflcs.formats.document import Document, Line
-from rflcs.formats.grimm import read as read_grimm
-from rflcs.formats.plain import tokens
+from rflcs.formats.genomes import grimm
+from rflcs.formats.genomes.symbols import to_records
+from rflcs.formats.plain import sign_notes, tokens
 from rflcs.formats.record import Record
-from rflcs.instance import Source, Symbols
+from rflcs.instance import Source
 
 
 def read_literals(texts: Sequence[str], format: str | None = None) -> list[Record]:
@@ -22,18 +24,15 @@ def read_literals(texts: Sequence[str], format: str | None = None) -> list[Recor
     if format is None:
         format = "tokens" if any(len(tokens(line)) > 1 for line in lines) else "characters"
     format = known_format(format)
-    names = [f"literal {number}" for number in range(1, len(lines) + 1)]
-    return [
-        Record(_symbols(line, name, format), Source(name=name, format=format))
-        for name, line in zip(names, lines, strict=True)
-    ]
+    records = [_record(line, f"literal {at}", format) for at, line in enumerate(lines, 1)]
+    return [Record(symbols, replace(source, format=format)) for symbols, source in records]
 
 
-def _symbols(line: Line, name: str, format: str) -> Symbols:
+def _record(line: Line, name: str, format: str) -> Record:
     if format == "characters":
-        return line.text
+        return Record(line.text, Source(name=name))
     if format == "tokens":
-        return tokens(line)
+        return Record(tokens(line), Source(name=name, notes=sign_notes([line])))
     if format == "grimm":
-        return read_grimm(Document(name, [line], holds_one=True))[0].symbols
+        return to_records(grimm.read(Document(name, [line], holds_one=True)), None, name)[0]
     raise InputError(f"a literal is read as characters, tokens or grimm, not as {format}")

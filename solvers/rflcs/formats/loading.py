@@ -1,13 +1,19 @@
-"""The bytes of a file or of standard input, unpacked and within the size limit."""
+"""The content of a file or of standard input, unpacked: whole, or a line at a time."""
 
+import codecs
 import gzip
 import io
 import os
 import sys
+import unicodedata
 import zlib
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from itertools import chain
 from typing import TypeAlias
 
 from rflcs.errors import InputError
+from rflcs.formats.decoding import as_windows_1252, guess_encoding
 from rflcs.memory import MEGABYTE, describe_bytes
 
 FilePath: TypeAlias = str | os.PathLike[str]
@@ -15,40 +21,91 @@ FilePath: TypeAlias = str | os.PathLike[str]
 MAX_BYTES = 64 * MEGABYTE
 STANDARD_INPUT = "-"
 _GZIP_MARK = b"\x1f\x8b"
+_CHUNK_BYTES = MEGABYTE
+_TOP_BYTES = 2**18
+_SECONDS_WITHOUT_BAR = 1.0
+_STRAY_BYTES = "rflcs-stray-bytes"
 
 
-def load(path: FilePath) -> tuple[bytes, str]:
-    """The content, and the name by which messages call it."""
+def _decode_stray_bytes(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeDecodeError)
+    return as_windows_1252(error.object[error.start : error.end].decode("latin-1")), error.end
+
+
+codecs.register_error(_STRAY_BYTES, _decode_stray_bytes)
+
+
+class Stream:
+    """An open file. Its `top` may be looked at before it is read, once, in either way."""
+
+    def __init__(self, name: str, file: io.BufferedReader) -> None:
+        self.name, self._file = name, file
+        self._content = gzip.GzipFile(fileobj=file) if file.peek(2)[:2] == _GZIP_MARK else file
+        self._first = self._content.read(_TOP_BYTES)
+        # A stream cannot be decoded twice, so a byte that is not UTF-8 is taken as it comes.
+        self._encoding = guess_encoding(self._first[:4096]).replace("Windows-1252", "UTF-8")
+
+    @property
+    def top(self) -> str:
+        return self._decoder().decode(self._first).replace("\ufeff", "")
+
+    def whole(self) -> bytes:
+        data = bytearray()
+        for chunk in self._chunks():
+            data += chunk
+            if len(data) > MAX_BYTES:
+                name = self.name if self._content is self._file else f"{self.name}, unpacked,"
+                raise InputError(f"{name} is larger than the limit of {describe_bytes(MAX_BYTES)}")
+        return bytes(data)
+
+    def lines(self) -> Iterator[str]:
+        """Any number of lines, without their ends. A terminal shows the progress of a slow read."""
+        from tqdm import tqdm
+
+        size = os.path.getsize(self.name) if os.path.isfile(self.name) else None
+        decoder, rest = self._decoder(), ""
+        style = {"unit": "B", "unit_scale": True, "leave": False, "delay": _SECONDS_WITHOUT_BAR}
+        with tqdm(desc=self.name, total=size, disable=None, **style) as bar:  # type: ignore[call-overload]
+            for chunk in chain(self._chunks(), [b""]):
+                text = rest + decoder.decode(chunk, final=not chunk).replace("\ufeff", "")
+                *lines, rest = unicodedata.normalize("NFC", text).split("\n")
+                if len(rest) > MAX_BYTES:
+                    raise InputError(f"{self.name} has a line of over {describe_bytes(MAX_BYTES)}")
+                yield from lines
+                bar.update(self._file.tell() - bar.n if size else len(chunk))
+        yield rest
+
+    def error(self, line_number: int, cause: str) -> InputError:
+        return InputError(f"{self.name}, line {line_number}: {cause}")
+
+    def _chunks(self) -> Iterator[bytes]:
+        return chain([self._first], iter(lambda: self._content.read(_CHUNK_BYTES), b""))
+
+    def _decoder(self) -> io.IncrementalNewlineDecoder:
+        characters = codecs.getincrementaldecoder(self._encoding)(_STRAY_BYTES)
+        return io.IncrementalNewlineDecoder(characters, translate=True)
+
+
+@contextmanager
+def opened(path: FilePath) -> Iterator[Stream]:
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"a path must be a str or a Path, not {type(path).__name__}")
     name = "standard input" if path == STANDARD_INPUT else os.fspath(path)
-    data = _read(path, name)
-    _check_size(len(data), name)
-    if data.startswith(_GZIP_MARK):
-        data = _unpack(data, name)
-        _check_size(len(data), f"{name}, unpacked,")
-    return data, name
-
-
-def _read(path: FilePath, name: str) -> bytes:
     try:
-        if path == STANDARD_INPUT:
-            return sys.stdin.buffer.read(MAX_BYTES + 1)
-        with open(path, "rb") as file:
-            _check_size(os.fstat(file.fileno()).st_size, name)
-            return file.read(MAX_BYTES + 1)
+        with ExitStack() as stack:
+            if path == STANDARD_INPUT:
+                file = io.BufferedReader(sys.stdin.buffer)  # type: ignore[type-var]
+                stack.callback(file.detach)
+            else:
+                file = stack.enter_context(open(path, "rb"))
+            yield Stream(name, file)
+    except (gzip.BadGzipFile, EOFError, zlib.error) as error:
+        raise InputError(f"{name} is a damaged gzip file: {error}") from None
     except OSError as error:
         raise InputError(f"cannot read {name}: {error.strerror or error}") from None
 
 
-def _unpack(data: bytes, name: str) -> bytes:
-    try:
-        with gzip.GzipFile(fileobj=io.BytesIO(data)) as file:
-            return file.read(MAX_BYTES + 1)
-    except (OSError, EOFError, zlib.error) as error:
-        raise InputError(f"{name} is a damaged gzip file: {error}") from None
-
-
-def _check_size(size: int, name: str) -> None:
-    if size > MAX_BYTES:
-        raise InputError(f"{name} is larger than the limit of {describe_bytes(MAX_BYTES)}")
+def load(path: FilePath) -> tuple[bytes, str]:
+    """The content, and the name by which messages call it."""
+    with opened(path) as stream:
+        return stream.whole(), stream.name

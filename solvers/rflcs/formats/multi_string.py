@@ -8,6 +8,8 @@ from rflcs.formats.record import Record, numbered
 from rflcs.instance import Symbols
 
 _ROW = re.compile(r"([0-9]+(?:\.[0-9]+)?(?:E\+[0-9]+)?)[\s,;]+([A-Za-z]{4,})")
+# Anything but a list of numbers, or more digits than a token would have.
+_NOT_NUMBERS = re.compile(r'[^-+.0-9\s,;"]|[0-9]{20}')
 _SAMPLE_ROWS = 6
 
 
@@ -21,7 +23,7 @@ def recognises(document: Document) -> bool:
     if parts is None or len(document.data_lines) < 3:
         return False
     length, text = parts
-    return re.search(r"[^\W\d]", text) is not None or len(_symbols(text)) == length > 1
+    return _NOT_NUMBERS.search(text) is not None or len(_symbols(text)) == length > 1
 
 
 def read(document: Document) -> list[Record]:
@@ -34,7 +36,7 @@ def read(document: Document) -> list[Record]:
         sequences.append(_symbols(parts[1]))
         counted.check_length(document, line, parts[0], len(sequences[-1]))
     counted.check_count(document, header, len(sequences))
-    return numbered(sequences)
+    return numbered(sequences, header.alphabet)
 
 
 def _states_its_length(line: Line) -> bool:

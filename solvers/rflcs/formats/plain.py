@@ -4,13 +4,14 @@ import re
 from itertools import chain, groupby
 
 from rflcs.formats.document import FILLER, Document, Line
+from rflcs.formats.genomes.signs import SIGNS
 from rflcs.formats.record import Record, numbered
 from rflcs.instance import Source, Symbols
 
 # A sequence may begin with "#", so here a comment needs a space after it.
 _NO_DATA = re.compile(rf"#+(\s|$)|{FILLER}")
 _BRACKETED = re.compile(r"\[[^\[\]]*\]|\([^()]*\)")
-_NEGATIVE_NUMBER = re.compile(r"(?:^|[\s,;])-[0-9]")
+_SIGNED = re.compile(rf"(?:^|[\s,;])[{re.escape(SIGNS)}]\w")
 
 
 def read_characters(document: Document) -> list[Record]:
@@ -20,8 +21,7 @@ def read_characters(document: Document) -> list[Record]:
 
 def read_tokens(document: Document) -> list[Record]:
     lines = _noted_rows(document)
-    if any(_NEGATIVE_NUMBER.search(line.text) for line in lines):
-        document.notes.append("a sign is part of its token; --format grimm reads it as a strand")
+    document.notes += sign_notes(lines)
     split = [tokens(line) for line in lines]
     return _whole(document, list(chain(*split))) if document.holds_one else numbered(split)
 
@@ -48,6 +48,11 @@ def tokens(line: Line) -> list[str]:
         inner = line.text[1:-1].strip()
         return Line(line.number, inner.replace("'", '"') if inner[:1] == "'" else inner).fields()
     return line.fields()
+
+
+def sign_notes(lines: list[Line]) -> tuple[str, ...]:
+    signed = any(_SIGNED.search(line.text) for line in lines)
+    return ("a sign is part of its token; --format grimm reads it as a strand",) if signed else ()
 
 
 def _noted_rows(document: Document) -> list[Line]:

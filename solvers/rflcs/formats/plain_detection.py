@@ -5,14 +5,21 @@ from collections.abc import Sequence
 
 from rflcs.formats import plain
 from rflcs.formats.document import Document, Line, shorten
+from rflcs.formats.genomes.signs import SIGNS
 
 _SEPARATOR = re.compile(r"[\s,;]")
 _DELIMITER = re.compile(r"[\t,;]")
 _NUMBERS = re.compile(r'[-+0-9\s,;"\[\]]+')
 _WORD = re.compile(r"[^\W\d_]{3}")
+_WORD_START = re.compile(r"[0-9]*[^\W\d]")
 _HEADER = re.compile(r"(gene|family|symbol|token|item|sequence|string|name|id)s?", re.IGNORECASE)
 _NUCLEOTIDES = re.compile(r"[ACGTUN]+", re.IGNORECASE)
 _NARROWEST_WRAP = 20
+_SAMPLE_ROWS = 50
+_UNKNOWN_TABLE = (
+    "this looks like a table; a gene table needs a header that names its columns, such as "
+    "gene, family, chromosome and start"
+)
 _NARROWEST_NUCLEOTIDE_WRAP = 4
 
 
@@ -20,6 +27,7 @@ def detect(documents: Sequence[Document]) -> str:
     """The format of all the documents, from which it removes titles."""
     for document in documents:
         _drop_title(document)
+        document.doubt = _doubt(document)
     sequences = [(document, lines) for document in documents for lines in _sequences(document)]
     tokenised = [item for item in sequences if not _is_string(item[1])]
     if not tokenised:
@@ -31,8 +39,46 @@ def detect(documents: Sequence[Document]) -> str:
         text = lines[0].text
         if _is_string(lines) and len(text) > 1 and text not in known and not text.isdecimal():
             cause = f"{shorten(text)} has no separators, but another sequence has"
-            raise document.error(lines[0], f"{cause}; give --format characters, tokens or lines")
+            advice = "give --format characters or --format tokens"
+            raise document.error(lines[0], document.doubt or f"{cause}; {advice}")
+    _check_no_strands(tokenised, known)
     return "tokens"
+
+
+def _doubt(document: Document) -> str:
+    """Why the lines may not be the sequences or symbols that they are read as."""
+    lines = plain.rows(document)
+    if len(lines) > 2 and not document.holds_one and _is_wrapped(lines):
+        return "this looks like one sequence wrapped over many lines, which needs a second file"
+    rows = [line.fields() for line in lines[:_SAMPLE_ROWS]]
+    if len(rows) < (2 if document.holds_one else 3) or len(set(map(len, rows[1:]))) > 1:
+        return ""
+    below_header = rows[1:] if len(rows) > 2 or len(rows[0]) != len(rows[1]) else rows
+    numbers = [list(map(_NUMBERS.fullmatch, column)) for column in zip(*below_header, strict=True)]
+    is_table = any(map(all, numbers)) and not all(map(any, numbers))
+    return _UNKNOWN_TABLE if is_table else ""
+
+
+def _is_wrapped(lines: list[Line]) -> bool:
+    return _is_string(lines) and len(lines[-1].text) < len(lines[0].text)
+
+
+def _check_no_strands(sequences: list[tuple[Document, list[Line]]], known: set[str]) -> None:
+    """Refuse to guess where a name occurs with two signs. Numbers have signs of their own."""
+    signed = {token for token in known if token[0] in SIGNS and _WORD_START.match(token, 1)}
+    doubtful = {
+        token
+        for token in signed
+        if any(sign + token[1:] in known for sign in ("", *SIGNS) if sign != token[0])
+    }
+    for document, lines in sequences if doubtful else ():
+        for line in lines:
+            if token := next(filter(doubtful.__contains__, plain.tokens(line)), None):
+                raise document.error(
+                    line,
+                    f"give --format grimm if the sign of {shorten(token)} is a strand, "
+                    "or --format tokens if it is part of the name",
+                )
 
 
 def _sequences(document: Document) -> list[list[Line]]:
@@ -60,7 +106,7 @@ def _check_not_prose(document: Document, lines: list[Line]) -> None:
     for line in lines:
         if len(plain.tokens(line)) > 1:
             cause = "a symbol may be a word or a whole line; give --format tokens or --format lines"
-            raise document.error(line, cause)
+            raise document.error(line, document.doubt or cause)
 
 
 def _drop_title(document: Document) -> None:

@@ -1,4 +1,4 @@
-"""`read_instance`: from files to an instance."""
+"""`read_instance` and `read_sequences`: from files to what the solvers take."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -6,12 +6,17 @@ from dataclasses import replace
 import numpy as np
 
 from rflcs.errors import InputError
-from rflcs.formats.detection import READERS, detect, known_format
-from rflcs.formats.document import Document
-from rflcs.formats.loading import STANDARD_INPUT, FilePath, load
+from rflcs.formats.detection import STREAM_READERS
+from rflcs.formats.document import listing, shorten
+from rflcs.formats.files import read_files
+from rflcs.formats.loading import FilePath
 from rflcs.formats.record import Record
 from rflcs.formats.selection import Choice, Chromosomes, keep_chromosomes, pick_two
 from rflcs.instance import Instance
+
+# Formats whose one word for a gene is as often an id of its own as a name that others share.
+_NAMED_BY_ID = {"bed": "BED", "gene-list": "a gene list"}
+_LISTED_CUTS = 5
 
 
 def read_instance(
@@ -22,55 +27,77 @@ def read_instance(
     pick: Sequence[Choice] | None = None,
     chromosomes: Chromosomes = None,
     second_chromosomes: Chromosomes = None,
+    families: FilePath | None = None,
+    features: str | Sequence[str] | None = None,
 ) -> Instance:
     """Read two sequences from one file, or one from each of two. "-" is standard input.
 
     The format is detected unless `format` names it. Where there are more than two sequences,
     `pick` gives two names, or numbers from 1. `chromosomes` keeps only those of both genomes,
-    or of the first if there are `second_chromosomes`. Whatever cannot be read, or could be read
-    in two ways, is an `InputError` that names the file, the line and the cause.
+    or of the first if there are `second_chromosomes`. With `families`, a file, the symbol of a
+    gene is its family. `features` keeps only the genes of an annotation that have a feature of
+    these types. Whatever cannot be read, or could be read in two ways, is an `InputError` that
+    names the file, the line and the cause.
     """
     paths = [path] if second_path is None else [path, second_path]
-    picked = pick_two(read_files(paths, format), pick)
+    picked = pick_two(read_files(paths, format, families, features), pick)
     wanted = (chromosomes, chromosomes if second_chromosomes is None else second_chromosomes)
-    x, y = comparable(list(map(keep_chromosomes, picked, wanted)))
+    if families is None:
+        picked = _check_names(picked)
+    x, y = ready(list(map(keep_chromosomes, picked, wanted)))
     return Instance(x.symbols, y.symbols, x.source, y.source)
 
 
-def read_files(paths: Sequence[FilePath], format: str | None = None) -> list[list[Record]]:
-    """The sequences of each file."""
-    given = None if format is None else known_format(format)
-    if paths.count(STANDARD_INPUT) > 1:
-        raise InputError("standard input can be read only once")
-    documents = [Document.from_bytes(*load(path), holds_one=len(paths) > 1) for path in paths]
-    formats = [given] * len(documents) if given else detect(documents)
-    return [
-        _read(document, name, detected=not given)
-        for document, name in zip(documents, formats, strict=True)
-    ]
+def read_sequences(
+    *paths: FilePath,
+    format: str | None = None,
+    chromosomes: Chromosomes = None,
+    families: FilePath | None = None,
+    features: str | Sequence[str] | None = None,
+) -> list[Record]:
+    """Every sequence of the files, with its source. The keywords are those of `read_instance`."""
+    if not paths:
+        raise InputError("give at least one file")
+    files = read_files(paths, format, families, features)
+    records = [record for file in files for record in file.records]
+    if families is None:
+        records = _check_names(records)
+    return ready([keep_chromosomes(record, chromosomes) for record in records])
 
 
-def comparable(records: list[Record]) -> list[Record]:
-    """The records in one kind of symbol, so that the integer 7 matches the token "7"."""
-    if len({isinstance(record.symbols, np.ndarray) for record in records}) == 1:
+def ready(records: list[Record]) -> list[Record]:
+    """With a note of each cut, and in one kind of symbol, so that 7 matches the token "7"."""
+    records = [_with_cuts(record) if record.source.circular else record for record in records]
+    if len({isinstance(record.symbols, np.ndarray) for record in records}) <= 1:
         return records
     return [Record(list(map(str, symbols)), source) for symbols, source in records]
 
 
-def _read(document: Document, format: str, *, detected: bool) -> list[Record]:
-    try:
-        records = READERS[format](document)
-    except InputError as error:
-        hint = f" (read as {format}; --format names another)" if detected else ""
-        raise InputError(f"{error}{hint}") from None
-    if not records:
-        raise InputError(f"{document.name}, read as {format}, holds no sequence")
-    return [
-        Record(
-            symbols,
-            replace(
-                source, file=document.name, format=format, notes=(*document.notes, *source.notes)
-            ),
-        )
-        for symbols, source in records
+def _with_cuts(record: Record) -> Record:
+    symbols, source = record
+    cuts = [
+        (f"chromosome {name} " if len(source.chromosomes) > 1 else "")
+        + f"before {shorten(str(symbols[source.chromosomes[name].start]))}"
+        for name in source.circular
     ]
+    origin = "at base 1" if source.format in STREAM_READERS else "where the file starts it"
+    note = f"circular, cut {origin}: {listing(cuts, _LISTED_CUTS)}"
+    return Record(symbols, replace(source, notes=(*source.notes, note)))
+
+
+def _check_names(records: list[Record]) -> list[Record]:
+    """Annotations that have no name in common most likely name their genes by ids."""
+    annotated = [r for r in records if r.source.format in (*_NAMED_BY_ID, *STREAM_READERS)]
+    if not annotated or len(records) < 2:
+        return records
+    names = [set(record.symbols) for record in records]
+    if sum(map(len, names)) > len(set().union(*names)):
+        return records
+    advice = "give the genes' families with --families FILE"
+    for _, source in annotated:
+        if kind := _NAMED_BY_ID.get(source.format):
+            raise InputError(
+                f"{source.file} is {kind}, and no gene name is in two genomes; {advice}"
+            )
+    note = f"no gene name is in two genomes; {advice}"
+    return [Record(s, replace(source, notes=(*source.notes, note))) for s, source in records]

@@ -1,13 +1,15 @@
 """One sequence of a file."""
 
-from collections.abc import Mapping, Sequence
-from itertools import accumulate, chain
+from collections.abc import Mapping, Sequence, Sized
+from itertools import accumulate
 from typing import NamedTuple
 
 from rflcs.instance import Source, Symbols
 
 
 class Record(NamedTuple):
+    """A sequence and where it came from."""
+
     symbols: Symbols
     source: Source
 
@@ -20,15 +22,10 @@ def numbered(sequences: Sequence[Symbols], alphabet: int | None = None) -> list[
     ]
 
 
-def genome(
-    name: str, families: Mapping[str, Sequence], ids: Mapping[str, Sequence[str]] | None = None
-) -> Record:
-    """The chromosomes joined in the order of `families`, which lists the genes of each."""
-    ends = accumulate(map(len, families.values()))
-    spans = {
-        chromosome: range(end - len(genes), end)
-        for (chromosome, genes), end in zip(families.items(), ends, strict=True)
+def spans(chromosomes: Mapping[str, Sized]) -> dict[str, range]:
+    """The positions that each chromosome covers once they are joined."""
+    ends = accumulate(map(len, chromosomes.values()))
+    return {
+        name: range(end - len(genes), end)
+        for (name, genes), end in zip(chromosomes.items(), ends, strict=True)
     }
-    joined_ids = None if ids is None else list(chain.from_iterable(ids[c] for c in families))
-    source = Source(name=name, ids=joined_ids, chromosomes=spans)
-    return Record(list(chain.from_iterable(families.values())), source)

@@ -1,39 +1,42 @@
 """Picking two of many sequences, and some of a genome's chromosomes."""
 
-from collections.abc import Iterable, Sequence
+import re
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from typing import TypeAlias
 
 from rflcs.errors import InputError
-from rflcs.formats.document import shorten
-from rflcs.formats.record import Record, genome
+from rflcs.formats.document import listing, shorten
+from rflcs.formats.files import File
+from rflcs.formats.record import Record, spans
 
 Choice: TypeAlias = str | int
 Chromosomes: TypeAlias = Choice | Sequence[Choice] | None
 
+MAX_COMPARED_SEQUENCES = 1000
 _LISTED_SEQUENCES = 6
 _LISTED_CHROMOSOMES = 50
 
 
-def pick_two(files: Sequence[list[Record]], pick: Sequence[Choice] | None) -> list[Record]:
+def pick_two(files: Sequence[File], pick: Sequence[Choice] | None) -> list[Record]:
     """Both sequences from one file, or one from each of two."""
     if pick is not None:
         if isinstance(pick, str) or not isinstance(pick, Sequence) or len(pick) != 2:
             raise InputError(f"pick must be two names or numbers, not {pick!r}")
-        return [_find(files[0], pick[0]), _find(files[-1], pick[1])]
+        return [_find(files[0].records, pick[0]), _find(files[-1].records, pick[1])]
     wanted = 2 // len(files)
-    for records in files:
+    for records, doubt in files:
         source = records[0].source
         if len(records) < wanted:
             raise InputError(
                 f"{source.file}, read as {source.format}, holds one sequence; give a second file"
             )
         if len(records) > wanted:
-            raise InputError(
-                f"{_contents(records)}; choose by name or number with --pick A B, "
-                "or use --all-pairs"
-            )
-    return [record for records in files for record in records]
+            advice = "choose by name or number with --pick A B"
+            if sum(len(file.records) for file in files) <= MAX_COMPARED_SEQUENCES:
+                advice += ", or use --all-pairs"
+            raise InputError(f"{_contents(records)}; {doubt or advice}")
+    return [record for file in files for record in file.records]
 
 
 def keep_chromosomes(record: Record, wanted: Chromosomes) -> Record:
@@ -50,18 +53,16 @@ def keep_chromosomes(record: Record, wanted: Chromosomes) -> Record:
     names = [_chromosome(record, str(choice).strip()) for choice in wanted]
     if not names or len(set(names)) < len(names):
         raise InputError(f"pick at least one chromosome, and none twice, not {wanted!r}")
-    spans = {name: source.chromosomes[name] for name in names}
-    ids = source.ids
-    kept = genome(
-        source.name,
-        {name: [symbols[at] for at in span] for name, span in spans.items()},
-        None
-        if ids is None
-        else {name: ids[span.start : span.stop] for name, span in spans.items()},
+    kept = {name: source.chromosomes[name] for name in names}
+    positions = [at for span in kept.values() for at in span]
+    changed = replace(
+        source,
+        ids=None if source.ids is None else [source.ids[at] for at in positions],
+        chromosomes=spans(kept),
+        circular=tuple(name for name in names if name in source.circular),
+        notes=(*source.notes, f"only chromosomes {', '.join(names)}"),
     )
-    notes = (*source.notes, f"only chromosomes {', '.join(names)}")
-    changes = replace(kept.source, file=source.file, format=source.format, notes=notes)
-    return Record(kept.symbols, changes)
+    return Record([symbols[at] for at in positions], changed)
 
 
 def _find(records: list[Record], choice: Choice) -> Record:
@@ -74,17 +75,30 @@ def _find(records: list[Record], choice: Choice) -> Record:
     for number, record in enumerate(records, 1):
         if str(number) == str(choice).removeprefix("#"):
             return record
+    # A file that comes with another is one genome, but its sequences can still be picked by name.
+    if len(records) == 1 and choice in records[0].source.chromosomes and not str(choice).isdigit():
+        symbols, source = keep_chromosomes(records[0], [choice])
+        return Record(symbols, replace(source, name=str(choice)))
     raise InputError(f"there is no sequence {choice!r}: {_contents(records)}")
 
 
 def _named(records: list[Record], name: str) -> list[Record]:
-    """Those of exactly this name, or else those whose name or its first word is it in any case."""
+    """Those of exactly this name, or else of this name or first word in any case, or else of
+    this accession without its version, or of this organism after it.
+    """
+    wanted = name.lower()
+    tests: list[Callable[[str], bool]] = [
+        lambda title: title == name,
+        lambda title: wanted in (title.lower(), *title.lower().split()[:1]),
+        lambda title: wanted.replace("_", " ") in _accession_and_organism(title.lower()),
+    ]
+    found = ([record for record in records if test(record.source.name)] for test in tests)
+    return next(filter(None, found), [])
 
-    def loosely(title: str) -> bool:
-        return name.lower() in (title.lower(), *title.lower().split()[:1])
 
-    exact = [record for record in records if record.source.name == name]
-    return exact or [record for record in records if loosely(record.source.name)]
+def _accession_and_organism(title: str) -> tuple[str, ...]:
+    found = re.fullmatch(r"([a-z]\w*[0-9])(?:\.[0-9]+)? (.*[a-z].*)", title)
+    return tuple(part.replace("_", " ") for part in found.groups()) if found else ()
 
 
 def _chromosome(record: Record, choice: str) -> str:
@@ -96,7 +110,7 @@ def _chromosome(record: Record, choice: str) -> str:
             return name
     raise InputError(
         f"{record.source.file}: {shorten(record.source.name)} has no chromosome {choice!r}, "
-        f"only {_listing(known, _LISTED_CHROMOSOMES)}"
+        f"only {listing(known, _LISTED_CHROMOSOMES)}"
     )
 
 
@@ -104,10 +118,5 @@ def _contents(records: list[Record]) -> str:
     source = records[0].source
     names = (f"{at} {shorten(record.source.name)}" for at, record in enumerate(records, 1))
     count = "one sequence" if len(records) == 1 else f"{len(records):,} sequences"
-    listing = "" if source.name == "sequence 1" else f" ({_listing(names, _LISTED_SEQUENCES)})"
-    return f"{source.file}, read as {source.format}, holds {count}{listing}"
-
-
-def _listing(names: Iterable[str], most: int) -> str:
-    listed = list(names)
-    return ", ".join(listed[:most]) + (", ..." if len(listed) > most else "")
+    listed = "" if source.name == "sequence 1" else f" ({listing(names, _LISTED_SEQUENCES)})"
+    return f"{source.file}, read as {source.format}, holds {count}{listed}"

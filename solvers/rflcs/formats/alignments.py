@@ -1,0 +1,120 @@
+"""Formats of sequences and alignments that Biopython parses. Their residues are read as FASTA's."""
+
+import io
+import re
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+
+from rflcs.errors import InputError
+from rflcs.formats import fasta
+from rflcs.formats.document import MAX_TITLE_LINES, Document, Line, shorten
+from rflcs.formats.record import Record
+
+# The line that begins each format.
+BEGINNINGS = {
+    "pir": re.compile(r">(P1|F1|D[LC1]|R[LC]|N[13]|XX);"),
+    "phylip": re.compile(r"[0-9]{1,18}\s+[0-9]{1,18}$"),
+    "clustal": re.compile(r"CLUSTAL\b|(MUSCLE|PROBCONS|MSAPROBS|Kalign)\b.* alignment"),
+    "stockholm": re.compile(r"# STOCKHOLM 1"),
+    "nexus": re.compile(r"#NEXUS", re.IGNORECASE),
+}
+_PHYLIP_DIALECTS = ("phylip-relaxed", "phylip", "phylip-sequential")
+_PHYLIP_ROW = re.compile(r"(?![0-9]+\s)(\S+\s+|.{10})([A-Z?*.-]{4,}|[acgtun?-]{4,})[A-Za-z?*. -]*")
+_NOT_A_RESIDUE = re.compile(r"[^A-Za-z*.?~-]")
+
+
+@contextmanager
+def biopython(where: str) -> Iterator[None]:
+    """Its parsers meet a damaged file with exceptions of many types, and warn of harmless ones."""
+    with warnings.catch_warnings(action="ignore"):
+        try:
+            yield
+        except (ImportError, MemoryError):
+            raise
+        except Exception as error:
+            cause = " ".join(str(error).split())[:200] or "it is damaged or incomplete"
+            raise InputError(f"{where}: {cause}") from None
+
+
+def recognise(document: Document) -> str | None:
+    # A tokens file or FASTA may begin as these two do.
+    confirmations = {"pir": _is_pir, "phylip": _is_phylip}
+    for format in BEGINNINGS:
+        at = _beginning(document, format)
+        if at is None or at + 1 == len(document.lines):
+            continue
+        if format not in confirmations or confirmations[format](document, at):
+            return format
+    return None
+
+
+def read(document: Document, format: str) -> list[Record]:
+    at = _beginning(document, format)
+    if at is None:
+        first = document.lines[0]
+        raise document.error(first, f"{shorten(first.text)} does not begin {format.upper()}")
+    first = document.lines[at]
+    sequences = _phylip(document, first) if format == "phylip" else _parse(document, first, format)
+    for name, written in sequences:
+        if wrong := _NOT_A_RESIDUE.search(written):
+            cause = f"{wrong[0]!r} in {shorten(name)} is not a letter, a gap or a stop"
+            raise InputError(f"{document.name}: {cause}")
+    for line in document.lines[:at]:
+        document.note_title(line)
+    return [fasta.residues(*sequence) for sequence in sequences]
+
+
+def _beginning(document: Document, format: str) -> int | None:
+    for at, line in enumerate(document.lines[: MAX_TITLE_LINES + 1]):
+        if BEGINNINGS[format].match(line.text):
+            return at
+        if line.text[0] in ">0123456789":
+            break
+    return None
+
+
+def _is_pir(document: Document, at: int) -> bool:
+    """A description follows the name, and a star ends the residues."""
+    below = document.written[document.lines[at].number].strip()
+    if not re.fullmatch(r"[A-Za-z-]+\*?", below):
+        return True
+    return not below.endswith("*") and any(line.text.endswith("*") for line in document.lines)
+
+
+def _is_phylip(document: Document, at: int) -> bool:
+    header, row = document.lines[at : at + 2]
+    if _PHYLIP_ROW.fullmatch(row.text):
+        return True
+    if re.search(r"[A-Za-z]{2}", row.text):
+        with suppress(InputError):
+            # Names that equal the length are the stated lengths of a multi-string file.
+            return any(name != str(len(written)) for name, written in _phylip(document, header))
+    return False
+
+
+def _phylip(document: Document, header: Line) -> list[tuple[str, str]]:
+    """The first dialect whose reading has the stated sizes."""
+    count, length = map(int, header.text.split())
+    for line in document.lines:
+        # Biopython would take any such line as a header, and loop for as long as it states.
+        if line.number > header.number and re.fullmatch(r"[-+\d_]+\s+[-+\d_]+", line.text):
+            raise document.error(line, "another alignment begins; give each in a file of its own")
+    for dialect in _PHYLIP_DIALECTS if 0 < count < len(document.lines) else ():
+        with suppress(InputError):
+            sequences = _parse(document, header, dialect)
+            if {len(written) for _, written in sequences} == {length}:
+                return sequences
+    cause = f"the PHYLIP header states {count} sequences of {length} letters, which do not follow"
+    raise document.error(header, cause)
+
+
+def _parse(document: Document, first: Line, format: str) -> list[tuple[str, str]]:
+    from Bio import SeqIO
+
+    below = [line.rstrip() for line in document.written[first.number :]]
+    if format.startswith("phylip"):
+        below = [line for line in below if line]
+    text = io.StringIO("\n".join([first.text, *below]).rstrip() + "\n")
+    with biopython(f"{document.name} is not valid {format.upper()}"):
+        return [(record.id, str(record.seq)) for record in SeqIO.parse(text, format)]
