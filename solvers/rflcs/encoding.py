@@ -27,8 +27,8 @@ def encode(x: Symbols, y: Symbols) -> Pair:
     >>> encode("cab", "bz")
     Pair(x=array([2, 0, 1], dtype=int32), y=array([1, 3], dtype=int32), alphabet=4)
     """
-    _check_sequence("x", x)
-    _check_sequence("y", y)
+    check_sequence("x", x)
+    check_sequence("y", y)
     if isinstance(x, str) and isinstance(y, str):
         return _encode_integers(_code_points(x), _code_points(y))
     if isinstance(x, str | bytes) and isinstance(y, str | bytes) and type(x) is not type(y):
@@ -39,7 +39,7 @@ def encode(x: Symbols, y: Symbols) -> Pair:
     return _encode_hashables(x, y)
 
 
-def _check_sequence(name: str, sequence: object) -> None:
+def check_sequence(name: str, sequence: object) -> None:
     if not isinstance(sequence, Sequence | np.ndarray):
         raise InputError(
             f"{name} must be a str, bytes, numpy array or sequence, not {type(sequence).__name__}"

@@ -36,12 +36,16 @@ def solution_figure(x: Track, y: Track, matches: NDArray, title: str) -> Figure:
 
 
 def similarity_figure(
-    names: Sequence[str], similarity: NDArray, proved: NDArray, title: str
+    names: Sequence[str],
+    similarity: NDArray,
+    proved: NDArray,
+    title: str,
+    reversed: NDArray | None = None,
 ) -> Figure:
     """A heat map of values from 0 to 1. NaN is a pair that was not solved."""
     figure = Figure((_WIDTH_INCHES, 7.0), layout="constrained")
     figure.suptitle(wrapped(title, _TITLE_CHARACTERS))
-    draw_similarity(figure.subplots(), names, similarity, proved)
+    draw_similarity(figure.subplots(), names, similarity, proved, reversed)
     return figure
 
 
@@ -51,10 +55,15 @@ def save_solution(path: Path, x: Track, y: Track, matches: NDArray, title: str) 
 
 
 def save_similarity(
-    path: Path, names: Sequence[str], similarity: NDArray, proved: NDArray, title: str
+    path: Path,
+    names: Sequence[str],
+    similarity: NDArray,
+    proved: NDArray,
+    title: str,
+    reversed: NDArray | None = None,
 ) -> None:
     with _style():
-        similarity_figure(names, similarity, proved, title).savefig(path)
+        similarity_figure(names, similarity, proved, title, reversed).savefig(path)
 
 
 @contextmanager

@@ -13,7 +13,9 @@ _MOST_WRITTEN = 16
 _MOST_NAMES = 45
 
 
-def draw_similarity(axes: Axes, names: Sequence[str], similarity: NDArray, proved: NDArray) -> None:
+def draw_similarity(
+    axes: Axes, names: Sequence[str], similarity: NDArray, proved: NDArray, reversed: NDArray | None
+) -> None:
     # The diagonal is always 1, and would take the colours away from genomes that share little.
     similarity = np.where(np.eye(len(names), dtype=bool), np.nan, similarity)
     highest = np.nan_to_num(similarity).max() or 1.0

@@ -3,21 +3,22 @@
 import argparse
 import io
 import sys
+from contextlib import redirect_stdout
 from pathlib import Path
 
-from rflcs.formats.detection import READERS
 from rflcs_experiments.cli import INTERRUPTED
+from rflcs_experiments.cli.solve import inputs
 from rflcs_experiments.cli.solve.all_pairs import solve_all_pairs
-from rflcs_experiments.cli.solve.drawing import check_plot_path
-from rflcs_experiments.cli.solve.inputs import read_all, read_pair
 from rflcs_experiments.cli.solve.one_pair import solve_one_pair
+from rflcs_experiments.cli.solve.outputs import check_outputs
 from rflcs_experiments.cli.solve.settings import Settings
 
 _EXAMPLES = """examples:
   rflcs solve --literal caadbd abacdad
   rflcs solve human.dcj mouse.dcj --try-reverse --plot dots.png
   rflcs solve genomes.txt --pick cat dog --chromosomes 1,2
-  rflcs solve genomes.txt --all-pairs --plot heat-map.png"""
+  rflcs solve amborella.gb zamia.gb --circular
+  rflcs solve viruses.gff --families clusters.tsv --all-pairs --plot heat-map.png"""
 
 
 def add_parser(subparsers: argparse._SubParsersAction) -> None:
@@ -28,31 +29,21 @@ def add_parser(subparsers: argparse._SubParsersAction) -> None:
         epilog=_EXAMPLES,
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
-    parser.add_argument(
-        "inputs",
-        nargs="*",
-        metavar="FILE",
-        help="one file with both sequences, or one file each; - is standard input",
+    inputs.add_arguments(parser).add_argument(
+        "--all-pairs", action="store_true", help="a similarity matrix of all the sequences"
     )
-    _add_input_flags(parser.add_argument_group("input"))
     _add_solver_flags(parser.add_argument_group("solving"))
     output = parser.add_argument_group("output")
     output.add_argument("--json", action="store_true", help="print one JSON object")
     output.add_argument(
         "--plot", type=Path, metavar="OUT.png", help="draw the solution, or the similarity matrix"
     )
+    output.add_argument(
+        "--certificate",
+        metavar="FILE",
+        help="write a proof for `rflcs check`; - is standard output",
+    )
     parser.set_defaults(run=run)
-
-
-def _add_input_flags(group: argparse._ArgumentGroup) -> None:
-    add = group.add_argument
-    add("--literal", action="store_true", help="the arguments are the sequences themselves")
-    add("--format", metavar="NAME", help=f"{', '.join(READERS)} (default: detected)")
-    several = group.add_mutually_exclusive_group().add_argument
-    several("--pick", nargs=2, metavar=("A", "B"), help="two sequences, by name or number from 1")
-    several("--all-pairs", action="store_true", help="a similarity matrix of all the sequences")
-    add("--chromosomes", metavar="A,B,...", help="only these chromosomes, in this order")
-    add("--second-chromosomes", metavar="A,B,...", help="other ones for the second genome")
 
 
 def _add_solver_flags(group: argparse._ArgumentGroup) -> None:
@@ -70,18 +61,19 @@ def _add_solver_flags(group: argparse._ArgumentGroup) -> None:
         help="an option of the solver; may be repeated",
     )
     add("--try-reverse", action="store_true", help="try the second sequence reversed too")
+    add("--circular", action="store_true", help="the optimum over all rotations of circles")
 
 
 def run(arguments: argparse.Namespace) -> int:
     settings = Settings.from_arguments(arguments)
-    if arguments.plot is not None:
-        check_plot_path(arguments.plot)
+    check_outputs(arguments)
     if isinstance(sys.stdout, io.TextIOWrapper):
         # A symbol that the terminal cannot show must not cost the user the result.
         sys.stdout.reconfigure(errors="backslashreplace")
     output = {"as_json": arguments.json, "plot": arguments.plot}
     if arguments.all_pairs:
-        interrupted = solve_all_pairs(read_all(arguments), settings, **output)
+        interrupted = solve_all_pairs(inputs.read_all(arguments), settings, **output)
     else:
-        interrupted = solve_one_pair(read_pair(arguments), settings, **output)
+        with redirect_stdout(sys.stderr if arguments.certificate == "-" else sys.stdout):
+            interrupted = solve_one_pair(inputs.read_pair(arguments), settings, **output)
     return INTERRUPTED if interrupted else 0

@@ -2,35 +2,60 @@
 
 import os
 import sys
-from argparse import Namespace
+from argparse import ArgumentParser, Namespace, _MutuallyExclusiveGroup
 from typing import Any
 
 from rflcs import InputError, read_instance
+from rflcs.formats.detection import FORMATS
 from rflcs.formats.literals import read_literals
 from rflcs.formats.loading import STANDARD_INPUT
-from rflcs.formats.reading import comparable, read_files
+from rflcs.formats.reading import read_sequences, ready
 from rflcs.formats.record import Record
 from rflcs.formats.selection import keep_chromosomes
 
-MAX_COMPARED_SEQUENCES = 1000
+_READING_FLAGS = ("format", "chromosomes", "families", "features")
+
+
+def add_arguments(parser: ArgumentParser) -> _MutuallyExclusiveGroup:
+    """The files and the flags that `read_pair` needs. Returns the group of `--pick`."""
+    parser.add_argument(
+        "inputs",
+        nargs="*",
+        metavar="FILE",
+        help="one file with both sequences, or one file each; - is standard input",
+    )
+    group = parser.add_argument_group("input")
+    add = group.add_argument
+    add("--literal", action="store_true", help="the arguments are the sequences themselves")
+    add("--format", metavar="NAME", help=f"{', '.join(FORMATS)} (default: detected)")
+    add("--families", metavar="FILE", help="a table of gene families, which become the symbols")
+    add("--features", metavar="TYPE,...", help="only genes with these features, such as CDS")
+    add("--chromosomes", metavar="A,B,...", help="only these chromosomes, in this order")
+    add("--second-chromosomes", metavar="A,B,...", help="other ones for the second genome")
+    several = group.add_mutually_exclusive_group()
+    several.add_argument(
+        "--pick", nargs=2, metavar=("A", "B"), help="two sequences, by name or number from 1"
+    )
+    return several
 
 
 def read_pair(arguments: Namespace) -> list[Record]:
     if arguments.literal:
         if len(arguments.inputs) != 2 or arguments.pick:
             raise InputError("--literal takes exactly two sequences, or more with --all-pairs")
-        records = read_literals(arguments.inputs, arguments.format)
-        wanted = (arguments.chromosomes, arguments.second_chromosomes)
-        return list(map(keep_chromosomes, records, wanted))
+        second = arguments.second_chromosomes or arguments.chromosomes
+        return _literals(arguments, [arguments.chromosomes, second])
     paths = _paths(arguments)
     if len(paths) > 2:
-        raise InputError(f"give one file or two, not {len(paths)}, or use --all-pairs")
+        raise InputError(
+            f"give one file or two, not {len(paths)}; more genomes need --all-pairs, "
+            "and a table of families goes after --families"
+        )
     instance = read_instance(
         *paths,
-        format=arguments.format,
         pick=arguments.pick,
-        chromosomes=arguments.chromosomes,
         second_chromosomes=arguments.second_chromosomes,
+        **{name: getattr(arguments, name) for name in _READING_FLAGS},
     )
     assert instance.x_source
     assert instance.y_source
@@ -41,15 +66,16 @@ def read_all(arguments: Namespace) -> list[Record]:
     if arguments.second_chromosomes is not None:
         raise InputError("--all-pairs has no second genome; use --chromosomes")
     if arguments.literal:
-        records = read_literals(arguments.inputs, arguments.format)
-    else:
-        files = read_files(_paths(arguments), arguments.format)
-        records = [record for file in files for record in file]
-    if not 2 <= len(records) <= MAX_COMPARED_SEQUENCES:
-        raise InputError(
-            f"--all-pairs takes 2 to {MAX_COMPARED_SEQUENCES:,} sequences, not {len(records):,}"
-        )
-    return comparable([keep_chromosomes(record, arguments.chromosomes) for record in records])
+        return _literals(arguments, [arguments.chromosomes] * len(arguments.inputs))
+    flags = {name: getattr(arguments, name) for name in _READING_FLAGS}
+    return read_sequences(*_paths(arguments), **flags)
+
+
+def _literals(arguments: Namespace, chromosomes: list[str | None]) -> list[Record]:
+    if arguments.families is not None or arguments.features is not None:
+        raise InputError("--families and --features are for files, not for --literal")
+    records = read_literals(arguments.inputs, arguments.format)
+    return ready(list(map(keep_chromosomes, records, chromosomes)))
 
 
 def describe(record: Record) -> str:
@@ -71,6 +97,7 @@ def to_dict(record: Record) -> dict[str, Any]:
         "format": source.format,
         "length": len(symbols),
         "chromosomes": list(source.chromosomes),
+        "circular": list(source.circular),
         "notes": list(source.notes),
     }
 

@@ -28,8 +28,8 @@ class LiveLine:
         if self._painter.is_alive():
             self._painter.join()
 
-    def begin(self, task: str) -> None:
-        self._task, self._bounds = task, ""
+    def begin_pair(self, number: int, total: int) -> None:
+        self._task, self._bounds = f"pair {number:,} of {total:,}", ""
 
     def report(self, length: int, upper_bound: int) -> None:
         self._bounds = f"length {length:,}, upper bound {upper_bound:,}"

@@ -6,9 +6,9 @@ from pathlib import Path
 from typing import Any
 
 from rflcs import Result
+from rflcs.comparison.pair import Comparison, ComparisonInterrupted, compare
 from rflcs.formats.record import Record
 from rflcs_experiments.cli.solve import inputs
-from rflcs_experiments.cli.solve.answer import Answer, find_answer
 from rflcs_experiments.cli.solve.columns import aligned
 from rflcs_experiments.cli.solve.drawing import plot_solution
 from rflcs_experiments.cli.solve.live import LiveLine
@@ -21,17 +21,22 @@ def solve_one_pair(
     pair: Sequence[Record], settings: Settings, *, as_json: bool, plot: Path | None
 ) -> bool:
     """Solve, print and draw. Returns whether Ctrl-C cut the solve short."""
-    with LiveLine() as live:
-        answer = find_answer(pair[0].symbols, pair[1].symbols, settings, live)
+    try:
+        with LiveLine() as live:
+            keywords = {"progress": live.report, **settings.keywords}
+            answer = compare(pair[0], pair[1], settings.solver.name, **keywords)
+    except ComparisonInterrupted as interruption:
+        answer = interruption.comparison
     print(json.dumps(_to_dict(pair, answer)) if as_json else _to_text(pair, answer, settings))
     if plot is not None:
         way = ", y reversed" if answer.direction == "reversed" else ""
+        way += ", over all rotations" if any(answer.circles) else ""
         title = f"{settings.solver.problem.upper()} of length {_verdict(answer.best)}{way}"
         plot_solution(plot, pair, answer.best.matches, title)
     return answer.interrupted
 
 
-def _to_dict(pair: Sequence[Record], answer: Answer) -> dict[str, Any]:
+def _to_dict(pair: Sequence[Record], answer: Comparison) -> dict[str, Any]:
     fields = answer.best.to_dict()
     fields["interrupted"] = answer.interrupted
     fields["direction"] = answer.direction
@@ -40,21 +45,29 @@ def _to_dict(pair: Sequence[Record], answer: Answer) -> dict[str, Any]:
             way: {"length": result.length, "upper_bound": result.upper_bound}
             for way, result in (("forward", answer.forward), ("reversed", answer.reversed))
         }
-    for name, record, positions in zip(_NAMES, pair, answer.best.matches.T.tolist(), strict=True):
+    for side, (name, record) in enumerate(zip(_NAMES, pair, strict=True)):
         fields[name] = inputs.to_dict(record)
+        if any(answer.circles):
+            fields[name]["starts"] = answer.starts[side]
         if record.source.ids is not None:
-            fields[name]["matched_ids"] = [record.source.ids[at] for at in positions]
+            fields[name]["matched_ids"] = [
+                record.source.ids[at] for at in answer.best.matches[:, side]
+            ]
     return fields
 
 
-def _to_text(pair: Sequence[Record], answer: Answer, settings: Settings) -> str:
+def _to_text(pair: Sequence[Record], answer: Comparison, settings: Settings) -> str:
     """The table of positions comes first, so that a long one cannot push the answer off screen."""
     best = answer.best
     lines = [_positions(pair, best), ""] if best.length else []
     lines += [f"{name}: {inputs.describe(item)}" for name, item in zip(_NAMES, pair, strict=True)]
     lines.append(f"solver: {best.solver}, {best.seconds:.3f} s{_stop(answer)}")
-    if settings.try_reverse:
+    if settings.keywords["try_reverse"]:
         lines.append(f"direction: {_direction(answer)}")
+    if any(answer.circles):
+        lines.append(f"rotation: {_rotation(pair, answer)}")
+    elif any(source.circular for _, source in pair):
+        lines.append("rotation: none tried; --circular tries every cut")
     lines.append(f"subsequence: {_spelled(best)}")
     plain_lcs = " (plain LCS: symbols may repeat)" if settings.solver.problem == "lcs" else ""
     lines.append(f"length: {_verdict(best)}{plain_lcs}")
@@ -92,13 +105,23 @@ def _verdict(result: Result) -> str:
     return f"{result.length}, not proved; the optimum is at most {result.upper_bound}"
 
 
-def _stop(answer: Answer) -> str:
+def _stop(answer: Comparison) -> str:
     if answer.interrupted:
         return ", interrupted"
     return ", stopped at the time limit" if answer.best.status == "time_limit" else ""
 
 
-def _direction(answer: Answer) -> str:
+def _rotation(pair: Sequence[Record], answer: Comparison) -> str:
+    starts = [
+        f"{name} from position {at + 1} ({_shown(symbols[at])})"
+        for name, (symbols, _), positions in zip(_NAMES, pair, answer.starts, strict=True)
+        for at in positions
+    ]
+    best = "the best of all" if answer.best.status == "optimal" else "the best found"
+    return f"{', '.join(starts) or 'as given'}, {best}"
+
+
+def _direction(answer: Comparison) -> str:
     if answer.reversed is None:
         return "forward; interrupted before y reversed was tried"
     forward, backward = answer.forward, answer.reversed

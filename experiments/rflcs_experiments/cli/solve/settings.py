@@ -1,6 +1,7 @@
 """The solver and its limits and options, as the flags give them."""
 
 import json
+import sys
 from argparse import Namespace
 from dataclasses import dataclass
 from typing import Any
@@ -8,15 +9,15 @@ from typing import Any
 from rflcs import InputError, get_solver
 from rflcs.solver import Solver
 
+_FLAGS = ("time_limit", "memory_limit", "seed", "try_reverse", "circular")
+
 
 @dataclass(frozen=True)
 class Settings:
+    """`keywords` are those of `rflcs.compare`."""
+
     solver: Solver
-    options: dict[str, Any]
-    time_limit: float | None
-    memory_limit: float | None
-    seed: int
-    try_reverse: bool
+    keywords: dict[str, Any]
 
     @classmethod
     def from_arguments(cls, arguments: Namespace) -> "Settings":
@@ -28,14 +29,11 @@ class Settings:
             raise InputError(f"{solver.name} runs on one thread; leave --threads out")
         if arguments.time_limit is not None and not arguments.time_limit >= 0:
             raise InputError(f"--time-limit must be at least 0, not {arguments.time_limit:g}")
-        return cls(
-            solver,
-            solver.check_options(parse_options(assignments)),
-            arguments.time_limit,
-            arguments.memory_limit,
-            arguments.seed,
-            arguments.try_reverse,
-        )
+        keywords = solver.check_options(parse_options(assignments))
+        keywords |= {name: getattr(arguments, name) for name in _FLAGS}
+        if (path := arguments.certificate) is not None:
+            keywords["certificate"] = sys.stdout.buffer if path == "-" else path
+        return cls(solver, keywords)
 
 
 def parse_options(assignments: list[str]) -> dict[str, Any]:

@@ -1,0 +1,1 @@
+"""Comparisons that take several solves: both directions, all rotations, all pairs."""
