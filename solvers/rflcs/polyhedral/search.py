@@ -73,8 +73,12 @@ class Search:
             return unused
         values = point[self.variables.live]
         if np.abs(values - values.round()).max() < _INTEGRALITY:
-            self._offer(self._guide, greedy(self._guide, values))
+            self.take(point)
         return None
+
+    def take(self, point: Floats) -> None:
+        """Keep the solution that an integral point stands for, if it is the longest so far."""
+        self._offer(self._guide, greedy(self._guide, point[self.variables.live]))
 
     def tighten(self, objective_bound: float) -> None:
         if objective_bound < self._lp_bound:

@@ -26,3 +26,8 @@ class Variables:
         column_in_row = np.full(self.matches.rows[-1] + 1, -1)
         column_in_row[solution[:, 0]] = solution[:, 1]
         return (column_in_row[self.matches.rows] == self.matches.columns).astype(np.float64)
+
+    def is_chain(self, point: Floats) -> bool:
+        """Whether no two matches of an integral point cross. It then violates no star."""
+        chosen = point[: len(self.matches.rows)] > 0.5
+        return all((np.diff(ends[chosen]) > 0).all() for ends in self.matches[:2])

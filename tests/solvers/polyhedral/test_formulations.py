@@ -1,4 +1,3 @@
-import importlib.util
 import itertools
 from functools import cache
 
@@ -11,18 +10,12 @@ from rflcs.budget import Budget
 from rflcs.encoding import encode
 from rflcs.generate import uniform
 from rflcs.polyhedral import pool
+from rflcs.polyhedral.backends import scip
 from rflcs.polyhedral.primal import HEURISTICS, Guide
 from rflcs.polyhedral.search import Search
 from rflcs.structure.matches import list_matches
 
 PLAIN = {"heuristics": [], "elimination": False, "preprocessing": False}
-BACKENDS = [
-    "glpk",
-    pytest.param(
-        "cplex",
-        marks=pytest.mark.skipif(not importlib.util.find_spec("cplex"), reason="needs CPLEX"),
-    ),
-]
 VARIANTS = [
     ("branch-and-cut", {}),
     ("branch-and-cut", PLAIN),
@@ -68,13 +61,26 @@ def test_the_default_equals_the_oracle_on_hundreds_of_instances():
     assert_optimal(solved_pairs(400, 22), "branch-and-cut")
 
 
-@pytest.mark.parametrize("backend", BACKENDS)
 @pytest.mark.parametrize(("solver", "options"), VARIANTS, ids=str)
 def test_every_option_and_back_end_equals_the_oracle(solver, options, backend):
-    pairs = solved_pairs(20, 7 if (solver, backend) == ("crossing-ip", "cplex") else 16)
+    count = 2 if backend == "scip" else 20  # SCIP is slow to set up
+    pairs = solved_pairs(count, 7 if (solver, backend) == ("crossing-ip", "cplex") else 16)
     if solver != "crossing-ip":
         pairs = pairs + branching_pairs()
     assert_optimal(pairs, solver, backend=backend, **options)
+
+
+@pytest.mark.parametrize("solver", ["branch-and-cut", "distinct-symbols"])
+def test_scip_keeps_to_the_stars_when_it_branches_or_solves_no_lp(solver, monkeypatch):
+    pytest.importorskip("pyscipopt")
+    options = PLAIN if solver == "branch-and-cut" else {}
+    monkeypatch.setitem(scip._PARAMETERS, "separating/maxroundsroot", 0)
+    monkeypatch.setitem(scip._PARAMETERS, "branching/mostinf/priority", 10**6)
+    results = assert_optimal(branching_pairs(), solver, backend="scip", **options)
+    assert any(result.stats["nodes"] > 1 for result in results)
+    monkeypatch.setitem(scip._PARAMETERS, "lp/solvefreq", -1)
+    for x, y, length in solved_pairs(4, 7)[:4]:
+        assert rflcs.solve(x, y, solver, backend="scip", **options).upper_bound == length
 
 
 def test_the_instances_meant_to_branch_do():
@@ -82,7 +88,6 @@ def test_the_instances_meant_to_branch_do():
         assert result.stats["nodes"] > 1
 
 
-@pytest.mark.parametrize("backend", BACKENDS)
 def test_elimination_and_the_pool_keep_the_optimum_below_the_root(backend):
     instance = uniform(110, 34, run=13)  # beyond the oracle, so the plain variant judges
     pairs = [
@@ -94,7 +99,7 @@ def test_elimination_and_the_pool_keep_the_optimum_below_the_root(backend):
     ]
     for cut_pool in (False, True):
         (result,) = assert_optimal(pairs, "branch-and-cut", cut_pool=cut_pool, backend=backend)
-        assert result.stats["nodes"] > 1 or backend == "cplex"
+        assert result.stats["nodes"] > 1 or backend != "glpk"
 
 
 def test_any_subset_of_the_heuristics_may_be_chosen():

@@ -13,7 +13,7 @@ from oracles import random_pairs, rflcs_length
 from rflcs.errors import TooLargeError, UnavailableError
 from rflcs.generate import uniform
 from rflcs.polyhedral import crossing_ip
-from rflcs.polyhedral.backends import glpk, glpk_binding
+from rflcs.polyhedral.backends import glpk, glpk_binding, scip
 from rflcs.polyhedral.search import Search
 from rflcs.result import Interrupted
 
@@ -28,13 +28,6 @@ def no_thread_outlives_a_test():
         if thread.name == "rflcs-step":
             thread.join(60)
             assert not thread.is_alive()
-
-
-@pytest.fixture(params=["glpk", "cplex"])
-def backend(request):
-    if request.param == "cplex":
-        pytest.importorskip("cplex")
-    return request.param
 
 
 def before_round(monkeypatch, number, action):
@@ -163,10 +156,22 @@ def test_solves_on_several_threads_do_not_disturb_each_other():
     assert list(lengths) == [rflcs_length(x, y) for x, y in pairs]
 
 
-def test_a_missing_cplex_is_named_even_for_a_trivial_instance(monkeypatch):
-    monkeypatch.setitem(sys.modules, "cplex", None)
-    with pytest.raises(UnavailableError, match="pip install cplex"):
-        rflcs.solve("", "", "branch-and-cut", backend="cplex")
+@pytest.mark.parametrize(("name", "package"), [("cplex", "cplex"), ("scip", "pyscipopt")])
+def test_a_missing_back_end_is_named_even_for_a_trivial_instance(name, package, monkeypatch):
+    monkeypatch.setitem(sys.modules, package, None)
+    with pytest.raises(UnavailableError, match=f"pip install {package}"):
+        rflcs.solve("", "", "branch-and-cut", backend=name)
+
+
+def test_scip_keeps_to_the_memory_limit_and_prints_nothing(capfd, monkeypatch):
+    pytest.importorskip("pyscipopt")
+    instance = uniform(40, 16)
+    with pytest.raises(TooLargeError, match=r"SCIP's .* rows would need"):
+        rflcs.solve(instance.x, instance.y, "crossing-ip", backend="scip", memory_limit=6)
+    monkeypatch.setattr(scip, "_BYTES_PER_ROW_OR_COLUMN", 0)
+    with pytest.raises(TooLargeError, match="SCIP's search"):
+        rflcs.solve(instance.x, instance.y, "crossing-ip", backend="scip", memory_limit=6)
+    assert capfd.readouterr() == ("", "")
 
 
 def test_cplex_counts_its_cuts_and_prints_nothing(capfd):

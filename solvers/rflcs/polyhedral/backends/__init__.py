@@ -7,9 +7,9 @@ from typing import Literal, TypeAlias
 from rflcs import clock
 from rflcs.errors import UnavailableError
 
-Backend: TypeAlias = Literal["glpk", "cplex"]
+Backend: TypeAlias = Literal["glpk", "scip", "cplex"]
 
-_PACKAGES = {"glpk": "swiglpk", "cplex": "cplex"}
+_PACKAGES = {"glpk": "swiglpk", "scip": "pyscipopt", "cplex": "cplex"}
 
 
 def load_backend(backend: Backend) -> Callable[..., None]:
