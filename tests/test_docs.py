@@ -16,6 +16,7 @@ def blocks(language):
     return [
         pytest.param(code, id=f"{page.name}-{number}")
         for page in PAGES
+        if page.name != "tutorial.md"  # its steps depend on each other: see test_tutorial.py
         for number, code in enumerate(
             re.findall(rf"^```{language}\n(.*?)^```", page.read_text("utf-8"), re.M | re.S)
         )

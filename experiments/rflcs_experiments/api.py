@@ -23,7 +23,7 @@ Configs = Config | Sequence[Config]
 def run(config: Configs = (), *, dry_run: Literal[False] = False, **settings: Any) -> Record: ...
 @overload
 def run(config: Configs = (), *, dry_run: Literal[True], **settings: Any) -> Estimate: ...
-def run(
+def run(  # type: ignore[misc]
     config: Configs = (),
     *,
     out: Folder | None = None,

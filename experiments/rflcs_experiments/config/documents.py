@@ -102,7 +102,7 @@ class _Builder:
         written = self._written[node.start_mark.index : node.end_mark.index]
         if not re.search("[\t\N{NO-BREAK SPACE}]", written):
             return node.value
-        return yaml.compose(written[written.index(str(node.style)) :], yaml.SafeLoader).value
+        return yaml.safe_load(written[written.index(str(node.style)) :])
 
     def _mapping(self, node: yaml.MappingNode, depth: int) -> Keys:
         own, inherited = Keys(self.place(node)), Keys(self.place(node))

@@ -89,7 +89,9 @@ def _own_points(grid: Keys, folder: Path) -> Iterator[Point]:
     readers: dict[str, Reader] = {k: axis_values if k in _SIZES[:2] else any_values for k in order}
     for values in _combinations(axes, readers, {}):
         key = f"{generator}/{identity_digest(values)}"
-        shown = {name: "null" if v is None else public(v) for name, v in values.items()}
+        shown: dict[str, Any] = {
+            name: "null" if v is None else public(v) for name, v in values.items()
+        }
         yield Point(key=key, recipe=OwnGenerated(key, function.code, values), **shown)
 
 

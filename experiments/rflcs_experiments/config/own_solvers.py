@@ -53,7 +53,7 @@ def command_entry(keys: Keys, folder: Path, outputs: Container[str]) -> dict[str
         named, names = named_files(words, folder, outputs), named_paths(words, folder)
         files = [(names.get(p, p.name), p) for p in named + further_files(words, folder, named)]
         method = Command(tuple(words), folder, _claims(keys))
-        name = Path([words[0], *(p for p in named if p.suffix != ".log")][-1]).stem
+        name = [Path(words[0]), *(path for path in named if path.suffix != ".log")][-1].stem
         return _entry("command", name, method, [words, method.claims], files, options)
 
 

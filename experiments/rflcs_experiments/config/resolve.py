@@ -56,7 +56,9 @@ def resolve(source: Source, choices: Choices) -> tuple[Experiment, Names]:
         seconds = written or keys.time_limit
         return choices.time_limit or (min(seconds, _QUICK_SECONDS) if cut_down else seconds)
 
-    solvers = [Entry(**e | {"time_limit": time_limit(e["time_limit"])}) for e in entries]
+    for entry in entries:
+        entry["time_limit"] = time_limit(entry["time_limit"])
+    solvers = [Entry(**entry) for entry in entries if entry["points"]]
     runs = keys.runs or (1 if all(point.source for point in points) else _DEFAULT_RUNS)
     runs = choices.runs or (min(runs, _QUICK_RUNS) if cut_down else runs)
     planned_runs = runs * sum(len(entry.points) for entry in solvers)
@@ -76,7 +78,7 @@ def resolve(source: Source, choices: Choices) -> tuple[Experiment, Names]:
         overrides={name: limit for name, limit in flags.items() if limit},
         planned_runs=planned_runs,
         points=points,
-        solvers=[entry for entry in solvers if entry.points],
+        solvers=solvers,
         figures=declared(document, "figures"),
         tables=declared(document, "tables"),
     )

@@ -3,7 +3,7 @@
 import signal
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -109,12 +109,11 @@ def _tally(session: Session, history: History, interrupted: bool) -> Outcome:
 
 @contextmanager
 def _termination_as_interrupt() -> Iterator[None]:
-    """A batch system ends a job with SIGTERM."""
-    previous = None
-    with suppress(ValueError):  # only the main thread may
-        previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
-    try:
+    """A batch system ends a job with SIGTERM, and a closed terminal with SIGHUP."""
+    with ExitStack() as restoring:
+        for number in (signal.SIGTERM, signal.SIGHUP):
+            if signal.getsignal(number) == signal.SIG_DFL:  # not under nohup
+                with suppress(ValueError):  # only the main thread may
+                    signal.signal(number, signal.default_int_handler)
+                    restoring.callback(signal.signal, number, signal.SIG_DFL)
         yield
-    finally:
-        if previous is not None:
-            signal.signal(signal.SIGTERM, previous)

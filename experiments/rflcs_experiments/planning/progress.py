@@ -31,10 +31,11 @@ class ProgressBar:
         known = [seconds for seconds in expected.values() if seconds]
         usual = sum(known) / len(known) if known else 1.0
         self._weights |= {name: seconds or usual for name, seconds in expected.items()}
+        self._left = sum(self._weights.values())
         # A log file gets a line now and then, not five a second.
         interval = 0.2 if sys.stderr.isatty() or "ipykernel" in sys.modules else 30
         self._bar = tqdm(
-            total=sum(self._weights.values()),
+            total=self._left,
             desc=self._counted(),
             bar_format=_LAYOUT,
             smoothing=0,
@@ -50,8 +51,10 @@ class ProgressBar:
             weight = sum(self._weights.pop(identity(run), 0) for run in runs)
             if weight:
                 self._bar.set_description_str(self._counted(), refresh=False)
-                self._bar.total = max(self._bar.total - weight * (not done), _LEAST_WEIGHT)
-                self._bar.update(min(weight * done, max(0, self._bar.total - self._bar.n)))
+                counted = self._bar.n + weight * done
+                self._left = max(0, self._left - weight) if self._weights else 0
+                self._bar.total = max(counted + self._left, _LEAST_WEIGHT)
+                self._bar.update(weight * done)
 
     def close(self) -> None:
         self._bar.close()

@@ -94,8 +94,8 @@ def _check_bounds(histories: Mapping[Path, History]) -> None:
         bounds: dict[tuple[str, str], tuple[int, str]] = {}
         for key, problem, line in own:
             if "bound" in line:
-                place, bound = (line["instance"], problem), (line["bound"], key.solver)
-                bounds[place] = min(bound, bounds.get(place, bound))
+                place, claim = (line["instance"], problem), (line["bound"], key.solver)
+                bounds[place] = min(claim, bounds.get(place, claim))
         for other in claims.keys() - {folder}:
             for key, problem, line in claims[other]:
                 for bounded in (problem, "lcs"):  # an RFLCS is a common subsequence too
