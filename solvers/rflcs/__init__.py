@@ -8,6 +8,8 @@
 from importlib.metadata import version
 
 from rflcs.api import solve, warm_up
+from rflcs.comparison.all_pairs import Matrix, compare_all
+from rflcs.comparison.pair import Comparison, compare
 from rflcs.errors import (
     InputError,
     InvalidSolutionError,
@@ -15,7 +17,8 @@ from rflcs.errors import (
     TooLargeError,
     UnavailableError,
 )
-from rflcs.formats.reading import read_instance
+from rflcs.formats.reading import read_instance, read_sequences
+from rflcs.formats.record import Record
 from rflcs.instance import Instance, Source
 from rflcs.registry import get_solver, solvers
 from rflcs.result import Interrupted, Result
@@ -23,17 +26,23 @@ from rflcs.result import Interrupted, Result
 __version__ = version("rflcs")
 
 __all__ = [
+    "Comparison",
     "InputError",
     "Instance",
     "Interrupted",
     "InvalidSolutionError",
+    "Matrix",
+    "Record",
     "Result",
     "RflcsError",
     "Source",
     "TooLargeError",
     "UnavailableError",
+    "compare",
+    "compare_all",
     "get_solver",
     "read_instance",
+    "read_sequences",
     "solve",
     "solvers",
     "warm_up",
