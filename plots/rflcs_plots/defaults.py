@@ -27,7 +27,7 @@ def default_figures(runs: pd.DataFrame) -> list[FigureSpec]:
     metrics = [metric for metric in _METRICS if runs[metric].notna().any()] or ["seconds"]
     log_time = _spans_decades(summarize(runs, "seconds")["mean"].tolist())
     views = _parameter_views(points, solvers) + _option_views(runs, points)
-    figures = [
+    figures: list[Keys] = [
         view
         | {"name": f"{_METRICS[y]}-{view['name']}", "y": y, "log_y": y != "length" and log_time}
         for view in views or [{"name": "by-n", "x": "n"}]

@@ -70,7 +70,7 @@ def setting(value: Any) -> Setting:
     return value_text(value)
 
 
-def option_setting(value: Any) -> Setting:
+def option_setting(value: Any) -> int | float | str:
     """For an option that is varied, having no value is one of its values."""
     return "none" if (plain := setting(value)) is None else plain
 

@@ -115,7 +115,7 @@ def _admitted(runs: pd.DataFrame, name: str, condition: Condition) -> pd.Series:
         has_it = runs["alphabet" if name == "fraction" else name].notna()
     else:
         has_it = lists_it("parameters") | varies
-    admitted = ~has_it & varies.any()
+    admitted = ~has_it & bool(varies.any())
     if has_it.any():
         own = runs[has_it]
         values = own["alphabet" if name == "fraction" else name].astype(object).fillna("none")

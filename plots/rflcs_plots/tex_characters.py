@@ -66,9 +66,9 @@ def _character(character: str) -> str:
         return _GREEK_LIKE_LATIN[character]
     if unicodedata.category(character) == "Cf":  # invisible
         return ""
-    base, *marks = unicodedata.normalize("NFD", character)
-    if base.isascii() and len(marks) == 1 and marks[0] in _ACCENTS:
-        return f"\\{_ACCENTS[marks[0]]}{{{base}}}"
+    parts = unicodedata.normalize("NFD", character)
+    if parts[0].isascii() and parts[1:] in _ACCENTS:
+        return f"\\{_ACCENTS[parts[1:]]}{{{parts[0]}}}"
     if (plain := unicodedata.normalize("NFKC", character)) != character:
         shift = _SHIFTS.get(unicodedata.decomposition(character).partition(" ")[0])
         return f"\\{shift}{{{spelled(plain)}}}" if shift else spelled(plain)

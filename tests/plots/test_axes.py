@@ -39,7 +39,7 @@ def test_a_parameter_is_an_axis_and_a_point_without_it_a_level_line():
         ("generator = uniform", True),
     ]
     assert figure.curves[0].points["y"].tolist() == [5, 10, 20]
-    assert figure.title == "a, alphabet = 50, n = 100"
+    assert figure.title == "a, n = 100, alphabet = 50"
 
 
 def test_the_generator_is_an_axis():

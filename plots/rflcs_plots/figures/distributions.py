@@ -25,16 +25,14 @@ def cactus_chart(runs: pd.DataFrame, spec: FigureSpec) -> Chart:
     for solver in table.columns:
         values, ranks = _sorted_finite(table[solver])
         steps[solver] = pd.DataFrame({"x": ranks, "y": values})
-    instances = count_of(runs[CASE].nunique(), "instance")
     note = (
-        f"Each solver's finished runs, sorted, out of {instances}. "
-        "Unfinished runs are left out, so a curve that ends early has solved fewer."
+        "Each solver's finished runs, sorted. Unfinished runs are left out, and the legend says "
+        "how many it solved of the instances that it was given."
     )
     labels = spec.x_label or "Instances solved", spec.y_label or metric_label(spec.y)
     given = {
-        str(solver): f"of {count_of(count, 'instance')}"
-        for solver, count in table.count().items()
-        if count < len(table)
+        str(solver): f"{np.isfinite(own).sum():,} of {own.count():,}"
+        for solver, own in table.items()
     }
     return Chart(
         spec,

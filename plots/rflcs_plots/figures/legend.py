@@ -1,7 +1,6 @@
 """The legend beside the axes: the curves, then a key to the marks that the figure uses."""
 
 import math
-from typing import Any
 
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
@@ -13,6 +12,7 @@ from rflcs_plots.figures.strip import SKIPPED
 
 LIMIT: Look = {"color": "0.45", "linestyle": (0, (3, 3)), "linewidth": 0.8}
 
+_KEY: Look = {"color": "0.3"}
 _ROWS = 18
 _WIDTH = 34
 
@@ -52,7 +52,7 @@ def _text(curve: Curve) -> str:
     return f"{wrapped(curve.label, _WIDTH)}\n{wrapped(f'({curve.remark})', _WIDTH)}"
 
 
-def _keys(chart: Chart) -> list[tuple[Any, str]]:
+def _keys(chart: Chart) -> list[tuple[Line2D, str]]:
     missing = {cause for curve in chart.curves for cause in curve.points.get("missing", ())}
     whisker: Look = {"marker": "_", "linestyle": "none"}
     one_limit = f", {chart.time_limits[0]:g} s" if len(chart.time_limits) == 1 else "s"
@@ -65,4 +65,4 @@ def _keys(chart: Chart) -> list[tuple[Any, str]]:
         (chart.time_limits, LIMIT, f"time limit{one_limit}"),
         (chart.published and not chart.beside, OVERLAID, "published"),
     ]
-    return [(Line2D([], [], **{"color": "0.3"} | look), text) for used, look, text in keys if used]
+    return [(Line2D([], [], **_KEY | look), text) for used, look, text in keys if used]

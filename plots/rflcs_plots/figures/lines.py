@@ -36,7 +36,8 @@ def draw_lines(figure: Figure, axes: Axes, chart: Chart, styles: Mapping[str, St
     if not chart.beside:
         theirs = [(curve, look | OVERLAID) for curve, look in theirs]
     _draw_curves(panels[-1], chart, theirs)
-    _draw_curves(axes, chart, ours)
+    # Best known values come last among the curves, and must not hide ours.
+    _draw_curves(axes, chart, [(c, look_of(c, styles[c.style_key])) for c in chart.curves[::-1]])
     _draw_limits(axes, chart)
     height = draw_strip(axes, ours) + _TITLE_POINTS
     if chart.has_values or chart.published or height > _TITLE_POINTS:

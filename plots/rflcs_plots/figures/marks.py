@@ -8,7 +8,7 @@ from matplotlib.markers import MarkerStyle
 from matplotlib.path import Path
 
 from rflcs_plots.figures.chart import Curve
-from rflcs_plots.figures.style import Style
+from rflcs_plots.figures.style import Style, other_marker
 
 Look: TypeAlias = dict[str, Any]
 
@@ -25,33 +25,41 @@ ARROW: Look = {
     "clip_on": False,
 }
 
+_WHISKER: Look = {"marker": "_", "markevery": [1], "linewidth": 0.7}
 _DASHES = ("-", (0, (5, 2)), (0, (6, 1.5, 1.5, 1.5)))
 _MARKER_SIZES = {"*": 7.5, "D": 4.2, "s": 4.5, "P": 5.8, "X": 5.8}
 _MOST_MARKERS = 24
 
 
 def look_of(curve: Curve, style: Style) -> Look:
-    return {
+    """A dash has a marker of its own too, for the points that no line joins."""
+    marker = other_marker(style.marker, curve.dash)
+    look = {
         "color": style.colour,
-        "marker": "" if curve.level else style.marker,
-        "markersize": _MARKER_SIZES.get(style.marker, 5),
+        "marker": "" if curve.level else marker,
+        "markersize": _MARKER_SIZES.get(marker, 5),
         "linestyle": _DASHES[curve.dash] if curve.joined or curve.level else "none",
         "linewidth": 1.3,
     }
+    return look | DOTTED if curve.level and curve.points["unfinished"].any() else look
 
 
 def draw_level(axes: Axes, curve: Curve, look: Look, band_alpha: float) -> None:
-    """With unfinished runs it is dotted, and has at its ends the marks of such a point."""
+    """With unfinished runs it has at its ends the marks of such a point."""
+    ends: Look = {"transform": axes.get_yaxis_transform(), "color": look["color"]}
     for point in curve.points.dropna(subset="y").to_dict("records"):
-        axes.axhline(point["y"], **look | (DOTTED if point["unfinished"] else {}))
+        axes.axhline(point["y"], **look)
         axes.update_datalim([(0, point["y"])], updatex=False)
-        ends, across = ([0.02, 0.98], [point["y"]] * 2), axes.get_yaxis_transform()
+        xs, ys = [0.02, 0.98], [point["y"]] * 2
         if point["unfinished"]:
-            axes.plot(*ends, transform=across, **look | HOLLOW | {"marker": "o"})
+            axes.plot(xs, ys, marker="o", markersize=5, **ends | HOLLOW)
         elif "low" in point:
             axes.axhspan(point["low"], point["high"], fc=look["color"], alpha=band_alpha)
         if point.get("floor"):
-            axes.plot(*ends, transform=across, color=look["color"], **ARROW)
+            axes.plot(xs, ys, **ends | ARROW)
+        if not math.isnan(point["bound"]):
+            for x in xs:
+                axes.plot([x, x], [point["y"], point["bound"]], **ends | _WHISKER)
 
 
 def draw_means(axes: Axes, curve: Curve, look: Look, band_alpha: float, *, effort: bool) -> None:
@@ -102,7 +110,7 @@ def draw_progress(axes: Axes, curve: Curve, look: Look, until: float) -> None:
     points = points.iloc[[*range(len(points)), -1]].copy()
     if not stopped:
         points["x"] = [*curve.points["x"], until]
-    line = look | {"marker": "", "drawstyle": "steps-post"}
+    line: Look = look | {"marker": "", "drawstyle": "steps-post"}
     complete, bounded = points[~points["lacking"]], points.dropna(subset="bound")
     axes.plot(complete["x"], complete["y"], **line)
     axes.plot(bounded["x"], bounded["bound"], **line | PALE)

@@ -5,7 +5,16 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from rflcs_plots.points import CELL, Point, Setting, Variant, points_of, setting_text, variants_of
+from rflcs_plots.points import (
+    CELL,
+    SIZES,
+    Point,
+    Setting,
+    Variant,
+    points_of,
+    setting_text,
+    variants_of,
+)
 from rflcs_plots.runs import solvers_of
 from rflcs_plots.slices import parameter, slices
 from rflcs_plots.specs import FigureSpec
@@ -53,7 +62,8 @@ def strands_of(runs: pd.DataFrame, spec: FigureSpec, x: str | None) -> list[Stra
 def names_of(strands: Sequence[Strand], curves: str) -> tuple[str, list[Name]]:
     """A title of what all strands share, and their names. `curves` gets the colours."""
     coloured = parameter(curves)
-    keys = dict.fromkeys(key for strand in strands for key in strand.facets)
+    used = dict.fromkeys(key for strand in strands for key in strand.facets)
+    keys = [key for key in dict.fromkeys(["solver", "generator", *SIZES, *used]) if key in used]
     told = [key for key in keys if len({strand.facets.get(key) for strand in strands}) > 1]
     if coloured in keys and (coloured != "solver" or not told):
         told = [key for key in keys if key in (*told, coloured)]

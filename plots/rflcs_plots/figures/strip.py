@@ -2,7 +2,6 @@
 
 from matplotlib.axes import Axes
 from matplotlib.patches import Rectangle
-from matplotlib.transforms import offset_copy
 
 from rflcs_plots.figures.chart import GAVE_UP, Curve
 from rflcs_plots.figures.marks import HOLLOW, Look
@@ -31,8 +30,7 @@ def draw_strip(axes: Axes, curves: list[tuple[Curve, Look]]) -> float:
     bottom, size = 1 + _GAP_POINTS / axes_height, height / axes_height
     place: Look = {"transform": axes.transAxes, "clip_on": False}
     axes.add_artist(Rectangle((0, bottom), 1, size, facecolor="0.94", zorder=0, **place))
-    label = offset_copy(axes.transAxes, axes.get_figure(), x=-4, units="points")
-    axes.text(0, bottom + size / 2, "unfinished", ha="right", va="center", size=8, transform=label)
+    axes.text(-0.012, bottom + size / 2, "unfinished", ha="right", va="center", size=8, **place)
     place["transform"] = axes.get_xaxis_transform()
     for at, (points, look) in enumerate(rows):
         y = bottom + size - (_MARGIN_POINTS + (at + 0.5) * step) / axes_height

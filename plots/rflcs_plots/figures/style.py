@@ -52,6 +52,10 @@ def assign_styles(figures: Iterable[Sequence[str]]) -> dict[str, Style]:
     return {label: _style(place) for label, place in places.items()}
 
 
+def other_marker(marker: str, turns: int) -> str:
+    return _MARKERS[(_MARKERS.index(marker) + 2 * turns) % len(_MARKERS)]
+
+
 def _style(place: int) -> Style:
     turn, colour = divmod(place, len(_COLOURS))
     return Style(_COLOURS[colour], _MARKERS[(colour + 5 * turn) % len(_MARKERS)])

@@ -48,7 +48,7 @@ def comparison_tables(runs: pd.DataFrame, spec: TableSpec) -> dict[str, Table]:
     wins = {m: paired_wins(runs, m).reindex(index=solvers, columns=solvers) for m in _CRITERIA}
     gaps = [gap_percent(part) for part in _each(_valued(shared, "length"), solvers)]
     penalized = [par2(part) for part in _each(shared, solvers)]
-    unfinished = {status: [(part["status"] == status).sum() for part in own] for status in LOST}
+    unfinished = {f"status_{name}": [(p["status"] == name).sum() for p in own] for name in LOST}
     filled = [
         _numbers("Runs", "runs", [len(part) for part in own], 0),
         *(_means(shared, solvers, metric) for metric in spec.metrics),
@@ -62,7 +62,8 @@ def comparison_tables(runs: pd.DataFrame, spec: TableSpec) -> dict[str, Table]:
         _numbers("Shared", "shared", [len(part) for part in _each(shared, solvers)], 0),
     ]
     conditions = conditions_notes(runs)
-    notes = [_MEANS.format(count_of(count, "instance")), *conditions, _PAIRS]
+    paired = any(matrix.notna().any(axis=None) for matrix in wins.values())
+    notes = [_MEANS.format(count_of(count, "instance")), *conditions, *[_PAIRS] * paired]
     if against := list(_against_best_known(best_known.comparable(runs), solvers)):
         notes.append(best_known.BEST_KNOWN_NOTE)
     filled += against
@@ -71,7 +72,7 @@ def comparison_tables(runs: pd.DataFrame, spec: TableSpec) -> dict[str, Table]:
     )
     title, keys = spec.title or spec.name, [Column("Solver", solvers, is_text=True)]
     tables = {"": Table(title, keys, [one.column for one in filled], notes, data)}
-    if any(matrix.notna().any(axis=None) for matrix in wins.values()):
+    if paired:
         pairs = [column for metric in wins for column in _pair_columns(metric, wins[metric])]
         title += ": each row against each column"
         tables["-pairs"] = Table(title, keys, pairs, [_PAIRS, *conditions], _pair_data(wins))

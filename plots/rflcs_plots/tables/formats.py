@@ -26,13 +26,15 @@ def to_csv(table: Table) -> str:
 
 def to_data_csv(table: Table) -> str:
     assert table.data is not None
-    return frame_to_csv(table.data)
+    return frame_to_csv(table.data, float_format="%.10g")
 
 
-def frame_to_csv(frame: pd.DataFrame) -> str:
+def frame_to_csv(frame: pd.DataFrame, float_format: str | None = None) -> str:
     """Whole numbers without a decimal point, and text that a spreadsheet leaves as text."""
     columns = [_plain(own).rename(escape.spreadsheet(str(name))) for name, own in frame.items()]
-    return pd.concat(columns, axis=1).to_csv(index=False, lineterminator="\n")
+    return pd.concat(columns, axis=1).to_csv(
+        index=False, float_format=float_format, lineterminator="\n"
+    )
 
 
 def _plain(column: pd.Series) -> pd.Series:

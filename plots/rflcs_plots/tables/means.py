@@ -62,7 +62,8 @@ def _means(
         texts = [cells.mean_text(mean, name, digits, usual) if mean else "" for mean in means]
         header = metric.label or metric_label(name)
         column = Column(header, texts, heading, reference=heading in reference)
-        yield _Filled(column, name, [mean and cells.mean_numbers(mean, name) for mean in means])
+        numbers = [cells.mean_numbers(mean, name) if mean else None for mean in means]
+        yield _Filled(column, name, numbers)
 
 
 def _with_dissertation(ours: _Filled, layout: Layout, published: pd.DataFrame | None) -> _Filled:
