@@ -5,18 +5,25 @@ Both get the same two uniform strings and both return an alignment. Our time is 
 """
 
 import argparse
+import resource
+import sys
 import time
 from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
 from typing import TypeVar
 
+import numpy as np
+import psutil
 from rapidfuzz.distance import LCSseq
 
 import rflcs
-from measuring import as_text, measure_in_new_process, verdict
 from rflcs.generate import uniform
+from rflcs.instance import Symbols
+from rflcs.memory import MEGABYTE
 
-SPEED_TARGETS = {4: 1.5, 256: 1.5, 50_000: 50.0}  # by alphabet, at n = 100,000
-MEMORY_TARGET_MB = 200
+ALPHABETS = (4, 256, 50_000)
+RUSAGE_UNIT = 1 if sys.platform == "darwin" else 1024
 
 Answer = TypeVar("Answer")
 
@@ -30,40 +37,58 @@ def best_time(call: Callable[[], Answer], repeats: int) -> tuple[float, Answer]:
     return min(times), answer
 
 
-def speed_row(n: int, alphabet: int, target: float, repeats: int) -> str:
+def as_text(symbols: Symbols) -> str:
+    """Integers as characters, from "A" on and past the surrogates."""
+    codes = (np.asarray(symbols) + ord("A")).tolist()
+    return "".join(chr(code if code < 0xD800 else code + 0x800) for code in codes)
+
+
+def uniform_texts(n: int, alphabet: int) -> tuple[str, str]:
     instance = uniform(n, alphabet)
-    x, y = as_text(instance.x), as_text(instance.y)
+    return as_text(instance.x), as_text(instance.y)
+
+
+def memory_row(n: int) -> str:
+    """For a fresh process. Idle is with the kernels loaded, before the instance exists."""
+    rflcs.warm_up("lcs")
+    idle = psutil.Process().memory_info().rss / MEGABYTE
+    x, y = uniform_texts(n, 4)
+    seconds, result = best_time(lambda: rflcs.solve(x, y, "lcs"), 1)
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * RUSAGE_UNIT / MEGABYTE
+    return f"| {n:,} | {result.length:,} | {seconds:.2f} | {idle:.0f} | {peak - idle:.0f} |"
+
+
+def speed_row(n: int, alphabet: int, repeats: int) -> str:
+    x, y = uniform_texts(n, alphabet)
     ours, result = best_time(lambda: rflcs.solve(x, y, "lcs"), repeats)
     theirs, edits = best_time(lambda: LCSseq.editops(x, y), repeats)
     if len(edits) != 2 * (n - result.length):
         raise SystemExit(f"the two lengths differ at alphabet {alphabet}")
     return (
         f"| {n:,} | {alphabet:,} | {result.length:,} | {ours:.4f} | {theirs:.3f} "
-        f"| {theirs / ours:.1f} | {target:g} | {verdict(theirs / ours >= target)} |"
+        f"| {theirs / ours:.1f} |"
     )
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--n", type=int, default=100_000, help="length for the speed ratios")
-    parser.add_argument("--dna", type=int, default=1_000_000, help="length for the memory target")
+    parser.add_argument("--dna", type=int, default=1_000_000, help="length for the memory")
     parser.add_argument("--repeats", type=int, default=3)
     arguments = parser.parse_args()
 
-    dna = measure_in_new_process("lcs", arguments.dna, 4, text=True)
-    extra = dna.peak_mb - dna.idle_mb
-    print("| DNA symbols | length | seconds | idle MB | peak MB above idle | target | verdict |")
-    print("| ---: | ---: | ---: | ---: | ---: | ---: | --- |")
-    print(
-        f"| {arguments.dna:,} | {dna.length:,} | {dna.seconds:.2f} | {dna.idle_mb:.0f} "
-        f"| {extra:.0f} | {MEMORY_TARGET_MB} | {verdict(extra < MEMORY_TARGET_MB)} |\n"
-    )
+    print("| DNA symbols | length | seconds | idle MB | peak MB above idle |")
+    print("| ---: | ---: | ---: | ---: | ---: |")
+    with ProcessPoolExecutor(1, get_context("spawn"), max_tasks_per_child=1) as pool:
+        # Compiling takes memory too, so it gets a process of its own.
+        pool.submit(rflcs.warm_up, "lcs").result()
+        print(pool.submit(memory_row, arguments.dna).result(), end="\n\n")
 
     rflcs.warm_up("lcs")
-    print("| n | alphabet | length | `lcs` s | RapidFuzz s | times faster | target | verdict |")
-    print("| ---: | ---: | ---: | ---: | ---: | ---: | ---: | --- |")
-    for alphabet, target in SPEED_TARGETS.items():
-        print(speed_row(arguments.n, alphabet, target, arguments.repeats), flush=True)
+    print("| n | alphabet | length | `lcs` s | RapidFuzz s | times faster |")
+    print("| ---: | ---: | ---: | ---: | ---: | ---: |")
+    for alphabet in ALPHABETS:
+        print(speed_row(arguments.n, alphabet, arguments.repeats), flush=True)
 
 
 if __name__ == "__main__":

@@ -79,7 +79,7 @@ def solve(
     upper_bound = _upper_bound(entry, pair, outcome)
     status: Status = "feasible" if outcome.finished else "time_limit"
     result = Result(
-        subsequence=_subsequence(x, matches),
+        subsequence=subsequence_at(x, matches),
         matches=matches,
         upper_bound=upper_bound,
         status="optimal" if len(matches) == upper_bound else status,
@@ -122,7 +122,7 @@ def _upper_bound(entry: Solver, pair: Pair, outcome: Outcome) -> int:
     return counted if outcome.upper_bound is None else min(counted, int(outcome.upper_bound))
 
 
-def _subsequence(x: Symbols, matches: Positions) -> Symbols:
+def subsequence_at(x: Symbols, matches: Positions) -> Symbols:
     if isinstance(x, np.ndarray):
         return x[matches[:, 0]]
     symbols: list[Any] = [x[i] for i in matches[:, 0].tolist()]

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, TypeAlias
 
-from rflcs.api import _subsequence, solve
+from rflcs.api import solve, subsequence_at
 from rflcs.budget import Progress
 from rflcs.comparison.rotations import RotationSearch
 from rflcs.comparison.windows import Cuts
@@ -40,7 +40,7 @@ class OneWay:
                 result, interrupted = self._solve(x, y, limit, self.progress), False
         except Interrupted as interruption:
             result, interrupted = interruption.result, True
-        return replace(result, subsequence=_subsequence(x, result.matches)), interrupted
+        return replace(result, subsequence=subsequence_at(x, result.matches)), interrupted
 
     def bound(self, pair: Pair) -> int:
         """One that holds in any direction and rotation."""
