@@ -2,11 +2,12 @@
 
 import pandas as pd
 
-from rflcs_experiments.record.experiment import Entry, Experiment, Point
+from rflcs_experiments.record.experiment import Entry, Experiment, Point, with_settings
 from rflcs_experiments.record.history import FILE_NAME, encode_line
 from rflcs_plots.runs import prepare
 
 LIMIT = 10.0
+STORED = ("machine", "trace", "matches")
 
 
 def run(solver="a", n=100, alphabet=50, number=0, **fields):
@@ -49,10 +50,13 @@ def frame(*rows):
     return prepare(pd.DataFrame(rows))
 
 
-def write_record(folder, rows, **configs):
-    """Store the rows as runs.jsonl. `configs` gives keys of the experiments, by name."""
+def write_record(folder, rows, format=2, **configs):
+    """Store the rows as runs.jsonl. `configs` gives keys of the experiments, by name.
+
+    A row may also have the fields `STORED`, a solver's `options`, and a file's `published` values.
+    """
     folder.mkdir(exist_ok=True)
-    lines = [{"format": 1, "session": {"machine": {"cpu": "Abacus"}}}]
+    lines = [{"format": format, "session": {"machine": {"cpu": "Abacus"}}}]
     for name in dict.fromkeys(row["experiment"] for row in rows):
         own = [row for row in rows if row["experiment"] == name]
         lines.append({"experiment": _experiment(name, own, configs.get(name, {})).stored()})
@@ -62,13 +66,19 @@ def write_record(folder, rows, **configs):
 
 
 def _experiment(name, rows, keys):
-    sizes = list(dict.fromkeys((row["n"], row["alphabet"]) for row in rows))
-    points = [Point(key=f"{n}/{alphabet}", n=n, alphabet=alphabet) for n, alphabet in sizes]
+    points = [
+        Point(
+            key=key,
+            source=row["source"] or None,
+            **{field: row.get(field) for field in ("n", "alphabet", "published")},
+        )
+        for key, row in {_point_key(row): row for row in rows}.items()
+    ]
     solvers = [
         Entry(
             label=label,
-            key=label,
-            options={},
+            key=_solver_key(row),
+            options=row.get("options", {}),
             points=list(range(len(points))),
             **{key: row[key] for key in ("algorithm", "problem", "exact", "time_limit")},
         )
@@ -87,14 +97,28 @@ def _experiment(name, rows, keys):
     return Experiment(name=name, points=points, solvers=solvers, **usual | keys)
 
 
+def _point_key(row):
+    return row["source"] or f"{row.get('generator', 'uniform')}/{row['n']}/{row['alphabet']}"
+
+
+def _solver_key(row):
+    return with_settings(row["solver"], row.get("options", {}))
+
+
 def _line(row):
+    statistics = row.keys() - run().keys() - {*STORED, "options", "published", "generator"}
     return {
-        **{key: row[key] for key in ("solver", "run", "instance", "status", "length", "seconds")},
-        "point": f"{row['n']}/{row['alphabet']}",
+        **{
+            key: row[key]
+            for key in ("run", "instance", "status", "length", "seconds", *STORED)
+            if row.get(key) is not None
+        },
+        "solver": _solver_key(row),
+        "point": _point_key(row),
         "seed": 0,
         "bound": row["upper_bound"],
         "limit": row["time_limit"],
         "error": row["error"],
         "code": row["code_version"],
-        "stats": {key: row[key] for key in row.keys() - run().keys()},
+        "stats": {key: row[key] for key in statistics},
     }

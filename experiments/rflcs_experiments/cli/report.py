@@ -12,14 +12,15 @@ def add_parser(subparsers: Any) -> None:
     parser = subparsers.add_parser(
         "report",
         help="rebuild the figures, tables and pages of a folder of results",
-        description="Rebuild runs.csv, figures/, tables/, index.html and README.md from runs.jsonl "
-        "alone. The exit status is 1 if results contradict each other.",
+        description="Rebuild the CSV files, figures, tables and pages from runs.jsonl alone. The "
+        "exit status is 1 if results contradict each other, or the best known values.",
     )
     parser.add_argument("folder", metavar="DIR", type=Path, help="the --out folder of a run")
     parser.add_argument(
         "--overlay",
         action="store_true",
-        help="draw the dissertation's values on the figures that name a published table",
+        help="draw the dissertation's values on the figures that name a published table "
+        "(the profile reference does so by itself)",
     )
     parser.set_defaults(run=run)
 

@@ -12,22 +12,38 @@ _MOST_NAMED = 8
 
 
 def contradictions(runs: pd.DataFrame) -> list[str]:
-    """A line for each instance on which a length exceeds a proved bound, in any experiment.
+    """A line for each instance on which a length exceeds a proved or published bound.
 
     Two exact solvers that disagree are such a case. A bound on the LCS bounds the RFLCS too, and
     an RFLCS is a common subsequence, so that pairing is checked as well.
     """
-    runs = runs[runs["length"].notna() & (runs["instance"] != "")]
-    lcs, rflcs = runs[runs["problem"] == "lcs"], runs[runs["problem"] == "rflcs"]
+    valued = runs[runs["length"].notna() & (runs["instance"] != "")]
+    lcs, rflcs = valued[valued["problem"] == "lcs"], valued[valued["problem"] == "rflcs"]
     lines: list[str] = []
-    for found, proved in ((rflcs, rflcs), (runs, lcs)):
+    for found, proved in ((rflcs, rflcs), (valued, lcs)):
         longest = found.sort_values("length", ascending=False, kind="stable")
         pairs = longest.drop_duplicates("instance").merge(
             _tightest(proved), on="instance", suffixes=("_stat", "")
         )
         wrong = pairs[pairs["length"] > pairs["bound"]].sort_values(["n", "alphabet", "run"])
         lines += map(_contradiction, wrong.itertuples())
-    return lines
+    return lines + _against_best_known(runs)
+
+
+def _against_best_known(runs: pd.DataFrame) -> list[str]:
+    """An LCS may be longer than the published bound, but no shorter than the published length."""
+    runs = runs.assign(bound=upper_bounds(runs))
+    too_long = runs[(runs["problem"] == "rflcs") & (runs["length"] > runs["published_bound"])]
+    too_tight = runs[runs["bound"] < runs["published_length"]]
+    return [
+        f"{run.solver} found length {run.length:.0f}, but the published bound is "
+        f"{run.published_bound:.0f}, on {place_of(run)}."
+        for run in too_long.itertuples()
+    ] + [
+        f"{run.solver} claims that no solution is longer than {run.bound:.0f}, but the published "
+        f"length is {run.published_length:.0f}, on {place_of(run)}."
+        for run in too_tight.itertuples()
+    ]
 
 
 def _tightest(runs: pd.DataFrame) -> pd.DataFrame:

@@ -12,7 +12,8 @@ MANIFEST = ".report-files.json"
 SIGNATURE = "<!-- Written by rflcs report from runs.jsonl. Edits are lost when it is rebuilt. -->"
 
 _REPORT_FILE = re.compile(
-    r"(figures|tables)/\w[^/\\:\0]*|(rflcs-)?(index\.html|README\.md)|runs\.csv"
+    r"(figures|tables|pages)/\w[^/\\:\0]*|(rflcs-)?(index\.html|README\.md)"
+    r"|(runs|traces|witnesses)\.csv"
 )
 
 

@@ -1,4 +1,4 @@
-"""The parts of a report, which both pages lay out and the files are made from."""
+"""The parts of a report, which both formats lay out and the files are made from."""
 
 import re
 from dataclasses import dataclass, field
@@ -11,8 +11,15 @@ _LONGEST_NAME_BYTES = 160
 
 
 class Overview(NamedTuple):
+    """What stands above the first page's sections."""
+
     title: str
-    summary: str
+    verdicts: str
+    runs: str
+    cut_down: bool  # the profile is `quick`
+    real_run: str  # the command of the whole reproduction, if the record is a part of it
+    errors: list[str]
+    warnings: list[str]
 
 
 class NamedFigure(NamedTuple):
@@ -24,15 +31,33 @@ class NamedFigure(NamedTuple):
 class NamedTable(NamedTuple):
     name: str
     table: Table
+    featured: bool = False
+    exported: bool = True  # has files of its own
+
+
+class Topic(NamedTuple):
+    """What a page is about, where a report has several."""
+
+    name: str
+    title: str
 
 
 @dataclass
 class Section:
     title: str
+    topic: Topic
     lines: list[str] = field(default_factory=list)
     figures: list[NamedFigure] = field(default_factory=list)
     tables: list[NamedTable] = field(default_factory=list)
     folded: bool = False  # its tables are for look-up
+
+
+@dataclass
+class Page:
+    title: str
+    name: str  # of its files in pages/; the first page has none
+    sections: list[Section]
+    summary: str = ""  # beside the link to it
 
 
 class FileNames:

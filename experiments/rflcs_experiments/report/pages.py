@@ -1,31 +1,66 @@
-"""index.html and README.md: one outline, in two templates."""
+"""The pages of a report: one outline, in HTML and in Markdown."""
 
 import re
 from collections import Counter
+from functools import cache
+from itertools import product
 from urllib.parse import quote
 
 import jinja2
 
 from rflcs_experiments.report.folder import SIGNATURE
-from rflcs_experiments.report.outline import Overview, Section
+from rflcs_experiments.report.layout import featured_figures, featured_tables
+from rflcs_experiments.report.outline import Overview, Page
 from rflcs_plots import escape
-from rflcs_plots.tables import FORMATS
+from rflcs_plots.tables import formats_of
 from rflcs_plots.tables.formats import markdown_body
+from rflcs_plots.tables.table import Block
+
+FIRST_PAGES = {"html": "index.html", "md": "README.md"}
 
 _MOST_ERRORS = 100
-_KEY = (
-    "In the figures, a hollow marker has unfinished runs: those that hit the time limit count with "
-    "what they had reached, and those without a result are left out. Legends are in the order in "
-    "which the curves end."
-)
+_PROSE_CHARACTERS = 60  # a table with a longer cell is stacked on a narrow screen
 
 
-def render_page(
-    page: str, overview: Overview, errors: list[str], warnings: list[str], sections: list[Section]
-) -> bytes:
+def render_pages(
+    overview: Overview, first: Page, others: list[Page], homes: dict[str, str], data: list[str]
+) -> dict[str, bytes]:
+    """By path. `homes` names the first page in each format, and `data` the CSV files beside it."""
+    if (more := len(overview.errors) - _MOST_ERRORS) > 0:
+        shown = [*overview.errors[:_MOST_ERRORS], f"And {more:,} more."]
+        overview = overview._replace(errors=shown)
+    shared = {
+        "signature": SIGNATURE,
+        "overview": overview,
+        "data": data,
+        "others": others,
+        "figures": featured_figures(others),
+        "tables": featured_tables(others),
+    }
+    files = {}
+    for (kind, home), page in product(homes.items(), (first, *others)):
+        anchors = _anchors([page.title, *(section.title for section in page.sections)])[1:]
+        template, path = ("section", f"pages/{page.name}.{kind}") if page.name else ("first", home)
+        text = (
+            _environment(kind)
+            .get_template(f"{template}.{kind}.jinja")
+            .render(
+                shared,
+                page=page,
+                sections=list(zip(anchors, page.sections, strict=True)),
+                root="../" if page.name else "",
+                home=home,
+            )
+        )
+        files[path] = (text.rstrip() + "\n").encode(errors="replace")
+    return files
+
+
+@cache
+def _environment(kind: str) -> jinja2.Environment:
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader(__package__),
-        autoescape=page.endswith(".html"),
+        autoescape=kind == "html",
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
@@ -35,20 +70,14 @@ def render_page(
         "md_table": markdown_body,
         "one_line": escape.one_line,
         "url": quote,
+        "formats": formats_of,
+        "is_prose": _is_prose,
     }
-    if len(errors) > _MOST_ERRORS:
-        errors = [*errors[:_MOST_ERRORS], f"And {len(errors) - _MOST_ERRORS:,} more."]
-    anchors = _anchors([overview.title, *(section.title for section in sections)])[1:]
-    text = environment.get_template(f"{page}.jinja").render(
-        signature=SIGNATURE,
-        overview=overview,
-        key=_KEY,
-        errors=errors,
-        warnings=warnings,
-        sections=list(zip(anchors, sections, strict=True)),
-        table_formats=list(FORMATS),
-    )
-    return (text.rstrip() + "\n").encode(errors="replace")
+    return environment
+
+
+def _is_prose(block: Block) -> bool:
+    return any(len(cell) > _PROSE_CHARACTERS for row in block.rows for cell in row)
 
 
 def _anchors(titles: list[str]) -> list[str]:

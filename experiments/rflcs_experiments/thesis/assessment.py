@@ -1,6 +1,6 @@
 """What `assess` returns: plain text and data frames, for any report to lay out."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import pandas as pd
 
@@ -13,6 +13,7 @@ class Section:
     lines: tuple[str, ...] = ()
     table: pd.DataFrame | None = None
     detail: bool = False  # long and for look-up: a report may fold it away
+    topic: str = "conclusions"  # a report may give each topic a page
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,6 +21,10 @@ class Assessment:
     """Our runs against the dissertation. It is empty, and false, if there is nothing to compare."""
 
     sections: tuple[Section, ...] = ()
+    summary: tuple[str, ...] = ()  # the whole of it, in a few sentences
+    verdicts: dict[str, pd.DataFrame] = field(
+        default_factory=dict
+    )  # by section of the dissertation
 
     def __bool__(self) -> bool:
         return bool(self.sections)

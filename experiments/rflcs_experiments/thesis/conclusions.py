@@ -5,41 +5,11 @@ Where it says "much", "little" or "about", the number in the statement is our re
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from typing import Any, Literal, NamedTuple
+from typing import Any, Literal
 
-import pandas as pd
-
-from rflcs_experiments.thesis.evidence import Check, Growth, Ratio, Value
-
-
-class Conclusion(NamedTuple):
-    key: str
-    section: str
-    statement: str
-    checks: Sequence[Check]
-
-    def has_runs(self, runs: pd.DataFrame) -> bool:
-        return any(not check.own_runs(runs).empty for check in self.checks)
-
-    def judge(self, runs: pd.DataFrame) -> tuple[str, str]:
-        """It holds if all its checks do and fails if any does. The text cites a deciding one."""
-        results = [check.judge(runs) for check in self.checks]
-        verdicts = [verdict for verdict, _ in results]
-        verdict = next(v for v in ("does not hold", "undecided", "holds") if v in verdicts)
-        deciding = verdicts.index(verdict)
-        figures = results[deciding][1]
-        if len(results) > 1:
-            figures = f"{verdicts.count(verdict)} of {len(results)} checks, such as {figures}"
-        if verdict == "undecided":
-            return _undecided(self.checks[deciding].own_runs(runs).status), figures
-        return verdict, figures
-
-
-def _undecided(statuses: pd.Series) -> str:
-    if statuses.eq("unavailable").any():
-        return "undecided: a solver is unavailable"
-    stopped = statuses.isin(["time_limit", "skipped"]).any()
-    return "undecided at this time limit" if stopped else "undecided with these runs"
+from rflcs_experiments.thesis.checks import Check
+from rflcs_experiments.thesis.evidence import Growth, Ratio, Value
+from rflcs_experiments.thesis.verdicts import Conclusion
 
 
 def _ratios(
@@ -81,6 +51,10 @@ def _longer(tops: str, bottoms: str) -> list[Check]:
 
 def _below(checks: Iterable[Check], others: Sequence[Check]) -> list[Check]:
     return [replace(check, below=other) for check in checks for other in others]
+
+
+def _scip(*tables: str) -> list[Check]:
+    return [Check(Ratio(Value("scip (ours)"), Value("glpk")), (table,)) for table in tables]
 
 
 SLOW = "match-bound min-conflicts"
@@ -224,8 +198,8 @@ CONCLUSIONS = (
         "match-jumps beats hunt-szymanski at small alphabets, and kuo-cross on large input.",
         _ratios("match-jumps", "hunt-szymanski", BY_ALPHABET, "alphabet <= 25")
         + _ratios("match-jumps", "kuo-cross", "C.11/half")),
-    Conclusion("jumps-alike", "7.10",
-        "The second version of match-jumps makes little difference (under a factor of 1.5).",
+    Conclusion("jumps-alike", "7.11",
+        "The second version of match-jumps (7.10) makes little difference (under a factor of 1.5).",
         _ratios("match-jumps-recursive", "match-jumps", "C.11", above=0.67, below=1.5)),
     Conclusion("odd-cycles-nodes", "A.1",
         "Where odd-cycle cuts change the number of nodes, they reduce it.",
@@ -239,10 +213,12 @@ CONCLUSIONS = (
         _ratios("plain+odd-cycles", "plain", "A.1", above=0.9)),
     Conclusion("cplex-crossings", "B",
         "CPLEX is faster than GLPK on the crossing formulation.",
-        _ratios("cplex", "glpk", "B/crossing-n256")),
+        _ratios("cplex", "glpk", "B/crossing-n256"),
+        asides=_scip("B/crossing-n256")),
     Conclusion("glpk-stars", "B",
         "GLPK is faster than CPLEX on extended stars and on distinct symbols.",
         _ratios("glpk", "cplex", "B/extended-stars-n1024")
-        + _ratios("glpk", "cplex", "B/distinct-symbols-n512")),
+        + _ratios("glpk", "cplex", "B/distinct-symbols-n512"),
+        asides=_scip("B/extended-stars-n1024", "B/distinct-symbols-n512")),
 )
 # fmt: on

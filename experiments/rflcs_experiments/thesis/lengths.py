@@ -20,8 +20,9 @@ LEVEL = 0.05  # the chance of any false "differs" in a whole report
 MIN_RUNS = 5  # with fewer, the margin is so wide that agreeing would mean nothing
 MIN_VARIANCE = 0.25  # lengths are whole numbers: equal runs do not show that none can differ
 BEST = "best of the other solvers"
+_ROUNDING = 1e-9
 
-AGREES, OVERLAPS, DIFFERS = "agrees", "ranges overlap", "differs"
+AGREES, OVERLAPS, NEAR, DIFFERS = "agrees", "ranges overlap", "within the margin", "differs"
 TOO_FEW, UNFINISHED = "too few runs", "unfinished"
 
 Column: TypeAlias = NDArray[np.float64]  # a number for each run
@@ -132,9 +133,10 @@ def _judged(rows: pd.DataFrame, tests: int) -> pd.DataFrame:
     tested = rows.obstacle == ""
     quantile = student.isf(LEVEL / 2 / max(tests, 1), rows.freedom.where(tested).astype(float))
     margin = quantile * np.sqrt(rows.variance.astype(float))
+    gap, ranged = rows.difference.astype(float).abs(), rows.ranged.astype(bool)
     verdict = np.select(
-        [~tested, rows.difference.astype(float).abs() > margin, rows.ranged.astype(bool)],
-        [rows.obstacle, DIFFERS, OVERLAPS],
+        [~tested, gap > margin, ranged & (gap > _ROUNDING), ranged],
+        [rows.obstacle, DIFFERS, NEAR, OVERLAPS],
         AGREES,
     )
     return rows.assign(margin=margin, verdict=verdict)

@@ -13,6 +13,27 @@ from rflcs.errors import InputError, unknown_name
 
 PUBLISHED_FILE = Path(__file__).with_name("published.csv")
 PUBLISHED_RUNS = 10  # behind every published length (1.3)
+_SUBJECTS = {
+    "4.4": "Approximations and heuristics",
+    "5.2.3": "Separation",
+    "5.3": "Primal heuristics",
+    "5.4": "Elimination of variables",
+    "5.6": "Branch-and-cut",
+    "6.2": "Enumeration",
+    "6.3": "Dynamic programming over sets",
+    "6.4": "Maximum clique",
+    "7.11": "LCS algorithms",
+    "A.1": "Odd-cycle cuts",
+    "B": "Other MIP solvers",
+}
+
+
+def section_title(number: str) -> str:
+    """
+    >>> section_title("5.6"), section_title("2.1")
+    ('5.6 Branch-and-cut', 'Section 2.1')
+    """
+    return f"{number} {_SUBJECTS[number]}" if number in _SUBJECTS else f"Section {number}"
 
 
 @cache

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 
 import pandas as pd
 
@@ -13,7 +14,9 @@ from rflcs_experiments.thesis.evidence import CONFIDENCE
 from rflcs_experiments.thesis.lengths import BEST, DIFFERS, LEVEL, MIN_RUNS, compare_lengths
 from rflcs_experiments.thesis.matching import NOTHING, runs_by_table
 from rflcs_experiments.thesis.published import PUBLISHED_RUNS
+from rflcs_experiments.thesis.summary import summary_of, verdicts_in_words
 from rflcs_experiments.thesis.times import SHORTEST_SECONDS, compare_times
+from rflcs_experiments.thesis.verdicts import Finding
 from rflcs_plots.runs import POINT
 
 SOURCE = (
@@ -25,36 +28,46 @@ FORMATS = {"difference": "+.2f", "margin": ".2f", "ratio": ".3g", "growth": ".2f
 
 def assess(record: Record) -> Assessment:
     """Compare the runs with the published tables that the record's figures and tables name."""
-    runs = runs_by_table(record.runs, record.experiments)
+    runs = runs_by_table(record.detailed, record.experiments)
     if runs.empty:
         return Assessment()
     cells, curves = compare_lengths(runs)
+    verdicts, left_open = _verdicts(runs), cells[cells.series == BEST]
+    cells = cells[cells.series != BEST]
+    lengths = [*_lengths(cells, curves), _left_open(left_open)]
     sections = [
-        _conclusions(runs),
-        *_lengths(cells[cells.series != BEST], curves),
-        _left_open(cells[cells.series == BEST]),
+        _conclusions(verdicts, runs),
+        *(replace(section, topic="lengths") for section in lengths),
         _times(runs),
         Section("Errata", ERRATA),
     ]
-    return Assessment(tuple(part for part in sections if part.table is None or len(part.table)))
+    return Assessment(
+        tuple(part for part in sections if part.table is None or len(part.table)),
+        summary_of(verdicts, cells, left_open),
+        {str(section): own for section, own in verdicts.groupby("section")},
+    )
 
 
-def _conclusions(runs: pd.DataFrame) -> Section:
+def _verdicts(runs: pd.DataFrame) -> pd.DataFrame:
     rows = [
         (conclusion.section, conclusion.statement, *conclusion.judge(runs))
         for conclusion in CONCLUSIONS
         if conclusion.has_runs(runs)
     ]
-    table = pd.DataFrame(rows, columns=["section", "conclusion", "verdict", "evidence"])
+    return pd.DataFrame(rows, columns=["section", "conclusion", *Finding._fields])
+
+
+def _conclusions(table: pd.DataFrame, runs: pd.DataFrame) -> Section:
     limits = ", ".join(f"{limit:g} s" for limit in sorted(runs.time_limit.dropna().unique()))
     method = (
         f"Each check takes a median over our runs, with its {CONFIDENCE:.0%} interval by the sign "
         "test. It holds if the whole interval lies where the dissertation says, and does not hold "
         "if none of it does. A run that hit its limit counts as at least that slow; an instance "
         "that neither solver finished is left out. A verdict is about our implementations on "
-        "this machine."
+        "the machine that ran them."
     )
-    lines = (f"{_tally(table.verdict)} Time limit of a run: {limits}.", method, SOURCE)
+    tally = f"Of {len(table)}, {verdicts_in_words(table)}. Time limit of a run: {limits}."
+    lines = (tally, method, SOURCE)
     return Section("The dissertation's conclusions", lines, table)
 
 
@@ -83,9 +96,10 @@ def _lengths(cells: pd.DataFrame, curves: pd.DataFrame) -> Iterator[Section]:
 def _left_open(cells: pd.DataFrame) -> Section:
     line = (
         "C.5 gives these mean optima only as ranges. Ours takes the best length and the best bound "
-        "on each instance from the solvers that go beyond the dissertation."
+        "on each instance from the solvers that go beyond the dissertation. Our instances are not "
+        "its own, so our mean can lie outside a narrow range, by up to the margin."
     )
-    columns = [*POINT, "published", "ours", "proved", "runs", "verdict"]
+    columns = [*POINT, "published", "ours", "proved", "runs", "verdict", "difference", "margin"]
     return Section("What the dissertation left open", (line,), _printable(cells[columns]))
 
 
@@ -97,7 +111,7 @@ def _times(runs: pd.DataFrame) -> Section:
         "points that all of a table's series have. Growth is the exponent of time in n, or in the "
         "alphabet where n is fixed."
     )
-    return Section("Times", (line,), _printable(compare_times(runs)))
+    return Section("Times", (line,), _printable(compare_times(runs)), topic="times")
 
 
 def _tally(verdicts: Iterable[str]) -> str:

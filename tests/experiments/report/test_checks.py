@@ -29,11 +29,33 @@ def test_a_length_above_a_bound_is_a_contradiction(rows, words):
         run("b", length=25, problem="lcs"),
         heuristic("b", length=12),
         stopped("b", length=3, upper_bound=None),
-        lost("error", "b", length=99),
     ],
 )
 def test_what_is_no_contradiction(other):
     assert contradictions(frame(run(), other)) == []
+
+
+@pytest.mark.parametrize(
+    ("row", "words"),
+    [
+        (heuristic(length=23), "a found length 23, but the published bound is 22, on x.txt"),
+        (run(length=19), "no solution is longer than 19, but the published length is 20, on x.txt"),
+        (stopped(length=None, upper_bound=19), "no solution is longer than 19"),
+        (run(length=19, problem="lcs"), "no solution is longer than 19"),
+        (run(length=22), None),
+        (run(length=20), None),
+        (heuristic(length=5), None),
+        (run(length=30, problem="lcs"), None),
+    ],
+)
+def test_a_result_must_agree_with_the_best_known_values(row, words):
+    known = {"source": "x.txt", "published_length": 20, "published_bound": 22}
+    lines = contradictions(frame(row | known))
+    assert [words in line for line in lines] == ([True] if words else [])
+
+
+def test_the_last_solution_of_a_failed_run_counts():
+    assert contradictions(frame(run(), lost("memory_limit", "b", length=99)))
 
 
 def test_failures_and_mixed_versions_are_flagged(tmp_path):

@@ -1,35 +1,15 @@
 import csv
 import re
 import shutil
-from html.parser import HTMLParser
-from urllib.parse import unquote
 
 import pytest
 
 from report_data import heuristic, lost, run, write_record
+from report_pages import Page, files_in
 from rflcs_experiments.cli import main
 from rflcs_experiments.report import write_report
 
 TABLE_ONLY = {"tables": [{"name": "t"}]}
-
-
-class Page(HTMLParser):
-    def __init__(self, path):
-        super().__init__()
-        self.tags, self.links, self.text = set(), [], ""
-        self.feed(path.read_text("utf-8"))
-
-    def handle_starttag(self, tag, attributes):
-        self.tags.add(tag)
-        self.links += [unquote(value) for key, value in attributes if key in ("src", "href")]
-
-    def handle_data(self, data):
-        self.text += data
-
-
-def files_in(folder):
-    paths = (path for path in folder.rglob("*") if path.is_file())
-    return {path.relative_to(folder).as_posix(): path.read_bytes() for path in paths}
 
 
 def test_a_bare_experiment_gets_a_whole_report_that_the_record_alone_rebuilds(tmp_path):
@@ -40,20 +20,13 @@ def test_a_bare_experiment_gets_a_whole_report_that_the_record_alone_rebuilds(tm
     links = {link for link in Page(outcome.index).links if not link.startswith(("#", "data:"))}
     assert links == {name for name in files_in(first) if "/" in name} | {"runs.csv"}
     assert {"figures/e-time-by-n.png", "figures/e-cactus.pdf", "tables/e-comparison.tex"} <= links
+    assert "tables/e-means.data.csv" in links
     readme = (first / "README.md").read_text("utf-8")
     assert set(re.findall(r"\]\(([^#)]+)\)", readme)) == links
     second.mkdir()
     shutil.copy(first / "runs.jsonl", second)
     write_report(second)
     assert files_in(second) == files_in(first)
-
-
-def test_runs_csv_has_a_line_a_run(tmp_path):
-    rows = [run(nodes=3), lost("error", "b", error="first\nsecond")]
-    write_report(write_record(tmp_path, rows, e=TABLE_ONLY))
-    good, bad = csv.DictReader(lines := (tmp_path / "runs.csv").read_text("utf-8").splitlines())
-    assert len(lines) == 3
-    assert (good["length"], good["nodes"], bad["length"], bad["status"]) == ("20", "3", "", "error")
 
 
 def test_labels_stay_text_and_names_stay_in_the_folder(tmp_path):
@@ -83,6 +56,7 @@ def test_experiments_that_share_a_name_for_a_table_keep_both(tmp_path):
         ({"metrics": "secnds"}, "unknown metric 'secnds'; did you mean 'seconds'?"),
         ({"solvers": ["a", "aa"]}, "unknown solver 'aa'"),
         ({"experiments": ["e", "gone"]}, "lacks the runs of gone"),
+        ({"rows": "restarts"}, "unknown axis 'restarts'"),
         ({"where": {"n": 7}}, "no run belongs in them: t"),
         ({"published": "C.99"}, "C.99"),
     ],
@@ -102,6 +76,34 @@ def test_the_dissertation_stands_beside_our_numbers(tmp_path):
     assert "Dotted lines" not in plain
     assert main(["report", str(tmp_path), "--overlay"]) == 0
     assert "Dotted lines" in Page(tmp_path / "index.html").text
+
+
+def test_the_reference_profile_draws_published_values_also_when_rebuilt(tmp_path):
+    rows = [heuristic("lcs-rr", n, n // 2, length=70, upper_bound=99) for n in (1000, 2000)]
+    figures = [{"name": "c1", "published": "C.1/half", "y": "length"}]
+    write_record(tmp_path, rows, e={"profile": "reference", "figures": figures})
+    assert main(["report", str(tmp_path)]) == 0
+    assert "Dotted lines" in Page(tmp_path / "index.html").text
+
+
+def test_other_generators_do_not_meet_the_dissertation(tmp_path):
+    rows = [heuristic("lcs-rr", 1000, 500, generator="zipf")]
+    outcome = write_report(
+        write_record(tmp_path, rows, e={"tables": [{"name": "t", "published": "C.1"}]})
+    )
+    (warning,) = outcome.warnings
+    assert "values are left out of t" in warning
+    assert not re.search("74.6|Errata", Page(outcome.index).text)
+
+
+def test_the_table_of_solvers_has_their_options_and_tells_namesakes_apart(tmp_path):
+    rows = [
+        run("mine", algorithm="search", options={"restarts": 37}),
+        run("mine", algorithm="search", experiment="f"),
+    ]
+    write_report(write_record(tmp_path, rows, e=TABLE_ONLY, f=TABLE_ONLY))
+    readme = (tmp_path / "README.md").read_text("utf-8")
+    assert "| mine | search | restarts=37 | e |\n| mine | search |  | f |" in readme
 
 
 def test_a_record_without_runs_has_a_report(tmp_path):

@@ -1,3 +1,4 @@
+import pandas as pd
 import pytest
 
 from rflcs import InputError
@@ -30,7 +31,12 @@ def test_the_published_numbers_agree_with_themselves(their_runs):
 def test_a_wrong_length_is_listed(their_runs):
     runs = their_runs.query("table == 'C.9/alphabet25'")
     runs = runs.assign(length=runs.length + 5 * (runs.n == 45))
-    tables = tables_of(assess(record_of(runs)))
+    assessment = assess(record_of(runs))
+    assert assessment.summary == (
+        "Of 1 conclusion of Tjandraatmadja's dissertation, 1 holds.",
+        "Of 10 published mean lengths, 9 agree with ours and 1 differs.",
+    )
+    tables = tables_of(assessment)
     differing = tables["Lengths that differ"][["n", "ours", "published"]]
     assert differing.to_numpy().tolist() == [["45", "16.1", "11.1"]]
     assert set(tables["The dissertation's conclusions"].section) == {"6.3"}
@@ -42,6 +48,22 @@ def test_nothing_is_assessed_unless_runs_lie_in_a_named_table(their_runs):
     assert not assess(record_of(runs, published=None))
     assert not assess(record_of(runs.assign(n=61)))
     assert not assess(record_of(runs, experiments=["another"]))
+
+
+@pytest.mark.parametrize(
+    "unlike",
+    [{"generator": "zipf"}, {"generator": "files"}, {"m": 240, "parameters": "n alphabet m"}],
+)
+def test_only_uniform_sequences_of_equal_length_are_compared(their_runs, unlike):
+    runs = their_runs.query("table == 'C.9/alphabet25'")
+    assert not assess(record_of(runs.assign(**unlike)))
+    assert assess(record_of(runs.assign(m=240)))  # a statistic of that name
+    others = runs.assign(length=1, instance="other", **unlike)
+    lengths = tables_of(
+        assess(record_of(pd.concat([others, runs.assign(m=runs.n, parameters="n alphabet m")])))
+    )["Every length"]
+    assert set(lengths.runs) == {"10"}
+    assert set(lengths.verdict) == {"agrees"}
 
 
 def test_times_give_ratio_order_and_growth_over_finished_points(their_runs):

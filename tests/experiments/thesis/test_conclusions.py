@@ -1,5 +1,7 @@
 """Each conclusion can hold and can fail. The published numbers serve as the runs."""
 
+import re
+
 import pandas as pd
 import pytest
 
@@ -81,7 +83,9 @@ def test_a_conclusion_can_hold_and_can_fail(runs, key):
         assert BY_KEY[key].judge(runs)[0] != "holds"
         runs = scaled(runs, *SUPPORT[key])
     assert BY_KEY[key].judge(runs)[0] == "holds"
-    assert BY_KEY[key].judge(scaled(runs, *REFUTATIONS[key]))[0] == "does not hold"
+    refuted = BY_KEY[key].judge(scaled(runs, *REFUTATIONS[key]))
+    assert refuted.verdict == "does not hold"
+    assert re.fullmatch(r"[A-Z]((?!\. |nan).)+\.", refuted.remark)
 
 
 def test_no_conclusion_is_decided_when_every_run_hits_the_limit(runs):
@@ -91,11 +95,59 @@ def test_no_conclusion_is_decided_when_every_run_hits_the_limit(runs):
     assert verdicts == {"undecided at this time limit"}
 
 
-def test_a_missing_solver_is_named_as_the_cause(runs):
+def test_a_missing_solver_is_the_cause_and_scip_stands_beside_it(runs):
+    scip = runs.query("solver == 'glpk'").assign(
+        solver="scip (ours)", seconds=lambda r: r.seconds / 4
+    )
     without = runs.assign(status=runs.status.mask(runs.solver == "cplex", "unavailable"))
-    assert BY_KEY["glpk-stars"].judge(without)[0] == "undecided: a solver is unavailable"
+    finding = BY_KEY["cplex-crossings"].judge(pd.concat([without, scip]))
+    assert finding.verdict == "undecided: a solver is unavailable"
+    assert finding.remark.count("cplex was unavailable for 80 of 80 runs") == 1
+    assert "scip (ours) / glpk on B/crossing-n256 is 0.25 from 50" in finding.remark
 
 
-def test_five_instances_decide_nothing(runs):
-    few = runs.query("table == 'A.1/n200' and alphabet == 50 and run < 5")
-    assert BY_KEY["odd-cycles-time"].judge(few)[0] == "undecided with these runs"
+@pytest.mark.parametrize("status", ["optimal", "time_limit"])
+def test_five_instances_decide_nothing_at_any_limit(runs, status):
+    few = runs.query("table == 'A.1/n200' and alphabet == 50 and run < 5").assign(status=status)
+    finding = BY_KEY["odd-cycles-time"].judge(few)
+    assert finding.verdict == "undecided with these runs"
+    assert "where an interval needs 6" in finding.remark
+
+
+def test_a_near_tie_needs_runs_though_other_points_hit_the_limit(runs):
+    own = runs.query("table == 'A.1/n200'")
+    faster = (own.solver == "plain") == (own.run % 2 == 0)
+    tied = own.assign(
+        seconds=2.0 - faster, status=own.status.mask(own.alphabet == 50, "time_limit")
+    )
+    finding = BY_KEY["odd-cycles-time"].judge(tied)
+    assert finding.verdict == "undecided with these runs"
+    assert finding.remark.startswith(
+        "Too few runs: 50 observations cannot tell the median (0.5 to 2) from 1"
+    )
+    finding = BY_KEY["odd-cycles-time"].judge(
+        tied.assign(status=tied.status.where(faster, "time_limit"))
+    )
+    assert finding.verdict == "undecided at this time limit"
+    assert finding.remark.startswith("Too little time: the limit cut short 50 of 50 observations")
+
+
+def test_the_published_tables_are_blamed_only_where_they_side_with_us(runs):
+    assert "own tables do not bear it out" in BY_KEY["rr-lcs-shortest"].judge(runs).remark
+    slowed = BY_KEY["nakatsu-fastest"].judge(scaled(runs, "lcs-dp", "seconds", "0.1"))
+    assert (
+        slowed.remark == "Our nakatsu has 1 times its published seconds, but our lcs-dp 0.1 times."
+    )
+
+
+@pytest.mark.parametrize(
+    ("key", "options", "words"),
+    [
+        ("lcs-rr-second", "ties=random", "broke ties by position"),
+        ("odd-cycles-time", "odd_cycle_search=all odd_cycles=true", "fractional matches"),
+        ("thresholds-inside", "separation=dp-brute-force", "Algorithm 4"),
+    ],
+)
+def test_a_difference_is_named_only_if_the_runs_have_it(runs, key, options, words):
+    assert words in BY_KEY[key].judge(runs).remark
+    assert BY_KEY[key].judge(runs.assign(options=options)).remark == ""

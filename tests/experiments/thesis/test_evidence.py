@@ -4,7 +4,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from rflcs_experiments.thesis.evidence import Check, Growth, Ratio, Value, median_estimate
+from rflcs_experiments.thesis.checks import Check
+from rflcs_experiments.thesis.evidence import Growth, Ratio, Value, median_estimate
 
 A_OVER_B = Ratio(Value("a"), Value("b"))
 
@@ -41,6 +42,11 @@ def test_an_instance_that_neither_solver_finished_is_left_out(status):
 def test_a_run_that_used_its_whole_limit_was_stopped_whatever_its_status():
     runs = pd.concat([runs_of("a", [2000.0] * 10), runs_of("b", [1000.0] * 10)])
     assert A_OVER_B.estimate(runs) == (2, inf, 10)
+
+
+def test_of_one_run_under_two_limits_the_finished_one_counts():
+    runs = pd.concat([runs_of("a", [5.0] * 10, "time_limit"), runs_of("a", [7.0] * 10)])
+    assert Value("a").estimate(runs) == (7, 7, 10)
 
 
 def test_runs_pair_only_on_the_same_instance():

@@ -61,6 +61,8 @@ def test_equal_runs_still_get_a_margin(length, verdict):
         (OPEN, 70, None, "differs"),
         (OPEN, 40, 50, "differs"),
         (OPEN, 50, 58, "ranges overlap"),
+        (OPEN, 65, None, "within the margin"),
+        (PROVED, 70, 80, "within the margin"),
     ],
 )
 def test_unproved_optima_are_compared_as_ranges(cell, low, high, verdict):

@@ -1,64 +1,47 @@
-"""The sections that belong to no single experiment."""
+"""What a report closes with: the solvers, the runs without a result, the code and the machines."""
 
 from typing import Any
 
 import pandas as pd
 
-from rflcs import InputError
-from rflcs_experiments import thesis
 from rflcs_experiments.record import Record
-from rflcs_experiments.report.checks import place_of, versioned
-from rflcs_experiments.report.outline import FileNames, NamedTable, Overview, Section
-from rflcs_plots.metrics import count_of
-from rflcs_plots.summary import status_counts, status_words
+from rflcs_experiments.report.checks import place_of, some_of, versioned
+from rflcs_experiments.report.outline import FileNames, NamedTable, Section, Topic
+from rflcs_plots.summary import status_words
 from rflcs_plots.tables.table import table_from_frame
 
+_TOPIC = Topic("setup", "Solvers, failures and machines")
+_NAMES = ("Solver", "Solvers", "Algorithm", "Options", "Experiments", "Version", "Machine", "Value")
 _MOST_CAUSES = 5  # for each solver and status
 _LONGEST_CAUSE = 300
-_MOST_OPEN_ROWS = 20
-
-
-def overview(runs: pd.DataFrame, record: Record) -> Overview:
-    titles = [config.get("title") or name for name, config in record.experiments.items()]
-    counts = status_counts(runs)
-    return Overview(
-        titles[0] if len(titles) == 1 else "RFLCS experiments",
-        f"{count_of(len(runs), 'run')} of {count_of(runs['solver'].nunique(), 'solver')} in "
-        f"{count_of(len(titles), 'experiment')}{f': {counts}' if counts else ''}.",
-    )
-
-
-def thesis_sections(record: Record, names: FileNames) -> tuple[list[Section], list[Section]]:
-    """Ours against the dissertation: the verdicts, and the details behind them."""
-    try:
-        parts = thesis.assess(record).sections
-    except InputError as error:
-        return [Section("No comparison with the dissertation", [str(error)])], []
-    verdicts: list[Section] = []
-    details: list[Section] = []
-    for part in parts:
-        # Only the opening table may be long and open, so that the figures come soon.
-        long = bool(verdicts) and part.table is not None and len(part.table) > _MOST_OPEN_ROWS
-        section = Section(part.title, list(part.lines), folded=part.detail or long)
-        if part.table is not None and not part.table.empty:
-            name = names.new("tables", f"dissertation {part.title.lower()}")
-            section.tables.append(NamedTable(name, table_from_frame(part.title, part.table)))
-        (details if part.detail else verdicts).append(section)
-    return verdicts, details
 
 
 def closing_sections(runs: pd.DataFrame, record: Record, names: FileNames) -> list[Section]:
     frames = {
+        "Solvers": _solvers(runs),
         "Runs without a result": _causes(runs),
         "Code versions": _versions(runs),
-        "Machine and versions": _machines(record.sessions),
+        "Machines": _machines(runs, record.machines),
+        "Machine and versions": _sessions(record.sessions),
     }
     return [
-        Section(title, tables=[NamedTable(names.new("tables", title.lower()), table)])
+        Section(title, _TOPIC, tables=[NamedTable(names.new("tables", title.lower()), table)])
         for title, frame in frames.items()
         if not frame.empty
-        for table in [table_from_frame(title, frame)]
+        for table in [table_from_frame(title, frame, text=_NAMES)]
     ]
+
+
+def _solvers(runs: pd.DataFrame) -> pd.DataFrame:
+    """A label that stands for two solvers has two rows."""
+    identity = ["solver", "algorithm", "options", "solver_key"]
+    used = runs[[*identity, "experiment"]].drop_duplicates()
+    rows = [
+        [label, algorithm, options, some_of(own["experiment"].tolist())]
+        for (label, algorithm, options, _), own in used.groupby(identity, sort=False)
+    ]
+    table = pd.DataFrame(rows, columns=["Solver", "Algorithm", "Options", "Experiments"])
+    return table if runs["experiment"].nunique() > 1 else table.drop(columns="Experiments")
 
 
 def _causes(runs: pd.DataFrame) -> pd.DataFrame:
@@ -90,7 +73,18 @@ def _versions(runs: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(rows if len(rows) > 1 else [], columns=["Version", "Solvers", "Runs"])
 
 
-def _machines(sessions: list[dict[str, Any]]) -> pd.DataFrame:
+def _machines(runs: pd.DataFrame, machines: dict[str, dict[str, Any]]) -> pd.DataFrame:
+    """Only where there are several: the sessions describe a single one."""
+    counts = runs["machine"][runs["machine"] != ""].value_counts().sort_index()
+    facts = {"cpu": "CPU", "cores": "Cores", "memory_gb": "Memory (GB)", "system": "System"}
+    rows = [
+        [name, *(machines.get(str(name), {}).get(fact, "") for fact in facts), count]
+        for name, count in counts.items()
+    ]
+    return pd.DataFrame(rows if len(rows) > 1 else [], columns=["Machine", *facts.values(), "Runs"])
+
+
+def _sessions(sessions: list[dict[str, Any]]) -> pd.DataFrame:
     """Each fact that the invocations recorded, with all the values that it took."""
     facts = pd.json_normalize(sessions).drop(columns="started", errors="ignore")
     rows = [
