@@ -11,12 +11,17 @@ solvers:
     heuristics: []
     elimination: false
     odd_cycles: true
+    odd_cycle_search: all
 figures: []
 tables:
   - name: A.1-n200
+    caption: >-
+      Odd cycles are sought in the whole conflict graph, whenever no extended star is violated. The
+      dissertation does not say when it sought them.
     section: "A.1"
     published: A.1/n200
     metrics: [nodes, seconds]
 profiles:
   quick: {runs: 2, time_limit: 3, instances: {alphabet: [90, 100]}}
   standard: {time_limit: 10, skip_harder: smaller-alphabet}
+  reference: {runs: 50, time_limit: 30, skip_harder: smaller-alphabet}

@@ -11,12 +11,14 @@ solvers:
 figures:
   - name: 5.4-time
     title: Branch-and-cut with and without elimination, alphabet n/2
+    caption: Drawn to show the time that elimination saves.
     section: "5.4"
     published: C.4/half
     x: n
     log_y: true
   - name: 5.4-eliminated
     title: Variables eliminated, alphabet n/2
+    caption: Drawn to show that large instances lose over half of their variables.
     section: "5.4"
     published: C.4/half
     x: n
@@ -33,6 +35,7 @@ tables:
 profiles:
   quick: {runs: 2, time_limit: 3, instances: {n: [128, 256, 384]}}
   standard: {time_limit: 10, skip_harder: larger-n}
+  reference: {time_limit: 30, skip_harder: larger-n}
 ---
 name: C.4-quarter
 title: Elimination of variables, alphabet n/4
@@ -50,3 +53,4 @@ tables:
 profiles:
   quick: {runs: 2, time_limit: 3, instances: {n: 128}}
   standard: {time_limit: 10, skip_harder: larger-n}
+  reference: {time_limit: 30, skip_harder: larger-n}

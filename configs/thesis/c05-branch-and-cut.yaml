@@ -15,10 +15,11 @@ solvers:
     label: plain-dp-separation
     heuristics: []
     elimination: false
-    separation: dp
+    separation: dp-brute-force
 figures:
   - name: 5.6-n512
     title: Branch-and-cut, n = 512
+    caption: Drawn to show what each technique saves, and that small alphabets are hard.
     section: "5.6"
     published: C.5/n512
     x: alphabet
@@ -36,6 +37,7 @@ tables:
 profiles:
   quick: {runs: 2, time_limit: 3, instances: {alphabet: [3n/4, 7n/8, n]}}
   standard: {time_limit: 10, skip_harder: smaller-alphabet}
+  reference: {time_limit: 120, skip_harder: smaller-alphabet}
 ---
 name: C.5-n1024
 title: Branch-and-cut, n = 1024
@@ -51,10 +53,11 @@ solvers:
     label: plain-dp-separation
     heuristics: []
     elimination: false
-    separation: dp
+    separation: dp-brute-force
 figures:
   - name: 5.6-n1024
     title: Branch-and-cut, n = 1024
+    caption: Drawn to show what each technique saves, and that small alphabets are hard.
     section: "5.6"
     published: C.5/n1024
     x: alphabet
@@ -70,8 +73,9 @@ tables:
       - {metric: cuts, solvers: heuristics+elimination}
       - {metric: root_bound, solvers: heuristics+elimination}
 profiles:
-  quick: {runs: 1, time_limit: 5, instances: {alphabet: [7n/8, n]}}
+  quick: {runs: 1, time_limit: 3, instances: {alphabet: [7n/8, n]}}
   standard: {time_limit: 10, skip_harder: smaller-alphabet}
+  reference: {time_limit: 120, skip_harder: smaller-alphabet}
 ---
 name: C.5-n1536
 title: Branch-and-cut, n = 1536
@@ -87,10 +91,11 @@ solvers:
     label: plain-dp-separation
     heuristics: []
     elimination: false
-    separation: dp
+    separation: dp-brute-force
 figures:
   - name: 5.6-n1536
     title: Branch-and-cut, n = 1536
+    caption: Drawn to show what each technique saves, and that small alphabets are hard.
     section: "5.6"
     published: C.5/n1536
     x: alphabet
@@ -106,8 +111,9 @@ tables:
       - {metric: cuts, solvers: heuristics+elimination}
       - {metric: root_bound, solvers: heuristics+elimination}
 profiles:
-  quick: {runs: 1, time_limit: 5, instances: {alphabet: [7n/8, n]}}
+  quick: {runs: 1, time_limit: 3, instances: {alphabet: [7n/8, n]}}
   standard: {time_limit: 10, skip_harder: smaller-alphabet}
+  reference: {time_limit: 120, skip_harder: smaller-alphabet}
 ---
 name: C.5-n2048
 title: Branch-and-cut, n = 2048
@@ -123,16 +129,19 @@ solvers:
     label: plain-dp-separation
     heuristics: []
     elimination: false
-    separation: dp
+    separation: dp-brute-force
 figures:
   - name: 5.6-n2048
     title: Branch-and-cut, n = 2048
+    caption: Drawn to show what each technique saves, and that small alphabets are hard.
     section: "5.6"
     published: C.5/n2048
     x: alphabet
     log_y: true
   - name: 5.6-all-n
     title: Branch-and-cut with heuristics and elimination
+    caption: The dissertation's final algorithm, at each length and alphabet.
+    featured: true
     section: "5.6"
     published: C.5
     experiments: [C.5-n512, C.5-n1024, C.5-n1536, C.5-n2048]
@@ -151,5 +160,6 @@ tables:
       - {metric: cuts, solvers: heuristics+elimination}
       - {metric: root_bound, solvers: heuristics+elimination}
 profiles:
-  quick: {runs: 1, time_limit: 2, instances: {alphabet: [7n/8, n]}}
+  quick: {runs: 1, time_limit: 3, instances: {alphabet: [7n/8, n]}}
   standard: {time_limit: 10, skip_harder: smaller-alphabet}
+  reference: {time_limit: 120, skip_harder: smaller-alphabet}

@@ -10,6 +10,7 @@ solvers:
 figures:
   - name: 5.6-distinct-symbols
     title: Distinct symbols against extended stars (plain), n = 512
+    caption: Drawn to show that extended stars are the faster formulation.
     section: "5.6"
     published: C.6/n512
     x: alphabet
@@ -22,3 +23,4 @@ tables:
 profiles:
   quick: {runs: 2, time_limit: 3, instances: {alphabet: [3n/4, 7n/8, n]}}
   standard: {time_limit: 10, skip_harder: smaller-alphabet}
+  reference: {time_limit: 30, skip_harder: smaller-alphabet}

@@ -12,6 +12,7 @@ solvers:
 figures:
   - name: 6.2-n60
     title: Enumeration, n = 60
+    caption: Drawn to show what the bounds save, at each alphabet.
     section: "6.2"
     published: C.8/n60
     x: alphabet
@@ -25,6 +26,7 @@ tables:
 profiles:
   quick: {runs: 2, time_limit: 1, instances: {alphabet: [5, 20, 25, 30, 40, 60]}}
   standard: {time_limit: 10}
+  reference: {time_limit: 30}
 ---
 name: C.8-half
 title: Enumeration, alphabet n/2
@@ -37,6 +39,7 @@ solvers:
 figures:
   - name: 6.2-half
     title: Enumeration, alphabet n/2
+    caption: Drawn to show what the bounds save as n grows.
     section: "6.2"
     published: C.8/half
     x: n
@@ -50,3 +53,4 @@ tables:
 profiles:
   quick: {runs: 2, time_limit: 1, instances: {n: 20..100 step 20}}
   standard: {time_limit: 10, skip_harder: larger-n}
+  reference: {time_limit: 30, skip_harder: larger-n}

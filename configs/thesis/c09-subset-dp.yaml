@@ -8,6 +8,7 @@ solvers: [subset-dp]
 figures:
   - name: 6.3-time-from-5
     title: Time of subset-dp, alphabets 5 to 25
+    caption: Drawn to show that time is linear in n, which is a straight line on these axes.
     section: "6.3"
     published: C.9
     experiments: [C.9-alphabet5, C.9-alphabet10, C.9-alphabet15, C.9-alphabet20, C.9-alphabet25]
@@ -17,6 +18,7 @@ figures:
     log_y: true
   - name: 6.3-memory-from-5
     title: Memory of subset-dp, alphabets 5 to 25
+    caption: Drawn to show that memory is linear in n, which is a straight line on these axes.
     section: "6.3"
     published: C.9
     experiments: [C.9-alphabet5, C.9-alphabet10, C.9-alphabet15, C.9-alphabet20, C.9-alphabet25]
@@ -33,6 +35,7 @@ tables:
 profiles:
   quick: {runs: 1, time_limit: 5, instances: {n: [3e6, 6e6]}}
   standard: {time_limit: 10, skip_harder: larger-n}
+  reference: {runs: 30, time_limit: 30, skip_harder: larger-n}
 ---
 name: C.9-alphabet10
 title: Dynamic programming over sets, alphabet 10
@@ -48,6 +51,7 @@ tables:
 profiles:
   quick: {runs: 1, time_limit: 5, instances: {n: [1e5, 2e5, 3e5]}}
   standard: {time_limit: 10, skip_harder: larger-n}
+  reference: {runs: 30, time_limit: 30, skip_harder: larger-n}
 ---
 name: C.9-alphabet15
 title: Dynamic programming over sets, alphabet 15
@@ -57,19 +61,19 @@ solvers: [subset-dp]
 figures:
   - name: 6.3-time-from-15
     title: Time of subset-dp, alphabets 15 to 25
+    caption: Drawn to show that time is linear in n, which is a straight line on these axes.
     section: "6.3"
     published: C.9
     experiments: [C.9-alphabet15, C.9-alphabet20, C.9-alphabet25]
     x: n
-    log_x: true
     curves: alphabet
   - name: 6.3-memory-from-15
     title: Memory of subset-dp, alphabets 15 to 25
+    caption: Drawn to show that memory is linear in n, which is a straight line on these axes.
     section: "6.3"
     published: C.9
     experiments: [C.9-alphabet15, C.9-alphabet20, C.9-alphabet25]
     x: n
-    log_x: true
     y: memory_kb
     curves: alphabet
 tables:
@@ -80,6 +84,7 @@ tables:
 profiles:
   quick: {runs: 1, time_limit: 5, instances: {n: [3200, 6400, 9600]}}
   standard: {time_limit: 10, skip_harder: larger-n}
+  reference: {runs: 30, time_limit: 30, skip_harder: larger-n}
 ---
 name: C.9-alphabet20
 title: Dynamic programming over sets, alphabet 20
@@ -89,6 +94,9 @@ solvers: [subset-dp]
 figures:
   - name: 6.3-time-from-20
     title: Time of subset-dp, alphabets 20 to 25
+    caption: >-
+      Drawn to show that time is linear in n, which is a straight line on these axes; at alphabet 25
+      the algorithm stops early.
     section: "6.3"
     published: C.9
     experiments: [C.9-alphabet20, C.9-alphabet25]
@@ -96,6 +104,9 @@ figures:
     curves: alphabet
   - name: 6.3-memory-from-20
     title: Memory of subset-dp, alphabets 20 to 25
+    caption: >-
+      Drawn to show that memory is linear in n, which is a straight line on these axes; at alphabet
+      25 the algorithm stops early.
     section: "6.3"
     published: C.9
     experiments: [C.9-alphabet20, C.9-alphabet25]
@@ -110,6 +121,7 @@ tables:
 profiles:
   quick: {runs: 1, time_limit: 5, instances: {n: [100, 200, 300]}}
   standard: {time_limit: 10, skip_harder: larger-n}
+  reference: {runs: 30, time_limit: 30, skip_harder: larger-n}
 ---
 name: C.9-alphabet25
 title: Dynamic programming over sets, alphabet 25
@@ -125,3 +137,4 @@ tables:
 profiles:
   quick: {runs: 1, time_limit: 5, instances: {n: 9..81 step 18}}
   standard: {time_limit: 10, skip_harder: larger-n}
+  reference: {time_limit: 30, skip_harder: larger-n}

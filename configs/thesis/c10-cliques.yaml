@@ -10,6 +10,7 @@ solvers:
 figures:
   - name: 6.4-n512
     title: Maximum clique against branch-and-cut, n = 512
+    caption: Drawn to show where the clique algorithms beat branch-and-cut.
     section: "6.4"
     published: C.10/n512
     x: alphabet
@@ -22,6 +23,7 @@ tables:
 profiles:
   quick: {runs: 2, time_limit: 3, instances: {alphabet: n/2..n step n/8}}
   standard: {time_limit: 10, skip_harder: smaller-alphabet}
+  reference: {time_limit: 120, skip_harder: smaller-alphabet}
 ---
 name: C.10-n1024
 title: Maximum clique, n = 1024
@@ -34,6 +36,7 @@ solvers:
 figures:
   - name: 6.4-n1024
     title: Maximum clique against branch-and-cut, n = 1024
+    caption: Drawn to show where the clique algorithms beat branch-and-cut.
     section: "6.4"
     published: C.10/n1024
     x: alphabet
@@ -46,6 +49,7 @@ tables:
 profiles:
   quick: {runs: 1, time_limit: 5, instances: {alphabet: n/2..n step n/8}}
   standard: {time_limit: 10, skip_harder: smaller-alphabet}
+  reference: {time_limit: 120, skip_harder: smaller-alphabet}
 ---
 name: C.10-n1536
 title: Maximum clique, n = 1536
@@ -58,6 +62,7 @@ solvers:
 figures:
   - name: 6.4-n1536
     title: Maximum clique against branch-and-cut, n = 1536
+    caption: Drawn to show where the clique algorithms beat branch-and-cut.
     section: "6.4"
     published: C.10/n1536
     x: alphabet
@@ -70,6 +75,7 @@ tables:
 profiles:
   quick: {runs: 1, time_limit: 2, instances: {alphabet: 3n/4..n step n/8}}
   standard: {time_limit: 10, skip_harder: smaller-alphabet}
+  reference: {time_limit: 120, skip_harder: smaller-alphabet}
 ---
 name: C.10-n2048
 title: Maximum clique, n = 2048
@@ -82,6 +88,8 @@ solvers:
 figures:
   - name: 6.4-n2048
     title: Maximum clique against branch-and-cut, n = 2048
+    caption: Drawn to show where the clique algorithms beat branch-and-cut.
+    featured: true
     section: "6.4"
     published: C.10/n2048
     x: alphabet
@@ -94,3 +102,4 @@ tables:
 profiles:
   quick: {runs: 1, time_limit: 2, instances: {alphabet: 3n/4..n step n/8}}
   standard: {time_limit: 10, skip_harder: smaller-alphabet}
+  reference: {time_limit: 120, skip_harder: smaller-alphabet}

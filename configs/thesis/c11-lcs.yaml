@@ -38,6 +38,8 @@ solvers:
 figures:
   - name: 7.11-half
     title: LCS algorithms, alphabet n/2
+    caption: The ten LCS algorithms, each on the lengths that it can take.
+    featured: true
     section: "7.11"
     published: C.11/half
     x: n
@@ -45,6 +47,7 @@ figures:
     log_y: true
   - name: 7.11-half-slower
     title: LCS algorithms outside the Hunt-Szymanski family, alphabet n/2
+    caption: Drawn to tell apart the six algorithms that the first figure crowds together.
     section: "7.11"
     published: C.11/half
     x: n
@@ -58,6 +61,7 @@ tables:
 profiles:
   quick: {runs: 1, time_limit: 5}
   standard: {time_limit: 10, skip_harder: larger-n}
+  reference: {runs: 30, time_limit: 30, skip_harder: larger-n}
 ---
 name: C.11-n10000
 title: LCS algorithms, n = 10000
@@ -77,6 +81,7 @@ solvers:
 figures:
   - name: 7.11-n10000
     title: LCS algorithms, n = 10000
+    caption: Drawn to show which algorithms slow down at small alphabets.
     section: "7.11"
     published: C.11/n10000
     x: alphabet
@@ -90,3 +95,4 @@ tables:
 profiles:
   quick: {runs: 1, time_limit: 5, instances: {alphabet: [5, 25, 250, 1000, 10000]}}
   standard: {time_limit: 10, skip_harder: smaller-alphabet}
+  reference: {time_limit: 30, skip_harder: smaller-alphabet}

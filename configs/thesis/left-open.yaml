@@ -15,6 +15,7 @@ tables:
 profiles:
   quick: {runs: 1, time_limit: 0.5}
   standard: {time_limit: 10}
+  reference: {time_limit: 1800}
 ---
 name: open-curve
 title: The whole RFLCS curve, n = 1000
@@ -31,6 +32,7 @@ solvers:
 figures:
   - name: open-curve
     title: The optimum at every alphabet, n = 1000
+    caption: The whole curve, of which 4.4 has some points.
     x: alphabet
     y: length
     y_min: 20
@@ -41,3 +43,4 @@ tables:
 profiles:
   quick: {runs: 2, time_limit: 0.5, instances: {alphabet: [25, 50, 100, 150, 250, 500, 1000]}}
   standard: {time_limit: 10}
+  reference: {time_limit: 30}

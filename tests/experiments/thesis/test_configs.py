@@ -8,6 +8,7 @@ import pytest
 from rflcs.options import declared_options
 from rflcs.polyhedral.branch_and_cut import branch_and_cut
 from rflcs_experiments.config.loading import load_experiments
+from rflcs_experiments.config.profiles import PROFILES
 from rflcs_experiments.config.resolve import Choices
 from rflcs_experiments.thesis import published_values
 from rflcs_plots.specs import FigureSpec, TableSpec
@@ -20,6 +21,7 @@ BRANCH_AND_CUT = {
     "heuristics": ["lcs-rr", "greedy", "match-bound"],
     "elimination": True,
     "odd_cycles": False,
+    "odd_cycle_search": "fractional",
 }
 PLAIN = {"heuristics": [], "elimination": False}
 VARIANTS = {
@@ -29,10 +31,11 @@ VARIANTS = {
     "all": {"heuristics": ["rr-lcs", *BRANCH_AND_CUT["heuristics"]], "elimination": False},
     "plain": PLAIN,
     "no-heuristic": PLAIN,
-    "plain-dp-separation": PLAIN | {"separation": "dp"},
-    "plain+odd-cycles": PLAIN | {"odd_cycles": True},
+    "plain-dp-separation": PLAIN | {"separation": "dp-brute-force"},
+    "plain+odd-cycles": PLAIN | {"odd_cycles": True, "odd_cycle_search": "all"},
     "glpk": {},
     "cplex": {},
+    "scip (ours)": {},
 } | {name: PLAIN | {"heuristics": [name]} for name in ("rr-lcs", "lcs-rr", "greedy", "match-bound")}
 
 
@@ -46,15 +49,15 @@ def specs(profile, kind):
     model = {"figures": FigureSpec, "tables": TableSpec}[kind]
     for experiment in shipped(profile).values():
         for spec in map(model.model_validate, getattr(experiment, kind)):
-            sources = [shipped(profile)[name] for name in spec.experiments] or [experiment]
+            spec = spec.model_copy(update={"experiments": spec.experiments or [experiment.name]})
+            sources = [shipped(profile)[name] for name in spec.experiments]
             yield spec, {cell for source in sources for cell in cells(source, spec)}
 
 
 def cells(experiment, spec):
     for entry in experiment.solvers:
         for point in map(experiment.points.__getitem__, entry.points):
-            wanted = not spec.solvers or entry.label in spec.solvers
-            if wanted and spec.where.admits(point.n, point.alphabet):
+            if not spec.solvers or entry.label in spec.solvers:
                 yield entry.label, point.n, point.alphabet
 
 
@@ -62,7 +65,7 @@ def published_points(table):
     return set(published_values(table)[["n", "alphabet"]].itertuples(index=False, name=None))
 
 
-@pytest.mark.parametrize("profile", ["standard", "full"])
+@pytest.mark.parametrize("profile", ["standard", "reference", "full"])
 def test_every_published_cell_is_made_on_exactly_the_published_grid(profile):
     tables = {spec.published: (spec, shown) for spec, shown in specs(profile, "tables")}
     for table in TABLES:
@@ -78,7 +81,7 @@ def test_every_published_cell_is_made_on_exactly_the_published_grid(profile):
         assert {cell[1:] for cell in shown} == published_points(table), table
 
 
-@pytest.mark.parametrize("profile", ["quick", "standard", "full"])
+@pytest.mark.parametrize("profile", PROFILES)
 def test_each_section_has_its_figures(profile):
     sections = Counter(spec.section for spec, _ in specs(profile, "figures") if spec.section)
     assert sections == FIGURES
@@ -106,6 +109,62 @@ def test_the_whole_profiles_follow_the_dissertations_method():
     assert not any(entry.skip_harder for e in shipped("full").values() for entry in e.solvers)
 
 
+@pytest.mark.parametrize("profile", PROFILES)
+def test_no_figure_or_table_mixes_limits(profile):
+    for spec, _ in (*specs(profile, "figures"), *specs(profile, "tables")):
+        sources = [shipped(profile)[name] for name in spec.experiments]
+        limits = {(entry.time_limit, e.memory_limit) for e in sources for entry in e.solvers}
+        assert len(limits) == 1, spec.name
+
+
+def test_the_reference_profile_has_the_limits_and_runs_that_were_fixed_beforehand():
+    limits = {"C.5": 120, "C.10": 120, "open-ranges": 1800}
+    runs = {"A.1-n200": 50, "C.11-half": 30} | {f"C.9-alphabet{a}": 30 for a in (5, 10, 15, 20)}
+    for name, experiment in shipped("reference").items():
+        assert experiment.time_limit == limits.get(name, limits.get(name.split("-")[0], 30)), name
+        assert experiment.runs == (100 if name.endswith("-cheap") else runs.get(name, 10)), name
+        skips = [
+            [e.skip_harder for e in one.solvers] for one in (experiment, shipped("standard")[name])
+        ]
+        assert skips[0] == skips[1], name
+
+
+@pytest.mark.parametrize("profile", PROFILES)
+def test_the_cheap_points_are_some_of_their_table_with_all_its_solvers(profile):
+    cheap = [e for name, e in shipped(profile).items() if name.endswith("-cheap")]
+    assert len(cheap) == 3
+    for experiment in cheap:
+        whole = shipped(profile)[experiment.name.removesuffix("-cheap")]
+        assert {point.key for point in experiment.points} <= {point.key for point in whole.points}
+        assert [(e.label, e.key) for e in experiment.solvers] == [
+            (e.label, e.key) for e in whole.solvers
+        ]
+
+
+def test_linear_growth_is_a_straight_line_in_the_figures_of_6_3():
+    figures = [spec for spec, _ in specs("reference", "figures") if spec.section == "6.3"]
+    assert [spec.log_x for spec in figures] == [spec.log_y for spec in figures]
+
+
+def test_ties_are_random_in_c1_and_its_tables_say_so():
+    tables = [spec for spec, _ in specs("reference", "tables") if spec.section == "4.4"]
+    assert len(tables) == 4
+    for spec in tables:
+        options = {e.label: e.options for e in shipped("reference")[spec.name].solvers}
+        assert options["match-bound-simple"] == {"ties": "random"}
+        assert "ties at random" in spec.caption
+
+
+def test_each_figure_of_appendix_b_has_three_solvers():
+    for spec, _ in specs("reference", "figures"):
+        if spec.section == "B":
+            backends = {
+                e.label: e.options.get("backend")
+                for e in shipped("reference")[spec.experiments[0]].solvers
+            }
+            assert backends == {"cplex": "cplex", "glpk": None, "scip (ours)": "scip"}
+
+
 def test_each_label_of_branch_and_cut_stands_for_the_dissertations_variant():
     entries = [entry for experiment in shipped("full").values() for entry in experiment.solvers]
     defaults = {name: option.default for name, option in declared_options(branch_and_cut).items()}
@@ -121,7 +180,7 @@ def test_each_label_of_branch_and_cut_stands_for_the_dissertations_variant():
 
 def test_the_fast_solvers_get_every_cell_that_was_left_open():
     ranges = published_values().query("relation == 'range'")
-    points = {(point.n, point.alphabet) for point in shipped("standard")["open-ranges"].points}
+    points = {(point.n, point.alphabet) for point in shipped("reference")["open-ranges"].points}
     assert points == set(zip(ranges.n, ranges.alphabet, strict=True))
     curve = {(point.n, point.alphabet) for point in shipped("standard")["open-curve"].points}
     assert curve == published_points("C.1/n1000")
@@ -131,7 +190,7 @@ def test_the_fast_solvers_get_every_cell_that_was_left_open():
     ("name", "experiments"),
     [
         ("C.5/n512", {"C.5-n512"}),
-        ("5.3", {"C.3-half", "C.3-n256"}),
+        ("5.3", {"C.3-half", "C.3-half-cheap", "C.3-n256", "C.3-n256-cheap"}),
         ("6.3-memory-from-20", {"C.9-alphabet20", "C.9-alphabet25"}),
     ],
 )
