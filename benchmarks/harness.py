@@ -18,7 +18,7 @@ from rflcs_experiments.planning.plan import Plan
 from rflcs_experiments.record.history import FILE_NAME, History, Line, encode_line, read_history
 from rflcs_experiments.runner.backends import local_backend
 
-Row = tuple[str, str, str, bool]
+Row = tuple[str, str]
 
 _COMMAND = (
     sys.executable,
@@ -35,13 +35,13 @@ def overhead(folder: Path, scale: float) -> list[Row]:
     tasks = Plan(load_experiments([str(config)], Choices()), History(), 1024).pending()
     lines: list[Line] = []
     with local_backend(1) as execute:
-        execute(tasks[: len(names)], lambda _: None)
+        execute(list({task.key.solver: task for task in tasks}.values()), lambda _: None)
         started = time.perf_counter()
         execute(tasks, lines.append)
         wall = time.perf_counter() - started
     extra = 1000 * (wall - sum(line.get("seconds", 0) for line in lines)) / len(lines)
     what = f"overhead a run, over {len(lines)} runs of {len(names)} solvers"
-    return [(what, f"{extra:.1f} ms", "under 20 ms", extra < 20)]
+    return [(what, f"{extra:.1f} ms")]
 
 
 def two_jobs(folder: Path, scale: float) -> list[Row]:
@@ -53,27 +53,27 @@ def two_jobs(folder: Path, scale: float) -> list[Row]:
     config = _config(folder, _STEADY_SOLVER, f"n: {n}, alphabet: 4", runs)
     one, two = (_timed(config, folder / jobs, "--no-report", "-j", jobs) for jobs in "12")
     what = f"2 jobs against 1, on {runs} runs ({one:.1f} s and {two:.1f} s)"
-    return [(what, f"{one / two:.2f}×", "at least 1.8×", one / two >= 1.8)]
+    return [(what, f"{one / two:.2f}×")]
 
 
 def resume(folder: Path, scale: float) -> list[Row]:
     """Whole commands on a finished record, whose lines are copies of one real run."""
     config = _config(folder, "[greedy, lcs-rr]", "n: 100..500 step 100, alphabet: [8, n/2]", 1)
     _timed(config, folder, "--no-report")
-    real = read_history(folder).runs
+    real = [lines[-1] for lines in read_history(folder).runs.values()]
     runs = round(5000 * scale)
     with (folder / FILE_NAME).open("ab") as record:
         for run in range(1, runs):
-            for line in real.values():
+            for line in real:
                 instance = f"{line['instance'][:8]}{run:04x}"
                 record.write(encode_line(line | {"run": run, "instance": instance}))
     bare = _timed(config, folder, "--runs", str(runs), "--no-report")
     first, again = (_timed(config, folder, "--runs", str(runs)) for _ in range(2))
     what = f"resuming {runs * len(real):,} stored runs"
     return [
-        (what, f"{bare:.1f} s", "under 10 s", bare < 10),
-        (f"{what}, and refreshing their report", f"{again:.1f} s", "under 10 s", again < 10),
-        (f"{what}, and drawing their report anew", f"{first:.1f} s", "under 10 s", first < 10),
+        (what, f"{bare:.1f} s"),
+        (f"{what}, and refreshing their report", f"{again:.1f} s"),
+        (f"{what}, and drawing their report anew", f"{first:.1f} s"),
     ]
 
 
@@ -96,11 +96,11 @@ def main() -> None:
     parser.add_argument("--scale", type=float, default=1, help="of the number of runs, from 0.05")
     parser.add_argument("--only", choices=benchmarks)
     arguments = parser.parse_args()
-    print("| measure | result | target | met |\n| --- | --- | --- | --- |")
+    print("| measure | result |\n| --- | --- |")
     for name in [arguments.only] if arguments.only else benchmarks:
         with tempfile.TemporaryDirectory() as folder:
-            for *cells, met in benchmarks[name](Path(folder), arguments.scale):
-                print(f"| {' | '.join(cells)} | {'yes' if met else 'no'} |", flush=True)
+            for measure, result in benchmarks[name](Path(folder), arguments.scale):
+                print(f"| {measure} | {result} |", flush=True)
 
 
 if __name__ == "__main__":

@@ -2,10 +2,14 @@
 
 import os
 import signal
+import subprocess
+import sys
 
 import pandas as pd
 import psutil
 import pytest
+
+from rflcs_experiments.record import load
 
 COMPARED = ["solver", "n", "run", "instance", "status", "length", "given_seed"]
 RUNS = 24
@@ -62,6 +66,45 @@ def test_a_dask_cluster_that_loses_a_worker(lab, expected):
 
     assert process.returncode == 0, errors
     pd.testing.assert_frame_equal(lab.runs()[COMPARED], expected)
+
+
+SCRIPT = """
+import multiprocessing, os, sys
+import beside
+import rflcs_experiments as rx
+
+def first(symbols):
+    return symbols[:1]
+
+def mine(x, y, pick):
+    import on_the_path, late
+    with multiprocessing.get_context("fork").Pool(1) as pool:
+        found = pool.apply(first, [pick(x, y)])
+    of_dask = [name for name in os.environ if "DASK_" in name or name.startswith("MALLOC_")]
+    stats = {"sum": beside.VALUE + late.VALUE + on_the_path.VALUE, "of_dask": len(of_dask)}
+    return {"subsequence": found, "stats": stats | {"hash": hash("text") % 10**6}}
+
+solver = {"python": mine, "pick": lambda x, y: [symbol for symbol in x if symbol in y]}
+config = {"runs": 1, "instances": {"n": 30, "alphabet": 3}, "solvers": [solver]}
+rx.run(config, out="here", jobs=1, no_report=True)
+rx.run(config, out="there", scheduler=sys.argv[1], no_report=True)
+"""
+
+
+def test_a_scripts_function_has_its_imports_and_one_environment_everywhere(lab, monkeypatch):
+    for path in ("code/beside.py", "code/late.py", "library/on_the_path.py"):
+        (lab.folder / path).parent.mkdir(exist_ok=True)
+        (lab.folder / path).write_text("VALUE = 1")
+    (lab.folder / "code/script.py").write_text(SCRIPT)
+    monkeypatch.setenv("PYTHONPATH", str(lab.folder / "library"), prepend=os.pathsep)
+    with local_cluster(lab, workers=1) as cluster:
+        command = [sys.executable, "code/script.py", cluster.scheduler_address]
+        subprocess.run(command, cwd=lab.folder, check=True)
+
+    here, there = (load(lab.folder / name).runs.iloc[0] for name in ("here", "there"))
+    for run in (here, there):
+        assert run[["error", "length", "sum", "of_dask"]].tolist() == ["", 1, 3, 0]
+    assert here["hash"] == there["hash"]
 
 
 def test_a_cluster_of_one_thread_does_the_work_and_its_loss_ends_the_command(lab):

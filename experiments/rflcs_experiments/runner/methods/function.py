@@ -2,10 +2,14 @@
 
 import inspect
 import math
+import pickle
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import InitVar, dataclass, field
 from typing import Any
 
+import cloudpickle
+
+from rflcs import InputError
 from rflcs.encoding import Pair
 from rflcs_experiments.runner.methods.code import UserCode
 from rflcs_experiments.runner.methods.method import Attempt, Method, Setting
@@ -15,11 +19,23 @@ from rflcs_experiments.runner.methods.replies import Answer, Claims, evaluated, 
 @dataclass(frozen=True)
 class PythonFunction(Method):
     code: UserCode
-    options: dict[str, Any]
+    given_options: InitVar[dict[str, Any]]
     claims: Claims
     plans_by_limit: bool = False
+    pickled_options: bytes = field(init=False, repr=False)
 
     alone = False
+
+    def __post_init__(self, given_options: dict[str, Any]) -> None:
+        """An option may be a live function too, which only the run's own process may load."""
+        try:
+            object.__setattr__(self, "pickled_options", cloudpickle.dumps(given_options))
+        except Exception as error:
+            raise InputError(f"an option cannot be sent to the process of a run: {error}") from None
+
+    @property
+    def options(self) -> dict[str, Any]:
+        return pickle.loads(self.pickled_options)
 
     @property
     def problem(self) -> str:
