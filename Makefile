@@ -28,7 +28,7 @@ lint: .venv/.development
 	touch $@
 
 .venv/.development: .venv/.installed
-	$(BIN)/pip install --quiet --editable '.[dev,dask]'
+	$(BIN)/pip install --quiet --editable '.[dev,dask,scip]'
 	touch $@
 
 # numba's cache misses a change in a kernel that is called from another file.
