@@ -9,6 +9,7 @@ import numpy as np
 
 from rflcs.arrays import Positions
 from rflcs.budget import Budget, OnSolution, Progress
+from rflcs.certificate.writer import Destination, certifying
 from rflcs.encoding import Pair, encode
 from rflcs.errors import InputError, TooLargeError, UnavailableError
 from rflcs.generate import uniform
@@ -36,6 +37,7 @@ def solve(
     seed: int = 0,
     progress: Progress | None = None,
     on_solution: OnSolution | None = None,
+    certificate: Destination | None = None,
     **options: Any,
 ) -> Result:
     """Find a longest repetition-free common subsequence, or a plain one with an LCS solver.
@@ -46,6 +48,7 @@ def solve(
     `progress(length, upper_bound)` is called, from another thread, by the solvers that improve
     their bounds as they go. `on_solution(matches)` gets each longer solution, verified; the last
     is as long as the result. Ctrl-C raises `Interrupted`, which holds the best result so far.
+    `certificate` is a path or a binary file for a proof of the result, which `check` reads.
 
     >>> result = solve("zxxxxxxabcdef", "abcdefz")
     >>> result.subsequence, result.status
@@ -73,10 +76,14 @@ def solve(
         on_solution=None if on_solution is None else pass_on,
     )
     pair = encode(x, y)
-    outcome, seconds = budget.supervise(lambda: function(pair, budget, **options))
-    check(outcome.matches)
-    matches = np.asarray(outcome.matches, np.int64).reshape(-1, 2)
-    upper_bound = _upper_bound(entry, pair, outcome)
+    with certifying(certificate, entry.name, pair) as writer:
+        budget.write_steps = writer.write if writer else None
+        outcome, seconds = budget.supervise(lambda: function(pair, budget, **options))
+        check(outcome.matches)
+        matches = np.asarray(outcome.matches, np.int64).reshape(-1, 2)
+        upper_bound = _upper_bound(entry, pair, outcome)
+        if writer:
+            writer.finish(matches, upper_bound)
     status: Status = "feasible" if outcome.finished else "time_limit"
     result = Result(
         subsequence=subsequence_at(x, matches),

@@ -1,5 +1,6 @@
 """`auto`: cheap proofs first, then the best exact method that fits."""
 
+import copy
 from contextlib import suppress
 
 from rflcs.budget import Budget
@@ -9,27 +10,29 @@ from rflcs.errors import TooLargeError
 from rflcs.heuristics.greedy import greedy
 from rflcs.heuristics.selection import without_repeats
 from rflcs.lagrangian import branch_and_bound
-from rflcs.lagrangian.root import BYTES_PER_MATCH, original_positions
+from rflcs.lagrangian.core import Core
+from rflcs.lagrangian.root import BYTES_PER_MATCH
 from rflcs.lagrangian.standing import Standing
+from rflcs.lagrangian.tightening import frequent_symbols
 from rflcs.lcs import best as best_lcs
-from rflcs.outcome import Outcome
-from rflcs.structure.counting import count_matches, shared_symbols
-from rflcs.structure.preprocessing import preprocess
-
-MAX_MATCHES = 25_000_000
+from rflcs.outcome import Outcome, no_matches
+from rflcs.structure.counting import shared_symbols
 
 # The time of `lagrangian` on an easy instance, in cells of the table of `subset-dp`.
 _CELLS_PER_MATCH, _CELLS_TO_START = 50, 100_000
+_MOST_PROMPT_CELLS = 20_000_000
+_MOST_PROMPT_MATCHES = 5_000_000
+_AMPLE_BYTES_PER_MATCH = 8 * BYTES_PER_MATCH
 _MOST_LCS_CELLS = 4 * 10**12
 
 
 def auto(pair: Pair, budget: Budget, *, threads: branch_and_bound.Threads = 1) -> Outcome:
-    """Exact up to 25 million matches after preprocessing, and beyond where a cheap proof exists.
+    """Exact, given time and memory; short of either, the best solution and bound within them.
 
     A greedy pass that uses every shared symbol is optimal. Otherwise `subset-dp` takes small
-    alphabets and `lagrangian` the rest. With too many matches, or too little memory for them, the
-    answer is the better of the greedy pass and an LCS without its repeats, bounded by the LCS.
-    The stat `method` says which it was.
+    alphabets and `lagrangian` the rest. Where that has millions of matches to list, an LCS gives a
+    first answer. If they do not fit, more symbols are set aside until they do. The stat `method`
+    names the last method used.
 
     >>> import rflcs
     >>> rflcs.solve("abc" * 1000, "cab" * 1000).stats
@@ -39,7 +42,13 @@ def auto(pair: Pair, budget: Budget, *, threads: branch_and_bound.Threads = 1) -
     standing.stats["method"] = "greedy"
     standing.offer(greedy(pair, budget).matches)
     if not standing.settled:
-        _prove(pair, budget, standing, threads)
+        core = Core(pair, standing.transcript)
+        table_fits = subset_dp.subset_dp_bytes(core.pair) <= budget.memory_bytes
+        if table_fits and not standing.transcript.wanted:
+            _prove_within_table(core, budget, standing, threads)
+        else:
+            _start_from_lcs(core, budget, standing)
+            _search(core, budget, standing, threads, make_room=True)
     return standing.outcome()
 
 
@@ -51,36 +60,45 @@ def warm_up() -> None:
         method.warm_up()
 
 
-def _prove(pair: Pair, budget: Budget, standing: Standing, threads: int) -> None:
-    reduced = preprocess(pair)
-    count = count_matches(reduced.pair)
-    most = min(MAX_MATCHES, budget.memory_bytes // BYTES_PER_MATCH)
-    cells = min(len(reduced.pair.x), len(reduced.pair.y)) << min(shared_symbols(pair), 64)
-    quick_table = cells <= _CELLS_TO_START + _CELLS_PER_MATCH * count
-    table_fits = subset_dp.subset_dp_bytes(reduced.pair) <= budget.memory_bytes
-    if table_fits and (quick_table or count > most):
+def _prove_within_table(core: Core, budget: Budget, standing: Standing, threads: int) -> None:
+    """The search has a try, with room for as many matches as would cost the table's time."""
+    pair = core.pair
+    cells = min(len(pair.x), len(pair.y)) << shared_symbols(pair)
+    if cells > min(_CELLS_TO_START + _CELLS_PER_MATCH * core.matches.sum(), _MOST_PROMPT_CELLS):
+        trial = copy.copy(budget)
+        trial.memory_bytes = min(budget.memory_bytes, cells // _CELLS_PER_MATCH * BYTES_PER_MATCH)
+        _search(core, trial, standing, threads, make_room=False)
+    if not standing.settled:
         standing.stats["method"] = "subset-dp"
-        outcome = subset_dp.subset_dp(reduced.pair, budget)
-        standing.offer(original_positions(reduced, outcome.matches))
+        standing.offer(core.solution(no_matches()))
+        standing.stats.pop("unproved_because", None)
+        outcome = subset_dp.fill_table(
+            pair, budget, lambda chain, _: standing.offer(core.solution(chain))
+        )
         if outcome.finished:
             standing.rule_out(standing.length + 1)
-    elif count <= most:
+
+
+def _search(
+    core: Core, budget: Budget, standing: Standing, threads: int, *, make_room: bool
+) -> None:
+    if not standing.settled:
         standing.stats["method"] = "lagrangian"
-        branch_and_bound.prove(pair, budget, standing, threads=threads, heuristic=True)
-    else:
-        _bound_by_lcs(pair, budget, standing)
-        if standing.length < standing.upper_bound:
-            standing.stats["unproved_because"] = f"{count:,} matches are over the limit of {most:,}"
+        branch_and_bound.prove(
+            core, budget, standing, threads=threads, heuristic=True, make_room=make_room
+        )
 
 
-def _bound_by_lcs(pair: Pair, budget: Budget, standing: Standing) -> None:
-    if len(pair.x) * len(pair.y) > _MOST_LCS_CELLS:
+def _start_from_lcs(core: Core, budget: Budget, standing: Standing) -> None:
+    """Where the search would be slow to give a first answer, or may not hold all that it needs."""
+    pair, matches = core.pair, core.matches
+    listed = matches[~frequent_symbols(matches, standing.length)].sum()
+    prompt = listed <= min(_MOST_PROMPT_MATCHES, budget.memory_bytes // _AMPLE_BYTES_PER_MATCH)
+    if prompt or len(pair.x) * len(pair.y) > _MOST_LCS_CELLS:
         return
     with suppress(TooLargeError):
         outcome = best_lcs.lcs(pair, budget)
-        solution = without_repeats(pair, outcome.matches)
-        if len(solution) > standing.length:
-            standing.stats["method"] = "lcs-rr"
-        standing.offer(solution)
-        if outcome.finished:
-            standing.rule_out(len(outcome.matches) + 1)
+        standing.stats["method"] = "lcs-rr"
+        standing.offer(core.solution(without_repeats(pair, outcome.matches)))
+        if outcome.finished and not standing.transcript.wanted:
+            standing.rule_out(core.ends + len(outcome.matches) + 1)

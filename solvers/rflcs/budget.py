@@ -41,6 +41,7 @@ class Budget:
         self.memory_bytes = memory_budget(memory_bytes)
         self.stop: StopFlag = np.zeros(1, np.uint8)
         self.interrupted = False
+        self.write_steps: Callable[[bytes], None] | None = None  # into a certificate
         self._progress, self._on_solution = progress, on_solution
         self._longest_announced = 0
         self._started = clock.now()

@@ -13,7 +13,7 @@ from rflcs.lagrangian.graph import Graph, Indices
 
 Steps: TypeAlias = NDArray[np.uint8]
 
-RELAX, SIEVE, LINK, PRICE, PLANT, BRANCH, CONCLUDE, END = range(1, 9)
+REDUCE, RELAX, SIEVE, LINK, PRICE, PLANT, BRANCH, CONCLUDE, END = range(1, 10)
 ROOT, TRUNK = 0, 1  # the labels of the whole graph, and of the first node of a tree
 PRICE_UNIT = 1 << 15
 _HEADER_BYTES = 32
@@ -43,12 +43,15 @@ def note_branch(
         pivot = 0
         while graph.column_ranks[pivot] != point.rank:
             pivot += 1
-        step = blank_step(BRANCH, label, target, 24)
+        step = _blank_step(BRANCH, label, target, 24)
         fields = step[_HEADER_BYTES:].view(np.int64)
         # The source has the match number -1, modulo 2^32.
         fields[0] = np.uint32(graph.match_numbers[point.vertex] + 1)
         fields[1], fields[2] = np.uint32(graph.match_numbers[pivot] + 1), child
         steps.append(step)
+        # Both children first eliminate at their parent's prices.
+        note_prices(steps, pen, child, target, graph)
+        note_prices(steps, pen, child + 1, target, graph)
     return child
 
 
@@ -60,7 +63,7 @@ def note_prices(steps: list[Steps], pen: Pen, label: int, target: int, graph: Gr
         for symbol in range(len(by_symbol)):
             price = min(UNIT, max(0, int(graph.prices[symbol] * UNIT + 0.5)))
             by_symbol[symbol] = price * PRICE_UNIT // UNIT
-        step = blank_step(PRICE, label, target, 2 * pen.width)
+        step = _blank_step(PRICE, label, target, 2 * pen.width)
         prices = step[_HEADER_BYTES:].view(np.uint16)
         for vertex in range(1, len(graph.symbols) - 1):
             prices[pen.slots[graph.match_numbers[vertex]]] = by_symbol[graph.symbols[vertex]]
@@ -68,7 +71,14 @@ def note_prices(steps: list[Steps], pen: Pen, label: int, target: int, graph: Gr
 
 
 @kernel
-def blank_step(kind: int, label: int, target: int, size: int) -> Steps:
+def root_prices(pen: Pen, target: int, graph: Graph) -> Steps:
+    steps = new_steps()
+    note_prices(steps, pen, int(np.int64(ROOT)), target, graph)
+    return steps[-1]
+
+
+@kernel
+def _blank_step(kind: int, label: int, target: int, size: int) -> Steps:
     step = np.zeros(_HEADER_BYTES + size, np.uint8)
     header = step[:_HEADER_BYTES].view(np.int64)
     header[0], header[1], header[2], header[3] = kind, label, target, size

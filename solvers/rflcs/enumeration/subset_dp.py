@@ -1,5 +1,6 @@
 """Dynamic programming over sets of symbols (section 6.3, Algorithm 8)."""
 
+from collections.abc import Callable
 from math import comb
 
 import numpy as np
@@ -27,6 +28,11 @@ def subset_dp(pair: Pair, budget: Budget) -> Outcome:
     >>> rflcs.solve("aaabc", "bcaaa", "subset-dp").subsequence
     'bc'
     """
+    return fill_table(pair, budget, lambda chain, bound: budget.report(len(chain), bound, chain))
+
+
+def fill_table(pair: Pair, budget: Budget, report: Callable[[Positions, int], None]) -> Outcome:
+    """`report` gets a solution of each size, and the number of shared symbols."""
     shared = np.flatnonzero(np.minimum(*symbol_counts(pair)))
     if len(shared) == 0:
         return optimal(no_matches(), memory_kb=0.0, sets=0)
@@ -38,13 +44,12 @@ def subset_dp(pair: Pair, budget: Budget) -> Outcome:
     swapped = len(pair.x) > len(pair.y)
     x, y = (pair.y, pair.x) if swapped else (pair.x, pair.y)
     table = SubsetTable(x, y, _bit_numbers(shared, pair.alphabet), len(shared), budget.stop)
+    chain = no_matches()
     while table.size < len(shared) and table.grow():
-        budget.report(table.size, len(shared))
+        chain = table.witness()[:, ::-1] if swapped else table.witness()
+        report(chain, len(shared))
     conclude = stopped if budget.stop[0] else optimal
-    chain: Positions = table.witness()
-    return conclude(
-        chain[:, ::-1] if swapped else chain, memory_kb=table.peak_bytes / 1000, sets=table.sets
-    )
+    return conclude(chain, memory_kb=table.peak_bytes / 1000, sets=table.sets)
 
 
 def subset_dp_bytes(pair: Pair) -> int:

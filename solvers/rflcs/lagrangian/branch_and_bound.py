@@ -6,8 +6,8 @@ from typing import Annotated, TypeAlias
 
 from rflcs.budget import Budget
 from rflcs.encoding import Pair, encode
-from rflcs.errors import TooLargeError
 from rflcs.generate import uniform
+from rflcs.lagrangian.core import Core
 from rflcs.lagrangian.crew import Crew
 from rflcs.lagrangian.episodes import Episodes
 from rflcs.lagrangian.frame import search
@@ -41,27 +41,39 @@ def lagrangian(
     (3, 'optimal')
     """
     standing = Standing(budget, shared_symbols(pair))
-    prove(pair, budget, standing, threads=threads, heuristic=heuristic)
+    prove(Core(pair, standing.transcript), budget, standing, threads=threads, heuristic=heuristic)
     return standing.outcome()
 
 
-def prove(pair: Pair, budget: Budget, standing: Standing, *, threads: int, heuristic: bool) -> None:
+def prove(
+    core: Core,
+    budget: Budget,
+    standing: Standing,
+    *,
+    threads: int,
+    heuristic: bool,
+    make_room: bool = False,
+) -> None:
     """Close the standing's gap, as far as time and memory allow."""
     standing.stats["nodes"] = 0
     strategy = partial(_alternate, heuristic=heuristic)
-    try:
-        search(pair, budget, standing, strategy, threads=threads, heuristic=heuristic)
-    except TooLargeError as error:
-        if standing.length == 0:
-            raise
-        standing.stats["unproved_because"] = str(error)
+    search(
+        core,
+        budget,
+        standing,
+        strategy,
+        threads=threads,
+        heuristic=heuristic,
+        make_room=make_room,
+    )
 
 
 def warm_up() -> None:
-    """Compile the tree and the episodes, which easy instances never reach."""
+    """Compile the tree, the episodes and the fitting, which easy instances never reach."""
     instance = uniform(192, 32)
     for heuristic in (False, True):
         lagrangian(encode(instance.x, instance.y), Budget(), heuristic=heuristic)
+    lagrangian(encode("abcd" * 40, "cdba" * 40), Budget())
 
 
 def _alternate(root: Root, crew: Crew, episodes: Episodes, *, heuristic: bool) -> None:

@@ -4,9 +4,7 @@ import math
 
 import numpy as np
 
-from rflcs.arrays import Positions
 from rflcs.budget import Budget
-from rflcs.certificate.transcript import Transcript
 from rflcs.encoding import Pair
 from rflcs.errors import TooLargeError
 from rflcs.heuristics.selection import without_repeats
@@ -18,7 +16,6 @@ from rflcs.lagrangian.successors import successor_graph
 from rflcs.memory import describe_bytes
 from rflcs.structure.chains import chain_through, heaviest_chain
 from rflcs.structure.matches import list_matches, positions, select
-from rflcs.structure.preprocessing import Reduced, preprocess
 
 BYTES_PER_MATCH = 128
 _BYTES_PER_EDGE = 96
@@ -32,10 +29,9 @@ class Root:
     graph: Graph
 
     def __init__(self, pair: Pair, budget: Budget, standing: Standing) -> None:
-        self.budget, self.standing = budget, standing
-        self.transcript = Transcript()
-        self._reduced = preprocess(pair)
-        self._matches = list_matches(self._reduced.pair, budget, bytes_per_match=BYTES_PER_MATCH)
+        self.budget, self.standing, self.transcript = budget, standing, standing.transcript
+        self._pair = pair
+        self._matches = list_matches(pair, budget, bytes_per_match=BYTES_PER_MATCH)
 
     def offer(self, match_numbers: Indices) -> None:
         if len(match_numbers) > self.standing.length:
@@ -47,6 +43,7 @@ class Root:
         longest = heaviest_chain(columns, ones)
         if heuristic:
             self._offer_chain(longest)
+        self.transcript.sieve(self.standing.length + 1)
         self.standing.rule_out(len(longest) + 1)
         if self.standing.settled:
             return
@@ -55,6 +52,7 @@ class Root:
         graph = successor_graph(self._matches, edge_limit, self.budget.stop)
         if graph is not None:
             self.graph = graph
+            self.transcript.link(self._pair, self._matches)
             self.trim()
         elif not self.budget.expired():
             raise TooLargeError(
@@ -65,6 +63,7 @@ class Root:
     def trim(self) -> None:
         """Take the bound at the present prices, and eliminate what cannot beat the best."""
         bounds = priced_bounds(self.graph)
+        self.transcript.price_root(self.standing.length + 1, self.graph)
         self.standing.rule_out(bounds.whole // UNIT + 1)
         if not self.standing.settled:
             self.graph = eliminate(self.graph, bounds, (self.standing.length + 1) * UNIT)
@@ -80,9 +79,4 @@ class Root:
                 return
 
     def _offer_chain(self, chain: np.ndarray) -> None:
-        solution = without_repeats(self._reduced.pair, positions(self._matches, chain))
-        self.standing.offer(original_positions(self._reduced, solution))
-
-
-def original_positions(reduced: Reduced, matches: Positions) -> Positions:
-    return np.column_stack((reduced.x_positions[matches[:, 0]], reduced.y_positions[matches[:, 1]]))
+        self.standing.offer(without_repeats(self._pair, positions(self._matches, chain)))

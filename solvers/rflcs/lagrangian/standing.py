@@ -6,6 +6,7 @@ import numpy as np
 
 from rflcs.arrays import Positions
 from rflcs.budget import Budget
+from rflcs.certificate.transcript import Transcript
 from rflcs.outcome import Outcome, feasible, no_matches, stopped
 
 
@@ -16,6 +17,7 @@ class Standing:
         self.best: Positions = no_matches()
         self.upper_bound = upper_bound
         self.stats: dict[str, Any] = {}
+        self.transcript = Transcript(budget.write_steps)
         self._budget = budget
 
     @property
@@ -44,5 +46,4 @@ class Standing:
         return conclude(self.best, self.upper_bound, **self.stats)
 
     def _report(self) -> None:
-        if not self._budget.stop[0]:
-            self._budget.report(self.length, self.upper_bound)
+        self._budget.report(self.length, self.upper_bound, self.best)

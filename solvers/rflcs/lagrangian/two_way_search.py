@@ -7,6 +7,7 @@ from typing import Annotated
 from rflcs.budget import Budget
 from rflcs.encoding import Pair
 from rflcs.lagrangian.branch_and_bound import Threads
+from rflcs.lagrangian.core import Core
 from rflcs.lagrangian.crew import Crew
 from rflcs.lagrangian.episodes import Episodes
 from rflcs.lagrangian.frame import search
@@ -41,13 +42,17 @@ def two_way_search(
     unlimited = math.inf if budget.time_limit < math.inf else _RESTARTS_WITHOUT_TIME_LIMIT
     strategy = partial(_restart, most=unlimited if restarts is None else restarts)
     standing = Standing(budget, shared_symbols(pair))
-    search(pair, budget, standing, strategy, threads=threads, heuristic=True)
+    search(
+        Core(pair, standing.transcript), budget, standing, strategy, threads=threads, heuristic=True
+    )
     return standing.outcome()
 
 
 def _restart(root: Root, crew: Crew, episodes: Episodes, *, most: float) -> None:
-    while episodes.count < most and not root.standing.settled:
-        episodes.start(int(min(crew.size, most - episodes.count)))
+    stats = root.standing.stats
+    while (done := stats.get("restarts", 0)) < most and not root.standing.settled:
+        count = int(min(crew.size, most - done))
+        episodes.start(count)
         episodes.collect()
-        root.standing.stats["restarts"] = episodes.count
+        stats["restarts"] = done + count
         root.reprice(_FINAL_TEMPERATURE)

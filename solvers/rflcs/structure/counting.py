@@ -14,10 +14,14 @@ def symbol_counts(pair: Pair) -> tuple[Longs, Longs]:
     )
 
 
+def matches_by_symbol(pair: Pair) -> Longs:
+    in_x, in_y = symbol_counts(pair)
+    return in_x * in_y
+
+
 def count_matches(pair: Pair) -> int:
     """The number of pairs (i, j) with x[i] == y[j], without listing them."""
-    in_x, in_y = symbol_counts(pair)
-    return int(in_x @ in_y)
+    return int(matches_by_symbol(pair).sum())
 
 
 def shared_symbols(pair: Pair) -> int:

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rflcs.arrays import Ints, Mask
+from rflcs.arrays import Ints, Mask, Positions
 from rflcs.encoding import Pair
 from rflcs.kernels import inline, kernel
 from rflcs.structure.counting import symbol_counts
@@ -39,6 +39,11 @@ def preprocess(pair: Pair) -> Reduced:
     return Reduced(
         Pair(pair.x[x_positions], pair.y[y_positions], pair.alphabet), x_positions, y_positions
     )
+
+
+def original_positions(reduced: Reduced, matches: Positions) -> Positions:
+    """Matches of the reduced pair, as positions in the pair that it was made from."""
+    return np.column_stack((reduced.x_positions[matches[:, 0]], reduced.y_positions[matches[:, 1]]))
 
 
 @kernel
