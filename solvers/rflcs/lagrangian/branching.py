@@ -1,93 +1,118 @@
 """Branching on a point: each path passes it on one side or on the other."""
 
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from rflcs.arrays import Floats
+from rflcs.arrays import Floats, Longs
 from rflcs.kernels import inline, kernel
-from rflcs.lagrangian.graph import Graph
+from rflcs.lagrangian.graph import Graph, Indices
 
-_LEAST_SCORE = 1e-6
+_LEAST_MASS, _LEAST_STAKE, _STAKE_UNIT = 0.02, 0.01, 1 << 14
+_SEPARATION = 0.04  # of the points, as a share of all the stakes
 
 
 class Point(NamedTuple):
-    """Lies just after a vertex number and just before a column rank. Negative if there is none."""
+    """Lies just after a vertex number and just before a column rank."""
 
     vertex: int
     rank: int
 
 
-@kernel
-def choose_point(graph: Graph, mass: Floats) -> Point:
-    """The point with the largest product of the masses in its two corners that no path joins.
+Points: TypeAlias = Longs  # a row for each `Point`
 
-    The corner above holds earlier vertices of later ranks, the corner below the opposite. One
-    sweep follows the points at which the two weigh the same. There is no point only if the graph
-    is a single path.
+
+@kernel
+def choose_points(graph: Graph, mass: Floats, most: int) -> Points:
+    """Points that lie apart, with the largest products of the stakes in their two corners.
+
+    The corner above holds earlier vertices of later ranks, the corner below the opposite, and no
+    path joins them. Both sides of each point hold a path, so the search ends whatever the masses
+    were. There is no point only if the graph is a single path.
     """
-    size, ranks = len(mass), graph.column_ranks
-    by_rank = np.empty(size, np.uint32)
-    for vertex in range(size):
-        by_rank[ranks[vertex]] = vertex
-    above = below = 0.0
-    best, best_score, rank = Point(-1, -1), _LEAST_SCORE, 0
-    for vertex in range(size - 1):
-        if ranks[vertex] >= rank:
-            above += mass[vertex]
-        else:
-            below -= mass[vertex]
-        while True:
-            if above * below > best_score:
-                best, best_score = Point(vertex, rank), above * below
-            if not below < above or rank == size - 1:
-                break
-            passed = by_rank[rank]
-            if passed <= vertex:
-                above -= mass[passed]
-            else:
-                below += mass[passed]
-            rank += 1
-    return best if _parts_paths(graph, best) else _first_fork(graph)
+    vertices, stakes = _stakes(graph, mass)
+    scores, ranks = _balance(graph, vertices, stakes)
+    along, points, count = np.cumsum(stakes), np.empty((most, 2), np.int64), 0
+    while count < most and len(scores) > 0:
+        best = np.argmax(scores)
+        if scores[best] == 0:
+            break
+        points[count, 0], points[count, 1], count = vertices[best], ranks[best], count + 1
+        middle, reach = along[best], int(_SEPARATION * along[-1])
+        for place in range(len(scores)):
+            scores[place] *= abs(along[place] - middle) > reach
+    return points[:count] if count > 0 else _first_fork(graph)
 
 
 @kernel
-def one_side(graph: Graph, point: Point, above: bool) -> Graph:
+def one_side(graph: Graph, point: Point, above: bool, prices: Floats) -> Graph:
     """The paths that visit the corner above the point, or all the others. It has dead ends."""
-    tails, heads = np.empty(len(graph.tails), np.uint32), np.empty(len(graph.tails), np.uint32)
-    count = 0
-    for edge in range(len(tails)):
-        tail, head = tails[count], heads[count] = graph.tails[edge], graph.heads[edge]
-        crosses = (tail <= point.vertex) & (head > point.vertex)
-        count += (not crosses) | ((graph.column_ranks[tail] >= point.rank) == above)
-    return Graph(
-        tails[:count],
-        heads[:count],
-        graph.symbols,
-        graph.column_ranks,
-        graph.match_numbers,
-        graph.prices,
-    )
+    tails, heads, ranks = graph.tails.copy(), graph.heads.copy(), graph.column_ranks
+    # The edges before the point close up towards the later ones, which stay where they are.
+    first = end = np.searchsorted(tails, point.vertex + 1)
+    for step in range(end):
+        edge = np.uint64(end - 1 - step)
+        if heads[edge] <= point.vertex or (ranks[tails[edge]] >= point.rank) == above:
+            first -= 1
+            tails[np.uint64(first)], heads[np.uint64(first)] = tails[edge], heads[edge]
+    return Graph(tails[first:], heads[first:], graph.symbols, ranks, graph.match_numbers, prices)
 
 
 @inline
-def _parts_paths(graph: Graph, point: Point) -> bool:
-    """Whether both sides hold a path, so that the search ends whatever the masses were."""
-    above = below = False
-    for edge in range(len(graph.tails)):
-        tail = graph.tails[edge]
-        if tail > point.vertex:
-            break
-        if graph.heads[edge] > point.vertex:
-            above |= graph.column_ranks[tail] >= point.rank
-            below |= graph.column_ranks[tail] < point.rank
-    return above and below
+def _stakes(graph: Graph, mass: Floats) -> tuple[Indices, Longs]:
+    """The vertices that matter, and how much. One of price 1 hardly affects the bound."""
+    vertices, count = np.empty(len(mass), np.uint32), np.uint64(0)
+    for vertex in range(1, len(mass) - 1):
+        vertices[count] = vertex
+        count += np.uint64(mass[vertex] > _LEAST_MASS)
+    stakes = np.empty(count, np.int64)
+    for place in range(len(stakes)):
+        price = graph.prices[graph.symbols[vertices[place]]]
+        stake = mass[vertices[place]] * (_LEAST_STAKE + (1 - price) * (1 + 4 * price))
+        stakes[place] = int(stake * _STAKE_UNIT)
+    return vertices[:count], stakes
 
 
 @inline
-def _first_fork(graph: Graph) -> Point:
+def _balance(graph: Graph, vertices: Indices, stakes: Longs) -> tuple[Floats, Indices]:
+    """Follow the points where the corners weigh the same: the best score and rank by vertex.
+
+    The sums are in integers, so a corner weighs nothing if it is empty.
+    """
+    size, ranks = len(vertices), graph.column_ranks
+    by_rank, count = np.full(len(ranks), size, np.uint32), np.uint64(0)
+    for place in range(size):
+        by_rank[ranks[vertices[place]]] = place
+    for rank in range(len(ranks)):
+        place = by_rank[count] = by_rank[rank]
+        count += np.uint64(place < size)
+    scores, best_ranks = np.zeros(size), np.empty(size, np.uint32)
+    above = below = passed = 0
+    for place in range(size):
+        rank = ranks[vertices[by_rank[np.uint64(passed)]]]
+        if ranks[vertices[place]] >= rank:
+            above += stakes[place]
+        else:
+            below -= stakes[place]
+        while True:
+            if float(above) * below > scores[place]:
+                scores[place], best_ranks[place] = float(above) * below, rank
+            if below >= above or passed == size - 1:
+                break
+            other = by_rank[np.uint64(passed)]
+            if other <= place:
+                above -= stakes[other]
+            else:
+                below += stakes[other]
+            passed += 1
+            rank = ranks[vertices[by_rank[np.uint64(passed)]]]
+    return scores, best_ranks
+
+
+@inline
+def _first_fork(graph: Graph) -> Points:
     for edge in range(1, len(graph.tails)):
         if graph.tails[edge] == graph.tails[edge - 1]:
             vertex = min(graph.heads[edge], graph.heads[edge - 1])
-            return Point(int(np.int64(vertex)), int(np.int64(graph.column_ranks[vertex])))
-    return Point(-1, -1)
+            return np.array([[vertex, graph.column_ranks[vertex]]], np.int64)
+    return np.empty((0, 2), np.int64)

@@ -1,6 +1,6 @@
 """The graph that the search works on. Each path stands for the distinct symbols along it."""
 
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple, TypeAlias, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,6 +10,7 @@ from rflcs.kernels import kernel
 
 # Unsigned, so that numba does not test each index for wrapping round.
 Indices: TypeAlias = NDArray[np.uint32]
+Entry = TypeVar("Entry", bound=np.generic)
 
 
 class Graph(NamedTuple):
@@ -31,6 +32,12 @@ class Graph(NamedTuple):
 @kernel
 def restrict(graph: Graph, kept: Mask) -> Graph:
     """The subgraph of the kept edges, with its vertices, ranks and symbols numbered afresh."""
+    return subgraph(graph, kept)[0]
+
+
+@kernel
+def subgraph(graph: Graph, kept: Mask) -> tuple[Graph, Indices]:
+    """What `restrict` gives, and the old number of each vertex."""
     size = len(graph.symbols)
     tails, heads = np.empty(len(kept) + 1, np.uint32), np.empty(len(kept) + 1, np.uint32)
     edges = 0
@@ -47,17 +54,15 @@ def restrict(graph: Graph, kept: Mask) -> Graph:
         new_symbol[graph.symbols[vertex]] = new_rank[graph.column_ranks[vertex]] = 1
     old_symbols = _renumber(new_symbol)
     _renumber(new_rank)
-    prices = np.empty(len(old_symbols))
-    for symbol in range(len(prices)):
-        prices[symbol] = graph.prices[old_symbols[symbol]]
-    return Graph(
-        _look_up(new_vertex, tails[:edges]),
-        _look_up(new_vertex, heads[:edges]),
-        _look_up(new_symbol, _look_up(graph.symbols, vertices)),
-        _look_up(new_rank, _look_up(graph.column_ranks, vertices)),
-        _look_up(graph.match_numbers, vertices),
-        prices,
+    rest = Graph(
+        look_up(new_vertex, tails[:edges]),
+        look_up(new_vertex, heads[:edges]),
+        look_up(new_symbol, look_up(graph.symbols, vertices)),
+        look_up(new_rank, look_up(graph.column_ranks, vertices)),
+        look_up(graph.match_numbers, vertices),
+        look_up(graph.prices, old_symbols),
     )
+    return rest, vertices
 
 
 @kernel
@@ -73,8 +78,8 @@ def _renumber(marks: Indices) -> Indices:
 
 
 @kernel
-def _look_up(table: Indices, places: Indices) -> Indices:
-    found = np.empty(len(places), np.uint32)
+def look_up(table: NDArray[Entry], places: Indices) -> NDArray[Entry]:
+    found = np.empty(len(places), table.dtype)
     for slot in range(len(places)):
         found[slot] = table[places[slot]]
     return found

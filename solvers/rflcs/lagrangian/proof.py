@@ -1,5 +1,6 @@
 """The proof that lowers the bound: one tree for each target, searched in turns by the crew."""
 
+import math
 from collections import deque
 from concurrent.futures import Future
 from functools import partial
@@ -11,33 +12,35 @@ from rflcs.certificate.steps import Pen
 from rflcs.lagrangian.crew import Crew
 from rflcs.lagrangian.root import Root
 from rflcs.lagrangian.tree import Explored, Node, explore, root_node
+from rflcs.lagrangian.trials import trial_bytes
 
-# A tree is two to three times the size of that for the next target up. Leaving out two targets
-# in three, the trees that only lower the bound add about a tenth to the last one.
-_TARGET_STRIDE = 3
-_LONG_TURN, _SHORT_TURN = 1_000_000, 100_000  # work; the long one takes a few milliseconds
+# A tree is two to three times the size of that for the next target up, so at a stride of 4 those
+# that only lower the bound add a twentieth. Without a time limit they only show progress.
+_STRIDE, _STRIDE_WITHOUT_LIMIT = 4, 8
+_LONG_TURN, _SHORT_TURN = 2_000_000, 100_000  # work; the long one takes about 10 ms
+_TURNS_TO_DOUBLE = 16
 _MEMORY_SHARE = 0.4
 
 
 class Proof:
-    """The open nodes lie in one pile for each thread, and the piles' turns end in a fixed order.
+    """The open nodes lie in piles, whose turns end in a fixed order.
 
-    More piles would keep the threads busier, but stray further from the best child first.
+    Several threads get more piles than their number, so that none waits for another's turn to end.
     """
 
     def __init__(self, root: Root, crew: Crew, *, rounding: bool) -> None:
         self._root, self._crew, self._rounding = root, crew, rounding
         self._turns: deque[Future[Explored]] = deque()
-        self._target = 0
+        self._piles, self._target, self._work = 2 * crew.size - 1, 0, 0
 
     def advance(self, allowance: float) -> float:
         """Search until about this much work is done, or the standing is settled. Returns it."""
-        standing, work = self._root.standing, 0
-        while work < allowance and not standing.settled:
+        standing, before = self._root.standing, self._work
+        while self._work - before < allowance and not standing.settled:
             if not self._turns:
                 self._plant()
             explored = self._turns.popleft().result()
-            work += explored.work
+            self._work += explored.work
             standing.stats["nodes"] += explored.nodes
             self._root.transcript.extend(explored.steps)
             self._root.offer(explored.best)
@@ -46,23 +49,29 @@ class Proof:
             elif not self._turns:
                 self._root.transcript.conclude(max(self._target, standing.length + 1))
                 standing.rule_out(self._target)
-        return work
+        return self._work - before
 
     def _plant(self) -> None:
         standing = self._root.standing
         spare = standing.upper_bound - standing.length - 1
-        self._target = standing.upper_bound - spare % _TARGET_STRIDE
+        stride = _STRIDE if self._root.budget.time_limit < math.inf else _STRIDE_WITHOUT_LIMIT
+        self._target = standing.upper_bound - spare % stride
         self._root.transcript.plant(self._target)
         self._deal([root_node(self._root.graph, standing.upper_bound)])
 
     def _deal(self, pile: list[Node]) -> None:
         """Start the pile's next turn. Its nodes nearest the root fill any vacant places."""
-        held = self._crew.size * sum(array.nbytes for node in pile for array in node.graph)
-        self._root.budget.require_memory(int(held / _MEMORY_SHARE), "the search", "two-way-search")
+        held = self._piles * sum(
+            array.nbytes for node in pile for array in (*node.graph, node.mass)
+        )
+        needed = int(held / _MEMORY_SHARE) + self._crew.size * trial_bytes(pile[-1].graph)
+        self._root.budget.require_memory(needed, "the search", "two-way-search")
         self._target = max(self._target, self._root.standing.length + 1)
-        vacant = self._crew.size - len(self._turns) - 1
+        vacant = self._piles - len(self._turns) - 1
         given = min(vacant, len(pile) - 1)
-        allowance = _LONG_TURN if given == vacant else _SHORT_TURN
+        allowance = _SHORT_TURN
+        if given == vacant:
+            allowance = min(_LONG_TURN, allowance + self._work // _TURNS_TO_DOUBLE)
         terms = (self._target, allowance, self._rounding, self._root.budget.stop)
         for part in (pile[given:], *([node] for node in pile[:given])):
             pen = self._root.transcript.pen()

@@ -1,15 +1,19 @@
 """Each step of the proof, against a listing of all the paths of small graphs."""
 
 import math
+from itertools import product, starmap
 
 import numpy as np
 import pytest
+from numba import njit
 
 from oracles import random_pairs, rflcs_length
 from rflcs.budget import Budget
 from rflcs.encoding import encode
 from rflcs.lagrangian.bound import UNIT, eliminate, priced_bounds
-from rflcs.lagrangian.branching import choose_point, one_side
+from rflcs.lagrangian.branching import Point, choose_points, one_side
+from rflcs.lagrangian.circuit import CORNER, NO_PATH, flow, heaviest, soften, wire
+from rflcs.lagrangian.lanes import WIDTH, empty_lanes, full_lanes, lane, with_lane
 from rflcs.lagrangian.pricing import improve_prices
 from rflcs.lagrangian.smoothing import evaluate, smooth
 from rflcs.lagrangian.successors import successor_graph
@@ -74,13 +78,63 @@ def test_branching_parts_the_paths_whatever_the_masses(masses):
     rng = np.random.default_rng(1)
     for graph in priced_graphs(150):
         factor = {"random": 1, "zero": 0, "nan": math.nan}[masses]
-        point = choose_point(graph, factor * rng.random(len(graph.symbols)))
-        assert (point.vertex < 0) == (len(paths(graph)) == 1)
-        if point.vertex >= 0:
-            above, below = (paths(one_side(graph, point, side)) for side in (True, False))
+        points = choose_points(graph, factor * rng.random(len(graph.symbols)), 4)
+        assert (len(points) == 0) == (len(paths(graph)) == 1)
+        for point in starmap(Point, points):
+            above, below = (paths(one_side(graph, point, s, graph.prices)) for s in (True, False))
             assert above
             assert below
             assert sorted(above + below) == sorted(paths(graph))
+
+
+@njit
+def lanes_of_circuit(graph, points, scale):
+    """By lane: the heaviest path, its softened weight, and each symbol's usage."""
+    circuit, count = wire(graph, points), len(graph.prices)
+    weights, usage = full_lanes(count + WIDTH, 0), empty_lanes(count + WIDTH)
+    for symbol in range(count):
+        weights[symbol] += scale * (1 - graph.prices[symbol])
+    for side in range(WIDTH):
+        weights[count + side] = with_lane(weights[count + side], side, NO_PATH)
+    outputs, shares = empty_lanes(len(circuit.rows)), empty_lanes(len(circuit.rows))
+    sharp, soft = heaviest(circuit, weights, outputs), soften(circuit, weights, outputs, shares)
+    flow(circuit, shares, outputs, usage)
+    return [
+        (lane(sharp, side), lane(soft, side), [lane(usage[s], side) for s in range(count)])
+        for side in range(WIDTH)
+    ]
+
+
+def test_each_lane_holds_one_side_of_a_point():
+    rng, sides = np.random.default_rng(3), 0
+    for graph in priced_graphs(60):
+        points = choose_points(graph, rng.random(len(graph.symbols)), 4)
+        if len(points) > 0:
+            lanes = lanes_of_circuit(graph, points, 2.0)
+            for (point, above), (sharp, soft, _) in zip(
+                product(starmap(Point, points), (True, False)), lanes, strict=False
+            ):
+                every = paths(one_side(graph, point, above, graph.prices))
+                weight = max(2 * (1 - graph.prices[graph.symbols[path]]).sum() for path in every)
+                assert sharp == pytest.approx(weight, abs=1e-4)
+                assert sharp - 1e-4 <= soft <= sharp + (len(every) - 1) * CORNER / 4 + 1e-4
+                sides += 1
+    assert sides > 100
+
+
+def test_usage_is_the_slope_of_the_softened_weight():
+    graph = graph_of(*np.random.default_rng(2).integers(0, 12, (2, 40)))
+    graph = eliminate(graph, priced_bounds(graph), 0)
+    graph.prices[1:] = np.linspace(0.2, 0.8, 11)
+    points = choose_points(graph, np.ones(len(graph.symbols)), 4)
+    usage = np.array([usage for _, _, usage in lanes_of_circuit(graph, points, 1.0)])
+    for symbol in range(1, 12):
+        nudge = 0.01 * (np.arange(12) == symbol)
+        cheaper, dearer = (
+            np.array([soft for _, soft, _ in lanes_of_circuit(priced, points, 1.0)])
+            for priced in (graph._replace(prices=graph.prices + s * nudge) for s in (-1, 1))
+        )
+        assert usage[:, symbol] == pytest.approx((cheaper - dearer) / 0.02, abs=0.02)
 
 
 def test_masses_are_the_boltzmann_probabilities():
