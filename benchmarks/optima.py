@@ -57,9 +57,8 @@ def main() -> int:
     for file, optimum in optima["optimum"][new & ~optima["checked"]].items():
         optima.loc[str(file), "checked"] = accepted(arguments.instances / str(file), optimum)
         save()
-    print(
-        f"{proved.sum():,} of {len(runs):,} proved; {optima['checked'].sum()} of {new.sum()} new proofs checked"
-    )
+    print(f"{proved.sum():,} of {len(runs):,} proved")
+    print(f"{optima['checked'].sum()} of {new.sum()} new proofs checked")
     return 0 if optima["checked"][new].all() else 1
 
 
