@@ -97,7 +97,7 @@ solvers:
 figures:
   - name: 4.4-length-n1000
     title: Lengths from the heuristics, n = 1000
-    caption: The alphabet caps the length on the left, and the LCS on the right.
+    caption: Lengths are capped by the alphabet while it is small, and then by the LCS.
     featured: true
     section: "4.4"
     published: C.1/n1000
@@ -133,7 +133,7 @@ solvers:
 figures:
   - name: 4.4-length-n10000
     title: Lengths from the heuristics, n = 10000
-    caption: The alphabet caps the length on the left, and the LCS on the right.
+    caption: Lengths are capped by the alphabet while it is small, and then by the LCS.
     section: "4.4"
     published: C.1/n10000
     x: alphabet

@@ -12,6 +12,7 @@ figures:
   - name: 5.4-time
     title: Branch-and-cut with and without elimination, alphabet n/2
     caption: Drawn to show the time that elimination saves.
+    featured: true
     section: "5.4"
     published: C.4/half
     x: n

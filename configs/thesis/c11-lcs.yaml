@@ -39,7 +39,6 @@ figures:
   - name: 7.11-half
     title: LCS algorithms, alphabet n/2
     caption: The ten LCS algorithms, each on the lengths that it can take.
-    featured: true
     section: "7.11"
     published: C.11/half
     x: n

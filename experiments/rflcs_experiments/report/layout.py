@@ -38,11 +38,14 @@ def pages_of(sections: list[Section], assessment: Assessment) -> list[Page]:
     return pages
 
 
-def featured_figures(pages: list[Page]) -> list[tuple[NamedFigure, Page]]:
-    """Those that the configs choose, or else the first figure of the first few pages."""
+def featured_figures(pages: list[Page]) -> list[list[tuple[NamedFigure, Page]]]:
+    """In rows: those that the configs choose, or else the first figure of the first few pages."""
     figures = [[(f, page) for s in page.sections for f in s.figures] for page in pages]
     chosen = [pair for own in figures for pair in own if pair[0].chart.spec.featured]
-    return chosen or [own[0] for own in figures if own][:_FEATURED_BY_DEFAULT]
+    chosen = chosen or [own[0] for own in figures if own][:_FEATURED_BY_DEFAULT]
+    narrow = [pair for pair in chosen if not pair[0].chart.beside]
+    wide = [[pair] for pair in chosen if pair[0].chart.beside]
+    return wide + [narrow[at : at + 2] for at in range(0, len(narrow), 2)]
 
 
 def featured_tables(pages: list[Page]) -> list[NamedTable]:

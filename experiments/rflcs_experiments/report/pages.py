@@ -34,7 +34,7 @@ def render_pages(
         "overview": overview,
         "data": data,
         "others": others,
-        "figures": featured_figures(others),
+        "figure_rows": featured_figures(others),
         "tables": featured_tables(others),
     }
     files = {}
