@@ -13,7 +13,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
-from scipy.stats import binom
+from scipy.special import bdtr  # scipy.stats takes a second to import
 
 from rflcs_experiments.thesis.matching import INSTANCE, ended_in_time
 from rflcs_plots.metrics import count_of
@@ -52,7 +52,7 @@ def median_estimate(low: pd.Series, high: pd.Series) -> Estimate:
     Estimate(low=1.0, high=6.0, observations=6)
     """
     count = len(low)
-    rank = int(binom.ppf((1 - CONFIDENCE) / 2, count, 0.5)) if count else 0
+    rank = int((bdtr(np.arange(count), count, 0.5) < (1 - CONFIDENCE) / 2).sum())
     if rank == 0:
         return Estimate(-inf, inf, count)
     return Estimate(float(sorted(low)[rank - 1]), float(sorted(high)[-rank]), count)

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
-from scipy.stats import t as student
+from scipy.special import stdtrit
 
 from rflcs_experiments.thesis.matching import INSTANCE, NOTHING
 from rflcs_experiments.thesis.published import PUBLISHED_RUNS, published_values
@@ -131,7 +131,7 @@ def _curves(cells: pd.DataFrame) -> pd.DataFrame:
 
 def _judged(rows: pd.DataFrame, tests: int) -> pd.DataFrame:
     tested = rows.obstacle == ""
-    quantile = student.isf(LEVEL / 2 / max(tests, 1), rows.freedom.where(tested).astype(float))
+    quantile = -stdtrit(rows.freedom.where(tested).astype(float), LEVEL / 2 / max(tests, 1))
     margin = quantile * np.sqrt(rows.variance.astype(float))
     gap, ranged = rows.difference.astype(float).abs(), rows.ranged.astype(bool)
     verdict = np.select(
