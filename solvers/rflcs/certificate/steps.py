@@ -49,9 +49,6 @@ def note_branch(
         fields[0] = np.uint32(graph.match_numbers[point.vertex] + 1)
         fields[1], fields[2] = np.uint32(graph.match_numbers[pivot] + 1), child
         steps.append(step)
-        # Both children first eliminate at their parent's prices.
-        note_prices(steps, pen, child, target, graph)
-        note_prices(steps, pen, child + 1, target, graph)
     return child
 
 

@@ -49,15 +49,11 @@ class Transcript:
 
     def price_root(self, target: int, graph: Graph) -> None:
         if self.wanted:
-            self._root_prices = steps.root_prices(self.pen(), target, graph)
-            self.extend(self._root_prices)
+            self.extend(steps.root_prices(self.pen(), target, graph))
 
     def plant(self, target: int) -> None:
-        """A new tree starts from the root's graph and prices."""
+        """A new tree starts from the root's graph."""
         self._add(steps.PLANT, target)
-        if self.wanted:
-            self._root_prices[8] = steps.TRUNK  # the tree first eliminates at these
-            self.extend(self._root_prices)
 
     def pen(self) -> Pen:
         """For one turn of one thread, with labels of its own."""

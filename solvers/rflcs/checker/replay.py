@@ -99,9 +99,11 @@ class Replay:
                 self._add(child + side, _Node(edges, node.vertices, node.bound))
 
     def conclude(self, _label: int, target: int, _body: bytes) -> None:
-        for label, node in self._tree(target).items():
-            raise CertificateError(f"node {label} is open, with the bound {node.bound}")
-        self._proved(self._target - 1)
+        nodes = self._tree(target)
+        if self._granted + self._target <= self.bound:  # else it is known already
+            for label, node in nodes.items():
+                raise CertificateError(f"node {label} is open, with the bound {node.bound}")
+            self._proved(self._target - 1)
 
     def end(self, target: int, body: bytes) -> int:
         """Returns the length of the solution."""

@@ -15,14 +15,16 @@ from rflcs.lagrangian.standing import Standing
 from rflcs.memory import describe_bytes
 
 # A symbol with r matches has about r / L of them in the gaps of a solution of length L.
-_MATCHES_IN_GAPS = 3
-_FEW_MATCHES = 4000
+# Each relaxation asks for more of them than the last, so that there are few.
+_MATCHES_IN_GAPS, _GROWTH = 0.7, 1.4
+_SKEWED_MATCHES_IN_GAPS, _FEW_MATCHES = 3, 4000
 
 
-def frequent_symbols(matches: Longs, length: int) -> Mask:
-    """Those likely to fit into a solution of this length, if they make most of many matches."""
-    frequent = matches >= _MATCHES_IN_GAPS * max(length, 1)
-    return frequent & (2 * matches[frequent].sum() > matches.sum() > _FEW_MATCHES)
+def frequent_symbols(matches: Longs, length: int, failures: int = 0) -> Mask:
+    """Those likely to fit into a solution of this length, if the input is skewed at all."""
+    swamping = matches[matches >= _SKEWED_MATCHES_IN_GAPS * length].sum()
+    skewed = 2 * swamping > matches.sum() > _FEW_MATCHES
+    return skewed & (matches > _MATCHES_IN_GAPS * _GROWTH**failures * length)
 
 
 def tighten(
@@ -41,7 +43,7 @@ def tighten(
     matches, most = core.matches, budget.memory_bytes // BYTES_PER_MATCH
     length = standing.length or len(greedy(core.pair, budget).matches)
     relaxation = Relaxation(core, frequent_symbols(matches, length), budget, standing)
-    to_the_end = False
+    to_the_end, failures = False, 0
     while not standing.settled:
         try:
             solve(relaxation, to_the_end=to_the_end)
@@ -59,7 +61,8 @@ def tighten(
                 f"the {matches[relaxation.aside].sum():,} matches that were set aside would need "
                 f"more than the limit of {describe_bytes(budget.memory_bytes)}"
             )
-        aside = relaxation.aside & frequent_symbols(matches, standing.length) & ~relaxation.misfits
+        aside = relaxation.aside & frequent_symbols(matches, standing.length, failures)
+        aside, failures = aside & ~relaxation.misfits, failures + 1
         tighter = Relaxation(core, aside, budget, standing)
         if tighter.matches > most:
             returned = _rarest(matches, relaxation.misfits, most - relaxation.matches)

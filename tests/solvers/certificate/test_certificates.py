@@ -40,6 +40,12 @@ def test_trees_are_certified_and_searched_as_without_a_certificate(options):
         assert result.stats == rflcs.solve(instance.x, instance.y, "lagrangian", **options).stats
 
 
+def test_trees_that_a_solution_or_a_misfit_cuts_short_are_certified():
+    for run in range(25):
+        instance = zipf(1200, 300, run=run)
+        assert certified(instance.x, instance.y, "lagrangian", heuristic=False).status == "optimal"
+
+
 def test_what_the_subset_table_would_prove_is_certified():
     x, y = np.random.default_rng(0).integers(0, 6, (2, 50_000))
     result = certified(np.r_[6, x, 7], np.r_[7, y, 6])

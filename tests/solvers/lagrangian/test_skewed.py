@@ -16,7 +16,7 @@ def relaxations(monkeypatch):
     """Small pairs get symbols set aside as large ones do. Lists the relaxations made."""
     made, original = [], tightening.Relaxation
     monkeypatch.setattr(tightening, "_FEW_MATCHES", 0)
-    monkeypatch.setattr(tightening, "_MATCHES_IN_GAPS", 1)
+    monkeypatch.setattr(tightening, "_SKEWED_MATCHES_IN_GAPS", 0)
     monkeypatch.setattr(
         tightening, "Relaxation", lambda *terms: made.append(original(*terms)) or made[-1]
     )
