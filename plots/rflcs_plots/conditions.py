@@ -7,6 +7,7 @@ from rflcs_plots.points import SUFFIX
 from rflcs_plots.runs import NOT_RUN, describe
 
 _LIMITS = {"time_limit": ("Time", "s"), "memory_limit": ("Memory", "MB")}
+_MOST_LISTED = 3
 
 
 def conditions_notes(runs: pd.DataFrame) -> list[str]:
@@ -43,8 +44,11 @@ def limit_words(limits: list[float], unit: str = "s") -> str:
     """
     >>> limit_words([2.0, 1800.0, np.inf])
     '2 s or 1800 s or none'
+    >>> limit_words([500.0, 510.0, 520.0, 530.0], "MB")
+    '500 MB to 530 MB'
     """
-    return " or ".join(f"{limit:.10g} {unit}" if np.isfinite(limit) else "none" for limit in limits)
+    words = [f"{limit:.10g} {unit}" if np.isfinite(limit) else "none" for limit in limits]
+    return " or ".join(words) if len(words) <= _MOST_LISTED else f"{words[0]} to {words[-1]}"
 
 
 def _namesakes_note(runs: pd.DataFrame) -> str:

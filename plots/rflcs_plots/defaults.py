@@ -19,13 +19,14 @@ _METRICS = {"length": "length", "seconds": "time"}
 _MOST_SLICES = 3
 _MOST_HEATMAP_ROWS = 24
 _LOG_FROM_RATIO = 30
+_OPTION_LOG_FROM_RATIO = 12  # options are mostly swept by factors
 
 
 def default_figures(runs: pd.DataFrame) -> list[FigureSpec]:
     """Length and time along each axis that varies, and comparisons if there are several solvers."""
     points, solvers = points_of(runs), runs["solver"].nunique()
     metrics = [metric for metric in _METRICS if runs[metric].notna().any()] or ["seconds"]
-    log_time = _spans_decades(summarize(runs, "seconds")["mean"].tolist())
+    log_time = _is_wide(summarize(runs, "seconds")["mean"].tolist())
     views = _parameter_views(points, solvers) + _option_views(runs, points)
     figures: list[Keys] = [
         view
@@ -70,10 +71,13 @@ def _parameter_views(points: list[Point], solvers: int) -> list[Keys]:
             x = "n"
         everything = slices(points, x)
         parts = [part for part in everything if len(part.points) > 1]
-        wide = any(_spans_decades([p.values[x] for p in part.points]) for part in parts)
+        wide = any(_is_wide([p.values[x] for p in part.points]) for part in parts)
         view = {"name": f"by-{x}", "x": x, "log_x": wide}
-        if parts and len(everything) <= (MOST_CURVES if solvers == 1 else 1):
-            views.append(view)
+        # Generators that do not vary x would only add dots and level lines.
+        along = list(dict.fromkeys(p.values["generator"] for part in parts for p in part.points))
+        shown = [part for part in everything if part.points[0].values["generator"] in along]
+        if parts and len(shown) <= (MOST_CURVES if solvers == 1 else 1):
+            views.append(view | {"where": {"generator": along} if shown != everything else {}})
         else:
             views += _a_few(view, parts, everything)
     return list({view["name"]: view for view in views}.values())
@@ -84,7 +88,7 @@ def _option_views(runs: pd.DataFrame, points: list[Point]) -> list[Keys]:
     views: list[Keys] = []
     for x in options_of(runs):
         values = {variant.options[x] for variant in variants if x in variant.options}
-        view = {"name": f"by-{x}", "x": x, "log_x": _spans_decades(list(values))}
+        view = {"name": f"by-{x}", "x": x, "log_x": _is_wide(list(values), _OPTION_LOG_FROM_RATIO)}
         if len(values) > 1:
             views += [view] if len(parts) == 1 else _a_few(view, parts, parts)
     return views
@@ -123,7 +127,7 @@ def _file_name(text: str) -> str:
     return re.sub(r"[^\w.+=]+", "-", text)[:100]
 
 
-def _spans_decades(values: list[Any]) -> bool:
+def _is_wide(values: list[Any], ratio: float = _LOG_FROM_RATIO) -> bool:
     numbers = [value for value in values if is_number(value) and not math.isnan(value)]
     positive = [value for value in numbers if value > 0]
-    return bool(positive) and max(positive) > _LOG_FROM_RATIO * min(positive)
+    return bool(positive) and max(positive) > ratio * min(positive)

@@ -27,7 +27,8 @@ def one_line(text: str) -> str:
 
 def wrapped(text: str, width: int) -> str:
     """For a figure, where an endless label would make an endless image."""
-    return textwrap.fill(one_line(text), width, max_lines=4, placeholder="…")
+    glued = one_line(text).replace(" = ", "\0=\0")
+    return textwrap.fill(glued, width, max_lines=4, placeholder="…").replace("\0", " ")
 
 
 def spreadsheet(text: str) -> str:

@@ -71,6 +71,8 @@ def _moving(family: list[Point], x: str | None, curves: str) -> str | None:
 def _held(parameters: Sequence[str], moving: str | None, curves: str) -> list[str]:
     """n comes last, as the others may be shares of it."""
     names = dict.fromkeys([*parameters, *({parameter(curves)} & {*SIZES})])
+    if moving is None and curves == "fraction":
+        names["n"] = None
     return sorted((name for name in names if name != moving), key=lambda name: name == "n")
 
 
@@ -111,6 +113,8 @@ def _ways_to_hold(points: list[Point], name: str, moving: str | None, curves: st
     pairs: list[Pair] = list(by_pair)
     if name == parameter(curves):
         return [groups(share_rules(pairs))]
+    if any("n" not in point.parameters for point in points):
+        return [by_value]
     return [groups(fewest_rules(pairs))] + ([] if moving == "n" else [by_value])
 
 

@@ -35,8 +35,8 @@ def rows_of(*runs, **keys):
 def test_a_parameter_is_an_axis_and_a_point_without_it_a_level_line():
     figure = chart(*ZIPF, UNIFORM, x="exponent", y="length")
     assert [(curve.label, curve.level) for curve in figure.curves] == [
-        ("generator = zipf", False),
-        ("generator = uniform", True),
+        ("zipf", False),
+        ("uniform", True),
     ]
     assert figure.curves[0].points["y"].tolist() == [5, 10, 20]
     assert figure.title == "a, n = 100, alphabet = 50"
@@ -66,6 +66,8 @@ def test_any_size_can_be_held_at_a_share_of_n():
 def test_the_n_of_repeats_follows_from_its_parameters():
     assert curves(*REPEATS, x="reps", y="length")["alphabet = 8"] == [(3, 3), (7, 7)]
     assert curves(*REPEATS, x="n", curves="reps", y="length")["reps = 7"] == [(16, 7), (32, 7)]
+    for coloured in ("solver", "fraction"):
+        assert len(chart(*REPEATS, kind="anytime", curves=coloured).curves) == 4
     assert [row[:3] for row in rows_of(*REPEATS)][1:3] == [("16", "4", "7"), ("16", "8", "3")]
 
 

@@ -71,7 +71,7 @@ def set_scales(axes: Axes, chart: Chart) -> None:
 
 def _name_categories(axes: Axes, chart: Chart) -> None:
     places = range(0, len(chart.categories), math.ceil(len(chart.categories) / MOST_CATEGORIES))
-    room = _tick_characters(axes) // len(places) - 1
+    room = _tick_characters(axes) / len(places) + 0.5
     names = [x_text(chart, at) for at in places]
     stacked = [name.replace(", ", "\n") for name in names]
     axes.set_xlim(-0.5, len(chart.categories) - 0.5)

@@ -21,7 +21,7 @@ from rflcs_plots.specs import FigureSpec
 from rflcs_plots.summary import solvers_with
 
 _DASHES = 3
-_PLAIN_GENERATORS = ("generator = uniform", "generator = files")
+_PLAIN = ("uniform", "files")  # generators that go without saying
 
 
 class Strand(NamedTuple):
@@ -53,10 +53,14 @@ def strands_of(runs: pd.DataFrame, spec: FigureSpec, x: str | None) -> list[Stra
         for part in parts:
             members = [(v, p) for v in family for p in part.points if (v.label, p.cell) in present]
             held = {spec.curves: option} | part.held
-            facets = {key: f"{key} = {setting_text(v)}" for key, v in held.items() if v is not None}
+            facets = {key: _words(key, value) for key, value in held.items() if value is not None}
             if members:
                 strands.append(Strand({"solver": name} | facets, members, part.joined))
     return strands
+
+
+def _words(name: str, value: Setting) -> str:
+    return str(value) if name == "generator" else f"{name} = {setting_text(value)}"
 
 
 def names_of(strands: Sequence[Strand], curves: str) -> tuple[str, list[Name]]:
@@ -68,7 +72,8 @@ def names_of(strands: Sequence[Strand], curves: str) -> tuple[str, list[Name]]:
     if coloured in keys and (coloured != "solver" or not told):
         told = [key for key in keys if key in (*told, coloured)]
     told = told or ["solver"]
-    shared = [strands[0].facets[key] for key in keys if key not in told]
+    unsaid = ["generator"] if strands and strands[0].facets.get("generator") in _PLAIN else []
+    shared = [strands[0].facets[key] for key in keys if key not in told + unsaid]
 
     def words(strand: Strand, but: str = "") -> str:
         return ", ".join(strand.facets[key] for key in told if key != but and key in strand.facets)
@@ -84,4 +89,4 @@ def names_of(strands: Sequence[Strand], curves: str) -> tuple[str, list[Name]]:
             names.append(Name(label, strand.facets[coloured], rests.index(words(strand, coloured))))
         else:
             names.append(Name(label, label, 0))
-    return ", ".join(text for text in shared if text not in _PLAIN_GENERATORS), names
+    return ", ".join(shared), names
