@@ -8,7 +8,7 @@ from rflcs_plots.runs import CASE, PUBLISHED
 
 BEST_KNOWN_NOTE = (
     "A new record is a file with a solution longer than the published one, and a new proof is a "
-    "file with a proved optimum and no published proof. Published times were measured elsewhere."
+    "file with a proved optimum and no published proof."
 )
 STANDINGS = {  # the header and decimals of each
     "gap_percent": ("Gap (%)", 2),

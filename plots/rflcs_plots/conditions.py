@@ -5,39 +5,45 @@ import pandas as pd
 
 from rflcs_plots.points import SUFFIX
 from rflcs_plots.runs import NOT_RUN, describe
+from rflcs_plots.summary import solved
 
 _LIMITS = {"time_limit": ("Time", "s"), "memory_limit": ("Memory", "MB")}
 _MOST_LISTED = 3
 
 
 def conditions_notes(runs: pd.DataFrame) -> list[str]:
-    return [note for note in (limits_note(runs), _namesakes_note(runs)) if note]
+    finished = "All runs finished." if solved(runs).all() else ""
+    return [note for note in (limits_note(runs), finished, _namesakes_note(runs)) if note]
 
 
 def limits_note(runs: pd.DataFrame) -> str:
-    """The limits, and where they are mixed, which solver had which."""
+    """The limits, and where they are mixed, which solver had which.
+
+    One memory limit that no run hit had no bearing on anything, and is left out.
+    """
     sentences = []
     for column, (noun, unit) in _LIMITS.items():
         solvers: dict[str, list[str]] = {}
-        for solver, limits in limits_by_solver(runs, column).items():
+        own = limits_by_solver(runs, column)
+        for solver, limits in own.items():
             solvers.setdefault(limit_words(limits, unit), []).append(solver)
-        if len(all_limits(runs, column)) > 1:
-            each = "; ".join(f"{words} for {', '.join(own)}" for words, own in solvers.items())
+        if len({limit for limits in own.values() for limit in limits}) > 1:
+            each = "; ".join(f"{words} for {', '.join(who)}" for words, who in solvers.items())
             sentences.append(f"{noun} limits are mixed: {each}.")
-        elif solvers:
+        elif solvers and (column == "time_limit" or (runs["status"] == column).any()):
             sentences.append(f"{noun} limit: {next(iter(solvers))}.")
     return " ".join(sentences)
 
 
 def limits_by_solver(runs: pd.DataFrame, column: str = "time_limit") -> dict[str, list[float]]:
     """A run that never started had no limit, and an unknown limit is left out."""
-    started = runs[~runs["status"].isin(NOT_RUN) & runs[column].notna()]
+    started = runs[["solver", column]][~runs["status"].isin(NOT_RUN)].dropna()
     groups = started.groupby("solver", sort=False)[column]
     return {str(solver): sorted(limits.unique()) for solver, limits in groups}
 
 
-def all_limits(runs: pd.DataFrame, column: str = "time_limit") -> list[float]:
-    return sorted({limit for own in limits_by_solver(runs, column).values() for limit in own})
+def time_limits(runs: pd.DataFrame) -> list[float]:
+    return sorted(runs["time_limit"][~runs["status"].isin(NOT_RUN)].dropna().unique().tolist())
 
 
 def limit_words(limits: list[float], unit: str = "s") -> str:

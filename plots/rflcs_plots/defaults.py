@@ -7,7 +7,8 @@ from typing import Any, TypeAlias
 import pandas as pd
 
 from rflcs_plots.best_known import published_runs
-from rflcs_plots.points import CELL, Point, options_of, points_of, setting_text, variants_of
+from rflcs_plots.points import CELL, Point, options_of, points_of, variants_of
+from rflcs_plots.settings import setting_text
 from rflcs_plots.slices import MOST_CATEGORIES, MOST_CURVES, Slice, slices, varying
 from rflcs_plots.specs import FigureSpec, TableSpec
 from rflcs_plots.summary import summarize

@@ -64,7 +64,7 @@ def digits_for(metric: str, means: pd.Series) -> int:
     return min(_MOST_DIGITS, max(digits, 1 - math.floor(math.log10(sizes.min()))))
 
 
-def number(value: float, digits: int) -> str:
+def number(value: float | None, digits: int) -> str:
     return "" if pd.isna(value) else f"{value:.{digits}f}"
 
 

@@ -1,17 +1,17 @@
 """A point is a generator and its named parameters; a variant is a solver and its varied options."""
 
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any, NamedTuple, TypeAlias
+from pathlib import PurePath
+from typing import Any, NamedTuple
 
-import numpy as np
 import pandas as pd
 
+from rflcs_plots.settings import Setting, in_order, option_setting, setting, setting_text
 from rflcs_plots.shares import fraction_of
 from rflcs_plots.specs import BUILT_IN_AXES
-from rflcs_plots.where import is_number, value_text
-
-Setting: TypeAlias = int | float | str | None
+from rflcs_plots.where import is_number
 
 # Columns of our own, with names that no parameter, option or statistic is likely to have.
 CELL = "#cell"  # numbers the points
@@ -56,29 +56,6 @@ class Variant(NamedTuple):
         return " ".join([self.series, *words]) + self.suffix
 
 
-def setting(value: Any) -> Setting:
-    """A frame's entry in plain Python. True becomes text, or it would equal 1.
-
-    >>> [setting(value) for value in (np.float64(4), np.True_, pd.NA, 0.5, ["a"])]
-    [4, 'true', None, 0.5, "['a']"]
-    """
-    value = value.item() if isinstance(value, np.generic) else value
-    if pd.isna(value) is True:
-        return None
-    if is_number(value):
-        return int(value) if value % 1 == 0 else value
-    return value_text(value)
-
-
-def option_setting(value: Any) -> int | float | str:
-    """For an option that is varied, having no value is one of its values."""
-    return "none" if (plain := setting(value)) is None else plain
-
-
-def setting_text(value: Setting) -> str:
-    return "" if value is None else value_text(value)
-
-
 def number_cells(runs: pd.DataFrame) -> pd.Series:
     cells = pd.Series(0, index=runs.index)
     for (_, names), own in runs.groupby(["generator", "parameters"], sort=False):
@@ -95,7 +72,7 @@ def points_of(runs: pd.DataFrame) -> list[Point]:
     """In the order of their generators, sizes and other parameters."""
     sizes = runs.groupby(CELL)[list(SIZES)]
     means, counts = sizes.mean().to_dict("index"), sizes.nunique().to_dict("index")
-    points = []
+    points, places = [], []
     for row in runs.drop_duplicates(CELL).to_dict("records"):
         cell, parameters = row[CELL], tuple(row["parameters"].split())
         values = {name: setting(row[name]) for name in ("generator", *parameters)}
@@ -104,9 +81,20 @@ def points_of(runs: pd.DataFrame) -> list[Point]:
         uneven = {name for name in SIZES if counts[cell][name] > 1}
         uneven |= {"fraction"} if uneven else set()
         points.append(Point(cell, parameters, values, frozenset(uneven)))
+        places.append(
+            _place_of_group(values.get("group") if row["source"] else None, row["source"])
+        )
     names = ["generator", *SIZES, *parameters_of(points)]
-    order = sort_keys([[point.stated(name) for name in names] for point in points])
-    return [points[at] for at in sorted(range(len(points)), key=order.__getitem__)]
+    keys = [[point.stated(name) for name in names] for point in points]
+    return in_order(points, [[key[0], *p, *key[1:]] for key, p in zip(keys, places, strict=True)])
+
+
+def _place_of_group(group: Setting, source: str) -> list[Setting]:
+    """A folder's groups stay together, in the order of the first number in their names."""
+    start = re.match(r"(\D*)(\d*)", setting_text(group).rpartition("/")[2])
+    if group is None or start is None:
+        return [None] * 3
+    return [str(PurePath(source).parent), start[1], int(start[2] or 0)]
 
 
 def fraction(n: Any, alphabet: Any) -> float | None:
@@ -139,21 +127,3 @@ def axes_of(runs: pd.DataFrame) -> list[str]:
     """The names that `x`, `curves`, `rows` and `where` can use."""
     parameters = " ".join(runs["parameters"].unique()).split()
     return list(dict.fromkeys([*BUILT_IN_AXES, *parameters, *options_of(runs)]))
-
-
-def ordered(values: Iterable[Setting]) -> list[Setting]:
-    """The distinct values: numbers by size, then text in the order of the config, then none.
-
-    >>> ordered(["low", 10, None, "high", 2, "low"])
-    [2, 10, 'low', 'high', None]
-    """
-    distinct = dict.fromkeys(values)
-    numbers = sorted(value for value in distinct if isinstance(value, int | float))
-    texts = [value for value in distinct if isinstance(value, str)]
-    return [*numbers, *texts, *([None] if None in distinct else [])]
-
-
-def sort_keys(rows: list[list[Setting]]) -> list[list[int]]:
-    columns = zip(*rows, strict=True)
-    ranks = [{value: at for at, value in enumerate(ordered(column))} for column in columns]
-    return [[rank[value] for rank, value in zip(ranks, row, strict=True)] for row in rows]

@@ -7,7 +7,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from rflcs_plots.points import CELL, SIZES, SUFFIX, fraction, number_cells, option_setting, setting
+from rflcs_plots.points import CELL, SIZES, SUFFIX, fraction, number_cells
+from rflcs_plots.settings import option_setting, setting
+from rflcs_plots.slices import parameter
 from rflcs_plots.specs import BUILT_IN_AXES, Spec
 from rflcs_plots.where import Condition
 
@@ -49,7 +51,7 @@ def prepare(runs: pd.DataFrame) -> pd.DataFrame:
     runs["instance"] = runs["instance"].fillna(by_place.transform("first"))
     runs["instance"] = runs["instance"].fillna("")
     runs[CASE] = runs.groupby([*place, "instance"], dropna=False).ngroup()
-    runs["length"] = runs["length"].mask(runs["status"].isin([*NOT_RUN, "error"]))
+    runs["length"] = runs["length"].mask(runs["status"].isin(NOT_RUN))
     longest = runs[["length", "published_length"]].max(axis=1)
     runs[BEST] = longest.groupby([runs["instance"], runs["problem"]]).transform("max")
     return runs
@@ -58,9 +60,10 @@ def prepare(runs: pd.DataFrame) -> pd.DataFrame:
 def _fill_in(runs: pd.DataFrame) -> None:
     repeats = runs["reps"].notna() if "reps" in runs else False
     generator = np.where(runs["source"] != "", "files", np.where(repeats, "repeats", "uniform"))
-    usual = {"generator": generator, "parameters": "n alphabet", "series": runs["solver"]}
-    for name, values in usual.items():
-        runs[name] = runs[name].mask(runs[name] == "", values)
+    sized = (runs["parameters"] == "") & runs["n"].notna()
+    runs["parameters"] = runs["parameters"].mask(sized, "n alphabet")
+    runs["generator"] = runs["generator"].mask(runs["generator"] == "", generator)
+    runs["series"] = runs["series"].mask(runs["series"] == "", runs["solver"])
     # Its n is the mean length, which follows from these two.
     runs["parameters"] = runs["parameters"].mask(runs["generator"] == "repeats", "alphabet reps")
 
@@ -102,24 +105,20 @@ def _admitted(runs: pd.DataFrame, name: str, condition: Condition) -> pd.Series:
 
     @lru_cache(maxsize=None, typed=True)
     def admits(value: Any, n: Any) -> bool:
-        n = setting(n)
-        if name == "fraction":
-            value, n = fraction(n, setting(value)), 1
-        return value is not None and condition.admits(option_setting(value), n)
+        if name != "fraction":
+            return condition.admits(option_setting(value), None if pd.isna(n) else int(n))
+        share = fraction(setting(n), setting(value))
+        return share is not None and condition.admits(share, 1)
 
     def lists_it(column: str) -> pd.Series:
         return runs[column].isin([text for text in runs[column].unique() if name in text.split()])
 
-    varies = lists_it("varied")
-    if name in BUILT_IN_AXES:
-        has_it = runs["alphabet" if name == "fraction" else name].notna()
-    else:
-        has_it = lists_it("parameters") | varies
+    varies, column = lists_it("varied"), parameter(name)
+    has_it = runs[column].notna() if name in BUILT_IN_AXES else lists_it("parameters") | varies
     admitted = ~has_it & bool(varies.any())
     if has_it.any():
-        own = runs[has_it]
-        values = own["alphabet" if name == "fraction" else name].astype(object).fillna("none")
-        admitted[has_it] = np.array(list(map(admits, values, own["n"].astype(float))))
+        values, lengths = (runs[key][has_it].tolist() for key in (column, "n"))
+        admitted[has_it] = np.array(list(map(admits, values, lengths)))
     return admitted
 
 

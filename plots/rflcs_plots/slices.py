@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 from typing import Any, NamedTuple, TypeAlias
 
-from rflcs_plots.points import SIZES, Point, Setting, ordered, parameters_of
+from rflcs_plots.points import SIZES, Point, parameters_of
+from rflcs_plots.settings import Setting, ordered
 from rflcs_plots.shares import Pair, Rule, fewest_rules, share_rules
 
 MOST_CURVES = 12

@@ -14,17 +14,17 @@ def test_a_group_is_a_row_with_the_published_values_beside_ours():
     (block,) = table(*FILES).blocks()
     columns = zip(*block.rows, strict=True)
     assert dict(zip(block.headers, columns, strict=True)) == {
-        "group": ("hard", "easy"),
-        "n": ("100", ""),
+        "group": ("easy", "hard"),
+        "n": ("", "100"),
         "alphabet": ("50", "50"),
-        "Length": ("41.0–46.0", "25.0"),
-        "Length, published": ("40.0–48.0", "25.0"),
-        "Time (s)": ("≥ 6.500", "1.500"),
-        "Time (s), published": ("≥ 3600.000", "6.000"),
-        "Gap (%)": ("-2.50", "0.00"),
-        "Proved": ("1", "2"),
-        "New records": ("1", "0"),
-        "New proofs": ("1", "0"),
+        "Length": ("25.0", "41.0–46.0"),
+        "Length, published": ("25.0", "40.0–48.0"),
+        "Time (s)": ("1.500", "≥ 6.500"),
+        "Time (s), published": ("6.000", "≥ 3600.000"),
+        "Gap (%)": ("0.00", "-2.50"),
+        "Proved": ("2", "1"),
+        "New records": ("0", "1"),
+        "New proofs": ("0", "1"),
     }
 
 
@@ -55,7 +55,7 @@ def test_a_cactus_has_the_published_proofs_as_a_curve():
 
 
 def test_figures_of_length_show_the_published_one():
-    assert curves(*FILES, x="group", y="length")["published"] == [(0, 40), (1, 25)]
+    assert curves(*FILES, x="group", y="length")["published"] == [(0, 25), (1, 40)]
     level = chart(*FILES, kind="anytime", where={"group": "hard"}).curves[1]
     assert (level.level, level.points["y"].tolist()) == (True, [40])
 
@@ -63,3 +63,12 @@ def test_figures_of_length_show_the_published_one():
 def test_a_solver_called_published_stays_itself():
     rows = [row | {"solver": "published"} for row in FILES]
     assert len(curves(*rows, kind="cactus")) == 2
+
+
+def test_groups_are_in_the_order_of_their_folders_numbers_and_sizes():
+    names = {"b/128_x": 9, "b/32_3n-div-8": 12, "b/32_n-div-8": 4, "a/16_y": 16}
+    rows = [
+        run(alphabet=size, **on_file(f"{name}.0", 20, 20, 1) | {"group": name[2:]})
+        for name, size in names.items()
+    ]
+    assert [row["group"] for row in cells(*rows)] == ["32_n-div-8", "32_3n-div-8", "128_x", "16_y"]

@@ -1,3 +1,5 @@
+from itertools import pairwise
+
 import matplotlib
 import pandas as pd
 import pytest
@@ -108,3 +110,16 @@ def test_points_of_no_grid_are_not_joined():
     points = [(10, 3), (57, 4), (57, 9), (99, 31), (120, 17)]
     (line,) = axes_of(chart(*(run("a", *point) for point in points), x="n")).lines
     assert (line.get_linestyle(), len(line.get_xdata())) == ("None", 5)
+
+
+@pytest.mark.parametrize("log_x", [False, True])
+def test_ticks_do_not_touch_in_a_narrow_panel(log_x):
+    sizes = [1500, *range(10_000, 170_000, 10_000)]
+    theirs = pd.DataFrame({"n": sizes, "series": "a", "alphabet": 50, "metric": "seconds"})
+    theirs = theirs.assign(value=2, relation=">=")
+    axes = axes_of(chart(*(run(n=n) for n in sizes), published=theirs, log_x=log_x))
+    axes.figure.canvas.draw()
+    low, high = axes.get_xlim()
+    ticks = [tick for tick in axes.get_xticklabels() if low <= tick.get_position()[0] <= high]
+    assert len(ticks) > 1
+    assert all(a.get_window_extent().x1 < b.get_window_extent().x0 for a, b in pairwise(ticks))

@@ -80,7 +80,9 @@ def test_published_values_stand_beside_ours():
 @pytest.mark.parametrize("kind", ["means", "comparison"])
 @pytest.mark.parametrize("extension", ["md", "tex"])
 def test_a_table_states_how_it_treats_unfinished_runs(kind, extension):
-    assert "a run that hit the time limit" in FORMATS[extension](table(run(), kind=kind)).lower()
+    for row, said in ((stopped(), True), (run(), False)):
+        text = FORMATS[extension](table(row, kind=kind)).lower()
+        assert ("a run that hit the time limit" in text) == said
 
 
 def test_solvers_with_grids_of_their_own_get_blocks_of_their_own():
@@ -110,7 +112,8 @@ def test_the_csv_for_scripts_has_signs_ranges_and_counts_in_columns_of_their_own
     texts = [name for name in data if not pd.api.types.is_numeric_dtype(data[name])]
     assert texts == ["solver", "metric", "relation", "published_relation"]
     shown = ["n", "solver", "metric", "value", "relation", "upper", "runs", "stopped", "lost_error"]
-    assert data[[*shown, "published"]].astype(object).fillna("").to_numpy().tolist() == [
+    values = data[[*shown, "published"]].astype(object)
+    assert values.where(values.notna(), "").to_numpy().tolist() == [
         [100, "a", "length", 19, "range", 22.5, 2, 1, 1, ""],
         [100, "'+1", "length", "", "", "", 0, 0, 0, ""],
         [100, "a", "seconds", 5.5, ">=", "", 2, 1, 1, 1800],

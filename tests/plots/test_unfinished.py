@@ -72,9 +72,11 @@ def test_the_few_instances_that_a_solver_took_make_no_mean():
     assert legend(chart(*rows)) == ["a (unavailable at 1 point)"]
 
 
-def test_a_killed_run_keeps_its_length_but_has_no_time():
-    (row,) = cells(run(), run(number=1, status="memory_limit", length=10, upper_bound=None))
-    assert (row["a: Length"], row["a: Time (s)"]) == ("≥ 15.0", "1.000 (1 memory limit)")
+@pytest.mark.parametrize("cause", ["memory limit", "error"])
+def test_a_killed_run_keeps_its_length_but_has_no_time(cause):
+    killed = run(number=1, status=cause.replace(" ", "_"), length=10, upper_bound=None)
+    (row,) = cells(run(), killed)
+    assert (row["a: Length"], row["a: Time (s)"]) == ("≥ 15.0", f"1.000 (1 {cause})")
 
 
 def test_published_time_outs_are_marked_in_a_panel_of_their_own():
@@ -93,7 +95,9 @@ KINDS += [(table, "means"), (table, "comparison")]
 
 @pytest.mark.parametrize(("make", "kind"), KINDS)
 def test_everything_states_its_limits(make, kind):
-    rows = run(memory_limit=500), stopped("b", memory_limit=500)
+    notes = make(run(memory_limit=500), kind=kind).notes
+    assert notes[-2:] == ["Time limit: 10 s.", "All runs finished."]
+    rows = run(memory_limit=500), lost("memory_limit", "b", memory_limit=500)
     assert "Time limit: 10 s. Memory limit: 500 MB." in make(*rows, kind=kind).notes
     rows = run(), run(n=200, time_limit=2), run("b"), run("c")
     mixed = "Time limits are mixed: 2 s or 10 s for a; 10 s for b, c."

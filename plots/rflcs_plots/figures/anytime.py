@@ -1,5 +1,6 @@
 """The curves of an anytime figure: mean length and mean upper bound against time."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -18,12 +19,15 @@ from rflcs_plots.summary import status_counts, upper_bounds
 
 _MOST_STEPS = 400
 _EARLIEST = 1e-6  # seconds: a log axis has no zero
-_NOTE = (
-    "At each time, the mean over all runs of the best length so far, and in pale of the best upper "
-    "bound once every run has one. While a run has no solution it counts as 0, and the line is "
-    "dotted. A run that has ended, finished or not, keeps its last values; the marker is where the "
-    "last one ended, and is hollow if any was stopped."
+_MEANS = (
+    "At each time, the mean over all runs of the best length so far. A run that has ended keeps "
+    "its last values, and the marker is where the last one ended."
 )
+_MARKS = {
+    "unfinished": "It is hollow if a run was stopped.",
+    "lacking": "While a run has no solution it counts as 0, and the line is dotted.",
+    "bound": "A pale line is the mean of the best upper bound, once every run has one.",
+}
 
 
 def anytime_chart(runs: pd.DataFrame, spec: FigureSpec) -> Chart:
@@ -43,15 +47,16 @@ def anytime_chart(runs: pd.DataFrame, spec: FigureSpec) -> Chart:
         else:
             level = {"x": np.nan, "y": own["length"].mean(), "bound": np.nan, "unfinished": False}
             curves.append(Curve(label, key, pd.DataFrame([level]), dash, level=True))
-    return Chart(
+    chart = Chart(
         spec,
         title if spec.title is None else spec.title,
         spec.x_label or metric_label("seconds"),
         spec.y_label or metric_label("length"),
         curves,
-        [_NOTE, *conditions_notes(runs)],
-        limits_in_view(runs),
+        time_limits=limits_in_view(runs),
     )
+    marks = [note for column, note in _MARKS.items() if chart.has(column)]
+    return replace(chart, notes=[_MEANS, *marks, *conditions_notes(runs)])
 
 
 def _mean_steps(runs: pd.DataFrame) -> pd.DataFrame:

@@ -14,6 +14,7 @@ from rflcs_plots.shares import share_of_n
 from rflcs_plots.slices import MOST_CATEGORIES
 
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+_POWERS_FROM_DECADES = 2.5
 _CHARACTERS_AN_INCH = 12  # of ticks, side by side
 
 
@@ -66,7 +67,24 @@ def set_scales(axes: Axes, chart: Chart) -> None:
     elif spec.kind == "line" and _have_room(axes, chart, xs):
         axes.set_xticks(xs, [x_text(chart, x) for x in xs])
     elif whole and axes.get_xscale() == "linear":
-        axes.xaxis.set_major_locator(MaxNLocator(7, integer=True, steps=[1, 2, 2.5, 5, 10]))
+        most = min(7, int(_tick_characters(axes)) // (len(tick_text(max(xs, default=0))) + 2))
+        axes.xaxis.set_major_locator(
+            MaxNLocator(max(2, most), integer=True, steps=[1, 2, 2.5, 5, 10])
+        )
+    elif axes.get_xscale() == "log":
+        _thin_log_ticks(axes, chart)
+
+
+def _thin_log_ticks(axes: Axes, chart: Chart) -> None:
+    low, high = axes.get_xlim()
+    if math.log10(high / low) >= _POWERS_FROM_DECADES:
+        return
+    for locator in (LogLocator(subs=(1, 3)), LogLocator()):
+        ticks = [tick for tick in axes.get_xticks() if low <= tick <= high]
+        if len(ticks) < 2 or _have_room(axes, chart, ticks):
+            return
+        fewer = [tick for tick in locator.tick_values(low, high) if low <= tick <= high]
+        axes.set_xticks(fewer if len(fewer) > 1 else ticks[::2])
 
 
 def _name_categories(axes: Axes, chart: Chart) -> None:
@@ -94,7 +112,7 @@ def format_ticks(axis: Axis) -> None:
     axis.set_minor_locator(NullLocator())
     if decades < 1:
         axis.set_major_locator(MaxNLocator(6))
-    elif decades < 2.5:
+    elif decades < _POWERS_FROM_DECADES:
         axis.set_major_locator(LogLocator(subs=(1, 2, 5)))
     else:
         axis.set_major_locator(LogLocator(numticks=10))

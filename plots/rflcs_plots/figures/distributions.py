@@ -11,7 +11,7 @@ from rflcs_plots.figures.limits import limit_remarks, limits_in_view
 from rflcs_plots.metrics import count_of, metric_label
 from rflcs_plots.runs import CASE, solvers_of
 from rflcs_plots.specs import FigureSpec
-from rflcs_plots.summary import LOST, solvers_with, status_words
+from rflcs_plots.summary import LOST, solved, solvers_with, status_words
 
 _MOST_STEPS = 400
 _RESOLUTION = 1e-9  # keeps a ratio to a best value of zero finite
@@ -25,10 +25,7 @@ def cactus_chart(runs: pd.DataFrame, spec: FigureSpec) -> Chart:
     for solver in table.columns:
         values, ranks = _sorted_finite(table[solver])
         steps[solver] = pd.DataFrame({"x": ranks, "y": values})
-    note = (
-        "Each solver's finished runs, sorted. Unfinished runs are left out, and the legend says "
-        "how many it solved of the instances that it was given."
-    )
+    note = "Each solver's finished runs, sorted. The legend counts them, out of all its instances."
     labels = spec.x_label or "Instances solved", spec.y_label or metric_label(spec.y)
     given = {
         str(solver): f"{np.isfinite(own).sum():,} of {own.count():,}"
@@ -67,10 +64,11 @@ def profile_chart(runs: pd.DataFrame, spec: FigureSpec) -> Chart:
             steps[solver] = pd.DataFrame({"x": x, "y": y}).drop_duplicates("x", keep="last")
     note = (
         f"Of the {count_of(shared[CASE].nunique(), 'instance')} that all solvers were given, the "
-        "share on which a solver is within a factor of the best solver of the same problem. An "
-        "unfinished run is within no factor"
-        + (", unless it has a length." if spec.y == "length" else ".")
+        "share on which a solver is within a factor of the best solver of the same problem."
     )
+    if not solved(shared).all():
+        loser = "A run without a length" if spec.y == "length" else "An unfinished run"
+        note += f" {loser} is within no factor."
     measure = metric_label(spec.y).split(" (")[0]
     labels = (
         spec.x_label or f"{measure}: factor from the best",

@@ -31,7 +31,7 @@ _HOLLOW = (
 _FLOORS = "No line joins it, and an arrow says that the true mean is higher."
 _NO_MEAN = "No mean is drawn where half of the runs or more have no result."
 _NO_TIME = "No time is drawn where most runs are unfinished, or half have no result."
-_STARRED = "Means. A value marked * has unfinished runs, which count with what they had reached."
+_STARRED = "A value marked * has unfinished runs, which count with what they had reached."
 
 
 def means_chart(runs: pd.DataFrame, spec: FigureSpec, published: pd.DataFrame | None) -> Chart:
@@ -120,14 +120,12 @@ def _why_missing(points: pd.DataFrame) -> str:
 
 def _notes(chart: Chart) -> list[str]:
     if chart.spec.kind == "heatmap":
-        return [_STARRED]
+        return ["Means.", *[_STARRED] * chart.has("unfinished")]
     notes = [_SPREADS[chart.spec.spread]]
     if chart.has("unfinished"):
-        notes += [_HOLLOW, *([_FLOORS] if is_effort(chart.spec.y) else [])]
+        notes += [_HOLLOW, *[_FLOORS] * chart.has("floor")]
     if any((curve.points["missing"] != "").any() for curve in chart.curves):
         notes.append(_NO_TIME if is_time(chart.spec.y) else _NO_MEAN)
-    elif not chart.has("unfinished"):
-        notes.append("Every run finished.")
     if any(curve.level for curve in chart.curves):
         notes.append(f"A level line does not vary {chart.spec.x}.")
     return notes

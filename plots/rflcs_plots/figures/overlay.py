@@ -12,7 +12,8 @@ from rflcs_plots.points import SIZES
 _MOST_OVERLAID = 3
 _DWARFS = 5
 _DOTTED = "Dotted lines are the values published in table {}."
-_BESIDE = "On the right are the values published in table {}, hollow where a run was unfinished."
+_BESIDE = "On the right are the values published in table {}."
+_THEIR_HOLLOW = "A hollow one had unfinished runs."
 
 
 def published_points(
@@ -45,9 +46,10 @@ def with_overlay(chart: Chart, theirs: list[Curve]) -> Chart:
         # A power of n stays a straight line.
         scales = {"log_y": True, "log_x": spec.log_x or spec.x == "n", "y_min": None, "y_max": None}
         spec = spec.model_copy(update=scales)
-    beside = len(theirs) > _MOST_OVERLAID or any(c.points["unfinished"].any() for c in theirs)
-    note = (_BESIDE if beside else _DOTTED).format(spec.published)
-    return replace(chart, spec=spec, published=theirs, beside=beside, notes=[*chart.notes, note])
+    unfinished = any(curve.points["unfinished"].any() for curve in theirs)
+    beside = len(theirs) > _MOST_OVERLAID or unfinished
+    notes = [(_BESIDE if beside else _DOTTED).format(spec.published), *[_THEIR_HOLLOW] * unfinished]
+    return replace(chart, spec=spec, published=theirs, beside=beside, notes=chart.notes + notes)
 
 
 def _dwarfed(ours: list[Curve], theirs: list[Curve]) -> bool:

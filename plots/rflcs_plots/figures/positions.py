@@ -6,7 +6,8 @@ from collections.abc import Sequence
 import pandas as pd
 
 from rflcs_plots.figures.strands import Strand
-from rflcs_plots.points import Point, Setting, Variant, options_of, ordered, points_of, setting_text
+from rflcs_plots.points import Point, Variant, options_of, points_of
+from rflcs_plots.settings import Setting, ordered, setting_text
 from rflcs_plots.slices import MOST_CATEGORIES, main_axis, shared_parameters, varying
 
 

@@ -5,17 +5,9 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from rflcs_plots.points import (
-    CELL,
-    SIZES,
-    Point,
-    Setting,
-    Variant,
-    points_of,
-    setting_text,
-    variants_of,
-)
+from rflcs_plots.points import CELL, SIZES, Point, Variant, points_of, variants_of
 from rflcs_plots.runs import solvers_of
+from rflcs_plots.settings import Setting, setting_text
 from rflcs_plots.slices import parameter, slices
 from rflcs_plots.specs import FigureSpec
 from rflcs_plots.summary import solvers_with

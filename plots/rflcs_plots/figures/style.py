@@ -4,11 +4,11 @@ from collections.abc import Iterable, Sequence
 from itertools import count
 from typing import NamedTuple
 
-# Okabe and Ito's palette without its yellow, then Paul Tol's muted one. No twelve colours stay
-# apart for every eye, so each has a marker of its own too.
+# Okabe and Ito's palette without its yellow, a brown, then Paul Tol's muted one. Grey is left to
+# the legend's keys. No twelve colours stay apart for every eye, so each has its own marker too.
 _COLOURS = (
     *("#0072B2", "#D55E00", "#009E73", "#E69F00", "#CC79A7", "#56B4E9"),
-    *("#000000", "#882255", "#999933", "#332288", "#888888", "#117733"),
+    *("#7F4F24", "#882255", "#999933", "#332288", "#AA4499", "#117733"),
 )
 _MARKERS = ("o", "s", "^", "D", "v", "P", "*", "X", "<", ">", "h", "p")
 
@@ -20,7 +20,6 @@ _FAMILIES = (
     "match-jumps-recursive apostolico-guerra-table apostolico-guerra-compact bit-parallel",
     "enumeration enumeration-bb clique-ostergard clique-konc-janezic subset-dp distinct-symbols "
     "- branch-and-cut crossing-ip - two-way-search",
-    "- - - - - - published",
 )
 _USUAL_PLACES = {
     name: place for family in _FAMILIES for place, name in enumerate(family.split()) if name != "-"
@@ -30,6 +29,9 @@ _USUAL_PLACES = {
 class Style(NamedTuple):
     colour: str
     marker: str
+
+
+_RESERVED = {"published": Style("#000000", "h")}
 
 
 def assign_styles(figures: Iterable[Sequence[str]]) -> dict[str, Style]:
@@ -49,7 +51,8 @@ def assign_styles(figures: Iterable[Sequence[str]]) -> dict[str, Style]:
         free = next(place for place in count() if place not in taken)
         usual = _USUAL_PLACES.get(label, free)
         places[label] = free if usual in taken else usual
-    return {label: _style(place) for label, place in places.items()}
+    styles = {label: _style(place) for label, place in places.items()}
+    return styles | {label: _RESERVED[label] for label in styles.keys() & _RESERVED}
 
 
 def other_marker(marker: str, turns: int) -> str:

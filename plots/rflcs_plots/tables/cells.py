@@ -7,12 +7,23 @@ import pandas as pd
 from rflcs_plots.metrics import count_of, number, usual_digits
 from rflcs_plots.summary import LOST, status_words
 
-UNFINISHED_NOTE = (
-    "≥ or ≤ marks a mean with a run that hit the time limit or was killed, counted with what it "
-    "had reached; a–b is the mean length and the mean upper bound where an optimum is unproved. "
-    "Runs without a result are left out of the mean and named in the cell."
-)
 _SIGNS = {">=": "≥ ", "<=": "≤ "}
+_STOPPED = (
+    "{} marks a mean with a run that hit the time limit or was stopped otherwise, counted with "
+    "what it had reached."
+)
+_RANGE = "a–b is the mean length and the mean upper bound where an optimum is unproved."
+_LOST = "Runs without a result are left out of the mean and named in the cell."
+
+
+def marks_notes(data: pd.DataFrame) -> list[str]:
+    """Explains the marks that a table has, given its numbers."""
+    relations = set(data.filter(regex="^(published_)?relation$").to_numpy().ravel())
+    signs = " or ".join(sign.strip() for relation, sign in _SIGNS.items() if relation in relations)
+    lost = bool((data.reindex(columns=[f"lost_{status}" for status in LOST]) > 0).any(axis=None))
+    return (
+        [_STOPPED.format(signs)] * bool(signs) + [_RANGE] * ("range" in relations) + [_LOST] * lost
+    )
 
 
 def mean_text(mean: dict[Any, Any], metric: str, digits: int, usual_runs: int) -> str:

@@ -18,21 +18,23 @@ from rflcs_plots.conditions import conditions_notes
 from rflcs_plots.metrics import count_of, digits_for, metric_label, number
 from rflcs_plots.runs import CASE, of_solvers, solvers_of
 from rflcs_plots.specs import MetricSpec, TableSpec
-from rflcs_plots.summary import LOST, status_counts, values_of
+from rflcs_plots.summary import LOST, solved, status_counts, values_of
 from rflcs_plots.tables.table import Column, Table
 
 _CRITERIA = {"length": ("longer", "shorter"), "seconds": ("faster", "slower")}
 _MEANS = (
-    "Means, with their 95% intervals, over the {} that all solvers were given. A run that hit the "
-    "time limit counts with what it had reached. An instance on which a solver has no result is "
-    "left out of every solver's mean, which then says how many remain. Gap is the shortfall from "
-    "the longest solution known. PAR2 is the mean time with every unfinished run at twice the "
-    "limit. Counts are of all a solver's runs, and wins–losses are summed over all pairings."
+    "Means, with their 95% intervals, over the {} that all solvers were given. Gap is the "
+    "shortfall from the longest solution known. PAR2 is the mean time with every unfinished run at "
+    "twice the limit. Counts are of all a solver's runs."
 )
-_PAIRS = (
-    "A win is an instance, given to both solvers, on which one was "
-    "strictly better. A run without a result loses on length, and an unfinished run loses on time. "
-    "Unavailable runs, and solvers of different problems, are not compared."
+_UNFINISHED = (
+    "A run that hit the time limit counts with what it had reached. An instance on which a solver "
+    "has no result is left out of every solver's mean, which then says how many remain."
+)
+_PAIRS = "A win is an instance on which a solver was strictly better than another of its problem."
+_LOSERS = (
+    "A run without a result loses on length, and an unfinished run loses on time. Unavailable runs "
+    "are not compared."
 )
 
 
@@ -63,7 +65,10 @@ def comparison_tables(runs: pd.DataFrame, spec: TableSpec) -> dict[str, Table]:
     ]
     conditions = conditions_notes(runs)
     paired = any(matrix.notna().any(axis=None) for matrix in wins.values())
-    notes = [_MEANS.format(count_of(count, "instance")), *conditions, *[_PAIRS] * paired]
+    short = not solved(runs).all()
+    wins_notes = [_PAIRS, *[_LOSERS] * short] * paired
+    notes = [_MEANS.format(count_of(count, "instance")), *conditions, *[_UNFINISHED] * short]
+    notes += wins_notes
     if against := list(_against_best_known(best_known.comparable(runs), solvers)):
         notes.append(best_known.BEST_KNOWN_NOTE)
     filled += against
@@ -75,7 +80,7 @@ def comparison_tables(runs: pd.DataFrame, spec: TableSpec) -> dict[str, Table]:
     if paired:
         pairs = [column for metric in wins for column in _pair_columns(metric, wins[metric])]
         title += ": each row against each column"
-        tables["-pairs"] = Table(title, keys, pairs, [_PAIRS, *conditions], _pair_data(wins))
+        tables["-pairs"] = Table(title, keys, pairs, wins_notes + conditions, _pair_data(wins))
     return tables
 
 

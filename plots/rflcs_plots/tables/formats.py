@@ -39,8 +39,11 @@ def frame_to_csv(frame: pd.DataFrame, float_format: str | None = None) -> str:
 
 def _plain(column: pd.Series) -> pd.Series:
     if not pd.api.types.is_numeric_dtype(column):
-        safe = {text: escape.spreadsheet(text) for text in set(column) if isinstance(text, str)}
-        return pd.Series([safe.get(value, value) for value in column], column.index, dtype=object)
+        safe = {text: escape.spreadsheet(text) for text in column.unique() if isinstance(text, str)}
+        if all(text == guarded for text, guarded in safe.items()):
+            return column
+        values = [safe.get(value, value) for value in column.tolist()]
+        return pd.Series(values, column.index, dtype=object)
     numbers = column.dropna()
     if column.dtype.kind == "f" and ((numbers % 1 == 0) & (numbers.abs() < 2**53)).all():
         return column.astype("Int64")

@@ -8,8 +8,9 @@ import pandas as pd
 from rflcs_plots import best_known
 from rflcs_plots.conditions import conditions_notes
 from rflcs_plots.metrics import count_of, digits_for, metric_label, number
-from rflcs_plots.points import CELL, setting_text
+from rflcs_plots.points import CELL
 from rflcs_plots.runs import of_solvers
+from rflcs_plots.settings import setting_text
 from rflcs_plots.specs import MetricSpec, TableSpec
 from rflcs_plots.summary import solvers_with, summarize
 from rflcs_plots.tables import cells
@@ -34,16 +35,16 @@ def means_table(runs: pd.DataFrame, spec: TableSpec, published: pd.DataFrame | N
         for metric in spec.metrics
         for one in _means(runs, layout, metric, metric.solvers or spec.solvers, usual)
     ]
+    against = _against_best_known(runs, layout, spec)
+    columns, data = [one.column for one in filled + against], _data(layout, filled + against)
     fixed = ", ".join(f"{name} = {setting_text(value)}" for name, value in layout.fixed.items())
     notes = [f"Means of {count_of(usual, 'run')}{f', at {fixed}' if fixed else ''}."]
-    notes += [*conditions_notes(runs), cells.UNFINISHED_NOTE]
-    if any(one.column.published for one in filled):
+    notes += conditions_notes(runs) + cells.marks_notes(data)
+    if any(column.published for column in columns):
         notes.append(_PUBLISHED.format(spec.published))
-    if against := list(_against_best_known(runs, layout, spec)):
+    if against:
         notes += [_GAP, best_known.BEST_KNOWN_NOTE]
-    filled += against
-    columns = [one.column for one in filled]
-    return Table(spec.title or spec.name, layout.keys(), columns, notes, _data(layout, filled))
+    return Table(spec.title or spec.name, layout.keys(), columns, notes, data)
 
 
 def _means(
@@ -82,18 +83,26 @@ def _with_dissertation(ours: _Filled, layout: Layout, published: pd.DataFrame | 
     return _Filled(ours.column._replace(published=texts), ours.metric, numbers)
 
 
-def _against_best_known(runs: pd.DataFrame, layout: Layout, spec: TableSpec) -> Iterator[_Filled]:
+def _against_best_known(runs: pd.DataFrame, layout: Layout, spec: TableSpec) -> list[_Filled]:
     lengths = [metric for metric in spec.metrics if metric.metric == "length"]
     runs = best_known.comparable(of_solvers(runs, lengths[0].solvers) if lengths else runs[:0])
-    for name, values in best_known.standings(runs, ["solver", CELL]).items():
-        header, digits = best_known.STANDINGS[str(name)]
-        known = values.dropna().to_dict()
-        for heading, labels in layout.columns(runs, spec.solvers).items():
+    if runs.empty:
+        return []
+    standings, filled = best_known.standings(runs, ["solver", CELL]), []
+    solvers = layout.columns(runs, spec.solvers)
+    for heading, labels in solvers.items():
+        for name in map(str, standings):
+            header, digits = best_known.STANDINGS[name]
+            known = standings[name].dropna().to_dict()
             own = [known.get(key) for key in layout.places(labels)]
             if any(value is not None for value in own):
-                texts = ["" if value is None else number(value, digits) for value in own]
+                texts = [number(value, digits) for value in own]
                 numbers = [None if value is None else {"value": value} for value in own]
-                yield _Filled(Column(header, texts, heading), str(name), numbers)
+                filled.append(_Filled(Column(header, texts, heading), name, numbers))
+    # The fewer blocks: one for each solver, or one for each standing.
+    if len(solvers) > standings.shape[1]:
+        filled.sort(key=lambda one: list(standings).index(one.metric))
+    return filled
 
 
 def _data(layout: Layout, filled: list[_Filled]) -> pd.DataFrame:

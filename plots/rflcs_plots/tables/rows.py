@@ -9,16 +9,14 @@ from rflcs_plots.points import (
     CELL,
     SIZES,
     Point,
-    Setting,
     Variant,
     options_of,
     parameters_of,
     points_of,
-    setting_text,
-    sort_keys,
     variants_of,
 )
 from rflcs_plots.runs import solvers_of
+from rflcs_plots.settings import Setting, in_order, setting_text
 from rflcs_plots.tables.table import Column
 
 
@@ -48,10 +46,7 @@ class Layout:
         ]
         self.names = self.names or stated or ["generator"]
         self.fixed = {name: rows[0].value(name) for name in stated if name not in self.names}
-        # Sizes put groups in a better order than their names do.
-        by = sorted(self.names, key=lambda name: name == "group" and name not in named)
-        order = sort_keys([[row.value(name) for name in by] for row in rows])
-        self.rows = [rows[at] for at in sorted(range(len(rows)), key=order.__getitem__)]
+        self.rows = in_order(rows, [[row.value(name) for name in self.names] for row in rows])
 
     def keys(self) -> list[Column]:
         columns = {name: [row.value(name) for row in self.rows] for name in self.names}
