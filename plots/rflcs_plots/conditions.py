@@ -24,10 +24,9 @@ def limits_note(runs: pd.DataFrame) -> str:
     sentences = []
     for column, (noun, unit) in _LIMITS.items():
         solvers: dict[str, list[str]] = {}
-        own = limits_by_solver(runs, column)
-        for solver, limits in own.items():
+        for solver, limits in limits_by_solver(runs, column).items():
             solvers.setdefault(limit_words(limits, unit), []).append(solver)
-        if len({limit for limits in own.values() for limit in limits}) > 1:
+        if len(all_limits(runs, column)) > 1:
             each = "; ".join(f"{words} for {', '.join(who)}" for words, who in solvers.items())
             sentences.append(f"{noun} limits are mixed: {each}.")
         elif solvers and (column == "time_limit" or (runs["status"] == column).any()):
@@ -42,8 +41,8 @@ def limits_by_solver(runs: pd.DataFrame, column: str = "time_limit") -> dict[str
     return {str(solver): sorted(limits.unique()) for solver, limits in groups}
 
 
-def time_limits(runs: pd.DataFrame) -> list[float]:
-    return sorted(runs["time_limit"][~runs["status"].isin(NOT_RUN)].dropna().unique().tolist())
+def all_limits(runs: pd.DataFrame, column: str = "time_limit") -> list[float]:
+    return sorted(runs[column][~runs["status"].isin(NOT_RUN)].dropna().unique().tolist())
 
 
 def limit_words(limits: list[float], unit: str = "s") -> str:
