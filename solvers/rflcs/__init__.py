@@ -8,6 +8,7 @@
 from importlib.metadata import version
 
 from rflcs.api import solve, warm_up
+from rflcs.checker import CertificateError, Verdict, check
 from rflcs.comparison.all_pairs import Matrix, compare_all
 from rflcs.comparison.pair import Comparison, compare
 from rflcs.errors import (
@@ -26,6 +27,7 @@ from rflcs.result import Interrupted, Result
 __version__ = version("rflcs")
 
 __all__ = [
+    "CertificateError",
     "Comparison",
     "InputError",
     "Instance",
@@ -38,6 +40,8 @@ __all__ = [
     "Source",
     "TooLargeError",
     "UnavailableError",
+    "Verdict",
+    "check",
     "compare",
     "compare_all",
     "get_solver",

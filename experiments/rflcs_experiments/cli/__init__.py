@@ -11,7 +11,7 @@ from typing import Any, NoReturn
 from rflcs import RflcsError, __version__
 from rflcs.errors import unknown_name
 
-_COMMANDS = ("solve", "run", "sweep", "merge", "report", "solvers", "generate")
+_COMMANDS = ("solve", "check", "run", "sweep", "merge", "report", "solvers", "generate")
 
 USER_ERROR = 2
 INTERRUPTED = 130

@@ -100,8 +100,6 @@ def _library_entry(keys: Keys) -> dict[str, Any]:
         solver = rflcs.get_solver(keys["solver"])
     options = {}
     for name in _options(keys, f"{solver.name} option", list(solver.options)):
-        if name == "certificate":
-            raise mistake("every run would write the one file: use `rflcs solve`", keys, name)
         with blamed_on(keys, name):
             value = plain(solver.check_options({name: keys[name]})[name])
         if value != plain(solver.options[name]):
