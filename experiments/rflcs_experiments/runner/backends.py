@@ -43,8 +43,8 @@ def local_backend(jobs: int) -> Iterator[Execute]:
         Parallel(jobs, backend="threading", batch_size=1)(calls)
 
     def execute(tasks: list[Task], keep: Callable[[Line], None]) -> None:
-        if jobs > 1:
-            in_threads(delayed(pool.warm_up)(family) for family in _families(tasks))
+        in_threads(delayed(pool.warm_up)(family) for family in _families(tasks))
+        pool.replace_swollen_workers(_WORKER_MB * MEGABYTE)
         # The thread that has a result stores it, so none waits in a queue when Ctrl-C comes.
         in_threads(delayed(lambda task: keep(pool.run(task)))(task) for task in tasks)
 

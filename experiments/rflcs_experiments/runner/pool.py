@@ -24,6 +24,7 @@ class Pool:
         self._workers: set[Worker] = set()
         self._idle: list[Worker] = []
         self._fatal_warm_ups: set[str] = set()
+        self._has_replaced = False
         self._closed = threading.Event()
 
     def run(self, task: Task) -> Line:
@@ -41,6 +42,19 @@ class Pool:
         for task in tasks:
             with self._borrowed(warm_for=task):
                 pass
+
+    def replace_swollen_workers(self, most_bytes: int) -> None:
+        """Compiling can triple a worker's size, and so the cost of each fork. Loading does not.
+
+        Only once, as the kernels may have no cache to be loaded from.
+        """
+        swollen = [worker for worker in self._idle if worker.resident_bytes() > most_bytes]
+        if swollen and not self._has_replaced:
+            self._has_replaced = True
+            for worker in swollen:
+                self._idle.remove(worker)
+                worker.kill()
+                self._discard(worker)
 
     def close(self) -> None:
         with self._lock:

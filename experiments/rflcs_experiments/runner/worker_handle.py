@@ -10,6 +10,8 @@ from multiprocessing import Pipe
 from typing import Any
 from uuid import uuid4
 
+import psutil
+
 from rflcs_experiments.runner.environment import run_environment
 from rflcs_experiments.runner.lifeline import describe_exit, kill_group
 from rflcs_experiments.runner.methods.method import Method
@@ -48,6 +50,11 @@ class Worker:
                 return self._connection.recv()
         self.kill()
         raise WorkerLostError(f"the worker process {describe_exit(self._process.returncode)}")
+
+    def resident_bytes(self) -> int:
+        with suppress(psutil.Error):
+            return psutil.Process(self._process.pid).memory_info().rss
+        return 0
 
     def dismiss(self) -> None:
         if self._process.poll() is None:

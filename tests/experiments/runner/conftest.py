@@ -42,3 +42,9 @@ class Bench:
 def bench():
     with local_backend(1) as execute:
         yield Bench(execute)
+
+
+@pytest.fixture
+def own_bench():
+    with local_backend(1) as execute:
+        yield Bench(execute)

@@ -11,3 +11,14 @@ def test_the_jobs_fit_the_memory(monkeypatch, wanted, limit, jobs):
     capacity = backends.local_capacity(wanted, limit)
     assert capacity.jobs == jobs
     assert 1024 <= capacity.memory_limit < 16 * 1024 / jobs
+
+
+def test_a_swollen_worker_is_replaced_but_only_once(own_bench, monkeypatch):
+    def worker():
+        return own_bench.run(own_bench.function("name_worker"))["stats"]["worker"]
+
+    first = worker()
+    assert worker() == first
+    monkeypatch.setattr(backends, "_WORKER_MB", 1)
+    second = worker()
+    assert first != second == worker()
