@@ -6,12 +6,14 @@ from typing import Any, TypeVar, cast
 from numba import njit, types
 from numba.extending import intrinsic
 
+from rflcs.kernel_cache import cached
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
 def kernel(function: Function) -> Function:
     """Compile on first use and cache. The GIL is released so that the stop flag can be set."""
-    return cast(Function, njit(cache=True, nogil=True, error_model="numpy")(function))
+    return cast(Function, cached(njit(nogil=True, error_model="numpy")(function)))
 
 
 def reduction(function: Function) -> Function:
