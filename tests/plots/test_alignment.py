@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from rflcs_plots.alignment import Track, save_solution, similarity_figure, solution_figure
+from rflcs_plots.alignment import Pairs, Track, save_solution, similarity_figure, solution_figure
 from rflcs_plots.alignment.dots import match_counts
 
 
@@ -42,5 +42,15 @@ def test_saves_empty_sequences_and_any_symbol(tmp_path, x, y):
 
 def test_the_heat_map_marks_unproved_pairs_and_leaves_unsolved_ones_blank():
     values = np.array([[1, 0.5, 0.25], [0.5, 1, np.nan], [0.25, np.nan, 1]])
-    axes = similarity_figure(["a", "b", "c"], values, values >= 0.5, "title").axes[0]
-    assert [text.get_text() for text in axes.texts] == ["0.50", "0.25*", "0.50", "0.25*"]
+    pairs = Pairs("abc", values, np.full((3, 3), 7), values >= 0.5, values == 0.5)
+    axes = similarity_figure(pairs, "title").axes[0]
+    assert [text.get_text() for text in axes.texts] == ["0.50r\n(7)", "0.25*\n(7)"] * 2
+    assert axes.images[0].get_array()[0].tolist() == [None, -0.5, 0.25]
+    assert "r longer with one sequence reversed;  * not proved" in axes.get_xlabel()
+
+
+@pytest.mark.parametrize("columns", [[2, 3, 0, 1], [1, 0, 3, 2]])
+def test_the_path_breaks_where_it_wraps_round_a_circle(columns):
+    matches = np.column_stack([range(4), columns])
+    path = solution_figure(track("abcd"), track("abcd"), matches, "").axes[0].lines[1]
+    assert np.isnan(path.get_ydata()).tolist() == [False, False, True, False, False]

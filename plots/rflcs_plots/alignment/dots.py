@@ -16,25 +16,29 @@ _CELLS = 250
 _MOST_LABELLED_SYMBOLS = 40
 _MOST_MARKED_MATCHES = 5_000
 _MOST_CHROMOSOMES = 100
-_NARROWEST_NAMED_CHROMOSOME = 0.018  # of the axis
+_NARROWEST_NAMED_CHROMOSOME = 0.022  # of the axis
 _MATCH_COLOUR = "#3D5A73"
-_AXES_POINTS = 460
+_AXES_POINTS = 400
+_MARGIN = 0.012  # of the axis, so that no dot hides under the frame
 
 
 def draw_dots(axes: Axes, x: Track, y: Track, matches: NDArray) -> None:
     alphabet = 1 + int(max(x.codes.max(initial=0), y.codes.max(initial=0)))
     total = int(np.bincount(x.codes, minlength=alphabet) @ np.bincount(y.codes, minlength=alphabet))
     spacing = _AXES_POINTS / max(len(x.codes), len(y.codes), 1)
+    # Dots may overlap their neighbours on a diagonal, as long as they cover little of the plot.
+    size = max(np.clip(0.4 * spacing, 1.0, 7), min(2.8, 90 / max(total, 1) ** 0.5))
     if total <= MOST_DOTS:
-        _scatter(axes, x, y, alphabet, size=np.clip(0.4 * spacing, 1.1, 7))
+        _scatter(axes, x, y, alphabet, size=size)
     else:
         _shade(axes, x, y, alphabet)
     axes.plot(
-        *(np.reshape(matches, (-1, 2)).T + 1),
+        *_path(np.reshape(matches, (-1, 2)) + 1.0).T,
         color=SOLUTION_COLOUR,
-        linewidth=1.2,
+        linewidth=0.7,
         marker="o" if len(matches) <= _MOST_MARKED_MATCHES else "",
-        markersize=np.clip(0.6 * spacing, 2.2, 10),
+        markersize=max(1.3 * size, 2.2),
+        markeredgewidth=0,
         clip_on=False,
         in_layout=False,
         zorder=3,
@@ -42,7 +46,16 @@ def draw_dots(axes: Axes, x: Track, y: Track, matches: NDArray) -> None:
     )
     _label_axis(axes, "x", x)
     _label_axis(axes, "y", y)
-    axes.figure.legend(loc="outside lower center", ncols=2, frameon=False)
+    scale = max(1, 3.5 / size)
+    axes.figure.legend(loc="outside lower center", ncols=2, frameon=False, markerscale=scale)
+
+
+def _path(points: NDArray) -> NDArray:
+    """With a gap wherever the solution wraps round a rotated circle."""
+    steps = np.diff(points, axis=0)
+    falling = 2 * np.count_nonzero(steps[:, 1] < 0) > len(steps)
+    wraps = (steps[:, 0] < 0) | ((steps[:, 1] < 0) != falling)
+    return np.insert(points, np.flatnonzero(wraps) + 1, np.nan, axis=0)
 
 
 def match_counts(x: NDArray, y: NDArray, alphabet: int, cells: int) -> sparse.coo_array:
@@ -96,15 +109,19 @@ def _shade(axes: Axes, x: Track, y: Track, alphabet: int) -> None:
 
 def _label_axis(axes: Axes, which: Literal["x", "y"], track: Track) -> None:
     length = len(track.codes)
+    margin = _MARGIN * length
     axis = axes.xaxis if which == "x" else axes.yaxis
-    (axes.set_xlim if which == "x" else axes.set_ylim)(0.5, max(length, 1) + 0.5)
-    axis.set_label_text(f"{which}: {clipped(track.name, 70)}")
+    (axes.set_xlim if which == "x" else axes.set_ylim)(0.5 - margin, max(length, 1) + 0.5 + margin)
+    unit = " (gene order)" if track.chromosomes else " (position)"
+    axis.set_label_text(
+        f"{which}: {clipped(track.name, 60)}{unit * (length > _MOST_LABELLED_SYMBOLS)}"
+    )
     if length <= _MOST_LABELLED_SYMBOLS:
         labels = track.labels()
-        upright = which == "y" or sum(map(len, labels)) <= 60
+        upright = which == "y" or sum(map(len, labels)) <= 50
         axis.set_ticks(range(1, length + 1), labels, rotation=0 if upright else 90)
     else:
-        axis.set_major_locator(MaxNLocator(7, integer=True))
+        axis.set_major_locator(MaxNLocator(8, integer=True, steps=[1, 2, 5, 10]))
         axis.set_major_formatter("{x:,.0f}")
     if 1 < len(track.chromosomes) <= _MOST_CHROMOSOMES:
         _mark_chromosomes(axes, which, track)

@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 from rflcs_plots.alignment.track import SOLUTION_COLOUR, Track
 
 MOST_SYMBOLS = 64
-_ROW_POINTS = 500
+_ROW_POINTS = 400
 _CHARACTER_WIDTH = 0.7  # of the font size
 
 

@@ -80,7 +80,9 @@ def _to_text(records: Sequence[Record], matrix: Matrix, settings: Settings, mean
         rows = [[number, *row] for number, row in zip(numbers, cells, strict=True)]
         return aligned([["", *numbers], *rows])
 
-    lines = [f"{at}: {inputs.describe(record)}" for at, record in enumerate(records, 1)]
+    common = [n for n in records[0].source.notes if all(n in r.source.notes for r in records)]
+    lines = [f"{at}: {inputs.describe(record, common)}" for at, record in enumerate(records, 1)]
+    lines += ["each:", *(f"    {note}" for note in common)] if common else []
     lines += ["", f"length, by {settings.solver.name}", table(matrix.lengths, str)]
     lines += ["", f"similarity: {meaning}", table(matrix.similarity, "{:.3f}".format), ""]
     lines += [key for key, where in keys.items() if where.any()]

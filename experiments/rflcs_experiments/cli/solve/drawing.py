@@ -25,6 +25,7 @@ def plot_solution(path: Path, pair: Sequence[Record], matches: np.ndarray, title
 
 def plot_similarity(path: Path, names: Sequence[str], matrix: Matrix, title: str) -> None:
     sys.stdout.flush()
-    from rflcs_plots.alignment import save_similarity
+    from rflcs_plots.alignment import Pairs, save_similarity
 
-    save_similarity(path, names, matrix.similarity, matrix.proved, title, matrix.reversed)
+    pairs = Pairs(names, matrix.similarity, matrix.lengths, matrix.proved, matrix.reversed)
+    save_similarity(path, pairs, title)

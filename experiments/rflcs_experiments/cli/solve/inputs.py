@@ -3,6 +3,7 @@
 import os
 import sys
 from argparse import ArgumentParser, Namespace, _MutuallyExclusiveGroup
+from collections.abc import Collection
 from typing import Any
 
 from rflcs import InputError, read_instance
@@ -78,14 +79,14 @@ def _literals(arguments: Namespace, chromosomes: list[str | None]) -> list[Recor
     return ready(list(map(keep_chromosomes, records, chromosomes)))
 
 
-def describe(record: Record) -> str:
-    """One line, and one more for each note."""
+def describe(record: Record, said: Collection[str] = ()) -> str:
+    """One line, and one more for each note that is not `said` elsewhere."""
     symbols, source = record
     size = counted(len(symbols), "gene" if source.chromosomes else "symbol")
     if source.chromosomes:
         size += f" on {counted(len(source.chromosomes), 'chromosome')}"
     origin = f" from {source.file}" if source.file else ""
-    notes = "".join(f"\n    {note}" for note in source.notes)
+    notes = "".join(f"\n    {note}" for note in source.notes if note not in said)
     return f"{source.name}{origin}, read as {source.format}: {size}{notes}"
 
 

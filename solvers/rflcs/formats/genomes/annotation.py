@@ -62,12 +62,17 @@ class Annotation:
         notes = [*self.notes, f"taken as a genome: {extent}"]
         genome = Genome(name, chromosomes, self.circular, notes, names=self.names, ids=self.ids)
         counts = Counter(map(self._type, genome.genes())).most_common()
-        genome.taken = listing((f"{kind} ({count:,})" for kind, count in counts), _LISTED_TYPES)
+        genome.taken = listing((_counted(*item) for item in counts), _LISTED_TYPES)
         return genome
 
     def _type(self, gene: Gene) -> str:
         """The one that made it a gene."""
         return min(gene.types, key=lambda kind: (kind.lower() not in self.types, not is_gene(kind)))
+
+
+def _counted(feature_type: str, count: int) -> str:
+    noun = f"{feature_type} feature" if feature_type else "row"
+    return f"{count:,} {noun}{'s' * (count != 1)}"
 
 
 def _natural_order(name: str) -> list[tuple[int, str]]:

@@ -66,7 +66,7 @@ def _annotation(document: Document, lines: list[Line], layout: Layout) -> Annota
     for row, *extent in zip(placed, starts, ends, strict=True):
         written = row.at(layout.gene_id)
         name = None if written != "NA" and is_missing(written) else written  # NA is a gene of flu
-        gene = Gene(name, (), min(extent), max(extent) - (layout is _BED), ("row",), (name,))
+        gene = Gene(name, (), min(extent), max(extent) - (layout is _BED), ("",), (name,))
         annotation.features[row.at(layout.chromosome)].append(gene)
     return annotation
 
