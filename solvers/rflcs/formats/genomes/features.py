@@ -9,7 +9,7 @@ from rflcs.errors import InputError
 from rflcs.formats.genomes.genome import Gene
 
 _PRODUCT = re.compile(r"cds|.*(rna|transcript|gene_segment)", re.IGNORECASE)
-_PREFIX = re.compile(r"(?:gene|rna|mrna|cds|transcript)[-:]", re.IGNORECASE)
+_PREFIX = re.compile(r"(?:gene|rna|mrna|cds|transcript)[-:](?![0-9]+$)", re.IGNORECASE)
 _VERSIONED = re.compile(r"((?:ENS[A-Z]*|[A-Z]{2}_|[A-Z]{3})[0-9]{5,})\.[0-9]+")
 
 
@@ -25,12 +25,16 @@ class Wanted(NamedTuple):
 
     def listed(self, ids: Iterable[str | None]) -> tuple[str, ...]:
         """Those that the families list, as they are or as sequence files write them."""
-        found = []
-        for written in filter(None, ids) if self.ids else ():
-            bare = written[prefix.end() :] if (prefix := _PREFIX.match(written)) else written
-            forms = (written, written.replace(":", "_"), bare, unversioned(bare))
-            found += [form for form in forms if form in self.ids][:1]
-        return tuple(dict.fromkeys(found))
+        if not self.ids:
+            return ()
+        found = (next(filter(self.ids.__contains__, _forms(one)), None) for one in ids if one)
+        return tuple(dict.fromkeys(filter(None, found)))
+
+
+@lru_cache(64)  # the rows of a gene repeat its ids
+def _forms(written: str) -> tuple[str, ...]:
+    bare = written[prefix.end() :] if (prefix := _PREFIX.match(written)) else written
+    return written, written.replace(":", "_"), bare, unversioned(bare) if "." in bare else bare
 
 
 def feature_types(features: str | Sequence[str] | None) -> frozenset[str]:
@@ -72,7 +76,7 @@ def joined(features: list[Gene]) -> list[Gene]:
         if gene is feature:
             genes.append(gene)
         else:
-            gene.absorb(feature)
+            gene.absorb(feature, leading=whole)
         for link in feature.links + implied if whole else feature.links:
             if link and (link not in latest or latest[link].end < gene.end):
                 latest[link] = gene

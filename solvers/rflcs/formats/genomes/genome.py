@@ -16,11 +16,20 @@ class Gene:
     types: tuple[str, ...] = ()
     links: tuple[Hashable, ...] = ()
 
-    def absorb(self, part: "Gene") -> None:
-        self.name = self.name or part.name
-        self.start, self.end = min(self.start, part.start), max(self.end, part.end)
-        self.ids += tuple(found for found in part.ids if found not in self.ids)
-        self.types += tuple(found for found in part.types if found not in self.types)
+    def absorb(self, other: "Gene", *, leading: bool = False) -> None:
+        """A `leading` feature, as a gene is to its parts, has the say on the name and the id."""
+        first, second = (other, self) if leading else (self, other)
+        self.name = first.name or second.name
+        self.ids = tuple(dict.fromkeys(first.ids + second.ids))
+        self.types = tuple(dict.fromkeys(first.types + second.types))
+        self.links = tuple(dict.fromkeys(first.links + second.links))
+        self.cover(other.start, other.end)
+
+    def cover(self, start: float, end: float) -> None:
+        if start < self.start:
+            self.start = start
+        if end > self.end:
+            self.end = end
 
 
 @dataclass

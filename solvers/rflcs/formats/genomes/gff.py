@@ -11,11 +11,14 @@ from rflcs.formats.genomes.features import Wanted, is_gene
 from rflcs.formats.genomes.genome import Gene
 from rflcs.formats.loading import Stream
 
+# A transcript or a CDS may have the first two for its gene, but its Name is its own.
 _NAMES = ("gene", "gene_name", "Name", "name")
 _IDS = ("ID", "gene_id", "locus_tag", "transcript_id", "protein_id", "Name")
 _KEYS = "|".join(dict.fromkeys((*_NAMES, *_IDS, "Parent", "geneID")))
 _GFF3_ATTRIBUTE = re.compile(rf'; *({_KEYS})="*([^;"]*)')
 _GTF_ATTRIBUTE = re.compile(rf'; *({_KEYS}) +"*([^;"]*)')
+_GFF3_IDENTITY = re.compile(r"^ID=[^;]+;Parent=[^;]+")
+_GTF_IDENTITY = re.compile(r'^gene_id "[^"]+";.*? transcript_id "[^"]+"')
 # In GTF these may be all that there is of a gene.
 _MINOR_PART = re.compile(r"exon|.*utr|.*_codon", re.IGNORECASE)
 # A feature whose parent is one of these is a gene of its own.
@@ -28,18 +31,26 @@ def read(stream: Stream, wanted: Wanted, *, gtf: bool) -> Annotation:
     annotation = Annotation(stream.name, *looked_for, wanted.types, seen_types=taken)
     sequences: dict[str, _Sequence] = defaultdict(lambda: _Sequence(wanted))
     find = (_GTF_ATTRIBUTE if gtf else _GFF3_ATTRIBUTE).findall
+    identify = (_GTF_IDENTITY if gtf else _GFF3_IDENTITY).search
+    latest: dict[str, tuple[str, str, Gene]] = {}  # the sequence, identity and gene of each type
     for number, row in gff_rows.rows(stream, annotation.notes):
         kind = row[2]
         if kind not in taken:
             taken[kind] = wanted.takes(kind) or (gtf and _MINOR_PART.fullmatch(kind) is not None)
         if taken[kind]:
+            extent = gff_rows.extent(stream, number, row)
+            identity = found[0] if (found := identify(row[8])) else ""
+            before = latest.get(kind)
+            if identity and before and before[1] == identity and before[0] == row[0]:
+                before[2].cover(*extent)  # most rows are further pieces of the feature before
+                continue
             attributes = dict(find(";" + row[8].lstrip('"')))
             if gtf and not attributes and len(row[8].split()) == 1:
                 if not is_gene(kind):
                     continue
                 attributes["gene_id"] = row[8].strip()  # as AUGUSTUS writes it
-            extent = gff_rows.extent(stream, number, row)
-            sequences[row[0].strip()].add(kind, extent, attributes, number, gtf=gtf)
+            gene = sequences[row[0].strip()].add(kind, extent, attributes, number, gtf=gtf)
+            latest[kind] = row[0], identity, gene
         elif kind != "exon":
             if "ircular=true" in row[8]:
                 annotation.circular.add(unquote(row[0].strip()))
@@ -47,6 +58,8 @@ def read(stream: Stream, wanted: Wanted, *, gtf: bool) -> Annotation:
                 sequences[row[0].strip()].containers.add(own)
     for name, sequence in sequences.items():
         annotation.features[unquote(name)] += sequence.genes.values()
+    if repeated := sum(sequence.repeated for sequence in sequences.values()):
+        annotation.notes.append(f"gene rows that repeat an id, taken as its parts: {repeated:,}")
     return annotation
 
 
@@ -56,12 +69,13 @@ class _Sequence:
     def __init__(self, wanted: Wanted) -> None:
         self.genes: dict[str, Gene] = {}
         self.containers: set[str] = set()
+        self.repeated = 0
         self._parents: dict[str, str] = {}
         self._wanted = wanted
 
     def add(
         self, kind: str, extent: tuple[int, int], values: dict[str, str], line: int, *, gtf: bool
-    ) -> None:
+    ) -> Gene:
         if gtf:
             own, parent = "", values.get("gene_id") or values.get("transcript_id", "")
         else:
@@ -75,15 +89,17 @@ class _Sequence:
         gene = self.genes.get(top)
         if gene is None or not parent:
             feature = self._feature(kind, extent, values, parent and top)
-            if gene is not None:
-                feature.absorb(gene)
-            gene = self.genes[top] = feature
+            gene = self.genes.setdefault(top, feature)
+            if gene is not feature:
+                self.repeated += is_gene(kind) and kind in gene.types
+                gene.absorb(feature, leading=True)
         else:
             self._extend(gene, kind, extent, values)
         if parent and own not in ("", top) and kind != "CDS":
             self._parents[own] = sys.intern(top)
             if own in self.genes:
                 gene.absorb(self.genes.pop(own))
+        return gene
 
     def _feature(
         self, kind: str, extent: tuple[int, int], values: dict[str, str], top: str
@@ -91,19 +107,16 @@ class _Sequence:
         """A gene as its first row has it. `top` is the id of a parent that has had no row."""
         values = {key: unquote(value.strip()) for key, value in values.items()}
         ids = [found for found in (unquote(top), *map(values.get, _IDS[:-1])) if found]
-        listed = self._wanted.listed([*ids, values.get("Name")] if top else ids)
+        listed = self._wanted.listed([*ids, values.get("Name")])
         links = tuple(map(values.get, ("locus_tag", "gene_id", "geneID", "gene", "gene_name")))
-        name = next(filter(None, map(values.get, _NAMES)), None)
+        name = next(filter(None, map(values.get, _NAMES[:2] if top else _NAMES)), None)
         return Gene(name, tuple(dict.fromkeys((*ids[:1], *listed))), *extent, (kind,), links)
 
     def _extend(
         self, gene: Gene, kind: str, extent: tuple[int, int], values: dict[str, str]
     ) -> None:
         """What `Gene.absorb` does, at the speed that millions of rows need."""
-        if extent[0] < gene.start:
-            gene.start = extent[0]
-        if extent[1] > gene.end:
-            gene.end = extent[1]
+        gene.cover(*extent)
         if kind not in gene.types:
             gene.types += (kind,)
         if gene.name is None:
