@@ -1,13 +1,10 @@
 """Formats of sequences and alignments that Biopython parses. Their residues are read as FASTA's."""
 
-import io
 import re
-import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 
 from rflcs.errors import InputError
-from rflcs.formats import fasta
+from rflcs.formats import biopython, fasta
 from rflcs.formats.document import MAX_TITLE_LINES, Document, Line, shorten
 from rflcs.formats.record import Record
 
@@ -22,19 +19,6 @@ BEGINNINGS = {
 _PHYLIP_DIALECTS = ("phylip-relaxed", "phylip", "phylip-sequential")
 _PHYLIP_ROW = re.compile(r"(?![0-9]+\s)(\S+\s+|.{10})([A-Z?*.-]{4,}|[acgtun?-]{4,})[A-Za-z?*. -]*")
 _NOT_A_RESIDUE = re.compile(r"[^A-Za-z*.?~-]")
-
-
-@contextmanager
-def biopython(where: str) -> Iterator[None]:
-    """Its parsers meet a damaged file with exceptions of many types, and warn of harmless ones."""
-    with warnings.catch_warnings(action="ignore"):
-        try:
-            yield
-        except (ImportError, MemoryError):
-            raise
-        except Exception as error:
-            cause = " ".join(str(error).split())[:200] or "it is damaged or incomplete"
-            raise InputError(f"{where}: {cause}") from None
 
 
 def recognise(document: Document) -> str | None:
@@ -110,11 +94,9 @@ def _phylip(document: Document, header: Line) -> list[tuple[str, str]]:
 
 
 def _parse(document: Document, first: Line, format: str) -> list[tuple[str, str]]:
-    from Bio import SeqIO
-
     below = [line.rstrip() for line in document.written[first.number :]]
     if format.startswith("phylip"):
         below = [line for line in below if line]
-    text = io.StringIO("\n".join([first.text, *below]).rstrip() + "\n")
-    with biopython(f"{document.name} is not valid {format.upper()}"):
-        return [(record.id, str(record.seq)) for record in SeqIO.parse(text, format)]
+    text = "\n".join([first.text, *below]).rstrip() + "\n"
+    records = biopython.parse(text, format, f"{document.name} is not valid {format.upper()}")
+    return [(record.id, bytes(record.seq).decode("latin-1")) for record in records]

@@ -7,7 +7,15 @@ from functools import partial
 from rflcs.errors import InputError, unknown_name
 from rflcs.formats import alignments, benchmark, fasta, multi_string, plain, plain_detection
 from rflcs.formats.document import Document
-from rflcs.formats.genomes import gene_list, gene_table, gff, gff_rows, grimm, insdc
+from rflcs.formats.genomes import (
+    gene_list,
+    gene_table,
+    gene_table_layout,
+    gff,
+    gff_rows,
+    grimm,
+    insdc,
+)
 from rflcs.formats.genomes.annotation import Annotation
 from rflcs.formats.genomes.features import Wanted
 from rflcs.formats.genomes.genome import Genome
@@ -45,7 +53,7 @@ _RECOGNISERS = {
     "benchmark": benchmark.recognises,
     "multi-string": multi_string.recognises,
     "bed": gene_list.recognises_bed,
-    "gene-table": gene_table.recognises,
+    "gene-table": gene_table_layout.recognises,
     "gene-list": gene_list.recognises,
 }
 # What would otherwise pass for plain text, by its first three lines.

@@ -10,7 +10,7 @@ import zlib
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from itertools import chain
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 from rflcs.errors import InputError
 from rflcs.formats.decoding import as_windows_1252, guess_encoding
@@ -60,19 +60,14 @@ class Stream:
 
     def lines(self) -> Iterator[str]:
         """Any number of lines, without their ends. A terminal shows the progress of a slow read."""
-        from tqdm import tqdm
-
-        size = os.path.getsize(self.name) if os.path.isfile(self.name) else None
         decoder, rest = self._decoder(), ""
-        style = {"unit": "B", "unit_scale": True, "leave": False, "delay": _SECONDS_WITHOUT_BAR}
-        with tqdm(desc=self.name, total=size, disable=None, **style) as bar:  # type: ignore[call-overload]
-            for chunk in chain(self._chunks(), [b""]):
-                text = rest + decoder.decode(chunk, final=not chunk).replace("\ufeff", "")
-                *lines, rest = unicodedata.normalize("NFC", text).split("\n")
-                if len(rest) > MAX_BYTES:
-                    raise InputError(f"{self.name} has a line of over {describe_bytes(MAX_BYTES)}")
-                yield from lines
-                bar.update(self._file.tell() - bar.n if size else len(chunk))
+        on_terminal = sys.stderr is not None and sys.stderr.isatty()
+        for chunk in chain(self._watched_chunks() if on_terminal else self._chunks(), [b""]):
+            text = rest + decoder.decode(chunk, final=not chunk).replace("\ufeff", "")
+            *lines, rest = unicodedata.normalize("NFC", text).split("\n")
+            if len(rest) > MAX_BYTES:
+                raise InputError(f"{self.name} has a line of over {describe_bytes(MAX_BYTES)}")
+            yield from lines
         yield rest
 
     def error(self, line_number: int, cause: str) -> InputError:
@@ -80,6 +75,16 @@ class Stream:
 
     def _chunks(self) -> Iterator[bytes]:
         return chain([self._first], iter(lambda: self._content.read(_CHUNK_BYTES), b""))
+
+    def _watched_chunks(self) -> Iterator[bytes]:
+        from tqdm import tqdm
+
+        size = os.path.getsize(self.name) if os.path.isfile(self.name) else None
+        style: dict[str, Any] = {"unit": "B", "unit_scale": True, "leave": False}
+        with tqdm(desc=self.name, total=size, delay=_SECONDS_WITHOUT_BAR, **style) as bar:
+            for chunk in self._chunks():
+                yield chunk
+                bar.update(self._file.tell() - bar.n if size else len(chunk))
 
     def _decoder(self) -> io.IncrementalNewlineDecoder:
         characters = codecs.getincrementaldecoder(self._encoding)(_STRAY_BYTES)

@@ -7,7 +7,7 @@ from rflcs.formats.document import Document, Line, shorten
 from rflcs.formats.record import Record, numbered
 from rflcs.instance import Symbols
 
-_ROW = re.compile(r"([0-9]+(?:\.[0-9]+)?(?:E\+[0-9]+)?)[\s,;]+([A-Za-z]{4,})")
+_ROW = re.compile(r"([0-9]+(?:\.[0-9]+)?(?:E\+[0-9]+)?)(?:\s+|[\s,;]+)(?![0-9,;.+-]+$)(\S{4,})")
 # Anything but a list of numbers, or more digits than a token would have.
 _NOT_NUMBERS = re.compile(r'[^-+.0-9\s,;"]|[0-9]{20}')
 _SAMPLE_ROWS = 6

@@ -13,7 +13,7 @@ from rflcs.formats.decoding import as_windows_1252, decode_and_name_encoding
 from rflcs.formats.document import MAX_TITLE_LINES, Line, title_note
 from rflcs.formats.record import Record, numbered
 
-_NO_DATA = r"(?:[ \t,;]*+(?:#[^\r\n]*+)?(?:\r\n?+|\n))*+[ \t]*+"
+_NO_DATA = r"(?:[ \t,;]*+(?:#[^\r\n]*+|```\w*+)?(?:\r\n?+|\n))*+[ \t]*+"
 _TITLE = r"(?=[^\r\n]*[A-Za-z]{3})[^\r\n]*+"
 _TOP = re.compile(
     rf"(?P<titles>(?:{_NO_DATA}{_TITLE}){{0,{MAX_TITLE_LINES}}}?){_NO_DATA}"
@@ -21,7 +21,7 @@ _TOP = re.compile(
     re.IGNORECASE,
 )
 _LENGTH = re.compile(rf"{_NO_DATA}([0-9]{{1,18}})[\t ,;]")
-_END = re.compile(rf"{_NO_DATA}(?:#.*|\x1a)?\Z")
+_END = re.compile(rf"{_NO_DATA}(?:#.*|```|\x1a)?\Z")
 _ROW_END = re.compile(r"[ \t]*(?:[\r\n]|\x1a?\Z)")
 _NUMBERS = re.compile(r"[0-9]+(?:[ \t][0-9]+)+")
 _PRINTABLE_CHARACTERS = 94
@@ -74,5 +74,5 @@ def _fit(text: str) -> list[Record] | None:
     if len(strings) != count or not _END.match(text, at) or all(map(_NUMBERS.fullmatch, strings)):
         return None
     lines = (Line(at, line.strip()) for at, line in enumerate(top["titles"].splitlines(), 1))
-    notes = tuple(title_note(line) for line in lines if line.text[:1] not in "#,;")
+    notes = tuple(title_note(line) for line in lines if line.text[:1] not in "#,;`")
     return [Record(s, replace(source, notes=notes)) for s, source in numbered(strings, alphabet)]

@@ -10,12 +10,16 @@ import numpy as np
 import pytest
 
 import rflcs
+from annotations import gff
 from oracles import random_pairs, rflcs_length
 from rflcs.outcome import feasible, stopped
 from rflcs.solver import Solver
 from rflcs_experiments.cli import main
 
 FILES = {
+    "circles.txt": ">one\n1 2 3 4 5 6 )\n>two\n4 5 6 1 2 3 )\n",
+    "viruses.gff": gff("v CDS 9 20 ID=v2\nv CDS 1 8 ID=v1\nw CDS 1 8 ID=w1\nw CDS 9 20 ID=w2"),
+    "families.tsv": "v1\tF\nv2\tG\nw1\tG\nw2\tF\n",
     "three.fa": ">cat\nABCD\n>dog\nDCBA\n>fox\nABBD\n",
     "human.dcj": "h1 10 1 1\nh2 -20 1 1\nh3 30 X 1\n",
     "mouse.dcj": "m1 -30 1 1\nm2 20 2 1\nm3 10 2 1\n",
@@ -115,6 +119,21 @@ def test_all_pairs_gives_each_optimum_and_a_heat_map(solve):
     assert "1 4 4r 3" in " ".join(solve("three.fa --all-pairs --try-reverse").split())
 
 
+def test_a_circle_is_cut_where_the_output_says_or_rotated(solve):
+    cut = solve("circles.txt")
+    assert "circular, cut where the file starts it: before '4'" in cut
+    assert cut.endswith("length: 3, proved optimal\n")
+    assert "rotation: y from position 4 (1), the best of all" in solve("circles.txt --circular")
+    printed = solve("circles.txt --circular --json")
+    assert (printed["length"], printed["status"], printed["y"]["starts"]) == (6, "optimal", [3])
+
+
+def test_all_pairs_of_an_annotation_says_once_what_was_taken_as_a_gene(solve):
+    text = solve("viruses.gff --families families.tsv --features CDS --all-pairs --try-reverse")
+    assert text.count("taken as genes, by position: 2 CDS features") == 1
+    assert "1 2 2r" in " ".join(text.split())
+
+
 def test_plots_the_picked_pair(solve):
     assert "subsequence: ABD" in solve("three.fa --pick fox 1 --plot dots.png")
     assert Path("dots.png").read_bytes().startswith(b"\x89PNG")
@@ -180,6 +199,10 @@ def test_a_terminal_sees_the_bounds_on_standard_error_only(solve, register, monk
         ("--literal a b --solver greedy --threads 2", "one thread"),
         ("--literal a b --time-limit -1", "at least 0"),
         ("--literal a b --plot three.fa", "ends in .png"),
+        ("human.dcj mouse.dcj --certificate ./mouse.dcj", "it is an input"),
+        ("human.dcj mouse.dcj --certificate proof --try-reverse", "covers one solve"),
+        ("three.fa --certificate proof --all-pairs", "covers one pair"),
+        ("--literal a b --families families.tsv", "not for --literal"),
         ("--literal a b --plot no/dots.png", "no folder"),
     ],
 )

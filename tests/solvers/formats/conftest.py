@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import pytest
 
 import rflcs
@@ -14,3 +16,20 @@ def read(tmp_path):
         return rflcs.read_instance(*paths, **options)
 
     return read_contents
+
+
+@pytest.fixture
+def orders(tmp_path, monkeypatch):
+    """Each genome's symbols by its name, from files that are given as `name=content`."""
+    monkeypatch.chdir(tmp_path)
+
+    def read_files(families=None, features=None, **contents):
+        for name, content in {**contents, "families": families or ""}.items():
+            Path(name).write_bytes(content if isinstance(content, bytes) else content.encode())
+        records = rflcs.read_sequences(
+            *contents, families=families and "families", features=features
+        )
+        read_files.sources = [source for _, source in records]
+        return {source.name: " ".join(symbols) for symbols, source in records}
+
+    return read_files

@@ -1,32 +1,32 @@
-"""The columns of a table of genes: where they stand, and its rows cut to fit them."""
+"""The columns of a table of genes, as its header names them."""
 
 import re
-from collections import Counter
 from typing import NamedTuple
 
-from rflcs.formats.document import Document, Line
-from rflcs.formats.genomes.tables import cells, heading
+from rflcs.formats.document import Document
+from rflcs.formats.genomes.tables import Row, heading
 
 _HEADINGS = {
-    "gene_id": re.compile(r"(gene)?(stable)?(id|name)?|genesymbol|locus(tag)?"),
+    "gene_id": re.compile(r"(gene)?(stable)?(id|name|symbol)?|locus(tag)?"),
+    "name": re.compile(r"(gene)?(name|symbol)"),
     "family": re.compile(r"(signed)?(gene)?fam(ily)?(id|name)?"),
     "chromosome": re.compile(r"chr(om(osome)?)?(scaffold)?(id|name)?"),
     "kind": re.compile(r"(chr(om(osome)?)?)?type|topology"),
-    "start": re.compile(
-        r"(gene|chrom|tx)?(start|begin|pos(ition)?|coord(inate)?|order|rank)(pos(ition)?|bp)?"
-    ),
-    "end": re.compile(r"(gene|chrom|tx)?(end|stop)(pos(ition)?|bp)?"),
-    "species": re.compile(r"(species|genome|organism|taxon|strain)(id|name)?"),
+    "start": re.compile(r"(gene|chrom|tx)?(start|begin)(pos(ition)?|coord(inate)?|bp)?"),
+    "end": re.compile(r"(gene|chrom|tx)?(end|stop)(pos(ition)?|coord(inate)?|bp)?"),
 }
 # These count only where no column has the usual heading.
 _OTHER_HEADINGS = {
     "family": re.compile(r"(orthogroup|cluster|[ch]?og)(id|name)?"),
     "chromosome": re.compile(r"(scaffold|contig|replicon)(id|name)?|seq(id|names?)"),
+    "start": re.compile(r"(gene)?(pos(ition)?|coord(inate)?|order)"),
 }
+_SPECIES = re.compile(r"(species|genome|organism|taxon|strain|isolate)(id|name)?")
+_LONGEST_HEADER = 200
 
 
 class Layout(NamedTuple):
-    """The column of each thing that the table has."""
+    """The column of each thing that the table has. Several may name the `species` together."""
 
     gene_id: int | None = None
     family: int | None = None
@@ -34,20 +34,17 @@ class Layout(NamedTuple):
     kind: int | None = None
     start: int | None = None
     end: int | None = None
-    species: int | None = None
+    name: int | None = None
+    species: tuple[int, ...] = ()
 
-
-class Row(NamedTuple):
-    line: Line
-    cells: list[str]
-
-    def at(self, column: int | None) -> str:
-        return "" if column is None else self.cells[column]
+    @property
+    def columns(self) -> set[int]:
+        return {column for column in self[:-1] if isinstance(column, int)} | set(self.species)
 
 
 def named_layout(titles: list[str]) -> Layout | None:
-    """The layout, if the titles name what the genes are and where they lie."""
-    headings = list(enumerate(map(heading, titles)))
+    """The layout, if the titles name two of the gene, its family and its place."""
+    headings = list(enumerate(map(heading, titles[:_LONGEST_HEADER])))
     found = {
         name: at
         for table in (_OTHER_HEADINGS, _HEADINGS)
@@ -55,37 +52,17 @@ def named_layout(titles: list[str]) -> Layout | None:
         for at, title in reversed(headings)
         if title and pattern.fullmatch(title)
     }
-    placed = "chromosome" in found or "start" in found
-    enough = (
-        (placed or {"gene_id", "species"} <= found.keys())
-        if "family" in found
-        else placed and "gene_id" in found
-    )
-    return Layout(**found) if enough else None
-
-
-def split_rows(document: Document, lines: list[Line]) -> list[Row]:
-    """Without the empty columns that a spreadsheet may leave before the first."""
-    rows = [Row(line, cells(document.untrimmed(line))) for line in lines]
-    margin = min(next((at for at, cell in enumerate(row.cells) if cell), 0) for row in rows)
-    return [Row(line, found[margin:]) for line, found in rows] if margin else rows
-
-
-def usual_width(rows: list[Row]) -> int:
-    """The number of columns that most rows fill."""
-    return Counter(map(filled_width, rows)).most_common(1)[0][0]
-
-
-def filled_width(row: Row) -> int:
-    return max((at for at, cell in enumerate(row.cells, 1) if cell), default=0)
+    if ("gene_id" in found) + ("family" in found) + bool({"chromosome", "start"} & {*found}) < 2:
+        return None
+    return Layout(**found, species=tuple(at for at, title in headings if _SPECIES.fullmatch(title)))
 
 
 def check_widths(
-    document: Document, rows: list[Row], layout: Layout, width: int, named: str = ""
+    document: Document, rows: list[Row], layout: Layout, width: int | None, named: str = ""
 ) -> None:
-    """Each row reaches the last column that is read, and fills none beyond the `width`."""
-    needed = 1 + max(column for column in layout if column is not None)
+    """Each row reaches the last column that is read, and fills none beyond a given `width`."""
+    needed = 1 + max(layout.columns)
     for row in rows:
-        if len(row.cells) < needed or (len(row.cells) > width and filled_width(row) > width):
-            found = len(row.cells) if len(row.cells) < needed else filled_width(row)
-            raise document.error(row.line, f"expected {width} columns{named}, found {found}")
+        if len(row.cells) < needed or (width and len(row.cells) > width < row.width):
+            cause = f"expected {width or needed} columns{named}, found {row.width}"
+            raise document.error(row.line, cause)

@@ -1,11 +1,10 @@
 """GenBank and EMBL, which Biopython parses, a record at a time and without its bases."""
 
-import io
 import re
 from collections.abc import Iterator
 from typing import Any
 
-from rflcs.formats.alignments import biopython
+from rflcs.formats import biopython
 from rflcs.formats.genomes.annotation import Annotation
 from rflcs.formats.genomes.features import Wanted
 from rflcs.formats.genomes.genome import Gene
@@ -29,14 +28,14 @@ def recognise(top: str) -> str | None:
 
 
 def read(stream: Stream, wanted: Wanted, format: str) -> Annotation:
-    from Bio import SeqIO
-
     ids = ", ".join(f"/{key}" for key in (*_IDS, "db_xref", "gene"))
     seen: set[str] = set()
     annotation = Annotation(stream.name, "/gene", ids, wanted.types, seen_types=seen)
     for number, text in _records(stream, _BEGINNINGS[format]):
-        with biopython(f"{stream.name}, the record from line {number}"):
-            record = SeqIO.read(io.StringIO(text), format)
+        records = biopython.parse(text, format, f"{stream.name}, the record from line {number}")
+        if len(records) != 1:
+            raise stream.error(number, "this record is damaged")
+        (record,) = records
         name = _free_name(record, annotation)
         if organism := record.annotations.get("organism", "").strip(". "):
             annotation.organisms[name] = organism

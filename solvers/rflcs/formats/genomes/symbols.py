@@ -1,6 +1,6 @@
 """From genes to symbols: their names or their families, and the account of those left out."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from rflcs.errors import InputError
 from rflcs.formats.document import listing, shorten
@@ -18,20 +18,16 @@ def to_records(genomes: Sequence[Genome], families: Families | None, file: str) 
     genes = [gene for genome in genomes for gene in genome.genes()]
     if not genes or any(len(record.symbols) for record in records):
         return records
-    first = genomes[0]
+    first, sample = genomes[0], genes[:_EXAMPLES]
     if families is None:
-        ids = _examples([found for gene in genes[:_EXAMPLES] for found in gene.ids])
-        advice = f"; give the families of its ids, such as {ids}, with --families FILE"
-        raise InputError(
-            f"{file} has no gene with a {first.lacking}: looked for {first.names}"
-            + (advice if ids else "")
-        )
-    ids = _examples(
-        [found for gene in genes[:_EXAMPLES] for found in (*gene.ids, gene.name) if found]
-    )
+        cause = f"{file} has no gene with a {first.lacking}: looked for {first.names}"
+        if first.lacking == "name" and (ids := _examples(i for gene in sample for i in gene.ids)):
+            cause += f"; give the families of its ids, such as {ids}, with --families FILE"
+        raise InputError(cause)
+    ids = _examples(found for gene in sample for found in (*gene.ids, gene.name) if found)
     raise InputError(
-        f"{file} has no gene with a family in {families.file}: looked for {first.ids}"
-        f"{f', such as {ids}' if ids else ''}, but the families list {_examples(families.examples)}"
+        f"{file} has no gene with a family in {families.file}: looked for {first.ids} "
+        f"({ids or 'none found'}), but the families list {_examples(families.members)}"
     )
 
 
@@ -70,5 +66,5 @@ def _id(gene: Gene) -> str:
     return gene.ids[0] if gene.ids else gene.name or ""
 
 
-def _examples(names: Sequence[str]) -> str:
+def _examples(names: Iterable[str]) -> str:
     return listing(map(shorten, dict.fromkeys(names)), _EXAMPLES)
