@@ -1,10 +1,9 @@
 PYTHON ?= python3
 BIN := .venv/bin
-KERNELS := $(shell find solvers -name '*.py')
 
 .PHONY: setup reproduce durations test lint
 
-setup: .venv/.installed .venv/.kernels
+setup: .venv/.installed
 
 reproduce: setup
 	$(BIN)/rflcs run --profile quick --out results/quick
@@ -29,9 +28,4 @@ lint: .venv/.development
 
 .venv/.development: .venv/.installed
 	$(BIN)/pip install --quiet --editable '.[dev,dask,scip]'
-	touch $@
-
-# numba's cache misses a change in a kernel that is called from another file.
-.venv/.kernels: .venv/.installed $(KERNELS)
-	find solvers -name '*.nb[ic]' -delete
 	touch $@
