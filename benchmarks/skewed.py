@@ -45,7 +45,8 @@ def skewed_inputs(texts: Path) -> Iterator[tuple[str, Instance]]:
 def _with_family(genes: int, members: int) -> Instance:
     rng, x = np.random.default_rng(0), np.arange(1, genes + 1)
     y = rng.permutation(x.reshape(100, -1)).ravel()
-    return Instance(*(np.insert(order, rng.integers(0, genes, members), 0) for order in (x, y)))
+    x, y = (np.insert(order, rng.integers(0, genes, members), 0) for order in (x, y))
+    return Instance(x, y)
 
 
 def main() -> None:

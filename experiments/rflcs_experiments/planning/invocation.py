@@ -15,6 +15,7 @@ from rflcs_experiments.config.settings import Settings
 from rflcs_experiments.planning.estimate import Estimate
 from rflcs_experiments.planning.plan import identity
 from rflcs_experiments.planning.session import Request, Session, tell
+from rflcs_experiments.record.frame import record_of
 from rflcs_experiments.record.history import History, read_history, read_outputs
 from rflcs_experiments.record.provenance import code_version
 from rflcs_experiments.record.serving import served
@@ -85,10 +86,10 @@ class Invocation:
                 tell("interrupted; run the same command to resume")
             outcome = _tally(session, store.history, interrupted)
             if outcome.statuses and not self._settings.no_report:
-                from rflcs_experiments.report import write_report
+                from rflcs_experiments.report import report_on
 
                 tell("writing the report")
-                outcome.report = write_report(self.folder)
+                outcome.report = report_on(record_of(store.history), self.folder)
         return outcome
 
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
 
-from rflcs_experiments.record import load
+from rflcs_experiments.record import Record, load
 from rflcs_experiments.report.checks import contradictions, warnings_about
 from rflcs_experiments.report.closing import closing_sections
 from rflcs_experiments.report.contents import make_contents
@@ -32,13 +32,14 @@ def write_report(folder: str | PathLike[str], *, overlay: bool = False) -> Repor
     `overlay` draws the dissertation's values on every figure that names a published table, as the
     profile `reference` does by itself.
     """
-    folder = Path(folder)
-    record = load(folder)
+    return report_on(load(folder), Path(folder), overlay=overlay)
+
+
+def report_on(record: Record, folder: Path, *, overlay: bool = False) -> ReportOutcome:
+    """`write_report`, for a caller that holds the folder's record."""
     runs = prepare(record.detailed)
-    contents, assessment = (
-        make_contents(runs, record.experiments, overlay=overlay),
-        assessed(record),
-    )
+    contents = make_contents(runs, record.experiments, overlay=overlay)
+    assessment = assessed(record)
     errors, warnings = contradictions(runs), warnings_about(runs, record) + contents.warnings
     overview = overview_of(runs, record, assessment, errors, warnings)
     verdicts, details = thesis_sections(assessment, contents.names)

@@ -62,7 +62,7 @@ class Contents:
             return
         if has_unplanned_limits(runs, self.configs):
             self._flagged[_LIMITS].append(spec.name)
-        if notes := list(filter(None, [shows_times(spec) and machines_note(runs)])):
+        if notes := list(filter(None, [machines_note(runs) if shows_times(spec) else ""])):
             self._flagged[_MACHINES].append(spec.name)
         if isinstance(spec, FigureSpec):
             overlay = self.overlay or self.configs[owner]["profile"] == "reference"

@@ -30,7 +30,7 @@ def trim(
     """What is on a path whose priced bound reaches the target, and a bound on those paths."""
     weights, price_sum = np.zeros(len(prices) + 1, np.int64), 0
     for slot in range(len(prices)):
-        price = min(_ONE, np.int64(prices[slot]))
+        price = min(_ONE, int(np.int64(prices[slot])))
         weights[slot], price_sum = _ONE - price, price_sum + price
     for vertex in vertices:
         at[vertex, _WEIGHT] = weights[slots[vertex]]

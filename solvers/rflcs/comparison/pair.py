@@ -116,7 +116,8 @@ def compare(
         left = None if limit is None else max(0.0, limit - first.seconds)
         try:
             second, interrupted = one_way(x, y[::-1], (circles[0], mirrored), left)
-            second = replace(second, matches=second.matches * [1, -1] + [0, len(y) - 1])
+            rows, columns = second.matches.T
+            second = replace(second, matches=np.column_stack((rows, len(y) - 1 - columns)))
         except KeyboardInterrupt:
             interrupted = True
     untried = one_way.bound(encode(x, y)) if try_reverse and second is None else 0

@@ -50,7 +50,7 @@ _OTHER_NAMES = {"gff": "gff3", "gb": "genbank", "gbk": "genbank"}
 _RECOGNISERS = {
     "grimm": grimm.recognises,
     "fasta": fasta.recognises,
-    "benchmark": benchmark.recognises,
+    "benchmark": lambda file: benchmark.recognises(file) and not gene_table_layout.header(file),
     "multi-string": multi_string.recognises,
     "bed": gene_list.recognises_bed,
     "gene-table": gene_table_layout.recognises,

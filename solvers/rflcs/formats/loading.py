@@ -10,7 +10,7 @@ import zlib
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from itertools import chain
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, cast
 
 from rflcs.errors import InputError
 from rflcs.formats.decoding import as_windows_1252, guess_encoding
@@ -98,8 +98,9 @@ def opened(path: FilePath) -> Iterator[Stream]:
     name = "standard input" if path == STANDARD_INPUT else os.fspath(path)
     try:
         with ExitStack() as stack:
+            file: io.BufferedReader
             if path == STANDARD_INPUT:
-                file = io.BufferedReader(sys.stdin.buffer)  # type: ignore[type-var]
+                file = io.BufferedReader(cast(io.RawIOBase, sys.stdin.buffer))
                 stack.callback(file.detach)
             else:
                 file = stack.enter_context(open(path, "rb"))

@@ -35,9 +35,9 @@ def wire(graph: Graph, points: Points) -> Circuit:
     crossed, crossings = np.zeros(edges, np.bool_), 0
     for point in range(len(points)):
         cut = np.uint32(points[point, 0])
-        for edge in range(edges):
-            crosses = (tails[edge] <= cut) & (heads[edge] > cut)
-            crossed[edge] |= crosses
+        for place in range(edges):
+            crosses = (tails[place] <= cut) & (heads[place] > cut)
+            crossed[place] |= crosses
             crossings += crosses
     room = _FIRST_GATE + edges + crossings
     firsts, seconds = np.empty(room, np.uint32), np.empty(room, np.uint32)
@@ -97,8 +97,8 @@ def flow(circuit: Circuit, shares: LaneArray, mass: LaneArray, usage: LaneArray)
     A row's usage is the derivative of the softened weight by the row's own.
     """
     firsts, seconds, rows, _ = circuit
-    for gate in range(len(mass)):
-        mass[gate] = spread(0)
+    for place in range(len(mass)):
+        mass[place] = spread(0)
     for row in range(len(usage)):
         usage[row] = spread(0)
     mass[-1] = spread(1)

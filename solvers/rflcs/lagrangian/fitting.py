@@ -2,13 +2,15 @@
 
 import numpy as np
 
-from rflcs.arrays import Ints, Longs, StopFlag
+from rflcs.arrays import Ints, Longs, Positions, StopFlag
 from rflcs.kernels import inline, kernel, should_stop
 from rflcs.structure.occurrences import Occurrences, next_occurrence
 
 
 @kernel
-def fit(chain: Ints, symbols: Longs, in_x: Occurrences, in_y: Occurrences, stop: StopFlag) -> Ints:
+def fit(
+    chain: Positions, symbols: Longs, in_x: Occurrences, in_y: Occurrences, stop: StopFlag
+) -> Ints:
     """The chain with a match for each of the symbols in turn, wherever a gap has one."""
     rows = np.empty(len(chain) + len(symbols) + 2, np.int32)
     columns, size = np.empty_like(rows), len(chain) + 2
@@ -45,6 +47,6 @@ def _snuggest(
         if left < column < right:
             loss = (row - top) * (right - column) + (bottom - row) * (column - left)
             if loss < least_loss:
-                best, least_loss = (place, np.int64(row), np.int64(column)), loss
+                best, least_loss = (place, int(np.int64(row)), int(np.int64(column))), loss
         row = next_occurrence(in_x, symbol, bottom)
     return best

@@ -34,6 +34,7 @@ PASSES = 9
 _SHARPEST, _SOFTEST, _SOFTNESS_PER_GAP = 0.06, 0.32, 0.06
 _FIRST_RATE, _LONGEST_MOVE = 0.15, 0.67  # of a price, in units of the softness
 _MOMENTUM, _FASTER, _SLOWER = 0.5, 1.2, 0.6
+_EARLY_LOOK, _NEARLY_CLOSED = 6, 1.5  # the passes left, and the gap, at which a node may be done
 _LAST_STRIDE = 0.7  # no later move can take back an overshoot
 
 
@@ -77,9 +78,11 @@ def try_points(graph: Graph, points: Points, bound: float, target: int, stop: St
         )
         flow(circuit, shares, outputs, usage)
         _descend(descent, usage, _LONGEST_MOVE * softness, _LAST_STRIDE if left == 1 else 1.0)
-        if should_stop(stop):
-            break
-    sharp = _weigh(prices, 1.0, weights) + heaviest(circuit, weights, shares)
+        last = left == 1 or should_stop(stop)
+        if last or (left == _EARLY_LOOK and bound < target + _NEARLY_CLOSED):
+            sharp = _weigh(prices, 1.0, weights) + heaviest(circuit, weights, shares)
+            if last or _closes(len(points), sharp, target):
+                break
     best = _best_point(len(points), soft, sharp, target)
     symbols = np.arange(count, dtype=np.uint32)
     return Trials(
@@ -117,6 +120,15 @@ def _descend(descent: _Descent, usage: LaneArray, longest: float, stride: float)
         move = clamp(_MOMENTUM * moves[symbol] + rates[symbol] * slope, -longest, longest)
         price = clamp(prices[symbol] + stride * move, 0, 1)
         prices[symbol], moves[symbol] = price, price - prices[symbol]
+
+
+@lanewise
+def _closes(points: int, sharp: Lanes, target: int) -> bool:
+    """Whether both sides of some point are under the target."""
+    for point in range(points):
+        if max(lane(sharp, 2 * point), lane(sharp, 2 * point + 1)) < target:
+            return True
+    return False
 
 
 @lanewise

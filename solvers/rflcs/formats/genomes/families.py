@@ -1,12 +1,13 @@
 """The families of genes: OrthoFinder's table, a table of gene and family, or a family a line."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from rflcs.errors import InputError
 from rflcs.formats.document import Document, shorten
 from rflcs.formats.genomes.family_columns import find_columns, ids_in, words
+from rflcs.formats.genomes.features import unversioned
 from rflcs.formats.genomes.genome import Gene, Genome
 from rflcs.formats.genomes.tables import cells, is_missing
 from rflcs.formats.loading import FilePath, load
@@ -23,10 +24,8 @@ class Families:
     def of(self, genome: Genome) -> dict[Gene, set[str]]:
         """By a gene's ids, or else its name; in the column that is named as the genome, if any."""
         own = _named_alike(self.species, genome.name)
-        return {
-            gene: self._find(gene.ids, own) or self._find([gene.name or ""], own)
-            for gene in genome.genes()
-        }
+        found = {gene: (self._find(ids, own) for ids in _tries(gene)) for gene in genome.genes()}
+        return {gene: next(filter(None, families), set()) for gene, families in found.items()}
 
     def _find(self, ids: Sequence[str], own: str | None) -> set[str]:
         families: set[str] = set()
@@ -52,7 +51,7 @@ class FamilyFile:
 
     def families(self, genomes: Sequence[Genome]) -> Families:
         genes = (gene for genome in genomes for gene in genome.genes())
-        known = self.words.intersection(name for gene in genes for name in (*gene.ids, gene.name))
+        known = self.words.intersection(n for gene in genes for ids in _tries(gene) for n in ids)
         rows, family, columns = find_columns(self._document, known)
         members = defaultdict(set)
         for row in rows:
@@ -63,6 +62,14 @@ class FamilyFile:
         if not members:
             raise InputError(f"{self._document.name} lists no gene with a family")
         return Families(self._document.name, members, list(filter(None, columns.values())))
+
+
+def _tries(gene: Gene) -> Iterator[Sequence[str]]:
+    """What to look a gene up by, in turn."""
+    names = [gene.name] if gene.name else []
+    yield gene.ids
+    yield names
+    yield [unversioned(name) for name in (*gene.ids, *names)]
 
 
 def _named_alike(species: list[str], name: str) -> str | None:
