@@ -19,7 +19,10 @@ from rflcs.memory import MEGABYTE, describe_bytes
 CHROMOSOMES, TRANSCRIPTS, EXONS = 24, 6, 12
 RUSAGE_UNIT = 1 if sys.platform == "darwin" else 1024
 # RefSeq's rows are about 500 bytes long.
-EVIDENCE = "Supporting evidence includes similarity to: 12 ESTs%2C 7 Proteins%2C and RNAseq. " * 4
+EVIDENCE = (
+    "Supporting evidence includes similarity to: 12 ESTs%2C 7 Proteins%2C and 100%25 of RNAseq. "
+    * 4
+)
 
 
 def rows_of_gene(number: int) -> Iterator[str]:
