@@ -1,5 +1,6 @@
 """From a caller's configs and settings to stored runs and their report."""
 
+import gc
 import signal
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
@@ -25,6 +26,7 @@ if TYPE_CHECKING:
     from rflcs_experiments.report import ReportOutcome
 
 _SHOWN_CAUSES = 5
+_OBJECTS_PER_COLLECTION = 200_000
 
 
 @dataclass
@@ -76,7 +78,7 @@ class Invocation:
         return self._request.estimate(read_history(self.folder))
 
     def carry_out(self, once_locked: Callable[[], object] = lambda: None) -> Outcome:
-        with Store(self.folder) as store:
+        with _seldom_collecting(), Store(self.folder) as store:
             once_locked()
             session, interrupted = Session(self._request, store), True
             with suppress(KeyboardInterrupt), _termination_as_interrupt():
@@ -106,6 +108,17 @@ def _tally(session: Session, history: History, interrupted: bool) -> Outcome:
         if line["status"] == "error":
             outcome.failures[f"{label}: {line.get('error')}"] += 1
     return outcome
+
+
+@contextmanager
+def _seldom_collecting() -> Iterator[None]:
+    """A large record is millions of objects, which the collector would go through many times."""
+    thresholds = gc.get_threshold()
+    gc.set_threshold(_OBJECTS_PER_COLLECTION)
+    try:
+        yield
+    finally:
+        gc.set_threshold(*thresholds)
 
 
 @contextmanager

@@ -41,12 +41,16 @@ def _serves_memory(line: Line, entry: Entry, limits: Limits) -> bool:
 
 def serving(history: History, run: PlannedRun) -> Line | None:
     """Of those that serve: the one redone last, else one made under this limit, else the latest."""
-    lines = reversed(history.runs.get(run.key, ()))
-    return max(
-        (line for line in lines if objection(line, run.entry, run.limits) is None),
-        key=lambda line: (line.get("redo", 0), line.get("limit") == run.limits.seconds),
-        default=None,
-    )
+    best = None
+    for line in history.runs.get(run.key, ()):
+        serves = objection(line, run.entry, run.limits) is None
+        if serves and (best is None or _rank(line, run) >= _rank(best, run)):
+            best = line
+    return best
+
+
+def _rank(line: Line, run: PlannedRun) -> tuple[int, bool]:
+    return line.get("redo", 0), line.get("limit") == run.limits.seconds
 
 
 def status_under(line: Line, seconds: float) -> str:
@@ -71,7 +75,9 @@ def served(history: History, experiment: Experiment) -> Iterator[tuple[PlannedRu
         if experiment.legacy and (stored := _as_in_format_1(history, run)):
             line, limit = stored, stored.get("limit", limit)
         if line is not None:
-            yield run, line | {"status": status_under(line, limit), "limit": limit}
+            status = status_under(line, limit)
+            same = status == line["status"] and limit == line.get("limit")
+            yield run, line if same else line | {"status": status, "limit": limit}
 
 
 def _as_in_format_1(history: History, run: PlannedRun) -> Line | None:
