@@ -1,38 +1,42 @@
-"""Writes optima.csv from the record of `rflcs run public-benchmark`, and checks each new proof.
+"""Writes optima.csv from the record of `rflcs run public-benchmark`, and checks every proof.
 
-A proof that has no published counterpart is made again and piped into `rflcs check`, so that no
-certificate is stored. The file is saved after each check, and the same command resumes.
+Each instance is solved again with a certificate, which `rflcs check` must accept. Certificates are
+temporary files, of up to a few gigabytes. The same command resumes.
 """
 
 import argparse
+import io
 import json
-import subprocess
 import sys
+import tempfile
+from contextlib import redirect_stderr, redirect_stdout
 from pathlib import Path
 
 import pandas as pd
+from joblib import Parallel, delayed
 
 import rflcs_experiments as rx
+from rflcs_experiments import cli
 
-RFLCS = str(Path(sys.executable).with_name("rflcs"))
+
+def output_of(*words: str) -> str:
+    with redirect_stdout(io.StringIO()) as output, redirect_stderr(output):
+        cli.main(words)
+    return output.getvalue().strip()
 
 
-def accepted(instance: Path, optimum: int) -> bool:
-    flags = [str(instance), "--certificate", "-"]
-    with subprocess.Popen(
-        [RFLCS, "solve", *flags], stdout=subprocess.PIPE, stderr=subprocess.DEVNULL
-    ) as solving:
-        check = subprocess.run(
-            [RFLCS, "check", *flags], stdin=solving.stdout, stdout=subprocess.PIPE, text=True
-        )
-    print(f"{instance.name}: {check.stdout.strip()}", flush=True)
-    return check.returncode == 0 and check.stdout.strip() == f"proved: the optimum is {optimum}"
+def verdict(instances: Path, file: str) -> tuple[str, str]:
+    with tempfile.TemporaryDirectory() as folder:
+        flags = (str(instances / file), "--certificate", f"{folder}/proof.gz")
+        output_of("solve", *flags)
+        return file, output_of("check", *flags)
 
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("results", type=Path, help="the --out folder of the run")
     parser.add_argument("instances", type=Path, help="the folder RFLCS_instances")
+    parser.add_argument("--jobs", type=int, default=-1, help="default: one for each core")
     arguments = parser.parse_args()
 
     runs = rx.load(arguments.results).detailed.set_index("file").sort_values("seconds")
@@ -53,13 +57,14 @@ def main() -> int:
         draft.replace(path)
 
     save()
-    new = proved & (runs["published_length"] != runs["published_bound"])
-    for file, optimum in optima["optimum"][new & ~optima["checked"]].items():
-        optima.loc[str(file), "checked"] = accepted(arguments.instances / str(file), optimum)
+    pending = optima.index[proved & ~optima["checked"]]
+    parallel = Parallel(arguments.jobs, return_as="generator_unordered", batch_size=1)
+    for file, said in parallel(delayed(verdict)(arguments.instances, file) for file in pending):
+        print(f"{file}: {said}", flush=True)
+        optima.loc[file, "checked"] = said == f"proved: the optimum is {optima['optimum'][file]}"
         save()
-    print(f"{proved.sum():,} of {len(runs):,} proved")
-    print(f"{optima['checked'].sum()} of {new.sum()} new proofs checked")
-    return 0 if optima["checked"][new].all() else 1
+    print(f"of {len(runs):,}, {proved.sum():,} are proved and {optima['checked'].sum():,} checked")
+    return 0 if optima["checked"].all() else 1
 
 
 if __name__ == "__main__":

@@ -16,6 +16,6 @@ instances:
   group: name
 solvers: [auto]
 figures:
-  - {name: cactus, title: Instances proved within a given time, kind: cactus}
+  - {name: cactus, title: Instances proved within a given time, kind: cactus, log_y: true}
 tables:
   - {name: cells, title: Means over the 30 instances of each cell, metrics: [length, seconds]}
