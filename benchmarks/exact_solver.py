@@ -1,8 +1,8 @@
 """`lagrangian` beside that of another checkout, on the public RFLCS instances.
 
 OTHER is the other checkout's solvers/ folder, as from `git archive REVISION solvers | tar -x`.
-PUBLISHED is a CSV file with the columns file and proved; each file is relative to FOLDER.
-Each checkout runs in a process of its own, and the two take turns, instance by instance.
+FOLDER is RFLCS_instances/. Each checkout runs in a process of its own, and the two take turns,
+instance by instance.
 """
 
 import argparse
@@ -17,6 +17,7 @@ import pandas as pd
 from tqdm import tqdm
 
 HERE = Path(__file__).resolve().parents[1] / "solvers"
+PUBLISHED = HERE.parent / "configs" / "public-benchmark.csv"
 SMALLER = [f"1024_n-div-8.{number}" for number in range(10)]
 LARGER = [f"2048_n-div-8.{number}" for number in (4, 11, 14, 22, 23)]
 PARTS = ("hard", "published", "threads")
@@ -81,14 +82,13 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("other", type=Path)
     parser.add_argument("folder", type=Path)
-    parser.add_argument("published", type=Path)
     parser.add_argument("--parts", nargs="+", choices=PARTS, default=PARTS)
     parser.add_argument("--cpu", action="store_true", help="CPU time, except for the threads")
     arguments = parser.parse_args()
     if not (arguments.other / "rflcs").is_dir():
         parser.error(f"{arguments.other} has no folder rflcs")
 
-    published = pd.read_csv(arguments.published)
+    published = pd.read_csv(PUBLISHED, comment="#")
     files = published["file"].map(arguments.folder.joinpath)
     by_name = {file.name: file for file in files}
     with checkout(arguments.other) as theirs, checkout(HERE) as ours:
