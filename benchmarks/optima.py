@@ -1,7 +1,7 @@
 """Writes optima.csv from the record of `rflcs run public-benchmark`, and checks every proof.
 
 Each instance is solved again with a certificate, which `rflcs check` must accept. Certificates are
-temporary files, of up to a few gigabytes. The same command resumes.
+temporary files, which grow with the search. The same command resumes.
 """
 
 import argparse
