@@ -19,6 +19,7 @@ from rflcs_experiments.runner.supervisor import Limits, Supervisor, Ties
 from rflcs_experiments.runner.suspension import SuspendedError
 from rflcs_experiments.runner.task import Task
 from rflcs_experiments.runner.trace import Trace
+from rflcs_experiments.runner.warm_pages import on_warm_pages
 
 _GRACE_SECONDS, _GRACE_SHARE = 1.5, 0.02
 _GRACE_PER_SYMBOL = 1e-7  # for encoding and verification
@@ -63,8 +64,12 @@ def _fields(task: Task, scratch: Path, ties: Ties) -> Fields:
     limits = Limits(
         task.time_limit, task.memory_limit, SET_UP_SECONDS, method.alone, method.external
     )
-    fields, trace = _supervised(partial(_solve, task, pair, scratch), limits, ties)
-    return with_reports(fields, trace, task, pair) | {"instance": made["instance"]}
+
+    def measure() -> Fields:
+        fields, trace = _supervised(partial(_solve, task, pair, scratch), limits, ties)
+        return with_reports(fields, trace, task, pair)
+
+    return on_warm_pages(task, measure) | {"instance": made["instance"]}
 
 
 @lru_cache(maxsize=1)

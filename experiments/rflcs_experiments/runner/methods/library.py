@@ -19,6 +19,7 @@ _TINY = encode(uniform(12, 4).x, uniform(12, 4).y)
 class LibrarySolver(Method):
     name: str
     options: dict[str, Any]
+    repeatable = True
 
     @property
     def problem(self) -> str:
@@ -69,6 +70,7 @@ class Separation(Method):
     """One separation on random weights (5.2.3), which has a time and no length."""
 
     routine: Any
+    repeatable = True
 
     @property
     def family(self) -> str:

@@ -25,6 +25,7 @@ Attempt: TypeAlias = Callable[[], Answer]
 class Method(ABC):
     alone = True  # it starts no processes
     external = False  # other programs do its work
+    repeatable = False  # a run is known to leave nothing behind, so it may be done twice
 
     @property
     def problem(self) -> str:
