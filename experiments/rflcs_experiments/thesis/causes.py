@@ -1,7 +1,8 @@
 """Why a check does not hold or is undecided, as far as the runs and the published tables show."""
 
 from collections.abc import Iterable
-from math import inf
+from dataclasses import replace
+from math import inf, isclose
 
 import pandas as pd
 
@@ -19,6 +20,7 @@ UNAVAILABLE = "undecided: a solver is unavailable"
 
 _CELL = ["table", "solver", *POINT]
 _MANY_STOPPED = 1 / 4  # of the observations: from there the limit widens an interval more than luck
+_ALIKE = 0.05  # the most by which two ratios of cuts differ for the same search
 
 
 def why_undecided(check: Check, runs: pd.DataFrame) -> tuple[str, str]:
@@ -50,31 +52,40 @@ def why_undecided(check: Check, runs: pd.DataFrame) -> tuple[str, str]:
     ]
     return FOR_RUNS, (
         f"too few runs: {observations} cannot tell the median "
-        f"({found.interval}) from {' or '.join(near)}"
+        f"({found.interval}) from {' or '.join(near)}; {beside_the_tables(check, runs)}"
     )
 
 
-def why_refuted(check: Check, runs: pd.DataFrame) -> list[str]:
-    """Clauses that say whether the published tables side with us, or else where we part."""
+def beside_the_tables(check: Check, runs: pd.DataFrame) -> str:
+    """Whether the published tables side with us, or else where we part."""
     published = _published_runs(runs)
     theirs, ours = _median(check, published), _median(check, runs)
     if pd.isna(theirs):
-        return [f"the median is {ours:.3g} here, and no published table has these points"]
+        return f"the median is {ours:.3g} here, and no published table has these points"
     if theirs <= _median(check.above, published) or theirs >= _median(check.below, published):
-        return [
+        return (
             f"the dissertation's own tables do not bear it out at these points: "
             f"{check.quantity} has a median of {theirs:.3g} there, and of {ours:.3g} here"
-        ]
+        )
     gap = f"the median of {check.quantity} is {ours:.3g} here, and {theirs:.3g} in the tables"
-    if isinstance(ratio := check.quantity, Ratio) and ratio.top.metric == ratio.bottom.metric:
-        own, their_own = check.own_runs(runs), check.own_runs(published)
-        top, bottom = (_share(value, own, their_own) for value in ratio.values)
-        if pd.notna(top + bottom):
-            gap = (
-                f"our {ratio.top.series} has {top:.3g} times its published {ratio.top.metric}, "
-                f"but our {ratio.bottom.series} {bottom:.3g} times"
-            )
-    return [gap, *differences([check], runs)]
+    ratio = check.quantity
+    if not isinstance(ratio, Ratio) or any(value.metric != "seconds" for value in ratio.values):
+        return gap
+    in_cuts = Ratio(Value(ratio.top.series, "cuts"), Value(ratio.bottom.series, "cuts"))
+    cuts = replace(check, quantity=in_cuts)
+    our_cuts, their_cuts = _median(cuts, runs), _median(cuts, published)
+    if pd.notna(our_cuts + their_cuts):
+        alike = isclose(our_cuts, their_cuts, rel_tol=_ALIKE)
+        cause = "the time per cut differs" if alike else "the number of cuts differs"
+        return f"{gap}, as {cause}: the ratio of cuts is {our_cuts:.3g} against {their_cuts:.3g}"
+    own, their_own = check.own_runs(runs), check.own_runs(published)
+    top, bottom = (_share(value, own, their_own) for value in ratio.values)
+    if pd.isna(top + bottom):
+        return gap
+    return (
+        f"our {ratio.top.series} has {top:.3g} times its published seconds, "
+        f"but our {ratio.bottom.series} {bottom:.3g} times"
+    )
 
 
 def differences(checks: Iterable[Check], runs: pd.DataFrame) -> list[str]:

@@ -60,6 +60,11 @@ DIFFERENCES = (
         "our contour algorithms keep in arrays what the text keeps in linked lists",
     ),
     Difference(
+        ("subset-dp",),
+        ("memory_kb",),
+        "our cells widen from one byte to two at n = 255, a step within the range of alphabet 20",
+    ),
+    Difference(
         ("clique-ostergard", "clique-konc-janezic"),
         ("seconds",),
         "the clique programs are ours, and the dissertation timed those of their authors",

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from rflcs_experiments.thesis.causes import differences, why_refuted, why_undecided
+from rflcs_experiments.thesis.causes import beside_the_tables, differences, why_undecided
 from rflcs_experiments.thesis.checks import Check
 
 HOLDS, FAILS = "holds", "does not hold"
@@ -39,7 +39,7 @@ class Conclusion(NamedTuple):
         if verdict == HOLDS:
             clauses = differences(self.checks, runs)
         elif verdict == FAILS:
-            clauses = why_refuted(deciding, runs)
+            clauses = [beside_the_tables(deciding, runs), *differences([deciding], runs)]
         else:
             verdict, cause = why_undecided(deciding, runs)
             clauses = list(dict.fromkeys([cause, *differences([deciding], runs)]))

@@ -141,6 +141,29 @@ def test_the_published_tables_are_blamed_only_where_they_side_with_us(runs):
 
 
 @pytest.mark.parametrize(
+    ("metrics", "cause"),
+    [
+        (["seconds"], "the time per cut differs"),
+        (["seconds", "cuts"], "the number of cuts differs"),
+    ],
+)
+def test_a_gap_in_branch_and_cut_is_traced_to_the_cuts_or_to_their_cost(runs, metrics, cause):
+    for metric in metrics:
+        runs = scaled(runs, "lcs-rr", metric, "0.8")
+    assert f"in the tables, as {cause}" in BY_KEY["primal-best"].judge(runs).remark
+
+
+def test_a_near_tie_is_set_beside_the_published_tables(runs):
+    lcs_rr = runs.query("solver == 'lcs-rr' and table == 'C.1/eighth'")
+    lengths = lcs_rr.length + lcs_rr.run % 2 - 0.5
+    rival = lcs_rr.assign(solver="match-bound-simple", length=lengths)
+    others = runs.query("solver != 'match-bound-simple' or table != 'C.1/eighth'")
+    finding = BY_KEY["lcs-rr-second"].judge(pd.concat([others, rival]))
+    assert finding.verdict == "undecided with these runs"
+    assert "lcs-rr / match-bound-simple is 1 here, and 1.01 in the tables" in finding.remark
+
+
+@pytest.mark.parametrize(
     ("key", "options", "words"),
     [
         ("lcs-rr-second", "ties=random", "broke ties by position"),
