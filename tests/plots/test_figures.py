@@ -19,6 +19,12 @@ def test_the_legend_follows_the_ends_of_the_curves_and_stays_off_the_data():
     assert axes.get_legend().get_window_extent().x0 >= axes.get_window_extent().x1
 
 
+def test_a_legend_of_sizes_keeps_their_order():
+    times = {1024: 1, 512: 2, 2048: 3}
+    rows = [run(n=n, alphabet=n // k, seconds=times[n]) for n in times for k in (2, 4)]
+    assert legend(chart(*rows, x="fraction", curves="n")) == ["n = 512", "n = 1024", "n = 2048"]
+
+
 @pytest.mark.parametrize(
     ("spread", "band"),
     [("range", (1, 5)), ("deviation", (3 - 2.5**0.5, 3 + 2.5**0.5)), ("interval", (1.037, 4.963))],

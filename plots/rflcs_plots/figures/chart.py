@@ -60,7 +60,10 @@ class Chart:
 
         Times are read at the last x, where a solver that did not finish is the slowest. Curves that
         end together are told apart by their earlier values, or in a profile by which was first.
+        Where the colours stand for an axis, the curves keep its order.
         """
+        if self.spec.kind == "line" and self.spec.curves != "solver":
+            return self.curves
 
         def ending(curve: Curve) -> list[float]:
             heights = curve.points["y"]
