@@ -8,7 +8,7 @@ solvers: [subset-dp]
 figures:
   - name: 6.3-time-from-5
     title: Time of subset-dp, alphabets 5 to 25
-    caption: Drawn to show that time is linear in n, which is a straight line on these axes.
+    caption: Drawn to show that time is linear in n, which is a line of slope 1 on these axes.
     section: "6.3"
     published: C.9
     experiments: [C.9-alphabet5, C.9-alphabet10, C.9-alphabet15, C.9-alphabet20, C.9-alphabet25]
@@ -18,7 +18,7 @@ figures:
     log_y: true
   - name: 6.3-memory-from-5
     title: Memory of subset-dp, alphabets 5 to 25
-    caption: Drawn to show that memory is linear in n, which is a straight line on these axes.
+    caption: Drawn to show that memory is linear in n, which is a line of slope 1 on these axes.
     section: "6.3"
     published: C.9
     experiments: [C.9-alphabet5, C.9-alphabet10, C.9-alphabet15, C.9-alphabet20, C.9-alphabet25]
@@ -61,21 +61,25 @@ solvers: [subset-dp]
 figures:
   - name: 6.3-time-from-15
     title: Time of subset-dp, alphabets 15 to 25
-    caption: Drawn to show that time is linear in n, which is a straight line on these axes.
+    caption: Drawn to show that time is linear in n, which is a line of slope 1 on these axes.
     section: "6.3"
     published: C.9
     experiments: [C.9-alphabet15, C.9-alphabet20, C.9-alphabet25]
     x: n
     curves: alphabet
+    log_x: true
+    log_y: true
   - name: 6.3-memory-from-15
     title: Memory of subset-dp, alphabets 15 to 25
-    caption: Drawn to show that memory is linear in n, which is a straight line on these axes.
+    caption: Drawn to show that memory is linear in n, which is a line of slope 1 on these axes.
     section: "6.3"
     published: C.9
     experiments: [C.9-alphabet15, C.9-alphabet20, C.9-alphabet25]
     x: n
     y: memory_kb
     curves: alphabet
+    log_x: true
+    log_y: true
 tables:
   - name: C.9-alphabet15
     section: "6.3"
@@ -95,24 +99,28 @@ figures:
   - name: 6.3-time-from-20
     title: Time of subset-dp, alphabets 20 to 25
     caption: >-
-      Drawn to show that time is linear in n, which is a straight line on these axes; at alphabet 25
-      the algorithm stops early.
+      Drawn to show that time is linear in n, which is a line of slope 1 on these axes; at
+      alphabet 25 the algorithm stops early.
     section: "6.3"
     published: C.9
     experiments: [C.9-alphabet20, C.9-alphabet25]
     x: n
     curves: alphabet
+    log_x: true
+    log_y: true
   - name: 6.3-memory-from-20
     title: Memory of subset-dp, alphabets 20 to 25
     caption: >-
-      Drawn to show that memory is linear in n, which is a straight line on these axes; at alphabet
-      25 the algorithm stops early.
+      Drawn to show that memory is linear in n, which is a line of slope 1 on these axes; at
+      alphabet 25 the algorithm stops early. Our cells widen at n = 255, which makes a step.
     section: "6.3"
     published: C.9
     experiments: [C.9-alphabet20, C.9-alphabet25]
     x: n
     y: memory_kb
     curves: alphabet
+    log_x: true
+    log_y: true
 tables:
   - name: C.9-alphabet20
     section: "6.3"

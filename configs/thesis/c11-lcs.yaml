@@ -52,6 +52,8 @@ figures:
     x: n
     solvers: [lcs-dp, hirschberg-linear, nakatsu, hirschberg-contours,
               apostolico-guerra-table, apostolico-guerra-compact]
+    log_x: true
+    log_y: true
 tables:
   - name: C.11-half
     section: "7.11"

@@ -117,8 +117,8 @@ def test_no_figure_or_table_mixes_limits(profile):
         assert len(limits) == 1, spec.name
 
 
-def test_the_reference_profile_has_the_limits_and_runs_that_were_fixed_beforehand():
-    limits = {"C.5": 120, "C.10": 120, "open-ranges": 1800}
+def test_the_reference_profile_has_its_documented_limits_and_runs():
+    limits = {"A.1": 120, "C.5": 120, "C.10": 120, "open-ranges": 1800}
     runs = {"A.1-n200": 50, "C.11-half": 30} | {f"C.9-alphabet{a}": 30 for a in (5, 10, 15, 20)}
     for name, experiment in shipped("reference").items():
         assert experiment.time_limit == limits.get(name, limits.get(name.split("-")[0], 30)), name
@@ -143,7 +143,7 @@ def test_the_cheap_points_are_some_of_their_table_with_all_its_solvers(profile):
 
 def test_linear_growth_is_a_straight_line_in_the_figures_of_6_3():
     figures = [spec for spec, _ in specs("reference", "figures") if spec.section == "6.3"]
-    assert [spec.log_x for spec in figures] == [spec.log_y for spec in figures]
+    assert {(spec.log_x, spec.log_y) for spec in figures} == {(True, True)}
 
 
 def test_ties_are_random_in_c1_and_its_tables_say_so():
