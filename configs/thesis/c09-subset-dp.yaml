@@ -1,5 +1,6 @@
 # Section 6.3 and tables C.9: dynamic programming over sets of symbols, without preprocessing. Each
-# figure is declared with the alphabet that sets its range of n.
+# figure is declared with the alphabet that sets its range of n. Up to alphabet 20, where time is
+# tested for being linear, nothing is skipped: sizes that wait for each other are timed far apart.
 name: C.9-alphabet5
 title: Dynamic programming over sets, alphabet 5
 time_limit: 1800
@@ -34,8 +35,8 @@ tables:
     metrics: [length, seconds, memory_kb]
 profiles:
   quick: {runs: 1, time_limit: 5, instances: {n: [3e6, 6e6]}}
-  standard: {time_limit: 10, skip_harder: larger-n}
-  reference: {runs: 30, time_limit: 30, skip_harder: larger-n}
+  standard: {time_limit: 10}
+  reference: {runs: 30, time_limit: 30}
 ---
 name: C.9-alphabet10
 title: Dynamic programming over sets, alphabet 10
@@ -50,8 +51,8 @@ tables:
     metrics: [length, seconds, memory_kb]
 profiles:
   quick: {runs: 1, time_limit: 5, instances: {n: [1e5, 2e5, 3e5]}}
-  standard: {time_limit: 10, skip_harder: larger-n}
-  reference: {runs: 30, time_limit: 30, skip_harder: larger-n}
+  standard: {time_limit: 10}
+  reference: {runs: 30, time_limit: 30}
 ---
 name: C.9-alphabet15
 title: Dynamic programming over sets, alphabet 15
@@ -87,8 +88,8 @@ tables:
     metrics: [length, seconds, memory_kb]
 profiles:
   quick: {runs: 1, time_limit: 5, instances: {n: [3200, 6400, 9600]}}
-  standard: {time_limit: 10, skip_harder: larger-n}
-  reference: {runs: 30, time_limit: 30, skip_harder: larger-n}
+  standard: {time_limit: 10}
+  reference: {runs: 30, time_limit: 30}
 ---
 name: C.9-alphabet20
 title: Dynamic programming over sets, alphabet 20
@@ -128,8 +129,8 @@ tables:
     metrics: [length, seconds, memory_kb]
 profiles:
   quick: {runs: 1, time_limit: 5, instances: {n: [100, 200, 300]}}
-  standard: {time_limit: 10, skip_harder: larger-n}
-  reference: {runs: 30, time_limit: 30, skip_harder: larger-n}
+  standard: {time_limit: 10}
+  reference: {runs: 30, time_limit: 30}
 ---
 name: C.9-alphabet25
 title: Dynamic programming over sets, alphabet 25

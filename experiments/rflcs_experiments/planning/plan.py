@@ -63,10 +63,14 @@ class Plan:
         return list(map(task_of, self.open_runs()))
 
     def waves(self) -> Iterator[tuple[list[PlannedRun], list[PlannedRun]]]:
-        """The runs to do and those skipped. Store a wave's results before asking for the next."""
+        """The runs to do and those skipped. Store a wave's results before asking for the next.
+
+        A wave goes round its points, or a drift in the machine's speed would look like growth.
+        """
         for wave in skipping.waves(self.runs, lambda run: out_of_reach(self.line_of(run), run)):
+            to_do = self._open(self.runs[index] for index in wave if not wave[index])
             yield (
-                self._open(self.runs[index] for index in wave if not wave[index]),
+                sorted(to_do, key=lambda run: run.key.run),
                 [self.runs[index] for index in wave if wave[index]],
             )
 

@@ -19,19 +19,19 @@ _LEAST_MB = 16  # small pieces of memory stay with the machine
 _SUSPECT_SHARE = 0.2  # of a run's time in the kernel, which is where a fetch is counted
 _TRIES = 3  # the host may take the pages between the touch and the run
 
-_last_peak_mb: dict[str, float] = {}
+_last_peak_mb: dict[tuple[str, ...], float] = {}  # by solver and point
 
 
 def on_warm_pages(task: Task, measure: Callable[[], Fields]) -> Fields:
-    """Expects a run to take what its solver took last, and repeats one that waited for pages."""
-    tries = []
+    """Expects a run to take what it took last at its point, and repeats one that had to wait."""
+    tries, cell = [], task.key[:2]
     for _ in range(_TRIES if task.method.repeatable else 1):
-        touch_and_free(min(_last_peak_mb.get(task.key.solver, 0), task.memory_limit))
+        touch_and_free(min(_last_peak_mb.get(cell, 0), task.memory_limit))
         before = _kernel_seconds()
         fields = measure()
         in_kernel = _kernel_seconds() - before
         tries.append((in_kernel, fields))
-        peak = _last_peak_mb[task.key.solver] = fields["mb"] if fields["status"] in FINISHED else 0
+        peak = _last_peak_mb[cell] = fields["mb"] if fields["status"] in FINISHED else 0
         if not peak:  # a failure must not hide behind an earlier try
             return fields
         if peak < _LEAST_MB or in_kernel < _SUSPECT_SHARE * fields["seconds"]:

@@ -55,6 +55,15 @@ def test_an_edit_does_only_the_new_work(carry_out, old, new, count):
     assert len(carry_out(CONFIG.replace(old, new))) == count
 
 
+def test_runs_go_round_the_points_with_the_solvers_of_an_instance_together(carry_out):
+    assert [(key.run, key.point, key.solver) for key in carry_out(CONFIG)] == [
+        (run, point, solver)
+        for run in (0, 1)
+        for point in ("uniform/10/5", "uniform/20/10")
+        for solver in ("greedy", "lcs-rr")
+    ]
+
+
 def test_a_stopped_run_serves_its_own_limit_alone_and_comes_back_with_it(carry_out):
     carry_out(CONFIG, greedy_ends_in("time_limit"))
     for limit in (3, 6):

@@ -32,7 +32,7 @@ def tried(monkeypatch):
     monkeypatch.setattr(warm_pages, "_kernel_seconds", lambda: sum(in_kernel))
     monkeypatch.setattr(warm_pages, "_last_peak_mb", {})
 
-    def do(method, *endings):
+    def do(method, *endings, point="point"):
         touched.clear()
 
         def measure():
@@ -40,7 +40,7 @@ def tried(monkeypatch):
             in_kernel.append(seconds)
             return {"status": status, "mb": mb, "seconds": 1, "try": len(touched)}
 
-        task = Task(RunKey("solver", "point", 0, 0), method, None, 100, 1000)
+        task = Task(RunKey("solver", point, 0, 0), method, None, 100, 1000)
         return touched, warm_pages.on_warm_pages(task, measure)["try"]
 
     return do
@@ -65,6 +65,12 @@ def test_an_own_solver_gets_warm_pages_and_is_never_repeated(tried, bench):
     assert tried(bench.script("echo"), ("feasible", 500, 0.9)) == ([0], 1)
     assert tried(bench.script("echo"), ("memory_limit", 1200, 0.9)) == ([500], 1)
     assert tried(bench.script("echo"), ("feasible", 500, 0.9)) == ([0], 1)
+
+
+def test_each_point_is_expected_to_take_its_own_memory(tried):
+    tried(TABLE, ("optimal", 500, 0.1), point="large")
+    assert tried(TABLE, ("optimal", 20, 0.1), point="small") == ([0], 1)
+    assert tried(TABLE, ("optimal", 500, 0.1), point="large") == ([500], 1)
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
