@@ -75,13 +75,16 @@ def _versions(runs: pd.DataFrame) -> pd.DataFrame:
 
 def _machines(runs: pd.DataFrame, machines: dict[str, dict[str, Any]]) -> pd.DataFrame:
     """Only where there are several: the sessions describe a single one."""
-    counts = runs["machine"][runs["machine"] != ""].value_counts().sort_index()
     facts = {"cpu": "CPU", "cores": "Cores", "memory_gb": "Memory (GB)", "system": "System"}
     rows = [
-        [name, *(machines.get(str(name), {}).get(fact, "") for fact in facts), count]
-        for name, count in counts.items()
+        [
+            *(name, *(machines.get(str(name), {}).get(fact, "") for fact in facts)),
+            *(len(own), some_of(own["experiment"].unique().tolist())),
+        ]
+        for name, own in runs[runs["machine"] != ""].groupby("machine")
     ]
-    return pd.DataFrame(rows if len(rows) > 1 else [], columns=["Machine", *facts.values(), "Runs"])
+    columns = ["Machine", *facts.values(), "Runs", "Experiments"]
+    return pd.DataFrame(rows if len(rows) > 1 else [], columns=columns)
 
 
 def _sessions(sessions: list[dict[str, Any]]) -> pd.DataFrame:

@@ -50,3 +50,11 @@ def test_times_from_different_machines_are_a_warning_where_they_meet(tmp_path):
     assert outcome.warnings == ["Times from different machines meet in f, times, pairs."]
     assert "2 different machines (m1, m2)" in (tmp_path / "tables/times.tex").read_text("utf-8")
     assert [row["Machine"] for row in rows_in(tmp_path / "tables/machines.csv")] == ["m1", "m2"]
+
+
+def test_experiments_on_a_machine_each_are_listed_with_it_and_no_warning(tmp_path):
+    rows = [run(machine="m2"), run(machine="m1", n=200, experiment="f")]
+    outcome = write_report(write_record(tmp_path, rows))
+    assert outcome.warnings == []
+    listed = rows_in(tmp_path / "tables/machines.csv")
+    assert [(row["Machine"], row["Experiments"]) for row in listed] == [("m1", "f"), ("m2", "e")]
