@@ -32,8 +32,7 @@ def test_kill_9_loses_no_run_and_leaves_no_child(lab, stuck, capsys):
 
 
 def test_ctrl_c_leaves_a_report_of_what_finished(lab, stuck):
-    # A test run in the background would pass on an ignored SIGINT.
-    process = lab.start("-j", 2, preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL))
+    process = lab.start("-j", 2)
     lab.wait_until(lambda: stuck.exists() and lab.stored() == 3)
     process.send_signal(signal.SIGINT)
     output, errors = process.communicate()

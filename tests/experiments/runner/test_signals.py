@@ -43,7 +43,7 @@ def test_a_signal_to_the_job_that_reaches_the_solver_first_drops_the_run(lab, nu
         wait = f"trap '{trap}' {number}; sleep 99 & echo $$ > pids; wait"
         solver = {"command": ["sh", "-c", f"[ -e pids ] || {{ {wait}; }}; echo"]}
     lab.write(solver)
-    process = lab.start("--no-report", preexec_fn=lambda: signal.signal(number, signal.SIG_DFL))
+    process = lab.start("--no-report")
     os.kill(pids_in(lab, pid_file)[-1], number)
     time.sleep(0.02)
     process.send_signal(number)
