@@ -77,7 +77,8 @@ tables:
 profiles:
   quick: {runs: 2, time_limit: 3, instances: {n: 1000..4000 step 1000}}
   standard: {time_limit: 10, skip_harder: larger-n}
-  reference: {time_limit: 30, skip_harder: larger-n}
+  # 10 runs cannot tell the lengths of lcs-rr from those of match-bound-simple.
+  reference: {runs: 100, time_limit: 30, skip_harder: larger-n}
 ---
 name: C.1-n1000
 title: Heuristics and the optimum, n = 1000

@@ -119,7 +119,8 @@ def test_no_figure_or_table_mixes_limits(profile):
 
 def test_the_reference_profile_has_its_documented_limits_and_runs():
     limits = {"A.1": 120, "C.5": 120, "C.10": 120, "open-ranges": 1800}
-    runs = {"A.1-n200": 50, "C.11-half": 30} | {f"C.9-alphabet{a}": 30 for a in (5, 10, 15, 20)}
+    runs = {"A.1-n200": 50, "C.1-eighth": 100, "C.11-half": 30}
+    runs |= {f"C.9-alphabet{a}": 30 for a in (5, 10, 15, 20)}
     for name, experiment in shipped("reference").items():
         assert experiment.time_limit == limits.get(name, limits.get(name.split("-")[0], 30)), name
         assert experiment.runs == (100 if name.endswith("-cheap") else runs.get(name, 10)), name
