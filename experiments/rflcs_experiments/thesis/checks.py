@@ -25,6 +25,10 @@ class Check:
     above: "float | Check" = -inf
     below: "float | Check" = inf
 
+    @property
+    def place(self) -> str:
+        return ", ".join(filter(None, [*self.tables, self.where]))
+
     def own_runs(self, runs: pd.DataFrame) -> pd.DataFrame:
         names = runs.table.unique()
         wanted = [name for name in names if {name, name.partition("/")[0]} & set(self.tables)]
@@ -51,8 +55,7 @@ class Check:
         elif (not above or found.low > floor.high) and (not below or found.high < ceiling.low):
             verdict = "holds"
         limits = [f"{word} {text}" for word, text in (("above", above), ("below", below)) if text]
-        place = ", ".join(filter(None, [*self.tables, self.where]))
-        return verdict, f"{self.quantity} ({place}): {found}; claimed {' and '.join(limits)}"
+        return verdict, f"{self.quantity} ({self.place}): {found}; claimed {' and '.join(limits)}"
 
 
 def _limit(limit: "float | Check", runs: pd.DataFrame) -> tuple[Estimate, str]:

@@ -89,7 +89,9 @@ CONCLUSIONS = (
         _longer("match-bound", f"lcs-rr {MIDDLE} {RR}")),
     Conclusion("lcs-rr-second", "4.4",
         "lcs-rr beats all heuristics but match-bound at both.",
-        _longer("lcs-rr", f"{MIDDLE} {RR}")),
+        _longer("lcs-rr", f"{MIDDLE} {RR}"),
+        # The two cross over with n, which the median of the whole table hides.
+        asides=_ratios("lcs-rr", "match-bound-simple", "C.1/eighth", "n <= 4000", "length")),
     Conclusion("rr-lcs-shortest", "4.4",
         "rr-lcs and rr-lcs-1 give the shortest solutions at both.",
         _longer(f"match-bound lcs-rr {MIDDLE}", RR)),

@@ -45,6 +45,6 @@ class Conclusion(NamedTuple):
             clauses = list(dict.fromkeys([cause, *differences([deciding], runs)]))
         for aside in self.asides:
             if (found := aside.estimate(runs)).observations:
-                clauses.append(f"the median of {aside.quantity} on {aside.tables[0]} is {found}")
+                clauses.append(f"the median of {aside.quantity} on {aside.place} is {found}")
         remark = "; ".join(clauses)
         return Finding(verdict, figures, remark and f"{remark[0].upper()}{remark[1:]}.")

@@ -106,6 +106,13 @@ def test_a_missing_solver_is_the_cause_and_scip_stands_beside_it(runs):
     assert "scip (ours) / glpk on B/crossing-n256 is 0.25 from 50" in finding.remark
 
 
+def test_the_short_sequences_on_which_lcs_rr_loses_stand_beside_its_verdict(runs):
+    both = runs.solver.isin(["lcs-rr", "match-bound-simple"]) & (runs.n <= 4000)
+    lengths = runs.length.mask(both, runs.solver.map({"lcs-rr": 90, "match-bound-simple": 100}))
+    finding = BY_KEY["lcs-rr-second"].judge(runs.assign(length=lengths))
+    assert "match-bound-simple on C.1/eighth, n <= 4000 is 0.9 from 40" in finding.remark
+
+
 @pytest.mark.parametrize("status", ["optimal", "time_limit"])
 def test_five_instances_decide_nothing_at_any_limit(runs, status):
     few = runs.query("table == 'A.1/n200' and alphabet == 50 and run < 5").assign(status=status)
@@ -172,5 +179,6 @@ def test_a_near_tie_is_set_beside_the_published_tables(runs):
     ],
 )
 def test_a_difference_is_named_only_if_the_runs_have_it(runs, key, options, words):
-    assert words in BY_KEY[key].judge(runs).remark
-    assert BY_KEY[key].judge(runs.assign(options=options)).remark == ""
+    conclusion = BY_KEY[key]._replace(asides=())
+    assert words in conclusion.judge(runs).remark
+    assert conclusion.judge(runs.assign(options=options)).remark == ""
