@@ -79,7 +79,7 @@ def _machines(runs: pd.DataFrame, machines: dict[str, dict[str, Any]]) -> pd.Dat
     rows = [
         [
             *(name, *(machines.get(str(name), {}).get(fact, "") for fact in facts)),
-            *(len(own), some_of(own["experiment"].unique().tolist())),
+            *(len(own), ", ".join(own["experiment"].unique())),
         ]
         for name, own in runs[runs["machine"] != ""].groupby("machine")
     ]

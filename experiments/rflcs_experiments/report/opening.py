@@ -11,6 +11,7 @@ from rflcs_plots.summary import status_counts
 from rflcs_plots.tables.table import table_from_frame
 
 _MOST_OPEN_ROWS = 20
+_REPRODUCTION = "Reproducing Tjandraatmadja's experiments on RFLCS"
 _REAL_RUN = "rflcs run --profile reference"
 
 
@@ -32,8 +33,9 @@ def overview_of(
     configs = record.experiments
     titles = [config.get("title") or name for name, config in configs.items()]
     counts = status_counts(runs)
+    common_title = _REPRODUCTION if assessment.summary else "RFLCS experiments"
     return Overview(
-        title=titles[0] if len(titles) == 1 else "RFLCS experiments",
+        title=titles[0] if len(titles) == 1 else common_title,
         verdicts=" ".join(assessment.summary),
         runs=f"{count_of(len(runs), 'run')} of {count_of(runs['solver'].nunique(), 'solver')} in "
         f"{count_of(len(titles), 'experiment')}{f': {counts}' if counts else ''}.",

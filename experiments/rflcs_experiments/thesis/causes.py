@@ -50,6 +50,8 @@ def why_undecided(check: Check, runs: pd.DataFrame) -> tuple[str, str]:
     near = [
         at.interval for at in check.limits(runs) if at.low <= found.high and found.low <= at.high
     ]
+    if cut_short:
+        observations += f", of which the limit cut short {cut_short:,},"
     return FOR_RUNS, (
         f"too few runs: {observations} cannot tell the median "
         f"({found.interval}) from {' or '.join(near)}; {beside_the_tables(check, runs)}"

@@ -53,8 +53,10 @@ def test_times_from_different_machines_are_a_warning_where_they_meet(tmp_path):
 
 
 def test_experiments_on_a_machine_each_are_listed_with_it_and_no_warning(tmp_path):
-    rows = [run(machine="m2"), run(machine="m1", n=200, experiment="f")]
+    many = "fghijklmno"
+    rows = [run(machine="m2"), *(run(machine="m1", n=200, experiment=name) for name in many)]
     outcome = write_report(write_record(tmp_path, rows))
     assert outcome.warnings == []
     listed = rows_in(tmp_path / "tables/machines.csv")
-    assert [(row["Machine"], row["Experiments"]) for row in listed] == [("m1", "f"), ("m2", "e")]
+    experiments = {row["Machine"]: row["Experiments"] for row in listed}
+    assert experiments == {"m1": ", ".join(many), "m2": "e"}

@@ -85,3 +85,11 @@ def test_a_quick_report_says_first_that_it_is_cut_down(tmp_path, published, comm
         assert "This is a cut-down run" in top
         assert "--profile quick" in top
         assert ("rflcs run --profile reference" in top) == command
+
+
+def test_several_experiments_are_titled_a_reproduction_only_beside_the_dissertation(
+    folder, tmp_path
+):
+    write_report(write_record(tmp_path, [run(), run(n=200, experiment="f")]))
+    assert "\n# RFLCS experiments\n" in (tmp_path / "README.md").read_text("utf-8")
+    assert "\n# Reproducing Tjandraatmadja" in (folder / "README.md").read_text("utf-8")

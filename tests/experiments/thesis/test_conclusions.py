@@ -133,6 +133,12 @@ def test_a_near_tie_needs_runs_though_other_points_hit_the_limit(runs):
         "Too few runs: 50 observations cannot tell the median (0.5 to 2) from 1"
     )
     finding = BY_KEY["odd-cycles-time"].judge(
+        tied.assign(status=tied.status.where(faster | (own.run > 0), "time_limit"))
+    )
+    assert finding.remark.startswith(
+        "Too few runs: 50 observations, of which the limit cut short 5, cannot tell"
+    )
+    finding = BY_KEY["odd-cycles-time"].judge(
         tied.assign(status=tied.status.where(faster, "time_limit"))
     )
     assert finding.verdict == "undecided at this time limit"
