@@ -9,6 +9,7 @@ from rflcs_plots.summary import solved
 
 _LIMITS = {"time_limit": ("Time", "s"), "memory_limit": ("Memory", "MB")}
 _MOST_LISTED = 3
+_ALIKE = 1.01  # the default memory limit follows the machine's memory, which varies between boots
 
 
 def conditions_notes(runs: pd.DataFrame) -> list[str]:
@@ -23,13 +24,19 @@ def limits_note(runs: pd.DataFrame) -> str:
     """
     sentences = []
     for column, (noun, unit) in _LIMITS.items():
+        used = all_limits(runs, column)
+        if not used:
+            continue
+        idle = column == "memory_limit" and not (runs["status"] == column).any()
+        if idle and used[-1] <= _ALIKE * used[0]:
+            continue
         solvers: dict[str, list[str]] = {}
         for solver, limits in limits_by_solver(runs, column).items():
             solvers.setdefault(limit_words(limits, unit), []).append(solver)
-        if len(all_limits(runs, column)) > 1:
+        if len(used) > 1:
             each = "; ".join(f"{words} for {', '.join(who)}" for words, who in solvers.items())
             sentences.append(f"{noun} limits are mixed: {each}.")
-        elif solvers and (column == "time_limit" or (runs["status"] == column).any()):
+        else:
             sentences.append(f"{noun} limit: {next(iter(solvers))}.")
     return " ".join(sentences)
 

@@ -105,6 +105,19 @@ def test_everything_states_its_limits(make, kind):
 
 
 @pytest.mark.parametrize(
+    ("other", "stated"),
+    [
+        (run("b", memory_limit=9342), False),
+        (run("b", memory_limit=500), True),
+        (lost("memory_limit", "b", memory_limit=9342), True),
+    ],
+)
+def test_memory_limits_that_barely_differ_are_stated_only_if_hit(other, stated):
+    notes = " ".join(table(run(memory_limit=9341), other).notes)
+    assert ("Memory limit" in notes) == stated
+
+
+@pytest.mark.parametrize(
     "other", [{"options": "restarts=37"}, {"solver_key": "edited"}, {"algorithm": "other"}]
 )
 def test_one_label_for_two_solvers_gives_two_columns(other):
