@@ -20,7 +20,7 @@ def conditions_notes(runs: pd.DataFrame) -> list[str]:
 def limits_note(runs: pd.DataFrame) -> str:
     """The limits, and where they are mixed, which solver had which.
 
-    One memory limit that no run hit had no bearing on anything, and is left out.
+    Memory limits that are all alike, and that no run hit, had no bearing and are left out.
     """
     sentences = []
     for column, (noun, unit) in _LIMITS.items():

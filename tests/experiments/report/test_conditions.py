@@ -58,5 +58,5 @@ def test_experiments_on_a_machine_each_are_listed_with_it_and_no_warning(tmp_pat
     outcome = write_report(write_record(tmp_path, rows))
     assert outcome.warnings == []
     listed = rows_in(tmp_path / "tables/machines.csv")
-    experiments = {row["Machine"]: row["Experiments"] for row in listed}
-    assert experiments == {"m1": ", ".join(many), "m2": "e"}
+    experiments = [(row["Machine"], row["Experiments"]) for row in listed]
+    assert experiments == [("m1", ", ".join(many)), ("m2", "e")]
