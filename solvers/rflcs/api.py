@@ -17,11 +17,9 @@ from rflcs.instance import Symbols
 from rflcs.memory import MEGABYTE
 from rflcs.options import Between, checked
 from rflcs.outcome import Outcome
+from rflcs.problem import Problem
 from rflcs.registry import get_solver
 from rflcs.result import Interrupted, Result, Status, plain
-from rflcs.solver import Solver
-from rflcs.structure.counting import shared_occurrences, shared_symbols
-from rflcs.verify import verify
 
 _WARM_UP_SIZES = ((12, 4), (24, 12), (48, 16), (96, 48), (160, 160))
 _WARM_UP_SECONDS = 0.1
@@ -61,7 +59,8 @@ def solve(
     for name, callback in (("progress", progress), ("on_solution", on_solution)):
         if callback is not None and not callable(callback):
             raise InputError(f"{name} must be a function, not {callback!r}")
-    check = partial(verify, x, y, repetition_free=entry.problem == "rflcs")
+    problem = entry.problems[0]
+    check = partial(problem.verify, x, y)
 
     def pass_on(matches: Positions) -> None:
         if on_solution is not None:
@@ -81,7 +80,7 @@ def solve(
         outcome, seconds = budget.supervise(lambda: function(pair, budget, **options))
         check(outcome.matches)
         matches = np.asarray(outcome.matches, np.int64).reshape(-1, 2)
-        upper_bound = _upper_bound(entry, pair, outcome)
+        upper_bound = _upper_bound(problem, pair, outcome)
         if writer:
             writer.finish(matches, upper_bound)
     status: Status = "feasible" if outcome.finished else "time_limit"
@@ -122,10 +121,10 @@ def warm_up(solver: str, **options: Any) -> None:
         reach_the_rest()
 
 
-def _upper_bound(entry: Solver, pair: Pair, outcome: Outcome) -> int:
+def _upper_bound(problem: Problem, pair: Pair, outcome: Outcome) -> int:
     if outcome.upper_bound == len(outcome.matches):
         return len(outcome.matches)
-    counted = shared_symbols(pair) if entry.problem == "rflcs" else shared_occurrences(pair)
+    counted = problem.trivial_bound(pair)
     return counted if outcome.upper_bound is None else min(counted, int(outcome.upper_bound))
 
 

@@ -3,12 +3,14 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from importlib import import_module
+from importlib import import_module, metadata
 from typing import Any, Literal
 
 from rflcs.errors import InputError, unknown_name
 from rflcs.options import Option, checked, declared_options
 from rflcs.outcome import Outcome
+from rflcs.problem import PROBLEMS, Problem
+from rflcs.source import source_digest
 
 
 @dataclass(frozen=True)
@@ -26,6 +28,17 @@ class Solver:
     code: str
     summary: str
     effort: str | None = None
+
+    @property
+    def problems(self) -> tuple[Problem, ...]:
+        """The problems that it takes, the default first."""
+        return (PROBLEMS[self.problem],)
+
+    @cached_property
+    def version(self) -> str:
+        """The release, and a digest of the solver's module and of all that it imports."""
+        module = self.code.partition(":")[0]
+        return f"{metadata.version('rflcs')}+{source_digest(f'rflcs.{module}')}"
 
     @cached_property
     def function(self) -> Callable[..., Outcome]:

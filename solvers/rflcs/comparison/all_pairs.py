@@ -85,10 +85,10 @@ def compare_all(
     pairs = list(combinations(range(len(sequences)), 2))
     for i, j in pairs if settings.get("circular") else ():
         circles_of(sequences[i], sequences[j])  # fail before the first solve, not after many
-    alone = [encode(symbols_of(sequence), []) for sequence in sequences]
-    repeats_allowed = get_solver(solver).problem == "lcs"
+    problem = get_solver(solver).problems[0]
+    with_itself = [encode(symbols_of(sequence), symbols_of(sequence)) for sequence in sequences]
     lengths = np.full((len(sequences), len(sequences)), UNSOLVED, np.int64)
-    np.fill_diagonal(lengths, [len(own.x) if repeats_allowed else own.alphabet for own in alone])
+    np.fill_diagonal(lengths, [problem.trivial_bound(pair) for pair in with_itself])
     matrix = Matrix(lengths, lengths.copy(), np.zeros(lengths.shape, np.bool_))
     try:
         for number, (i, j) in enumerate(pairs, 1):

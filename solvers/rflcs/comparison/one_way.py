@@ -12,7 +12,6 @@ from rflcs.encoding import Pair, encode
 from rflcs.instance import Symbols
 from rflcs.result import Interrupted, Result
 from rflcs.solver import Solver
-from rflcs.structure.counting import shared_occurrences, shared_symbols
 
 Circles: TypeAlias = tuple[Sequence[range], Sequence[range]]
 
@@ -44,7 +43,7 @@ class OneWay:
 
     def bound(self, pair: Pair) -> int:
         """One that holds in any direction and rotation."""
-        return shared_symbols(pair) if self.solver.problem == "rflcs" else shared_occurrences(pair)
+        return self.solver.problems[0].trivial_bound(pair)
 
     def _solve(
         self, x: Symbols, y: Symbols, limit: float | None, progress: Progress | None = None
