@@ -2,9 +2,11 @@
 
 import os
 from collections.abc import Iterator, Mapping
+from itertools import permutations
 from pathlib import Path
 
 from rflcs import InputError
+from rflcs_experiments.record.contradictions import Claim, ContradictionError, exceeded_bounds
 from rflcs_experiments.record.experiment import Experiment, RunKey
 from rflcs_experiments.record.history import (
     FILE_NAME,
@@ -15,7 +17,7 @@ from rflcs_experiments.record.history import (
     existing_history,
 )
 from rflcs_experiments.record.serving import FINISHED
-from rflcs_experiments.record.uniting import ContradictionError, united
+from rflcs_experiments.record.uniting import united
 
 _WITHOUT_RESULT = ("error", "unavailable", "skipped")
 
@@ -89,30 +91,22 @@ def _clash(key: RunKey, line: Line, other: Line) -> str | None:
 
 def _check_bounds(histories: Mapping[Path, History]) -> None:
     """No length of one record may pass a bound that another has for the instance."""
-    claims = {folder: list(_claims(history)) for folder, history in histories.items()}
-    for folder, own in claims.items():
-        bounds: dict[tuple[str, str], tuple[int, str]] = {}
-        for key, problem, line in own:
-            if "bound" in line:
-                place, claim = (line["instance"], problem), (line["bound"], key.solver)
-                bounds[place] = min(claim, bounds.get(place, claim))
-        for other in claims.keys() - {folder}:
-            for key, problem, line in claims[other]:
-                for bounded in (problem, "lcs"):  # an RFLCS is a common subsequence too
-                    bound, claimant = bounds.get((line["instance"], bounded), (line["length"], ""))
-                    if line["length"] > bound:
-                        raise ContradictionError(
-                            f"{other} has the length {line['length']}, {_where(key)}, but in "
-                            f"{folder} {claimant} claims that none is above {bound}"
-                        )
+    for folder, other in permutations(histories, 2):
+        lengths, bounds = _claims(histories[other], "length"), _claims(histories[folder], "bound")
+        for length, bound in exceeded_bounds(lengths, bounds):
+            raise ContradictionError(
+                f"{other} has the length {length.value}, {_where(length.origin)}, but in "
+                f"{folder} {bound.origin.solver} claims that none is above {bound.value}"
+            )
 
 
-def _claims(history: History) -> Iterator[tuple[RunKey, str, Line]]:
+def _claims(history: History, field: str) -> Iterator[Claim]:
+    """The `length` or the `bound` of each run's latest line."""
     entries = (entry for stored in history.experiments.values() for entry in stored["solvers"])
     problems = {entry["key"]: entry["problem"] for entry in entries}
     for key, (*_, line) in history.runs.items():
-        if key.solver in problems and "length" in line and "instance" in line:
-            yield key, problems[key.solver], line
+        if key.solver in problems and line.keys() >= {"instance", "length", field}:
+            yield Claim(line["instance"], problems[key.solver], line[field], key)
 
 
 def _where(key: RunKey) -> str:
