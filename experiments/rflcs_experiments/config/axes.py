@@ -5,12 +5,14 @@ import re
 from collections.abc import Callable, Iterable, Iterator
 from fractions import Fraction
 from functools import partial
-from typing import Any, TypeAlias
+from itertools import islice
+from typing import Any, NamedTuple, TypeAlias
 
 from rflcs import InputError
 from rflcs.errors import unknown_name
 from rflcs_experiments.config.located import plain
 from rflcs_experiments.config.quantities import number, whole_number
+from rflcs_experiments.record.experiment import share_of_n
 
 MAX_AXIS_VALUES = 100_000
 
@@ -23,35 +25,57 @@ _RANGE = re.compile(
 _RANGE_KEYS = ("from", "to", "step", "factor")
 
 
-def axis_values(value: Any, n: int | None = None) -> list[int]:
+class AxisValue(NamedTuple):
+    """A value, and each way in which the axis gave it: as itself, or as a share of n."""
+
+    value: Any
+    written: list[Any]
+
+
+class _Number(NamedTuple):
+    exact: Fraction
+    is_share: bool  # of n
+
+    def rounded(self, value: float, n: int | None) -> AxisValue:
+        return AxisValue(value, [share_of_n(self.exact / n) if n and self.is_share else value])
+
+
+def size_axis(axis: Any, n: int | None = None) -> list[AxisValue]:
     """Distinct sizes, in the order given. A share of `n` is rounded down, to at least 1.
 
-    >>> axis_values([5, "10..30 step 10", {"from": 64, "to": 256, "factor": 2}])
-    [5, 10, 20, 30, 64, 128, 256]
-    >>> axis_values("n/4..n step n/4, 7", n=10)
-    [2, 5, 7, 10]
+    >>> [tuple(size) for size in size_axis("n/4..n/2 step n/4, 5", n=10)]
+    [(2, ['n/4']), (5, ['n/2', 5])]
     """
-    return _distinct(max(1, math.floor(size)) for size in _numbers(value, partial(_size, n=n)))
+    sizes = _numbers(axis, partial(_size, n=n))
+    return _distinct(size.rounded(max(1, math.floor(size.exact)), n) for size in sizes)
 
 
-def any_values(value: Any, n: int | None = None) -> list[Any]:
+def any_axis(axis: Any, n: int | None = None) -> list[AxisValue]:
     """Distinct values of any kind. What is written as numbers or a range is read as such.
 
-    >>> any_values(["0..1 step 0.5", "1k", "lcs-rr", True, None, ["greedy"]])
-    [0.0, 0.5, 1.0, 1000, 'lcs-rr', True, None, ['greedy']]
+    >>> [found.value for found in any_axis(["0..1 step 0.5", "1k", "lcs-rr", True, ["greedy"]])]
+    [0.0, 0.5, 1.0, 1000, 'lcs-rr', True, ['greedy']]
     """
-    items = value if isinstance(value, list) else [value]
+    items = axis if isinstance(axis, list) else [axis]
     return _distinct(found for item in items for found in _values(item, n))
 
 
-def _values(item: Any, n: int | None) -> list[Any]:
+def axis_values(axis: Any, n: int | None = None) -> list[int]:
+    return [size.value for size in size_axis(axis, n)]
+
+
+def any_values(axis: Any, n: int | None = None) -> list[Any]:
+    return [found.value for found in any_axis(axis, n)]
+
+
+def _values(item: Any, n: int | None) -> list[AxisValue]:
     if not _is_numeric(item, n):
-        return [plain(item)]
-    numbers = _distinct(_numbers(item, partial(number, n=n)))
-    if n is not None and not _is_numeric(item, None):  # a share of n is a count
-        return [math.floor(value) for value in numbers]
-    whole = all(value.denominator == 1 for value in numbers)
-    return [int(value) if whole else float(value) for value in numbers]
+        return [AxisValue(plain(item), [plain(item)])]
+    numbers = list(islice(_numbers(item, partial(number, n=n)), MAX_AXIS_VALUES + 1))
+    has_shares = not _is_numeric(item, None)  # a share of n is a count
+    whole = has_shares or all(each.exact.denominator == 1 for each in numbers)
+    convert = math.floor if whole else float
+    return _distinct(each.rounded(convert(each.exact), n) for each in numbers)
 
 
 def _is_numeric(item: Any, n: int | None) -> bool:
@@ -70,18 +94,20 @@ def _is_numeric(item: Any, n: int | None) -> bool:
     return bool(item.strip())
 
 
-def _distinct(values: Iterable[Any]) -> list[Any]:
-    distinct: dict[object, Any] = {}
-    for count, value in enumerate(values):
+def _distinct(values: Iterable[AxisValue]) -> list[AxisValue]:
+    distinct: dict[object, AxisValue] = {}
+    for count, (value, written) in enumerate(values):
         if count == MAX_AXIS_VALUES:
             raise InputError(f"an axis may have at most {MAX_AXIS_VALUES:,} values")
-        distinct.setdefault(value if type(value) in (int, float) else repr(value), value)
+        key = value if type(value) in (int, float) else repr(value)
+        known = distinct.setdefault(key, AxisValue(value, []))
+        known.written.extend(written)
     if not distinct:
         raise InputError("expected at least one value")
     return list(distinct.values())
 
 
-def _numbers(value: Any, read: Reader) -> Iterator[Fraction]:
+def _numbers(value: Any, read: Reader) -> Iterator[_Number]:
     if isinstance(value, list):
         for item in value:
             yield from _numbers(item, read)
@@ -94,19 +120,23 @@ def _numbers(value: Any, read: Reader) -> Iterator[Fraction]:
     elif isinstance(value, str) and (match := _RANGE.fullmatch(value.strip().lower())):
         yield from _range({key: part for key, part in match.groupdict().items() if part}, read)
     else:
-        yield read(value)
+        yield _Number(read(value), _is_share(value))
+
+
+def _is_share(value: Any) -> bool:
+    return "n" in str(value).lower()
 
 
 def _size(value: Any, n: int | None) -> Fraction:
     size = number(value, n)
-    if "n" not in str(value).lower():
+    if not _is_share(value):
         whole_number(value)
     if size <= 0:
         raise InputError(f"expected a value of at least 1, not {value!r}")
     return size
 
 
-def _range(keys: dict[str, Any], read: Reader) -> Iterator[Fraction]:
+def _range(keys: dict[str, Any], read: Reader) -> Iterator[_Number]:
     for key in keys:
         if key not in _RANGE_KEYS:
             raise InputError(unknown_name("range key", key, _RANGE_KEYS))
@@ -123,6 +153,7 @@ def _range(keys: dict[str, Any], read: Reader) -> Iterator[Fraction]:
         raise InputError("a range needs a step above 0, or with a factor a start above 0")
     if not keys.keys() & {"step", "factor"} and 0 < last - value < 1:
         raise InputError(f"the range from {keys['from']} to {keys['to']} needs a step")
+    is_share = _is_share(keys["from"]) and ("factor" in keys or _is_share(keys.get("step", 1)))
     while value <= last:
-        yield value
+        yield _Number(value, is_share)
         value = value * factor + step

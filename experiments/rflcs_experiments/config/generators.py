@@ -9,7 +9,7 @@ from typing import Any, TypeAlias, get_type_hints
 from rflcs import generate
 from rflcs.errors import unknown_name
 from rflcs.options import checked
-from rflcs_experiments.config.axes import any_values, axis_values
+from rflcs_experiments.config.axes import AxisValue, any_axis, size_axis
 from rflcs_experiments.config.functions import identity_digest, user_function
 from rflcs_experiments.config.located import Keys, blamed_on, mistake
 from rflcs_experiments.config.own_solvers import public
@@ -17,7 +17,7 @@ from rflcs_experiments.config.recipes import SUPPLIED, Generated, OwnGenerated
 from rflcs_experiments.record.columns import RESERVED
 from rflcs_experiments.record.experiment import Point
 
-Reader: TypeAlias = Callable[[Any, int | None], list[Any]]  # an axis as written, and n
+Reader: TypeAlias = Callable[[Any, int | None], list[AxisValue]]  # an axis as written, and n
 
 _SIZES = ("n", "alphabet", "m", "reps")
 _TAKEN = (RESERVED | set(Point.model_fields) | set(dir(Point)) | set(SUPPLIED)) - set(_SIZES)
@@ -53,7 +53,8 @@ def _built_in_points(generator: str, grid: Keys) -> Iterator[Point]:
             raise mistake(f"the key {name!r} is missing", grid)
     hints = get_type_hints(generate.GENERATORS[generator], include_extras=True)
     readers = {name: partial(_checked_values, name, hints[name]) for name in known if name in grid}
-    for given in _combinations(grid, dict(readers), {}):
+    for chosen in _combinations(grid, dict(readers), {}):
+        given = {name: each.value for name, each in chosen.items()}
         values = {k: v for k, v in (known | given).items() if v is not None}
         # With m = n the instances are those of a grid without m, and so are the runs.
         named = {k: v for k, v in values.items() if k != "m" or v != values["n"]}
@@ -61,12 +62,22 @@ def _built_in_points(generator: str, grid: Keys) -> Iterator[Point]:
             with blamed_on(grid, "reps"):
                 values["n"] = generate.expected_length(**given)
         key = "/".join(map(str, (generator, *named.values())))
-        yield Point(key=key, recipe=Generated(generator, tuple(named.items())), **values)
+        recipe = Generated(generator, tuple(named.items()))
+        yield Point(key=key, recipe=recipe, written=_shares(chosen), **values)
 
 
-def _checked_values(name: str, annotation: Any, written: Any, n: int | None) -> list[Any]:
-    values = axis_values(written, n) if name in _SIZES else any_values(written)
-    return [checked("a value", value, annotation) for value in values]
+def _checked_values(name: str, annotation: Any, written: Any, n: int | None) -> list[AxisValue]:
+    values = size_axis(written, n) if name in _SIZES else any_axis(written)
+    return [each._replace(value=checked("a value", each.value, annotation)) for each in values]
+
+
+def _shares(chosen: dict[str, AxisValue]) -> dict[str, list[int | str]]:
+    """`Point.written`: the parameters that were given as a share of n."""
+    return {
+        name: list(dict.fromkeys(int(way) if way == value else way for way in written))
+        for name, (value, written) in chosen.items()
+        if isinstance(value, int | float) and any(isinstance(way, str) for way in written)
+    }
 
 
 def _own_points(grid: Keys, folder: Path) -> Iterator[Point]:
@@ -86,23 +97,25 @@ def _own_points(grid: Keys, folder: Path) -> Iterator[Point]:
             raise mistake(f"a generator's parameter cannot be called {key!r}", axes, key)
     function.check_call(axes, axes, SUPPLIED, 0, f"{name} parameter")
     order = sorted(axes, key=lambda key: key != "n")  # the others may be shares of it
-    readers: dict[str, Reader] = {k: axis_values if k in _SIZES[:2] else any_values for k in order}
-    for values in _combinations(axes, readers, {}):
+    readers: dict[str, Reader] = {k: size_axis if k in _SIZES[:2] else any_axis for k in order}
+    for chosen in _combinations(axes, readers, {}):
+        values = {name: each.value for name, each in chosen.items()}
         key = f"{generator}/{identity_digest(values)}"
         shown: dict[str, Any] = {
             name: "null" if v is None else public(v) for name, v in values.items()
         }
-        yield Point(key=key, recipe=OwnGenerated(key, function.code, values), **shown)
+        recipe = OwnGenerated(key, function.code, values)
+        yield Point(key=key, recipe=recipe, written=_shares(chosen), **shown)
 
 
 def _combinations(
-    grid: Keys, readers: dict[str, Reader], chosen: dict[str, Any]
-) -> Iterator[dict[str, Any]]:
+    grid: Keys, readers: dict[str, Reader], chosen: dict[str, AxisValue]
+) -> Iterator[dict[str, AxisValue]]:
     if len(chosen) == len(readers):
         yield chosen
         return
     name = list(readers)[len(chosen)]
     with blamed_on(grid, name, prefix=f"{name}: "):
-        values = readers[name](grid[name], chosen.get("n"))
+        values = readers[name](grid[name], chosen["n"].value if "n" in chosen else None)
     for value in values:
         yield from _combinations(grid, readers, chosen | {name: value})

@@ -22,10 +22,15 @@ def points_of(owner: Keys, folder: Path, *, read_files: bool) -> list[Point]:
             file_points(grid, folder, read_files) if is_files else generated_points(grid, folder)
         )
         for count, point in enumerate(found):
-            points.setdefault(point.identity, point)
+            add_point(points, point)
             if max(count + 1, len(points)) > MAX_POINTS:
                 raise mistake(f"a grid may have at most {MAX_POINTS:,} points", grid)
     return list(points.values())
+
+
+def add_point(points: dict[str, Point], point: Point) -> None:
+    known = points.get(point.identity)
+    points[point.identity] = known.joined_with(point) if known else point
 
 
 def with_second_lengths(points: Iterable[Point]) -> list[Point]:
@@ -33,7 +38,12 @@ def with_second_lengths(points: Iterable[Point]) -> list[Point]:
     points = list(points)
     if not any("m" in point.parameters for point in points):
         return points
-    return [p.model_copy(update={"m": p.n}) if _leaves_m_out(p) else p for p in points]
+    return [_with_m(point) if _leaves_m_out(point) else point for point in points]
+
+
+def _with_m(point: Point) -> Point:
+    written = point.written | {"m": point.ways_written("m")}
+    return point.model_copy(update={"m": point.n, "written": written})
 
 
 def _leaves_m_out(point: Point) -> bool:

@@ -4,8 +4,7 @@ from typing import Any
 
 from rflcs.errors import unknown_name
 from rflcs_experiments.config.located import Items, Keys, mapping_at, mistake
-
-PROFILES = ("quick", "standard", "reference", "full")
+from rflcs_experiments.record.experiment import PROFILES
 
 
 def declared_profiles(keys: Keys) -> dict[str, Keys]:

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from rflcs_experiments.config.declarations import Names, declared
 from rflcs_experiments.config.entries import described
-from rflcs_experiments.config.grids import points_of, with_second_lengths
+from rflcs_experiments.config.grids import add_point, points_of, with_second_lengths
 from rflcs_experiments.config.located import Keys, mistake, validated
 from rflcs_experiments.config.profiles import declared_profiles, overridden_grid, under_profile
 from rflcs_experiments.config.schema import EntryKeys, ExperimentKeys, as_list
@@ -98,7 +98,10 @@ def _parts(source: Source, choices: Choices, profile: str) -> _Parts:
     items = list(solver_items(document, profile))
     entries = described(items, source.folder, choices.outputs)
     grids = _grids(document, items, source.folder, read_files=profile == choices.profile)
-    points = {point.identity: point for grid in grids.values() for point in grid}
+    points: dict[str, Point] = {}
+    for grid in grids.values():
+        for point in grid:
+            add_point(points, point)
     index = {identity: number for number, identity in enumerate(points)}
     indices = {name: [index[point.identity] for point in grid] for name, grid in grids.items()}
     parameters = {name for point in points.values() for name in point.parameters}

@@ -1,20 +1,21 @@
 """What a caller sets beside the configs: the flags of `rflcs run`, and the keywords of `run`."""
 
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any
 
 from pydantic import BeforeValidator, Field
 
 from rflcs_experiments.config.located import Keys, validated
 from rflcs_experiments.config.quantities import whole_number
 from rflcs_experiments.config.schema import AnyCase, Listed, Megabytes, Seconds, Strict
+from rflcs_experiments.record.experiment import Profile
 
 Count = Annotated[int, BeforeValidator(whole_number), Field(ge=1)]
 
 
 class Settings(Strict):
     out: Path | None = None
-    profile: Annotated[Literal["quick", "standard", "reference", "full"], AnyCase] = "standard"
+    profile: Annotated[Profile, AnyCase] = "standard"
     runs: Count | None = None
     time_limit: Seconds | None = None
     memory_limit: Megabytes | None = None

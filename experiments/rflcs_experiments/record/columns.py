@@ -28,6 +28,6 @@ COLUMNS: dict[str, Any] = {
     "generator": str,
 }
 PUBLISHED = ("file", "published_length", "published_bound", "published_seconds")
-DETAILS = ("solver_key", "series", "varied", "parameters", "trace", "matches")
+DETAILS = ("solver_key", "series", "varied", "parameters", "written", "trace", "matches")
 
 RESERVED = frozenset((*COLUMNS, *PUBLISHED, *DETAILS, "fraction"))

@@ -3,11 +3,15 @@
 import json
 from collections import Counter
 from collections.abc import Iterator, Mapping
-from typing import Any, Literal, NamedTuple, TypeAlias
+from fractions import Fraction
+from typing import Any, Literal, NamedTuple, TypeAlias, get_args
 
 from pydantic import BaseModel, ConfigDict, Field
 
 MAX_PLANNED_RUNS = 1_000_000
+
+Profile: TypeAlias = Literal["quick", "standard", "reference", "full"]
+PROFILES: tuple[str, ...] = get_args(Profile)
 
 SkipRule: TypeAlias = Literal["smaller-alphabet", "larger-alphabet", "larger-n"]
 
@@ -37,7 +41,12 @@ class Published(BaseModel):
 
 
 class Point(BaseModel):
-    """A generator and its named parameters, or one file. Any other field is a parameter."""
+    """A generator and its named parameters, or one file. Any other field is a parameter.
+
+    `written` has each parameter that the config gave as a share of n, with every way in which it
+    was given: `{"alphabet": [64, "n/2"]}` where two values of an axis meet at n = 128. Figures
+    join points by it. It is no part of a run's identity.
+    """
 
     model_config = ConfigDict(extra="allow")
 
@@ -46,6 +55,7 @@ class Point(BaseModel):
     alphabet: int | None = None
     source: str | None = None
     published: Published | None = None
+    written: dict[str, list[int | str]] = {}
     seed: int | None = None  # with `runs`: where merged experiments differed in these
     runs: int | None = None
     recipe: Any = Field(None, exclude=True)  # makes its instances
@@ -73,6 +83,22 @@ class Point(BaseModel):
         parameters = self.parameters
         grouped = self.source and "group" in parameters
         return {"group": parameters["group"]} if grouped else parameters
+
+    def ways_written(self, name: str) -> list[Any]:
+        """Every way in which the config gave a parameter. An m that it left out is n."""
+        return self.written.get(name, [self.parameters.get(name, "n")])
+
+    def joined_with(self, other: "Point") -> "Point":
+        """This point, with the ways in which an equal point was written too."""
+        written = {
+            name: list(dict.fromkeys(self.ways_written(name) + other.ways_written(name)))
+            for name in self.written | other.written
+        }
+        return self.model_copy(update={"written": written})
+
+    def stored(self) -> dict[str, Any]:
+        """An empty `written` is kept: the loader estimates a missing one."""
+        return self.model_dump(mode="json", exclude_defaults=True) | {"written": self.written}
 
 
 class Entry(BaseModel):
@@ -123,7 +149,7 @@ class Experiment(BaseModel):
 
     def stored(self) -> dict[str, Any]:
         stored = self.model_dump(mode="json", exclude={"points"})
-        stored["points"] = [p.model_dump(mode="json", exclude_defaults=True) for p in self.points]
+        stored["points"] = [point.stored() for point in self.points]
         return stored
 
     def planned(self) -> Iterator[PlannedRun]:
@@ -140,6 +166,16 @@ class Experiment(BaseModel):
                 for entry, limits in entries:
                     key = RunKey(entry.key, point.key, seed, run)
                     yield PlannedRun(key, entry, point, first + run, limits)
+
+
+def share_of_n(share: Fraction) -> str:
+    """The one spelling of a share that `Point.written` uses.
+
+    >>> [share_of_n(Fraction(eighths, 8)) for eighths in (1, 6, 8, 16)]
+    ['n/8', '3n/4', 'n', '2n']
+    """
+    multiple = "n" if share.numerator == 1 else f"{share.numerator}n"
+    return multiple if share.denominator == 1 else f"{multiple}/{share.denominator}"
 
 
 def with_settings(name: str, settings: Mapping[str, Any]) -> str:

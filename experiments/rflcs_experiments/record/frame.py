@@ -141,4 +141,5 @@ def _point_fields(point: Point) -> dict[str, Any]:
         "source": point.source or "",
         "generator": point.generator,
         "parameters": " ".join(point.cell),
+        "written": point.written,
     }

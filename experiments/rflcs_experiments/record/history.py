@@ -1,15 +1,17 @@
 """The format of `runs.jsonl`, and its reader, which brings lines of format 1 up to date."""
 
 import json
+import math
 import sys
-from collections import defaultdict
+from collections import Counter, defaultdict
 from contextlib import suppress
 from dataclasses import dataclass, field
+from fractions import Fraction
 from pathlib import Path
 from typing import Any, TypeAlias
 
 from rflcs import InputError
-from rflcs_experiments.record.experiment import Experiment, RunKey
+from rflcs_experiments.record.experiment import Experiment, Point, RunKey, share_of_n
 from rflcs_experiments.record.provenance import hardware_id
 
 FILE_NAME = "runs.jsonl"
@@ -35,7 +37,10 @@ class History:
         elif "experiment" in line:
             stored = line["experiment"] | ({"legacy": True} if self._legacy else {})
             experiment = Experiment(**stored)
-            self.experiments[experiment.name] = experiment.stored() if self._legacy else stored
+            outdated = any("written" not in point for point in stored["points"])
+            if outdated:
+                _estimate_written(experiment.points)
+            self.experiments[experiment.name] = experiment.stored() if outdated else stored
             self.own_solvers |= {s["key"]: s for s in stored["solvers"] if s.get("definition")}
         elif "output" in line:
             self.outputs.add(line["output"])
@@ -63,6 +68,43 @@ def _machines(session: Line) -> list[Line]:
 def _left_out(session: Line) -> Line:
     names = set(map(hardware_id, _machines(session)))
     return {"legacy": True, "machine": names.pop() if len(names) == 1 else ""}
+
+
+def _estimate_written(points: list[Point]) -> None:
+    """Fill in `Point.written` for a plan that was stored without it.
+
+    A size counts as a share of n if that share occurs at several n, and at no fewer than the size
+    itself does. In a tie it counts as both.
+    """
+    for name in ("alphabet", "m"):
+        sized = [
+            (point, point.n, size)
+            for point in points
+            if point.n and not point.source and type(size := point.parameters.get(name)) is int
+        ]
+        shares = {(n, size): _simplest_share(size, n) for _, n, size in sized}
+        with_share = Counter(shares.values())
+        with_size = Counter(size for _, size in shares)
+        for point, n, size in sized:
+            share = shares[n, size]
+            if with_share[share] >= max(2, with_size[size]):
+                tie = with_share[share] == with_size[size]
+                point.written[name] = [size, share_of_n(share)] if tie else [share_of_n(share)]
+
+
+def _simplest_share(size: int, n: int) -> Fraction:
+    """A share of n that rounds down to the size, with a denominator of at most 16 if one does.
+
+    >>> _simplest_share(12, 100), _simplest_share(25, 1000)
+    (Fraction(1, 8), Fraction(1, 40))
+    """
+    exact = Fraction(size, n)
+    if exact.denominator > 16:
+        for denominator in range(1, 17):
+            share = Fraction(math.ceil(exact * denominator), denominator)
+            if math.floor(share * n) == size:
+                return share
+    return exact
 
 
 def key_of(line: Line) -> RunKey:

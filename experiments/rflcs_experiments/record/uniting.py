@@ -4,12 +4,8 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from rflcs import RflcsError
+from rflcs_experiments.record.contradictions import ContradictionError as ContradictionError
 from rflcs_experiments.record.experiment import Entry, Experiment, Point
-
-
-class ContradictionError(RflcsError):
-    """Results, or the plans of records to be merged, contradict each other."""
 
 
 def united(parts: Mapping[Path, Experiment]) -> Experiment:
@@ -63,6 +59,7 @@ def _add(point: Point, part: Experiment, points: dict[tuple[str, int], Point]) -
     if known.published != point.published:
         raise ContradictionError(f"the records differ in the best known values of {point.source}")
     known.runs = max(known.runs or 0, point.runs or part.runs)
+    points[place] = known.joined_with(point)
     return place
 
 

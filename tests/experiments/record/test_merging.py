@@ -88,3 +88,17 @@ def test_a_result_takes_the_place_of_a_failure():
 def test_no_record_is_overwritten():
     with pytest.raises(InputError, match="holds a record already"):
         rx.merge("a", "b", out="a")
+
+
+def test_a_point_keeps_every_way_in_which_it_was_written():
+    for out, alphabet in (("shares", ["0.5n", "n/12"]), ("plain", 15)):
+        config = {"name": "e", "instances": {"n": 30, "alphabet": alphabet}, "solvers": "greedy"}
+        rx.run(config, out=out, runs=1, no_report=True)
+    merged = rx.merge("plain", "shares", out="all", no_report=True)
+    assert list(merged.detailed["written"]) == [{"alphabet": [15, "n/2"]}, {"alphabet": ["n/12"]}]
+    assert "written" not in merged.runs
+
+
+def test_shares_are_estimated_for_a_plan_stored_without_them():
+    first = rx.load(FORMAT_1).experiments["first"]
+    assert [point["written"] for point in first["points"]] == [{"alphabet": ["n/2"]}] * 2
