@@ -1,60 +1,221 @@
-"""Where joblib runs the tasks: threads of this process, or a Dask cluster."""
+"""Where joblib runs the tasks: in threads of this process, or on a Dask cluster.
 
+Either way a thread only hands its task to a `Pool`, and waits. joblib could not limit a run's time
+or survive its crash.
+"""
+
+import logging
+import sys
 from collections import defaultdict
-from collections.abc import Callable, Iterator
-from contextlib import closing, contextmanager
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import CancelledError
+from contextlib import closing, contextmanager, suppress
 from typing import Any, NamedTuple, TypeAlias
+from uuid import uuid4
 
-from joblib import Parallel, cpu_count, delayed
+from joblib import Parallel, ParallelBackendBase, cpu_count, delayed
 
+from rflcs import RflcsError, UnavailableError
 from rflcs.memory import MEGABYTE, machine_memory
 from rflcs_experiments.record.history import Line
+from rflcs_experiments.record.provenance import describe_machine
 from rflcs_experiments.runner.pool import Pool
 from rflcs_experiments.runner.task import Task
 
+# Does the tasks, and calls its second argument with the line of each as soon as it is done.
 Execute: TypeAlias = Callable[[list[Task], Callable[[Line], None]], None]
 
-_USABLE_SHARE = 0.8
+_USABLE_MEMORY_SHARE = 0.8
 _WORKER_MB = 300  # the interpreter, numba and the kernels
 _LEAST_DEFAULT_MB = 1024
 
+_RESUME_ADVICE = "run the same command to resume"
+_CONNECT_SECONDS = 10
+_QUEUED_TASKS = 1024  # enough for the workers that join a cluster later
+
+_node_pools: dict[str, Pool] = {}  # on a Dask worker: one for each client that uses the cluster
+
 
 class Capacity(NamedTuple):
+    """How many runs a back end does at once, and each one's share of the memory in megabytes."""
+
     jobs: int
-    memory_limit: float  # megabytes a run, where its experiment sets none
-
-
-def memory_share(total_bytes: float, jobs: int) -> int:
-    """Megabytes that each of so many runs may use."""
-    return max(64, int(_USABLE_SHARE * total_bytes / MEGABYTE / jobs) - _WORKER_MB)
+    memory_limit: float
 
 
 def local_capacity(wanted_jobs: int | None, largest_limit: float | None) -> Capacity:
-    """As many of the wanted jobs as fit the machine's memory at once."""
-    usable = _USABLE_SHARE * machine_memory() / MEGABYTE
+    """Fit the jobs into this machine's memory.
+
+    Args:
+        wanted_jobs: The runs to do at once, or None for one a core.
+        largest_limit: The highest memory limit that an experiment sets, in megabytes, if any.
+
+    Returns:
+        As many of the wanted jobs as fit, and at least one.
+    """
+    usable = _USABLE_MEMORY_SHARE * machine_memory() / MEGABYTE
     fitting = int(usable // ((largest_limit or _LEAST_DEFAULT_MB) + _WORKER_MB))
     jobs = max(1, min(wanted_jobs or cpu_count(), fitting))
-    return Capacity(jobs, memory_share(machine_memory(), jobs))
+    return Capacity(jobs, _memory_share(machine_memory(), jobs))
+
+
+def _memory_share(total_bytes: float, jobs: int) -> int:
+    return max(64, int(_USABLE_MEMORY_SHARE * total_bytes / MEGABYTE / jobs) - _WORKER_MB)
 
 
 @contextmanager
 def local_backend(jobs: int) -> Iterator[Execute]:
-    def in_threads(calls: Any) -> None:
-        Parallel(jobs, backend="threading", batch_size=1)(calls)
+    """Run tasks on this machine. Leaving the context ends the workers and any run under way.
+
+    Args:
+        jobs: The runs to do at once.
+
+    Yields:
+        The function that does a list of tasks. It may be called many times.
+    """
+
+    def in_threads(function: Callable[[Any], None], items: Iterable[Any]) -> None:
+        Parallel(jobs, backend="threading", batch_size=1)(map(delayed(function), items))
 
     def execute(tasks: list[Task], keep: Callable[[Line], None]) -> None:
-        in_threads(delayed(pool.warm_up)(family) for family in _families(tasks))
-        pool.replace_swollen_workers(_WORKER_MB * MEGABYTE)
+        in_threads(pool.warm_up, _warm_up_groups(tasks))
+        pool.restart_large_workers(_WORKER_MB * MEGABYTE)
         # The thread that has a result stores it, so none waits in a queue when Ctrl-C comes.
-        in_threads(delayed(lambda task: keep(pool.run(task)))(task) for task in tasks)
+        in_threads(lambda task: keep(pool.run(task)), tasks)
 
     with closing(Pool()) as pool:
         yield execute
 
 
-def _families(tasks: list[Task]) -> list[list[Task]]:
-    """A task for each solver, grouped so that cores compile different kernels."""
-    families = defaultdict(list)
+def _warm_up_groups(tasks: list[Task]) -> list[list[Task]]:
+    """A task for each solver, grouped so that the cores compile different kernels."""
+    groups = defaultdict(list)
     for task in {task.key.solver: task for task in tasks}.values():
-        families[task.method.family].append(task)
-    return sorted(families.values(), key=len, reverse=True)
+        groups[task.method.family].append(task)
+    return sorted(groups.values(), key=len, reverse=True)
+
+
+class ClusterError(RflcsError):
+    """The cluster cannot be reached, or failed as a whole."""
+
+
+@contextmanager
+def connect(address: str) -> Iterator["Cluster"]:
+    """Run tasks on a Dask cluster. Leaving the context ends any run under way there.
+
+    Args:
+        address: The scheduler's, such as tcp://127.0.0.1:8786.
+
+    Yields:
+        The cluster, once it has a worker.
+
+    Raises:
+        UnavailableError: Dask is not installed.
+        ClusterError: No scheduler answers, or a worker lacks this package.
+    """
+    try:
+        from distributed import Client
+    except ImportError:
+        raise UnavailableError("--scheduler needs Dask: pip install 'dask[distributed]'") from None
+    logging.getLogger("distributed.client").setLevel(logging.CRITICAL)  # it logs tracebacks
+    try:
+        client = Client(address, timeout=_CONNECT_SECONDS)
+    except (OSError, ValueError) as error:
+        raise ClusterError(f"no Dask scheduler answers at {address}: {error}") from None
+    with client, closing(Cluster(client)) as cluster:
+        yield cluster
+
+
+class Cluster:
+    """A Dask cluster, with its `capacity` and a description of each kind of its `machines`."""
+
+    def __init__(self, client: Any) -> None:
+        self._client, self._token = client, uuid4().hex
+        if not client.nthreads():
+            print("rflcs: waiting for the cluster's first worker", file=sys.stderr)
+            client.wait_for_workers(1)
+        try:
+            nodes = list(client.run(_describe_node).values())
+        except ImportError as error:
+            raise ClusterError(f"rflcs must be installed on every worker: {error}") from None
+        self.machines = list({str(machine): machine for machine, _ in nodes}.values())
+        jobs = sum(client.nthreads().values())
+        self.capacity = Capacity(jobs, min(share for _, share in nodes))
+
+    def execute(self, tasks: list[Task], keep: Callable[[Line], None]) -> None:
+        """Do the tasks on the cluster.
+
+        Args:
+            tasks: The runs to do.
+            keep: Called in this process with each run's line, in the order that they end.
+
+        Raises:
+            ClusterError: The scheduler is lost, or some runs kept losing their workers.
+        """
+        parallel = Parallel(
+            self.capacity.jobs,
+            backend=_DaskBackend(self._client),
+            return_as="generator_unordered",
+            batch_size=1,
+            pre_dispatch=max(_QUEUED_TASKS, 2 * self.capacity.jobs),
+        )
+        missing = len(tasks)
+        try:
+            lines = parallel(delayed(_run_on_node)(self._token, task) for task in tasks)
+            for line in filter(None, lines):
+                keep(line)
+                missing -= 1
+        except (CancelledError, OSError):
+            raise ClusterError(f"the scheduler is lost; {_RESUME_ADVICE}") from None
+        if missing:
+            raise ClusterError(f"{missing:,} run(s) kept losing their workers; {_RESUME_ADVICE}")
+
+    def close(self) -> None:
+        if self._client.status == "running":
+            with suppress(OSError):
+                self._client.run(_close_node_pool, self._token, on_error="ignore")
+
+
+def _run_on_node(token: str, task: Task) -> Line:
+    return _node_pools.setdefault(token, Pool()).run(task)
+
+
+def _close_node_pool(token: str) -> None:
+    _node_pools.setdefault(token, Pool()).close()
+
+
+def _describe_node(dask_worker: Any) -> tuple[dict[str, Any], int]:
+    memory = dask_worker.memory_manager.memory_limit or machine_memory()
+    return describe_machine(), _memory_share(memory, dask_worker.state.nthreads)
+
+
+class _DaskBackend(ParallelBackendBase):
+    """A joblib back end for batches of one task. A task whose workers kept dying gives None.
+
+    joblib's own Dask back end does the work in the calling process if the cluster has a single
+    thread, and waits for ever for a task that the cluster has given up.
+    """
+
+    supports_retrieve_callback = True
+
+    def __init__(self, client: Any) -> None:
+        super().__init__(nesting_level=0)
+        self._client = client
+
+    def effective_n_jobs(self, n_jobs: int) -> int:
+        return max(2, n_jobs)  # with one job, joblib would bypass the back end
+
+    def submit(self, func: Callable[[], Any], callback: Any = None) -> Any:
+        future = self._client.submit(func, pure=False)
+        future.add_done_callback(callback)
+        return future
+
+    def retrieve_result_callback(self, out: Any) -> Any:
+        from distributed import KilledWorker
+
+        try:
+            return out.result()
+        except KilledWorker:
+            return [None]
+        finally:
+            out.release()

@@ -1,96 +1,146 @@
-"""Forks a child for one piece of work, and holds it to its limits."""
+"""The process supervisor: it forks a child for one piece of work, and holds it to its limits."""
 
+import itertools
 import os
+import pickle
+import resource
 import select
+import signal
+import struct
+import sys
 import time
-from typing import NamedTuple
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from functools import partial
+from typing import Any, NamedTuple, NoReturn, TypeAlias
 
 from rflcs.memory import MEGABYTE
-from rflcs_experiments.runner.channel import Inbox
-from rflcs_experiments.runner.child import Work, be_child
-from rflcs_experiments.runner.family import Family
-from rflcs_experiments.runner.fields import Fields
-from rflcs_experiments.runner.footprint import Footprint
-from rflcs_experiments.runner.lifeline import death_put_off, describe_exit
-from rflcs_experiments.runner.meter import Meter, rounded
-from rflcs_experiments.runner.methods.reporter import Report
-from rflcs_experiments.runner.suspension import Pulse
-from rflcs_experiments.runner.trace import Trace
+from rflcs_experiments.runner.measurement import (
+    MemorySampler,
+    Meter,
+    SuspendedError,
+    SuspensionDetector,
+)
+from rflcs_experiments.runner.processes import (
+    ProcessTree,
+    describe_exit,
+    die_with_parent,
+    parent_watch_paused,
+)
+from rflcs_experiments.runner.replies import (
+    Fields,
+    Report,
+    Reporter,
+    Trace,
+    failure_fields,
+    rounded,
+)
 
+Work: TypeAlias = Callable[[Meter, Reporter], Fields]
+
+_TRIES_IF_SUSPENDED = 5
 _POLL_SECONDS = 0.02
 _READ_BYTES = 2**16  # all that a pipe holds
 _KEPT_OUTPUT_BYTES = 200
 
 
 class Limits(NamedTuple):
+    """What a child may use, and which processes count towards it."""
+
     seconds: float
     megabytes: float
-    set_up_seconds: float
-    alone: bool = False
-    external: bool = False
+    set_up_seconds: float  # until the work starts its meter
+    starts_processes: bool = True
+    external: bool = False  # only the processes that it starts count
 
 
-class Ties(NamedTuple):
+class WorkerPipes(NamedTuple):
     """The worker's file descriptors towards its pool, which a child must not hold."""
 
-    channel: int
-    lifeline: int
+    connection: int
+    parent_watch: int
 
 
-class Supervisor:
+def supervise(work: Work, limits: Limits, pipes: WorkerPipes) -> tuple[Fields, Trace]:
+    """Do the work in a child process, and again if the machine was suspended meanwhile.
+
+    Args:
+        work: Called in the child. It starts and stops the meter, and returns the run's fields.
+        limits: What the child may use before it is killed.
+        pipes: The calling worker's.
+
+    Returns:
+        The work's fields, or those of its failure, with its measurements; and what it reported.
+    """
+    for _ in range(_TRIES_IF_SUSPENDED):
+        with suppress(SuspendedError):
+            supervisor = _Supervisor(limits)
+            return supervisor.run(work, pipes), supervisor.trace
+    error = f"suspended in each of {_TRIES_IF_SUSPENDED} tries"
+    return {"status": "error", "error": error}, Trace()
+
+
+class _Supervisor:
     def __init__(self, limits: Limits) -> None:
         self.trace = Trace()
-        self._limits, self._meter = limits, Meter.shared(limits.external, limits.set_up_seconds)
-        self._inbox, self._pulse = Inbox(), Pulse()
+        self._limits = limits
+        self._meter = Meter.shared(limits.external, limits.set_up_seconds)
+        self._suspension = SuspensionDetector()
+        self._inbox = _Inbox()
         self._reply: Fields | None = None
         self._output = b""
 
-    def run(self, work: Work, ties: Ties) -> Fields:
-        """The work's fields and its measurements, or a `SuspendedError`."""
-        messages, output, lifeline = os.pipe(), os.pipe(), os.pipe()
-        ours, theirs = (messages[0], output[0], lifeline[1]), (messages[1], output[1], lifeline[0])
+    def run(self, work: Work, pipes: WorkerPipes) -> Fields:
+        # A bare fork: `multiprocessing.Process` would reap the child, and lose its CPU time.
+        messages, output, parent_watch = os.pipe(), os.pipe(), os.pipe()
+        ours = (messages[0], output[0], parent_watch[1])
+        theirs = (messages[1], output[1], parent_watch[0])
         self._readers = {messages[0]: self._keep_messages, output[0]: self._keep_output}
-        with death_put_off(ties.lifeline):
+        with parent_watch_paused(pipes.parent_watch):
             child = os.fork()
             if child == 0:
-                _close(*ours, *ties)
-                be_child(work, self._meter, *theirs)
+                _close(*ours, *pipes)
+                _child_main(work, self._meter, *theirs)
             _close(*theirs)
-            self._family, limit = Family(child), self._limits.megabytes * MEGABYTE
-            self._footprint = Footprint(self._family, self._meter, limit, self._limits.alone)
+            self._tree = ProcessTree(child)
+            self._memory = MemorySampler(self._tree, self._meter, self._limits.megabytes * MEGABYTE)
             try:
-                verdict = self._watch(ties.lifeline)
+                timed_out = self._watch(pipes.parent_watch)
                 seconds = (self._meter.stopped or time.monotonic()) - self._meter.started
             finally:
-                self._family.end()
+                self._tree.kill()
                 self._read(0)
                 _close(*ours)
         if self._meter.started:
-            self._pulse.check(seconds)
-        return self._completed(verdict or self._own_reply(), seconds)
+            self._suspension.check(seconds)
+        return self._with_measurements(self._outcome(timed_out), seconds)
 
-    def _watch(self, lifeline: int) -> Fields | None:
-        """Wait for the reply or the child's end. Returns fields only if it is out of time."""
+    def _watch(self, parent_watch: int) -> bool:
+        """Wait until the child replies, ends or must be killed. Returns whether it timed out."""
         next_check = time.monotonic() + _POLL_SECONDS
         while True:
-            dismissed = self._read(max(0, next_check - time.monotonic()), lifeline)
+            parent_gone = self._read(max(0, next_check - time.monotonic()), parent_watch)
             now = time.monotonic()
-            self._pulse.beat()
-            self._pulse.check(self._limits.seconds)
-            if dismissed or self._reply:
-                return None
-            if now >= next_check:
-                self._family.reap()
-                if not self._meter.stopped:
-                    self._footprint.sample()
-                if self._family.exit_code is not None or self._is_over_memory():
-                    return None
-                if now > self._meter.deadline:
-                    return self._out_of_time()
-                next_check = time.monotonic() + _POLL_SECONDS
+            self._suspension.tick()
+            self._suspension.check(self._limits.seconds)
+            if parent_gone or self._reply:
+                return False
+            if now < next_check:
+                continue
+            self._tree.reap()
+            if not self._meter.stopped:
+                self._memory.sample_child()
+                if self._limits.starts_processes:
+                    self._memory.sample_tree()
+            if self._tree.exit_code is not None or self._peak_mb() > self._limits.megabytes:
+                return False
+            if now > self._meter.deadline:
+                return True
+            next_check = time.monotonic() + _POLL_SECONDS
 
     def _read(self, timeout: float, *others: int) -> bool:
-        """Take what the child has sent, and say whether one of the others is ready too."""
+        """Take what the child has sent. Returns whether one of the other descriptors is ready."""
         ready = set(select.select([*self._readers, *others], [], [], timeout)[0])
         for descriptor in ready & self._readers.keys():
             if received := os.read(descriptor, _READ_BYTES):
@@ -100,7 +150,7 @@ class Supervisor:
         return not ready.isdisjoint(others)
 
     def _keep_messages(self, received: bytes) -> None:
-        for message in self._inbox.completed_by(received):
+        for message in self._inbox.feed(received):
             if isinstance(message, Report):
                 self.trace.add(message)
             else:
@@ -110,36 +160,93 @@ class Supervisor:
         self._output = (self._output + received)[-_KEPT_OUTPUT_BYTES:]
 
     def _peak_mb(self) -> float:
-        return max(self._footprint.peak_bytes, self._meter.peak_bytes) / MEGABYTE
+        return max(self._memory.peak_bytes, self._meter.peak_bytes) / MEGABYTE
 
-    def _is_over_memory(self) -> bool:
-        return self._peak_mb() > self._limits.megabytes
-
-    def _out_of_time(self) -> Fields:
-        if self._meter.started:
+    def _outcome(self, timed_out: bool) -> Fields:
+        limits = self._limits
+        if self._peak_mb() > limits.megabytes:
+            error = f"went over the limit of {limits.megabytes:g} MB"
+            return {"status": "memory_limit", "error": error}
+        if timed_out and self._meter.started:
             return {"status": "time_limit", "error": "killed: it did not stop at the time limit"}
-        return {"status": "error", "error": f"not ready after {self._limits.set_up_seconds:g} s"}
-
-    def _own_reply(self) -> Fields:
-        ending = describe_exit(self._family.exit_code or 0)
+        if timed_out:
+            return {"status": "error", "error": f"not ready after {limits.set_up_seconds:g} s"}
+        ending = describe_exit(self._tree.exit_code or 0)
         fields = self._reply or {"status": "error", "error": f"its process {ending}"}
         if fields.get("status") == "error" and self._output.strip():
             fields["error"] += f"; its last output: {self._output.decode(errors='replace')}"
         return fields
 
-    def _completed(self, fields: Fields, seconds: float) -> Fields:
-        if self._is_over_memory():
-            cause = f"went over the limit of {self._limits.megabytes:g} MB"
-            fields = {"status": "memory_limit", "error": cause}
-        meter, cpu = self._meter, self._meter.cpu
-        if not (meter.stopped or meter.external):
-            cpu = max(0, self._family.child_cpu - meter.cpu_at_start)
+    def _with_measurements(self, fields: Fields, seconds: float) -> Fields:
+        meter = self._meter
         if meter.started:
-            cpu += self._family.orphans_cpu
+            cpu = meter.cpu
+            if not (meter.stopped or meter.external):  # it ended before it could stop its meter
+                cpu = max(0, self._tree.child_cpu - meter.cpu_at_start)
+            cpu += self._tree.orphans_cpu
+            # A solver that replied has timed itself, more closely.
             fields = {"seconds": rounded(seconds), **fields, "cpu": rounded(cpu)}
         return fields | {"mb": round(self._peak_mb(), 1)}
+
+
+def _child_main(
+    work: Work, meter: Meter, messages: int, output: int, parent_watch: int
+) -> NoReturn:
+    try:
+        os.setpgid(0, 0)
+        die_with_parent(parent_watch)
+        os.dup2(output, 1)
+        os.dup2(output, 2)
+        resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+        meter.attach()
+        try:
+            fields = work(meter, Reporter(partial(_send, messages)))
+        except BaseException as error:
+            fields = failure_fields(error)
+        with suppress(OSError, ValueError):  # the solver may have closed it
+            sys.stdout.flush()
+        if os.getpid() == meter.pid:  # a fork of the solver may get here too
+            _send(messages, fields)
+    finally:
+        os._exit(0)
 
 
 def _close(*descriptors: int) -> None:
     for descriptor in descriptors:
         os.close(descriptor)
+
+
+# A message goes to the supervisor in chunks that the system writes atomically. So a solver's
+# threads and forks need no lock, and a sender that is killed half-way spoils no other message.
+# A `multiprocessing` connection gives neither guarantee.
+
+_HEADER = struct.Struct("=IQH")  # sender, message number, size; a short chunk is the last
+_CHUNK_BYTES = select.PIPE_BUF - _HEADER.size
+_message_numbers = itertools.count()
+
+
+def _send(descriptor: int, message: Any) -> None:
+    content, number = pickle.dumps(message), next(_message_numbers)
+    for start in range(0, len(content) + 1, _CHUNK_BYTES):
+        chunk = content[start : start + _CHUNK_BYTES]
+        os.write(descriptor, _HEADER.pack(os.getpid(), number, len(chunk)) + chunk)
+
+
+class _Inbox:
+    def __init__(self) -> None:
+        self._unread = bytearray()
+        self._partial: dict[tuple[int, int], bytearray] = defaultdict(bytearray)
+
+    def feed(self, received: bytes) -> Iterator[Any]:
+        """Yield the messages that these bytes complete."""
+        self._unread += received
+        while len(self._unread) >= _HEADER.size:
+            sender, number, size = _HEADER.unpack_from(self._unread)
+            end = _HEADER.size + size
+            if len(self._unread) < end:
+                return
+            self._partial[sender, number] += self._unread[_HEADER.size : end]
+            del self._unread[:end]
+            if size < _CHUNK_BYTES:
+                yield pickle.loads(self._partial.pop((sender, number)))

@@ -1,33 +1,119 @@
-"""One run, as it is sent to a worker."""
+"""One run as it is sent to a worker, with the recipe from which the worker makes its instance."""
 
+import hashlib
+import inspect
+import json
+import random
 import zlib
-from typing import Any, NamedTuple
+from collections.abc import Sized
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple, TypeAlias
 
-from rflcs_experiments.config.recipes import Recipe
+import numpy as np
+
+from rflcs import InputError, Instance
+from rflcs.encoding import Pair, encode
+from rflcs.generate import GENERATORS
 from rflcs_experiments.record.experiment import RunKey
 from rflcs_experiments.record.history import Line
 from rflcs_experiments.record.privacy import scrubbed
-from rflcs_experiments.record.provenance import code_version, machine_id
-from rflcs_experiments.runner.methods.method import Method
+from rflcs_experiments.record.provenance import machine_id
+from rflcs_experiments.runner.solvers import Method, UserCode
+
+SUPPLIED = ("seed", "run", "rng")  # the parameters of a generator that the harness fills in
 
 _MAX_ERROR_LENGTH = 400
 
 
+@dataclass(frozen=True)
+class Generated:
+    """The recipe of instances from one of the library's generators."""
+
+    generator: str
+    parameters: tuple[tuple[str, Any], ...]
+
+    def make(self, seed: int, run: int) -> Pair:
+        """The instance for an experiment's seed and a run's number."""
+        parameters = dict(self.parameters)
+        instance = GENERATORS[self.generator](**parameters, seed=seed, run=run)
+        return Pair(np.asarray(instance.x), np.asarray(instance.y), parameters["alphabet"])
+
+
+@dataclass(frozen=True)
+class OwnGenerated:
+    """The recipe of instances from a user's function. Any source of randomness is seeded for it."""
+
+    key: str  # the point's
+    code: UserCode = field(compare=False)
+    parameters: dict[str, Any] = field(compare=False)
+
+    def make(self, seed: int, run: int) -> Pair:
+        """The instance for an experiment's seed and a run's number."""
+        function = self.code.load()
+        instance_seed = zlib.crc32(json.dumps([self.key.partition("/")[2], seed, run]).encode())
+        random.seed(instance_seed)
+        np.random.seed(instance_seed)  # noqa: NPY002
+        wanted = inspect.signature(function).parameters
+        offered = {
+            "seed": seed if "run" in wanted else instance_seed,
+            "run": run,
+            "rng": np.random.default_rng(instance_seed),
+        }
+        made = function(**self.parameters, **{k: v for k, v in offered.items() if k in wanted})
+        if isinstance(made, Instance):
+            return encode(made.x, made.y)
+        is_pair = isinstance(made, tuple | list | np.ndarray) and len(made) == 2
+        if not is_pair or not all(isinstance(sequence, Sized) for sequence in made):
+            raise InputError(f"a generator returns two sequences, not {repr(made)[:60]}")
+        return encode(*made)
+
+
+@dataclass(frozen=True, eq=False)
+class Given:
+    """The recipe of a file's instance: its sequences, so that a cluster needs no shared disk."""
+
+    pair: Pair
+
+    def make(self, seed: int, run: int) -> Pair:
+        """The instance for an experiment's seed and a run's number."""
+        return self.pair
+
+
+Recipe: TypeAlias = Generated | OwnGenerated | Given
+
+
+def digest(pair: Pair) -> str:
+    """Name an instance by its content.
+
+    Args:
+        pair: The encoded sequences.
+
+    Returns:
+        The twelve hexadecimal digits of the column `instance`.
+    """
+    hashed = hashlib.sha256(str(len(pair.x)).encode())
+    for sequence in (pair.x, pair.y):
+        hashed.update(sequence.astype("<i4", copy=False).data)
+    return hashed.hexdigest()[:12]
+
+
 class Task(NamedTuple):
+    """All that a worker needs to do one run."""
+
     key: RunKey
     method: Method
     recipe: Recipe
     time_limit: float
-    memory_limit: float
+    memory_limit: float  # megabytes
     witness_above: int | None = None  # a solution longer than this is stored too
 
     @property
     def solver_seed(self) -> int:
-        """Of 31 bits, which any program can take, and the same for all solvers of an instance."""
+        """The same for all solvers of an instance. It has 31 bits, so any program can take it."""
         return zlib.crc32(f"{self.key.point} {self.key.seed} {self.key.run}".encode()) >> 1
 
     def line(self, status: str, **fields: Any) -> Line:
-        """The run as the record stores it."""
+        """The run as the record stores it. Fields that are None are left out."""
         if fields.get("error"):
             fields["error"] = scrubbed(" ".join(fields["error"].split()))[:_MAX_ERROR_LENGTH]
         return {
@@ -37,5 +123,5 @@ class Task(NamedTuple):
             "limit": self.time_limit,
             "mb_limit": self.memory_limit,
             "machine": machine_id(),
-            "code": code_version(),
+            "code": self.method.version,
         }

@@ -1,46 +1,150 @@
-"""A warm process: it keeps kernels and the latest instance, and forks a child for each run."""
+"""The worker process: it keeps compiled kernels and the last instance, and forks for each run."""
 
 import ctypes
+import fcntl
 import gc
+import re
 import signal
 import sys
 import threading
-from contextlib import suppress
+import time
+import zlib
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, ExitStack, contextmanager, suppress
+from functools import lru_cache, partial
 from multiprocessing.connection import Connection
 from pathlib import Path
+from typing import Any
 
-from rflcs_experiments.record.provenance import code_version
-from rflcs_experiments.runner.compiling import around_compilation, cache_lock
-from rflcs_experiments.runner.family import adopt_orphans
-from rflcs_experiments.runner.jobs import carry_out
-from rflcs_experiments.runner.lifeline import die_with
-from rflcs_experiments.runner.methods.method import Method
-from rflcs_experiments.runner.supervisor import Ties
-from rflcs_experiments.runner.task import Task
+from numba.core.compiler_lock import global_compiler_lock
+from numba.core.dispatcher import Dispatcher
+
+from rflcs.encoding import Pair
+from rflcs_experiments.runner.measurement import SET_UP_SECONDS, Meter
+from rflcs_experiments.runner.processes import adopt_orphans, die_with_parent
+from rflcs_experiments.runner.replies import Fields, Reporter, failure_fields, merge_reports
+from rflcs_experiments.runner.solvers import Method, RunContext
+from rflcs_experiments.runner.supervisor import Limits, WorkerPipes, supervise
+from rflcs_experiments.runner.task import OwnGenerated, Recipe, Task, digest
+from rflcs_experiments.runner.warm_pages import best_of_tries
+
+# How long a solver may overstay its time limit before it is killed.
+_GRACE_SECONDS, _GRACE_SHARE = 1.5, 0.02
+_GRACE_PER_SYMBOL = 1e-7  # for encoding and verification
+
+_GENERATOR_SECONDS, _GENERATOR_MB = 60.0, 1024.0  # or the run's limits, where those are higher
+
+_NAMES_A_SIGNAL = re.compile(
+    r"SIG(TERM|INT|HUP|QUIT|KILL)|KeyboardInterrupt|(signal (1|2|3|9|15)|status 1(29|3[017]|43))\b"
+)
+_WAIT_AFTER_SIGNAL, _WAIT_AFTER_FIRST_ERROR = 1.0, 0.2
+
+_failed_solvers: set[str] = set()
+_held_cache_locks: set[str] = set()
 
 
-def serve(channel: int, lifeline: int, scratch: Path) -> None:
-    """Answer each request, a method to warm up or a task to run, until the channel closes."""
-    die_with(lifeline)
+def serve(pipes: WorkerPipes, scratch: Path) -> None:
+    """Answer each request, a `Method` to warm up or a `Task` to run, until the pool ends.
+
+    Args:
+        pipes: The descriptors that the pool has passed to this process.
+        scratch: A folder that runs may make. The pool removes it.
+    """
+    die_with_parent(pipes.parent_watch)
     signal.signal(signal.SIGINT, signal.SIG_DFL)  # as for SIGTERM: no traceback, and no answer
     adopt_orphans()
-    around_compilation(cache_lock)
-    code_version()  # cached now, as the source may be edited during a long run
-    with suppress(OSError):  # if memory runs out, the kernel should spare the record's writer
+    wrap_compilation(cache_lock)
+    with suppress(OSError):  # if memory runs out, the system should spare the record's writer
         Path("/proc/self/oom_score_adj").write_text("500")
-    connection = Connection(channel)
+    connection = Connection(pipes.connection)
     with suppress(EOFError):
         while True:
             request = connection.recv()
             if isinstance(request, Task):
-                connection.send(carry_out(request, scratch, Ties(channel, lifeline)))
+                fields = _run(request, pipes, scratch)
+                if fields["status"] == "error":
+                    _wait_for_job_signal(request.key.solver, fields["error"])
+                connection.send(request.line(**fields))
             else:
                 _warm_up(request)
                 connection.send(None)
 
 
+def _run(task: Task, pipes: WorkerPipes, scratch: Path) -> Fields:
+    made = _make_instance(task.recipe, task.key.seed, task.key.run, _generator_limits(task), pipes)
+    if "error" in made:
+        return {"status": made["status"], "error": f"making the instance: {made['error']}"}
+    method, pair = task.method, made["pair"]
+    limits = Limits(
+        task.time_limit, task.memory_limit, SET_UP_SECONDS, method.starts_processes, method.external
+    )
+
+    def measure() -> Fields:
+        fields, trace = supervise(partial(_solve, task, pair, scratch), limits, pipes)
+        return merge_reports(fields, trace, pair, method.problem, task.witness_above)
+
+    return best_of_tries(task, measure) | {"instance": made["instance"]}
+
+
+def _solve(task: Task, pair: Pair, scratch: Path, meter: Meter, reporter: Reporter) -> Fields:
+    """The work of a run's child process."""
+    wrap_compilation(lambda _kernel: meter.paused())  # for kernels that the warm-up did not reach
+    grace = _GRACE_SECONDS + _GRACE_PER_SYMBOL * (len(pair.x) + len(pair.y))
+    allowed_seconds = task.time_limit * (1 + _GRACE_SHARE) + grace
+    context = RunContext(
+        time_limit=task.time_limit,
+        memory_limit=task.memory_limit,
+        seed=task.solver_seed,
+        scratch=scratch,
+        reporter=reporter,
+        start_meter=partial(meter.start, allowed_seconds),
+        stop_meter=meter.stop,
+    )
+    return task.method.solve(pair, context).fields(task.witness_above)
+
+
+@lru_cache(maxsize=1)  # the runs on one instance come one after the other
+def _make_instance(
+    recipe: Recipe, seed: int, run: int, limits: Limits | None, pipes: WorkerPipes
+) -> Fields:
+    """The pair and its digest, or the fields of a failure. With `limits`, a child makes it."""
+
+    def make(*_: object) -> Fields:
+        pair = recipe.make(seed, run)
+        return {"pair": pair, "instance": digest(pair)}
+
+    if limits is not None:
+        return supervise(make, limits, pipes)[0]
+    try:
+        return make()
+    except Exception as error:
+        return failure_fields(error)
+
+
+def _generator_limits(task: Task) -> Limits | None:
+    """A user's generator may crash or hang, so it is supervised like a solver."""
+    if not isinstance(task.recipe, OwnGenerated):
+        return None
+    seconds = max(_GENERATOR_SECONDS, task.time_limit)
+    return Limits(seconds, max(_GENERATOR_MB, task.memory_limit), set_up_seconds=seconds)
+
+
+def _wait_for_job_signal(solver: str, error: str) -> None:
+    """A signal to the whole job may reach a solver first, and is no fault of the solver's.
+
+    If that was the cause, this worker is killed while it waits, and the error is never stored.
+    """
+    if _NAMES_A_SIGNAL.search(error):
+        time.sleep(_WAIT_AFTER_SIGNAL)
+    elif solver not in _failed_solvers:  # it may have caught the signal, and failed in its own way
+        time.sleep(_WAIT_AFTER_FIRST_ERROR)
+    _failed_solvers.add(solver)
+
+
 def _warm_up(method: Method) -> None:
+    """Compile a solver's kernels, and leave this process cheap to fork."""
     with suppress(Exception):  # the runs will meet the same error, and record it
+        _ = method.version  # cached now, as the source may be edited during a long experiment
         method.warm_up()
     for thread in threading.enumerate():
         if thread is not threading.current_thread():
@@ -51,5 +155,38 @@ def _warm_up(method: Method) -> None:
         ctypes.CDLL(None).malloc_trim(0)
 
 
+def wrap_compilation(context: Callable[[Any], AbstractContextManager[Any]]) -> None:
+    """From now on, this process loads, compiles and saves each kernel in `context(kernel)`.
+
+    numba's own events would not do: those that name the kernel leave out its cache.
+    """
+    compile_kernel = Dispatcher.compile
+
+    def compile_within(kernel: Any, signature: Any) -> Any:
+        with global_compiler_lock, context(kernel):
+            return compile_kernel(kernel, signature)
+
+    Dispatcher.compile = compile_within  # type: ignore[method-assign, assignment]
+
+
+@contextmanager
+def cache_lock(kernel: Any) -> Iterator[None]:
+    """Keep two processes from filling one kernel's cache at once, which can crash numba.
+
+    Each kernel has its own lock, so different ones still compile side by side. A kernel takes its
+    lock before those of the kernels that it calls, so the locks cannot form a cycle.
+    """
+    cache_folder = kernel.stats.cache_path
+    name = f"{cache_folder} {kernel.py_func.__module__} {kernel.py_func.__qualname__}"
+    with ExitStack() as held:
+        if cache_folder is not None and name not in _held_cache_locks:
+            _held_cache_locks.add(name)
+            held.callback(_held_cache_locks.remove, name)
+            with suppress(OSError):
+                path = Path(cache_folder) / f"{zlib.crc32(name.encode()):08x}.lock"
+                fcntl.flock(held.enter_context(path.open("a")), fcntl.LOCK_EX)
+        yield
+
+
 if __name__ == "__main__":
-    serve(int(sys.argv[1]), int(sys.argv[2]), Path(sys.argv[3]))
+    serve(WorkerPipes(int(sys.argv[1]), int(sys.argv[2])), Path(sys.argv[3]))

@@ -4,14 +4,11 @@ import numpy as np
 import pytest
 
 from rflcs.encoding import Pair
-from rflcs_experiments.config.recipes import Given
 from rflcs_experiments.record.experiment import RunKey
 from rflcs_experiments.runner.backends import local_backend
-from rflcs_experiments.runner.methods.code import UserCode
-from rflcs_experiments.runner.methods.command import Command
-from rflcs_experiments.runner.methods.function import PythonFunction
-from rflcs_experiments.runner.methods.replies import Claims
-from rflcs_experiments.runner.task import Task
+from rflcs_experiments.runner.replies import Claims
+from rflcs_experiments.runner.solvers import Command, PythonFunction, UserCode
+from rflcs_experiments.runner.task import Given, Task
 
 SOLVERS = Path(__file__).parents[1] / "fixtures" / "faulty_solvers.py"
 

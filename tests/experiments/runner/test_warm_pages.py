@@ -7,7 +7,7 @@ import pytest
 
 from rflcs_experiments.record.experiment import RunKey
 from rflcs_experiments.runner import warm_pages
-from rflcs_experiments.runner.methods.library import LibrarySolver
+from rflcs_experiments.runner.solvers import LibrarySolver
 from rflcs_experiments.runner.task import Task
 
 TABLE = LibrarySolver("lcs-dp", {})
@@ -41,7 +41,7 @@ def tried(monkeypatch):
             return {"status": status, "mb": mb, "seconds": 1, "try": len(touched)}
 
         task = Task(RunKey("solver", point, 0, 0), method, None, 100, 1000)
-        return touched, warm_pages.on_warm_pages(task, measure)["try"]
+        return touched, warm_pages.best_of_tries(task, measure)["try"]
 
     return do
 

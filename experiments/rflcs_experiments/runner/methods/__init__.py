@@ -1,1 +1,2 @@
-"""The things that a config can time: library solvers, separation routines and users' solvers."""
+# forwarder
+# ruff: noqa

@@ -1,16 +1,84 @@
-"""What solvers report as they go."""
+"""What solvers reply, and what they report as they go."""
 
 import math
 
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
+from rflcs import InvalidSolutionError
 from rflcs.encoding import encode
 from rflcs.generate import uniform
-from rflcs_experiments.config.recipes import Given
-from rflcs_experiments.runner.methods.library import LibrarySolver
-from rflcs_experiments.runner.methods.reporter import Report
-from rflcs_experiments.runner.trace import MAX_POINTS, Trace
+from rflcs_experiments.runner.replies import (
+    MAX_TRACE_POINTS,
+    Claims,
+    Report,
+    Reporter,
+    Trace,
+    check_reply,
+)
+from rflcs_experiments.runner.solvers import CommandOutput, LibrarySolver
+from rflcs_experiments.runner.task import Given
+
+PAIR = encode("abca", "bcaa")  # 0 1 2 0 and 1 2 0 0
+HEURISTIC, EXACT, LCS = Claims("rflcs", False), Claims("rflcs", True), Claims("lcs", False)
+
+
+@pytest.mark.parametrize(
+    ("reply", "claims", "seconds", "expected"),
+    [
+        ([1, 2], HEURISTIC, 1, ("feasible", 2, None)),
+        ([], HEURISTIC, 1, ("feasible", 0, None)),
+        (np.array([[1, 0], [2, 1], [3, 2]]), EXACT, 1, ("optimal", 3, 3)),
+        ([1, 2], EXACT, 11, ("time_limit", 2, None)),
+        ([0, 0], LCS, 1, ("feasible", 2, None)),
+        ({"subsequence": [1], "upper_bound": 3, "finished": False}, EXACT, 1, ("time_limit", 1, 3)),
+        ({"matches": [(0, 2)], "upper_bound": 1}, HEURISTIC, 1, ("optimal", 1, 1)),
+    ],
+)
+def test_replies(reply, claims, seconds, expected):
+    answer = check_reply(reply, PAIR, claims, seconds, time_limit=10)
+    assert (answer.status, answer.length, answer.upper_bound) == expected
+
+
+@pytest.mark.parametrize(
+    ("reply", "cause"),
+    [
+        (None, "expected a list"),
+        (3, "expected a list"),
+        ([0, 1], "no subsequence of y"),
+        ([0, 0], "repeats"),
+        ([(0, 0)], r"x\[0\] is 0 but y\[0\] is 1"),
+        ({"subsequence": [1, 2], "upper_bound": 1}, "upper_bound is 1"),
+        ({"subsequense": []}, "did you mean 'subsequence'"),
+    ],
+)
+def test_invalid_replies(reply, cause):
+    with pytest.raises(InvalidSolutionError, match=cause):
+        check_reply(reply, PAIR, HEURISTIC, 1, time_limit=10)
+
+
+PIECES = st.sampled_from([b"1", b" ", b"\n", b"\r", b"x", b"\n\n", b"\nrflcs-report 7\n"])
+
+
+@given(st.lists(PIECES, min_size=1, max_size=12).map(b"".join), st.integers(1, 9))
+def test_however_the_output_arrives_its_last_line_and_its_reports_are_found(output, size):
+    reports = []
+    printed = CommandOutput(Reporter(reports.append), longest_line=100)
+    for start in range(0, len(output), size):
+        printed.add(output[start : start + size])
+    assert printed.last_line().strip() == output.strip().rpartition(b"\n")[2].strip()
+    assert len(reports) == (b"rflcs-report" in output)
+
+
+def test_a_line_that_was_cut_is_no_reply():
+    printed = CommandOutput(Reporter(print), longest_line=10)
+    for _ in range(20):
+        printed.add(b"1 ")
+    with pytest.raises(InvalidSolutionError, match="too long"):
+        printed.reply(printed.last_line())
+
 
 REPORTS = [([1],), (None, 9), ([0],), ({"matches": [[2, 2], [3, 3]], "upper_bound": 7},)]
 PRINTED = """
@@ -94,7 +162,7 @@ def test_a_false_report_is_an_error_and_never_a_result(bench, reports, options, 
 def test_forks_report_long_solutions_side_by_side(bench):
     line = bench.run(bench.function("grow_in_forks"), n=5000)
     assert ending(line) == ("feasible", 5000, None)
-    assert 2 < len(steps(line)) <= MAX_POINTS
+    assert 2 < len(steps(line)) <= MAX_TRACE_POINTS
 
 
 def test_a_flag_that_happens_to_be_called_report_keeps_its_default(bench):
@@ -121,7 +189,7 @@ def test_a_thinned_trace_stays_near_the_whole_one_and_never_above_it():
     points = trace.stored(math.inf, 3000)
     lengths = [length for _, length, _ in points]
 
-    assert len(points) == MAX_POINTS
+    assert len(points) == MAX_TRACE_POINTS
     assert (lengths[0], lengths[-1]) == (1, 3000)
     assert max(np.diff(lengths)) < 3000 / 16
     assert [p[0] for p in points] == pytest.approx(moments[np.array(lengths) - 1], rel=1e-3)
