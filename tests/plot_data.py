@@ -8,6 +8,7 @@ import pandas as pd
 from report_data import frame, run
 from rflcs_plots.figures import draw, make_chart
 from rflcs_plots.figures.style import assign_styles
+from rflcs_plots.numerals import read_number
 from rflcs_plots.runs import select
 from rflcs_plots.specs import FigureSpec, TableSpec
 from rflcs_plots.tables import FORMATS, formats_of, make_tables
@@ -18,6 +19,24 @@ def at(generator, **parameters):
     names = " ".join(dict.fromkeys(["n", "alphabet", *parameters]))
     instance = f"{generator}{parameters}"
     return {"generator": generator, "parameters": names, "instance": instance, **parameters}
+
+
+def grid_runs(lengths, alphabets, **fields):
+    """A run at each point of a grid, with its alphabets written as numbers or as shares of n."""
+    rows = []
+    for n in lengths:
+        ways = {}
+        for written in alphabets:
+            ways.setdefault(int(read_number(written, n)), []).append(written)
+        for size, own in ways.items():
+            written = {} if own == [size] else {"alphabet": own}
+            rows.append(run(n=n, alphabet=size, written=written, **fields))
+    return rows
+
+
+def files_of_sizes(sizes):
+    """A run on a file for each pair of n and an alphabet size."""
+    return [run("a", n, alphabet, source=f"{n}-{alphabet}.txt") for n, alphabet in sizes]
 
 
 def variant(series, options, /, *place, **fields):

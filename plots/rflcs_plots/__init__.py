@@ -1,1 +1,9 @@
-"""Figures and tables from data frames of runs."""
+"""Figures and tables from a data frame of runs. Nothing here runs a solver.
+
+`runs.prepare` readies the frame, and `runs.select` takes the part that a spec (`specs`) asks for.
+`figures.make_chart` and `tables.make_tables` compute what is shown, and `figures.render_all` and
+`tables.formats_of` turn that into files. `alignment` draws single solutions, and needs no frame.
+
+The config reader imports `specs` and `numerals`, so these and this file must import neither pandas
+nor matplotlib.
+"""

@@ -1,16 +1,17 @@
-"""Runs against the best known values that were published for their files."""
+"""Compares runs with the best known values that were published for their files."""
 
 import numpy as np
 import pandas as pd
 
-from rflcs_plots.points import SUFFIX
-from rflcs_plots.runs import CASE, PUBLISHED
+from rflcs.problem import PROBLEMS, RFLCS
+from rflcs_plots.grid import SUFFIX
+from rflcs_plots.runs import INSTANCE_ID, PUBLISHED
 
 BEST_KNOWN_NOTE = (
     "A new record is a file with a solution longer than the published one, and a new proof is a "
     "file with a proved optimum and no published proof."
 )
-STANDINGS = {  # the header and decimals of each
+COLUMNS = {  # the header and decimals of each column that compares with published values
     "gap_percent": ("Gap (%)", 2),
     "proved": ("Proved", 0),
     "new_records": ("New records", 0),
@@ -21,32 +22,48 @@ STANDINGS = {  # the header and decimals of each
 }
 
 
+def _on_published_problem(runs: pd.DataFrame) -> pd.Series:
+    """Published values are for the RFLCS, and say nothing about runs on another problem."""
+    return runs["problem"].map(PROBLEMS).isin([RFLCS])
+
+
 def comparable(runs: pd.DataFrame) -> pd.DataFrame:
-    """The runs on files with published values, which say nothing about a plain LCS."""
-    return runs[runs[list(PUBLISHED)].notna().any(axis=1) & (runs["problem"] == "rflcs")]
+    """The runs that can be compared with published values."""
+    return runs[runs[list(PUBLISHED)].notna().any(axis=1) & _on_published_problem(runs)]
 
 
 def published_proofs(runs: pd.DataFrame) -> pd.Series:
+    """Which runs are on a file whose optimum was published with a proof."""
     return runs["published_length"] >= runs["published_bound"]
 
 
 def new_records(runs: pd.DataFrame) -> pd.Series:
-    return (runs["problem"] == "rflcs") & (runs["length"] > runs["published_length"])
+    """Find the runs that beat the published length.
+
+    Args:
+        runs: Prepared runs.
+
+    Returns:
+        True or False for each run.
+    """
+    return _on_published_problem(runs) & (runs["length"] > runs["published_length"])
 
 
 def new_proofs(runs: pd.DataFrame) -> pd.Series:
+    """Which runs prove the optimum of a file that was published as open."""
     listed = runs["published_length"].notna() | runs["published_bound"].notna()
-    proved = (runs["problem"] == "rflcs") & (runs["status"] == "optimal")
+    proved = _on_published_problem(runs) & (runs["status"] == "optimal")
     return proved & listed & ~published_proofs(runs)
 
 
-def standings(runs: pd.DataFrame, by: list[str]) -> pd.DataFrame:
-    """For each group of runs, the mean gap, and counts of files. A heuristic has no proofs."""
+def against_published(runs: pd.DataFrame, by: list[str]) -> pd.DataFrame:
+    """For each group of runs: the mean gap, and the files proved, improved and newly proved."""
     groups, gaps = [runs[key] for key in by], runs["published_length"] - runs["length"]
 
     def files(chosen: pd.Series) -> pd.Series:
         return runs["source"].where(chosen).groupby(groups).nunique()
 
+    # A heuristic's counts of proofs are left empty, not 0.
     proving = (runs["exact"] | (runs["status"] == "optimal")).groupby(groups).any()
     columns = {
         "gap_percent": (100 * gaps / runs["published_length"].clip(1)).groupby(groups).mean(),
@@ -76,7 +93,7 @@ def published_runs(runs: pd.DataFrame, metric: str) -> pd.DataFrame:
 
     An instance left open counts as a run that hit a time limit.
     """
-    cases = comparable(runs).drop_duplicates(CASE)
+    cases = comparable(runs).drop_duplicates(INSTANCE_ID)
     if f"published_{metric}" not in PUBLISHED:
         return cases.iloc[:0]
     cases = cases[cases[f"published_{metric}"].notna()]
@@ -98,5 +115,6 @@ def published_runs(runs: pd.DataFrame, metric: str) -> pd.DataFrame:
 
 
 def with_published(runs: pd.DataFrame, metric: str) -> pd.DataFrame:
+    """The runs, followed by the published values as one more solver."""
     theirs = published_runs(runs, metric)
     return runs if theirs.empty else pd.concat([runs, theirs], ignore_index=True)

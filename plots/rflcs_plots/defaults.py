@@ -7,16 +7,25 @@ from typing import Any, TypeAlias
 import pandas as pd
 
 from rflcs_plots.best_known import published_runs
-from rflcs_plots.points import CELL, Point, options_of, points_of, variants_of
-from rflcs_plots.settings import setting_text
-from rflcs_plots.slices import MOST_CATEGORIES, MOST_CURVES, Slice, slices, varying
-from rflcs_plots.specs import FigureSpec, TableSpec
+from rflcs_plots.grid import (
+    MOST_CATEGORIES,
+    POINT_ID,
+    GridPoint,
+    Slice,
+    options_of,
+    points_of,
+    setting_text,
+    slices,
+    variants_of,
+    varying,
+)
+from rflcs_plots.specs import FigureSpec, TableSpec, is_number
 from rflcs_plots.summary import summarize
-from rflcs_plots.where import is_number
 
-Keys: TypeAlias = dict[str, Any]
+SpecKeys: TypeAlias = dict[str, Any]  # of a FigureSpec. Without `y`, they are called a view
 
 _METRICS = {"length": "length", "seconds": "time"}
+_MOST_CURVES = 12
 _MOST_SLICES = 3
 _MOST_HEATMAP_ROWS = 24
 _LOG_FROM_RATIO = 30
@@ -24,12 +33,19 @@ _OPTION_LOG_FROM_RATIO = 12  # options are mostly swept by factors
 
 
 def default_figures(runs: pd.DataFrame) -> list[FigureSpec]:
-    """Length and time along each axis that varies, and comparisons if there are several solvers."""
+    """Choose the figures of an experiment.
+
+    Args:
+        runs: Its prepared runs.
+
+    Returns:
+        Length and time along each axis that varies, and whichever other kinds fit the runs.
+    """
     points, solvers = points_of(runs), runs["solver"].nunique()
     metrics = [metric for metric in _METRICS if runs[metric].notna().any()] or ["seconds"]
     log_time = _is_wide(summarize(runs, "seconds")["mean"].tolist())
     views = _parameter_views(points, solvers) + _option_views(runs, points)
-    figures: list[Keys] = [
+    figures: list[SpecKeys] = [
         view
         | {"name": f"{_METRICS[y]}-{view['name']}", "y": y, "log_y": y != "length" and log_time}
         for view in views or [{"name": "by-n", "x": "n"}]
@@ -37,10 +53,12 @@ def default_figures(runs: pd.DataFrame) -> list[FigureSpec]:
     ]
     if "length" in metrics:
         figures += _heatmap(points, solvers)
-    if traced := set(runs[CELL][runs["trace"].notna()]):
-        parts = [part for part in slices(points, None) if part.points[0].cell in traced]
+    if traced := set(runs[POINT_ID][runs["trace"].notna()]):
+        parts = [part for part in slices(points, None) if part.points[0].id in traced]
         view = {"name": "anytime", "kind": "anytime"}
-        figures += [view] if len(points) == 1 else _a_few(view, parts, slices(points, None))
+        figures += (
+            [view] if len(points) == 1 else _at_a_few_slices(view, parts, slices(points, None))
+        )
     if solvers > 1 or not published_runs(runs, "seconds").empty:
         figures.append({"name": "cactus", "kind": "cactus", "log_y": True})
     if solvers > 1:
@@ -50,22 +68,31 @@ def default_figures(runs: pd.DataFrame) -> list[FigureSpec]:
     ]
 
 
-def default_means(runs: pd.DataFrame | None = None) -> TableSpec:
-    """Given the runs, their varied options are rows, as a sweep has too many for columns."""
-    options = [] if runs is None else options_of(runs)
-    rows = [*varying(points_of(runs)), *options] if runs is not None and options else []
+def default_means(runs: pd.DataFrame) -> TableSpec:
+    """Choose the table of means of an experiment.
+
+    Args:
+        runs: Its prepared runs.
+
+    Returns:
+        A table with any varied options in its rows, as a sweep has too many for columns.
+    """
+    options = options_of(runs)
+    rows = [*varying(points_of(runs)), *options] if options else []
     return TableSpec(name="means", title="Mean length and time", rows=tuple(rows))
 
 
 def default_comparison() -> TableSpec:
+    """The comparison of all of an experiment's solvers."""
     return TableSpec(name="comparison", title="Comparison", kind="comparison")
 
 
-def _parameter_views(points: list[Point], solvers: int) -> list[Keys]:
+def _parameter_views(points: list[GridPoint], solvers: int) -> list[SpecKeys]:
+    """For each parameter that varies: one view if its curves fit a figure, or else a few slices."""
     axes = varying(points)
     if "n" in axes and not any(part.joined for part in slices(points, "n")):
         axes = [axis for axis in axes if axis != "alphabet"]  # the sizes form no grid
-    views: list[Keys] = []
+    views: list[SpecKeys] = []
     for x in axes:
         values = {point.values.get(x) for point in points}
         if not all(map(is_number, values - {None})) and len(values) > MOST_CATEGORIES:
@@ -77,30 +104,33 @@ def _parameter_views(points: list[Point], solvers: int) -> list[Keys]:
         # Generators that do not vary x would only add dots and level lines.
         along = list(dict.fromkeys(p.values["generator"] for part in parts for p in part.points))
         shown = [part for part in everything if part.points[0].values["generator"] in along]
-        if parts and len(shown) <= (MOST_CURVES if solvers == 1 else 1):
+        if parts and len(shown) <= (_MOST_CURVES if solvers == 1 else 1):
             views.append(view | {"where": {"generator": along} if shown != everything else {}})
         else:
-            views += _a_few(view, parts, everything)
+            views += _at_a_few_slices(view, parts, everything)
     return list({view["name"]: view for view in views}.values())
 
 
-def _option_views(runs: pd.DataFrame, points: list[Point]) -> list[Keys]:
+def _option_views(runs: pd.DataFrame, points: list[GridPoint]) -> list[SpecKeys]:
+    """For each varied option, a view at each of a few points."""
     variants, parts = variants_of(runs).values(), slices(points, None)
-    views: list[Keys] = []
+    views: list[SpecKeys] = []
     for x in options_of(runs):
         values = {variant.options[x] for variant in variants if x in variant.options}
         view = {"name": f"by-{x}", "x": x, "log_x": _is_wide(list(values), _OPTION_LOG_FROM_RATIO)}
         if len(values) > 1:
-            views += [view] if len(parts) == 1 else _a_few(view, parts, parts)
+            views += [view] if len(parts) == 1 else _at_a_few_slices(view, parts, parts)
     return views
 
 
-def _heatmap(points: list[Point], solvers: int) -> list[Keys]:
+def _heatmap(points: list[GridPoint], solvers: int) -> list[SpecKeys]:
+    """A heat map of length by n and alphabet, if they form a grid. A tall one skips some n."""
     rows = slices(points, "alphabet")
     sized = all({"n", "alphabet"} <= set(point.parameters) for point in points)
     if not sized or len(rows) == len(points) or not any(p.joined for p in slices(points, "n")):
         return []
-    fractions, alphabets = ({p.values[axis] for p in points} for axis in ("fraction", "alphabet"))
+    fractions = {fraction for point in points for fraction in point.fractions()}
+    alphabets = {point.values["alphabet"] for point in points}
     lengths = list(dict.fromkeys(point.values["n"] for point in reversed(points)))
     lengths = lengths[:: math.ceil(len(rows) * solvers / _MOST_HEATMAP_ROWS)]
     x = "fraction" if len(fractions) < len(alphabets) else "alphabet"
@@ -108,8 +138,8 @@ def _heatmap(points: list[Point], solvers: int) -> list[Keys]:
     return [{"name": "length-heatmap", **keys}]
 
 
-def _a_few(view: Keys, parts: list[Slice], everything: list[Slice]) -> list[Keys]:
-    """The view at the first, the middle and the last of the parts: the tables hold the rest."""
+def _at_a_few_slices(view: SpecKeys, parts: list[Slice], everything: list[Slice]) -> list[SpecKeys]:
+    """The view at the first, the middle and the last of the slices. The tables hold the rest."""
     if len(parts) > _MOST_SLICES:
         parts = [parts[0], parts[len(parts) // 2], parts[-1]]
     views = []
@@ -129,6 +159,7 @@ def _file_name(text: str) -> str:
 
 
 def _is_wide(values: list[Any], ratio: float = _LOG_FROM_RATIO) -> bool:
+    """Whether the values span enough for a log axis."""
     numbers = [value for value in values if is_number(value) and not math.isnan(value)]
     positive = [value for value in numbers if value > 0]
     return bool(positive) and max(positive) > ratio * min(positive)

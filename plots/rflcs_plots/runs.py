@@ -1,5 +1,6 @@
-"""The data frame of runs that everything here reads, and the part of it that a spec asks for."""
+"""The data frame of runs that figures and tables read, and the part of it that a spec selects."""
 
+import math
 import re
 from functools import cache, lru_cache
 from typing import Any
@@ -7,18 +8,26 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from rflcs_plots.points import CELL, SIZES, SUFFIX, fraction, number_cells
-from rflcs_plots.settings import option_setting, setting
-from rflcs_plots.slices import parameter
-from rflcs_plots.specs import BUILT_IN_AXES, Spec
-from rflcs_plots.where import Condition
+from rflcs_plots.grid import (
+    POINT_ID,
+    SIZES,
+    SUFFIX,
+    Written,
+    fractions_of,
+    number_points,
+    option_setting,
+    parameter,
+    setting,
+)
+from rflcs_plots.numerals import read_share, share_of_n
+from rflcs_plots.specs import BUILT_IN_AXES, Condition, Spec
 
-POINT = list(SIZES)
-CASE = "#case"  # numbers the instances
+POINT = list(SIZES)  # the columns that name a point of the dissertation
+INSTANCE_ID = "#instance"
 BEST = "#best"  # the longest solution for the instance, found or published
 
 FINISHED = ("optimal", "feasible")
-MEASURED = (*FINISHED, "time_limit")
+MEASURED = (*FINISHED, "time_limit")  # these runs count in a mean
 NOT_RUN = ("skipped", "unavailable")
 WITHOUT_RESULT = ("memory_limit", "error", *NOT_RUN)
 
@@ -31,26 +40,28 @@ _TEXTS = (
 
 
 def prepare(runs: pd.DataFrame) -> pd.DataFrame:
-    """Settle the types, fill in the columns that a frame may lack, and add our own."""
-    absent = [name for name in (*_NUMBERS, *_TEXTS, "trace") if name not in runs]
+    """Make a frame of runs ready for everything else in this package.
+
+    Args:
+        runs: A row a run, as in `Record.detailed`. Columns that a run can do without may be absent.
+
+    Returns:
+        A copy with fixed types, all columns, and our own: `POINT_ID`, `INSTANCE_ID` and others.
+    """
+    absent = [name for name in (*_NUMBERS, *_TEXTS, "trace", "written") if name not in runs]
     runs = runs.reindex(columns=[*runs.columns, *absent]).reset_index(drop=True)
     runs = runs.assign(
         **{name: runs[name].astype("Float64").astype("Int64") for name in SIZES},
         **{name: runs[name].astype(float) for name in _NUMBERS},
         **{name: runs[name].astype(object).fillna("").astype(str) for name in _TEXTS},
         exact=runs["exact"].eq(True).fillna(False).astype(bool),
+        written=runs["written"].map(lambda written: written if isinstance(written, dict) else {}),
     )
-    runs["status"] = runs["status"].astype("category")  # compared many times over
+    runs["status"] = runs["status"].astype("category")  # for speed: it is compared very often
     _fill_in(runs)
     runs[SUFFIX] = ""
-    runs[CELL] = number_cells(runs)
-    # A run that never started has no digest, but its neighbours on the same instance do.
-    place = [CELL, "run", "source"]
-    runs["instance"] = runs["instance"].where(runs["instance"] != "")
-    by_place = runs.groupby(["experiment", *place], dropna=False)["instance"]
-    runs["instance"] = runs["instance"].fillna(by_place.transform("first"))
-    runs["instance"] = runs["instance"].fillna("")
-    runs[CASE] = runs.groupby([*place, "instance"], dropna=False).ngroup()
+    runs[POINT_ID] = number_points(runs)
+    _number_instances(runs)
     runs["length"] = runs["length"].mask(runs["status"].isin(NOT_RUN))
     longest = runs[["length", "published_length"]].max(axis=1)
     runs[BEST] = longest.groupby([runs["instance"], runs["problem"]]).transform("max")
@@ -58,22 +69,41 @@ def prepare(runs: pd.DataFrame) -> pd.DataFrame:
 
 
 def _fill_in(runs: pd.DataFrame) -> None:
+    """Derive the generator, its parameters and the series where the frame does not give them."""
     repeats = runs["reps"].notna() if "reps" in runs else False
     generator = np.where(runs["source"] != "", "files", np.where(repeats, "repeats", "uniform"))
     sized = (runs["parameters"] == "") & runs["n"].notna()
     runs["parameters"] = runs["parameters"].mask(sized, "n alphabet")
     runs["generator"] = runs["generator"].mask(runs["generator"] == "", generator)
     runs["series"] = runs["series"].mask(runs["series"] == "", runs["solver"])
-    # Its n is the mean length, which follows from these two.
+    # The n of this generator is the mean length, which follows from these two.
     runs["parameters"] = runs["parameters"].mask(runs["generator"] == "repeats", "alphabet reps")
 
 
+def _number_instances(runs: pd.DataFrame) -> None:
+    """Add `INSTANCE_ID`. A run that never started takes the digest of another on its instance."""
+    place = [POINT_ID, "run", "source"]
+    runs["instance"] = runs["instance"].where(runs["instance"] != "")
+    by_place = runs.groupby(["experiment", *place], dropna=False)["instance"]
+    runs["instance"] = runs["instance"].fillna(by_place.transform("first")).fillna("")
+    runs[INSTANCE_ID] = runs.groupby([*place, "instance"], dropna=False).ngroup()
+
+
 def select(runs: pd.DataFrame, spec: Spec) -> pd.DataFrame:
-    """The runs of the spec's experiments, solvers and points."""
+    """Take the runs that a figure or table shows.
+
+    Args:
+        runs: Prepared runs.
+        spec: Its `experiments`, `where` and `solvers` choose the runs.
+
+    Returns:
+        These runs. If experiments have a label at the same point, the first one's runs are kept.
+    """
     if spec.experiments:
         runs = runs[runs["experiment"].isin(spec.experiments)]
     for name, condition in spec.where.items():
         runs = runs[_admitted(runs, name, condition)]
+        runs = _with_listed_shares(runs, name, condition)
     runs = of_solvers(runs, spec.solvers)
     if runs["experiment"].nunique() > 1:
         rank = {name: index for index, name in enumerate(spec.experiments)}
@@ -83,6 +113,7 @@ def select(runs: pd.DataFrame, spec: Spec) -> pd.DataFrame:
 
 
 def of_solvers(runs: pd.DataFrame, names: tuple[str, ...]) -> pd.DataFrame:
+    """The runs of the named solvers, or all runs if none is named."""
     return runs[runs["solver"].isin(solvers_of(runs, names))] if names else runs
 
 
@@ -101,14 +132,18 @@ def solvers_of(runs: pd.DataFrame, names: tuple[str, ...] = ()) -> list[str]:
 
 
 def _admitted(runs: pd.DataFrame, name: str, condition: Condition) -> pd.Series:
-    """A point that lacks the parameter is out. A solver that does not vary the option is in."""
+    """Which runs meet one entry of a `where`.
+
+    A point that lacks the parameter does not. A solver that does not vary the option does.
+    """
 
     @lru_cache(maxsize=None, typed=True)
     def admits(value: Any, n: Any) -> bool:
-        if name != "fraction":
-            return condition.admits(option_setting(value), None if pd.isna(n) else int(n))
-        share = fraction(setting(n), setting(value))
-        return share is not None and condition.admits(share, 1)
+        return condition.admits(option_setting(value), None if pd.isna(n) else int(n))
+
+    def admits_fraction(alphabet: Any, n: Any, written: Written) -> bool:
+        fractions = fractions_of(setting(n), setting(alphabet), written)
+        return any(condition.admits(float(fraction), 1) for fraction in fractions)
 
     def lists_it(column: str) -> pd.Series:
         return runs[column].isin([text for text in runs[column].unique() if name in text.split()])
@@ -117,29 +152,75 @@ def _admitted(runs: pd.DataFrame, name: str, condition: Condition) -> pd.Series:
     has_it = runs[column].notna() if name in BUILT_IN_AXES else lists_it("parameters") | varies
     admitted = ~has_it & bool(varies.any())
     if has_it.any():
-        values, lengths = (runs[key][has_it].tolist() for key in (column, "n"))
-        admitted[has_it] = np.array(list(map(admits, values, lengths)))
+        values, lengths, written = (runs[key][has_it].tolist() for key in (column, "n", "written"))
+        if name == "fraction":
+            admitted[has_it] = np.array(list(map(admits_fraction, values, lengths, written)))
+        else:
+            admitted[has_it] = np.array(list(map(admits, values, lengths)))
     return admitted
 
 
+def _with_listed_shares(runs: pd.DataFrame, name: str, condition: Condition) -> pd.DataFrame:
+    """Add the shares of n that a `where` lists to the ways in which their points were written.
+
+    So `where: {alphabet: n/2}` gives one curve along n, also from a grid of plain numbers.
+    """
+    shares, column = list(filter(None, map(read_share, condition.only))), parameter(name)
+    if not shares or column not in runs:
+        return runs
+    written = {}
+    for run in runs.drop_duplicates(["experiment", POINT_ID]).to_dict("records"):
+        n, value = setting(run["n"]), setting(run[column])
+        own = [share for share in shares if isinstance(n, int) and math.floor(share * n) == value]
+        listed = {column: list(map(share_of_n, own))} if own else {}
+        written[run["experiment"], run[POINT_ID]] = _all_ways(run, [run["written"], listed])
+    keys = zip(runs["experiment"], runs[POINT_ID], strict=True)
+    return runs.assign(written=pd.Series([written[key] for key in keys], runs.index, dtype=object))
+
+
+def _all_ways(run: dict, writings: list[Written]) -> Written:
+    """The union of several writings of a run's point."""
+    ways = {}
+    for name in dict.fromkeys(name for written in writings for name in written):
+        as_number = [setting(run[name])]
+        each = (written.get(name, as_number) for written in writings)
+        ways[name] = list(dict.fromkeys(way for own in each for way in own))
+    return ways
+
+
 def _merge_experiments(runs: pd.DataFrame) -> pd.DataFrame:
-    """Count a run once where experiments overlap, and keep apart what only shares a label."""
+    """Count a run once where experiments overlap.
+
+    A label that stands for different solvers or instances gets its experiment's name as a suffix.
+    """
     digests = runs["instance"].where(runs["instance"] != "")
-    same_run = digests.groupby([runs[key] for key in ("solver", CELL, "run", "source")])
+    same_run = digests.groupby([runs[key] for key in ("solver", POINT_ID, "run", "source")])
     differs = same_run.transform("nunique") > 1
     differs |= runs.groupby("solver")["solver_key"].transform("nunique") > 1
-    # Variants are joined in one curve even where the experiments have no label in common.
-    differs |= describe(runs).groupby([runs["series"], runs["varied"]]).transform("nunique") > 1
+    # Variants of one series share a curve, so they must agree in all but their varied options.
+    differs |= (
+        solver_descriptions(runs).groupby([runs["series"], runs["varied"]]).transform("nunique") > 1
+    )
     suffix = (" (" + runs["experiment"] + ")").where(
         runs["series"].isin(runs["series"][differs]), ""
     )
     runs = runs.assign(**{"solver": runs["solver"] + suffix, SUFFIX: suffix})
-    first = runs.groupby(["solver", CELL])["experiment"].transform("first")
+    runs["written"] = _written_by_any(runs)
+    first = runs.groupby(["solver", POINT_ID])["experiment"].transform("first")
     return runs[runs["experiment"] == first]
 
 
-def describe(runs: pd.DataFrame) -> pd.Series:
-    """Each run's algorithm, and the options that it does not vary."""
+def _written_by_any(runs: pd.DataFrame) -> pd.Series:
+    """A point that experiments share was written in all of their ways."""
+    written: dict[int, Written] = {}
+    for run in runs.drop_duplicates(["experiment", POINT_ID]).to_dict("records"):
+        so_far = written.get(run[POINT_ID], run["written"])
+        written[run[POINT_ID]] = _all_ways(run, [so_far, run["written"]])
+    return runs[POINT_ID].map(written.__getitem__)
+
+
+def solver_descriptions(runs: pd.DataFrame) -> pd.Series:
+    """Each run's algorithm and the options that it does not vary, in words."""
 
     @cache
     def words(algorithm: str, options: str, varied: str) -> str:

@@ -1,8 +1,14 @@
 import numpy as np
 import pytest
 
-from rflcs_plots.alignment import Pairs, Track, save_solution, similarity_figure, solution_figure
-from rflcs_plots.alignment.dots import match_counts
+from rflcs_plots.alignment import (
+    Pairs,
+    Track,
+    match_counts,
+    save_solution,
+    similarity_figure,
+    solution_figure,
+)
 
 
 def track(text):

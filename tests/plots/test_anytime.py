@@ -16,7 +16,7 @@ def test_the_means_are_always_over_all_runs():
     steps = points(EARLY, LATE)
     assert steps["x"].tolist() == [0.1, 0.2, 0.5, 1, 2, 4]
     assert steps["y"].tolist() == [5, 5, 5, 13, 18, 20]
-    assert steps["lacking"].tolist() == [True, True, True, False, False, False]
+    assert steps["no_solution"].tolist() == [True, True, True, False, False, False]
     assert steps["bound"].fillna(-1).tolist() == [-1, -1, 35, 27, 22, 20]
 
 

@@ -57,7 +57,7 @@ def test_a_cactus_has_the_published_proofs_as_a_curve():
 def test_figures_of_length_show_the_published_one():
     assert curves(*FILES, x="group", y="length")["published"] == [(0, 25), (1, 40)]
     level = chart(*FILES, kind="anytime", where={"group": "hard"}).curves[1]
-    assert (level.level, level.points["y"].tolist()) == (True, [40])
+    assert (level.horizontal, level.points["y"].tolist()) == (True, [40])
 
 
 def test_a_solver_called_published_stays_itself():

@@ -6,8 +6,8 @@ from scipy import stats
 
 from plot_data import cells, chart, curves, data_of, table, tables
 from report_data import frame, heuristic, lost, run, stopped
-from rflcs_plots.comparison import mean_with_interval, paired_wins, par2
 from rflcs_plots.specs import TableSpec
+from rflcs_plots.summary import mean_with_interval, paired_wins, par2
 from rflcs_plots.tables import make_tables
 
 

@@ -9,8 +9,7 @@ from plot_data import tables
 from report_data import run, stopped
 from rflcs_plots import escape
 from rflcs_plots.tables import FORMATS
-from rflcs_plots.tables.formats import frame_to_csv
-from rflcs_plots.tables.table import table_from_frame
+from rflcs_plots.tables.table import frame_to_csv, table_from_frame
 
 
 @pytest.mark.parametrize(
@@ -73,7 +72,9 @@ def test_markdown_sees_no_markup(text, escaped):
         ("[1] a--b", "{[}1{]} a-{}-b"),
         ("a\n\n&b", r"a \&b"),
         ("\N{FULLWIDTH REVERSE SOLIDUS}x", r"\textbackslash{}x"),
-        ("Östergård μ₁", r"\"{O}sterg\r{a}rd $\mu$\textsubscript{1}"),
+        ("Östergård μ₁", r"\"Osterg\r{a}rd $\mu$$_1$"),
+        ("Erdős Szűcs", r"Erd\H{o}s Sz\H{u}cs"),
+        ("a<b|c>d", r"a\textless{}b\textbar{}c\textgreater{}d"),
     ],
 )
 def test_latex_sees_no_commands(text, escaped):
@@ -91,7 +92,7 @@ def test_tables_with_any_labels_compile(tmp_path):
     ]
     rows = [run(label) for label in labels] + [stopped("[b]*", upper_bound=30)]
     title = " ".join(labels)
-    every = "".join(map(chr, [*range(0x500), *range(0x1E00, 0x2400), *range(0xFE00, 0xFF60)]))
+    every = "".join(map(chr, [*range(0x500), *range(0x1E00, 0x2800), *range(0xFE00, 0xFF60)]))
     own = [*tables(*rows, title=title).values(), *tables(*rows, kind="comparison").values()]
     body = [FORMATS["tex"](table) for table in own]
     body += [escape.latex(every[at : at + 10]) + "\n" for at in range(0, len(every), 10)]

@@ -4,7 +4,7 @@ import matplotlib
 import pandas as pd
 import pytest
 
-from plot_data import axes_of, chart, legend, xy
+from plot_data import axes_of, chart, files_of_sizes, grid_runs, legend, xy
 from report_data import heuristic, lost, run, stopped
 from rflcs_plots.figures import render_all
 from rflcs_plots.figures.style import assign_styles
@@ -25,6 +25,24 @@ def test_a_legend_of_sizes_keeps_their_order():
     assert legend(chart(*rows, x="fraction", curves="n")) == ["n = 512", "n = 1024", "n = 2048"]
 
 
+@pytest.mark.parametrize("x", ["alphabet", "fraction"])
+def test_sizes_stand_in_order_also_where_the_colours_are_not_theirs(x):
+    times = {64: 4, 128: 3, 512: 2, 256: 1}
+    rows = [row for n in times for row in grid_runs([n], ["n/12", "n/8"], seconds=times[n])]
+    assert legend(chart(*rows, x=x)) == ["n = 64", "n = 128", "n = 256", "n = 512"]
+
+
+def test_the_slowest_solver_comes_first_with_its_sizes_in_order():
+    times = {("a", 64): 1, ("a", 128): 3, ("b", 64): 2, ("b", 128): 4}
+    rows = [run(s, n, size, seconds=times[s, n]) for s, n in times for size in (8, 16)]
+    assert legend(chart(*rows, x="alphabet")) == [
+        "b, n = 64",
+        "b, n = 128",
+        "a, n = 64",
+        "a, n = 128",
+    ]
+
+
 @pytest.mark.parametrize(
     ("spread", "band"),
     [("range", (1, 5)), ("deviation", (3 - 2.5**0.5, 3 + 2.5**0.5)), ("interval", (1.037, 4.963))],
@@ -35,7 +53,7 @@ def test_the_band_shows_the_spread(spread, band):
 
 
 def test_points_are_never_averaged_together():
-    rows = [run(n=n, alphabet=size, length=size) for n in (100, 300) for size in (7, n // 2)]
+    rows = [row | {"length": row["alphabet"]} for row in grid_runs([100, 300], [7, "n/2"])]
     assert {curve.label: xy(curve) for curve in chart(*rows, x="n", y="length").curves} == {
         "alphabet = 7": [(100, 7), (300, 7)],
         "alphabet = n/2": [(100, 50), (300, 150)],
@@ -43,7 +61,7 @@ def test_points_are_never_averaged_together():
 
 
 def test_a_curve_for_each_n_over_fractions_from_two_experiments():
-    rows = [run(n=n, alphabet=n // k, experiment=str(n)) for n in (100, 512) for k in (8, 2)]
+    rows = [row for n in (100, 512) for row in grid_runs([n], ["n/8", "n/2"], experiment=str(n))]
     figure = chart(*rows, experiments=["100", "512"], x="fraction", curves="n")
     assert [curve.label for curve in figure.curves] == ["n = 100", "n = 512"]
     assert [label.get_text() for label in axes_of(figure).get_xticklabels()] == ["n/8", "n/2"]
@@ -114,7 +132,7 @@ def test_files_depend_on_the_chart_alone():
 
 def test_points_of_no_grid_are_not_joined():
     points = [(10, 3), (57, 4), (57, 9), (99, 31), (120, 17)]
-    (line,) = axes_of(chart(*(run("a", *point) for point in points), x="n")).lines
+    (line,) = axes_of(chart(*files_of_sizes(points), x="n")).lines
     assert (line.get_linestyle(), len(line.get_xdata())) == ("None", 5)
 
 

@@ -4,8 +4,7 @@ import sys
 import pytest
 from pydantic import ValidationError
 
-from rflcs_plots.specs import FigureSpec, TableSpec
-from rflcs_plots.where import Condition
+from rflcs_plots.specs import Condition, FigureSpec, TableSpec
 
 
 @pytest.mark.parametrize(

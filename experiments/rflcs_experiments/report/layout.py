@@ -43,8 +43,8 @@ def featured_figures(pages: list[Page]) -> list[list[tuple[NamedFigure, Page]]]:
     figures = [[(f, page) for s in page.sections for f in s.figures] for page in pages]
     chosen = [pair for own in figures for pair in own if pair[0].chart.spec.featured]
     chosen = chosen or [own[0] for own in figures if own][:_FEATURED_BY_DEFAULT]
-    narrow = [pair for pair in chosen if not pair[0].chart.beside]
-    wide = [[pair] for pair in chosen if pair[0].chart.beside]
+    narrow = [pair for pair in chosen if not pair[0].chart.two_panels]
+    wide = [[pair] for pair in chosen if pair[0].chart.two_panels]
     return wide + [narrow[at : at + 2] for at in range(0, len(narrow), 2)]
 
 

@@ -1,4 +1,4 @@
-"""Scales and ticks."""
+"""The scales and ticks of a figure's axes."""
 
 import math
 from fractions import Fraction
@@ -10,8 +10,8 @@ from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocato
 
 from rflcs_plots.escape import wrapped
 from rflcs_plots.figures.chart import Chart
-from rflcs_plots.shares import share_of_n
-from rflcs_plots.slices import MOST_CATEGORIES
+from rflcs_plots.grid import MOST_CATEGORIES
+from rflcs_plots.numerals import share_of_n
 
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _POWERS_FROM_DECADES = 2.5
@@ -19,7 +19,8 @@ _CHARACTERS_AN_INCH = 12  # of ticks, side by side
 
 
 def tick_text(value: float) -> str:
-    """
+    """A number as a tick shows it.
+
     >>> [tick_text(value) for value in (0, 0.00025, 2048, 30000, 2.5e6)]
     ['0', '0.00025', '2048', '30,000', '2.5M']
     """
@@ -29,21 +30,22 @@ def tick_text(value: float) -> str:
 
 
 def x_text(chart: Chart, value: float) -> str:
+    """The name of a position along x: a category, a share of n, or a number."""
     if chart.categories:
         return wrapped(chart.categories[int(value)], 32)
     if chart.spec.x != "fraction":
         return tick_text(value)
-    fraction = Fraction(value).limit_denominator(100)
-    exact = fraction and math.isclose(fraction, value)
-    return share_of_n(fraction) if exact else f"{value:.3g}n"
+    fraction = Fraction(value).limit_denominator()  # undoes the rounding to a float
+    return share_of_n(fraction) if 0 < fraction.numerator < 100 else f"{value:.3g}n"
 
 
 def x_values(chart: Chart) -> list[float]:
+    """The distinct x of all curves, in order."""
     return sorted({x for curve in chart.curves for x in curve.points["x"].dropna()})
 
 
 def set_scales(axes: Axes, chart: Chart) -> None:
-    """Call once the data is drawn. A log axis needs something positive to show."""
+    """Set scales, limits and ticks, after the curves are drawn. A log axis needs a value > 0."""
     spec, xs = chart.spec, x_values(chart)
     if spec.log_x and any(x > 0 for x in xs) and not chart.categories:
         axes.set_xscale("log", nonpositive="mask")
@@ -61,6 +63,12 @@ def set_scales(axes: Axes, chart: Chart) -> None:
         axes.set_ylim(low, high)
     for axis in (axes.xaxis, axes.yaxis):
         format_ticks(axis)
+    _place_x_ticks(axes, chart, xs)
+
+
+def _place_x_ticks(axes: Axes, chart: Chart, xs: list[float]) -> None:
+    """At the grid's own values if they fit, and else at round numbers."""
+    spec = chart.spec
     whole = spec.kind == "cactus" or (spec.kind == "line" and all(x % 1 == 0 for x in xs))
     if chart.categories:
         _name_categories(axes, chart)
@@ -76,6 +84,7 @@ def set_scales(axes: Axes, chart: Chart) -> None:
 
 
 def _thin_log_ticks(axes: Axes, chart: Chart) -> None:
+    """Drop ticks from a log x axis until their labels do not touch."""
     low, high = axes.get_xlim()
     if math.log10(high / low) >= _POWERS_FROM_DECADES:
         return
@@ -100,10 +109,12 @@ def _name_categories(axes: Axes, chart: Chart) -> None:
 
 
 def _tick_characters(axes: Axes) -> float:
+    """How many characters fit along the x axis."""
     return axes.get_window_extent().width / axes.figure.dpi * _CHARACTERS_AN_INCH
 
 
 def format_ticks(axis: Axis) -> None:
+    """Plain numbers as ticks, or powers of ten on a log axis that spans several."""
     axis.set_major_formatter(FuncFormatter(lambda value, _: tick_text(value)))
     if axis.get_scale() != "log":
         return
@@ -124,7 +135,7 @@ def _power_of_ten(value: float) -> str:
 
 
 def _have_room(axes: Axes, chart: Chart, xs: list[float]) -> bool:
-    """Whether the grid's own sizes can be the ticks without touching."""
+    """Whether the labels of ticks at these x would not touch."""
     if axes.get_xscale() == "log" and xs[0] <= 0:
         return False
     scale = math.log if axes.get_xscale() == "log" else float

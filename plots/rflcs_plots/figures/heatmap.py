@@ -18,6 +18,7 @@ _SHORT_CAUSES = {"time_limit": "time", "memory_limit": "memory", "unavailable": 
 
 
 def draw_heatmap(figure: Figure, axes: Axes, chart: Chart) -> None:
+    """Draw the cells and a colour bar, and size the figure to fit them."""
     xs = x_values(chart) or [0]
     rows = [_row(curve, xs) for curve in chart.curves]
     axes.set_title(wrapped(chart.title, 64))
@@ -39,7 +40,7 @@ def draw_heatmap(figure: Figure, axes: Axes, chart: Chart) -> None:
 
 
 def _row(curve: Curve, xs: list[float]) -> pd.DataFrame:
-    if curve.level:
+    if curve.horizontal:
         return curve.points.iloc[[0] * len(xs)]
     return curve.points.drop_duplicates("x").set_index("x").reindex(xs)
 
@@ -58,6 +59,7 @@ def _label_cells(axes: Axes, columns: list[str], rows: list[str]) -> None:
 
 
 def _write_cells(axes: Axes, at: int, row: pd.DataFrame, norm: Normalize) -> None:
+    """Write each cell's value, or why it has none, in a colour that shows against the cell."""
     cells = zip(row["y"], row["unfinished"], row["missing"].fillna(""), strict=True)
     for column, (value, unfinished, missing) in enumerate(cells):
         if pd.isna(value):

@@ -1,45 +1,81 @@
-"""Draws a chart's curves on one pair of axes, or with the published ones on a second."""
+"""Draws every kind of chart but the heat map: its curves, their marks, and the legend."""
 
+import math
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, TypeAlias
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.markers import MarkerStyle
+from matplotlib.patches import Rectangle
+from matplotlib.path import Path
 from matplotlib.transforms import offset_copy
 
 from rflcs_plots.escape import wrapped
 from rflcs_plots.figures.axes import set_scales, x_values
-from rflcs_plots.figures.chart import Chart, Curve
-from rflcs_plots.figures.legend import LIMIT, draw_legend
-from rflcs_plots.figures.marks import (
-    OVERLAID,
-    Look,
-    draw_level,
-    draw_means,
-    draw_progress,
-    draw_steps,
-    look_of,
-)
-from rflcs_plots.figures.strip import draw_strip
-from rflcs_plots.figures.style import Style
-from rflcs_plots.metrics import is_effort
+from rflcs_plots.figures.chart import GAVE_UP, Chart, Curve
+from rflcs_plots.figures.style import Style, other_marker
+from rflcs_plots.labels import is_effort
 
 _PANEL_INCHES = 3.4
 _GAP_INCHES = 0.3
 _TITLE_POINTS = 6  # above whatever is below it
 
+LineOptions: TypeAlias = dict[str, Any]  # matplotlib's keywords for a line
+
+_HOLLOW: LineOptions = {"linestyle": "none", "markerfacecolor": "white", "zorder": 3}
+_DOTTED: LineOptions = {"linestyle": (0, (1, 1.5)), "linewidth": 1.1}
+_OVERLAID: LineOptions = _DOTTED | {"marker": "+", "markersize": 6}
+_PALE: LineOptions = {"marker": "", "alpha": 0.4, "linewidth": 2.2}
+_SHAFT_AND_HEAD = [(0, 0.2), (0, 1), (-0.2, 0.7), (0, 1), (0.2, 0.7)]
+_ARROW: LineOptions = {
+    "marker": MarkerStyle(Path(_SHAFT_AND_HEAD, [1, 2, 1, 2, 2]), fillstyle="none"),
+    "markersize": 22,
+    "markeredgewidth": 0.8,
+    "linestyle": "none",
+    "clip_on": False,
+}
+
+_WHISKER: LineOptions = {"marker": "_", "markevery": [1], "linewidth": 0.7}
+_DASHES = ("-", (0, (5, 2)), (0, (6, 1.5, 1.5, 1.5)))
+_MARKER_SIZES = {"*": 7.5, "D": 4.2, "s": 4.5, "P": 5.8, "X": 5.8}
+_MOST_MARKERS = 24
+
+_SKIPPED: LineOptions = {
+    "marker": "x",
+    "markersize": 3.5,
+    "markeredgewidth": 0.8,
+    "linestyle": "none",
+}
+
+_STRIP_ROW_POINTS = 7.5
+_STRIP_MOST_POINTS = 75
+_STRIP_MARGIN_POINTS = 3
+_STRIP_GAP_POINTS = 7
+
+_LIMIT: LineOptions = {"color": "0.45", "linestyle": (0, (3, 3)), "linewidth": 0.8}
+
+_LEGEND_KEY: LineOptions = {"color": "0.3"}
+_LEGEND_ROWS = 18
+_LEGEND_CHARACTERS = 34
+
 
 def draw_lines(figure: Figure, axes: Axes, chart: Chart, styles: Mapping[str, Style]) -> None:
-    ours = [(curve, look_of(curve, styles[curve.style_key])) for curve in chart.legend_order()]
-    theirs = [(curve, look_of(curve, styles[curve.style_key])) for curve in chart.published]
-    panels = [axes, _second_panel(figure, axes)] if chart.beside else [axes]
-    if not chart.beside:
-        theirs = [(curve, look | OVERLAID) for curve, look in theirs]
+    """Draw the chart on the axes, and add a second panel if its published curves need one."""
+
+    def styled(curves: list[Curve]) -> list[tuple[Curve, LineOptions]]:
+        return [(curve, _line_options(curve, styles[curve.style_key])) for curve in curves]
+
+    ours, theirs = styled(chart.legend_order()), styled(chart.published)
+    panels = [axes, _second_panel(figure, axes)] if chart.two_panels else [axes]
+    if not chart.two_panels:
+        theirs = [(curve, options | _OVERLAID) for curve, options in theirs]
     _draw_curves(panels[-1], chart, theirs)
-    # Best known values come last among the curves, and must not hide ours.
-    _draw_curves(axes, chart, [(c, look_of(c, styles[c.style_key])) for c in chart.curves[::-1]])
+    # In reverse, since best known values come last among the curves and must not hide ours.
+    _draw_curves(axes, chart, styled(chart.curves[::-1]))
     _draw_limits(axes, chart)
-    height = draw_strip(axes, ours) + _TITLE_POINTS
+    height = _draw_strip(axes, ours) + _TITLE_POINTS
     if chart.has_values or chart.published or height > _TITLE_POINTS:
         set_scales(axes, chart)
     else:
@@ -50,7 +86,7 @@ def draw_lines(figure: Figure, axes: Axes, chart: Chart, styles: Mapping[str, St
     for panel in panels:
         panel.grid(color="0.9", linewidth=0.6)
     _draw_titles(panels, chart, height)
-    draw_legend(panels[-1], chart, ours)
+    _draw_legend(panels[-1], chart, ours)
 
 
 def _second_panel(figure: Figure, axes: Axes) -> Axes:
@@ -65,7 +101,7 @@ def _second_panel(figure: Figure, axes: Axes) -> Axes:
 
 
 def _draw_titles(panels: list[Axes], chart: Chart, height: float) -> None:
-    if not chart.beside:
+    if not chart.two_panels:
         panels[0].set_title(wrapped(chart.title, 64), pad=height)
         return
     for panel, title in zip(panels, ("This run", "Published"), strict=True):
@@ -75,28 +111,26 @@ def _draw_titles(panels: list[Axes], chart: Chart, height: float) -> None:
     figure.text(0.5, 1, wrapped(chart.title, 90), ha="center", size=10, transform=above)
 
 
-def _draw_curves(axes: Axes, chart: Chart, curves: list[tuple[Curve, Look]]) -> None:
+def _draw_curves(axes: Axes, chart: Chart, curves: list[tuple[Curve, LineOptions]]) -> None:
     kind, xs = chart.spec.kind, x_values(chart)
     alpha = 0.15 if len(chart.curves) < 5 else 0.09
     axes.update_datalim([(x, 1) for x in xs], updatey=False)
-    for curve, look in curves:
-        if curve.level:
-            draw_level(axes, curve, look, alpha)
+    for curve, options in curves:
+        if curve.horizontal:
+            _draw_horizontal(axes, curve, options, alpha)
         elif kind == "line":
-            draw_means(
-                axes, _moved_aside(curve, chart), look, alpha, effort=is_effort(chart.spec.y)
-            )
+            _draw_means(axes, _dodged(curve, chart), options, alpha, effort=is_effort(chart.spec.y))
         elif kind == "anytime":
-            draw_progress(axes, curve, look, until=max(xs, default=0))
+            _draw_anytime(axes, curve, options, until=max(xs, default=0))
         else:
-            draw_steps(axes, curve, look, stairs=kind == "profile")
+            _draw_steps(axes, curve, options, stairs=kind == "profile")
 
 
-def _moved_aside(curve: Curve, chart: Chart) -> Curve:
-    """At a category, or where there is only one x, the curves stand side by side."""
+def _dodged(curve: Curve, chart: Chart) -> Curve:
+    """Shift a curve sideways at categories, or if there is only one x, so that none is hidden."""
     if not chart.categories and len(x_values(chart)) > 1:
         return curve
-    labels = [other.label for other in chart.curves if not other.level]
+    labels = [other.label for other in chart.curves if not other.horizontal]
     offset, x = (labels.index(curve.label) + 0.5) / len(labels) - 0.5, curve.points["x"]
     room = min(0.7, 0.15 * len(labels)) if chart.categories else x.replace(0, 1) / 20
     return curve._replace(points=curve.points.assign(x=x + offset * room))
@@ -105,7 +139,7 @@ def _moved_aside(curve: Curve, chart: Chart) -> Curve:
 def _draw_limits(axes: Axes, chart: Chart) -> None:
     upright = chart.spec.kind == "anytime"
     for limit in chart.time_limits:
-        (axes.axvline if upright else axes.axhline)(limit, zorder=1, **LIMIT)
+        (axes.axvline if upright else axes.axhline)(limit, zorder=1, **_LIMIT)
         axes.update_datalim([(limit, limit)], updatex=upright, updatey=not upright)
         if len(chart.time_limits) > 1:
             axes.annotate(
@@ -116,5 +150,193 @@ def _draw_limits(axes: Axes, chart: Chart) -> None:
                 textcoords="offset points",
                 ha="right",
                 size=7,
-                color=LIMIT["color"],
+                color=_LIMIT["color"],
             )
+
+
+def _line_options(curve: Curve, style: Style) -> LineOptions:
+    """How a curve is drawn. Each dash has its own marker too, for points that no line joins."""
+    marker = other_marker(style.marker, curve.dash)
+    options = {
+        "color": style.colour,
+        "marker": "" if curve.horizontal else marker,
+        "markersize": _MARKER_SIZES.get(marker, 5),
+        "linestyle": _DASHES[curve.dash] if curve.joined or curve.horizontal else "none",
+        "linewidth": 1.3,
+    }
+    return options | _DOTTED if curve.horizontal and curve.points["unfinished"].any() else options
+
+
+def _draw_horizontal(axes: Axes, curve: Curve, options: LineOptions, band_alpha: float) -> None:
+    """A mean that holds for every x. The marks of unfinished runs go at both its ends."""
+    ends: LineOptions = {"transform": axes.get_yaxis_transform(), "color": options["color"]}
+    for point in curve.points.dropna(subset="y").to_dict("records"):
+        axes.axhline(point["y"], **options)
+        axes.update_datalim([(0, point["y"])], updatex=False)
+        xs, ys = [0.02, 0.98], [point["y"]] * 2
+        if point["unfinished"]:
+            axes.plot(xs, ys, marker="o", markersize=5, **ends | _HOLLOW)
+        elif "low" in point:
+            axes.axhspan(point["low"], point["high"], fc=options["color"], alpha=band_alpha)
+        if point.get("censored"):
+            axes.plot(xs, ys, **ends | _ARROW)
+        if not math.isnan(point["bound"]):
+            for x in xs:
+                axes.plot([x, x], [point["y"], point["bound"]], **ends | _WHISKER)
+
+
+def _draw_means(
+    axes: Axes, curve: Curve, options: LineOptions, band_alpha: float, *, effort: bool
+) -> None:
+    """Means with their band, upper bounds and marks of unfinished runs.
+
+    If the metric is an `effort`, an unfinished point is too low, so no line or band includes it.
+    """
+    points, colour = curve.points, options["color"]
+    measured = points.copy()
+    measured.loc[points["unfinished"] & effort, ["y", "low", "high"]] = math.nan
+    drawn = measured["y"].notna()
+    if drawn.any():
+        _draw_spread(axes, curve._replace(points=measured), colour, band_alpha)
+        every = math.ceil(len(points) / _MOST_MARKERS) if curve.joined and drawn.all() else 1
+        axes.plot(measured["x"], measured["y"], markevery=every, **options)
+    if not (unproved := points.dropna(subset="bound")).empty:
+        axes.vlines(unproved["x"], unproved["y"], unproved["bound"], color=colour, linewidth=0.7)
+        axes.plot(unproved["x"], unproved["bound"], "_", color=colour)
+    points = points.dropna(subset="y")
+    if not (censored := points[points["censored"]]).empty:
+        axes.plot(censored["x"], censored["y"], color=colour, **_ARROW)
+    if not (unfinished := points[points["unfinished"]]).empty:
+        axes.plot(unfinished["x"], unfinished["y"], **options | _HOLLOW)
+
+
+def _draw_spread(axes: Axes, curve: Curve, colour: str, alpha: float) -> None:
+    """A band along the line, and a bar at each point that no line reaches."""
+    points = alone = curve.points
+    if curve.joined and points["low"].notna().any():
+        axes.fill_between(points["x"], points["low"], points["high"], fc=colour, alpha=alpha)
+        alone = points[points["y"].shift(1).isna() & points["y"].shift(-1).isna()]
+    if not (alone := alone.dropna(subset="low")).empty:
+        axes.vlines(alone["x"], alone["low"], alone["high"], color=colour, alpha=0.3, linewidth=4)
+
+
+def _draw_steps(axes: Axes, curve: Curve, options: LineOptions, *, stairs: bool) -> None:
+    """A curve of a cactus plot, or with `stairs` of a profile."""
+    count = len(curve.points)
+    marked = list(range(count - 1, -1, -max(1, count // 8)))
+    style = "steps-post" if stairs else "default"
+    axes.plot(curve.points["x"], curve.points["y"], drawstyle=style, markevery=marked, **options)
+
+
+def _draw_anytime(axes: Axes, curve: Curve, options: LineOptions, until: float) -> None:
+    """Length and bound against time. If every run finished, the lines go on to `until`."""
+    points = curve.points
+    if points.empty:
+        return
+    last = points.tail(1)
+    stopped = bool(last["unfinished"].any())
+    axes.plot(last["x"], last["y"], **options | (_HOLLOW if stopped else {"zorder": 3}))
+    points = points.iloc[[*range(len(points)), -1]].copy()
+    if not stopped:
+        points["x"] = [*curve.points["x"], until]
+    line: LineOptions = options | {"marker": "", "drawstyle": "steps-post"}
+    complete, bounded = points[~points["no_solution"]], points.dropna(subset="bound")
+    axes.plot(complete["x"], complete["y"], **line)
+    axes.plot(bounded["x"], bounded["bound"], **line | _PALE)
+    # The climb from 0 does not widen the y axis, as that would flatten the rest.
+    early, view = points.head(points["no_solution"].sum() + 1), axes.dataLim.frozen()
+    if len(early) > 1:
+        axes.plot(early["x"], early["y"], **line | _DOTTED)
+        axes.dataLim.intervaly = view.intervaly
+
+
+def _draw_strip(axes: Axes, curves: list[tuple[Curve, LineOptions]]) -> float:
+    """Mark the points that have no value in a strip above the axes, with a row for each curve.
+
+    Returns:
+        How far the strip reaches above the axes, in points.
+    """
+    rows = [
+        (curve.points, options)
+        for curve, options in curves
+        if "missing" in curve.points and not curve.horizontal
+        if curve.points["missing"].isin(GAVE_UP).any()
+    ]
+    if not rows:
+        return 0
+    step = min(_STRIP_ROW_POINTS, _STRIP_MOST_POINTS / len(rows))
+    height = step * len(rows) + 2 * _STRIP_MARGIN_POINTS
+    axes_height = axes.get_window_extent().height * 72 / axes.figure.dpi
+    bottom, size = 1 + _STRIP_GAP_POINTS / axes_height, height / axes_height
+    place: LineOptions = {"transform": axes.transAxes, "clip_on": False}
+    axes.add_artist(Rectangle((0, bottom), 1, size, facecolor="0.94", zorder=0, **place))
+    axes.text(-0.012, bottom + size / 2, "unfinished", ha="right", va="center", size=8, **place)
+    place["transform"] = axes.get_xaxis_transform()
+    for at, (points, options) in enumerate(rows):
+        y = bottom + size - (_STRIP_MARGIN_POINTS + (at + 0.5) * step) / axes_height
+        skipped = points["missing"] == "skipped"
+        tried = points["missing"].isin(GAVE_UP) & ~skipped
+        for chosen, mark in ((tried, _HOLLOW), (skipped, _SKIPPED)):
+            if chosen.any():
+                axes.plot(points["x"][chosen], [y] * chosen.sum(), **options | mark | place)
+    return _STRIP_GAP_POINTS + height
+
+
+def _draw_legend(axes: Axes, chart: Chart, curves: list[tuple[Curve, LineOptions]]) -> None:
+    """Beside the axes: the curves, then a key to the marks that the figure uses."""
+    entries = [
+        (_legend_handle(chart, curve, options), _legend_text(curve)) for curve, options in curves
+    ] + _legend_keys(chart)
+    if not entries:
+        return
+    # The labels are set afterwards, since matplotlib drops one that starts with an underscore.
+    legend = axes.legend(
+        [handle for handle, _ in entries],
+        ["label"] * len(entries),
+        loc="upper left",
+        bbox_to_anchor=(1.01, 1),
+        ncols=math.ceil(len(entries) / max(_LEGEND_ROWS, 3 * math.isqrt(len(entries)))),
+        frameon=False,
+        borderaxespad=0,
+        handlelength=2.6,
+    )
+    for text, (_, label) in zip(legend.get_texts(), entries, strict=True):
+        text.set_text(label)
+
+
+def _legend_handle(chart: Chart, curve: Curve, options: LineOptions) -> Line2D:
+    """The sample of a curve's line, which is blank if nothing of it is drawn."""
+    marked = "missing" in curve.points and curve.points["missing"].isin(GAVE_UP).any()
+    published = any(theirs.label == curve.label for theirs in chart.published)
+    if curve.points["y"].notna().any() or (marked and not curve.horizontal):
+        return Line2D([], [], **options)
+    if published:
+        return Line2D([], [], **options | ({} if chart.two_panels else _OVERLAID))
+    return Line2D([], [], linestyle="none")
+
+
+def _legend_text(curve: Curve) -> str:
+    if len(curve.legend) <= _LEGEND_CHARACTERS or not curve.remark:
+        return wrapped(curve.legend, _LEGEND_CHARACTERS)
+    parts = curve.label, f"({curve.remark})"
+    return "\n".join(wrapped(part, _LEGEND_CHARACTERS) for part in parts)
+
+
+def _legend_keys(chart: Chart) -> list[tuple[Line2D, str]]:
+    missing = {cause for curve in chart.curves for cause in curve.points.get("missing", ())}
+    whisker: LineOptions = {"marker": "_", "linestyle": "none"}
+    one_limit = f", {chart.time_limits[0]:g} s" if len(chart.time_limits) == 1 else "s"
+    keys = [
+        (
+            chart.has("unfinished"),
+            _HOLLOW | {"marker": "o", "markersize": 5},
+            "has unfinished runs",
+        ),
+        (chart.has("censored"), _ARROW | {"markersize": 13}, "the true mean is higher"),
+        ("skipped" in missing, _SKIPPED, "skipped"),
+        (chart.has("bound"), whisker if chart.spec.kind == "line" else _PALE, "mean upper bound"),
+        (chart.has("no_solution"), _DOTTED, "some run has no solution"),
+        (chart.time_limits, _LIMIT, f"time limit{one_limit}"),
+        (chart.published and not chart.two_panels, _OVERLAID, "published"),
+    ]
+    return [(Line2D([], [], **_LEGEND_KEY | options), text) for used, options, text in keys if used]

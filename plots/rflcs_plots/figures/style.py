@@ -12,7 +12,8 @@ _COLOURS = (
 )
 _MARKERS = ("o", "s", "^", "D", "v", "P", "*", "X", "<", ">", "h", "p")
 
-# Solvers that are compared with each other keep their places from one report to the next.
+# Solvers that are often compared, in the order of the palette, so that each keeps its colour from
+# one report to the next. A dash skips a colour.
 _FAMILIES = (
     "lcs-rr rr-lcs greedy match-bound min-conflicts match-bound-simple lcs greedy-diagonal "
     "rr-lcs-1 lagrangian rr-lcs-derandomized auto",
@@ -35,7 +36,7 @@ _RESERVED = {"published": Style("#000000", "h")}
 
 
 def assign_styles(figures: Iterable[Sequence[str]]) -> dict[str, Style]:
-    """Given the labels of each figure, styles that differ wherever two labels meet.
+    """Given the labels of each figure, styles that differ for any two labels in one figure.
 
     >>> styles = assign_styles([["lcs-rr", "mine"], ["mine", "hunt-szymanski", "lcs-rr"]])
     >>> len(set(styles.values()))
@@ -55,8 +56,9 @@ def assign_styles(figures: Iterable[Sequence[str]]) -> dict[str, Style]:
     return styles | {label: _RESERVED[label] for label in styles.keys() & _RESERVED}
 
 
-def other_marker(marker: str, turns: int) -> str:
-    return _MARKERS[(_MARKERS.index(marker) + 2 * turns) % len(_MARKERS)]
+def other_marker(marker: str, dash: int) -> str:
+    """The marker of a curve that shares its colour with others, given the number of its dash."""
+    return _MARKERS[(_MARKERS.index(marker) + 2 * dash) % len(_MARKERS)]
 
 
 def _style(place: int) -> Style:

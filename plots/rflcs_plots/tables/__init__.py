@@ -1,4 +1,4 @@
-"""Tables: `make_tables` fills in the cells, and `FORMATS` writes them out."""
+"""Tables: `make_tables` computes the cells, and `formats_of` gives the writers of their files."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -6,24 +6,38 @@ from dataclasses import replace
 import pandas as pd
 
 from rflcs_plots.specs import TableSpec
-from rflcs_plots.tables.comparisons import comparison_tables
-from rflcs_plots.tables.formats import to_csv, to_data_csv, to_markdown
-from rflcs_plots.tables.latex import to_latex
+from rflcs_plots.tables.comparison import comparison_tables
 from rflcs_plots.tables.means import means_table
-from rflcs_plots.tables.table import Table
+from rflcs_plots.tables.table import Table, to_csv, to_data_csv, to_latex, to_markdown
 
 FORMATS = {"csv": to_csv, "md": to_markdown, "tex": to_latex}
 
 
 def formats_of(table: Table) -> dict[str, Callable[[Table], str]]:
-    """`FORMATS`, and the CSV for scripts if the table has that form."""
+    """List the files that a table has.
+
+    Args:
+        table: Any table.
+
+    Returns:
+        The function that writes each file, by extension. "data.csv" needs the table's `data`.
+    """
     return {**FORMATS, **({} if table.data is None else {"data.csv": to_data_csv})}
 
 
 def make_tables(
     runs: pd.DataFrame, spec: TableSpec, published: pd.DataFrame | None = None
 ) -> dict[str, Table]:
-    """The tables of the selected runs, by what each adds to the spec's name."""
+    """Compute a table of means, or a comparison.
+
+    Args:
+        runs: The runs that `select` gives for the spec.
+        spec: The table's declaration.
+        published: The dissertation's values, which a table of means shows beside ours.
+
+    Returns:
+        The tables, by what each adds to the spec's name: "", and for a comparison also "-pairs".
+    """
     if spec.kind == "comparison":
         tables = comparison_tables(runs, spec)
     else:

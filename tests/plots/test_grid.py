@@ -2,12 +2,16 @@
 
 import pandas as pd
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
-from plot_data import at, axes_of, cells, chart, curves, table, variant
+from plot_data import at, axes_of, cells, chart, curves, files_of_sizes, grid_runs, table, variant
 from report_data import frame, run
 from rflcs_plots.defaults import default_figures, default_means
 from rflcs_plots.figures import make_chart
+from rflcs_plots.grid import main_axis, points_of, slices
 from rflcs_plots.runs import select
+from rflcs_plots.specs import TableSpec
 
 ZIPF = [run(length=10 * e, **at("zipf", exponent=e)) for e in (0.5, 1, 2)]
 UNIFORM = run(length=33)
@@ -34,7 +38,7 @@ def rows_of(*runs, **keys):
 
 def test_a_parameter_is_an_axis_and_a_point_without_it_a_level_line():
     figure = chart(*ZIPF, UNIFORM, x="exponent", y="length")
-    assert [(curve.label, curve.level) for curve in figure.curves] == [
+    assert [(curve.label, curve.horizontal) for curve in figure.curves] == [
         ("zipf", False),
         ("uniform", True),
     ]
@@ -52,7 +56,11 @@ def test_the_generator_is_an_axis():
 
 
 def test_any_size_can_be_held_at_a_share_of_n():
-    rows = [run(length=k, **at("uniform", n=n, m=k * n)) for n in (100, 300) for k in (1, 4)]
+    rows = [
+        run(length=k, written={"m": [share]}, **at("uniform", n=n, m=k * n))
+        for n in (100, 300)
+        for k, share in ((1, "n"), (4, "4n"))
+    ]
     assert curves(*rows, x="n", y="length") == {
         "m = n": [(100, 1), (300, 1)],
         "m = 4n": [(100, 4), (300, 4)],
@@ -126,7 +134,7 @@ def test_no_value_is_a_value_of_an_option():
     ],
 )
 def test_runs_are_chosen_by_anything(keys, lengths):
-    spec = default_means().model_validate({"name": "t"} | keys)
+    spec = TableSpec.model_validate({"name": "t"} | keys)
     assert select(frame(*ZIPF, UNIFORM, *SWEEP), spec)["length"].tolist() == lengths
 
 
@@ -161,3 +169,96 @@ def test_the_dissertation_has_only_uniform_sequences_of_equal_length(point, show
     assert (
         any(column.published for column in table(run(**point), published=theirs).columns) == shown
     )
+
+
+def lines_along_n(*rows, **keys):
+    """The n of each curve's points, by its label."""
+    return {label: [x for x, _ in own] for label, own in curves(*rows, x="n", **keys).items()}
+
+
+@pytest.mark.parametrize(
+    ("rows", "alphabets"),
+    [
+        (grid_runs([100, 200, 400], ["n/2", "n/8", "n/4"]), ["n/8", "n/4", "n/2"]),
+        (grid_runs([128, 256], [32, 64, 128]), [32, 64, 128]),
+        (grid_runs([11, 21, 1000], ["n/2"]), ["n/2"]),
+        (grid_runs([64, 128, 256], ["n/12", 96]), [96, "n/12"]),
+        (grid_runs([64], ["n/4", "n/2"]), [16, 32]),
+        ([run("a", *size) for size in [(10, 3), (57, 4), (99, 31)]], [None]),
+        (files_of_sizes([(10, 4), (10, 20), (30, 4), (30, 20)]), [4, 20]),
+        (files_of_sizes([(10, 4), (10, 20), (30, 4), (40, 20)]), [None]),
+    ],
+)
+def test_slices_along_n_hold_the_alphabet_as_it_was_written(rows, alphabets):
+    assert [part.held.get("alphabet") for part in slices(points_of(frame(*rows)), "n")] == alphabets
+
+
+CROSSING = grid_runs([64, 128, 256], [64, "n/2"])
+
+
+def test_a_point_written_in_two_ways_is_on_both_curves():
+    lengths = [64, 128, 256]
+    assert lines_along_n(*CROSSING) == {"alphabet = 64": lengths, "alphabet = n/2": lengths}
+    assert len(chart(*CROSSING, kind="anytime").curves) == len(CROSSING) == 5
+
+
+@pytest.mark.parametrize("alphabet", [64, "n/2"])
+def test_where_leaves_no_stub_of_a_crossing_curve(alphabet):
+    figure = chart(*CROSSING, x="n", where={"alphabet": alphabet})
+    assert (figure.title, len(figure.curves)) == (f"alphabet = {alphabet}", 1)
+
+
+@pytest.mark.parametrize(("grid", "chosen"), [([32, 64, 128], "n/2"), (["n/8", "n/4", "n/2"], 32)])
+def test_where_gives_a_line_also_across_the_written_ones(grid, chosen):
+    figure = chart(*grid_runs([64, 128, 256], grid), x="n", where={"alphabet": chosen})
+    (curve,) = figure.curves
+    assert (figure.title, curve.joined, len(curve.points)) == (f"alphabet = {chosen}", True, 3)
+
+
+def test_a_point_of_two_experiments_is_on_the_curves_of_both():
+    rows = grid_runs([128, 256], [64]) + grid_runs([64, 128], ["n/2"], experiment="f")
+    assert lines_along_n(*rows, experiments=["e", "f"]) == {
+        "alphabet = 64": [128, 256],
+        "alphabet = n/2": [64, 128],
+    }
+
+
+def test_a_size_that_two_shares_round_to_stands_at_both_fractions():
+    rows = grid_runs([16, 120], ["n/12", "n/10"])
+    both = [(1 / 12, 1), (1 / 10, 1)]
+    assert curves(*rows, x="fraction") == {"n = 16": both, "n = 120": both}
+    assert lines_along_n(*rows, where={"fraction": "n/10"}) == {"a": [16, 120]}
+
+
+def test_the_fraction_of_a_file_is_its_exact_ratio():
+    axes = axes_of(chart(*files_of_sizes([(64, 5), (64, 32)]), x="fraction"))
+    assert [label.get_text() for label in axes.get_xticklabels()] == ["5n/64", "n/2"]
+
+
+@settings(max_examples=60, deadline=None, derandomize=True)
+@given(
+    st.sets(
+        st.tuples(st.integers(0, 12), st.integers(0, 12), st.sampled_from([1, 2, 0.5, "a"])),
+        min_size=1,
+        max_size=25,
+    ),
+    st.permutations(["n", "alphabet", "fraction", "k", "generator"]),
+    st.booleans(),
+)
+def test_slices_cover_the_points_and_no_line_stacks_two(grid, axes, by_solver):
+    rows = [
+        run("a", n, size, k=k, parameters="n alphabet k") for n, size, k in sorted(grid, key=str)
+    ]
+    points, x = points_of(frame(*rows)), axes[0]
+    parts = slices(points, x, "solver" if by_solver else axes[1])
+    assert len(points) == len(grid)
+    assert {point for part in parts for point in part.points} == set(points)
+    for part in parts:
+        assert (
+            len({point.values[x] for point in part.points}) == len(part.points) or not part.joined
+        )
+
+
+def test_the_main_axis_is_the_one_that_varies():
+    assert main_axis(points_of(frame(*grid_runs([100, 200], ["n/2"])))) == "n"
+    assert main_axis(points_of(frame(*grid_runs([100], [50, 60])))) == "alphabet"

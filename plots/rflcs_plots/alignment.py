@@ -1,0 +1,371 @@
+"""Figures of one solution over its two sequences, and of the similarity of many sequences."""
+
+import warnings
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Literal, NamedTuple
+
+import matplotlib.style
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.colors import LinearSegmentedColormap, PowerNorm
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+from numpy.typing import NDArray
+from scipy import sparse
+
+from rflcs_plots.escape import one_line, wrapped
+
+_SETTINGS = {
+    "font.size": 9,
+    "text.parse_math": False,
+    "pdf.fonttype": 42,
+    "savefig.dpi": 300,
+    "svg.hashsalt": "rflcs",
+}
+_WIDTH_INCHES = 6.5  # the text of a page
+_TITLE_CHARACTERS = 75
+_SOLUTION_COLOUR = "#D55E00"
+
+# The dot plot.
+_MOST_DOTS = 300_000  # beyond this, matches are counted in cells and never listed
+_CELLS = 250
+_MOST_LABELLED_SYMBOLS = 40
+_MOST_MARKED_MATCHES = 5_000
+_MOST_CHROMOSOMES = 100
+_NARROWEST_NAMED_CHROMOSOME = 0.022  # of the axis
+_MATCH_COLOUR = "#3D5A73"
+_AXES_POINTS = 400
+_MARGIN = 0.012  # of the axis, so that no dot hides under the frame
+
+# The two-row diagram.
+_MOST_SYMBOLS_IN_ROWS = 64
+_ROW_POINTS = 400
+_CHARACTER_WIDTH = 0.7  # of the font size
+
+# The similarity matrix. With more sequences than these, it drops numbers, names and rules.
+_MOST_WRITTEN = 16
+_MOST_WITH_LENGTHS = 9
+_MOST_NAMES = 45
+_MOST_RULED = 60
+# From white to blue for a pair as given, and to vermilion for one that is longer reversed.
+_FORWARD, _REVERSED = ["white", "#0072B2"], ["#B84F00"]
+
+
+@dataclass(frozen=True, eq=False)
+class Track:
+    """A sequence as the figures need it.
+
+    Attributes:
+        name: Its name on the axis.
+        symbols: Its symbols, for labels.
+        codes: Small non-negative integers, equal where the symbols of two tracks are.
+        chromosomes: The positions of each chromosome, if it is a genome.
+    """
+
+    name: str
+    symbols: Sequence | NDArray
+    codes: NDArray
+    chromosomes: Mapping[str, range] = field(default_factory=dict)
+
+    def labels(self) -> list[str]:
+        return [_clipped(str(symbol), 15) or "␣" for symbol in self.symbols]
+
+
+class Pairs(NamedTuple):
+    """The results of comparing all pairs of sequences, as square arrays.
+
+    Attributes:
+        names: The sequences' names.
+        similarity: From 0 to 1, and NaN for a pair that was not solved.
+        lengths: The length of each pair's solution.
+        proved: Whether that is proved optimal.
+        reversed: Whether it has one of the sequences reversed.
+    """
+
+    names: Sequence[str]
+    similarity: NDArray
+    lengths: NDArray
+    proved: NDArray
+    reversed: NDArray
+
+
+def save_solution(path: Path, x: Track, y: Track, matches: NDArray, title: str) -> None:
+    """Draw a solution as a path through the dot plot, and for short sequences also as two rows.
+
+    Args:
+        path: The file, whose extension gives the format.
+        x, y: The two sequences.
+        matches: The solution, as pairs of positions in x and y.
+        title: The text above the figure.
+
+    Raises:
+        OSError: The file cannot be written.
+        ValueError: Matplotlib has no such format.
+    """
+    with _style():
+        solution_figure(x, y, matches, title).savefig(path, metadata=_undated(path))
+
+
+def save_similarity(path: Path, pairs: Pairs, title: str) -> None:
+    """Draw a similarity matrix as a heat map.
+
+    Args:
+        path: The file, whose extension gives the format.
+        pairs: The matrix.
+        title: The text above the figure.
+
+    Raises:
+        OSError: The file cannot be written.
+        ValueError: Matplotlib has no such format.
+    """
+    with _style():
+        similarity_figure(pairs, title).savefig(path, metadata=_undated(path))
+
+
+def solution_figure(x: Track, y: Track, matches: NDArray, title: str) -> Figure:
+    """The dot plot and, if the sequences are short, the two-row diagram below it."""
+    short = max(len(x.codes), len(y.codes)) <= _MOST_SYMBOLS_IN_ROWS
+    heights = [6.2, 1.7] if short else [6.5]
+    figure = Figure((_WIDTH_INCHES, sum(heights)), layout="constrained")
+    figure.suptitle(wrapped(title, _TITLE_CHARACTERS))
+    panels = figure.subplots(len(heights), squeeze=False, height_ratios=heights)[:, 0]
+    _draw_dot_plot(panels[0], x, y, matches)
+    if short:
+        _draw_rows(panels[1], x, y, matches)
+    return figure
+
+
+def similarity_figure(pairs: Pairs, title: str) -> Figure:
+    """The similarity matrix as a heat map."""
+    figure = Figure((_WIDTH_INCHES, 5.9), layout="constrained")
+    figure.suptitle(wrapped(title, _TITLE_CHARACTERS))
+    _draw_similarity(figure.subplots(), pairs)
+    return figure
+
+
+def _undated(path: Path) -> dict[str, None]:
+    """Metadata without a date, so that the same drawing gives the same file."""
+    return {".pdf": {"CreationDate": None}, ".svg": {"Date": None}}.get(path.suffix.lower(), {})
+
+
+@contextmanager
+def _style() -> Iterator[None]:
+    with matplotlib.style.context(["default", _SETTINGS]), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", message="Glyph .* missing")
+        yield
+
+
+def _clipped(text: str, width: int) -> str:
+    """Text shortened in the middle, since identifiers differ at their ends.
+
+    >>> _clipped("ENSG00000187634", 8), _clipped("gene", 8)
+    ('ENS…7634', 'gene')
+    """
+    text = one_line(text)
+    head, tail = (width - 1) // 2, width // 2
+    return text if len(text) <= width else f"{text[:head]}…{text[-tail:]}"
+
+
+def _draw_dot_plot(axes: Axes, x: Track, y: Track, matches: NDArray) -> None:
+    """A dot for each match, and the solution as a path through them."""
+    alphabet = 1 + int(max(x.codes.max(initial=0), y.codes.max(initial=0)))
+    total = int(np.bincount(x.codes, minlength=alphabet) @ np.bincount(y.codes, minlength=alphabet))
+    spacing = _AXES_POINTS / max(len(x.codes), len(y.codes), 1)
+    # Dots may overlap their neighbours on a diagonal, as long as they cover little of the plot.
+    size = max(np.clip(0.4 * spacing, 1.0, 7), min(2.8, 90 / max(total, 1) ** 0.5))
+    if total <= _MOST_DOTS:
+        _scatter(axes, x, y, alphabet, size=size)
+    else:
+        _shade(axes, x, y, alphabet)
+    axes.plot(
+        *_solution_path(np.reshape(matches, (-1, 2)) + 1.0).T,
+        color=_SOLUTION_COLOUR,
+        linewidth=0.7,
+        marker="o" if len(matches) <= _MOST_MARKED_MATCHES else "",
+        markersize=max(1.3 * size, 2.2),
+        markeredgewidth=0,
+        clip_on=False,
+        in_layout=False,
+        zorder=3,
+        label=f"solution ({len(matches):,} of {total:,} matches)",
+    )
+    _label_sequence_axis(axes, "x", x)
+    _label_sequence_axis(axes, "y", y)
+    scale = max(1, 3.5 / size)
+    axes.figure.legend(loc="outside lower center", ncols=2, frameon=False, markerscale=scale)
+
+
+def _solution_path(points: NDArray) -> NDArray:
+    """The solution's points, with a gap wherever it wraps round a rotated circle."""
+    steps = np.diff(points, axis=0)
+    falling = 2 * np.count_nonzero(steps[:, 1] < 0) > len(steps)
+    wraps = (steps[:, 0] < 0) | ((steps[:, 1] < 0) != falling)
+    return np.insert(points, np.flatnonzero(wraps) + 1, np.nan, axis=0)
+
+
+def match_counts(x: NDArray, y: NDArray, alphabet: int, cells: int) -> sparse.coo_array:
+    """The number of matches in each cell of a grid, with at most `cells` along a sequence.
+
+    >>> match_counts(np.array([0, 0, 1, 1]), np.array([0, 1]), 2, cells=2).toarray().tolist()
+    [[2.0, 0.0], [0.0, 2.0]]
+    """
+
+    def symbols_by_cell(codes: NDArray) -> sparse.csr_array:
+        count = max(1, min(cells, len(codes)))
+        cell = np.arange(len(codes)) * count // max(1, len(codes))
+        return sparse.csr_array((np.ones(len(codes)), (cell, codes)), (count, alphabet))
+
+    return (symbols_by_cell(x) @ symbols_by_cell(y).T).tocoo()
+
+
+def _scatter(axes: Axes, x: Track, y: Track, alphabet: int, size: float) -> None:
+    found = match_counts(x.codes, y.codes, alphabet, max(len(x.codes), len(y.codes)))
+    axes.plot(
+        found.row + 1,
+        found.col + 1,
+        "o",
+        color=_MATCH_COLOUR,
+        alpha=0.7,
+        markersize=size,
+        markeredgewidth=0,
+        rasterized=found.nnz > _MOST_MARKED_MATCHES,
+        label="match",
+    )
+
+
+def _shade(axes: Axes, x: Track, y: Track, alphabet: int) -> None:
+    """The density of matches in a grid of cells, where there are too many for dots."""
+    counts = match_counts(x.codes, y.codes, alphabet, _CELLS).toarray()
+    # Cells differ in size by one position, which would show as stripes.
+    widths = [
+        np.bincount(np.arange(len(track.codes)) * cells // len(track.codes))
+        for track, cells in zip((x, y), counts.shape, strict=True)
+    ]
+    image = axes.imshow(
+        (counts / np.outer(*widths)).T,
+        cmap=LinearSegmentedColormap.from_list("matches", ["white", _MATCH_COLOUR]),
+        norm=PowerNorm(0.5, vmin=0),
+        origin="lower",
+        aspect="auto",
+        interpolation="nearest",
+        extent=(0.5, len(x.codes) + 0.5, 0.5, len(y.codes) + 0.5),
+    )
+    axes.figure.colorbar(image, ax=axes, shrink=0.6, label="share of position pairs that match")
+
+
+def _label_sequence_axis(axes: Axes, which: Literal["x", "y"], track: Track) -> None:
+    length = len(track.codes)
+    margin = _MARGIN * length
+    axis = axes.xaxis if which == "x" else axes.yaxis
+    (axes.set_xlim if which == "x" else axes.set_ylim)(0.5 - margin, max(length, 1) + 0.5 + margin)
+    unit = " (gene order)" if track.chromosomes else " (position)"
+    axis.set_label_text(
+        f"{which}: {_clipped(track.name, 60)}{unit * (length > _MOST_LABELLED_SYMBOLS)}"
+    )
+    if length <= _MOST_LABELLED_SYMBOLS:
+        labels = track.labels()
+        upright = which == "y" or sum(map(len, labels)) <= 50
+        axis.set_ticks(range(1, length + 1), labels, rotation=0 if upright else 90)
+    else:
+        axis.set_major_locator(MaxNLocator(8, integer=True, steps=[1, 2, 5, 10]))
+        axis.set_major_formatter("{x:,.0f}")
+    if 1 < len(track.chromosomes) <= _MOST_CHROMOSOMES:
+        _mark_chromosomes(axes, which, track)
+
+
+def _mark_chromosomes(axes: Axes, which: Literal["x", "y"], track: Track) -> None:
+    rule = axes.axvline if which == "x" else axes.axhline
+    middles = {}
+    for name, span in track.chromosomes.items():
+        rule(span.start + 0.5, color="0.85", linewidth=0.5, zorder=1)
+        if len(span) >= _NARROWEST_NAMED_CHROMOSOME * len(track.codes):
+            middles[(span.start + span.stop + 1) / 2] = _clipped(name, 6)
+    opposite = axes.secondary_xaxis("top") if which == "x" else axes.secondary_yaxis("right")
+    opposite.set_ticks(list(middles), list(middles.values()), fontsize=6.5)
+    opposite.tick_params(length=0)
+    (opposite.set_xlabel if which == "x" else opposite.set_ylabel)("chromosome", fontsize=8)
+
+
+def _draw_rows(axes: Axes, x: Track, y: Track, matches: NDArray) -> None:
+    """One sequence above the other, and a line between matched symbols."""
+    width = max(len(x.codes), len(y.codes), 12)
+    room = _ROW_POINTS / width
+    size = min(12, 0.9 * room)
+    widest = max(map(len, x.labels() + y.labels()), default=1)
+    upright = widest * size * _CHARACTER_WIDTH <= room
+    indent = (width - max(len(x.codes), len(y.codes))) / 2
+    for name, track, height, column in (("x", x, 1.0, 0), ("y", y, 0.0, 1)):
+        chosen = {int(match[column]) for match in matches}
+        style = {"ha": "center", "va": "bottom" if name == "x" else "top"}
+        axes.text(indent - 1, height, name, style, fontsize=11, fontstyle="italic")
+        for at, label in enumerate(track.labels()):
+            axes.text(
+                indent + at,
+                height,
+                label,
+                style,
+                fontsize=size if upright else min(size, 8),
+                rotation=0 if upright else 90,
+                color=_SOLUTION_COLOUR if at in chosen else "0.35",
+                fontweight="bold" if at in chosen else "normal",
+            )
+    for i, j in matches:
+        axes.plot([indent + i, indent + j], [0.94, 0.06], color=_SOLUTION_COLOUR, linewidth=1.2)
+    axes.set(xlim=(-1.5, width), ylim=(-0.4, 1.4))
+    axes.set_axis_off()
+
+
+def _draw_similarity(axes: Axes, pairs: Pairs) -> None:
+    count = len(pairs.names)
+    # The diagonal is always 1, and would take the colours away from genomes that share little.
+    similarity = np.where(np.eye(count, dtype=bool), np.nan, pairs.similarity)
+    highest = np.nan_to_num(similarity).max() or 1.0
+    _draw_colours(axes, similarity, pairs.reversed, highest)
+    _label_matrix(axes, pairs.names)
+    solved = ~np.isnan(similarity)
+    written = count <= _MOST_WRITTEN
+    unproved = "* not proved optimal" if written else "some values are not proved optimal"
+    keys = {
+        "length in brackets": count <= _MOST_WITH_LENGTHS,
+        "r longer with one sequence reversed": written and pairs.reversed.any(),
+        unproved: (solved & ~pairs.proved).any(),
+    }
+    axes.set_xlabel(";  ".join(key for key, needed in keys.items() if needed), fontsize=8)
+    for cell in map(tuple, np.argwhere(solved & written)):
+        text = f"{similarity[cell]:.2f}{'' if pairs.proved[cell] else '*'}"
+        text += "r" if pairs.reversed[cell] else ""
+        text += f"\n({pairs.lengths[cell]:,})" if count <= _MOST_WITH_LENGTHS else ""
+        colour = "white" if similarity[cell] > 0.72 * highest else "black"
+        style = {"ha": "center", "va": "center", "color": colour}
+        axes.text(cell[1], cell[0], text, style, fontsize=min(9, 85 / count))
+
+
+def _draw_colours(axes: Axes, similarity: NDArray, reversed: NDArray, highest: float) -> None:
+    two_ways = bool(reversed.any())
+    colours = LinearSegmentedColormap.from_list("similarity", _REVERSED * two_ways + _FORWARD)
+    image = axes.imshow(
+        np.where(reversed, -similarity, similarity),
+        cmap=colours.with_extremes(bad="0.88"),
+        vmin=-highest if two_ways else 0,
+        vmax=highest,
+        interpolation="nearest",
+    )
+    label = "←  reversed        similarity        as given  →" if two_ways else "similarity"
+    bar = axes.figure.colorbar(image, ax=axes, shrink=0.7, label=label)
+    bar.ax.yaxis.set_major_formatter(lambda value, _: f"{abs(value):.3g}")
+
+
+def _label_matrix(axes: Axes, names: Sequence[str]) -> None:
+    shown = range(0, len(names), 1 + (len(names) - 1) // _MOST_NAMES)
+    labels = [_clipped(names[at], 36) for at in shown]
+    size = min(9, 260 / len(shown))
+    axes.set_xticks(shown, labels, rotation=45, ha="right", rotation_mode="anchor", fontsize=size)
+    axes.set_yticks(shown, labels, fontsize=size)
+    axes.tick_params(length=0)
+    axes.spines[:].set_visible(False)
+    for border in np.arange(len(names) - 1) + 0.5 if len(names) <= _MOST_RULED else ():
+        for rule in (axes.axhline, axes.axvline):
+            rule(border, color="white", linewidth=min(1.5, 12 / len(names)))
