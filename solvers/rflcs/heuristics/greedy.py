@@ -1,36 +1,53 @@
-"""The simple greedy choice (section 4.3.1)."""
+"""The greedy heuristics that choose a match by its position (section 4.3.1).
+
+They never list the matches, so they run in linear space. The lengths are m and n.
+"""
 
 import numpy as np
 
 from rflcs.arrays import Ints, Mask, StopFlag
 from rflcs.budget import Budget
 from rflcs.encoding import Pair
-from rflcs.heuristics.ending import conclude
-from rflcs.heuristics.selection import without_repeats
+from rflcs.heuristics.selection import greedy_outcome, without_repeats
 from rflcs.kernels import inline, kernel, should_stop
 from rflcs.outcome import Outcome
-from rflcs.structure.occurrences import Occurrences, list_occurrences, next_occurrence
+from rflcs.structure.matches import Occurrences, list_occurrences, next_occurrence
+
+_Box = tuple[int, int, int, int]  # x[top:bottom] against y[left:right]
 
 
 def greedy(pair: Pair, budget: Budget, *, drop_repeats_at_end: bool = False) -> Outcome:
-    """Take the match with the smallest i + j, then the smallest |i - j|, and go on after it.
+    """Build a solution from left to right, always taking the nearest match.
 
-    No guarantee. Positions count from the start of what remains of each sequence. Used symbols
-    are passed over, or with `drop_repeats_at_end` taken again and dropped afterwards. Lists of
-    occurrences give the same choices as the dissertation's scan of the grid (4.3.1), in
-    O((m + n) log n) time and O(m + n) space.
+    Guarantee: none.
+
+    Takes the match with the smallest i + j, then the smallest |i - j|, and goes on after it.
+    Positions count from the start of what remains of each sequence. Lists of occurrences give
+    the same choices as the dissertation's scan of the table.
+
+    Time O((m + n) log n), space O(m + n).
+    Source: section 4.3.1.
+
+    Args:
+        pair: The two sequences.
+        budget: The limits of the solve.
+        drop_repeats_at_end: Take used symbols again and drop the repeats afterwards, instead of
+            passing over them.
+
+    Returns:
+        A solution, without a bound.
 
     >>> import rflcs
     >>> rflcs.solve("zxxxxxxabcdef", "abcdefz", "greedy").subsequence
     'z'
     """
     in_y = list_occurrences(pair.y, pair.alphabet)
-    chain = _walk(pair.x, in_y, not drop_repeats_at_end, budget.stop)
-    return conclude(budget, without_repeats(pair, chain))
+    chain = _take_nearest_matches(pair.x, in_y, not drop_repeats_at_end, budget.stop)
+    return greedy_outcome(budget, without_repeats(pair, chain))
 
 
 @kernel
-def _walk(x: Ints, in_y: Occurrences, skip_used: bool, stop: StopFlag) -> Ints:
+def _take_nearest_matches(x: Ints, in_y: Occurrences, skip_used: bool, stop: StopFlag) -> Ints:
     used = np.zeros(len(in_y.start), np.bool_)
     chain = np.empty((min(len(x), len(in_y.positions)), 2), np.int32)
     length = top = left = 0
@@ -57,4 +74,64 @@ def _nearest_match(
         across = column - left
         if column >= 0 and (down + across, abs(down - across)) < best:
             best, best_row, best_column = (down + across, abs(down - across)), row, column
+    return best_row, best_column
+
+
+def greedy_diagonal(pair: Pair, budget: Budget) -> Outcome:
+    """Build a solution by divide and conquer, always taking the match nearest the diagonal.
+
+    Guarantee: none.
+
+    Takes the match with the smallest |i - j|, then the smallest i + j. It solves the part before
+    that match and then the part after it, without the symbols already used. Positions count from
+    the start of each part.
+
+    Time O(L m log n) for a solution of length L, space O(m + n).
+    Source: section 4.3.1.
+
+    >>> import rflcs
+    >>> rflcs.solve("abxc", "yabc", "greedy-diagonal").subsequence
+    'abc'
+    """
+    return greedy_outcome(
+        budget, _take_central_matches(pair.x, list_occurrences(pair.y, pair.alphabet), budget.stop)
+    )
+
+
+@kernel
+def _take_central_matches(x: Ints, in_y: Occurrences, stop: StopFlag) -> Ints:
+    used = np.zeros(len(in_y.start), np.bool_)
+    chosen = np.empty((len(used), 2), np.int32)
+    length = 0
+    pending = [(0, len(x), 0, len(in_y.positions))]
+    while pending and not should_stop(stop):
+        top, bottom, left, right = box = pending.pop()
+        row, column = _most_central_match(x, in_y, used, box, stop)
+        if row >= 0:
+            chosen[length, 0], chosen[length, 1], used[x[row]] = row, column, True
+            length += 1
+            pending.append((row + 1, bottom, column + 1, right))
+            pending.append((top, row, left, column))
+    return chosen[:length]
+
+
+@inline
+def _most_central_match(
+    x: Ints, in_y: Occurrences, used: Mask, box: _Box, stop: StopFlag
+) -> tuple[int, int]:
+    top, bottom, left, right = box
+    best_row = best_column = -1
+    best = (bottom + right, 0)
+    for row in range(top, bottom):
+        if best[0] == 0 or should_stop(stop):
+            break
+        if used[x[row]]:
+            continue
+        columns = in_y.positions[in_y.start[x[row]] : in_y.start[x[row] + 1]]
+        diagonal = left + row - top
+        after = int(np.searchsorted(columns, min(diagonal, right)))
+        for slot in range(max(0, after - 1), min(after + 1, len(columns))):
+            column = columns[slot]
+            if left <= column < right and (abs(column - diagonal), row + column) < best:
+                best, best_row, best_column = (abs(column - diagonal), row + column), row, column
     return best_row, best_column

@@ -1,15 +1,27 @@
-"""Ways to make a repetition-free chain out of matches, shared by the heuristics."""
+"""Ways to select a solution from a list of matches, shared by the heuristics."""
+
+from typing import Any
 
 import numpy as np
 
 from rflcs.arrays import Ints, Positions, StopFlag
+from rflcs.budget import Budget
 from rflcs.encoding import Pair
 from rflcs.kernels import kernel, should_stop
+from rflcs.outcome import Outcome, feasible, stopped
 from rflcs.structure.matches import Matches
 
 
 def without_repeats(pair: Pair, chain: Positions) -> Positions:
-    """A common subsequence's matches, less those whose symbol came before."""
+    """Make a common subsequence repetition-free, by keeping the first match of each symbol.
+
+    Args:
+        pair: The two sequences.
+        chain: The subsequence's matches, as rows (i, j) in increasing order.
+
+    Returns:
+        The matches that are kept, in the same form.
+    """
     return chain[first_of_each_symbol(pair.x[chain[:, 0]], pair.alphabet)]
 
 
@@ -32,7 +44,10 @@ def first_of_each_symbol(symbols: Ints, alphabet: int) -> Ints:
 
 @kernel
 def take_in_order(matches: Matches, order: Ints, alphabet: int, stop: StopFlag) -> Ints:
-    """Take each match of `order` that conflicts with none taken before; the indices, sorted."""
+    """Go through `order`, and take each match that conflicts with none taken before.
+
+    Returns the indices of the matches taken, in increasing order.
+    """
     used = np.zeros(alphabet, np.bool_)
     chain = np.empty(alphabet, np.int32)
     length = 0
@@ -58,3 +73,9 @@ def take_in_order(matches: Matches, order: Ints, alphabet: int, stop: StopFlag) 
         chain[low], used[matches.symbols[match]] = match, True
         length += 1
     return chain[:length]
+
+
+def greedy_outcome(budget: Budget, chosen: Any, upper_bound: int | None = None) -> Outcome:
+    """The outcome of a greedy heuristic, from the (i, j) pairs that it chose, in any order."""
+    chain = np.sort(np.asarray(chosen, np.int32).reshape(-1, 2), axis=0)
+    return (stopped if budget.stop[0] else feasible)(chain, upper_bound)

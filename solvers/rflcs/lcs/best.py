@@ -1,4 +1,4 @@
-"""`lcs`: the best method for the input."""
+"""The solver `lcs`, which chooses between thresholds and the bit-parallel algorithm."""
 
 import math
 
@@ -7,11 +7,9 @@ import numpy as np
 from rflcs.arrays import Ints, Positions, StopFlag
 from rflcs.budget import Budget
 from rflcs.encoding import Pair
-from rflcs.lcs.bit_parallel import align_in_band, length_in_band
-from rflcs.lcs.frame import lcs_solver
-from rflcs.lcs.hunt_szymanski import lcs_by_thresholds
-from rflcs.lcs.strips import band_steps
-from rflcs.lcs.thresholds import LINK_BYTES
+from rflcs.lcs.bit_parallel import align_in_band, band_steps, length_in_band
+from rflcs.lcs.common import lcs_solver
+from rflcs.lcs.thresholds import LINK_BYTES, lcs_by_thresholds
 from rflcs.outcome import no_matches
 from rflcs.structure.counting import count_matches
 from rflcs.structure.matches import MAX_LISTED_MATCHES
@@ -25,11 +23,14 @@ _TRIAL_SHARE = 0.25  # the most that a trial band may cost, of the best plan so 
 
 @lcs_solver
 def lcs(pair: Pair, budget: Budget) -> Positions:
-    """An LCS, by thresholds if matches are few and by bit-parallel rows otherwise.
+    """Find an LCS by thresholds if matches are few, and by the bit-parallel algorithm otherwise.
 
-    The common prefix and suffix are matched first. Narrow bands about the diagonal then give a
-    lower bound q on the length, and no LCS leaves the band that skips m - q symbols of x, after
-    Ukkonen (1985). So similar sequences take close to linear time.
+    The common prefix and suffix are matched first. Narrow bands around the diagonal then give a
+    lower bound q on the length, and no LCS leaves the band that skips m - q symbols of x.
+
+    Time at worst that of `bit_parallel`, and close to linear on similar sequences. The thresholds
+    are used only if they fit in a quarter of the memory limit; otherwise space is O(n).
+    Source: the band is after Ukkonen (1985).
     """
     x, y = pair.x, pair.y
     prefix = _common_prefix(x, y)
@@ -68,7 +69,7 @@ def _align(pair: Pair, budget: Budget) -> Positions:
 
 
 def _sufficient_slack(pair: Pair, threshold_steps: float, stop: StopFlag) -> int:
-    """At least as many symbols as an LCS skips in x: the fewest that cheap trials can prove."""
+    """An upper bound on the symbols of x that an LCS skips, from trials in cheap, narrow bands."""
     slack, trial = len(pair.x), _FIRST_TRIAL_SLACK
     while band_steps(pair, trial) <= _TRIAL_SHARE * min(threshold_steps, band_steps(pair, slack)):
         slack = min(slack, len(pair.x) - length_in_band(pair, trial, stop))

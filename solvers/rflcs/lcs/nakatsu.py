@@ -1,4 +1,7 @@
-"""Nakatsu, Kambayashi and Yajima's diagonals (7.7)."""
+"""The LCS algorithm of Nakatsu, Kambayashi and Yajima, for similar sequences (section 7.7).
+
+`common` defines the letters in the costs.
+"""
 
 import numpy as np
 
@@ -6,7 +9,7 @@ from rflcs.arrays import Ints, Positions, StopFlag
 from rflcs.budget import Budget
 from rflcs.encoding import Pair
 from rflcs.kernels import inline, kernel, should_stop
-from rflcs.lcs.frame import lcs_solver
+from rflcs.lcs.common import lcs_solver
 
 _UNDEFINED = -1
 _DIAGONAL_BYTES = 160  # beside its entries: an array's header, and its place in a list
@@ -14,11 +17,14 @@ _DIAGONAL_BYTES = 160  # beside its entries: an array's header, and its place in
 
 @lcs_solver
 def nakatsu(pair: Pair, budget: Budget) -> Positions:
-    """An LCS in O(n (m - p + 1)) time and O(m (m - p + 1)) space.
+    """Find an LCS by trying to skip 0, 1, 2, ... symbols of x.
 
-    Diagonal e holds the thresholds of the suffixes' subsequences that skip at most e symbols of
-    x, and takes one scan of y. The diagonals end once too much is skipped to beat the best.
-    Nakatsu, Kambayashi and Yajima (1982); Algorithm 15 in 7.7.
+    Diagonal e holds the thresholds, counted from the end, of the subsequences that skip at most
+    e symbols of x. Each diagonal takes one scan of y. The search ends once so much is skipped
+    that the best length cannot be beaten.
+
+    Time O(n (m - p + 1)), space O(m (m - p + 1)).
+    Source: section 7.7, Algorithm 15; Nakatsu, Kambayashi and Yajima (1982).
     """
     matches, held = _align(pair.x, pair.y, budget.memory_bytes, budget.stop)
     budget.require_memory(held, "the diagonals found so far", "lcs")
@@ -26,8 +32,8 @@ def nakatsu(pair: Pair, budget: Budget) -> Positions:
 
 
 @kernel
-def _align(x: Ints, y: Ints, most_bytes: int, stop: StopFlag) -> tuple[Ints, int]:
-    """The matches, and the bytes of the diagonals: over the most if that was too little.
+def _align(x: Ints, y: Ints, max_bytes: int, stop: StopFlag) -> tuple[Ints, int]:
+    """The matches, and the bytes of the diagonals: over `max_bytes` if that was too little.
 
     Entry k of a diagonal is the last column where a subsequence of length k + 1 can start.
     """
@@ -37,7 +43,7 @@ def _align(x: Ints, y: Ints, most_bytes: int, stop: StopFlag) -> tuple[Ints, int
     while last_row >= len(diagonals[-1]) and not should_stop(stop):
         length = _fill_diagonal(x, y, last_row, diagonals[-1], entries)
         held += 4 * length + _DIAGONAL_BYTES
-        if held > most_bytes:
+        if held > max_bytes:
             break
         diagonals.append(entries[:length].copy())
         last_row -= 1
@@ -47,10 +53,8 @@ def _align(x: Ints, y: Ints, most_bytes: int, stop: StopFlag) -> tuple[Ints, int
         column = diagonals[index][level]
         while _entry(diagonals[index - 1], level) == column:
             index -= 1
-        matches[length - 1 - level, 0], matches[length - 1 - level, 1] = (
-            len(x) - index - level,
-            column,
-        )
+        matches[length - 1 - level, 0] = len(x) - index - level
+        matches[length - 1 - level, 1] = column
     return matches, held
 
 

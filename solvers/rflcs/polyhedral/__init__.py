@@ -14,15 +14,17 @@ SOLVERS: tuple[Solver, ...] = (
         "distinct-symbols",
         "rflcs",
         True,
-        "polyhedral.distinct_symbols:distinct_symbols",
+        "polyhedral.formulations:distinct_symbols",
         "integer program that counts symbols, with special stars as cuts (3.3.2)",
     ),
     Solver(
         "crossing-ip",
         "rflcs",
         True,
-        "polyhedral.crossing_ip:crossing_ip",
+        "polyhedral.formulations:crossing_ip",
         "integer program with a row for each crossing, and the MIP solver's cuts (3.3.1)",
     ),
-    Solver("lcs-lp", "lcs", True, "polyhedral.lcs_lp:lcs_lp", "linear program over stars (3.2)"),
+    Solver(
+        "lcs-lp", "lcs", True, "polyhedral.formulations:lcs_lp", "linear program over stars (3.2)"
+    ),
 )

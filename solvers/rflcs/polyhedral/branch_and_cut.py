@@ -1,4 +1,4 @@
-"""The extended-star formulation (3.3.1) and the algorithm of chapter 5."""
+"""The dissertation's main algorithm: branch-and-cut with extended stars (chapter 5)."""
 
 from collections.abc import Sequence
 from functools import partial
@@ -9,13 +9,12 @@ from rflcs.arrays import Floats
 from rflcs.budget import Budget
 from rflcs.encoding import Pair, encode
 from rflcs.outcome import Outcome
-from rflcs.polyhedral.backends import Backend
-from rflcs.polyhedral.driver import solve_formulation
-from rflcs.polyhedral.model import Cut, Formulation, Model, Separator, one_of_each
+from rflcs.polyhedral.driver import Backend, solve_formulation
+from rflcs.polyhedral.model import Cut, Formulation, Model, Separator, at_most_one_rows
+from rflcs.polyhedral.odd_cycles import OddCycleSearch, tightest_odd_cycle
 from rflcs.polyhedral.primal import Heuristic
-from rflcs.polyhedral.search import Techniques
+from rflcs.polyhedral.search import SearchOptions
 from rflcs.polyhedral.separation import STAR_FINDERS, Routine
-from rflcs.polyhedral.separation.odd_cycles import OddCycleSearch, tightest_odd_cycle
 from rflcs.structure.matches import Matches, list_matches
 
 
@@ -32,12 +31,35 @@ def branch_and_cut(
     cut_pool: bool = False,
     backend: Backend = "glpk",
 ) -> Outcome:
-    """An RFLCS, by branch-and-cut over maximal extended stars.
+    """Find an RFLCS by branch-and-cut, with maximal extended stars as cuts.
 
-    There is a binary variable for each match, and at first a row for each symbol. After each
-    LP the heuristics round its point, matches that cannot reach the best length are eliminated,
-    and the most violated star is added. Exponential time at worst; space for the r matches and
-    the cuts. Tjandraatmadja (2010), chapter 5 and appendix A.
+    Guarantee: optimal.
+
+    There is a binary variable for each match, and at first a row for each symbol. After each LP,
+    the heuristics round its point, matches that cannot reach the incumbent's length are
+    eliminated, and the most violated extended star is added.
+
+    Time exponential at worst, space for the matches and the cuts.
+    Source: section 3.3.1, chapter 5 and appendix A.
+
+    Args:
+        pair: The two sequences.
+        budget: The limits of the solve, and its seed.
+        separation: The routine that finds the most violated extended star (5.2).
+        heuristics: The primal heuristics to run on each LP point (5.3).
+        elimination: Drop the matches whose match bound is below the incumbent's length (5.4).
+        preprocessing: Shorten the sequences and fix simplicial matches first (5.5).
+        odd_cycles: Add a violated odd cycle when no extended star is violated (A.1).
+        odd_cycle_search: Seek that cycle among the fractional matches only, or among all.
+        cut_pool: Take cuts that have long been slack out of the LP (A.2).
+        backend: The MIP solver.
+
+    Returns:
+        The best solution, an upper bound and the stats of the search.
+
+    Raises:
+        TooLargeError: The model or the tree would pass the memory limit.
+        UnavailableError: The back end is missing, or its licence does not cover the model.
 
     >>> import rflcs
     >>> result = rflcs.solve("caadbd", "abacdad", "branch-and-cut")
@@ -49,19 +71,19 @@ def branch_and_cut(
         routine=separation,
         odd_cycles=odd_cycle_search if odd_cycles else None,
     )
-    techniques = Techniques(preprocessing, heuristics, elimination, cut_pool)
-    return solve_formulation(pair, budget, Formulation(_model, separator), techniques, backend)
+    options = SearchOptions(preprocessing, heuristics, elimination, cut_pool)
+    return solve_formulation(pair, budget, Formulation(_model, separator), options, backend)
 
 
 def _model(matches: Matches, _budget: Budget) -> Model:
     count = len(matches.rows)
-    return Model(np.ones(count), count, (one_of_each(matches.symbols),))
+    return Model(np.ones(count), count, (at_most_one_rows(matches.symbols),))
 
 
 def extended_star_separator(
     matches: Matches, budget: Budget, *, routine: Routine, odd_cycles: OddCycleSearch | None
 ) -> Separator:
-    """Odd cycles are sought only in a point that every extended star allows."""
+    """A separator of extended stars, which tries odd cycles only if no star is violated."""
     heaviest_star = STAR_FINDERS[routine](matches, budget)
 
     def separate(point: Floats) -> Cut:
@@ -75,6 +97,6 @@ def extended_star_separator(
 
 
 def warm_up() -> None:
-    """Small instances are often solved before any odd cycle is sought."""
+    """Compile the search for odd cycles, which small instances often do not reach."""
     budget = Budget()
     tightest_odd_cycle(list_matches(encode("a", "a"), budget), np.zeros(1), budget.stop)

@@ -1,66 +1,90 @@
-"""The one driver of every formulation and back end."""
+"""Solves a formulation on a back end: preprocessing, the model, the search and its stats."""
 
 import math
-from typing import Any
+from collections.abc import Callable
+from importlib import import_module
+from typing import Any, Literal, TypeAlias
 
 import numpy as np
 
 from rflcs.arrays import Mask
 from rflcs.budget import Budget
 from rflcs.encoding import Pair
+from rflcs.errors import UnavailableError
 from rflcs.outcome import Outcome
-from rflcs.polyhedral.backends import Backend, Record, load_backend
-from rflcs.polyhedral.conflicts import survivors_of_fixing
 from rflcs.polyhedral.model import Formulation
-from rflcs.polyhedral.search import Search, Techniques
-from rflcs.structure.counting import shared_occurrences, shared_symbols
+from rflcs.polyhedral.search import BackendStats, SearchOptions, SearchState
+from rflcs.structure.conflicts import fix_simplicial_matches
 from rflcs.structure.matches import Matches, list_matches
 from rflcs.structure.preprocessing import preprocess
 
+Backend: TypeAlias = Literal["glpk", "scip", "cplex"]
+
+_PACKAGES = {"glpk": "swiglpk", "scip": "pyscipopt", "cplex": "cplex"}
 _BYTES_PER_MATCH = 800  # nearly all of it the back end's column
 
 
 def solve_formulation(
-    pair: Pair, budget: Budget, formulation: Formulation, techniques: Techniques, backend: Backend
+    pair: Pair, budget: Budget, formulation: Formulation, options: SearchOptions, backend: Backend
 ) -> Outcome:
     """Solve to optimality, or give the best solution and bound when the budget runs out."""
     optimize = load_backend(backend)
-    count = shared_symbols if formulation.repetition_free else shared_occurrences
-    search, record = Search(formulation, techniques, budget, count(pair)), Record()
+    search = SearchState(formulation, options, budget, formulation.problem.trivial_bound(pair))
+    backend_stats = BackendStats()
 
     def work() -> None:
-        matches, alive = _variables(pair, budget, techniques.preprocessing)
+        matches, needed = _variables(pair, budget, options.preprocessing)
         if len(matches.rows) == 0:
-            search.tighten(0)
-        if not search.is_over():
-            search.start(matches, alive)
-        if not search.is_over():
-            optimize(formulation.model(search.variables.matches, budget), search, record)
+            search.tighten_bound(0)
+        if not search.should_stop():
+            search.start(matches, needed)
+        if not search.should_stop():
+            optimize(formulation.model(search.variables.matches, budget), search, backend_stats)
 
     # Nothing interrupts GLPK while it factorizes or makes its own cuts.
     budget.leave_when_stopped(work)
     finished = not budget.expired()
-    return Outcome(search.best_effort(), search.upper_bound(), finished, _stats(search, record))
+    solution, upper_bound = search.best_solution(), search.upper_bound()
+    return Outcome(solution, upper_bound, finished, _stats(search, backend_stats))
+
+
+def load_backend(backend: Backend) -> Callable[..., None]:
+    """The back end's function `optimize`. Raises `UnavailableError` if it is not installed."""
+    package = _PACKAGES[backend]
+    try:
+        import_module(package)
+    except ImportError as error:
+        raise UnavailableError(
+            f"backend={backend!r} is not available ({error}); try: pip install {package}"
+        ) from None
+    # Written out, since a solver's version covers only the modules named in import statements.
+    if backend == "glpk":
+        from rflcs.polyhedral.backends.glpk import optimize
+    elif backend == "scip":
+        from rflcs.polyhedral.backends.scip import optimize
+    else:
+        from rflcs.polyhedral.backends.cplex import optimize
+    return optimize
 
 
 def _variables(pair: Pair, budget: Budget, preprocessing: bool) -> tuple[Matches, Mask]:
-    """The matches, at their original positions, and which of them are needed."""
+    """The matches, at their original positions, and a mask of those that preprocessing keeps."""
     if not preprocessing:
         matches = list_matches(pair, budget, bytes_per_match=_BYTES_PER_MATCH)
         return matches, np.ones(len(matches.rows), np.bool_)
     reduced = preprocess(pair)
     rows, columns, symbols = list_matches(reduced.pair, budget, bytes_per_match=_BYTES_PER_MATCH)
     matches = Matches(reduced.x_positions[rows], reduced.y_positions[columns], symbols)
-    return matches, survivors_of_fixing(matches, budget.stop)
+    return matches, fix_simplicial_matches(matches, budget.stop)
 
 
-def _stats(search: Search, record: Record) -> dict[str, Any]:
+def _stats(search: SearchState, backend_stats: BackendStats) -> dict[str, Any]:
     search.leave_root()
     stats: dict[str, Any] = {"nodes": search.nodes, "cuts": search.cuts}
     if search.root_bound != math.inf:
         stats["root_bound"] = search.root_bound
     stats["eliminated_percent"] = search.eliminated_percent()
-    stats["backend_percent"] = 100 * record.seconds() / search.budget.elapsed()
+    stats["backend_percent"] = 100 * backend_stats.seconds() / search.budget.elapsed()
     if search.pool:
         stats["restored_cuts"] = search.pool.restored
-    return stats | record.counts
+    return stats | backend_stats.counts

@@ -1,4 +1,7 @@
-"""The primal heuristics of 5.3: from a fractional point to a solution near it."""
+"""The primal heuristics of section 5.3, which round an LP point to a solution.
+
+Each takes the LP value of every match, and returns the indices of the matches that it chose.
+"""
 
 from collections.abc import Callable
 from typing import Literal, NamedTuple, TypeAlias
@@ -13,12 +16,12 @@ from rflcs.structure.matches import Matches
 Heuristic: TypeAlias = Literal["rr-lcs", "lcs-rr", "greedy", "match-bound"]
 
 # Lets matches of value 0, or a rounding error below it, complete a solution.
-_LEAST_WEIGHT = 1e-5
-# A rounding is quick, and is wanted most when time is up.
+_MIN_WEIGHT = 1e-5
+# Rounding ignores the stop flag: it is quick, and gives the final answer once time is up.
 _NEVER_STOP = np.zeros(1, np.uint8)
 
 
-class Guide(NamedTuple):
+class RoundingContext(NamedTuple):
     """What a heuristic knows besides the values of the matches."""
 
     matches: Matches
@@ -27,14 +30,14 @@ class Guide(NamedTuple):
     rng: np.random.Generator
 
 
-def rr_lcs(guide: Guide, values: Floats) -> Ints:
+def rr_lcs(context: RoundingContext, values: Floats) -> Ints:
     """Draw one occurrence of each symbol, with its value as probability, and take an LCS.
 
     The occurrence is drawn in the sequence that has fewer of that symbol.
     """
-    rows, columns, symbols = guide.matches
+    rows, columns, symbols = context.matches
     # An exponential race draws one match a symbol, and so one of its ends, by value.
-    race = guide.rng.exponential(size=len(rows)) / (values + _LEAST_WEIGHT)
+    race = context.rng.exponential(size=len(rows)) / (values + _MIN_WEIGHT)
     by_symbol = np.lexsort((race, symbols))
     _, first, symbol = np.unique(symbols[by_symbol], return_index=True, return_inverse=True)
     drawn = np.empty(len(rows), np.int64)
@@ -44,22 +47,22 @@ def rr_lcs(guide: Guide, values: Floats) -> Ints:
     return kept[heaviest_chain(columns[kept], np.ones(len(kept)))].astype(np.int32)
 
 
-def lcs_rr(guide: Guide, values: Floats) -> Ints:
+def lcs_rr(context: RoundingContext, values: Floats) -> Ints:
     """Take a heaviest chain, and drop its repeats."""
-    return _take(guide, heaviest_chain(guide.matches.columns, values + _LEAST_WEIGHT))
+    return _take(context, heaviest_chain(context.matches.columns, values + _MIN_WEIGHT))
 
 
-def greedy(guide: Guide, values: Floats) -> Ints:
+def greedy(context: RoundingContext, values: Floats) -> Ints:
     """Take matches by decreasing value."""
-    return _take(guide, np.argsort(-values, kind="stable").astype(np.int32))
+    return _take(context, np.argsort(-values, kind="stable").astype(np.int32))
 
 
-def match_bound(guide: Guide, values: Floats) -> Ints:
+def match_bound(context: RoundingContext, values: Floats) -> Ints:
     """Take matches by decreasing product of value and match bound."""
-    return greedy(guide, (values + _LEAST_WEIGHT) * guide.match_bounds)
+    return greedy(context, (values + _MIN_WEIGHT) * context.match_bounds)
 
 
-HEURISTICS: dict[str, Callable[[Guide, Floats], Ints]] = {
+HEURISTICS: dict[str, Callable[[RoundingContext, Floats], Ints]] = {
     "rr-lcs": rr_lcs,
     "lcs-rr": lcs_rr,
     "greedy": greedy,
@@ -73,5 +76,5 @@ def _occurrences(positions: Ints, symbols: Ints) -> Longs:
     return np.bincount(symbols[first])[symbols]
 
 
-def _take(guide: Guide, order: Ints) -> Ints:
-    return take_in_order(guide.matches, order, guide.alphabet, _NEVER_STOP)
+def _take(context: RoundingContext, order: Ints) -> Ints:
+    return take_in_order(context.matches, order, context.alphabet, _NEVER_STOP)

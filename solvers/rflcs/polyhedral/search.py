@@ -1,4 +1,8 @@
-"""The part of branch-and-cut that no back end knows: cuts, incumbents and bounds."""
+"""The state of a branch-and-cut search: its variables, incumbent, bounds and cuts.
+
+A back end owns the LP and the tree. All that is particular to our problem happens here, so that it
+is the same on every back end.
+"""
 
 import math
 from collections.abc import Sequence
@@ -6,21 +10,21 @@ from typing import NamedTuple
 
 import numpy as np
 
+from rflcs import clock
 from rflcs.arrays import Floats, Ints, Mask, Positions
 from rflcs.budget import Budget
-from rflcs.heuristics.bounds_of_matches import match_bounds
 from rflcs.outcome import no_matches
-from rflcs.polyhedral.model import Cut, Formulation, Separator
-from rflcs.polyhedral.pool import CutPool
-from rflcs.polyhedral.primal import HEURISTICS, Guide, Heuristic, greedy, match_bound
-from rflcs.polyhedral.variables import Variables
+from rflcs.polyhedral.model import Cut, CutPool, Formulation, Separator
+from rflcs.polyhedral.primal import HEURISTICS, Heuristic, RoundingContext, greedy, match_bound
+from rflcs.problem import LCS, RFLCS
 from rflcs.structure.matches import Matches, positions, select
+from rflcs.structure.scores import match_bounds
 
-_INTEGRALITY = 1e-3
+_INTEGRALITY_TOLERANCE = 1e-3
 
 
-class Techniques(NamedTuple):
-    """What is used besides the formulation's cuts."""
+class SearchOptions(NamedTuple):
+    """The techniques that a search uses besides the formulation's cuts."""
 
     preprocessing: bool = False
     heuristics: Sequence[Heuristic] = ()
@@ -28,114 +32,156 @@ class Techniques(NamedTuple):
     cut_pool: bool = False
 
 
-class Search:
-    """A back end brings each LP point to `respond`, and each of its bounds to `tighten`.
+class Variables:
+    """The matches that are a model's columns, split into `active` and `eliminated` (section 5.4).
 
-    Every solution is built here, conflict by conflict: none is taken on a back end's word.
+    A back end keeps the eliminated columns at 0.
+    """
+
+    def __init__(self, matches: Matches, match_bounds: Ints) -> None:
+        self.matches, self._match_bounds = matches, match_bounds
+        self.eliminate_below(0)
+
+    def eliminate_below(self, length: int) -> None:
+        """Lemma 5.4.1: a match whose bound is under the length of a solution is in no RFLCS."""
+        too_low = self._match_bounds < length
+        self.eliminated: Ints = np.flatnonzero(too_low).astype(np.int32)
+        self.active = np.flatnonzero(~too_low)
+        self.active_matches = select(self.matches, self.active)
+        self.active_bounds = self._match_bounds[self.active]
+
+    def point_of(self, solution: Positions) -> Floats:
+        """A solution as values of the columns."""
+        column_in_row = np.full(self.matches.rows[-1] + 1, -1)
+        column_in_row[solution[:, 0]] = solution[:, 1]
+        return (column_in_row[self.matches.rows] == self.matches.columns).astype(np.float64)
+
+    def is_chain(self, point: Floats) -> bool:
+        """Whether no two matches of an integral point cross. It then violates no star."""
+        chosen = point[: len(self.matches.rows)] > 0.5
+        return all((np.diff(ends[chosen]) > 0).all() for ends in self.matches[:2])
+
+
+class SearchState:
+    """What a back end calls during its search.
+
+    It passes each LP point to `process_point` and each bound to `tighten_bound`, and ends when
+    `should_stop`. Solutions are always rebuilt here with a check for conflicts, so an inexact or
+    infeasible point from a back end cannot become the incumbent.
     """
 
     def __init__(
-        self, formulation: Formulation, techniques: Techniques, budget: Budget, known_bound: int
+        self, formulation: Formulation, options: SearchOptions, budget: Budget, known_bound: int
     ) -> None:
-        self.formulation, self.techniques, self.budget = formulation, techniques, budget
-        self.pool = CutPool() if techniques.cut_pool else None
-        self.solution: Positions = no_matches()
+        self.formulation, self.options, self.budget = formulation, options, budget
+        self.pool = CutPool() if options.cut_pool else None
+        self.incumbent: Positions = no_matches()
         self.root_bound: float | None = None
         self.nodes = self.cuts = 0
         self._lp_bound, self._known_bound = math.inf, known_bound
-        self._needed = 0
+        self._initial_count = 0
         self._rng = np.random.default_rng(budget.seed)
-        self._last_point: tuple[Guide, Floats] | None = None
+        self._last_point: tuple[RoundingContext, Floats] | None = None
 
     def start(self, matches: Matches, needed: Mask) -> None:
-        """Run the heuristics on equal values. What is eliminated by then never gets a column."""
+        """Compute match bounds and a first incumbent. What that eliminates never gets a column."""
         bounds = np.ones(len(needed), np.int32)
-        if self.formulation.repetition_free:
+        if self.formulation.problem == RFLCS:
             bounds = match_bounds(matches, int(matches.symbols.max()) + 1, self.budget.stop)
             if self.budget.expired():
                 return
             self._known_bound = min(self._known_bound, bounds[needed].max())
         self._report()
-        self._use(Variables(select(matches, needed), bounds[needed]))
-        self._needed = len(self.variables.live)
-        self._run_heuristics(np.ones(self._needed))
-        self._use(Variables(self.variables.live_matches, self.variables.live_bounds))
+        self._set_variables(Variables(select(matches, needed), bounds[needed]))
+        self._initial_count = len(self.variables.active)
+        self._run_heuristics(np.ones(self._initial_count))
+        self._set_variables(Variables(self.variables.active_matches, self.variables.active_bounds))
 
-    def respond(self, point: Floats) -> Cut | None:
-        """Learn what the point has to give, and return a cut that it violates, if there is one."""
-        self._run_heuristics(point[self.variables.live])
+    def process_point(self, point: Floats) -> Cut | None:
+        """Round an LP point for a better incumbent, and return a cut that it violates, if any."""
+        self._run_heuristics(point[self.variables.active])
         cut = self.pool.take_violated(point) if self.pool else None
         cut = cut or self._separate(point)
         if cut is not None:
             return cut
-        # Separation is blind to eliminated columns, so a point that uses one is not cleared yet.
+        # Separation ignores eliminated columns, so a point that uses one needs a cut of its own.
         if (unused := Cut(self.variables.eliminated, 0)).is_violated_by(point):
             return unused
-        values = point[self.variables.live]
-        if np.abs(values - values.round()).max() < _INTEGRALITY:
-            self.take(point)
+        values = point[self.variables.active]
+        if np.abs(values - values.round()).max() < _INTEGRALITY_TOLERANCE:
+            self.add_integral_point(point)
         return None
 
-    def take(self, point: Floats) -> None:
-        """Keep the solution that an integral point stands for, if it is the longest so far."""
-        self._offer(self._guide, greedy(self._guide, point[self.variables.live]))
+    def add_integral_point(self, point: Floats) -> None:
+        """Make the solution of an integral point the incumbent, if it is longer."""
+        self._add_incumbent(self._context, greedy(self._context, point[self.variables.active]))
 
-    def tighten(self, objective_bound: float) -> None:
+    def tighten_bound(self, objective_bound: float) -> None:
+        """Take a back end's upper bound, rounded down, if it is the lowest so far."""
         if objective_bound < self._lp_bound:
-            bound = max(len(self.solution), math.floor(objective_bound + _INTEGRALITY))
+            bound = max(len(self.incumbent), math.floor(objective_bound + _INTEGRALITY_TOLERANCE))
             if bound < self._lp_bound:
                 self._lp_bound = bound
                 self._report()
 
     def leave_root(self) -> None:
+        """Record the root's bound, the first time that this is called."""
         if self.root_bound is None:
             self.root_bound = self._lp_bound
 
-    def is_over(self) -> bool:
-        return self._lp_bound <= len(self.solution) or self.budget.expired()
+    def should_stop(self) -> bool:
+        """Whether the incumbent is proved optimal by the LP bound, or the budget has run out."""
+        return self._lp_bound <= len(self.incumbent) or self.budget.expired()
 
     def upper_bound(self) -> int:
         return int(min(self._lp_bound, self._known_bound))
 
     def eliminated_percent(self) -> float:
-        return 100 * (1 - len(self.variables.live) / self._needed) if self._needed else 0.0
+        return (
+            100 * (1 - len(self.variables.active) / self._initial_count)
+            if self._initial_count
+            else 0.0
+        )
 
-    def best_effort(self) -> Positions:
-        """The best solution, or the last LP point rounded if that is longer."""
-        if self._last_point is None or self.techniques.heuristics:
-            return self.solution
-        guide, values = self._last_point
-        return max(self.solution, positions(guide.matches, match_bound(guide, values)), key=len)
+    def best_solution(self) -> Positions:
+        """The incumbent. Without heuristics, the last LP point rounded, if that is longer."""
+        if self._last_point is None or self.options.heuristics:
+            return self.incumbent
+        context, values = self._last_point
+        return max(
+            self.incumbent, positions(context.matches, match_bound(context, values)), key=len
+        )
 
-    def _use(self, variables: Variables) -> None:
-        self.variables, matches = variables, variables.live_matches
-        if not self.formulation.repetition_free:
-            matches = matches._replace(symbols=variables.live.astype(np.int32))
+    def _set_variables(self, variables: Variables) -> None:
+        self.variables, matches = variables, variables.active_matches
+        if self.formulation.problem == LCS:
+            # Give each match a symbol of its own, so that rounding sees no repeats.
+            matches = matches._replace(symbols=variables.active.astype(np.int32))
         alphabet = int(matches.symbols.max()) + 1
-        self._guide = Guide(matches, alphabet, variables.live_bounds, self._rng)
+        self._context = RoundingContext(matches, alphabet, variables.active_bounds, self._rng)
         self._separator: Separator | None = None
 
     def _run_heuristics(self, values: Floats) -> None:
-        self._last_point = guide, values = self._guide, values
-        for name in self.techniques.heuristics:
-            self._offer(guide, HEURISTICS[name](guide, values))
+        self._last_point = context, values = self._context, values
+        for name in self.options.heuristics:
+            self._add_incumbent(context, HEURISTICS[name](context, values))
 
-    def _offer(self, guide: Guide, chain: Ints) -> None:
-        if len(chain) > len(self.solution):
-            self.solution = positions(guide.matches, chain)
+    def _add_incumbent(self, context: RoundingContext, chain: Ints) -> None:
+        if len(chain) > len(self.incumbent):
+            self.incumbent = positions(context.matches, chain)
             self._report()
-            if self.techniques.elimination:
+            if self.options.elimination:
                 self.variables.eliminate_below(len(chain))
-                self._use(self.variables)
+                self._set_variables(self.variables)
 
     def _separate(self, point: Floats) -> Cut | None:
         if self.formulation.separator is None:
             return None
         variables = self.variables
         if self._separator is None:
-            self._separator = self.formulation.separator(variables.live_matches, self.budget)
+            self._separator = self.formulation.separator(variables.active_matches, self.budget)
         # The separator sees the model without its eliminated columns.
-        columns = variables.live if len(variables.eliminated) else np.arange(len(point))
+        columns = variables.active if len(variables.eliminated) else np.arange(len(point))
         found = self._separator(point[columns])
         cut = Cut(columns[found.columns].astype(np.int32), found.limit)
         if not cut.is_violated_by(point):
@@ -144,4 +190,23 @@ class Search:
         return cut
 
     def _report(self) -> None:
-        self.budget.report(len(self.solution), self.upper_bound(), self.solution)
+        self.budget.report(len(self.incumbent), self.upper_bound(), self.incumbent)
+
+
+class BackendStats:
+    """A back end's own counters, and the seconds spent inside it, without its callbacks."""
+
+    def __init__(self) -> None:
+        self.counts: dict[str, int] = {}
+        self._total = 0.0
+        self._since: float | None = None
+
+    def start_clock(self) -> None:
+        self._since = clock.now()
+
+    def stop_clock(self) -> None:
+        self._total, self._since = self.seconds(), None
+
+    def seconds(self) -> float:
+        since = self._since
+        return self._total + (0 if since is None else clock.now() - since)

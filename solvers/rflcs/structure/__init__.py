@@ -1,1 +1,1 @@
-"""Matches, chains, bounds and preprocessing, shared by all the solver families."""
+"""Matches, chains, conflicts and preprocessing, shared by the families of solvers."""

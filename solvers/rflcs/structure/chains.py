@@ -1,6 +1,7 @@
-"""Heaviest chains of matches, in O(r log n) time for r matches, with a Fenwick max-tree.
+"""Heaviest chains of weighted matches, in O(r log n) time for r matches.
 
-Columns come in the order of `Matches`, and weights are not negative.
+A Fenwick tree over the columns holds prefix maxima. Columns must come in the order of `Matches`,
+and weights must not be negative.
 """
 
 import numpy as np

@@ -1,13 +1,16 @@
-"""Conflicts (section 2.2): two matches conflict if they cross or have the same symbol."""
+"""The conflict graph (section 2.2), whose independent sets are the solutions.
+
+Two matches *cross* unless one is strictly before the other in both sequences. They *conflict* if
+they cross or have the same symbol, and are *compatible* otherwise.
+"""
 
 import numpy as np
 
 from rflcs.arrays import Ints, Mask, StopFlag
-from rflcs.encoding import Pair
 from rflcs.kernels import inline, kernel, should_stop
 from rflcs.structure.matches import Matches
-from rflcs.structure.occurrences import Occurrences, list_occurrences
-from rflcs.structure.tally import add_key, keys_below, new_tally
+
+_NO_COLUMN = 2**31 - 1
 
 
 @inline
@@ -18,53 +21,87 @@ def compatible(matches: Matches, first: int, second: int | np.uint64) -> bool:
     return (down * across > 0) & (matches.symbols[first] != matches.symbols[second])
 
 
-class CompatibleCounter:
-    """Counts compatible matches in two sweeps, without looking at every pair.
+@inline
+def cross(matches: Matches, one: int, other: int) -> bool:
+    """Whether two different matches cross. Sharing a row or a column counts as crossing."""
+    return matches.columns[min(one, other)] >= matches.columns[max(one, other)]
 
-    >>> from rflcs.budget import Budget
-    >>> from rflcs.encoding import encode
-    >>> from rflcs.structure.matches import list_matches
-    >>> pair, budget = encode("abc", "acb"), Budget()
-    >>> counter = CompatibleCounter(pair, budget.stop)
-    >>> counter.count(list_matches(pair, budget), np.ones(3, np.bool_)).tolist()
-    [2, 1, 1]
-    """
 
-    def __init__(self, pair: Pair, stop: StopFlag) -> None:
-        self._stop = stop
-        self._in_y = list_occurrences(pair.y, pair.alphabet)
-        self._slots = np.empty(len(pair.y), np.int32)
-        self._slots[self._in_y.positions] = np.arange(len(pair.y))
-
-    def count(self, matches: Matches, among: Mask) -> Ints:
-        """For each match, how many of the marked ones are compatible with it.
-
-        O(r + n + d sqrt(n)) time for r matches of which d are marked. Incomplete if stopped.
-        """
-        return _count_compatible(matches, among, self._in_y, self._slots, self._stop)
+@inline
+def in_conflict(matches: Matches, one: int, other: int) -> bool:
+    return one != other and (
+        matches.symbols[one] == matches.symbols[other] or cross(matches, one, other)
+    )
 
 
 @kernel
-def _count_compatible(
-    matches: Matches, among: Mask, in_y: Occurrences, slots: Ints, stop: StopFlag
-) -> Ints:
-    # `slots` numbers the columns symbol by symbol, so one symbol's columns form a range.
-    count, width = len(among), len(slots)
-    counts = np.zeros(count, np.int32)
-    for backwards in (False, True):
-        by_column, by_slot = new_tally(width), new_tally(width)
-        for step in range(count):
-            match = count - 1 - step if backwards else step
-            column, symbol = matches.columns[match], matches.symbols[match]
-            slot, first_slot = slots[column], in_y.start[symbol]
-            if backwards:
-                column, slot = width - 1 - column, width - 1 - slot
-                first_slot = width - in_y.start[symbol + 1]
-            same_symbol = keys_below(by_slot, slot) - keys_below(by_slot, first_slot)
-            counts[match] += keys_below(by_column, column) - same_symbol
-            if among[match]:
-                if should_stop(stop):
-                    return counts
-                add_key(by_column, column)
-                add_key(by_slot, slot)
-    return counts
+def count_crossings(matches: Matches) -> int:
+    """The number of pairs of matches that cross, in O(r log n) time with a Fenwick tree."""
+    width = 0
+    for column in matches.columns:
+        width = max(width, column + 1)
+    tree = np.zeros(width + 1, np.int64)
+    crossings = 0
+    for match, column in enumerate(matches.columns):
+        crossings += match
+        node = column
+        while node > 0:
+            crossings -= tree[node]
+            node &= node - 1
+        node = column + 1
+        while node <= width:
+            tree[node] += 1
+            node += node & -node
+    return crossings
+
+
+@kernel
+def list_crossings(matches: Matches, count: int, stop: StopFlag) -> Ints:
+    """The `count` crossing pairs, as a flat array of indices. Incomplete if stopped."""
+    pairs = np.empty(2 * count, np.int32)
+    end = 0
+    for one in range(len(matches.rows)):
+        if should_stop(stop):
+            break
+        for other in range(one + 1, len(matches.rows)):
+            if cross(matches, one, other):
+                pairs[end], pairs[end + 1] = one, other
+                end += 2
+    return pairs[:end]
+
+
+@kernel
+def fix_simplicial_matches(matches: Matches, stop: StopFlag) -> Mask:
+    """Mark the matches that remain once each simplicial match has had its neighbours removed.
+
+    A match is simplicial if its neighbours all conflict with each other, so that it lies in only
+    one maximal extended star. It is then in some RFLCS (Proposition 5.5.3). Two such matches may
+    conflict, so each is tested on what the earlier ones have left. O(r^2) time at worst for r
+    matches, but on random sequences a test fails after a few steps.
+    """
+    alive = np.ones(len(matches.rows), np.bool_)
+    for match in range(len(alive)):
+        if should_stop(stop):
+            break
+        if alive[match] and _neighbours_form_star(matches, alive, match):
+            for other in range(len(alive)):
+                alive[other] &= not in_conflict(matches, match, other)
+    return alive
+
+
+@inline
+def _neighbours_form_star(matches: Matches, alive: Mask, match: int) -> bool:
+    """Whether the match's remaining neighbours all conflict with each other.
+
+    They do unless one of them has an earlier one, of another symbol, to its left.
+    """
+    leftmost, leftmost_symbol, leftmost_of_others = _NO_COLUMN, -1, _NO_COLUMN
+    for other in range(len(alive)):
+        if alive[other] and in_conflict(matches, match, other):
+            column, symbol = matches.columns[other], matches.symbols[other]
+            if column > (leftmost_of_others if symbol == leftmost_symbol else leftmost):
+                return False
+            if symbol != leftmost_symbol:
+                leftmost_of_others, leftmost_symbol = leftmost, symbol
+            leftmost = min(leftmost, column)
+    return True

@@ -1,4 +1,4 @@
-"""What symbol counts alone tell about an instance, in linear time."""
+"""What the symbol counts alone tell about an instance, in linear time."""
 
 import numpy as np
 
@@ -29,6 +29,6 @@ def shared_symbols(pair: Pair) -> int:
     return int(np.count_nonzero(np.minimum(*symbol_counts(pair))))
 
 
-def shared_occurrences(pair: Pair) -> int:
-    """The size of the intersection of the two multisets: an upper bound on the LCS."""
-    return int(np.minimum(*symbol_counts(pair)).sum())
+def occ_max(pair: Pair) -> int:
+    """The most times that one symbol can occur in a common subsequence."""
+    return int(np.minimum(*symbol_counts(pair)).max(initial=0))

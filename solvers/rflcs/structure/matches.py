@@ -1,4 +1,9 @@
-"""The matches of an instance: the pairs (i, j) with x[i] == y[j]."""
+"""The occurrences of each symbol, and the matches: the pairs (i, j) with x[i] == y[j].
+
+The solvers picture an instance as a table with a row for each position of x and a column for each
+position of y. A *chain* is a set of matches whose rows and columns both increase strictly, so it
+spells a common subsequence.
+"""
 
 from typing import NamedTuple
 
@@ -9,17 +14,52 @@ from rflcs.arrays import Ints, Mask, Positions
 from rflcs.budget import Budget
 from rflcs.encoding import Pair
 from rflcs.errors import TooLargeError
-from rflcs.kernels import kernel
+from rflcs.kernels import inline, kernel
 from rflcs.structure.counting import count_matches
-from rflcs.structure.occurrences import list_occurrences
 
 MAX_LISTED_MATCHES = 2**31 - 2
 
 
-class Matches(NamedTuple):
-    """Matches by row (position in x) ascending, then by column (position in y) descending.
+class Occurrences(NamedTuple):
+    """Symbol s occurs at `positions[start[s]:start[s + 1]]`, in increasing order."""
 
-    In this order a chain is a subsequence whose columns increase strictly. Any subset keeps it.
+    start: Ints
+    positions: Ints
+
+
+@kernel
+def list_occurrences(sequence: Ints, alphabet: int) -> Occurrences:
+    """Group the positions by symbol with a counting sort, in O(n + alphabet) time."""
+    start = np.zeros(alphabet + 2, np.int32)
+    for symbol in sequence:
+        start[symbol + 2] += 1
+    for slot in range(2, alphabet + 2):
+        start[slot] += start[slot - 1]
+    positions = np.empty(len(sequence), np.int32)
+    for position, symbol in enumerate(sequence):
+        positions[start[symbol + 1]] = position
+        start[symbol + 1] += 1
+    return Occurrences(start[: alphabet + 1], positions)
+
+
+@inline
+def next_occurrence(occurrences: Occurrences, symbol: int, position: int) -> int:
+    """The symbol's first occurrence at or after the position, or -1, by binary search."""
+    low, end = occurrences.start[symbol], occurrences.start[symbol + 1]
+    high = end
+    while low < high:
+        middle = (low + high) >> 1
+        if occurrences.positions[middle] < position:
+            low = middle + 1
+        else:
+            high = middle
+    return occurrences.positions[low] if low < end else -1
+
+
+class Matches(NamedTuple):
+    """Matches sorted by increasing row, and within a row by decreasing column.
+
+    In this order a chain is simply a subsequence whose columns increase strictly.
     """
 
     rows: Ints
@@ -30,7 +70,19 @@ class Matches(NamedTuple):
 def list_matches(
     pair: Pair, budget: Budget, *, bytes_per_match: int = 12, better_solver: str = "auto"
 ) -> Matches:
-    """All matches; refused if the caller's `bytes_per_match` for each exceed the budget.
+    """List all the matches of a pair.
+
+    Args:
+        pair: The two sequences.
+        budget: Holds the memory limit.
+        bytes_per_match: What the caller will need for each match, this list included.
+        better_solver: The solver to suggest if the matches do not fit.
+
+    Returns:
+        The matches, in the order that `Matches` describes.
+
+    Raises:
+        TooLargeError: They would pass the memory limit, or are too many to index.
 
     >>> from rflcs.encoding import encode
     >>> matches = list_matches(encode("ab", "aba"), Budget())
@@ -45,7 +97,7 @@ def list_matches(
 
 
 def select(matches: Matches, chosen: Mask | NDArray[np.integer]) -> Matches:
-    """The matches under a mask, or at increasing indices."""
+    """The matches that a mask or increasing indices pick out, in the same order."""
     return Matches(matches.rows[chosen], matches.columns[chosen], matches.symbols[chosen])
 
 

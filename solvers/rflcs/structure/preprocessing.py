@@ -1,4 +1,4 @@
-"""Shorter sequences with the same RFLCS length (5.5), in linear time."""
+"""Reductions that shorten the sequences and keep the length of an RFLCS (section 5.5)."""
 
 from typing import NamedTuple
 
@@ -9,11 +9,12 @@ from rflcs.encoding import Pair
 from rflcs.kernels import inline, kernel
 from rflcs.structure.counting import symbol_counts
 
-_LONGEST_PERIOD = 3
+_MAX_PERIOD = 3
+_MAX_STRETCH_SYMBOLS = 64
 
 
 class Reduced(NamedTuple):
-    """What is left of a pair, with the same symbol codes, and where each kept symbol stood."""
+    """A shortened pair, with the same symbol codes, and the original position of each symbol."""
 
     pair: Pair
     x_positions: Ints
@@ -21,11 +22,19 @@ class Reduced(NamedTuple):
 
 
 def preprocess(pair: Pair) -> Reduced:
-    """Delete positions without changing the length of an RFLCS.
+    """Delete positions without changing the length of an RFLCS, in O(n + alphabet) time.
 
-    Three kinds go: symbols that the other sequence lacks; other occurrences of a symbol that
-    starts or ends both sequences (Proposition 5.5.3); and the excess of a repeat whose period
-    is at most 3 (Proposition 5.5.1). O(n + alphabet) time and space.
+    Three kinds of position are deleted:
+
+    - symbols that the other sequence lacks;
+    - the other occurrences of a symbol that starts or ends both sequences (Proposition 5.5.3);
+    - the excess of a repeat whose period is at most 3 (Proposition 5.5.1).
+
+    Args:
+        pair: The two sequences.
+
+    Returns:
+        The shortened pair. `original_positions` maps its solutions back.
 
     >>> from rflcs.encoding import encode
     >>> reduced = preprocess(encode("bcbcbaaaad", "dzcab"))
@@ -48,10 +57,10 @@ def original_positions(reduced: Reduced, matches: Positions) -> Positions:
 
 @kernel
 def match_ends(x: Ints, y: Ints, undecided: Mask) -> tuple[Mask, Mask]:
-    """Match equal first or last symbols, and strike each from `undecided`, while there are any.
+    """Match equal first or last symbols for as long as there are any.
 
-    Such a match conflicts with those of its own symbol alone, so it is in one maximal extended
-    star and in some RFLCS.
+    Such a match conflicts only with matches of its own symbol, so it is in some RFLCS. Clears
+    each matched symbol in `undecided`, and returns the matched positions of x and of y.
     """
     x_matched, y_matched = np.zeros(len(x), np.bool_), np.zeros(len(y), np.bool_)
     x_first, y_first, x_last, y_last = 0, 0, len(x) - 1, len(y) - 1
@@ -94,7 +103,7 @@ def _adds_nothing(symbols: Ints, count: int, symbol: int) -> bool:
     That ending already contains every order of the symbols of Z.
     """
     in_period = False
-    for period in range(1, _LONGEST_PERIOD + 1):
+    for period in range(1, _MAX_PERIOD + 1):
         start = count - period * (period - 1) - 1
         if start < 0:
             return False
@@ -106,3 +115,50 @@ def _adds_nothing(symbols: Ints, count: int, symbol: int) -> bool:
             if position - period < start:
                 return True
     return False
+
+
+@kernel
+def shorten_stretches(sequence: Ints, wanted: Mask) -> Ints:
+    """The positions of the wanted symbols, less those that only prolong a saturated stretch.
+
+    A stretch over k symbols is *saturated* once it splits into k pieces that each hold all k,
+    where a piece starts at the last position of the one before. It then contains every order of
+    those symbols, so more of them add nothing. This extends Proposition 5.5.1 to stretches
+    without a period. O(n) time.
+
+    >>> shorten_stretches(np.array([0, 1, 1, 2, 1, 0, 1, 2], np.int32), np.arange(3) < 2).tolist()
+    [0, 1, 5]
+    """
+    kept, count = np.empty(len(sequence), np.int32), 0
+    # Place k is about the k + 1 symbols last kept: the oldest of them and when it was kept, then
+    # the number of pieces in their stretch and when the last of those ended.
+    recent, kept_at = (
+        np.full(_MAX_STRETCH_SYMBOLS, -1, np.int32),
+        np.full(_MAX_STRETCH_SYMBOLS, -1, np.int32),
+    )
+    pieces, ended_at = (
+        np.zeros(_MAX_STRETCH_SYMBOLS, np.int32),
+        np.zeros(_MAX_STRETCH_SYMBOLS, np.int32),
+    )
+    saturated = 0
+    for position, symbol in enumerate(sequence):
+        if not wanted[symbol]:
+            continue
+        depth = 0
+        while depth < _MAX_STRETCH_SYMBOLS and recent[depth] != symbol:
+            depth += 1
+        if depth < saturated:
+            continue
+        for place in range(min(depth, _MAX_STRETCH_SYMBOLS - 1), 0, -1):
+            recent[place], kept_at[place] = recent[place - 1], kept_at[place - 1]
+        recent[0], kept_at[0], saturated = symbol, count, 1
+        for place in range(depth):
+            pieces[place], ended_at[place] = 1, count
+        for place in range(depth, _MAX_STRETCH_SYMBOLS):
+            if kept_at[place] >= ended_at[place]:
+                pieces[place], ended_at[place] = pieces[place] + 1, count
+                if pieces[place] > place:
+                    saturated = place + 1
+        kept[count] = position
+        count += 1
+    return kept[:count].copy()

@@ -9,7 +9,7 @@ from rflcs.budget import Budget
 from rflcs.encoding import encode
 from rflcs.generate import uniform
 from rflcs.lcs import best, bit_parallel
-from rflcs.lcs.strips import STRIP
+from rflcs.lcs.bit_parallel import STRIP
 
 both_solvers = pytest.mark.parametrize("solver", ["bit-parallel", "lcs"])
 

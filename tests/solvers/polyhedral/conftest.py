@@ -1,7 +1,7 @@
 import pytest
 
 from rflcs.errors import UnavailableError
-from rflcs.polyhedral.backends import load_backend
+from rflcs.polyhedral.driver import load_backend
 
 
 @pytest.fixture(params=["glpk", "scip", "cplex"])

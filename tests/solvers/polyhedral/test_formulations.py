@@ -9,10 +9,10 @@ from oracles import WORKED_EXAMPLES, lcs_length, random_pairs, rflcs_length
 from rflcs.budget import Budget
 from rflcs.encoding import encode
 from rflcs.generate import uniform
-from rflcs.polyhedral import pool
+from rflcs.polyhedral import model
 from rflcs.polyhedral.backends import scip
-from rflcs.polyhedral.primal import HEURISTICS, Guide
-from rflcs.polyhedral.search import Search
+from rflcs.polyhedral.primal import HEURISTICS, RoundingContext
+from rflcs.polyhedral.search import SearchState
 from rflcs.structure.matches import list_matches
 
 PLAIN = {"heuristics": [], "elimination": False, "preprocessing": False}
@@ -109,7 +109,7 @@ def test_any_subset_of_the_heuristics_may_be_chosen():
 
 
 def test_cuts_that_the_pool_takes_out_come_back(monkeypatch):
-    monkeypatch.setattr(pool, "_RETIREMENT_AGE", 1)
+    monkeypatch.setattr(model, "_MAX_AGE", 1)
     results = assert_optimal(branching_pairs(), "branch-and-cut", cut_pool=True, **PLAIN)
     assert sum(result.stats["restored_cuts"] for result in results) > 0
 
@@ -126,8 +126,8 @@ def test_a_heuristic_returns_the_solution_that_an_integral_point_is(name):
     values = np.array(
         [(i, j) in {(2, 0), (3, 2), (4, 3)} for i, j in zip(*matches[:2], strict=True)]
     )
-    guide = Guide(matches, 3, np.ones(len(values), np.int32), np.random.default_rng(0))
-    assert HEURISTICS[name](guide, values * 1.0).tolist() == np.flatnonzero(values).tolist()
+    context = RoundingContext(matches, 3, np.ones(len(values), np.int32), np.random.default_rng(0))
+    assert HEURISTICS[name](context, values * 1.0).tolist() == np.flatnonzero(values).tolist()
 
 
 def test_the_stats_show_what_each_technique_did():
@@ -141,9 +141,11 @@ def test_the_stats_show_what_each_technique_did():
 
 
 def test_the_star_lp_ends_in_an_integral_vertex_without_branching(monkeypatch):
-    points, respond = [], Search.respond
+    points, process_point = [], SearchState.process_point
     monkeypatch.setattr(
-        Search, "respond", lambda *given: points.append(given[1]) or respond(*given)
+        SearchState,
+        "process_point",
+        lambda *given: points.append(given[1]) or process_point(*given),
     )
     for x, y in random_pairs(80):
         result = rflcs.solve(x, y, "lcs-lp")

@@ -12,9 +12,9 @@ import rflcs
 from oracles import random_pairs, rflcs_length
 from rflcs.errors import TooLargeError, UnavailableError
 from rflcs.generate import uniform
-from rflcs.polyhedral import crossing_ip
+from rflcs.polyhedral import formulations
 from rflcs.polyhedral.backends import glpk, glpk_binding, scip
-from rflcs.polyhedral.search import Search
+from rflcs.polyhedral.search import SearchState
 from rflcs.result import Interrupted
 
 FORMULATIONS = ["branch-and-cut", "distinct-symbols", "crossing-ip", "lcs-lp"]
@@ -32,15 +32,15 @@ def no_thread_outlives_a_test():
 
 def before_round(monkeypatch, number, action):
     """Run `action(search)` when the given LP point of a solve comes in."""
-    respond, rounds = Search.respond, []
+    process_point, rounds = SearchState.process_point, []
 
     def counting(search, point):
         rounds.append(point)
         if len(rounds) == number:
             action(search)
-        return respond(search, point)
+        return process_point(search, point)
 
-    monkeypatch.setattr(Search, "respond", counting)
+    monkeypatch.setattr(SearchState, "process_point", counting)
 
 
 @pytest.mark.parametrize("solver", ["branch-and-cut", "distinct-symbols"])
@@ -114,7 +114,7 @@ def test_progress_and_solutions_close_in_on_the_optimum(solver, backend):
 
 
 def test_too_many_pairwise_rows_are_refused_before_they_are_listed(monkeypatch):
-    monkeypatch.setattr(crossing_ip, "list_crossings", lambda *_: pytest.fail("they were listed"))
+    monkeypatch.setattr(formulations, "list_crossings", lambda *_: pytest.fail("they were listed"))
     instance = uniform(2000, 100)
     with pytest.raises(TooLargeError, match=r"crossing pairs would need .* 'branch-and-cut'"):
         rflcs.solve(instance.x, instance.y, "crossing-ip", memory_limit=4000)

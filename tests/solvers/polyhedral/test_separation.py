@@ -8,16 +8,12 @@ from oracles import random_pairs
 from rflcs.budget import Budget
 from rflcs.encoding import encode
 from rflcs.errors import InputError
+from rflcs.polyhedral import odd_cycles
 from rflcs.polyhedral.branch_and_cut import extended_star_separator
-from rflcs.polyhedral.conflicts import count_crossings, list_crossings, survivors_of_fixing
-from rflcs.polyhedral.separation import (
-    STAR_FINDERS,
-    heaviest_extended_star,
-    odd_cycles,
-    time_separation,
-)
-from rflcs.polyhedral.separation.odd_cycles import tightest_odd_cycle
-from rflcs.polyhedral.separation.thresholds import SpecialStarSeparation
+from rflcs.polyhedral.odd_cycles import tightest_odd_cycle
+from rflcs.polyhedral.separation import STAR_FINDERS, heaviest_extended_star, time_separation
+from rflcs.polyhedral.stars import SpecialStarSeparation
+from rflcs.structure.conflicts import count_crossings, fix_simplicial_matches, list_crossings
 from rflcs.structure.matches import Matches, list_matches, select
 
 
@@ -206,7 +202,7 @@ def test_each_match_of_one_maximal_extended_star_is_fixed_in_turn():
             stars = maximal_cliques(alive, conflict)
             if match in alive and sum(alive.index(match) in star for star in stars) == 1:
                 alive = [other for other in alive if other == match or not conflict(match, other)]
-        assert triples(select(matches, survivors_of_fixing(matches, Budget().stop))) == alive
+        assert triples(select(matches, fix_simplicial_matches(matches, Budget().stop))) == alive
 
 
 @pytest.mark.parametrize("routine", STAR_FINDERS)

@@ -9,12 +9,12 @@ from typing import Any
 import numpy as np
 
 from rflcs.errors import UnavailableError
-from rflcs.polyhedral.backends import Record
 from rflcs.polyhedral.model import Model, Rows
-from rflcs.polyhedral.search import Search
+from rflcs.polyhedral.search import BackendStats, SearchState
 
 with suppress(ImportError):  # `load_backend` tells the user
     import cplex
+
 
 _OVER_SIZE_LIMIT = 1016
 _FREE_EDITION_SIZE = 1000
@@ -23,21 +23,22 @@ _CUT_COUNTS = {"clique_cuts": "clique", "gomory_cuts": "fractional", "zero_half_
 _INTERRUPT_SECONDS = 0.2
 
 
-def optimize(model: Model, search: Search, record: Record) -> None:
+def optimize(model: Model, search: SearchState, stats: BackendStats) -> None:
+    """Solve the model with CPLEX, reporting points and bounds to the search."""
     _check_licence(len(model.objective), sum(len(rows.start) - 1 for rows in model.rows))
-    record.counts = dict.fromkeys(_CUT_COUNTS, 0)
+    stats.counts = dict.fromkeys(_CUT_COUNTS, 0)
     with _silent_problem() as problem:
         _load(problem, model, search)
         if search.budget.expired():
             return
-        callback = _Callback(search, record)
+        callback = _Callback(search, stats)
         _configure(problem, search, callback)
-        record.enter()
+        stats.start_clock()
         problem.solve()
-        record.leave()
+        stats.stop_clock()
         if callback.error is not None:
             raise callback.error
-        _read_results(problem.solution, search, record)
+        _read_results(problem.solution, search, stats)
 
 
 def _silent_problem() -> Any:
@@ -64,7 +65,7 @@ def _check_licence(columns: int, rows: int) -> None:
             ) from None
 
 
-def _load(problem: Any, model: Model, search: Search) -> None:
+def _load(problem: Any, model: Model, search: SearchState) -> None:
     count = len(model.objective)
     problem.objective.set_sense(problem.objective.sense.maximize)
     kinds = "B" * model.integer_columns + "C" * (count - model.integer_columns)
@@ -83,7 +84,7 @@ def _add_rows(problem: Any, rows: Rows, first: int) -> None:
     problem.linear_constraints.add(sparse, "L" * len(sparse), [float(rows.limit)] * len(sparse))
 
 
-def _configure(problem: Any, search: Search, callback: "_Callback") -> None:
+def _configure(problem: Any, search: SearchState, callback: "_Callback") -> None:
     parameters, context = problem.parameters, cplex.callbacks.Context.id
     parameters.threads.set(1)
     parameters.mip.tolerances.mipgap.set(0)
@@ -98,45 +99,45 @@ def _configure(problem: Any, search: Search, callback: "_Callback") -> None:
     problem.set_callback(callback, context.relaxation | context.candidate | context.global_progress)
 
 
-def _read_results(solution: Any, search: Search, record: Record) -> None:
-    record.counts = {
+def _read_results(solution: Any, search: SearchState, stats: BackendStats) -> None:
+    stats.counts = {
         name: solution.MIP.get_num_cuts(getattr(solution.MIP.cut_type, kind))
         for name, kind in _CUT_COUNTS.items()
     }
     search.nodes = max(1, solution.progress.get_num_nodes_processed())
     status = solution.get_status()
     if status in (solution.status.MIP_optimal, solution.status.optimal_tolerance):
-        search.respond(np.array(solution.get_values()))
-        search.tighten(solution.MIP.get_best_objective())
+        search.process_point(np.array(solution.get_values()))
+        search.tighten_bound(solution.MIP.get_best_objective())
     aborted = status in (solution.status.MIP_abort_feasible, solution.status.MIP_abort_infeasible)
-    if aborted and not search.is_over():
+    if aborted and not search.should_stop():
         # CPLEX takes Ctrl-C for itself while it solves: hand it on.
         _thread.interrupt_main()
         time.sleep(_INTERRUPT_SECONDS)
 
 
 class _Callback:
-    def __init__(self, search: Search, record: Record) -> None:
-        self._search, self._record = search, record
+    def __init__(self, search: SearchState, stats: BackendStats) -> None:
+        self._search, self._stats = search, stats
         self._posted_length = self._fixed = 0
         self.error: BaseException | None = None
 
     def invoke(self, context: Any) -> None:
-        self._record.leave()
+        self._stats.stop_clock()
         try:
-            self._search.tighten(context.get_double_info(context.info.best_bound))
+            self._search.tighten_bound(context.get_double_info(context.info.best_bound))
             if context.in_candidate():
                 self._check_candidate(context)
             elif context.in_relaxation():
                 self._cut_relaxation(context)
         except BaseException as error:
             self.error = error
-        if self.error is not None or self._search.is_over():
+        if self.error is not None or self._search.should_stop():
             context.abort()
-        self._record.enter()
+        self._stats.start_clock()
 
     def _check_candidate(self, context: Any) -> None:
-        cut = self._search.respond(np.array(context.get_candidate_point()))
+        cut = self._search.process_point(np.array(context.get_candidate_point()))
         if cut is not None:
             context.reject_candidate([_sum_of(cut.columns)], "L", [float(cut.limit)])
 
@@ -144,19 +145,17 @@ class _Callback:
         search, kinds = self._search, cplex.callbacks.UseCut
         if context.get_long_info(context.info.node_depth) > 0:
             search.leave_root()
-        cut = search.respond(np.array(context.get_relaxation_point()))
+        cut = search.process_point(np.array(context.get_relaxation_point()))
         if cut is not None:
-            kind = kinds.purge if search.techniques.cut_pool else kinds.force
+            kind = kinds.purge if search.options.cut_pool else kinds.force
             context.add_user_cut(_sum_of(cut.columns), "L", float(cut.limit), kind, False)
         eliminated = search.variables.eliminated
         if self._fixed < len(eliminated):
             self._fixed = len(eliminated)
             context.add_user_cut(_sum_of(eliminated), "L", 0.0, kinds.force, False)
-        if search.techniques.heuristics and self._posted_length < len(search.solution):
-            self._posted_length, point = (
-                len(search.solution),
-                search.variables.point_of(search.solution),
-            )
+        if search.options.heuristics and self._posted_length < len(search.incumbent):
+            self._posted_length = len(search.incumbent)
+            point = search.variables.point_of(search.incumbent)
             strategy = context.solution_strategy.check_feasible
             values = [list(range(len(point))), point.tolist()]
             context.post_heuristic_solution(values, self._posted_length, strategy)

@@ -8,33 +8,33 @@ import numpy as np
 import swiglpk
 
 from rflcs.arrays import Floats
-from rflcs.polyhedral.backends import Record
 from rflcs.polyhedral.backends.glpk_binding import (
     Callback,
     allocated_bytes,
     bound_each,
-    from_one,
     glp,
     install_callback,
+    one_based,
     read_each,
     silent_problem,
 )
 from rflcs.polyhedral.model import Cut, Model
-from rflcs.polyhedral.search import Search
+from rflcs.polyhedral.search import BackendStats, SearchState
 
 _NO_TIME_LIMIT = 2**31 - 1
 _FIRST_SLICE_SECONDS = 1.0
 
 
-def optimize(model: Model, search: Search, record: Record) -> None:
+def optimize(model: Model, search: SearchState, stats: BackendStats) -> None:
+    """Solve the model with GLPK, reporting points and bounds to the search."""
     with silent_problem() as problem:
         others_bytes = allocated_bytes()
-        if _load(problem, model, search) and _solve_first_lp(problem, search, record):
-            tree = _Tree if search.formulation.separator else _TreeWithOwnCuts
-            tree(problem, model, search, record, others_bytes).explore()
+        if _load(problem, model, search) and _solve_first_lp(problem, search, stats):
+            tree = _BranchAndCut if search.formulation.separator else _BranchAndCutWithGlpkCuts
+            tree(problem, model, search, stats, others_bytes).solve()
 
 
-def _load(problem: int, model: Model, search: Search) -> bool:
+def _load(problem: int, model: Model, search: SearchState) -> bool:
     glp.set_obj_dir(problem, swiglpk.GLP_MAX)
     glp.add_cols(problem, len(model.objective))
     bound_each(glp.set_col_bnds, problem, np.arange(len(model.objective)), swiglpk.GLP_DB, 1.0)
@@ -57,14 +57,14 @@ def _load(problem: int, model: Model, search: Search) -> bool:
     glp.load_matrix(
         problem,
         len(columns),
-        from_one(np.concatenate(entry_rows) + 1, np.intc),
-        from_one(columns + 1, np.intc),
-        from_one(np.concatenate([rows.coefficients for rows in model.rows]), np.double),
+        one_based(np.concatenate(entry_rows) + 1, np.intc),
+        one_based(columns + 1, np.intc),
+        one_based(np.concatenate([rows.coefficients for rows in model.rows]), np.double),
     )
     return True
 
 
-def _solve_first_lp(problem: int, search: Search, record: Record) -> bool:
+def _solve_first_lp(problem: int, search: SearchState, stats: BackendStats) -> bool:
     """`glp_intopt` starts from an optimal basis. Work in growing slices, to notice Ctrl-C."""
     parameters = swiglpk.glp_smcp()
     swiglpk.glp_init_smcp(parameters)
@@ -72,9 +72,9 @@ def _solve_first_lp(problem: int, search: Search, record: Record) -> bool:
     seconds, code = _FIRST_SLICE_SECONDS, swiglpk.GLP_ETMLIM
     while code == swiglpk.GLP_ETMLIM and not search.budget.expired():
         parameters.tm_lim = _milliseconds(min(seconds, search.budget.remaining()))
-        record.enter()
+        stats.start_clock()
         code = glp.simplex(problem, int(parameters.this))
-        record.leave()
+        stats.stop_clock()
         seconds *= 2
     return code == 0 and glp.get_status(problem) == swiglpk.GLP_OPT
 
@@ -93,56 +93,61 @@ def _search_parameters() -> Any:
     return parameters
 
 
-class _Tree:
-    """One call of `glp_intopt`, and the answers to its callback."""
+class _BranchAndCut:
+    """One call of `glp_intopt`, with a handler for each reason for which GLPK calls back."""
 
     def __init__(
-        self, problem: int, model: Model, search: Search, record: Record, others_bytes: int
+        self,
+        problem: int,
+        model: Model,
+        search: SearchState,
+        stats: BackendStats,
+        others_bytes: int,
     ) -> None:
-        self._problem, self._search, self._record = problem, search, record
+        self._problem, self._search, self._stats = problem, search, stats
         self._others_bytes = others_bytes
         self._columns = len(model.objective)
-        self._ones = from_one(np.ones(self._columns), np.double)
+        self._ones = one_based(np.ones(self._columns), np.double)
         self._parameters = _search_parameters()
         self._fixed_in_node = 0
         self._error: BaseException | None = None
-        self._answers = {
+        self._handlers = {
             swiglpk.GLP_ISELECT: self._enter_node,
             swiglpk.GLP_IPREPRO: self._prepare_lp,
             swiglpk.GLP_IROWGEN: self._add_row,
             swiglpk.GLP_IHEUR: self._post_incumbent,
         }
 
-    def explore(self) -> None:
-        callback = Callback(self._answer)
+    def solve(self) -> None:
+        callback = Callback(self._callback)
         install_callback(self._parameters, callback)
         self._started = time.perf_counter()
-        self._record.enter()
+        self._stats.start_clock()
         code = glp.intopt(self._problem, int(self._parameters.this))
-        self._record.leave()
+        self._stats.stop_clock()
         if self._error is not None:
             raise self._error
         if code == 0:
-            self._search.tighten(glp.mip_obj_val(self._problem))
+            self._search.tighten_bound(glp.mip_obj_val(self._problem))
 
-    def _answer(self, tree: int, _info: int) -> None:
-        self._record.leave()
+    def _callback(self, tree: int, _info: int) -> None:
+        self._stats.stop_clock()
         try:
-            answer = self._answers.get(glp.ios_reason(tree))
-            if answer is not None:
-                answer(tree)
-            # Also after a separation that was cut short, whose silence proves nothing.
-            if self._search.is_over():
+            handler = self._handlers.get(glp.ios_reason(tree))
+            if handler is not None:
+                handler(tree)
+            # A separation that was stopped finds no cut, and GLPK must not take that as a proof.
+            if self._search.should_stop():
                 glp.ios_terminate(tree)
             elif self._search.budget.time_limit < math.inf:
                 self._renew_time_limit()
         except BaseException as error:  # ctypes would print it and carry on
             self._error = error
             glp.ios_terminate(tree)
-        self._record.enter()
+        self._stats.start_clock()
 
     def _renew_time_limit(self) -> None:
-        """GLPK's clock, which ends a long LP, runs on while kernels compile; the budget's stops."""
+        """Reset GLPK's own limit, which ends a long LP, so that compiling is not counted."""
         spent = time.perf_counter() - self._started
         self._parameters.tm_lim = _milliseconds(spent + self._search.budget.remaining())
 
@@ -172,58 +177,60 @@ class _Tree:
     def _post_incumbent(self, tree: int) -> None:
         search = self._search
         known = glp.mip_obj_val(self._problem)
-        if search.techniques.heuristics and len(search.solution) > round(known):
-            glp.ios_heur_sol(tree, from_one(search.variables.point_of(search.solution), np.double))
+        if search.options.heuristics and len(search.incumbent) > round(known):
+            glp.ios_heur_sol(
+                tree, one_based(search.variables.point_of(search.incumbent), np.double)
+            )
 
     def _add_row(self, tree: int) -> None:
         search, problem = self._search, self._problem
-        search.tighten(glp.ios_node_bound(tree, glp.ios_best_node(tree)))
+        search.tighten_bound(glp.ios_node_bound(tree, glp.ios_best_node(tree)))
         point = read_each(glp.get_col_prim, problem, self._columns)
-        cut = search.respond(point)
+        cut = search.process_point(point)
         if cut is not None:
-            self._retire_rows(point, cut)
-            columns = from_one(cut.columns + 1, np.intc)
-            self._record.enter()
+            self._update_pool(point, cut)
+            columns = one_based(cut.columns + 1, np.intc)
+            self._stats.start_clock()
             row = glp.add_rows(problem, 1)
             glp.set_row_bnds(problem, row, swiglpk.GLP_UP, 0, cut.limit)
             glp.set_mat_row(problem, row, len(cut.columns), columns, self._ones)
-            self._record.leave()
+            self._stats.stop_clock()
 
-    def _retire_rows(self, point: Floats, new_cut: Cut) -> None:
+    def _update_pool(self, point: Floats, new_cut: Cut) -> None:
         pool, problem = self._search.pool, self._problem
         if pool:
-            rows = glp.get_num_rows(problem) - pool.retire(point, glp.get_obj_val(problem))
+            rows = glp.get_num_rows(problem) - pool.remove_aged(point, glp.get_obj_val(problem))
             if len(rows):
-                glp.del_rows(problem, len(rows), from_one(rows, np.intc))
-            pool.note_added(new_cut)
+                glp.del_rows(problem, len(rows), one_based(rows, np.intc))
+            pool.add(new_cut)
 
 
-class _TreeWithOwnCuts(_Tree):
-    """A whole model, with all of GLPK's cut generators.
+class _BranchAndCutWithGlpkCuts(_BranchAndCut):
+    """Solves a model that has all its rows, with all of GLPK's cut generators.
 
     `glp_intopt` gives up on clique cuts after a few rounds without progress, which ruins the
-    crossing formulation (C.7), so its generator is called from here for as long as it finds one.
+    crossing formulation (C.7). So their generator is called from here for as long as it finds one.
     """
 
-    def explore(self) -> None:
+    def solve(self) -> None:
         parameters = self._parameters
         parameters.gmi_cuts = parameters.mir_cuts = parameters.cov_cuts = swiglpk.GLP_ON
-        self._record.enter()
+        self._stats.start_clock()
         self._graph = glp.cfg_init(self._problem)
-        self._record.leave()
+        self._stats.stop_clock()
         if self._graph:
-            self._answers[swiglpk.GLP_ICUTGEN] = self._add_clique
+            self._handlers[swiglpk.GLP_ICUTGEN] = self._add_clique
         try:
-            super().explore()
+            super().solve()
         finally:
             if self._graph:
                 glp.cfg_free(self._graph)
 
     def _add_clique(self, tree: int) -> None:
         columns, values = np.empty(self._columns + 1, np.intc), np.empty(self._columns + 1)
-        self._record.enter()
+        self._stats.start_clock()
         length = glp.clq_cut(self._problem, self._graph, columns.ctypes, values.ctypes)
-        self._record.leave()
+        self._stats.stop_clock()
         if length:
             row = length, columns.ctypes, values.ctypes, swiglpk.GLP_UP, values[0]
             glp.ios_add_row(tree, None, swiglpk.GLP_RF_CLQ, 0, *row)

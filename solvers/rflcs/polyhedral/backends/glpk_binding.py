@@ -91,7 +91,7 @@ class _ParametersHead(ctypes.Structure):
 
 
 def install_callback(parameters: Any, callback: Any) -> None:
-    """Store a `Callback` in a `swiglpk.glp_iocp`, once its neighbours are seen to be in place."""
+    """Store a `Callback` in a `swiglpk.glp_iocp`, after checking the layout of that struct."""
     head = _ParametersHead.from_address(int(parameters.this))
     defaults = parameters.out_dly, parameters.cb_size
     parameters.out_dly, parameters.cb_size = 12345, 123
@@ -106,7 +106,7 @@ _environment_lock = threading.Lock()
 
 
 def _renew_lock() -> None:
-    """The problem of a thread that a fork left out is never touched again, nor freed."""
+    """Give a forked child a new lock, as the thread that held the old one does not exist there."""
     global _environment_lock
     _environment_lock = threading.Lock()
 
@@ -139,7 +139,7 @@ def allocated_bytes() -> int:
     return total.value
 
 
-def from_one(values: NDArray[Any], dtype: type) -> Any:
+def one_based(values: NDArray[Any], dtype: type) -> Any:
     """A copy to pass as one of GLPK's arrays, whose element 0 is not read."""
     array: NDArray[Any] = np.empty(len(values) + 1, dtype)
     array[1:] = values

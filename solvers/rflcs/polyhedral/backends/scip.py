@@ -1,23 +1,26 @@
-"""Branch-and-cut inside SCIP, on one thread."""
+"""Branch-and-cut inside SCIP, through its plugins, on one thread."""
 
+from collections.abc import Callable
 from contextlib import suppress
 from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
+from rflcs.arrays import Floats
 from rflcs.errors import TooLargeError
 from rflcs.memory import MEGABYTE, describe_bytes
-from rflcs.polyhedral.backends import Record
-from rflcs.polyhedral.backends.scip_callbacks import Callbacks
-from rflcs.polyhedral.backends.scip_plugins import include_plugins
-from rflcs.polyhedral.model import Model
-from rflcs.polyhedral.search import Search
+from rflcs.polyhedral.model import Cut, Model
+from rflcs.polyhedral.search import BackendStats, SearchState
 
 with suppress(ImportError):  # `load_backend` tells the user
     import pyscipopt
+    from pyscipopt import SCIP_EVENTTYPE, SCIP_RESULT
     from pyscipopt.scip import Expr, ExprCons, Term
 
+
+_TOP_PRIORITY = 10**7
+_MAX_SECONDS = 1e9
 _BYTES_PER_ROW_OR_COLUMN = 5000  # with its share of the LP and of the cut generators
 _PARAMETERS = {"lp/threads": 1, "misc/catchctrlc": False}
 # Each of these would reason from a model that lacks most of its rows.
@@ -29,7 +32,8 @@ _LAZY_PARAMETERS = {
 }
 
 
-def optimize(model: Model, search: Search, record: Record) -> None:
+def optimize(model: Model, search: SearchState, stats: BackendStats) -> None:
+    """Solve the model with SCIP, reporting points and bounds to the search."""
     budget, rows = search.budget, sum(len(rows.start) - 1 for rows in model.rows)
     needed = (rows + len(model.objective)) * _BYTES_PER_ROW_OR_COLUMN
     budget.require_memory(
@@ -45,8 +49,8 @@ def optimize(model: Model, search: Search, record: Record) -> None:
         columns = _load(problem, model, search)
         if budget.expired():
             return
-        callbacks = Callbacks(problem, columns, search, record)
-        include_plugins(problem, callbacks, lazy_rows=lazy_rows)
+        callbacks = _Callbacks(problem, columns, search, stats)
+        _include_plugins(problem, callbacks, lazy_rows=lazy_rows)
         callbacks.solve()
         if problem.getStatus() == "memlimit":
             raise TooLargeError(
@@ -57,7 +61,7 @@ def optimize(model: Model, search: Search, record: Record) -> None:
         problem.free()
 
 
-def _load(problem: Any, model: Model, search: Search) -> list[Any]:
+def _load(problem: Any, model: Model, search: SearchState) -> list[Any]:
     problem.setMaximize()
     columns: list[Any] = []
     for column, coefficient in enumerate(model.objective.tolist()):
@@ -74,3 +78,155 @@ def _load(problem: Any, model: Model, search: Search) -> list[Any]:
             entries = dict(zip(row_terms[start:end], coefficients[start:end], strict=True))
             problem.addCons(ExprCons(Expr(entries), rhs=rows.limit))
     return columns
+
+
+class _Callbacks:
+    """One solve by SCIP, with the functions that its plugins call."""
+
+    def __init__(
+        self, problem: Any, columns: list[Any], search: SearchState, stats: BackendStats
+    ) -> None:
+        self._problem, self._columns, self._search, self._stats = problem, columns, search, stats
+        self._fixed = self._posted_length = 0
+        self._error: BaseException | None = None
+
+    def solve(self) -> None:
+        self._renew_time_limit()
+        self._stats.start_clock()
+        self._problem.optimizeNogil()
+        self._stats.stop_clock()
+        if self._error is not None:
+            raise self._error
+        if self._problem.getStatus() == "optimal":
+            self._search.nodes = max(1, self._search.nodes)
+            self._search.add_integral_point(self._values(self._problem.getBestSol()))
+            self._search.tighten_bound(self._problem.getDualbound())
+
+    def call(self, callback: Callable[..., Any], *arguments: Any, default: Any = None) -> Any:
+        """Run a callback with SCIP's time stopped. Keep any error, as SCIP would only print it."""
+        result = default
+        self._stats.stop_clock()
+        try:
+            result = callback(*arguments)
+        except BaseException as error:
+            self._error = error
+        self._renew_time_limit()
+        self._stats.start_clock()
+        return {"result": result}
+
+    def on_event(self, event: int) -> None:
+        if event == SCIP_EVENTTYPE.BESTSOLFOUND:
+            self._search.add_integral_point(self._values(self._problem.getBestSol()))
+        elif event == SCIP_EVENTTYPE.NODEFOCUSED:
+            if self._problem.getDepth() > 0:
+                self._search.leave_root()
+            self._search.nodes += 1
+
+    def cut(self, if_cut: int, if_none: int) -> int:
+        """Process an LP point. The bound is read here, as SCIP's events can give a false one."""
+        search = self._search
+        search.tighten_bound(self._problem.getDualbound())
+        cut = search.process_point(np.array([column.getLPSol() for column in self._columns]))
+        self._post_incumbent()
+        if self._fixed < len(eliminated := search.variables.eliminated):
+            self._fixed = len(eliminated)
+            for column in eliminated.tolist():
+                infeasible, _ = self._problem.tightenVarUbGlobal(self._columns[column], 0)
+                if infeasible:
+                    return SCIP_RESULT.CUTOFF
+            if cut is None:
+                return SCIP_RESULT.REDUCEDDOM
+        if cut is None:
+            return if_none
+        return if_cut if self._add_row(cut) else SCIP_RESULT.CUTOFF
+
+    def check(self, solution: Any) -> int:
+        allowed = self._search.variables.is_chain(self._values(solution))
+        return SCIP_RESULT.FEASIBLE if allowed else SCIP_RESULT.INFEASIBLE
+
+    def lock(self, kind: int, positive: int, negative: int) -> None:
+        """Tell SCIP that raising any column may violate a cut."""
+        for column in map(self._problem.getTransformedVar, self._columns):
+            self._problem.addVarLocksType(column, kind, negative, positive)
+
+    def _add_row(self, cut: Cut) -> bool:
+        """Add the cut, and return whether the node is still feasible."""
+        problem, removable = self._problem, self._search.options.cut_pool
+        row = problem.createEmptyRowUnspec(
+            lhs=None, rhs=cut.limit, local=False, removable=removable
+        )
+        problem.cacheRowExtensions(row)
+        for column in cut.columns.tolist():
+            problem.addVarToRow(row, self._columns[column], 1)
+        problem.flushRowExtensions(row)
+        infeasible = problem.addCut(row, forcecut=True)
+        problem.releaseRow(row)
+        return not infeasible
+
+    def _values(self, solution: Any) -> Floats:
+        return np.array([self._problem.getSolVal(solution, column) for column in self._columns])
+
+    def _post_incumbent(self) -> None:
+        problem, search = self._problem, self._search
+        if search.options.heuristics and self._posted_length < len(search.incumbent):
+            self._posted_length, solution = len(search.incumbent), problem.createSol()
+            for column in np.flatnonzero(search.variables.point_of(search.incumbent)).tolist():
+                problem.setSolVal(solution, self._columns[column], 1)
+            problem.trySol(solution, printreason=False)
+
+    def _renew_time_limit(self) -> None:
+        """Reset SCIP's own limit, which ends a long LP, so that compiling is not counted."""
+        seconds = 0.0
+        if self._error is None and not self._search.should_stop():
+            seconds = self._problem.getSolvingTime() + self._search.budget.remaining() + 0.002
+        self._problem.setParam("limits/time", min(seconds, _MAX_SECONDS))
+
+
+def _include_plugins(problem: Any, callbacks: _Callbacks, *, lazy_rows: bool) -> None:
+    """Register the plugins. They are defined here, as their base classes need SCIP installed."""
+    from pyscipopt import SCIP_EVENTTYPE, SCIP_RESULT, Conshdlr, Eventhdlr, Sepa
+
+    call = callbacks.call
+
+    class EventHandler(Eventhdlr):
+        def eventinit(self) -> None:
+            events = SCIP_EVENTTYPE.NODEFOCUSED | SCIP_EVENTTYPE.BESTSOLFOUND
+            self.model.catchEvent(events | SCIP_EVENTTYPE.PRESOLVEROUND, self)
+
+        def eventexec(self, event: Any) -> None:
+            call(callbacks.on_event, event.getType())
+
+    class PointSeparator(Sepa):
+        def sepaexeclp(self) -> Any:
+            # A new round at once, so that SCIP seeks its own cuts only where no star is violated.
+            none = SCIP_RESULT.DIDNOTFIND
+            return call(callbacks.cut, SCIP_RESULT.NEWROUND, none, default=none)
+
+    class StarConstraints(Conshdlr):
+        def consenfolp(self, *_: Any) -> Any:
+            none = SCIP_RESULT.FEASIBLE
+            return call(callbacks.cut, SCIP_RESULT.SEPARATED, none, default=none)
+
+        def consenfops(self, *_: Any) -> Any:
+            return call(callbacks.check, None, default=SCIP_RESULT.INFEASIBLE)
+
+        def conscheck(self, _constraints: Any, solution: Any, *_: Any) -> Any:
+            return call(callbacks.check, solution, default=SCIP_RESULT.INFEASIBLE)
+
+        def conslock(self, _constraint: Any, kind: int, positive: int, negative: int) -> None:
+            callbacks.lock(kind, positive, negative)
+
+    problem.includeEventhdlr(EventHandler(), "search", "nodes and solutions")
+    problem.includeSepa(
+        PointSeparator(), "points", "every LP point", priority=_TOP_PRIORITY, freq=1
+    )
+    problem.setParam("separating/points/expbackoff", 1)
+    if lazy_rows:
+        problem.includeConshdlr(
+            StarConstraints(),
+            "stars",
+            "the rows that are added as cuts",
+            enfopriority=_TOP_PRIORITY,
+            chckpriority=-_TOP_PRIORITY,
+            needscons=False,
+        )

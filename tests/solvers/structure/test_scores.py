@@ -3,8 +3,8 @@ import numpy as np
 from oracles import random_pairs
 from rflcs.budget import Budget
 from rflcs.encoding import encode
-from rflcs.structure.conflicts import CompatibleCounter
 from rflcs.structure.matches import list_matches
+from rflcs.structure.scores import CompatibleCounter
 
 
 def test_counts_equal_those_of_looking_at_every_pair():

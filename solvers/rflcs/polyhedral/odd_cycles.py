@@ -1,4 +1,4 @@
-"""Separation of odd cycles of the conflict graph (A.1)."""
+"""Separation of odd cycles of the conflict graph (section A.1)."""
 
 from typing import Literal, TypeAlias
 
@@ -6,7 +6,7 @@ import numpy as np
 
 from rflcs.arrays import Floats, Ints, StopFlag
 from rflcs.kernels import inline, kernel, should_stop
-from rflcs.polyhedral.conflicts import in_conflict
+from rflcs.structure.conflicts import in_conflict
 from rflcs.structure.matches import Matches, select
 
 OddCycleSearch: TypeAlias = Literal["fractional", "all"]
@@ -18,14 +18,15 @@ _EDGE_COST = 1e-9
 def tightest_odd_cycle(
     matches: Matches, weights: Floats, stop: StopFlag, search: OddCycleSearch = "fractional"
 ) -> Ints:
-    """The odd cycle C whose weight most exceeds (|C| - 1) / 2; empty if none does.
+    """The odd cycle C whose weight most exceeds (|C| - 1) / 2, or an empty one if none does.
 
-    No two conflicting matches may weigh more than 1 together. Then an edge has the length 1
-    minus its ends' weights, and a violated cycle is an odd one shorter than 1. Dijkstra's
-    algorithm finds it in the graph with an even and an odd copy of each match. The search "all"
-    runs it in full from each of the r matches, as A.1 describes: O(r^3) time. "fractional" keeps
-    to the f matches of fractional weight, which alone can be in the cycle, and drops paths that
-    cannot beat the best: O(f^3) time. Space is linear.
+    No two conflicting matches may weigh more than 1 together. Give an edge the length 1 minus the
+    weights of its ends: a violated cycle is then an odd one shorter than 1. Dijkstra's algorithm
+    finds it, in a graph with an even and an odd copy of each match. Space is linear.
+
+    The search "all" runs in full from each of the r matches, as A.1 describes, in O(r^3) time.
+    The search "fractional" keeps to the f matches of fractional weight, as no other can be in
+    the cycle, and drops paths that cannot beat the best. It takes O(f^3) time.
     """
     if search == "all":
         return _shortest_odd_cycle(matches, weights, False, stop)

@@ -1,4 +1,4 @@
-"""The separation routines of 5.2 and A.3, callable alone."""
+"""The separation routines for extended stars by name, and how to call or time one alone."""
 
 from collections.abc import Callable
 from functools import partial
@@ -14,8 +14,7 @@ from rflcs.encoding import encode
 from rflcs.errors import InputError
 from rflcs.instance import Symbols
 from rflcs.options import Between, checked
-from rflcs.polyhedral.separation.table import TableSeparation
-from rflcs.polyhedral.separation.thresholds import ThresholdSeparation
+from rflcs.polyhedral.stars import TableSeparation, ThresholdSeparation
 from rflcs.structure.matches import Matches, list_matches, positions
 
 __all__ = ["Routine", "heaviest_extended_star", "time_separation"]
@@ -36,9 +35,22 @@ _BYTES_PER_MATCH = 120
 def heaviest_extended_star(
     x: Symbols, y: Symbols, weights: ArrayLike, routine: Routine = "thresholds"
 ) -> Positions:
-    """A maximal extended star of maximum weight, as pairs of positions in x and y.
+    """Find a maximal extended star of maximum weight: a set of matches that all conflict.
 
-    `weights[i, j]` is the weight of the match (i, j); other entries are ignored.
+    Args:
+        x: The first sequence.
+        y: The second sequence.
+        weights: A table in which `weights[i, j]` is the weight of the match (i, j). Entries that
+            are not matches are ignored.
+        routine: The separation routine.
+
+    Returns:
+        The star's matches, as rows (i, j).
+
+    Raises:
+        InputError: The routine is unknown, the table has the wrong shape, or a match's weight is
+            negative or not finite.
+        TooLargeError: The matches or the routine's table do not fit in memory.
 
     >>> heaviest_extended_star("aba", "ba", [[0, 0.5], [0.25, 0], [0, 0.5]]).tolist()
     [[0, 1], [2, 1]]
@@ -57,9 +69,20 @@ def heaviest_extended_star(
 
 
 def time_separation(x: Symbols, y: Symbols, routine: Routine, *, seed: int = 0) -> float:
-    """The seconds of one separation on uniform random weights, as in Table C.2.
+    """Time one separation on uniform random weights, as in table C.2.
 
-    Compilation, listing the matches and allocating the routine's arrays are left out.
+    Args:
+        x: The first sequence.
+        y: The second sequence.
+        routine: The separation routine.
+        seed: Fixes the weights.
+
+    Returns:
+        The seconds, without compilation, listing the matches and allocating the routine's arrays.
+
+    Raises:
+        InputError: The routine is unknown, or the seed is out of range.
+        TooLargeError: The matches or the routine's table do not fit in memory.
     """
     rng = np.random.default_rng(checked("seed", seed, Annotated[int, Between(0, 2**64 - 1)]))
     heaviest_extended_star("ab", "ba", np.ones((2, 2)), routine)

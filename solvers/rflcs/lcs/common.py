@@ -1,4 +1,9 @@
-"""What all the LCS solvers do before and after their algorithm."""
+"""What all LCS solvers share: the wrapper around each algorithm, and the notation.
+
+Costs are stated in the terms of section 7.12: lengths m <= n, an alphabet of s symbols, an LCS of
+length p, r matches and d dominant matches. *The table* holds the LCS lengths of all pairs of
+prefixes, and a match is *dominant* if it is a corner of a region of equal values in the table.
+"""
 
 from collections.abc import Callable
 from functools import wraps
@@ -10,11 +15,10 @@ from rflcs.outcome import Outcome, no_matches, optimal, stopped
 
 
 def lcs_solver(align: Callable[[Pair, Budget], Positions]) -> Callable[[Pair, Budget], Outcome]:
-    """Make a solver of an algorithm that may assume 0 < len(x) <= len(y).
+    """Turn an LCS algorithm into a solver, so that it may assume 0 < len(x) <= len(y).
 
-    The algorithm returns the matches of an LCS or, once the stop flag is set, of any common
-    subsequence. Costs are stated in the terms of 7.12: lengths m <= n, an alphabet of s symbols,
-    r matches, d dominant matches and an LCS of length p.
+    The algorithm returns the matches of an LCS. Once the stop flag is set, it may return those
+    of any common subsequence.
     """
 
     @wraps(align)
