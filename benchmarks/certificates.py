@@ -12,10 +12,10 @@ from collections.abc import Callable
 from pathlib import Path
 
 import rflcs
+from rflcs.budget import describe_bytes
 from rflcs.checker import check
 from rflcs.generate import uniform, zipf
 from rflcs.instance import Instance
-from rflcs.memory import describe_bytes
 
 
 def generated() -> dict[str, Instance]:

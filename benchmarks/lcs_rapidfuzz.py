@@ -18,9 +18,9 @@ import psutil
 from rapidfuzz.distance import LCSseq
 
 import rflcs
+from rflcs.budget import MEGABYTE
+from rflcs.encoding import Symbols
 from rflcs.generate import uniform
-from rflcs.instance import Symbols
-from rflcs.memory import MEGABYTE
 
 ALPHABETS = (4, 256, 50_000)
 RUSAGE_UNIT = 1 if sys.platform == "darwin" else 1024

@@ -7,14 +7,12 @@ from typing import Annotated, Any
 
 import numpy as np
 
-from rflcs.arrays import Positions
-from rflcs.budget import Budget, OnSolution, Progress
-from rflcs.certificate.writer import Destination, certifying
-from rflcs.encoding import Pair, encode
+from rflcs.budget import MEGABYTE, Budget, OnSolution, Progress
+from rflcs.encoding import Pair, Symbols, encode
 from rflcs.errors import InputError, TooLargeError, UnavailableError
 from rflcs.generate import uniform
-from rflcs.instance import Symbols
-from rflcs.memory import MEGABYTE
+from rflcs.jit import Positions
+from rflcs.lagrangian.certificate import Destination, certifying
 from rflcs.options import Between, checked
 from rflcs.outcome import Outcome
 from rflcs.problem import Problem
@@ -40,13 +38,27 @@ def solve(
 ) -> Result:
     """Find a longest repetition-free common subsequence, or a plain one with an LCS solver.
 
-    `time_limit` is in seconds and leaves compilation out, as `Result.seconds` does.
-    `memory_limit` is in megabytes, half the machine's by default and never over half of what
-    `ulimit` leaves: a solver that would need more raises `TooLargeError` before it allocates.
-    `progress(length, upper_bound)` is called, from another thread, by the solvers that improve
-    their bounds as they go. `on_solution(matches)` gets each longer solution, verified; the last
-    is as long as the result. Ctrl-C raises `Interrupted`, which holds the best result so far.
-    `certificate` is a path or a binary file for a proof of the result, which `check` reads.
+    Args:
+        x, y: Strings, bytes, one-dimensional arrays, or sequences of hashable symbols.
+        solver: A name from `solvers()`, in any letter case.
+        time_limit: Seconds, without compilation. The best solution so far is then returned.
+        memory_limit: Megabytes. By default half the machine's, and at most half of what `ulimit`
+            leaves.
+        seed: Fixes a randomised solver's choices.
+        progress: Called as `progress(length, upper_bound)`, from another thread, by the solvers
+            that improve their bounds as they go.
+        on_solution: Called likewise with the matches of each longer solution, verified.
+        certificate: A path or a binary file for a proof of the result, which `check` reads.
+        **options: The solver's own options.
+
+    Returns:
+        The verified solution, with a proved upper bound.
+
+    Raises:
+        InputError: A sequence, the solver's name or an option is wrong.
+        TooLargeError: The solver would need more than the memory limit.
+        UnavailableError: The solver's back end is not installed, or not licensed for this size.
+        Interrupted: Ctrl-C was pressed. Its `result` is the best so far.
 
     >>> result = solve("zxxxxxxabcdef", "abcdefz")
     >>> result.subsequence, result.status
@@ -103,6 +115,13 @@ def warm_up(solver: str, **options: Any) -> None:
     """Compile a solver's kernels, or load them from the cache, by solving small instances.
 
     A solver whose small instances miss some of its kernels has a `warm_up()` in its module.
+
+    Args:
+        solver: A name from `solvers()`.
+        **options: The options that it will be used with.
+
+    Raises:
+        InputError: The name or an option is wrong.
     """
     entry = get_solver(solver)
     for n, alphabet in _WARM_UP_SIZES:

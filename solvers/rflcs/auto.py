@@ -9,11 +9,10 @@ from rflcs.enumeration import subset_dp
 from rflcs.errors import TooLargeError
 from rflcs.heuristics.greedy import greedy
 from rflcs.heuristics.selection import without_repeats
-from rflcs.lagrangian import branch_and_bound
-from rflcs.lagrangian.core import Core
+from rflcs.lagrangian import search
+from rflcs.lagrangian.presolve import Presolved, frequent_symbols
 from rflcs.lagrangian.root import BYTES_PER_MATCH
-from rflcs.lagrangian.standing import Standing
-from rflcs.lagrangian.tightening import frequent_symbols
+from rflcs.lagrangian.state import SearchState
 from rflcs.lcs import best as best_lcs
 from rflcs.outcome import Outcome, no_matches
 from rflcs.structure.counting import shared_symbols
@@ -26,7 +25,7 @@ _AMPLE_BYTES_PER_MATCH = 8 * BYTES_PER_MATCH
 _MOST_LCS_CELLS = 4 * 10**12
 
 
-def auto(pair: Pair, budget: Budget, *, threads: branch_and_bound.Threads = 1) -> Outcome:
+def auto(pair: Pair, budget: Budget, *, threads: search.Threads = 1) -> Outcome:
     """Exact, given time and memory; short of either, the best solution and bound within them.
 
     A greedy pass that uses every shared symbol is optimal. Otherwise `subset-dp` takes small
@@ -38,67 +37,69 @@ def auto(pair: Pair, budget: Budget, *, threads: branch_and_bound.Threads = 1) -
     >>> rflcs.solve("abc" * 1000, "cab" * 1000).stats
     {'method': 'greedy'}
     """
-    standing = Standing(budget, shared_symbols(pair))
-    standing.stats["method"] = "greedy"
-    standing.offer(greedy(pair, budget).matches)
-    if not standing.settled:
-        core = Core(pair, standing.transcript)
-        table_fits = subset_dp.subset_dp_bytes(core.pair) <= budget.memory_bytes
-        if table_fits and not standing.transcript.wanted:
-            _prove_within_table(core, budget, standing, threads)
+    state = SearchState(budget, shared_symbols(pair))
+    state.stats["method"] = "greedy"
+    state.add_incumbent(greedy(pair, budget).matches)
+    if not state.finished:
+        presolved = Presolved(pair, state.log)
+        table_fits = subset_dp.subset_dp_bytes(presolved.pair) <= budget.memory_bytes
+        if table_fits and not state.log.wanted:
+            _prove_within_table(presolved, budget, state, threads)
         else:
-            _start_from_lcs(core, budget, standing)
-            _search(core, budget, standing, threads, make_room=True)
-    return standing.outcome()
+            _start_from_lcs(presolved, budget, state)
+            _search(presolved, budget, state, threads, make_room=True)
+    return state.outcome()
 
 
 def warm_up() -> None:
     """Compile every method, whichever small instances would choose."""
     pair = encode("ab", "ba")
     best_lcs.lcs(pair, Budget())
-    for method in (subset_dp, branch_and_bound, best_lcs):
+    for method in (subset_dp, search, best_lcs):
         method.warm_up()
 
 
-def _prove_within_table(core: Core, budget: Budget, standing: Standing, threads: int) -> None:
+def _prove_within_table(
+    presolved: Presolved, budget: Budget, state: SearchState, threads: int
+) -> None:
     """The search has a try, with room for as many matches as would cost the table's time."""
-    pair = core.pair
+    pair = presolved.pair
     cells = min(len(pair.x), len(pair.y)) << shared_symbols(pair)
-    if cells > min(_CELLS_TO_START + _CELLS_PER_MATCH * core.matches.sum(), _MOST_PROMPT_CELLS):
+    if cells > min(
+        _CELLS_TO_START + _CELLS_PER_MATCH * presolved.matches.sum(), _MOST_PROMPT_CELLS
+    ):
         trial = copy.copy(budget)
         trial.memory_bytes = min(budget.memory_bytes, cells // _CELLS_PER_MATCH * BYTES_PER_MATCH)
-        _search(core, trial, standing, threads, make_room=False)
-    if not standing.settled:
-        standing.stats["method"] = "subset-dp"
-        standing.offer(core.solution(no_matches()))
-        standing.stats.pop("unproved_because", None)
+        _search(presolved, trial, state, threads, make_room=False)
+    if not state.finished:
+        state.stats["method"] = "subset-dp"
+        state.add_incumbent(presolved.solution(no_matches()))
+        state.stats.pop("unproved_because", None)
         outcome = subset_dp.fill_table(
-            pair, budget, lambda chain, _: standing.offer(core.solution(chain))
+            pair, budget, lambda chain, _: state.add_incumbent(presolved.solution(chain))
         )
         if outcome.finished:
-            standing.rule_out(standing.length + 1)
+            state.tighten_bound(state.length)
 
 
 def _search(
-    core: Core, budget: Budget, standing: Standing, threads: int, *, make_room: bool
+    presolved: Presolved, budget: Budget, state: SearchState, threads: int, *, make_room: bool
 ) -> None:
-    if not standing.settled:
-        standing.stats["method"] = "lagrangian"
-        branch_and_bound.prove(
-            core, budget, standing, threads=threads, heuristic=True, make_room=make_room
-        )
+    if not state.finished:
+        state.stats["method"] = "lagrangian"
+        search.search(presolved, budget, state, search.Settings(threads, make_room=make_room))
 
 
-def _start_from_lcs(core: Core, budget: Budget, standing: Standing) -> None:
+def _start_from_lcs(presolved: Presolved, budget: Budget, state: SearchState) -> None:
     """Where the search would be slow to give a first answer, or may not hold all that it needs."""
-    pair, matches = core.pair, core.matches
-    listed = matches[~frequent_symbols(matches, standing.length)].sum()
+    pair, matches = presolved.pair, presolved.matches
+    listed = matches[~frequent_symbols(matches, state.length)].sum()
     prompt = listed <= min(_MOST_PROMPT_MATCHES, budget.memory_bytes // _AMPLE_BYTES_PER_MATCH)
     if prompt or len(pair.x) * len(pair.y) > _MOST_LCS_CELLS:
         return
     with suppress(TooLargeError):
         outcome = best_lcs.lcs(pair, budget)
-        standing.stats["method"] = "lcs-rr"
-        standing.offer(core.solution(without_repeats(pair, outcome.matches)))
-        if outcome.finished and not standing.transcript.wanted:
-            standing.rule_out(core.ends + len(outcome.matches) + 1)
+        state.stats["method"] = "lcs-rr"
+        state.add_incumbent(presolved.solution(without_repeats(pair, outcome.matches)))
+        if outcome.finished and not state.log.wanted:
+            state.tighten_bound(presolved.ends + len(outcome.matches))

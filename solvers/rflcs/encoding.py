@@ -1,14 +1,15 @@
 """From the caller's symbols to the dense integer codes that the solvers work on."""
 
 from collections.abc import Hashable, Sequence
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
-from rflcs.arrays import Ints
 from rflcs.errors import InputError, TooLargeError
-from rflcs.instance import Symbols
+from rflcs.jit import Ints
+
+Symbols: TypeAlias = str | bytes | NDArray[Any] | Sequence[Hashable]
 
 MAX_LENGTH = 2**30
 

@@ -5,9 +5,9 @@ from typing import Annotated, TypeAlias
 
 import numpy as np
 
-from rflcs.arrays import Floats, Ints, Words
 from rflcs.errors import InputError
 from rflcs.instance import Instance
+from rflcs.jit import Floats, Ints, Words
 from rflcs.options import Between, checked
 
 MAX_GENERATED_LENGTH = 100_000_000
@@ -23,7 +23,18 @@ Rate: TypeAlias = Annotated[float, Between(0, 1)]
 def uniform(
     n: Length, alphabet: Alphabet, *, m: Length | None = None, seed: int = 0, run: int = 0
 ) -> Instance:
-    """Sequences of n and m independent, uniform symbols. With m = n, the dissertation's (1.3).
+    """Sequences of independent, uniform symbols. With m = n, the dissertation's (1.3).
+
+    Args:
+        n, m: The lengths of x and y. By default m is n.
+        alphabet: The number of symbols.
+        seed, run: Together they choose the instance, as in an experiment.
+
+    Returns:
+        Two arrays of the symbols 0 to `alphabet` - 1.
+
+    Raises:
+        InputError: An argument is out of range.
 
     >>> uniform(8, 4).x.tolist()
     [0, 1, 2, 2, 2, 0, 3, 2]
@@ -35,7 +46,19 @@ def uniform(
 
 
 def repeats(alphabet: Count, reps: Count, *, seed: int = 0, run: int = 0) -> Instance:
-    """Each symbol occurs 1 to `reps` times in each sequence, shuffled: Blum and Blesa's set 2."""
+    """Shuffled sequences with a few copies of each symbol: Blum and Blesa's set 2.
+
+    Args:
+        alphabet: The number of symbols.
+        reps: Each symbol occurs 1 to `reps` times in each sequence.
+        seed, run: Together they choose the instance, as in an experiment.
+
+    Returns:
+        Two arrays of the symbols 0 to `alphabet` - 1.
+
+    Raises:
+        InputError: An argument is out of range.
+    """
     alphabet, reps = checked("alphabet", alphabet, Count), checked("reps", reps, Count)
     expected_length(alphabet, reps)
     stream = _Stream(seed, run, 1, reps, alphabet)
@@ -65,7 +88,20 @@ def zipf(
     seed: int = 0,
     run: int = 0,
 ) -> Instance:
-    """Independent symbols, as skewed as words: k has a weight of (k + 1) to the -`exponent`."""
+    """Independent symbols that are as skewed as words.
+
+    Args:
+        n, m: The lengths of x and y. By default m is n.
+        alphabet: The number of symbols.
+        exponent: The symbol k has a weight of 1 / (k + 1) to this power.
+        seed, run: Together they choose the instance, as in an experiment.
+
+    Returns:
+        Two arrays of the symbols 0 to `alphabet` - 1.
+
+    Raises:
+        InputError: An argument is out of range.
+    """
     n, m = _lengths(n, m)
     ranks = np.arange(1.0, checked("alphabet", alphabet, Count) + 1)
     ends = np.cumsum(ranks ** -checked("exponent", exponent, Exponent))
@@ -88,10 +124,21 @@ def related(
     seed: int = 0,
     run: int = 0,
 ) -> Instance:
-    """x is uniform, and y descends from it. Each rate is a chance for each symbol.
+    """A uniform x, and a y that descends from it by three steps, in this order.
 
-    A symbol is first deleted; then one that is left is copied to a random place; then one starts
-    the inversion of 2 to 100 symbols.
+    Args:
+        n: The length of x.
+        alphabet: The number of symbols.
+        deletions: Each symbol's chance of being deleted.
+        duplications: Each remaining symbol's chance of being copied to a random place.
+        inversions: Each symbol's chance of starting an inversion of 2 to 100 symbols.
+        seed, run: Together they choose the instance, as in an experiment.
+
+    Returns:
+        Two arrays of the symbols 0 to `alphabet` - 1.
+
+    Raises:
+        InputError: An argument is out of range.
 
     >>> instance = related(8, 100, deletions=0, duplications=0, inversions=0)
     >>> instance.x.tolist() == instance.y.tolist()

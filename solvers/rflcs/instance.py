@@ -1,12 +1,9 @@
 """An instance as the user has it: two sequences of their own symbols."""
 
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, TypeAlias
 
-from numpy.typing import NDArray
-
-Symbols: TypeAlias = str | bytes | NDArray[Any] | Sequence[Hashable]
+from rflcs.encoding import Symbols
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

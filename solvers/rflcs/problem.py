@@ -10,9 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from rflcs.encoding import Pair
+from rflcs.encoding import Pair, Symbols
 from rflcs.errors import InvalidSolutionError
-from rflcs.instance import Symbols
 
 
 @dataclass(frozen=True)

@@ -5,9 +5,9 @@ from typing import Any, Literal, TypeAlias
 
 import numpy as np
 
-from rflcs.arrays import Positions
+from rflcs.encoding import Symbols
 from rflcs.errors import InvalidSolutionError
-from rflcs.instance import Symbols
+from rflcs.jit import Positions
 
 Status: TypeAlias = Literal["optimal", "feasible", "time_limit"]
 

@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
+from rflcs.encoding import Symbols
 from rflcs.errors import InvalidSolutionError
-from rflcs.instance import Symbols
 
 
 def verify(x: Symbols, y: Symbols, matches: Any, *, repetition_free: bool = True) -> None:

@@ -4,7 +4,7 @@ import rflcs
 from oracles import rflcs_length
 from rflcs import auto
 from rflcs.generate import uniform, zipf
-from rflcs.lagrangian import core
+from rflcs.lagrangian import presolve
 
 
 def test_a_long_pair_over_a_small_alphabet_is_proved_without_its_matches():
@@ -45,8 +45,8 @@ def test_no_number_of_matches_makes_it_give_up_before_the_time_limit():
 
 
 def test_it_preprocesses_once(monkeypatch):
-    calls, preprocess = [], core.preprocess
-    monkeypatch.setattr(core, "preprocess", lambda pair: calls.append(pair) or preprocess(pair))
+    calls, preprocess = [], presolve.preprocess
+    monkeypatch.setattr(presolve, "preprocess", lambda pair: calls.append(pair) or preprocess(pair))
     instance = zipf(2000, 300)
     assert rflcs.solve(instance.x, instance.y).stats["method"] == "lagrangian"
     assert len(calls) == 1

@@ -3,19 +3,20 @@
 import errno
 import importlib
 import os
+import shutil
+import subprocess
 import sys
-from functools import cache
 from pathlib import Path
 
 import pytest
 from numba.core import config
 
 import rflcs
-from rflcs import kernel_cache
+from rflcs.source import source_digest
 
-HELPER = "from rflcs.kernels import inline\n@inline\ndef step(): return {}\n"
+HELPER = "from rflcs.jit import inline\n@inline\ndef step(): return {}\n"
 CALLER = """
-from rflcs.kernels import kernel
+from rflcs.jit import kernel
 from small.helper import step
 @kernel
 def advance(value): return value + step()
@@ -23,16 +24,14 @@ def advance(value): return value + step()
 
 
 class Package:
-    def __init__(self, folder, monkeypatch):
-        self.folder, self._monkeypatch = folder, monkeypatch
+    def __init__(self, folder):
+        self.folder = folder
         folder.mkdir()
         (folder / "helper.py").write_text(HELPER.format(1))
         (folder / "caller.py").write_text(CALLER)
 
     def start(self):
-        self._monkeypatch.setattr(kernel_cache, "_PACKAGE", self.folder)
-        digest = cache(kernel_cache._source_digest)
-        self._monkeypatch.setattr(kernel_cache, "_imported_digest", digest)
+        source_digest.cache_clear()
         self.forget()
         return importlib.import_module("small.caller").advance
 
@@ -56,7 +55,7 @@ def package(tmp_path, monkeypatch):
     monkeypatch.setattr(sys, "dont_write_bytecode", True)
     monkeypatch.delenv("NUMBA_CACHE_DIR", raising=False)
     config.reload_config()
-    yield Package(tmp_path / "small", monkeypatch)
+    yield Package(tmp_path / "small")
     Package.forget()
 
 
@@ -67,6 +66,30 @@ def test_a_change_in_another_file_is_noticed_and_old_files_go(package):
     (package.folder / "caller.py").write_text("\n" + CALLER)
     assert package.run() == (12, False)
     assert len(package.files()) == 2
+
+
+def test_a_change_in_a_file_that_it_does_not_import_is_not(package):
+    package.run()
+    (package.folder / "reader.py").write_text("from small.helper import step")
+    assert package.run() == (11, True)
+
+
+def test_an_edit_changes_the_versions_of_the_solvers_that_use_the_file(tmp_path):
+    shutil.copytree(
+        Path(rflcs.__file__).parent, tmp_path / "rflcs", ignore=lambda *_: ["__pycache__"]
+    )
+
+    def versions_after_editing(*patterns):
+        for path in (path for pattern in patterns for path in (tmp_path / "rflcs").glob(pattern)):
+            path.write_text(path.read_text("utf-8") + "# edited\n", "utf-8")
+        script = "import rflcs\nfor s in rflcs.solvers(): print(s.name, s.version)"
+        printed = subprocess.check_output([sys.executable, "-c", script], cwd=tmp_path, text=True)
+        return {tuple(line.split()) for line in printed.splitlines()}
+
+    ours = {(solver.name, solver.version) for solver in rflcs.solvers()}
+    assert versions_after_editing("formats/**/*.py", "comparison/*.py", "instance.py") == ours
+    changed = {name for name, _ in versions_after_editing("lagrangian/simd.py") - ours}
+    assert changed == {"auto", "lagrangian", "two-way-search"}
 
 
 def test_a_process_that_outlives_an_upgrade_saves_nothing(package):

@@ -36,9 +36,18 @@ class Verdict(NamedTuple):
 def check(
     x: Iterable[Hashable], y: Iterable[Hashable], certificate: str | os.PathLike[str] | BinaryIO
 ) -> Verdict:
-    """What a certificate proves about x and y, or a `CertificateError` with the step that fails.
+    """Check a certificate that `solve` wrote.
 
-    The certificate is a path or a binary file, and is read once, in order.
+    Args:
+        x, y: The two sequences.
+        certificate: A path or a binary file. It is read once, in order.
+
+    Returns:
+        The length and the upper bound that it proves.
+
+    Raises:
+        CertificateError: It proves less than it claims. The message names the step that fails.
+        InputError: An argument has the wrong type.
 
     >>> import io, rflcs
     >>> proof = io.BytesIO()

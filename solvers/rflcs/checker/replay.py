@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rflcs.arrays import Ints
-from rflcs.checker import paths, sequences
+from rflcs.checker import graph
 from rflcs.errors import RflcsError
+from rflcs.jit import Ints
 
-_ROOT, _TRUNK = 0, 1
+_ROOT, _TREE_ROOT = 0, 1
 
 
 class CertificateError(RflcsError):
@@ -22,13 +22,13 @@ def require(condition: object, failure: str) -> None:
 
 
 class _Node(NamedTuple):
-    edges: paths.Indices
-    vertices: paths.Indices
+    edges: graph.Indices
+    vertices: graph.Indices
     bound: int  # on the distinct symbols of its paths
 
 
 class Replay:
-    """A relaxation is a part of the sequences, with 1 granted for each shared symbol it lacks.
+    """A relaxation is a part of the sequences, with 1 added for each shared symbol it lacks.
 
     Each of its solutions of length `_floor` or more has its symbols on a path of the root; and
     while a tree stands, each of length `_target` or more has them on a path of an open node.
@@ -38,7 +38,7 @@ class Replay:
         self._whole = self._reduced = self._part = x, y
         self._alphabet = int(max(x.max(initial=0), y.max(initial=0))) + 1
         self.bound = self._all_shared = int(self._shared(x, y).sum())
-        self._granted = self._floor = self._target = 0
+        self._offset = self._floor = self._target = 0
         self._stage = "start"
         self._open: dict[int, _Node] | None = None
 
@@ -47,15 +47,15 @@ class Replay:
 
     def relax(self, _label: int, _target: int, body: bytes) -> None:
         self._part, self._stage = self._keep(*self._reduced, body), "relaxed"
-        self._granted = self._all_shared - int(self._shared(*self._part).sum())
+        self._offset = self._all_shared - int(self._shared(*self._part).sum())
         self._open = None
 
     def sieve(self, _label: int, target: int, _body: bytes) -> None:
         require(self._stage == "relaxed", "no relaxation comes before it")
-        rows, columns = sequences.list_matches(*self._part, self._alphabet)
+        rows, columns = graph.list_matches(*self._part, self._alphabet)
         require(len(rows) < 2**31, "there are too many matches")
-        through = sequences.longest_ending(columns)
-        through += sequences.longest_ending(-columns[::-1])[::-1] - 1
+        through = graph.longest_ending(columns)
+        through += graph.longest_ending(-columns[::-1])[::-1] - 1
         self._matches = rows[through >= target], columns[through >= target]
         self._floor, self._stage = target, "sieved"
         self._proved(max(target - 1, int(through.max(initial=0))))
@@ -70,13 +70,13 @@ class Replay:
         # The source and the sink have the slot after the last.
         self._slots = np.r_[self._width, slots[x[rows]], self._width].astype(np.uint32)
         self._columns = np.r_[-1, columns, len(y)].astype(np.int32)
-        edges = sequences.link(np.r_[-1, rows].astype(np.int32), self._columns, self._slots)
+        edges = graph.link(np.r_[-1, rows].astype(np.int32), self._columns, self._slots)
         self._root = _Node(edges, np.arange(len(rows) + 2, dtype=np.uint32), self._width)
         self._scratch = np.empty((len(rows) + 2, 3), np.int64)
 
     def price(self, label: int, target: int, body: bytes) -> None:
         require(self._stage == "linked", "there is no graph")
-        require(len(body) == 2 * self._width, "it has the wrong number of prices")
+        require(len(body) == 2 * self._width, "it has the wrong number of multipliers")
         if label == _ROOT:
             self._floor = max(self._floor, target)
             self._root = self._trim(self._root, self._floor, body)
@@ -87,7 +87,7 @@ class Replay:
     def plant(self, _label: int, target: int, _body: bytes) -> None:
         require(self._stage == "linked", "there is no graph")
         self._open, self._target = {}, max(self._floor, target)
-        self._add(_TRUNK, self._root)
+        self._add(_TREE_ROOT, self._root)
 
     def branch(self, label: int, target: int, body: bytes) -> None:
         node = self._tree(target).pop(label, None)
@@ -95,12 +95,12 @@ class Replay:
         cut, pivot, child = struct.unpack("<3q", body)
         require(0 <= pivot < len(self._columns), "there is no such vertex")
         if node:
-            for side, edges in enumerate(paths.split(node.edges, self._columns, cut, pivot)):
+            for side, edges in enumerate(graph.split(node.edges, self._columns, cut, pivot)):
                 self._add(child + side, _Node(edges, node.vertices, node.bound))
 
     def conclude(self, _label: int, target: int, _body: bytes) -> None:
         nodes = self._tree(target)
-        if self._granted + self._target <= self.bound:  # else it is known already
+        if self._offset + self._target <= self.bound:  # else it is known already
             for label, node in nodes.items():
                 raise CertificateError(f"node {label} is open, with the bound {node.bound}")
             self._proved(self._target - 1)
@@ -117,7 +117,7 @@ class Replay:
         return len(matches)
 
     def _proved(self, bound_of_relaxation: int) -> None:
-        self.bound = min(self.bound, self._granted + bound_of_relaxation)
+        self.bound = min(self.bound, self._offset + bound_of_relaxation)
 
     def _shared(self, x: Ints, y: Ints) -> np.ndarray:
         in_x, in_y = np.zeros((2, self._alphabet), np.bool_)
@@ -131,7 +131,7 @@ class Replay:
         x_kept, y_kept = kept[: len(x)], kept[len(x) :]
         shared = self._shared(x[x_kept], y[y_kept])
         for name, sequence, mask in (("x", x, x_kept), ("y", y, y_kept)):
-            needed = sequences.first_needed(sequence, mask, shared)
+            needed = graph.first_needed(sequence, mask, shared)
             require(needed < 0, f"position {needed} of {name} may not be deleted")
         return x[x_kept], y[y_kept]
 
@@ -152,5 +152,5 @@ class Replay:
 
     def _trim(self, node: _Node, target: int, body: bytes) -> _Node:
         terms = (self._slots, np.frombuffer(body, "<u2"), target, self._scratch)
-        edges, vertices, bound = paths.trim(node.edges, node.vertices, *terms)
+        edges, vertices, bound = graph.trim(node.edges, node.vertices, *terms)
         return _Node(edges, vertices, min(node.bound, bound))

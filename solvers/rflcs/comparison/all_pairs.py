@@ -9,11 +9,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rflcs.comparison.pair import Comparison, ComparisonInterrupted, circles_of, compare, symbols_of
-from rflcs.encoding import encode
+from rflcs.encoding import Symbols, encode
 from rflcs.errors import InputError
 from rflcs.formats.record import Record
 from rflcs.formats.selection import MAX_COMPARED_SEQUENCES
-from rflcs.instance import Symbols
 from rflcs.registry import get_solver
 
 UNSOLVED = -1
@@ -66,9 +65,19 @@ def compare_all(
     on_pair: Callable[[int, int], None] | None = None,
     **settings: Any,
 ) -> Matrix:
-    """`compare` every pair with these `settings`, so a time limit is that of each pair.
+    """Compare every pair of several sequences.
 
-    `on_pair(number, total)` is called before each, from 1.
+    Args:
+        sequences: Sequences, or records of `read_sequences`.
+        solver: A name from `solvers()`.
+        on_pair: Called as `on_pair(number, total)` before each pair, counting from 1.
+        **settings: As for `compare`, so a time limit is that of each pair.
+
+    Returns:
+        The matrices of lengths, bounds and similarities.
+
+    Raises:
+        RflcsError: As `compare` does, or there are too few or too many sequences.
 
     >>> compare_all(["abcd", "dcba", "abbd"], try_reverse=True).lengths.tolist()
     [[4, 4, 3], [4, 4, 3], [3, 3, 3]]

@@ -8,10 +8,9 @@ from rflcs.api import solve, subsequence_at
 from rflcs.budget import Progress
 from rflcs.comparison.rotations import RotationSearch
 from rflcs.comparison.windows import Cuts
-from rflcs.encoding import Pair, encode
-from rflcs.instance import Symbols
+from rflcs.encoding import Pair, Symbols, encode
+from rflcs.registry import Solver
 from rflcs.result import Interrupted, Result
-from rflcs.solver import Solver
 
 Circles: TypeAlias = tuple[Sequence[range], Sequence[range]]
 

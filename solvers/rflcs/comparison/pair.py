@@ -7,10 +7,10 @@ import numpy as np
 
 from rflcs.budget import Progress
 from rflcs.comparison.one_way import Circles, OneWay
-from rflcs.encoding import check_sequence, encode
+from rflcs.encoding import Symbols, check_sequence, encode
 from rflcs.errors import InputError
 from rflcs.formats.record import Record
-from rflcs.instance import Source, Symbols
+from rflcs.instance import Source
 from rflcs.options import Between, checked
 from rflcs.registry import get_solver
 from rflcs.result import Interrupted, Result, Status
@@ -87,11 +87,22 @@ def compare(
     progress: Progress | None = None,
     **settings: Any,
 ) -> Comparison:
-    """Solve two sequences, or two records of `read_sequences`, as genomes are compared.
+    """Solve two sequences as genomes are compared.
 
-    `try_reverse` also solves with y reversed; the forward solve then gets half of `time_limit`.
-    `circular` finds the optimum over all rotations of the chromosomes that the records mark as
-    circular or, if neither marks any, of each sequence that is one piece. `settings` go to `solve`.
+    Args:
+        x, y: Sequences, or records of `read_sequences`.
+        solver: A name from `solvers()`.
+        try_reverse: Also solve with y reversed. The forward solve then gets half of the time.
+        circular: Find the optimum over all rotations of the chromosomes that the records mark as
+            circular or, if neither marks any, of each sequence that is one piece.
+        time_limit: Seconds for the whole comparison.
+        progress, **settings: As for `solve`.
+
+    Returns:
+        The best solution, with its direction and rotation.
+
+    Raises:
+        RflcsError: As `solve` does.
 
     >>> compare("abcdef", "defabc").best.length
     3

@@ -15,9 +15,8 @@ from rflcs import clock
 from rflcs.api import solve
 from rflcs.budget import Progress
 from rflcs.comparison.windows import Cuts, Split, Window, halves, widest_split
-from rflcs.encoding import Pair
+from rflcs.encoding import Pair, Symbols
 from rflcs.errors import TooLargeError
-from rflcs.instance import Symbols
 from rflcs.result import Interrupted, Result, Status
 
 # Takes two sequences and a time limit.

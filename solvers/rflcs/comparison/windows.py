@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rflcs.arrays import Ints, Longs, Positions
 from rflcs.encoding import Pair
+from rflcs.jit import Ints, Longs, Positions
 
 
 class Cuts(NamedTuple):

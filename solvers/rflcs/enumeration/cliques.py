@@ -8,10 +8,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rflcs.arrays import Ints, Longs, Positions, StopFlag, Words
 from rflcs.budget import Budget
 from rflcs.encoding import Pair
-from rflcs.kernels import inline, kernel, popcount, should_stop, trailing_zeros
+from rflcs.jit import (
+    Ints,
+    Longs,
+    Positions,
+    StopFlag,
+    Words,
+    inline,
+    kernel,
+    popcount,
+    should_stop,
+    trailing_zeros,
+)
 from rflcs.outcome import Outcome, optimal, stopped
 from rflcs.structure.conflicts import compatible
 from rflcs.structure.counting import count_matches, shared_symbols

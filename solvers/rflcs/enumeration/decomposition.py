@@ -9,12 +9,11 @@ from typing import NamedTuple, cast
 
 import numpy as np
 
-from rflcs.arrays import Ints, Longs, Mask, StopFlag
 from rflcs.budget import Budget
 from rflcs.encoding import Pair
 from rflcs.heuristics.approximations import Choices, lcs_of_choice, list_choices, reserve_lcs
 from rflcs.heuristics.selection import first_of_each_symbol
-from rflcs.kernels import inline, kernel, should_stop
+from rflcs.jit import Ints, Longs, Mask, StopFlag, inline, kernel, should_stop
 from rflcs.lcs.thresholds import lcs_by_thresholds
 from rflcs.outcome import Outcome, optimal, stopped
 from rflcs.structure.counting import symbol_counts

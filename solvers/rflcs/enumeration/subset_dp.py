@@ -12,10 +12,9 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from rflcs.arrays import Ints, Longs, Positions, StopFlag, Words
 from rflcs.budget import Budget
 from rflcs.encoding import Pair
-from rflcs.kernels import kernel, should_stop
+from rflcs.jit import Ints, Longs, Positions, StopFlag, Words, kernel, should_stop
 from rflcs.outcome import Outcome, no_matches, optimal, stopped
 from rflcs.structure.counting import shared_symbols, symbol_counts
 

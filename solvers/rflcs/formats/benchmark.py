@@ -4,10 +4,10 @@ import re
 
 import numpy as np
 
-from rflcs.arrays import Longs
 from rflcs.formats import counted
 from rflcs.formats.document import Document, Line, shorten
 from rflcs.formats.record import Record, numbered
+from rflcs.jit import Longs
 
 _SEPARATOR = re.compile(r'[^\S ]|[,;"]')
 # Nineteen digits may not fit in 64 bits.

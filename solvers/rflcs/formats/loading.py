@@ -12,9 +12,9 @@ from contextlib import ExitStack, contextmanager
 from itertools import chain
 from typing import Any, TypeAlias, cast
 
+from rflcs.budget import MEGABYTE, describe_bytes
 from rflcs.errors import InputError
-from rflcs.formats.decoding import as_windows_1252, guess_encoding
-from rflcs.memory import MEGABYTE, describe_bytes
+from rflcs.formats.decoding import as_windows_1252, encoding_of
 
 FilePath: TypeAlias = str | os.PathLike[str]
 
@@ -43,7 +43,7 @@ class Stream:
         self._content = gzip.GzipFile(fileobj=file) if file.peek(2)[:2] == _GZIP_MARK else file
         self._first = self._content.read(_TOP_BYTES)
         # A stream cannot be decoded twice, so a byte that is not UTF-8 is taken as it comes.
-        self._encoding = guess_encoding(self._first[:4096]).replace("Windows-1252", "UTF-8")
+        self._encoding = encoding_of(self._first).replace("Windows-1252", "UTF-8")
 
     @property
     def top(self) -> str:

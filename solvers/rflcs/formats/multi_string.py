@@ -2,10 +2,10 @@
 
 import re
 
+from rflcs.encoding import Symbols
 from rflcs.formats import counted
 from rflcs.formats.document import Document, Line, shorten
 from rflcs.formats.record import Record, numbered
-from rflcs.instance import Symbols
 
 _ROW = re.compile(r"([0-9]+(?:\.[0-9]+)?(?:E\+[0-9]+)?)(?:\s+|[\s,;]+)(?![0-9,;.+-]+$)(\S{4,})")
 # Anything but a list of numbers, or more digits than a token would have.

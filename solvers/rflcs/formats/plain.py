@@ -3,10 +3,11 @@
 import re
 from itertools import chain, groupby
 
+from rflcs.encoding import Symbols
 from rflcs.formats.document import FILLER, Document, Line
 from rflcs.formats.genomes.signs import SIGNS
 from rflcs.formats.record import Record, numbered
-from rflcs.instance import Source, Symbols
+from rflcs.instance import Source
 
 # A sequence may begin with "#", so here a comment needs a space after it.
 _NO_DATA = re.compile(rf"#+(\s|$)|{FILLER}")

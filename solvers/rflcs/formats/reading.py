@@ -30,14 +30,23 @@ def read_instance(
     families: FilePath | None = None,
     features: str | Sequence[str] | None = None,
 ) -> Instance:
-    """Read two sequences from one file, or one from each of two. "-" is standard input.
+    """Read two sequences from one file, or one from each of two.
 
-    The format is detected unless `format` names it. Where there are more than two sequences,
-    `pick` gives two names, or numbers from 1. `chromosomes` keeps only those of both genomes,
-    or of the first if there are `second_chromosomes`. With `families`, a file, the symbol of a
-    gene is its family. `features` keeps only the genes of an annotation that have a feature of
-    these types. Whatever cannot be read, or could be read in two ways, is an `InputError` that
-    names the file, the line and the cause.
+    Args:
+        path, second_path: The files. "-" is standard input.
+        format: The name of their format. By default it is detected.
+        pick: Two names, or numbers from 1, where there are more than two sequences.
+        chromosomes: Keep only these chromosomes, joined in this order.
+        second_chromosomes: The same for the second genome, if they differ.
+        families: A file of gene families. The symbol of a gene is then its family.
+        features: Keep only the genes of an annotation that have a feature of these types.
+
+    Returns:
+        The two sequences, with their sources.
+
+    Raises:
+        InputError: A file cannot be read, or could be read in two ways. The message names the
+            file, the line and the cause.
     """
     paths = [path] if second_path is None else [path, second_path]
     picked = pick_two(read_files(paths, format, families, features), pick)
@@ -55,7 +64,18 @@ def read_sequences(
     families: FilePath | None = None,
     features: str | Sequence[str] | None = None,
 ) -> list[Record]:
-    """Every sequence of the files, with its source. The keywords are those of `read_instance`."""
+    """Read every sequence of some files.
+
+    Args:
+        *paths: The files.
+        format, chromosomes, families, features: As for `read_instance`.
+
+    Returns:
+        Each sequence, with its source.
+
+    Raises:
+        InputError: As for `read_instance`.
+    """
     if not paths:
         raise InputError("give at least one file")
     files = read_files(paths, format, families, features)

@@ -4,7 +4,8 @@ from collections.abc import Mapping, Sequence, Sized
 from itertools import accumulate
 from typing import NamedTuple
 
-from rflcs.instance import Source, Symbols
+from rflcs.encoding import Symbols
+from rflcs.instance import Source
 
 
 class Record(NamedTuple):

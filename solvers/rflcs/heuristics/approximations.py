@@ -11,11 +11,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rflcs.arrays import Ints, Longs, Mask, StopFlag
 from rflcs.budget import Budget
 from rflcs.encoding import Pair
 from rflcs.heuristics.selection import without_repeats
-from rflcs.kernels import kernel
+from rflcs.jit import Ints, Longs, Mask, StopFlag, kernel
 from rflcs.lcs.thresholds import LINK_BYTES, lcs_by_thresholds, reserve_links
 from rflcs.outcome import Outcome, feasible, no_matches, stopped
 from rflcs.structure.counting import count_matches, occ_max, symbol_counts

@@ -5,11 +5,10 @@ They never list the matches, so they run in linear space. The lengths are m and 
 
 import numpy as np
 
-from rflcs.arrays import Ints, Mask, StopFlag
 from rflcs.budget import Budget
 from rflcs.encoding import Pair
 from rflcs.heuristics.selection import greedy_outcome, without_repeats
-from rflcs.kernels import inline, kernel, should_stop
+from rflcs.jit import Ints, Mask, StopFlag, inline, kernel, should_stop
 from rflcs.outcome import Outcome
 from rflcs.structure.matches import Occurrences, list_occurrences, next_occurrence
 

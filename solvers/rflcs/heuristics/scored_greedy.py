@@ -7,11 +7,10 @@ from typing import Literal
 
 import numpy as np
 
-from rflcs.arrays import Ints, Mask, Words
 from rflcs.budget import Budget
 from rflcs.encoding import Pair
 from rflcs.heuristics.selection import greedy_outcome, take_in_order
-from rflcs.kernels import kernel
+from rflcs.jit import Ints, Mask, Words, kernel
 from rflcs.outcome import Outcome, no_matches
 from rflcs.structure.conflicts import compatible
 from rflcs.structure.matches import Matches, list_matches, list_occurrences, positions

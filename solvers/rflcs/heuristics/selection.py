@@ -4,10 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from rflcs.arrays import Ints, Positions, StopFlag
 from rflcs.budget import Budget
 from rflcs.encoding import Pair
-from rflcs.kernels import kernel, should_stop
+from rflcs.jit import Ints, Positions, StopFlag, kernel, should_stop
 from rflcs.outcome import Outcome, feasible, stopped
 from rflcs.structure.matches import Matches
 

@@ -4,8 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rflcs.arrays import Longs
-from rflcs.kernels import kernel
+from rflcs.jit import Longs, kernel
 from rflcs.lagrangian.graph import Graph, restrict
 
 UNIT = 1 << 15
@@ -20,12 +19,12 @@ class Bounds(NamedTuple):
 
 
 @kernel
-def priced_bounds(graph: Graph) -> Bounds:
-    """The sum of the prices plus the heaviest path, where a vertex weighs 1 less its price."""
+def lagrangian_bounds(graph: Graph) -> Bounds:
+    """The multipliers' sum plus the heaviest path, where a vertex weighs 1 less its multiplier."""
     tails, heads, size = graph.tails, graph.heads, len(graph.symbols)
-    weights, price_sum = _vertex_weights(graph)
+    weights, constant = _vertex_weights(graph)
     before, after = np.full(size, _UNREACHED), np.full(size, _UNREACHED)
-    before[0], after[size - 1] = price_sum, 0
+    before[0], after[size - 1] = constant, 0
     last = len(tails) - 1
     for edge in range(len(tails)):
         # The two directions share a loop because each alone waits on its own stores.
@@ -50,13 +49,13 @@ def eliminate(graph: Graph, bounds: Bounds, least: int) -> Graph:
 
 @kernel
 def _vertex_weights(graph: Graph) -> tuple[Longs, int]:
-    by_symbol = np.zeros(len(graph.prices), np.int64)
-    price_sum = 0
+    by_symbol = np.zeros(len(graph.multipliers), np.int64)
+    constant = 0
     for symbol in range(1, len(by_symbol)):
-        price = min(UNIT, max(0, int(graph.prices[symbol] * UNIT + 0.5)))
-        by_symbol[symbol] = UNIT - price
-        price_sum += price
+        multiplier = min(UNIT, max(0, int(graph.multipliers[symbol] * UNIT + 0.5)))
+        by_symbol[symbol] = UNIT - multiplier
+        constant += multiplier
     weights = np.empty(len(graph.symbols), np.int64)
     for vertex in range(len(weights)):
         weights[vertex] = by_symbol[graph.symbols[vertex]]
-    return weights, price_sum
+    return weights, constant

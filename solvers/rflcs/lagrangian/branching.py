@@ -1,80 +1,81 @@
-"""Branching on a point: each path passes it on one side or on the other."""
+"""Branching on a pivot, a point between the matches: each path passes it on one of two sides."""
 
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from rflcs.arrays import Floats, Longs
-from rflcs.kernels import inline, kernel
+from rflcs.jit import Floats, Longs, inline, kernel
 from rflcs.lagrangian.graph import Graph, Indices
 
-_LEAST_MASS, _LEAST_STAKE, _STAKE_UNIT = 0.02, 0.01, 1 << 14
-_SEPARATION = 0.04  # of the points, as a share of all the stakes
+_LEAST_MASS, _LEAST_WEIGHT, _WEIGHT_UNIT = 0.02, 0.01, 1 << 14
+_SEPARATION = 0.04  # of the pivots, as a share of all the weights
 
 
-class Point(NamedTuple):
+class Pivot(NamedTuple):
     """Lies just after a vertex number and just before a column rank."""
 
     vertex: int
     rank: int
 
 
-Points: TypeAlias = Longs  # a row for each `Point`
+Pivots: TypeAlias = Longs  # a row for each `Pivot`
 
 
 @kernel
-def choose_points(graph: Graph, mass: Floats, most: int) -> Points:
-    """Points that lie apart, with the largest products of the stakes in their two corners.
+def choose_pivots(graph: Graph, mass: Floats, most: int) -> Pivots:
+    """Pivots that lie apart, with the largest products of the weights in their two corners.
 
     The corner above holds earlier vertices of later ranks, the corner below the opposite, and no
-    path joins them. Both sides of each point hold a path, so the search ends whatever the masses
-    were. There is no point only if the graph is a single path.
+    path joins them. Both sides of each pivot hold a path, so the search ends whatever the masses
+    were. There is no pivot only if the graph is a single path.
     """
-    vertices, stakes = _stakes(graph, mass)
-    scores, ranks = _balance(graph, vertices, stakes)
-    along, points, count = np.cumsum(stakes), np.empty((most, 2), np.int64), 0
+    vertices, weights = _branching_weights(graph, mass)
+    scores, ranks = _balance(graph, vertices, weights)
+    along, pivots, count = np.cumsum(weights), np.empty((most, 2), np.int64), 0
     while count < most and len(scores) > 0:
         best = np.argmax(scores)
         if scores[best] == 0:
             break
-        points[count, 0], points[count, 1], count = vertices[best], ranks[best], count + 1
+        pivots[count, 0], pivots[count, 1], count = vertices[best], ranks[best], count + 1
         middle, reach = along[best], int(_SEPARATION * along[-1])
         for place in range(len(scores)):
             scores[place] *= abs(along[place] - middle) > reach
-    return points[:count] if count > 0 else _first_fork(graph)
+    return pivots[:count] if count > 0 else _first_fork(graph)
 
 
 @kernel
-def one_side(graph: Graph, point: Point, above: bool, prices: Floats) -> Graph:
-    """The paths that visit the corner above the point, or all the others. It has dead ends."""
+def one_side(graph: Graph, pivot: Pivot, above: bool, multipliers: Floats) -> Graph:
+    """The paths that visit the corner above the pivot, or all the others. It has dead ends."""
     tails, heads, ranks = graph.tails.copy(), graph.heads.copy(), graph.column_ranks
-    # The edges before the point close up towards the later ones, which stay where they are.
-    first = end = np.searchsorted(tails, point.vertex + 1)
+    # The edges before the pivot close up towards the later ones, which stay where they are.
+    first = end = np.searchsorted(tails, pivot.vertex + 1)
     for step in range(end):
         edge = np.uint64(end - 1 - step)
-        if heads[edge] <= point.vertex or (ranks[tails[edge]] >= point.rank) == above:
+        if heads[edge] <= pivot.vertex or (ranks[tails[edge]] >= pivot.rank) == above:
             first -= 1
             tails[np.uint64(first)], heads[np.uint64(first)] = tails[edge], heads[edge]
-    return Graph(tails[first:], heads[first:], graph.symbols, ranks, graph.match_numbers, prices)
+    return Graph(
+        tails[first:], heads[first:], graph.symbols, ranks, graph.match_numbers, multipliers
+    )
 
 
 @inline
-def _stakes(graph: Graph, mass: Floats) -> tuple[Indices, Longs]:
-    """The vertices that matter, and how much. One of price 1 hardly affects the bound."""
+def _branching_weights(graph: Graph, mass: Floats) -> tuple[Indices, Longs]:
+    """The vertices that matter, and how much. One of multiplier 1 hardly affects the bound."""
     vertices, count = np.empty(len(mass), np.uint32), np.uint64(0)
     for vertex in range(1, len(mass) - 1):
         vertices[count] = vertex
         count += np.uint64(mass[vertex] > _LEAST_MASS)
-    stakes = np.empty(count, np.int64)
-    for place in range(len(stakes)):
-        price = graph.prices[graph.symbols[vertices[place]]]
-        stake = mass[vertices[place]] * (_LEAST_STAKE + (1 - price) * (1 + 4 * price))
-        stakes[place] = int(stake * _STAKE_UNIT)
-    return vertices[:count], stakes
+    weights = np.empty(count, np.int64)
+    for place in range(len(weights)):
+        multiplier = graph.multipliers[graph.symbols[vertices[place]]]
+        weight = mass[vertices[place]] * (_LEAST_WEIGHT + (1 - multiplier) * (1 + 4 * multiplier))
+        weights[place] = int(weight * _WEIGHT_UNIT)
+    return vertices[:count], weights
 
 
 @inline
-def _balance(graph: Graph, vertices: Indices, stakes: Longs) -> tuple[Floats, Indices]:
+def _balance(graph: Graph, vertices: Indices, weights: Longs) -> tuple[Floats, Indices]:
     """Follow the points where the corners weigh the same: the best score and rank by vertex.
 
     The sums are in integers, so a corner weighs nothing if it is empty.
@@ -91,9 +92,9 @@ def _balance(graph: Graph, vertices: Indices, stakes: Longs) -> tuple[Floats, In
     for place in range(size):
         rank = ranks[vertices[by_rank[np.uint64(passed)]]]
         if ranks[vertices[place]] >= rank:
-            above += stakes[place]
+            above += weights[place]
         else:
-            below -= stakes[place]
+            below -= weights[place]
         while True:
             if float(above) * below > scores[place]:
                 scores[place], best_ranks[place] = float(above) * below, rank
@@ -101,16 +102,16 @@ def _balance(graph: Graph, vertices: Indices, stakes: Longs) -> tuple[Floats, In
                 break
             other = by_rank[np.uint64(passed)]
             if other <= place:
-                above -= stakes[other]
+                above -= weights[other]
             else:
-                below += stakes[other]
+                below += weights[other]
             passed += 1
             rank = ranks[vertices[by_rank[np.uint64(passed)]]]
     return scores, best_ranks
 
 
 @inline
-def _first_fork(graph: Graph) -> Points:
+def _first_fork(graph: Graph) -> Pivots:
     for edge in range(1, len(graph.tails)):
         if graph.tails[edge] == graph.tails[edge - 1]:
             vertex = min(graph.heads[edge], graph.heads[edge - 1])

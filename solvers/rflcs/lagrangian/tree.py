@@ -1,19 +1,43 @@
-"""The depth-first search for a path with a target number of distinct symbols."""
+"""The tree search: depth first, for a path with a target number of distinct symbols."""
 
+import math
+from collections import deque
+from concurrent.futures import Future
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from rflcs.arrays import Floats, StopFlag
-from rflcs.certificate.steps import TRUNK, Pen, Steps, joined, new_steps, note_branch, note_prices
-from rflcs.kernels import inline, kernel, should_stop
-from rflcs.lagrangian.bound import UNIT, priced_bounds
-from rflcs.lagrangian.branching import Point, choose_points, one_side
+from rflcs.jit import Floats, StopFlag, inline, kernel, should_stop
+from rflcs.lagrangian.bound import UNIT, lagrangian_bounds
+from rflcs.lagrangian.branching import Pivot, choose_pivots, one_side
+from rflcs.lagrangian.certificate import (
+    TREE_ROOT,
+    Steps,
+    StepWriter,
+    joined,
+    new_steps,
+    write_branch,
+    write_multipliers,
+)
 from rflcs.lagrangian.graph import Graph, Indices, distinct_matches, look_up, subgraph
-from rflcs.lagrangian.trials import MOST_POINTS, PASSES, try_points
+from rflcs.lagrangian.root import Root
+from rflcs.lagrangian.state import ThreadPool
+from rflcs.lagrangian.strong_branching import (
+    MOST_PIVOTS,
+    PASSES,
+    strong_branch,
+    strong_branching_bytes,
+)
 
 # Work is counted in edges visited, not in seconds, so that a seed fixes the search.
 _OTHER_PASSES, _WORK_PER_PASS = 5, 200
+# A tree is two to three times the size of that for the next target up, so at a stride of 4 those
+# that only lower the bound add a twentieth. Without a time limit they only show progress.
+_STRIDE, _STRIDE_WITHOUT_LIMIT = 4, 8
+_LONG_TURN, _SHORT_TURN = 2_000_000, 100_000  # work; the long one takes about 10 ms
+_TURNS_TO_DOUBLE = 16
+_MEMORY_SHARE = 0.4
 
 
 class Node(NamedTuple):
@@ -34,13 +58,13 @@ class Explored(NamedTuple):
 
 
 def root_node(graph: Graph, bound: int) -> Node:
-    """A node without masses, which `explore` prices before it branches."""
-    return Node(graph, np.empty(0), bound * UNIT, TRUNK)
+    """A node without masses, which `explore` bounds before it branches."""
+    return Node(graph, np.empty(0), bound * UNIT, TREE_ROOT)
 
 
 @kernel
 def explore(
-    start: Node, target: int, allowance: int, rounding: bool, pen: Pen, stop: StopFlag
+    start: Node, target: int, allowance: int, rounding: bool, writer: StepWriter, stop: StopFlag
 ) -> Explored:
     """Search below a node until the allowance of work is spent. Each solution raises the target.
 
@@ -56,7 +80,7 @@ def explore(
             continue
         nodes += 2 if len(node.mass) > 0 else 1
         work += (PASSES + _OTHER_PASSES) * (len(node.graph.tails) + _WORK_PER_PASS)
-        for child in _children(node, target, pen, steps, stop):
+        for child in _children(node, target, writer, steps, stop):
             leaf = len(child.graph.tails) < len(child.graph.symbols)
             if leaf or (rounding and child.bound < (target + 1) * UNIT):
                 solution = distinct_matches(child.graph, _likeliest_path(child.graph, child.mass))
@@ -68,24 +92,26 @@ def explore(
 
 
 @kernel
-def _children(node: Node, target: int, pen: Pen, steps: list[Steps], stop: StopFlag) -> list[Node]:
-    """The sides of the best point that stay open at their own prices, the more promising last."""
-    branches, points = len(node.mass) > 0, np.empty((0, 2), np.int64)
+def _children(
+    node: Node, target: int, writer: StepWriter, steps: list[Steps], stop: StopFlag
+) -> list[Node]:
+    """The sides of the best pivot that their own bounds leave open, the more promising last."""
+    branches, pivots = len(node.mass) > 0, np.empty((0, 2), np.int64)
     if branches:
-        points = choose_points(node.graph, node.mass, MOST_POINTS)
-    trials = try_points(node.graph, points, node.bound / UNIT, target, stop)
-    point, label, children = Point(-1, -1), node.label, [node][:0]
+        pivots = choose_pivots(node.graph, node.mass, MOST_PIVOTS)
+    choice = strong_branch(node.graph, pivots, node.bound / UNIT, target, stop)
+    pivot, label, children = Pivot(-1, -1), node.label, [node][:0]
     if branches:
-        point = Point(points[trials.best, 0], points[trials.best, 1])
-        label = note_branch(steps, pen, label, target, node.graph, point)
+        pivot = Pivot(pivots[choice.best, 0], pivots[choice.best, 1])
+        label = write_branch(steps, writer, label, target, node.graph, pivot)
     for side in range(1 + branches):
-        graph = one_side(node.graph, point, side == 0, trials.prices[side])
-        note_prices(steps, pen, label + side, target, graph)
-        bounds = priced_bounds(graph)
+        graph = one_side(node.graph, pivot, side == 0, choice.multipliers[side])
+        write_multipliers(steps, writer, label + side, target, graph)
+        bounds = lagrangian_bounds(graph)
         if bounds.whole >= target * UNIT:
             graph, vertices = subgraph(graph, bounds.by_edge >= target * UNIT)
-            if len(graph.prices) > target:
-                mass = look_up(trials.mass[side], vertices)
+            if len(graph.multipliers) > target:
+                mass = look_up(choice.mass[side], vertices)
                 children.append(Node(graph, mass, min(node.bound, bounds.whole), label + side))
     if len(children) == 2 and children[0].bound > children[1].bound:
         children.reverse()
@@ -108,3 +134,84 @@ def _likeliest_path(graph: Graph, mass: Floats) -> Indices:
         vertex = path[length] = heaviest
         length += 1
     return path[:length]
+
+
+class TreeSearch:
+    """Lowers the bound, with one tree for each target in turn.
+
+    The open nodes lie in stacks, which the threads work on in turns that end in a fixed order.
+
+    Several threads get more stacks than their number, so that none waits for another's turn to end.
+    """
+
+    def __init__(self, root: Root, pool: ThreadPool, *, rounding: bool) -> None:
+        self._root, self._pool, self._rounding = root, pool, rounding
+        self._turns: deque[Future[Explored]] = deque()
+        self._stacks, self._target, self._work = 2 * pool.size - 1, 0, 0
+
+    def advance(self, allowance: float) -> float:
+        """Search until about this much work is done, or the search is finished. Returns it."""
+        state, before = self._root.state, self._work
+        while self._work - before < allowance and not state.finished:
+            if not self._turns:
+                self._start_tree()
+            explored = self._turns.popleft().result()
+            self._work += explored.work
+            state.stats["nodes"] += explored.nodes
+            self._root.log.extend(explored.steps)
+            self._root.add_incumbent(explored.best)
+            if explored.open_nodes:
+                self._start_turns(explored.open_nodes)
+            elif not self._turns:
+                self._root.log.conclude(max(self._target, state.length + 1))
+                state.tighten_bound(self._target - 1)
+        return self._work - before
+
+    def _start_tree(self) -> None:
+        state = self._root.state
+        spare = state.upper_bound - state.length - 1
+        stride = _STRIDE if self._root.budget.time_limit < math.inf else _STRIDE_WITHOUT_LIMIT
+        self._target = state.upper_bound - spare % stride
+        self._root.log.plant(self._target)
+        self._start_turns([root_node(self._root.graph, state.upper_bound)])
+
+    def _start_turns(self, stack: list[Node]) -> None:
+        """Start the stack's next turn. Its nodes nearest the root fill any vacant places."""
+        held = self._stacks * sum(
+            array.nbytes for node in stack for array in (*node.graph, node.mass)
+        )
+        needed = int(held / _MEMORY_SHARE) + self._pool.size * strong_branching_bytes(
+            stack[-1].graph
+        )
+        self._root.budget.require_memory(needed, "the search", "two-way-search")
+        self._target = max(self._target, self._root.state.length + 1)
+        vacant = self._stacks - len(self._turns) - 1
+        given = min(vacant, len(stack) - 1)
+        allowance = _SHORT_TURN
+        if given == vacant:
+            allowance = min(_LONG_TURN, allowance + self._work // _TURNS_TO_DOUBLE)
+        terms = (self._target, allowance, self._rounding, self._root.budget.stop)
+        for part in (stack[given:], *([node] for node in stack[:given])):
+            writer = self._root.log.step_writer()
+            self._turns.append(self._pool.start(partial(_take_turn, part, *terms, writer)))
+
+
+def _take_turn(
+    stack: list[Node],
+    target: int,
+    allowance: int,
+    rounding: bool,
+    stop: StopFlag,
+    writer: StepWriter,
+) -> Explored:
+    best, nodes, work = np.empty(0, np.uint32), 0, 0
+    steps = [np.empty(0, np.uint8)]
+    while stack and work < allowance and not stop[0]:
+        explored = explore(
+            stack.pop(), max(target, len(best) + 1), allowance - work, rounding, writer, stop
+        )
+        stack += explored.open_nodes
+        steps.append(explored.steps)
+        best = max(best, explored.best, key=len)
+        nodes, work = nodes + explored.nodes, work + explored.work
+    return Explored(stack, best, nodes, work, np.concatenate(steps))

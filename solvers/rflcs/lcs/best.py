@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from rflcs.arrays import Ints, Positions, StopFlag
 from rflcs.budget import Budget
 from rflcs.encoding import Pair
+from rflcs.jit import Ints, Positions, StopFlag
 from rflcs.lcs.bit_parallel import align_in_band, band_steps, length_in_band
 from rflcs.lcs.common import lcs_solver
 from rflcs.lcs.thresholds import LINK_BYTES, lcs_by_thresholds

@@ -14,10 +14,9 @@ from numba import types
 from numba.extending import intrinsic
 from numpy.typing import NDArray
 
-from rflcs.arrays import Ints, Positions, StopFlag, Words
 from rflcs.budget import Budget
 from rflcs.encoding import Pair
-from rflcs.kernels import kernel, should_stop
+from rflcs.jit import Ints, Positions, StopFlag, Words, kernel, should_stop
 from rflcs.lcs.common import lcs_solver
 
 _LANES = 8

@@ -8,9 +8,9 @@ prefixes, and a match is *dominant* if it is a corner of a region of equal value
 from collections.abc import Callable
 from functools import wraps
 
-from rflcs.arrays import Positions
 from rflcs.budget import Budget
 from rflcs.encoding import Pair
+from rflcs.jit import Positions
 from rflcs.outcome import Outcome, no_matches, optimal, stopped
 
 

@@ -8,10 +8,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from rflcs.arrays import Ints, Positions, StopFlag
 from rflcs.budget import Budget
 from rflcs.encoding import Pair
-from rflcs.kernels import inline, kernel, should_stop
+from rflcs.jit import Ints, Positions, StopFlag, inline, kernel, should_stop
 from rflcs.lcs.common import lcs_solver
 from rflcs.lcs.jumps import NextOccurrences, index_occurrences, occurrence_after
 from rflcs.structure.matches import list_occurrences

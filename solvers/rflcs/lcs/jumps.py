@@ -7,10 +7,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rflcs.arrays import Ints, Longs, Positions, StopFlag, Words
 from rflcs.budget import Budget
 from rflcs.encoding import Pair
-from rflcs.kernels import inline, kernel, should_stop, trailing_zeros
+from rflcs.jit import (
+    Ints,
+    Longs,
+    Positions,
+    StopFlag,
+    Words,
+    inline,
+    kernel,
+    should_stop,
+    trailing_zeros,
+)
 from rflcs.lcs.common import lcs_solver
 from rflcs.lcs.thresholds import (
     NONE_LOWERED,

@@ -5,10 +5,9 @@
 
 import numpy as np
 
-from rflcs.arrays import Ints, Positions, StopFlag
 from rflcs.budget import Budget
 from rflcs.encoding import Pair
-from rflcs.kernels import inline, kernel, should_stop
+from rflcs.jit import Ints, Positions, StopFlag, inline, kernel, should_stop
 from rflcs.lcs.common import lcs_solver
 
 _UNDEFINED = -1

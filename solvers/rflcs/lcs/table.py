@@ -9,10 +9,9 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from rflcs.arrays import Ints, Positions, StopFlag
 from rflcs.budget import Budget
 from rflcs.encoding import Pair
-from rflcs.kernels import inline, kernel, should_stop
+from rflcs.jit import Ints, Positions, StopFlag, inline, kernel, should_stop
 from rflcs.lcs.common import lcs_solver
 from rflcs.outcome import no_matches
 

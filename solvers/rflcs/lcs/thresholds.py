@@ -11,11 +11,10 @@ from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
 
-from rflcs.arrays import Ints, Positions, StopFlag
 from rflcs.budget import Budget
 from rflcs.encoding import Pair
 from rflcs.errors import TooLargeError
-from rflcs.kernels import inline, kernel, should_stop
+from rflcs.jit import Ints, Positions, StopFlag, inline, kernel, should_stop
 from rflcs.lcs.common import lcs_solver
 from rflcs.structure.counting import count_matches
 from rflcs.structure.matches import MAX_LISTED_MATCHES, Occurrences, list_occurrences

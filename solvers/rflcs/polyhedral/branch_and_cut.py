@@ -5,9 +5,9 @@ from functools import partial
 
 import numpy as np
 
-from rflcs.arrays import Floats
 from rflcs.budget import Budget
 from rflcs.encoding import Pair, encode
+from rflcs.jit import Floats
 from rflcs.outcome import Outcome
 from rflcs.polyhedral.driver import Backend, solve_formulation
 from rflcs.polyhedral.model import Cut, Formulation, Model, Separator, at_most_one_rows

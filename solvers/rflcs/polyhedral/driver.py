@@ -7,10 +7,10 @@ from typing import Any, Literal, TypeAlias
 
 import numpy as np
 
-from rflcs.arrays import Mask
 from rflcs.budget import Budget
 from rflcs.encoding import Pair
 from rflcs.errors import UnavailableError
+from rflcs.jit import Mask
 from rflcs.outcome import Outcome
 from rflcs.polyhedral.model import Formulation
 from rflcs.polyhedral.search import BackendStats, SearchOptions, SearchState

@@ -5,10 +5,10 @@ Each has a variable for each of the r matches. `stars` defines the kinds of star
 
 import numpy as np
 
-from rflcs.arrays import Floats
 from rflcs.budget import Budget
 from rflcs.encoding import Pair
 from rflcs.errors import TooLargeError
+from rflcs.jit import Floats
 from rflcs.outcome import Outcome
 from rflcs.polyhedral.driver import Backend, solve_formulation
 from rflcs.polyhedral.model import Cut, Formulation, Model, Rows, Separator, at_most_one_rows

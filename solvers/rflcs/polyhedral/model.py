@@ -5,8 +5,8 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from rflcs.arrays import Floats, Ints, Longs
 from rflcs.budget import Budget
+from rflcs.jit import Floats, Ints, Longs
 from rflcs.problem import RFLCS, Problem
 from rflcs.structure.matches import Matches
 

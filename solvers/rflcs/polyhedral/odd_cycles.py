@@ -4,8 +4,7 @@ from typing import Literal, TypeAlias
 
 import numpy as np
 
-from rflcs.arrays import Floats, Ints, StopFlag
-from rflcs.kernels import inline, kernel, should_stop
+from rflcs.jit import Floats, Ints, StopFlag, inline, kernel, should_stop
 from rflcs.structure.conflicts import in_conflict
 from rflcs.structure.matches import Matches, select
 

@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from rflcs import clock
-from rflcs.arrays import Floats, Ints, Mask, Positions
 from rflcs.budget import Budget
+from rflcs.jit import Floats, Ints, Mask, Positions
 from rflcs.outcome import no_matches
 from rflcs.polyhedral.model import Cut, CutPool, Formulation, Separator
 from rflcs.polyhedral.primal import HEURISTICS, Heuristic, RoundingContext, greedy, match_bound

@@ -8,11 +8,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from rflcs import clock
-from rflcs.arrays import Floats, Ints, Positions
 from rflcs.budget import Budget
-from rflcs.encoding import encode
+from rflcs.encoding import Symbols, encode
 from rflcs.errors import InputError
-from rflcs.instance import Symbols
+from rflcs.jit import Floats, Ints, Positions
 from rflcs.options import Between, checked
 from rflcs.polyhedral.stars import TableSeparation, ThresholdSeparation
 from rflcs.structure.matches import Matches, list_matches, positions

@@ -12,9 +12,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rflcs.arrays import Floats, Ints, Longs, Mask, StopFlag
 from rflcs.budget import Budget
-from rflcs.kernels import inline, kernel, should_stop
+from rflcs.jit import Floats, Ints, Longs, Mask, StopFlag, inline, kernel, should_stop
 from rflcs.structure.matches import Matches
 
 # --- The grid of matches ---

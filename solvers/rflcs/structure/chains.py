@@ -6,8 +6,7 @@ and weights must not be negative.
 
 import numpy as np
 
-from rflcs.arrays import Floats, Ints
-from rflcs.kernels import kernel
+from rflcs.jit import Floats, Ints, kernel
 
 
 @kernel

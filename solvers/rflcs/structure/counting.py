@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from rflcs.arrays import Longs
 from rflcs.encoding import Pair
+from rflcs.jit import Longs
 
 
 def symbol_counts(pair: Pair) -> tuple[Longs, Longs]:

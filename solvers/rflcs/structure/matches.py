@@ -10,11 +10,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from rflcs.arrays import Ints, Mask, Positions
 from rflcs.budget import Budget
 from rflcs.encoding import Pair
 from rflcs.errors import TooLargeError
-from rflcs.kernels import inline, kernel
+from rflcs.jit import Ints, Mask, Positions, inline, kernel
 from rflcs.structure.counting import count_matches
 
 MAX_LISTED_MATCHES = 2**31 - 2

@@ -4,9 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rflcs.arrays import Ints, Mask, Positions
 from rflcs.encoding import Pair
-from rflcs.kernels import inline, kernel
+from rflcs.jit import Ints, Mask, Positions, inline, kernel
 from rflcs.structure.counting import symbol_counts
 
 _MAX_PERIOD = 3

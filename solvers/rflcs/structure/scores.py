@@ -7,9 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rflcs.arrays import Ints, Mask, StopFlag
 from rflcs.encoding import Pair
-from rflcs.kernels import inline, kernel, should_stop
+from rflcs.jit import Ints, Mask, StopFlag, inline, kernel, should_stop
 from rflcs.structure.matches import Matches, Occurrences, list_occurrences
 
 # --- Prefix counts ---

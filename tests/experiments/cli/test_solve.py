@@ -13,7 +13,7 @@ import rflcs
 from annotations import gff
 from oracles import random_pairs, rflcs_length
 from rflcs.outcome import feasible, stopped
-from rflcs.solver import Solver
+from rflcs.registry import Solver
 from rflcs_experiments.cli import main
 
 FILES = {
@@ -51,7 +51,7 @@ def register(monkeypatch):
     """Make a function the solver "spy"."""
 
     def add(function):
-        entry = Solver("spy", "rflcs", False, "", "")
+        entry = Solver("spy", "", "", exact=False)
         vars(entry)["function"] = function
         monkeypatch.setitem(rflcs.registry._BY_NAME, "spy", entry)
 

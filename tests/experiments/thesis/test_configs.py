@@ -8,8 +8,8 @@ import pytest
 from rflcs.options import declared_options
 from rflcs.polyhedral.branch_and_cut import branch_and_cut
 from rflcs_experiments.config.loading import load_experiments
-from rflcs_experiments.config.profiles import PROFILES
 from rflcs_experiments.config.resolve import Choices
+from rflcs_experiments.record.experiment import PROFILES
 from rflcs_experiments.thesis import published_values
 from rflcs_plots.specs import FigureSpec, TableSpec
 

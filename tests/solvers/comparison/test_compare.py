@@ -11,7 +11,7 @@ from oracles import lcs_length, random_pairs, rflcs_length
 from rflcs import InputError, Record, Source
 from rflcs.comparison import rotations
 from rflcs.outcome import stopped
-from rflcs.solver import Solver
+from rflcs.registry import Solver
 
 
 def genome(chromosomes, circular):
@@ -101,7 +101,7 @@ def test_control_c_proves_nothing_of_what_was_not_tried(monkeypatch, flag):
             time.sleep(0.01)
         return stopped(np.array([[0, 1]]), 1)
 
-    entry = Solver("spy", "rflcs", True, "", "")
+    entry = Solver("spy", "", "", exact=True)
     vars(entry)["function"] = prove_and_press_control_c
     monkeypatch.setitem(rflcs.registry._BY_NAME, "spy", entry)
     with pytest.raises(rflcs.Interrupted) as caught:

@@ -8,9 +8,9 @@ import rflcs
 from oracles import WORKED_EXAMPLES, random_pairs, rflcs_length
 from rflcs.budget import Budget
 from rflcs.encoding import encode
-from rflcs.enumeration import SOLVERS
 from rflcs.generate import uniform
 
+SOLVERS = [solver for solver in rflcs.solvers() if solver.module.startswith("enumeration.")]
 pytestmark = pytest.mark.parametrize("solver", [solver.name for solver in SOLVERS])
 
 BORDERS = (63, 64, 65, 127, 128, 129)

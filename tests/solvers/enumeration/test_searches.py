@@ -7,8 +7,8 @@ import pytest
 
 import rflcs
 from oracles import random_pairs, rflcs_length
+from rflcs.budget import MEGABYTE
 from rflcs.generate import uniform
-from rflcs.memory import MEGABYTE
 
 CLIQUES = ["clique-ostergard", "clique-konc-janezic"]
 

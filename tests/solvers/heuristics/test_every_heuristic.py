@@ -5,8 +5,8 @@ from oracles import WORKED_EXAMPLES, random_pairs, rflcs_length
 from rflcs.budget import Budget
 from rflcs.encoding import encode
 from rflcs.generate import uniform
-from rflcs.heuristics import SOLVERS
 
+SOLVERS = [solver for solver in rflcs.solvers() if solver.module.startswith("heuristics.")]
 NAMES = [solver.name for solver in SOLVERS]
 LISTING_MATCHES = ["lcs-rr", "min-conflicts", "match-bound", "match-bound-simple"]
 

@@ -10,13 +10,19 @@ from numba import njit
 from oracles import random_pairs, rflcs_length
 from rflcs.budget import Budget
 from rflcs.encoding import encode
-from rflcs.lagrangian.bound import UNIT, eliminate, priced_bounds
-from rflcs.lagrangian.branching import Point, choose_points, one_side
-from rflcs.lagrangian.circuit import CORNER, NO_PATH, flow, heaviest, soften, wire
-from rflcs.lagrangian.lanes import WIDTH, empty_lanes, full_lanes, lane, with_lane
-from rflcs.lagrangian.pricing import improve_prices
-from rflcs.lagrangian.smoothing import evaluate, smooth
-from rflcs.lagrangian.successors import successor_graph
+from rflcs.lagrangian.bound import UNIT, eliminate, lagrangian_bounds
+from rflcs.lagrangian.branching import Pivot, choose_pivots, one_side
+from rflcs.lagrangian.graph import successor_graph
+from rflcs.lagrangian.multipliers import evaluate, improve_multipliers, smooth
+from rflcs.lagrangian.simd import WIDTH, empty_lanes, full_lanes, lane, with_lane
+from rflcs.lagrangian.strong_branching import (
+    CORNER,
+    NO_PATH,
+    backpropagate,
+    build_circuit,
+    longest_paths,
+    smoothed_longest_paths,
+)
 from rflcs.structure.matches import list_matches
 
 GO_ON = np.zeros(1, np.uint8)
@@ -30,8 +36,8 @@ def priced_graphs(count):
     rng = np.random.default_rng(0)
     for x, y in random_pairs(count, longest=14, largest_alphabet=7):
         graph = graph_of(x, y)
-        graph.prices[1:] = rng.uniform(-0.3, 1.3, len(graph.prices) - 1).clip(0, 1)
-        yield eliminate(graph, priced_bounds(graph), 0)
+        graph.multipliers[1:] = rng.uniform(-0.3, 1.3, len(graph.multipliers) - 1).clip(0, 1)
+        yield eliminate(graph, lagrangian_bounds(graph), 0)
 
 
 def paths(graph, vertex=0):
@@ -63,7 +69,7 @@ def test_a_graph_over_the_limit_is_not_built():
 def test_elimination_at_any_prices_keeps_every_path_that_reaches_the_target():
     removed = 0
     for graph in priced_graphs(200):
-        bounds, every = priced_bounds(graph), paths(graph)
+        bounds, every = lagrangian_bounds(graph), paths(graph)
         target = max(worth(graph, path) for path in every)
         assert bounds.whole >= target * UNIT
         rest = eliminate(graph, bounds, target * UNIT)
@@ -78,44 +84,51 @@ def test_branching_parts_the_paths_whatever_the_masses(masses):
     rng = np.random.default_rng(1)
     for graph in priced_graphs(150):
         factor = {"random": 1, "zero": 0, "nan": math.nan}[masses]
-        points = choose_points(graph, factor * rng.random(len(graph.symbols)), 4)
-        assert (len(points) == 0) == (len(paths(graph)) == 1)
-        for point in starmap(Point, points):
-            above, below = (paths(one_side(graph, point, s, graph.prices)) for s in (True, False))
+        pivots = choose_pivots(graph, factor * rng.random(len(graph.symbols)), 4)
+        assert (len(pivots) == 0) == (len(paths(graph)) == 1)
+        for pivot in starmap(Pivot, pivots):
+            above, below = (
+                paths(one_side(graph, pivot, s, graph.multipliers)) for s in (True, False)
+            )
             assert above
             assert below
             assert sorted(above + below) == sorted(paths(graph))
 
 
 @njit
-def lanes_of_circuit(graph, points, scale):
+def lanes_of_circuit(graph, pivots, scale):
     """By lane: the heaviest path, its softened weight, and each symbol's usage."""
-    circuit, count = wire(graph, points), len(graph.prices)
+    circuit, count = build_circuit(graph, pivots), len(graph.multipliers)
     weights, usage = full_lanes(count + WIDTH, 0), empty_lanes(count + WIDTH)
     for symbol in range(count):
-        weights[symbol] += scale * (1 - graph.prices[symbol])
+        weights[symbol] += scale * (1 - graph.multipliers[symbol])
     for side in range(WIDTH):
         weights[count + side] = with_lane(weights[count + side], side, NO_PATH)
     outputs, shares = empty_lanes(len(circuit.rows)), empty_lanes(len(circuit.rows))
-    sharp, soft = heaviest(circuit, weights, outputs), soften(circuit, weights, outputs, shares)
-    flow(circuit, shares, outputs, usage)
+    sharp, soft = (
+        longest_paths(circuit, weights, outputs),
+        smoothed_longest_paths(circuit, weights, outputs, shares),
+    )
+    backpropagate(circuit, shares, outputs, usage)
     return [
         (lane(sharp, side), lane(soft, side), [lane(usage[s], side) for s in range(count)])
         for side in range(WIDTH)
     ]
 
 
-def test_each_lane_holds_one_side_of_a_point():
+def test_each_lane_holds_one_side_of_a_pivot():
     rng, sides = np.random.default_rng(3), 0
     for graph in priced_graphs(60):
-        points = choose_points(graph, rng.random(len(graph.symbols)), 4)
-        if len(points) > 0:
-            lanes = lanes_of_circuit(graph, points, 2.0)
-            for (point, above), (sharp, soft, _) in zip(
-                product(starmap(Point, points), (True, False)), lanes, strict=False
+        pivots = choose_pivots(graph, rng.random(len(graph.symbols)), 4)
+        if len(pivots) > 0:
+            lanes = lanes_of_circuit(graph, pivots, 2.0)
+            for (pivot, above), (sharp, soft, _) in zip(
+                product(starmap(Pivot, pivots), (True, False)), lanes, strict=False
             ):
-                every = paths(one_side(graph, point, above, graph.prices))
-                weight = max(2 * (1 - graph.prices[graph.symbols[path]]).sum() for path in every)
+                every = paths(one_side(graph, pivot, above, graph.multipliers))
+                weight = max(
+                    2 * (1 - graph.multipliers[graph.symbols[path]]).sum() for path in every
+                )
                 assert sharp == pytest.approx(weight, abs=1e-4)
                 assert sharp - 1e-4 <= soft <= sharp + (len(every) - 1) * CORNER / 4 + 1e-4
                 sides += 1
@@ -124,22 +137,24 @@ def test_each_lane_holds_one_side_of_a_point():
 
 def test_usage_is_the_slope_of_the_softened_weight():
     graph = graph_of(*np.random.default_rng(2).integers(0, 12, (2, 40)))
-    graph = eliminate(graph, priced_bounds(graph), 0)
-    graph.prices[1:] = np.linspace(0.2, 0.8, 11)
-    points = choose_points(graph, np.ones(len(graph.symbols)), 4)
-    usage = np.array([usage for _, _, usage in lanes_of_circuit(graph, points, 1.0)])
+    graph = eliminate(graph, lagrangian_bounds(graph), 0)
+    graph.multipliers[1:] = np.linspace(0.2, 0.8, 11)
+    pivots = choose_pivots(graph, np.ones(len(graph.symbols)), 4)
+    usage = np.array([usage for _, _, usage in lanes_of_circuit(graph, pivots, 1.0)])
     for symbol in range(1, 12):
         nudge = 0.01 * (np.arange(12) == symbol)
         cheaper, dearer = (
-            np.array([soft for _, soft, _ in lanes_of_circuit(priced, points, 1.0)])
-            for priced in (graph._replace(prices=graph.prices + s * nudge) for s in (-1, 1))
+            np.array([soft for _, soft, _ in lanes_of_circuit(priced, pivots, 1.0)])
+            for priced in (
+                graph._replace(multipliers=graph.multipliers + s * nudge) for s in (-1, 1)
+            )
         )
         assert usage[:, symbol] == pytest.approx((cheaper - dearer) / 0.02, abs=0.02)
 
 
 def test_masses_are_the_boltzmann_probabilities():
     for graph in priced_graphs(40):
-        moved = (graph.prices + np.linspace(0, 0.2, len(graph.prices))).clip(0, 1)
+        moved = (graph.multipliers + np.linspace(0, 0.2, len(graph.multipliers))).clip(0, 1)
         expected = np.zeros(len(graph.symbols))
         for path in paths(graph):
             expected[path] += math.exp((1 - moved[graph.symbols[path]]).sum() / 0.3)
@@ -150,9 +165,9 @@ def test_masses_are_the_boltzmann_probabilities():
 
 def test_pricing_closes_the_gap_between_the_bound_and_its_dual():
     graph = graph_of(*np.random.default_rng(2).integers(0, 40, (2, 200)))
-    graph = eliminate(graph, priced_bounds(graph), 0)
-    unpriced = priced_bounds(graph).whole / UNIT
+    graph = eliminate(graph, lagrangian_bounds(graph), 0)
+    unpriced = lagrangian_bounds(graph).whole / UNIT
     for temperature in (0.2, 0.05, 0.02):
-        coverage = improve_prices(graph, temperature, 100, math.inf, GO_ON).coverage
-    bound = priced_bounds(graph).whole / UNIT
+        coverage = improve_multipliers(graph, temperature, 100, math.inf, GO_ON).coverage
+    bound = lagrangian_bounds(graph).whole / UNIT
     assert coverage - 0.01 <= bound < min(coverage + 1, unpriced - 5)

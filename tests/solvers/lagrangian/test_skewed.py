@@ -7,18 +7,18 @@ import pytest
 import rflcs
 from oracles import rflcs_length
 from rflcs.generate import zipf
-from rflcs.lagrangian import tightening
-from rflcs.structure.stretches import shorten_stretches
+from rflcs.lagrangian import presolve
+from rflcs.structure.preprocessing import shorten_stretches
 
 
 @pytest.fixture
 def relaxations(monkeypatch):
     """Small pairs get symbols set aside as large ones do. Lists the relaxations made."""
-    made, original = [], tightening.Relaxation
-    monkeypatch.setattr(tightening, "_FEW_MATCHES", 0)
-    monkeypatch.setattr(tightening, "_SKEWED_MATCHES_IN_GAPS", 0)
+    made, original = [], presolve.Relaxation
+    monkeypatch.setattr(presolve, "_FEW_MATCHES", 0)
+    monkeypatch.setattr(presolve, "_SKEWED_MATCHES_IN_GAPS", 0)
     monkeypatch.setattr(
-        tightening, "Relaxation", lambda *terms: made.append(original(*terms)) or made[-1]
+        presolve, "Relaxation", lambda *terms: made.append(original(*terms)) or made[-1]
     )
     return made
 

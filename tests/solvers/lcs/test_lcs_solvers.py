@@ -12,8 +12,8 @@ from oracles import WORKED_EXAMPLES, lcs_length, random_pairs
 from rflcs.budget import Budget
 from rflcs.encoding import encode
 from rflcs.generate import uniform
-from rflcs.lcs import SOLVERS
 
+SOLVERS = [solver for solver in rflcs.solvers() if solver.module.startswith("lcs.")]
 NAMES = [solver.name for solver in SOLVERS]
 LINEAR_SPACE = ["lcs", "bit-parallel", "hirschberg-linear", "masek-paterson"]
 WORD_BORDERS = (1, 63, 64, 65, 127, 128, 129)

@@ -5,9 +5,9 @@ import numpy as np
 from oracles import lcs_length, random_pairs
 from rflcs.budget import Budget
 from rflcs.encoding import encode
+from rflcs.problem import LCS
 from rflcs.structure.chains import chain_through, heaviest_chain
 from rflcs.structure.matches import list_matches, positions
-from rflcs.verify import verify
 
 
 def test_unit_weights_give_the_lcs_through_each_match():
@@ -15,7 +15,7 @@ def test_unit_weights_give_the_lcs_through_each_match():
         matches = list_matches(encode(x, y), Budget())
         ones = np.ones(len(matches.rows))
         chain = positions(matches, heaviest_chain(matches.columns, ones))
-        verify(x, y, chain, repetition_free=False)
+        LCS.verify(x, y, chain)
         assert len(chain) == lcs_length(x, y)
         assert chain_through(matches.columns, ones).tolist() == [
             lcs_length(x[:i], y[:j]) + 1 + lcs_length(x[i + 1 :], y[j + 1 :])

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import swiglpk
 
-from rflcs.arrays import Floats
+from rflcs.jit import Floats
 from rflcs.polyhedral.backends.glpk_binding import (
     Callback,
     allocated_bytes,

@@ -14,10 +14,9 @@ import numpy as np
 import swiglpk
 from numpy.typing import NDArray
 
-from rflcs.arrays import Floats, Longs
 from rflcs.background import in_forked_child
 from rflcs.errors import UnavailableError
-from rflcs.kernels import kernel
+from rflcs.jit import Floats, Longs, kernel
 
 Callback = ctypes.CFUNCTYPE(None, c_void_p, c_void_p)
 

@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from rflcs.arrays import Floats
+from rflcs.budget import MEGABYTE, describe_bytes
 from rflcs.errors import TooLargeError
-from rflcs.memory import MEGABYTE, describe_bytes
+from rflcs.jit import Floats
 from rflcs.polyhedral.model import Cut, Model
 from rflcs.polyhedral.search import BackendStats, SearchState
 

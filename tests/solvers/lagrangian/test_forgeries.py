@@ -11,10 +11,10 @@ import pytest
 
 import rflcs
 from oracles import random_pairs, rflcs_length
-from rflcs.certificate import steps as kinds
 from rflcs.checker import CertificateError, check
 from rflcs.generate import uniform, zipf
-from rflcs.lagrangian import tightening
+from rflcs.lagrangian import certificate as kinds
+from rflcs.lagrangian import presolve
 
 HEADER_BYTES = 44
 
@@ -64,7 +64,7 @@ def mutated(steps, rng):
 
 
 def test_no_mutation_proves_a_bound_under_the_optimum(monkeypatch):
-    monkeypatch.setattr(tightening, "_FEW_MATCHES", 0)
+    monkeypatch.setattr(presolve, "_FEW_MATCHES", 0)
     instances = [uniform(30, 11, run=run) for run in range(25)]
     instances += [zipf(36, 11, run=run) for run in range(25)]
     pairs = [(i.x, i.y) for i in instances] + list(random_pairs(40, largest_alphabet=5, seed=2))

@@ -13,7 +13,7 @@ from llvmlite import ir
 from numba import njit, types
 from numba.extending import intrinsic, models, overload, register_model
 
-from rflcs.kernels import Function
+from rflcs.jit import Function
 
 WIDTH = 8
 Lanes: TypeAlias = Any  # neither these nor their arrays can leave compiled code
@@ -85,7 +85,7 @@ def with_lane(_: Any, lanes: Any, index: Any, number: Any) -> Any:
 
 
 @intrinsic
-def spread(_: Any, value: Any) -> Any:
+def broadcast(_: Any, value: Any) -> Any:
     """A number in every lane. Lanes stay as they are."""
     return _LANES(value), _on_vectors(lambda _, vector: vector)
 

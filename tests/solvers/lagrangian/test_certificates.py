@@ -124,12 +124,12 @@ def test_a_wrong_file_is_named(tmp_path):
 
 
 def test_the_checker_imports_no_solver_code_and_has_no_fractions():
-    allowed = ("rflcs.checker", "rflcs.arrays", "rflcs.errors", "rflcs.kernels")
+    allowed = ("rflcs.checker", "rflcs.errors", "rflcs.jit")
     sources = list(Path(rflcs.checker.__file__).parent.glob("*.py"))
     nodes = [node for source in sources for node in ast.walk(ast.parse(source.read_text()))]
     imported = [node.module for node in nodes if isinstance(node, ast.ImportFrom)]
     imported += [name.name for node in nodes if isinstance(node, ast.Import) for name in node.names]
     assert {name for name in imported if "rflcs" in name and not name.startswith(allowed)} == set()
-    assert "rflcs.kernels" in imported
+    assert "rflcs.jit" in imported
     assert not any(isinstance(node, ast.Div) for node in nodes)
     assert not any(isinstance(getattr(node, "value", 0), float) for node in nodes)

@@ -1,1 +1,0 @@
-"""Writes certificates. `rflcs.checker` reads them, and docs/certificates.md has the format."""

@@ -1,0 +1,133 @@
+"""What all numba kernels share: array types, decorators, instructions and the cache on disk."""
+
+import hashlib
+import pickle
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+from typing import Any, TypeAlias, TypeVar, cast
+
+import numpy as np
+from numba import njit, types
+from numba.core.caching import FunctionCache, IndexDataCacheFile
+from numba.core.serialize import dumps
+from numba.extending import intrinsic
+from numpy.typing import NDArray
+
+from rflcs.source import current_digest, source_digest
+
+Ints: TypeAlias = NDArray[np.int32]
+Longs: TypeAlias = NDArray[np.int64]
+Words: TypeAlias = NDArray[np.uint64]
+Floats: TypeAlias = NDArray[np.float64]
+Mask: TypeAlias = NDArray[np.bool_]
+Positions: TypeAlias = NDArray[np.integer]  # shape (length, 2): positions in x and in y
+StopFlag: TypeAlias = NDArray[np.uint8]  # one element, read with `should_stop`
+
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+def kernel(function: Function) -> Function:
+    """Compile on first use and cache. The GIL is released so that the stop flag can be set."""
+    return cast(Function, _cached(njit(nogil=True, error_model="numpy")(function)))
+
+
+def reduction(function: Function) -> Function:
+    """A kernel whose floating-point sums may be reordered, so that they run in vector lanes."""
+    return cast(Function, njit(nogil=True, error_model="numpy", fastmath={"reassoc"})(function))
+
+
+def inline(function: Function) -> Function:
+    """A small helper of kernels: LLVM merges it into each caller."""
+    return cast(Function, njit(nogil=True, error_model="numpy", forceinline=True)(function))
+
+
+@intrinsic
+def should_stop(_: Any, flag: Any) -> Any:
+    """Whether `Budget.stop` is set. The load is atomic, so it is never hoisted out of a loop."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        array = context.make_array(signature.args[0])(context, builder, arguments[0])
+        value = builder.load_atomic(array.data, "monotonic", 1)
+        return builder.icmp_unsigned("!=", value, value.type(0))
+
+    return types.boolean(flag), generate
+
+
+@intrinsic
+def popcount(_: Any, word: Any) -> Any:
+    """The number of set bits of a 64-bit word, as an int64."""
+    return types.int64(types.uint64), lambda _c, builder, _s, arguments: builder.ctpop(arguments[0])
+
+
+@intrinsic
+def trailing_zeros(_: Any, word: Any) -> Any:
+    """The index of the lowest set bit of a 64-bit word, or 64, as an int64."""
+
+    def generate(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+        return builder.cttz(arguments[0], context.get_constant(types.boolean, False))
+
+    return types.int64(types.uint64), generate
+
+
+def _cached(dispatcher: Any) -> Any:
+    """Give a jitted function a cache, if there is a folder to keep it in."""
+    if hasattr(dispatcher, "py_func"):  # not with NUMBA_DISABLE_JIT
+        with suppress(RuntimeError, OSError):
+            dispatcher._cache = _Cache(dispatcher.py_func)
+    return dispatcher
+
+
+class _Cache(FunctionCache):
+    """numba's cache, made safe to rely on and safe to do without.
+
+    A kernel holds the machine code of all that it calls, while numba looks at the kernel's own
+    file alone. Here an entry belongs to the source of its module and of all that this imports.
+    One that cannot be read, checked or written is compiled afresh.
+    """
+
+    def __init__(self, function: Any) -> None:
+        super().__init__(function)
+        self._module = function.__module__
+        self._digest = source_digest(self._module)
+        name = f"{self._impl.filename_base}.{self._digest}"
+        self._cache_file = _Files(self.cache_path, name, self._impl.locator.get_source_stamp())
+
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        with suppress(Exception):  # damaged bytes can raise anything
+            return super().load_overload(sig, target_context)
+        return None
+
+    def save_overload(self, sig: Any, data: Any) -> None:
+        with suppress(OSError):
+            # If the files have changed since the import, this may be code of both versions.
+            if current_digest(self._module) == self._digest:
+                self._remove_other_versions()
+                super().save_overload(sig, data)
+
+    def _remove_other_versions(self) -> None:
+        stem = self._module.rpartition(".")[2]
+        for path in Path(self.cache_path).glob(f"{stem}.*.nb[ic]*"):
+            if self._digest not in path.name:
+                path.unlink(missing_ok=True)
+
+
+class _Files(IndexDataCacheFile):
+    """An entry has a checksum and names its own key, as an index can point to another's file."""
+
+    def save(self, key: Any, data: Any) -> None:
+        content = dumps((self._version, self._source_stamp, key, data))
+        super().save(key, (hashlib.sha256(content).digest(), content))
+
+    def load(self, key: Any) -> Any:
+        checksum, content = super().load(key) or (None, b"")
+        if checksum != hashlib.sha256(content).digest():
+            return None
+        *identity, data = pickle.loads(content)
+        return data if identity == [self._version, self._source_stamp, key] else None
+
+    def _load_index(self) -> dict[Any, str]:
+        with suppress(Exception):  # a damaged index is an empty one, which the next save replaces
+            return dict(super()._load_index())
+        return {}
