@@ -1,18 +1,24 @@
-"""The `rflcs` command. Each subcommand is a module with `add_parser` and `run`."""
+"""The `rflcs` command: it parses the arguments, calls the library, and gives an exit status.
+
+Every command's parser is built at each start. So these modules import pydantic, pandas and
+matplotlib only inside the functions that need them.
+"""
 
 import argparse
 import io
+import json
 import os
 import sys
 from collections.abc import Sequence
-from importlib import import_module
-from typing import Any, NoReturn
+from typing import Any, NoReturn, TypeAlias
 
-from rflcs import RflcsError, __version__
+import rflcs
 from rflcs.errors import unknown_name
 
-_COMMANDS = ("solve", "check", "run", "sweep", "merge", "report", "solvers", "generate")
+Subparsers: TypeAlias = "argparse._SubParsersAction[Any]"
 
+# Exit statuses. The last two are those of a process that SIGINT or SIGPIPE ends.
+FAILED = 1
 USER_ERROR = 2
 INTERRUPTED = 130
 _BROKEN_PIPE = 141
@@ -29,7 +35,14 @@ class _Parser(argparse.ArgumentParser):
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    """Run a command line and return its exit status."""
+    """Run a command line.
+
+    Args:
+        argv: The words after `rflcs`, by default those of `sys.argv`.
+
+    Returns:
+        The exit status. A mistake in the input is printed on standard error, not raised.
+    """
     if isinstance(sys.stdout, io.TextIOWrapper) and sys.stdout.encoding.lower() != "utf-8":
         sys.stdout.reconfigure(errors="backslashreplace")  # a name may not fit the locale
     try:
@@ -47,7 +60,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         # Python flushes standard output once more as it exits.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return _BROKEN_PIPE
-    except RflcsError as error:
+    except rflcs.RflcsError as error:
         return _fail(str(error), USER_ERROR)
     except OSError as error:
         where = f"{error.filename}: " if error.filename else ""
@@ -55,22 +68,30 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _parse(words: list[str]) -> argparse.Namespace:
+    from rflcs_experiments.cli import run, solve, sweep  # they import this module
+
     parser = _Parser(
         prog="rflcs",
         description="Solvers and experiments for the repetition-free longest common subsequence.",
     )
-    parser.add_argument("--version", action="version", version=f"rflcs {__version__}")
+    parser.add_argument("--version", action="version", version=f"rflcs {rflcs.__version__}")
     subparsers = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for name in _COMMANDS:
-        import_module(f"{__name__}.{name}").add_parser(subparsers)
-    if words and not words[0].startswith("-") and words[0] not in _COMMANDS:
-        parser.error(unknown_name("command", words[0], _COMMANDS))
-    arguments, strays = parser.parse_known_args(words or ["--help"])
-    if strays:
+    solve.add_solve(subparsers)
+    solve.add_check(subparsers)
+    run.add_run(subparsers)
+    sweep.add_sweep(subparsers)
+    run.add_merge(subparsers)
+    run.add_report(subparsers)
+    _add_solvers(subparsers)
+    sweep.add_generate(subparsers)
+    if words and not words[0].startswith("-") and words[0] not in subparsers.choices:
+        parser.error(unknown_name("command", words[0], subparsers.choices))
+    arguments, unknown = parser.parse_known_args(words or ["--help"])
+    if unknown:
         command = subparsers.choices.get(words[0], parser)
-        flag = next((word.split("=")[0] for word in strays if word.startswith("-")), None)
+        flag = next((word.split("=")[0] for word in unknown if word.startswith("-")), None)
         if flag is None:
-            command.error(f"unexpected argument {strays[0]!r}")
+            command.error(f"unexpected argument {unknown[0]!r}")
         command.error(unknown_name("option", flag, command._option_string_actions))
     return arguments
 
@@ -78,3 +99,24 @@ def _parse(words: list[str]) -> argparse.Namespace:
 def _fail(message: str, status: int) -> int:
     print(f"rflcs: {message}", file=sys.stderr)
     return status
+
+
+def _add_solvers(subparsers: Subparsers) -> None:
+    parser = subparsers.add_parser("solvers", help="list the solvers and their options")
+    parser.add_argument("--json", action="store_true", help="print a list of objects")
+    parser.set_defaults(run=_solvers)
+
+
+def _solvers(arguments: argparse.Namespace) -> int:
+    solvers = rflcs.solvers()
+    if arguments.json:
+        fields = ("name", "problem", "exact", "options", "summary")
+        print(json.dumps([{key: getattr(s, key) for key in fields} for s in solvers], indent=2))
+        return 0
+    width = max(len(solver.name) for solver in solvers)
+    for solver in solvers:
+        kind = "exact" if solver.exact else "heuristic"
+        print(f"{solver.name:{width}}  {solver.problem:5}  {kind:9}  {solver.summary}")
+        for name, default in solver.options.items():
+            print(f"{'':{width + 22}}{name}: {json.dumps(default)}")
+    return 0

@@ -1,12 +1,27 @@
-"""`rflcs run`: do the experiments of configs, or what is left of them, and report."""
+"""The commands that work on a folder of results: `rflcs run`, `merge` and `report`."""
 
-import argparse
-from typing import Any
+import os
+import shlex
+import sys
+from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
-from rflcs_experiments.cli.run_flags import add_running_flags, require_fork
+from rflcs import InputError, UnavailableError
+from rflcs_experiments.cli import FAILED, INTERRUPTED, Subparsers
+from rflcs_experiments.config.quantities import megabytes, seconds, whole_number
+
+if TYPE_CHECKING:
+    from rflcs_experiments.config.loading import Config
+    from rflcs_experiments.report import ReportOutcome
+
+# How many contradictions are printed. The report's page lists them all.
+_ERRORS_AFTER_RUN, _ERRORS_AFTER_REPORT = 5, 10
 
 
-def add_parser(subparsers: Any) -> None:
+def add_run(subparsers: Subparsers) -> None:
+    """Add `rflcs run` to the commands."""
     parser = subparsers.add_parser(
         "run",
         help="run experiments from YAML configs, or resume them",
@@ -27,11 +42,172 @@ def add_parser(subparsers: Any) -> None:
         help="which of a config's `profiles` to apply (default: standard)",
     )
     add_running_flags(parser, "results/PROFILE")
-    parser.set_defaults(run=run)
+    parser.set_defaults(run=_run)
 
 
-def run(arguments: argparse.Namespace) -> int:
+def _run(arguments: Namespace) -> int:
     require_fork()
-    from rflcs_experiments.cli.run_outcome import carry_out
+    return run_configs(arguments.configs, arguments)
 
-    return carry_out(arguments.configs, arguments)
+
+def add_running_flags(parser: ArgumentParser, default_out: str) -> None:
+    """Add the flags that `run` and `sweep` share. The help shows `default_out` for `--out`."""
+    add, count = parser.add_argument, flag_type(_count)
+    add("--out", type=Path, metavar="DIR", help=f"the folder of results (default: {default_out})")
+    add("--runs", type=count, metavar="N", help="instances a point")
+    add("--time-limit", type=flag_type(seconds), metavar="S", help="seconds a run")
+    add("--memory-limit", type=flag_type(megabytes), metavar="MB", help="megabytes a run")
+    add("-j", "--jobs", type=count, metavar="N", help="runs at once (default: one a core)")
+    add("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
+    add(
+        "--rerun",
+        action="append",
+        default=[],
+        metavar="WHAT",
+        help="redo stored runs: solvers by label or name, `failed`, `stale` or `all`",
+    )
+    add("--dry-run", action="store_true", help="count the runs left, and estimate their time")
+    add("--no-report", action="store_true", help="store the runs, and write no report")
+
+
+def flag_type(parse: Callable[[str], Any]) -> Callable[[str], Any]:
+    """Wrap `parse` as a `type` for argparse, which would replace its error by "invalid value"."""
+
+    def parsed(text: str) -> Any:
+        try:
+            return parse(text)
+        except InputError as error:
+            raise ArgumentTypeError(str(error)) from None
+
+    return parsed
+
+
+def _count(text: str) -> int:
+    count = whole_number(text)
+    if count < 1:
+        raise InputError(f"expected at least 1, not {text}")
+    return count
+
+
+def require_fork() -> None:
+    """Raise `UnavailableError` on Windows, before the runner's imports fail there."""
+    if not hasattr(os, "fork"):
+        raise UnavailableError("experiments need Linux or macOS; on Windows, use WSL")
+
+
+def run_configs(
+    configs: Sequence["Config"],
+    arguments: Namespace,
+    once_locked: Callable[[], object] = lambda: None,
+) -> int:
+    """Do what is left of some experiments, and print a summary.
+
+    Args:
+        configs: As for `rflcs_experiments.run`.
+        arguments: The parsed flags of `add_running_flags`.
+        once_locked: Called when this process has the folder of results to itself.
+
+    Returns:
+        The exit status.
+
+    Raises:
+        InputError: A config or a flag has a mistake.
+    """
+    from rflcs_experiments.config.settings import Settings, settings_of
+    from rflcs_experiments.planning.invocation import Invocation
+
+    flags = {name: getattr(arguments, name, None) for name in Settings.model_fields}
+    invocation = Invocation(configs, settings_of(**flags))
+    if arguments.dry_run:
+        print(invocation.estimate())
+        return 0
+    outcome = invocation.carry_out(once_locked)
+    counts = ", ".join(f"{count:,} {status}" for status, count in outcome.statuses.most_common())
+    print(
+        f"{outcome.statuses.total():,} of {outcome.planned:,} runs stored, "
+        f"{outcome.new:,} of them new" + (f": {counts}" if counts else "")
+    )
+    for warning in outcome.warnings():
+        _tell(warning)
+    failed = _print_report(outcome.report, invocation.folder) or outcome.failures
+    return INTERRUPTED if outcome.interrupted else FAILED if failed else 0
+
+
+def _print_report(report: "ReportOutcome | None", folder: Path) -> bool:
+    """Returns whether the results contradict each other."""
+    if report is None:
+        word = shlex.quote(f"./{folder}" if str(folder).startswith("-") else str(folder))
+        print(f"The runs are in {folder}; `rflcs report {word}` writes their report")
+        return False
+    for warning in report.warnings:
+        _tell(f"warning: {warning}")
+    for contradiction in report.errors[:_ERRORS_AFTER_RUN]:
+        _tell(f"error: {contradiction}")
+    print(f"Figures and tables are in {folder / 'figures'} and {folder / 'tables'}")
+    print(f"Open {report.index} to see them all")
+    return bool(report.errors)
+
+
+def add_merge(subparsers: Subparsers) -> None:
+    """Add `rflcs merge` to the commands."""
+    parser = subparsers.add_parser(
+        "merge",
+        help="join the results of several machines or people",
+        description="Join records into a new one, and write its report. Experiments of one name "
+        "are united, and a run counts once. The exit status is 1 if they contradict each other.",
+    )
+    parser.add_argument("folders", nargs="+", type=Path, metavar="DIR", help="left as it is")
+    parser.add_argument("--out", type=Path, required=True, metavar="DIR", help="a new folder")
+    parser.add_argument("--no-report", action="store_true", help="write only the record")
+    parser.set_defaults(run=_merge)
+
+
+def _merge(arguments: Namespace) -> int:
+    from rflcs_experiments.record.merging import merge_records
+    from rflcs_experiments.record.uniting import ContradictionError
+    from rflcs_experiments.report import write_report
+
+    try:
+        merge_records(arguments.folders, arguments.out)
+    except ContradictionError as error:
+        _tell(str(error))
+        return FAILED
+    report = None if arguments.no_report else write_report(arguments.out)
+    return FAILED if _print_report(report, arguments.out) else 0
+
+
+def add_report(subparsers: Subparsers) -> None:
+    """Add `rflcs report` to the commands."""
+    parser = subparsers.add_parser(
+        "report",
+        help="rebuild the figures, tables and pages of a folder of results",
+        description="Rebuild the CSV files, figures, tables and pages from runs.jsonl alone. The "
+        "exit status is 1 if results contradict each other, or the best known values.",
+    )
+    parser.add_argument("folder", metavar="DIR", type=Path, help="the --out folder of a run")
+    parser.add_argument(
+        "--overlay",
+        action="store_true",
+        help="draw the dissertation's values on the figures that name a published table "
+        "(the profile reference does so by itself)",
+    )
+    parser.set_defaults(run=_report)
+
+
+def _report(arguments: Namespace) -> int:
+    from rflcs_experiments.report import write_report
+
+    outcome = write_report(arguments.folder, overlay=arguments.overlay)
+    for warning in outcome.warnings:
+        _tell(f"warning: {warning}")
+    for error in outcome.errors[:_ERRORS_AFTER_REPORT]:
+        _tell(f"error: {error}")
+    if (more := len(outcome.errors) - _ERRORS_AFTER_REPORT) > 0:
+        _tell(f"error: and {more:,} more contradictions")
+    print(outcome.index)
+    return FAILED if outcome.errors else 0
+
+
+def _tell(message: str) -> None:
+    sys.stdout.flush()  # keeps the order of the lines where both streams go to one file
+    print(f"rflcs: {message}", file=sys.stderr)

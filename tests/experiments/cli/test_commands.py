@@ -1,4 +1,6 @@
 import json
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -65,6 +67,16 @@ def test_generate_prints_an_experiments_instance(tmp_path, capsys):
     (tmp_path / "instance.txt").write_text(capsys.readouterr().out)
     read = rflcs.read_instance(tmp_path / "instance.txt")
     assert list(read.y) == list(generate.uniform(70_000, 8750, seed=3, run=2).y)
+
+
+def test_solve_starts_without_the_libraries_of_experiments():
+    script = (
+        "import sys; from rflcs_experiments.cli import main\n"
+        "main('solve --literal abc acb --solver greedy'.split()); print(*sys.modules)"
+    )
+    printed = subprocess.check_output([sys.executable, "-c", script], text=True)
+    assert "length: 2" in printed
+    assert not {"joblib", "matplotlib", "pandas", "pydantic"} & set(printed.split())
 
 
 def test_solvers(capsys):

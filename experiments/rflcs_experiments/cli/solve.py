@@ -1,0 +1,297 @@
+"""The commands on the user's own sequences: `rflcs solve` and `check`."""
+
+import argparse
+import io
+import json
+import os
+import sys
+from argparse import ArgumentParser, Namespace
+from contextlib import redirect_stdout
+from pathlib import Path
+from typing import Any
+
+from rflcs import InputError, get_solver, read_instance
+from rflcs.checker import CertificateError, check
+from rflcs.comparison.all_pairs import MatrixInterrupted, compare_all
+from rflcs.comparison.pair import ComparisonInterrupted, compare
+from rflcs.formats.detection import FORMATS
+from rflcs.formats.literals import read_literals
+from rflcs.formats.loading import STANDARD_INPUT
+from rflcs.formats.reading import read_sequences, ready
+from rflcs.formats.record import Record
+from rflcs.formats.selection import keep_chromosomes
+from rflcs.solver import Solver
+from rflcs_experiments.cli import FAILED, INTERRUPTED, Subparsers
+from rflcs_experiments.cli.solve_output import ProgressLine, show_matrix, show_pair
+
+_EXAMPLES = """examples:
+  rflcs solve --literal caadbd abacdad
+  rflcs solve human.dcj mouse.dcj --try-reverse --plot dots.png
+  rflcs solve genomes.txt --pick cat dog --chromosomes 1,2
+  rflcs solve amborella.gb zamia.gb --circular
+  rflcs solve viruses.gff --families clusters.tsv --all-pairs --plot heat-map.png"""
+
+_READING_FLAGS = ("format", "chromosomes", "families", "features")
+_SOLVING_FLAGS = ("time_limit", "memory_limit", "seed", "try_reverse", "circular")
+_PLOT_EXTENSIONS = (".png", ".pdf", ".svg")
+
+
+def add_solve(subparsers: Subparsers) -> None:
+    """Add `rflcs solve` to the commands."""
+    parser = subparsers.add_parser(
+        "solve",
+        help="solve your own sequences",
+        description="Find a longest repetition-free common subsequence of your own sequences.",
+        epilog=_EXAMPLES,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    _add_input_flags(parser).add_argument(
+        "--all-pairs", action="store_true", help="a similarity matrix of all the sequences"
+    )
+    _add_solver_flags(parser.add_argument_group("solving"))
+    output = parser.add_argument_group("output")
+    output.add_argument("--json", action="store_true", help="print one JSON object")
+    output.add_argument(
+        "--plot", type=Path, metavar="OUT.png", help="draw the solution, or the similarity matrix"
+    )
+    output.add_argument(
+        "--certificate",
+        metavar="FILE",
+        help="write a proof for `rflcs check`; - is standard output",
+    )
+    parser.set_defaults(run=_solve)
+
+
+def _add_solver_flags(group: argparse._ArgumentGroup) -> None:
+    add = group.add_argument
+    add("--solver", default="auto", metavar="NAME", help="see `rflcs solvers` (default: auto)")
+    add("--time-limit", type=float, metavar="S", help="seconds for a pair (default: none)")
+    add("--memory-limit", type=float, metavar="MB", help="default: half the machine's")
+    add("--seed", type=int, default=0, metavar="N", help="default: 0")
+    add("--threads", type=int, metavar="N", help="cores for a solver that can use several")
+    add(
+        "--option",
+        action="append",
+        default=[],
+        metavar="NAME=VALUE",
+        help="an option of the solver; may be repeated",
+    )
+    add("--try-reverse", action="store_true", help="try the second sequence reversed too")
+    add("--circular", action="store_true", help="the optimum over all rotations of circles")
+
+
+def _solve(arguments: Namespace) -> int:
+    solver = get_solver(arguments.solver)
+    keywords = _solver_keywords(solver, arguments)
+    _check_outputs(arguments)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # A symbol that the terminal cannot show must not cost the user the result.
+        sys.stdout.reconfigure(errors="backslashreplace")
+    if arguments.all_pairs:
+        return _solve_all_pairs(solver, keywords, arguments)
+    with redirect_stdout(sys.stderr if arguments.certificate == "-" else sys.stdout):
+        return _solve_pair(solver, keywords, arguments)
+
+
+def _solve_pair(solver: Solver, keywords: dict[str, Any], arguments: Namespace) -> int:
+    pair = _read_pair(arguments)
+    try:
+        with ProgressLine() as line:
+            answer = compare(pair[0], pair[1], solver.name, progress=line.set_bounds, **keywords)
+    except ComparisonInterrupted as interruption:
+        answer = interruption.comparison
+    show_pair(pair, answer, solver, arguments)
+    return INTERRUPTED if answer.interrupted else 0
+
+
+def _solve_all_pairs(solver: Solver, keywords: dict[str, Any], arguments: Namespace) -> int:
+    records = _read_all(arguments)
+    interrupted = False
+    try:
+        with ProgressLine() as line:
+            matrix = compare_all(
+                records, solver.name, on_pair=line.set_pair, progress=line.set_bounds, **keywords
+            )
+    except MatrixInterrupted as interruption:
+        matrix, interrupted = interruption.matrix, True
+    show_matrix(records, matrix, solver, arguments, interrupted=interrupted)
+    return INTERRUPTED if interrupted else 0
+
+
+def _solver_keywords(solver: Solver, arguments: Namespace) -> dict[str, Any]:
+    """The limits and options that the flags give, as keywords of `rflcs.compare`."""
+    assignments = list(arguments.option)
+    if arguments.threads is not None and "threads" in solver.options:
+        assignments.append(f"threads={arguments.threads}")
+    elif arguments.threads not in (None, 1):
+        raise InputError(f"{solver.name} runs on one thread; leave --threads out")
+    if arguments.time_limit is not None and not arguments.time_limit >= 0:
+        raise InputError(f"--time-limit must be at least 0, not {arguments.time_limit:g}")
+    keywords = solver.check_options(_parse_options(assignments))
+    keywords |= {name: getattr(arguments, name) for name in _SOLVING_FLAGS}
+    if (path := arguments.certificate) is not None:
+        keywords["certificate"] = sys.stdout.buffer if path == "-" else path
+    return keywords
+
+
+def _parse_options(assignments: list[str]) -> dict[str, Any]:
+    """The values of `--option`.
+
+    >>> _parse_options(["beam-width=8", "cuts=False", "heuristics=greedy,lcs-rr", "skip="])
+    {'beam_width': 8, 'cuts': False, 'heuristics': ['greedy', 'lcs-rr'], 'skip': []}
+    """
+    options = {}
+    for assignment in assignments:
+        name, equals, text = assignment.partition("=")
+        name = name.strip().replace("-", "_")
+        if not equals or not name:
+            raise InputError(f"--option takes NAME=VALUE, not {assignment!r}")
+        if name in options:
+            raise InputError(f"the option {name} is given twice")
+        options[name] = _parse_value(text.strip())
+    return options
+
+
+def _parse_value(text: str) -> Any:
+    if not text or "," in text or text.startswith("["):
+        return [_parse_scalar(item.strip()) for item in text.strip("[]").split(",") if item.strip()]
+    return _parse_scalar(text)
+
+
+def _parse_scalar(text: str) -> Any:
+    for parse in (json.loads, float):
+        try:
+            return parse(text.lower())
+        except ValueError:
+            continue
+    return text
+
+
+def _check_outputs(arguments: Namespace) -> None:
+    """Refuse a file that cannot be written now, and not after a long solve."""
+    plot, certificate = arguments.plot, arguments.certificate
+    if plot is not None and plot.suffix.lower() not in _PLOT_EXTENSIONS:
+        extensions = ", ".join(_PLOT_EXTENSIONS)
+        raise InputError(f"--plot takes a name that ends in {extensions}, not {plot}")
+    if certificate == "-" and sys.stdout.isatty():
+        raise InputError("a certificate is not text for a terminal; give a file or a pipe")
+    read = [arguments.families, *([] if arguments.literal else arguments.inputs)]
+    taken = [Path(name) for name in read if name not in (None, "-")]
+    for path in (Path(name) for name in (plot, certificate) if name not in (None, "-")):
+        if not path.parent.is_dir():
+            raise InputError(f"cannot write {path}: there is no folder {path.parent}")
+        if path.is_dir() or not os.access(path if path.exists() else path.parent, os.W_OK):
+            raise InputError(f"cannot write {path}: it is a folder, or permission is denied")
+        if any(_is_same_file(path, other) for other in taken):
+            raise InputError(f"cannot write {path}: it is an input, or another output")
+        taken.append(path)
+
+
+def _is_same_file(one: Path, other: Path) -> bool:
+    both_exist = one.exists() and other.exists()
+    return one.samefile(other) if both_exist else one.resolve() == other.resolve()
+
+
+def add_check(subparsers: Subparsers) -> None:
+    """Add `rflcs check` to the commands."""
+    parser = subparsers.add_parser(
+        "check",
+        help="check the certificate of a solve",
+        description="Give the input as to `rflcs solve`. The exit status is 0 if the certificate "
+        "proves its claim, and 1 if a step fails.",
+    )
+    _add_input_flags(parser)
+    parser.add_argument(
+        "--certificate", required=True, metavar="FILE", help="the proof; - is standard input"
+    )
+    parser.set_defaults(run=_check)
+
+
+def _check(arguments: Namespace) -> int:
+    piped = arguments.certificate == STANDARD_INPUT
+    if piped and not arguments.literal and STANDARD_INPUT in (arguments.inputs or [STANDARD_INPUT]):
+        raise InputError("the certificate comes from standard input, so the sequences need a file")
+    if piped and (sys.stdin is None or sys.stdin.isatty()):
+        raise InputError("--certificate - needs a pipe or a file on standard input")
+    x, y = _read_pair(arguments)
+    try:
+        print(check(x.symbols, y.symbols, sys.stdin.buffer if piped else arguments.certificate))
+    except CertificateError as error:
+        print(f"rejected: {error}")
+        return FAILED
+    return 0
+
+
+def _add_input_flags(parser: ArgumentParser) -> argparse._MutuallyExclusiveGroup:
+    """Add the files, and the flags on how to read them. Returns the group of `--pick`."""
+    parser.add_argument(
+        "inputs",
+        nargs="*",
+        metavar="FILE",
+        help="one file with both sequences, or one file each; - is standard input",
+    )
+    group = parser.add_argument_group("input")
+    add = group.add_argument
+    add("--literal", action="store_true", help="the arguments are the sequences themselves")
+    add("--format", metavar="NAME", help=f"{', '.join(FORMATS)} (default: detected)")
+    add("--families", metavar="FILE", help="a table of gene families, which become the symbols")
+    add("--features", metavar="TYPE,...", help="only genes with these features, such as CDS")
+    add("--chromosomes", metavar="A,B,...", help="only these chromosomes, in this order")
+    add("--second-chromosomes", metavar="A,B,...", help="other ones for the second genome")
+    several = group.add_mutually_exclusive_group()
+    several.add_argument(
+        "--pick", nargs=2, metavar=("A", "B"), help="two sequences, by name or number from 1"
+    )
+    return several
+
+
+def _read_pair(arguments: Namespace) -> list[Record]:
+    if arguments.literal:
+        if len(arguments.inputs) != 2 or arguments.pick:
+            raise InputError("--literal takes exactly two sequences, or more with --all-pairs")
+        second = arguments.second_chromosomes or arguments.chromosomes
+        return _read_literals(arguments, [arguments.chromosomes, second])
+    paths = _paths(arguments)
+    if len(paths) > 2:
+        raise InputError(
+            f"give one file or two, not {len(paths)}; more genomes need --all-pairs, "
+            "and a table of families goes after --families"
+        )
+    instance = read_instance(
+        *paths,
+        pick=arguments.pick,
+        second_chromosomes=arguments.second_chromosomes,
+        **{name: getattr(arguments, name) for name in _READING_FLAGS},
+    )
+    assert instance.x_source
+    assert instance.y_source
+    return [Record(instance.x, instance.x_source), Record(instance.y, instance.y_source)]
+
+
+def _read_all(arguments: Namespace) -> list[Record]:
+    if arguments.second_chromosomes is not None:
+        raise InputError("--all-pairs has no second genome; use --chromosomes")
+    if arguments.literal:
+        return _read_literals(arguments, [arguments.chromosomes] * len(arguments.inputs))
+    flags = {name: getattr(arguments, name) for name in _READING_FLAGS}
+    return read_sequences(*_paths(arguments), **flags)
+
+
+def _read_literals(arguments: Namespace, chromosomes: list[str | None]) -> list[Record]:
+    if arguments.families is not None or arguments.features is not None:
+        raise InputError("--families and --features are for files, not for --literal")
+    records = read_literals(arguments.inputs, arguments.format)
+    return ready(list(map(keep_chromosomes, records, chromosomes)))
+
+
+def _paths(arguments: Namespace) -> list[str]:
+    paths = arguments.inputs
+    if not paths and (sys.stdin is None or sys.stdin.isatty()):
+        raise InputError("give a file, two files, or two sequences after --literal")
+    if len(paths) > 1 and not any(map(_may_be_file, paths)):
+        raise InputError(f"there is no file {paths[0]!r}; for typed sequences add --literal")
+    return paths or [STANDARD_INPUT]
+
+
+def _may_be_file(argument: str) -> bool:
+    return argument == STANDARD_INPUT or os.path.lexists(argument) or os.sep in argument
