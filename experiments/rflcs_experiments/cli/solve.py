@@ -20,7 +20,7 @@ from rflcs.formats.loading import STANDARD_INPUT
 from rflcs.formats.reading import read_sequences, ready
 from rflcs.formats.record import Record
 from rflcs.formats.selection import keep_chromosomes
-from rflcs.solver import Solver
+from rflcs.registry import Solver
 from rflcs_experiments.cli import FAILED, INTERRUPTED, Subparsers
 from rflcs_experiments.cli.solve_output import ProgressLine, show_matrix, show_pair
 

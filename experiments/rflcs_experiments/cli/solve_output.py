@@ -18,7 +18,7 @@ from rflcs.comparison.pair import Comparison
 from rflcs.encoding import encode
 from rflcs.formats.record import Record
 from rflcs.problem import LCS, RFLCS, Problem
-from rflcs.solver import Solver
+from rflcs.registry import Solver
 
 _NAMES = ("x", "y")
 _SIMILARITY_DIVISORS = {RFLCS: "the smaller number of distinct symbols", LCS: "the shorter length"}

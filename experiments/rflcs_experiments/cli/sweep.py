@@ -14,8 +14,8 @@ from typing import Any
 
 import rflcs
 from rflcs import InputError, RflcsError
-from rflcs.arrays import Ints
 from rflcs.errors import unknown_name
+from rflcs.jit import Ints
 from rflcs_experiments.cli import Subparsers
 from rflcs_experiments.cli.run import add_running_flags, flag_type, require_fork, run_configs
 from rflcs_experiments.config.quantities import whole_number

@@ -16,7 +16,7 @@ from uuid import uuid4
 from joblib import Parallel, ParallelBackendBase, cpu_count, delayed
 
 from rflcs import RflcsError, UnavailableError
-from rflcs.memory import MEGABYTE, machine_memory
+from rflcs.budget import MEGABYTE, machine_memory
 from rflcs_experiments.record.history import Line
 from rflcs_experiments.record.provenance import describe_machine
 from rflcs_experiments.runner.pool import Pool

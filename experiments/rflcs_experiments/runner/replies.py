@@ -14,9 +14,9 @@ from typing import Any, NamedTuple, NoReturn, TypeAlias
 import numpy as np
 
 from rflcs import InvalidSolutionError, RflcsError, UnavailableError, clock
-from rflcs.arrays import Ints
 from rflcs.encoding import Pair
 from rflcs.errors import unknown_name
+from rflcs.jit import Ints
 from rflcs.problem import PROBLEMS, Problem
 from rflcs_experiments.record.privacy import scrubbed
 

@@ -15,7 +15,7 @@ from contextlib import suppress
 from functools import partial
 from typing import Any, NamedTuple, NoReturn, TypeAlias
 
-from rflcs.memory import MEGABYTE
+from rflcs.budget import MEGABYTE
 from rflcs_experiments.runner.measurement import (
     MemorySampler,
     Meter,

@@ -10,7 +10,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from operator import itemgetter
 
-from rflcs.memory import MEGABYTE
+from rflcs.budget import MEGABYTE
 from rflcs_experiments.record.serving import FINISHED
 from rflcs_experiments.runner.replies import Fields
 from rflcs_experiments.runner.task import Task
