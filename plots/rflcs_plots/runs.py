@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from rflcs.problem import PROBLEMS, Problem
 from rflcs_plots.grid import (
     POINT_ID,
     SIZES,
@@ -115,6 +116,19 @@ def select(runs: pd.DataFrame, spec: Spec) -> pd.DataFrame:
 def of_solvers(runs: pd.DataFrame, names: tuple[str, ...]) -> pd.DataFrame:
     """The runs of the named solvers, or all runs if none is named."""
     return runs[runs["solver"].isin(solvers_of(runs, names))] if names else runs
+
+
+def on_problem(runs: pd.DataFrame, problem: Problem) -> pd.Series:
+    """Find the runs on one problem.
+
+    Args:
+        runs: Any frame with the column `problem`.
+        problem: The problem.
+
+    Returns:
+        True or False for each run.
+    """
+    return runs["problem"].map(PROBLEMS).isin([problem])
 
 
 def solvers_of(runs: pd.DataFrame, names: tuple[str, ...] = ()) -> list[str]:

@@ -1,4 +1,8 @@
-"""Puts a report's files in place. It removes or replaces only what a report wrote."""
+"""Writes a report's files, and removes or replaces only what a report wrote.
+
+The manifest lists the files of the last report with their digests, and every page starts with the
+signature. Existing folders are recognised by these two, so neither format may change.
+"""
 
 import hashlib
 import json
@@ -11,16 +15,21 @@ from pathlib import Path
 MANIFEST = ".report-files.json"
 SIGNATURE = "<!-- Written by rflcs report from runs.jsonl. Edits are lost when it is rebuilt. -->"
 
+_FIRST_PAGES = {"html": "index.html", "md": "README.md"}
+# Only such paths are taken from a manifest, so that a damaged one cannot cost other files.
 _REPORT_FILE = re.compile(
     r"(figures|tables|pages)/\w[^/\\:\0]*|(rflcs-)?(index\.html|README\.md)"
     r"|(runs|traces|witnesses)\.csv"
 )
 
 
-def page_name(folder: Path, usual: str) -> str:
-    """The usual name, unless a file of the user's has it."""
-    path = folder / usual
-    return usual if not os.path.lexists(path) or _is_page(path) else f"rflcs-{usual}"
+def first_page_names(folder: Path) -> dict[str, str]:
+    """By extension: the usual name, with a prefix if a file of the user's has it."""
+    names = {}
+    for extension, usual in _FIRST_PAGES.items():
+        taken = os.path.lexists(folder / usual) and not _is_page(folder / usual)
+        names[extension] = f"rflcs-{usual}" if taken else usual
+    return names
 
 
 def intact_figures(folder: Path) -> dict[str, bytes]:
@@ -47,7 +56,7 @@ def write_files(folder: Path, files: dict[str, bytes]) -> list[str]:
     for name in changed:
         _replace(folder / name, files[name])
     for name in before.keys() - after.keys():
-        if _digest_of(folder / name) == before[name]:  # else the user has made it their own
+        if _digest_of(folder / name) == before[name]:  # a file that the user edited stays
             (folder / name).unlink(missing_ok=True)
     _write_manifest(folder, after)
     return notices
@@ -87,14 +96,14 @@ def _move_aside(path: Path) -> str:
 
 
 def _replace(path: Path, content: bytes) -> None:
-    """A reader sees the old file or the new one, and a link in its place is not followed."""
+    """Write atomically, as a reader may be there. A link at `path` is replaced, not followed."""
     path.parent.mkdir(exist_ok=True)
     draft = path.with_name(f".draft-{os.getpid()}")
     try:
         draft.unlink(missing_ok=True)
         draft.write_bytes(content)
         draft.replace(path)
-    except OSError as error:
+    except OSError as error:  # name the file that the user knows, not the draft
         raise OSError(error.errno, error.strerror, str(path)) from error
     finally:
         draft.unlink(missing_ok=True)

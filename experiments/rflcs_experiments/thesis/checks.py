@@ -1,22 +1,177 @@
-"""Whether the median of a quantity lies where a claim puts it."""
+"""The sign test of a claim about a median, such as "A takes less time than B".
 
+A `Quantity` turns runs into observations, and a `Check` says in which range their median lies.
+A run that hit its limit is censored: it says only "at least this much". So each observation is an
+interval from `low` to `high`, and these are equal unless it is censored.
+
+The median's confidence interval comes from order statistics, and assumes no distribution. Its
+lower end is taken from the `low` values and its upper end from the `high` values, so censoring can
+only widen it.
+"""
+
+from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from math import inf
-from typing import Literal, TypeAlias
+from math import inf, nan
+from typing import Literal, NamedTuple
 
+import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
+from scipy.special import bdtr  # scipy.stats takes a second to import
 
-from rflcs_experiments.thesis.evidence import Estimate, Quantity
+from rflcs_experiments.thesis.published import INSTANCE, ended_in_time
+from rflcs_plots.labels import count_of
+from rflcs_plots.runs import MEASURED
 
-Verdict: TypeAlias = Literal["holds", "does not hold", "undecided"]
+CONFIDENCE = 0.95
+FEWEST_OBSERVATIONS = 6  # fewer cannot bound a median with this confidence
+HOLDS, FAILS, UNDECIDED = "holds", "does not hold", "undecided"
+
+# These only grow while a run goes on, so a stopped run gives a lower bound on them.
+_CUMULATIVE_METRICS = ("seconds", "nodes", "cuts", "eliminated_percent")
+
+
+class Estimate(NamedTuple):
+    """A confidence interval for a median, and the number of observations behind it."""
+
+    low: float
+    high: float
+    observations: int
+
+    @property
+    def interval(self) -> str:
+        if (self.low, self.high) == (-inf, inf):
+            return "unknown"
+        if self.low == self.high:
+            return f"{self.low:.3g}"
+        if self.high == inf:
+            return f"at least {self.low:.3g}"
+        return f"{self.low:.3g} to {self.high:.3g}"
+
+    def __str__(self) -> str:
+        return f"{self.interval} from {count_of(self.observations, 'observation')}"
+
+
+def median_estimate(low: pd.Series, high: pd.Series) -> Estimate:
+    """The sign test's confidence interval, from the two ends of each observation.
+
+    >>> values = pd.Series([5.0, 1, 4, 2, 6, 3])
+    >>> median_estimate(values, values)
+    Estimate(low=1.0, high=6.0, observations=6)
+    """
+    count = len(low)
+    rank = int((bdtr(np.arange(count), count, 0.5) < (1 - CONFIDENCE) / 2).sum())
+    if rank == 0:
+        return Estimate(-inf, inf, count)
+    return Estimate(float(sorted(low)[rank - 1]), float(sorted(high)[-rank]), count)
+
+
+def fit_exponent(x: ArrayLike, y: ArrayLike) -> float:
+    """The e of the best fit y = c x^e, or NaN from fewer than two points."""
+    return float(np.polyfit(np.log(x), np.log(y), 1)[0]) if np.unique(x).size > 1 else nan
+
+
+class Quantity(ABC):
+    """Something that is measured on runs."""
+
+    @property
+    @abstractmethod
+    def values(self) -> "tuple[Value, ...]":
+        """The series and metrics that it is computed from."""
+
+    @abstractmethod
+    def observations(self, runs: pd.DataFrame) -> pd.DataFrame:
+        """A row for each observation, with the columns `low` and `high`."""
+
+    def estimate(self, runs: pd.DataFrame) -> Estimate:
+        observed = self.observations(runs)
+        return median_estimate(observed.low, observed.high)
+
+
+@dataclass(frozen=True)
+class Value(Quantity):
+    """A metric of one series. Each instance gives one observation."""
+
+    series: str
+    metric: str = "seconds"
+
+    def __str__(self) -> str:
+        return f"{self.metric} of {self.series}"
+
+    @property
+    def values(self) -> "tuple[Value, ...]":
+        return (self,)
+
+    def observations(self, runs: pd.DataFrame) -> pd.DataFrame:
+        ended = ended_in_time(runs)
+        usable = runs.status.isin(MEASURED) if self.metric in _CUMULATIVE_METRICS else ended
+        values = runs[INSTANCE].assign(low=runs.get(self.metric, nan), ended=ended)
+        values = values[(runs.solver == self.series) & usable & values.low.notna()]
+        values = values.assign(high=values.low.where(values.ended, inf))
+        # Two tables may hold one run under two limits: the finished one says more.
+        return values.sort_values("ended", ascending=False, kind="stable").drop_duplicates(INSTANCE)
+
+
+@dataclass(frozen=True)
+class Ratio(Quantity):
+    """One value divided by another on the same instance, if at least one run finished."""
+
+    numerator: Value
+    denominator: Value
+    without_ties: bool = False  # for counts that are equal on most instances
+
+    def __str__(self) -> str:
+        same_metric = self.numerator.metric == self.denominator.metric
+        divisor = self.denominator.series if same_metric else self.denominator.metric
+        return f"{self.numerator} / {divisor}"
+
+    @property
+    def values(self) -> tuple[Value, ...]:
+        return self.numerator, self.denominator
+
+    def observations(self, runs: pd.DataFrame) -> pd.DataFrame:
+        top, bottom = self.numerator.observations(runs), self.denominator.observations(runs)
+        both = top.merge(bottom, on=INSTANCE, suffixes=("_top", "_bottom"))
+        low, high = both.low_top / both.high_bottom, both.high_top / both.low_bottom
+        known = low.notna() & high.notna() & ((both.high_top < inf) | (both.high_bottom < inf))
+        if self.without_ties:
+            known &= both.low_top != both.low_bottom
+        return pd.DataFrame({"low": low, "high": high})[known]
+
+
+@dataclass(frozen=True)
+class Growth(Quantity):
+    """The exponent of a value along an axis. Each run number gives one fit, to finished runs."""
+
+    value: Value
+    axis: Literal["n", "alphabet"]
+
+    def __str__(self) -> str:
+        return f"exponent in {self.axis} of {self.value}"
+
+    @property
+    def values(self) -> tuple[Value, ...]:
+        return (self.value,)
+
+    def observations(self, runs: pd.DataFrame) -> pd.DataFrame:
+        values = self.value.observations(runs)
+        values = values[(values.low > 0) & (values.high < inf)]
+        x, y = values[self.axis].to_numpy(), values.low.to_numpy()
+        fits = [fit_exponent(x[rows], y[rows]) for rows in values.groupby("run").indices.values()]
+        exponents = pd.Series(fits, dtype=float).dropna().round(9)  # a flat curve has exactly 0
+        return pd.DataFrame({"low": exponents, "high": exponents})
 
 
 @dataclass(frozen=True)
 class Check:
-    """The claim that a median lies strictly between two limits.
+    """The claim that the median of a quantity lies strictly between `above` and `below`.
 
-    `tables` are published tables or groups; `where` is a pandas query on `n` and `alphabet`. A
-    limit can be the quantity of another check, whose own limits then play no part.
+    Attributes:
+        quantity: What is measured.
+        tables: The published tables, or groups of them, whose runs count.
+        where: A pandas query on `n` and `alphabet` that narrows these runs.
+        above: A number, or another check, of which only the median is used.
+        below: Likewise.
     """
 
     quantity: Quantity
@@ -26,10 +181,12 @@ class Check:
     below: "float | Check" = inf
 
     @property
-    def place(self) -> str:
+    def scope(self) -> str:
+        """Which runs count, in words."""
         return ", ".join(filter(None, [*self.tables, self.where]))
 
-    def own_runs(self, runs: pd.DataFrame) -> pd.DataFrame:
+    def select(self, runs: pd.DataFrame) -> pd.DataFrame:
+        """The runs of this check's tables, series and points."""
         names = runs.table.unique()
         wanted = [name for name in names if {name, name.partition("/")[0]} & set(self.tables)]
         series = [value.series for value in self.quantity.values]
@@ -37,29 +194,39 @@ class Check:
         return runs.query(self.where) if self.where else runs
 
     def observations(self, runs: pd.DataFrame) -> pd.DataFrame:
-        return self.quantity.observations(self.own_runs(runs))
+        return self.quantity.observations(self.select(runs))
 
     def estimate(self, runs: pd.DataFrame) -> Estimate:
-        return self.quantity.estimate(self.own_runs(runs))
+        return self.quantity.estimate(self.select(runs))
 
-    def limits(self, runs: pd.DataFrame) -> list[Estimate]:
-        return [_limit(limit, runs)[0] for limit in (self.above, self.below)]
+    def claimed_range(self, runs: pd.DataFrame) -> list[Estimate]:
+        """`above` and `below` as intervals. A number is an interval of no width."""
+        return [
+            end.estimate(runs) if isinstance(end, Check) else Estimate(end, end, 0)
+            for end in (self.above, self.below)
+        ]
 
-    def judge(self, runs: pd.DataFrame) -> tuple[Verdict, str]:
-        """The verdict, and the figures behind it in words."""
-        found = self.estimate(runs)
-        (floor, above), (ceiling, below) = _limit(self.above, runs), _limit(self.below, runs)
-        verdict: Verdict = "undecided"
-        if (above and found.high <= floor.low) or (below and found.low >= ceiling.high):
-            verdict = "does not hold"
-        elif (not above or found.low > floor.high) and (not below or found.high < ceiling.low):
-            verdict = "holds"
-        limits = [f"{word} {text}" for word, text in (("above", above), ("below", below)) if text]
-        return verdict, f"{self.quantity} ({self.place}): {found}; claimed {' and '.join(limits)}"
+    def judge(self, runs: pd.DataFrame) -> str:
+        """`HOLDS` if the median's whole interval is in the claimed range, `FAILS` if none is."""
+        median = self.estimate(runs)
+        floor, ceiling = self.claimed_range(runs)
+        no_floor, no_ceiling = self.above == -inf, self.below == inf
+        too_low = not no_floor and median.high <= floor.low
+        too_high = not no_ceiling and median.low >= ceiling.high
+        if too_low or too_high:
+            return FAILS
+        if (no_floor or median.low > floor.high) and (no_ceiling or median.high < ceiling.low):
+            return HOLDS
+        return UNDECIDED
 
-
-def _limit(limit: "float | Check", runs: pd.DataFrame) -> tuple[Estimate, str]:
-    if isinstance(limit, Check):
-        found = limit.estimate(runs)
-        return found, f"{limit.quantity} ({', '.join(limit.tables)}): {found}"
-    return Estimate(limit, limit, 0), f"{limit:g}" if abs(limit) < inf else ""
+    def evidence(self, runs: pd.DataFrame) -> str:
+        """What was measured and what is claimed, in words."""
+        claims = []
+        for word, end in (("above", self.above), ("below", self.below)):
+            if isinstance(end, Check):
+                tables = ", ".join(end.tables)
+                claims.append(f"{word} {end.quantity} ({tables}): {end.estimate(runs)}")
+            elif abs(end) < inf:
+                claims.append(f"{word} {end:g}")
+        measured = f"{self.quantity} ({self.scope}): {self.estimate(runs)}"
+        return f"{measured}; claimed {' and '.join(claims)}"

@@ -7,21 +7,23 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import Any, Literal
 
-from rflcs_experiments.thesis.checks import Check
-from rflcs_experiments.thesis.evidence import Growth, Ratio, Value
+from rflcs_experiments.thesis.checks import Check, Growth, Ratio, Value
 from rflcs_experiments.thesis.verdicts import Conclusion
 
 
 def _ratios(
-    tops: str, bottoms: str, tables: str, where: str = "", metric: str = "seconds", **limits: Any
+    tops: str, bottoms: str, tables: str, where: str = "", metric: str = "seconds", **claimed: Any
 ) -> list[Check]:
-    """A check for each pair of series. Names are parted by spaces. By default, top < bottom."""
+    """A check of top / bottom for each pair of series. The names are separated by spaces.
+
+    `claimed` holds the check's `above` and `below`. By default the ratio is claimed to be below 1.
+    """
     return [
         Check(
             Ratio(Value(top, metric), Value(bottom, metric)),
             tuple(tables.split()),
             where,
-            **(limits or {"below": 1}),
+            **(claimed or {"below": 1}),
         )
         for top in tops.split()
         for bottom in bottoms.split()
@@ -34,26 +36,29 @@ def _growths(
     tables: str,
     where: str = "",
     metric: str = "seconds",
-    **limits: Any,
+    **claimed: Any,
 ) -> list[Check]:
-    """A check for each series in each table."""
+    """A check of the exponent along the axis, for each series in each table."""
     return [
-        Check(Growth(Value(name, metric), axis), (table,), where, **limits)
+        Check(Growth(Value(name, metric), axis), (table,), where, **claimed)
         for name in series.split()
         for table in tables.split()
     ]
 
 
 def _longer(tops: str, bottoms: str) -> list[Check]:
-    tables = ("C.1/half", "C.1/eighth")
-    return [c for table in tables for c in _ratios(tops, bottoms, table, "", "length", above=1)]
+    """Checks that `tops` find longer solutions than `bottoms`, at both alphabets of C.1."""
+    half = _ratios(tops, bottoms, "C.1/half", metric="length", above=1)
+    return half + _ratios(tops, bottoms, "C.1/eighth", metric="length", above=1)
 
 
 def _below(checks: Iterable[Check], others: Sequence[Check]) -> list[Check]:
+    """Checks that each median of `checks` is below each median of `others`."""
     return [replace(check, below=other) for check in checks for other in others]
 
 
 def _scip(*tables: str) -> list[Check]:
+    """The time of SCIP over that of GLPK. The dissertation has no claim about it."""
     return [Check(Ratio(Value("scip (ours)"), Value("glpk")), (table,)) for table in tables]
 
 
@@ -91,7 +96,7 @@ CONCLUSIONS = (
         "lcs-rr beats all heuristics but match-bound at both.",
         _longer("lcs-rr", f"{MIDDLE} {RR}"),
         # The two cross over with n, which the median of the whole table hides.
-        asides=_ratios("lcs-rr", "match-bound-simple", "C.1/eighth", "n <= 4000", "length")),
+        also_measured=_ratios("lcs-rr", "match-bound-simple", "C.1/eighth", "n <= 4000", "length")),
     Conclusion("rr-lcs-shortest", "4.4",
         "rr-lcs and rr-lcs-1 give the shortest solutions at both.",
         _longer(f"match-bound lcs-rr {MIDDLE}", RR)),
@@ -216,11 +221,11 @@ CONCLUSIONS = (
     Conclusion("cplex-crossings", "B",
         "CPLEX is faster than GLPK on the crossing formulation.",
         _ratios("cplex", "glpk", "B/crossing-n256"),
-        asides=_scip("B/crossing-n256")),
+        also_measured=_scip("B/crossing-n256")),
     Conclusion("glpk-stars", "B",
         "GLPK is faster than CPLEX on extended stars and on distinct symbols.",
         _ratios("glpk", "cplex", "B/extended-stars-n1024")
         + _ratios("glpk", "cplex", "B/distinct-symbols-n512"),
-        asides=_scip("B/extended-stars-n1024", "B/distinct-symbols-n512")),
+        also_measured=_scip("B/extended-stars-n1024", "B/distinct-symbols-n512")),
 )
 # fmt: on

@@ -56,6 +56,22 @@ def test_a_link_is_not_written_through(tmp_path):
     assert (tmp_path / "target").read_text() == "mine"
 
 
+def test_a_folder_from_release_0_2_is_known_as_ours(tmp_path):
+    signature = (
+        "<!-- Written by rflcs report from runs.jsonl. Edits are lost when it is rebuilt. -->"
+    )
+    (tmp_path / "README.md").write_text(f"{signature}\n\n# Old\n")
+    (tmp_path / "index.html").write_text(f"<!DOCTYPE html>\n{signature}\n<html></html>\n")
+    for name in ("runs.csv", "traces.csv"):
+        (tmp_path / name).write_bytes(b"abc")
+    digests = dict.fromkeys(("runs.csv", "traces.csv"), "ba7816bf8f01cfea")
+    (tmp_path / ".report-files.json").write_text(json.dumps(digests))
+    outcome = write_report(write_record(tmp_path, [run()], e={"tables": [{"name": "t"}]}))
+    assert (outcome.index.name, outcome.warnings) == ("index.html", [])
+    ours = {MANIFEST, "README.md", "index.html", "runs.csv", "runs.jsonl", "tables"}
+    assert names_in(tmp_path) == ours
+
+
 def test_a_damaged_figure_is_not_reused(tmp_path):
     write_files(tmp_path, {"figures/a.png": b"whole", "figures/b.png": b"whole"})
     (tmp_path / "figures/b.png").write_bytes(b"who")

@@ -2,8 +2,6 @@ import csv
 import re
 import shutil
 
-import pytest
-
 from report_data import heuristic, lost, run, write_record
 from report_pages import Page, files_in
 from rflcs_experiments.cli import main
@@ -42,68 +40,6 @@ def test_labels_stay_text_and_names_stay_in_the_folder(tmp_path):
         rows = csv.reader(path.read_text("utf-8").splitlines())
         assert not any(cell.startswith("=") for row in rows for cell in row)
     assert "\\x{" not in (folder / "tables/b-out-means.tex").read_text("utf-8")
-
-
-def test_experiments_that_share_a_name_for_a_table_keep_both(tmp_path):
-    rows = [run(), run(n=200, experiment="f")]
-    write_report(write_record(tmp_path, rows, e=TABLE_ONLY, f={"tables": [{"name": "T"}]}))
-    assert {"tables/e-t.csv", "tables/f-T.csv"} <= set(files_in(tmp_path))
-
-
-@pytest.mark.parametrize(
-    ("keys", "warning"),
-    [
-        ({"metrics": "secnds"}, "unknown metric 'secnds'; did you mean 'seconds'?"),
-        ({"solvers": ["a", "aa"]}, "unknown solver 'aa'"),
-        ({"experiments": ["e", "gone"]}, "lacks the runs of gone"),
-        ({"rows": "restarts"}, "unknown axis 'restarts'"),
-        ({"where": {"n": 7}}, "no run belongs in them: t"),
-        ({"published": "C.99"}, "C.99"),
-    ],
-)
-def test_a_name_that_stands_for_nothing_is_a_warning(tmp_path, keys, warning):
-    outcome = write_report(write_record(tmp_path, [run()], e={"tables": [{"name": "t"} | keys]}))
-    assert any(warning in line for line in outcome.warnings)
-
-
-def test_the_dissertation_stands_beside_our_numbers(tmp_path):
-    rows = [heuristic("lcs-rr", 1000, 500, k, length=70 + k, upper_bound=99) for k in range(10)]
-    specs = [{"name": "c1", "published": "C.1/half"}]
-    write_record(tmp_path, rows, e={"tables": specs, "figures": specs})
-    plain = Page(write_report(tmp_path).index).text
-    assert "74.5 [74.6]" in plain
-    assert "Errata" in plain
-    assert "Dotted lines" not in plain
-    assert main(["report", str(tmp_path), "--overlay"]) == 0
-    assert "Dotted lines" in Page(tmp_path / "index.html").text
-
-
-def test_the_reference_profile_draws_published_values_also_when_rebuilt(tmp_path):
-    rows = [heuristic("lcs-rr", n, n // 2, length=70, upper_bound=99) for n in (1000, 2000)]
-    figures = [{"name": "c1", "published": "C.1/half", "y": "length"}]
-    write_record(tmp_path, rows, e={"profile": "reference", "figures": figures})
-    assert main(["report", str(tmp_path)]) == 0
-    assert "Dotted lines" in Page(tmp_path / "index.html").text
-
-
-def test_other_generators_do_not_meet_the_dissertation(tmp_path):
-    rows = [heuristic("lcs-rr", 1000, 500, generator="zipf")]
-    outcome = write_report(
-        write_record(tmp_path, rows, e={"tables": [{"name": "t", "published": "C.1"}]})
-    )
-    (warning,) = outcome.warnings
-    assert "values are left out of t" in warning
-    assert not re.search("74.6|Errata", Page(outcome.index).text)
-
-
-def test_the_table_of_solvers_has_their_options_and_tells_namesakes_apart(tmp_path):
-    rows = [
-        run("mine", algorithm="search", options={"restarts": 37}),
-        run("mine", algorithm="search", experiment="f"),
-    ]
-    write_report(write_record(tmp_path, rows, e=TABLE_ONLY, f=TABLE_ONLY))
-    readme = (tmp_path / "README.md").read_text("utf-8")
-    assert "| mine | search | restarts=37 | e |\n| mine | search |  | f |" in readme
 
 
 def test_a_record_without_runs_has_a_report(tmp_path):

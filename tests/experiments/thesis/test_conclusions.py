@@ -185,6 +185,6 @@ def test_a_near_tie_is_set_beside_the_published_tables(runs):
     ],
 )
 def test_a_difference_is_named_only_if_the_runs_have_it(runs, key, options, words):
-    conclusion = BY_KEY[key]._replace(asides=())
+    conclusion = BY_KEY[key]._replace(also_measured=())
     assert words in conclusion.judge(runs).remark
     assert conclusion.judge(runs.assign(options=options)).remark == ""

@@ -1,8 +1,11 @@
 import pytest
 
 from report_data import frame, heuristic, lost, run, stopped, write_record
+from report_pages import rows_in
 from rflcs_experiments.report import write_report
-from rflcs_experiments.report.checks import contradictions
+from rflcs_experiments.report.diagnostics import find_errors
+
+TABLE_ONLY = {"tables": [{"name": "t"}]}
 
 
 @pytest.mark.parametrize(
@@ -16,7 +19,7 @@ from rflcs_experiments.report.checks import contradictions
     ],
 )
 def test_a_length_above_a_bound_is_a_contradiction(rows, words):
-    (line,) = contradictions(frame(*rows))
+    (line,) = find_errors(frame(*rows))
     assert words in line
     assert "n = 100, alphabet = 50, run 0" in line
 
@@ -32,7 +35,7 @@ def test_a_length_above_a_bound_is_a_contradiction(rows, words):
     ],
 )
 def test_what_is_no_contradiction(other):
-    assert contradictions(frame(run(), other)) == []
+    assert find_errors(frame(run(), other)) == []
 
 
 @pytest.mark.parametrize(
@@ -50,21 +53,53 @@ def test_what_is_no_contradiction(other):
 )
 def test_a_result_must_agree_with_the_best_known_values(row, words):
     known = {"source": "x.txt", "published_length": 20, "published_bound": 22}
-    lines = contradictions(frame(row | known))
+    lines = find_errors(frame(row | known))
     assert [words in line for line in lines] == ([True] if words else [])
 
 
 def test_the_last_solution_of_a_failed_run_counts():
-    assert contradictions(frame(run(), lost("memory_limit", "b", length=99)))
+    assert find_errors(frame(run(), lost("memory_limit", "b", length=99)))
 
 
 def test_failures_and_mixed_versions_are_flagged(tmp_path):
-    rows = [run(), run("b", code_version="v2"), lost("error", "c", error="killed by SIGABRT")]
+    rows = [run(), run("b", algorithm="a", code_version="v2"), run("other", code_version="v4")]
+    rows += [lost("error", "c", error="killed by SIGABRT")]
     rows += [lost("unavailable", "d", error="CPLEX is not installed", code_version="v3")]
     outcome = write_report(write_record(tmp_path, rows, e={"tables": [{"name": "t"}]}))
     failed, versions = outcome.warnings
     assert failed.startswith("1 run failed (c)")
-    assert "2 different versions" in versions
+    assert "of a (2 versions) come from different versions" in versions
     readme = (tmp_path / "README.md").read_text("utf-8")
     for row in ("| c | error | killed by SIGABRT |", "| d | unavailable | CPLEX", "| v2 | b | 1 |"):
         assert row in readme
+    listed = rows_in(tmp_path / "tables/code-versions.csv")
+    assert [(row["Version"], row["Solvers"]) for row in listed] == [("v1", "a"), ("v2", "b")]
+
+
+def test_solvers_with_a_version_each_are_listed_with_it_and_no_warning(tmp_path):
+    rows = [run(), run("b", code_version="v2")]
+    rows += [lost("unavailable", "b", n=200, code_version="v3"), run(n=200)]
+    assert write_report(write_record(tmp_path, rows, e=TABLE_ONLY)).warnings == []
+    listed = rows_in(tmp_path / "tables/solvers.csv")
+    assert [(row["Solver"], row["Version"]) for row in listed] == [("a", "v1"), ("b", "v2")]
+    assert not (tmp_path / "tables/code-versions.csv").exists()
+
+
+def test_experiments_on_a_machine_each_are_listed_with_it_and_no_warning(tmp_path):
+    many = "fghijklmno"
+    rows = [run(machine="m2"), *(run(machine="m1", n=200, experiment=name) for name in many)]
+    outcome = write_report(write_record(tmp_path, rows))
+    assert outcome.warnings == []
+    listed = rows_in(tmp_path / "tables/machines.csv")
+    experiments = [(row["Machine"], row["Experiments"]) for row in listed]
+    assert experiments == [("m1", ", ".join(many)), ("m2", "e")]
+
+
+def test_the_table_of_solvers_has_their_options_and_tells_namesakes_apart(tmp_path):
+    rows = [
+        run("mine", algorithm="search", options={"restarts": 37}),
+        run("mine", algorithm="search", experiment="f"),
+    ]
+    write_report(write_record(tmp_path, rows, e=TABLE_ONLY, f=TABLE_ONLY))
+    readme = (tmp_path / "README.md").read_text("utf-8")
+    assert "| mine | search | restarts=37 | e |\n| mine | search |  | f |" in readme

@@ -4,8 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from rflcs_experiments.thesis.checks import Check
-from rflcs_experiments.thesis.evidence import Growth, Ratio, Value, median_estimate
+from rflcs_experiments.thesis.checks import Check, Growth, Ratio, Value, median_estimate
 
 A_OVER_B = Ratio(Value("a"), Value("b"))
 
@@ -27,7 +26,7 @@ def test_a_stopped_run_is_slower_than_one_that_finished_sooner():
     runs = pd.concat([runs_of("a", [5.0] * 10, "time_limit"), runs_of("b", [1.0] * 10)])
     assert A_OVER_B.estimate(runs) == (5, inf, 10)
     verdicts = [
-        Check(A_OVER_B, ("C.1",), **limit).judge(runs)[0]
+        Check(A_OVER_B, ("C.1",), **limit).judge(runs)
         for limit in ({"above": 2}, {"below": 1}, {"above": 10}, {"below": 10})
     ]
     assert verdicts == ["holds", "does not hold", "undecided", "undecided"]
@@ -57,7 +56,7 @@ def test_runs_pair_only_on_the_same_instance():
 def test_a_tie_is_not_a_win_and_a_split_decides_nothing():
     def verdict(seconds):
         runs = pd.concat([runs_of("a", seconds), runs_of("b", [1.0] * 10)])
-        return Check(A_OVER_B, ("C.1/half",), below=1).judge(runs)[0]
+        return Check(A_OVER_B, ("C.1/half",), below=1).judge(runs)
 
     assert verdict([1.0] * 10) == "does not hold"
     assert verdict([0.5] * 8 + [2.0] * 2) == "undecided"
@@ -71,7 +70,7 @@ def test_ties_can_be_left_out():
 
 def test_a_group_does_not_take_in_one_whose_name_starts_alike():
     runs = runs_of("a", [1.0] * 10).assign(table="C.10/n512")
-    assert Check(Value("a"), ("C.1",)).own_runs(runs).empty
+    assert Check(Value("a"), ("C.1",)).select(runs).empty
 
 
 def test_growth_leaves_out_runs_that_were_stopped():

@@ -2,8 +2,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from rflcs_experiments.thesis import lengths as module
-from rflcs_experiments.thesis.lengths import BEST, compare_lengths
+from rflcs_experiments.thesis import means as module
+from rflcs_experiments.thesis.means import BEST_OF_OTHERS, compare_lengths, compare_times
 
 SPREAD = np.array([-3, -2, -1, 0, 0, 0, 0, 1, 2, 3])  # its variance is 28/9
 GREEDY = ("C.1/n1000", "greedy", 1000, 250)  # published: 81.8
@@ -82,7 +82,7 @@ def test_an_open_cell_takes_the_best_of_our_solvers_on_each_instance():
     bounded = sample(OPEN, 50 + SPREAD, 62 + SPREAD + (SPREAD > 0), solver="lagrangian")
     plain_lcs = sample(OPEN, 100 + SPREAD, solver="bit-parallel", problem="lcs")
     cell = judged(pd.concat([searched, bounded, plain_lcs]))
-    assert (cell.series, cell.ours, cell.proved) == (BEST, "62.0–62.3", 7)
+    assert (cell.series, cell.ours, cell.proved) == (BEST_OF_OTHERS, "62.0–62.3", 7)
 
 
 def test_a_curve_shows_a_bias_that_no_cell_shows(their_runs):
@@ -105,3 +105,14 @@ def test_false_alarms_keep_to_the_level(monkeypatch):
         verdicts = pd.concat(compare_lengths(runs.assign(length=ours.ravel()))).verdict
         alarms += (verdicts == "differs").any()
     assert 1 <= alarms <= 10
+
+
+def test_times_give_ratio_order_and_growth_over_finished_points(their_runs):
+    runs = their_runs.query("table == 'C.2/half'")
+    slowed = runs.seconds * (runs.n / 10).where(runs.solver == "separation-thresholds", 0.5)
+    runs = runs.assign(seconds=slowed, status=runs.status.mask(runs.n > 9000, "time_limit"))
+    times = compare_times(runs).set_index("series")
+    table, thresholds = times.loc["separation-dp"], times.loc["separation-thresholds"]
+    assert (table.points, table.ratio) == (18, pytest.approx(0.5))
+    assert (table["rank"], table.their_rank, thresholds["rank"]) == (1, 2, 2)
+    assert thresholds.growth == pytest.approx(thresholds.their_growth + 1)

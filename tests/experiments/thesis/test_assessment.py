@@ -1,11 +1,9 @@
 import pandas as pd
 import pytest
 
-from rflcs import InputError
 from rflcs_experiments.record import Record
 from rflcs_experiments.thesis import assess, published_values
 from rflcs_experiments.thesis.conclusions import CONCLUSIONS
-from rflcs_experiments.thesis.times import compare_times
 
 
 def record_of(runs, **spec):
@@ -66,17 +64,6 @@ def test_only_uniform_sequences_of_equal_length_are_compared(their_runs, unlike)
     assert set(lengths.verdict) == {"agrees"}
 
 
-def test_times_give_ratio_order_and_growth_over_finished_points(their_runs):
-    runs = their_runs.query("table == 'C.2/half'")
-    slowed = runs.seconds * (runs.n / 10).where(runs.solver == "separation-thresholds", 0.5)
-    runs = runs.assign(seconds=slowed, status=runs.status.mask(runs.n > 9000, "time_limit"))
-    times = compare_times(runs).set_index("series")
-    table, thresholds = times.loc["separation-dp"], times.loc["separation-thresholds"]
-    assert (table.points, table.ratio) == (18, pytest.approx(0.5))
-    assert (table["rank"], table.their_rank, thresholds["rank"]) == (1, 2, 2)
-    assert thresholds.growth == pytest.approx(thresholds.their_growth + 1)
-
-
 def test_a_record_in_which_nothing_finished_is_assessed(their_runs):
     runs = their_runs.query("run == 0 and table in ['C.5/n512', 'C.1/half']")
     nothing = dict.fromkeys(["length", "upper_bound", "seconds"], float("nan"))
@@ -84,17 +71,3 @@ def test_a_record_in_which_nothing_finished_is_assessed(their_runs):
     tables = tables_of(assess(record_of(runs)))
     assert set(tables["Every length"].verdict) == {"unfinished"}
     assert "Times" not in tables
-
-
-def test_published_values_by_table_and_by_group():
-    assert published_values().table.nunique() == 36
-    assert set(published_values("C.1").table.str[:4]) == {"C.1/"}
-    with pytest.raises(InputError, match=r"did you mean 'C\.5/n512'"):
-        published_values("C.5/512")
-
-
-def test_a_length_that_stands_in_two_tables_is_the_same_in_both():
-    lengths = published_values("C.1").query("metric == 'length'")
-    copies = lengths.groupby(["series", "n", "alphabet"]).value.agg(["size", "nunique"])
-    assert (copies["nunique"] == 1).all()
-    assert (copies["size"] == 2).sum() == 36

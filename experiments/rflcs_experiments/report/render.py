@@ -1,0 +1,161 @@
+"""The bytes of a report's files, by their paths in its folder."""
+
+import json
+import re
+from collections import Counter
+from functools import cache
+from urllib.parse import quote
+
+import jinja2
+import pandas as pd
+
+from rflcs_experiments.record import Record
+from rflcs_experiments.report.folder import SIGNATURE
+from rflcs_experiments.report.outline import NamedFigure, Overview, Page, PageSection
+from rflcs_plots import escape
+from rflcs_plots.best_known import new_records
+from rflcs_plots.figures import EXTENSIONS, render_all
+from rflcs_plots.tables import formats_of
+from rflcs_plots.tables.table import Block, frame_to_csv, markdown_body
+
+_MOST_ERRORS = 100
+_FEATURED_BY_DEFAULT = 4
+_PROSE_CHARACTERS = 60  # a table with a longer cell is stacked on a narrow screen
+
+
+def data_files(record: Record, runs: pd.DataFrame) -> dict[str, bytes]:
+    """The CSV files of the runs, and of their traces and new records if there are any."""
+    frames = {"runs.csv": record.runs}
+    if not record.traces.empty:
+        frames["traces.csv"] = record.traces
+    if "published_length" in record.runs:
+        frames["witnesses.csv"] = _witnesses(runs)
+    return {name: frame_to_csv(frame).encode(errors="replace") for name, frame in frames.items()}
+
+
+def _witnesses(runs: pd.DataFrame) -> pd.DataFrame:
+    """The longest solution of each file on which a run beats the published length."""
+    records = runs[new_records(runs) & runs["matches"].notna()]
+    longest = records.sort_values("length", ascending=False, kind="stable")
+    longest = longest.drop_duplicates(["file", "instance"]).sort_index()
+    matches = [json.dumps(pairs, separators=(",", ":")) for pairs in longest["matches"]]
+    return longest[["file", "length", "published_length", "solver"]].assign(matches=matches)
+
+
+def table_files(sections: list[PageSection]) -> dict[str, bytes]:
+    """Each named table in each of its formats."""
+    tables = [named for section in sections for named in section.tables if named.name]
+    return {
+        f"tables/{named.name}.{extension}": write(named.table).encode()
+        for named in tables
+        for extension, write in formats_of(named.table).items()
+    }
+
+
+def figure_files(sections: list[PageSection], earlier: dict[str, bytes]) -> dict[str, bytes]:
+    """Each figure in each format. One whose `earlier` files are up to date is not drawn again."""
+    figures = [figure for section in sections for figure in section.figures]
+    old_images = [
+        {extension: earlier.get(_figure_path(figure, extension), b"") for extension in EXTENSIONS}
+        for figure in figures
+    ]
+    new_images = render_all([figure.chart for figure in figures], old_images)
+    return {
+        _figure_path(figure, extension): content
+        for figure, images in zip(figures, new_images, strict=True)
+        for extension, content in images.items()
+    }
+
+
+def _figure_path(figure: NamedFigure, extension: str) -> str:
+    return f"figures/{figure.name}.{extension}"
+
+
+def page_files(
+    overview: Overview, pages: list[Page], first_pages: dict[str, str], data: list[str]
+) -> dict[str, bytes]:
+    """Each page in HTML and in Markdown.
+
+    `first_pages` has the file name of the first page by extension, and `data` lists the CSV files.
+    """
+    if (more := len(overview.errors) - _MOST_ERRORS) > 0:
+        shown = [*overview.errors[:_MOST_ERRORS], f"And {more:,} more."]
+        overview = overview._replace(errors=shown)
+    others = pages[1:]
+    tables = [named for page in others for section in page.sections for named in section.tables]
+    shared = {
+        "signature": SIGNATURE,
+        "overview": overview,
+        "data": data,
+        "others": others,
+        "figure_rows": _featured_figures(others),
+        "tables": [named for named in tables if named.featured],
+    }
+    files = {}
+    for extension, home in first_pages.items():
+        for page in pages:
+            if page.name:
+                template, path, root = "section", f"pages/{page.name}.{extension}", "../"
+            else:
+                template, path, root = "first", home, ""
+            _, *anchors = _anchors([page.title, *(section.title for section in page.sections)])
+            sections = list(zip(anchors, page.sections, strict=True))
+            layout = _environment(extension).get_template(f"{template}.{extension}.jinja")
+            text = layout.render(shared, page=page, sections=sections, root=root, home=home)
+            files[path] = (text.rstrip() + "\n").encode(errors="replace")
+    return files
+
+
+def _featured_figures(pages: list[Page]) -> list[list[tuple[NamedFigure, Page]]]:
+    """The rows of figures on the first page, each figure with the page that it comes from.
+
+    They are those that the configs feature, or else the first figure of the first few pages.
+    """
+    featured, firsts = [], []
+    for page in pages:
+        figures = [figure for section in page.sections for figure in section.figures]
+        featured += [(figure, page) for figure in figures if figure.chart.spec.featured]
+        firsts += [(figure, page) for figure in figures[:1]]
+    chosen = featured or firsts[:_FEATURED_BY_DEFAULT]
+    wide = [[(figure, page)] for figure, page in chosen if figure.chart.two_panels]
+    narrow = [(figure, page) for figure, page in chosen if not figure.chart.two_panels]
+    return wide + [narrow[start : start + 2] for start in range(0, len(narrow), 2)]
+
+
+@cache
+def _environment(extension: str) -> jinja2.Environment:
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader(__package__),
+        autoescape=extension == "html",
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters |= {
+        "md": escape.markdown,
+        "md_table": markdown_body,
+        "one_line": escape.one_line,
+        "url": quote,
+        "formats": formats_of,
+        "is_prose": _is_prose,
+    }
+    return environment
+
+
+def _is_prose(block: Block) -> bool:
+    return any(len(cell) > _PROSE_CHARACTERS for row in block.rows for cell in row)
+
+
+def _anchors(titles: list[str]) -> list[str]:
+    """The anchors that git hosts give to these headings.
+
+    >>> _anchors(["5.6: Branch-and-cut (GLPK)", "Times", "Times"])
+    ['56-branch-and-cut-glpk', 'times', 'times-1']
+    """
+    seen: Counter[str] = Counter()
+    anchors = []
+    for title in titles:
+        anchor = re.sub(r"[^\w -]", "", escape.one_line(title).lower()).replace(" ", "-")
+        anchors.append(f"{anchor}-{seen[anchor]}" if seen[anchor] else anchor)
+        seen[anchor] += 1
+    return anchors

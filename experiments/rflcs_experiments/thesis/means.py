@@ -1,0 +1,197 @@
+"""Our mean lengths and times against the published ones.
+
+Lengths get Student's t test. The dissertation prints means of 10 runs and no variance. If both
+samples come from one distribution, our variance s² estimates that of both, and the difference of
+the means has the variance s²(1/runs + 1/10). Bonferroni's rule shares the level among all tests.
+
+Times get no test, as they come from another machine.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+from scipy.special import stdtrit
+
+from rflcs.problem import RFLCS
+from rflcs_experiments.thesis.checks import fit_exponent
+from rflcs_experiments.thesis.published import (
+    INSTANCE,
+    PUBLISHED_RUNS,
+    ended_in_time,
+    published_values,
+)
+from rflcs_plots.runs import FINISHED, POINT, on_problem
+
+LEVEL = 0.05  # the chance of any false "differs" in a whole report
+MIN_RUNS = 5  # with fewer, the margin is so wide that agreeing would mean nothing
+MIN_VARIANCE = 0.25  # lengths are whole numbers: equal runs do not show that none can differ
+SHORTEST_SECONDS = 0.005  # published times have three decimals: shorter ones are mostly rounding
+BEST_OF_OTHERS = "best of the other solvers"
+_ROUNDING = 1e-9
+
+AGREES, OVERLAPS, NEAR, DIFFERS = "agrees", "ranges overlap", "within the margin", "differs"
+TOO_FEW, UNFINISHED = "too few runs", "unfinished"
+
+
+class _Cell(NamedTuple):
+    """A published length beside our runs at its point."""
+
+    table: str
+    series: str
+    n: int
+    alphabet: int
+    runs: int
+    proved: int
+    ours: str | None  # as printed; None if a run has no length
+    published: str
+    difference: float
+    variance: float  # of the difference
+    degrees_of_freedom: int
+    is_range: bool  # on either side
+    untested: str  # TOO_FEW or UNFINISHED, or empty if the cell is tested
+
+
+def compare_lengths(runs: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Test each published length that has runs, and each curve of such lengths.
+
+    A length that is published only as a range is also compared with the series `BEST_OF_OTHERS`.
+    The result is a frame of cells and a frame of curves, each with a `margin` and a `verdict`.
+    """
+    published = published_values().query("metric == 'length'")
+    left_open = published[published.relation == "range"].assign(series=BEST_OF_OTHERS)
+    rows = [*_cells(published, runs), *_cells(left_open, _best_of_others(runs))]
+    cells = pd.DataFrame(rows, columns=_Cell._fields)
+    tested = cells[cells.untested == ""]
+    curves = _curves(tested[~tested.is_range.astype(bool)])
+    # A cell that stands in two tables is one test.
+    tests = len(tested.drop_duplicates(["series", *POINT])) + len(curves)
+    return _with_verdicts(cells, tests), _with_verdicts(curves, tests)
+
+
+def _best_of_others(runs: pd.DataFrame) -> pd.DataFrame:
+    """The longest solution and the least bound on each instance, by unpublished solvers."""
+    others = runs[~runs.solver.isin(published_values().series) & on_problem(runs, RFLCS)]
+    best = (
+        others.dropna(subset="length")
+        .groupby(["table", *INSTANCE], as_index=False)
+        .agg({"length": "max", "upper_bound": "min"})
+    )
+    status = np.where(best.length == best.upper_bound, "optimal", "time_limit")
+    return best.assign(solver=BEST_OF_OTHERS, exact=True, status=status)
+
+
+def _cells(published: Any, runs: pd.DataFrame) -> list[_Cell]:
+    finished = runs.status.isin(FINISHED)
+    # A heuristic that was stopped has not given its answer; an exact solver has given bounds.
+    low = runs.length.where(finished | (runs.exact & (runs.status == "time_limit")))
+    high = low.where(finished, runs.upper_bound)
+    # Arrays, because slicing a data frame for each of the many cells is slow.
+    columns = np.array([low, high, finished, runs.status == "optimal"], dtype=float)
+    rows_of = runs.groupby(["table", "solver", *POINT]).indices
+    return [
+        _cell(cell, columns[:, rows_of[key]])
+        for cell in published.itertuples()
+        if (key := (cell.table, cell.series, cell.n, cell.alphabet)) in rows_of
+    ]
+
+
+def _cell(published: Any, columns: NDArray[np.float64]) -> _Cell:
+    """An unproved optimum is a range, and the difference is the gap between two ranges."""
+    low, high, finished, proved = columns
+    count = len(low)
+    complete = not np.isnan(low + high).any()
+    variance = max(MIN_VARIANCE, low.var(ddof=1), high.var(ddof=1)) if count > 1 else np.nan
+    their_high = published.value_high if published.relation == "range" else published.value
+    gap = max(low.mean() - their_high, 0) + min(high.mean() - published.value, 0)
+    ours = _range_text(low.mean(), np.nan if finished.all() else high.mean())
+    untested = TOO_FEW if count < MIN_RUNS else ""
+    return _Cell(
+        table=published.table,
+        series=published.series,
+        n=published.n,
+        alphabet=published.alphabet,
+        runs=count,
+        proved=int(proved.sum()),
+        ours=ours if complete else None,
+        published=_range_text(published.value, published.value_high),
+        difference=gap if complete else np.nan,
+        variance=variance * (1 / count + 1 / PUBLISHED_RUNS),
+        degrees_of_freedom=count - 1,
+        is_range=published.relation == "range" or not finished.all(),
+        untested=untested if complete else UNFINISHED,
+    )
+
+
+def _range_text(low: float, high: float) -> str:
+    return f"{low:.1f}" if np.isnan(high) else f"{low:.1f}–{high:.1f}"
+
+
+def _curves(cells: pd.DataFrame) -> pd.DataFrame:
+    """Mean differences along curves, which show a bias too small for any one cell to show."""
+    rows = []
+    for (table, series), curve in cells.groupby(["table", "series"], sort=False):
+        points, total = len(curve), curve.variance.sum()
+        if points == 1:
+            continue
+        satterthwaite = total**2 / (curve.variance**2 / curve.degrees_of_freedom).sum()
+        difference, variance = curve.difference.mean(), total / points**2
+        rows.append([table, series, points, difference, variance, satterthwaite])
+    columns = ["table", "series", "points", "difference", "variance", "degrees_of_freedom"]
+    return pd.DataFrame(rows, columns=columns).assign(is_range=False, untested="")
+
+
+def _with_verdicts(rows: pd.DataFrame, tests: int) -> pd.DataFrame:
+    tested = rows.untested == ""
+    degrees_of_freedom = rows.degrees_of_freedom.where(tested).astype(float)
+    quantile = -stdtrit(degrees_of_freedom, LEVEL / 2 / max(tests, 1))
+    margin = quantile * np.sqrt(rows.variance.astype(float))
+    gap, is_range = rows.difference.astype(float).abs(), rows.is_range.astype(bool)
+    verdict = np.select(
+        [~tested, gap > margin, is_range & (gap > _ROUNDING), is_range],
+        [rows.untested, DIFFERS, NEAR, OVERLAPS],
+        AGREES,
+    )
+    return rows.assign(margin=margin, verdict=verdict)
+
+
+def compare_times(runs: pd.DataFrame) -> pd.DataFrame:
+    """For each curve: the ratio of times, its rank in its table, and its exponent of growth.
+
+    Only points at which every run finished, on both sides, count.
+    """
+    rows = []
+    for table, cells in _finished_cells(runs).groupby("table", sort=False):
+        axis = "n" if published_values(str(table)).n.nunique() > 1 else "alphabet"
+        ranks, their_ranks = _ranks(cells, "seconds"), _ranks(cells, "value")
+        for series, curve in cells.groupby("series", sort=False):
+            row = {
+                "table": table,
+                "series": series,
+                "points": len(curve),
+                "ratio": np.exp(np.log(curve.seconds / curve.value).mean()),
+                "rank": ranks.get(series, np.nan),
+                "their_rank": their_ranks.get(series, np.nan),
+                "growth": fit_exponent(curve[axis], curve.seconds),
+                "their_growth": fit_exponent(curve[axis], curve.value),
+            }
+            rows.append(row)
+    return pd.DataFrame(rows)
+
+
+def _finished_cells(runs: pd.DataFrame) -> pd.DataFrame:
+    """The published time `value` and our mean `seconds`, where both sides finished."""
+    key = ["table", "series", *POINT]
+    runs = runs.assign(series=runs.solver, finished=ended_in_time(runs))
+    ours = runs.groupby(key, as_index=False).agg({"seconds": "mean", "finished": "all"})
+    theirs = published_values().query("metric == 'seconds' and relation == '='")
+    return theirs[theirs.value >= SHORTEST_SECONDS].merge(
+        ours[ours.finished & (ours.seconds > 0)], on=key
+    )
+
+
+def _ranks(cells: pd.DataFrame, column: str) -> pd.Series:
+    """Rank the series by total time, fastest first, over the points that all of them have."""
+    times = cells.pivot(index=POINT, columns="series", values=column).dropna()
+    return times.sum(min_count=1).rank(method="min") if times.shape[1] > 1 else pd.Series()

@@ -1,0 +1,108 @@
+"""The figures and tables of each experiment, and the warnings about them."""
+
+import re
+
+import pytest
+
+from report_data import heuristic, run, write_record
+from report_pages import Page, files_in, rows_in
+from rflcs_experiments.cli import main
+from rflcs_experiments.report import write_report
+
+TABLE_ONLY = {"tables": [{"name": "t"}]}
+BOTH = {"tables": [{"name": "t", "experiments": ["f", "e"]}]}
+
+
+@pytest.mark.parametrize(
+    ("limit", "choices", "left_out"),
+    [
+        (2, {"overrides": {"time_limit": 2}}, True),
+        (2, {"profile": "quick"}, True),
+        (10, {"overrides": {"memory_limit": 500}, "memory_limit": 500}, True),
+        (10, {"overrides": {"time_limit": 10}}, False),
+        (10, {"profile": "full"}, False),
+        (2, {}, False),
+    ],
+)
+def test_only_a_config_can_mix_limits_and_then_it_is_said(tmp_path, limit, choices, left_out):
+    rows = [run(), run("b", experiment="f", time_limit=limit)]
+    outcome = write_report(write_record(tmp_path, rows, e=BOTH, f=choices))
+    assert ("b: Length" not in rows_in(tmp_path / "tables/t.csv")[0]) == left_out
+    assert [text.startswith("t: leaves out f") for text in outcome.warnings] == [True] * left_out
+    mixed = "Time limits are mixed: 2 s for b; 10 s for a." in Page(outcome.index).text
+    assert mixed == (limit == 2 and not left_out)
+
+
+def test_limits_that_format_1_mixed_are_a_warning(tmp_path):
+    rows = [run(time_limit=2), run(n=200)]
+    outcome = write_report(write_record(tmp_path, rows, format=1, e={"tables": [{"name": "t"}]}))
+    (warning,) = outcome.warnings
+    assert "under other limits meet in t" in warning
+    assert "2 s or 10 s for a" in Page(outcome.index).text
+
+
+def test_times_from_different_machines_are_a_warning_where_they_meet(tmp_path):
+    rows = [run(machine="m1"), run("b", machine="m2")]
+    tables = [
+        {"name": "times"},
+        {"name": "lengths", "metrics": "length"},
+        {"name": "alone", "solvers": "a"},
+        {"name": "pairs", "kind": "comparison", "metrics": "length"},
+    ]
+    figures = [{"name": "f"}]
+    outcome = write_report(write_record(tmp_path, rows, e={"tables": tables, "figures": figures}))
+    assert outcome.warnings == ["Times from different machines meet in f, times, pairs."]
+    assert "2 different machines (m1, m2)" in (tmp_path / "tables/times.tex").read_text("utf-8")
+    assert [row["Machine"] for row in rows_in(tmp_path / "tables/machines.csv")] == ["m1", "m2"]
+
+
+def test_experiments_that_share_a_name_for_a_table_keep_both(tmp_path):
+    rows = [run(), run(n=200, experiment="f")]
+    write_report(write_record(tmp_path, rows, e=TABLE_ONLY, f={"tables": [{"name": "T"}]}))
+    assert {"tables/e-t.csv", "tables/f-T.csv"} <= set(files_in(tmp_path))
+
+
+@pytest.mark.parametrize(
+    ("keys", "warning"),
+    [
+        ({"metrics": "secnds"}, "unknown metric 'secnds'; did you mean 'seconds'?"),
+        ({"solvers": ["a", "aa"]}, "unknown solver 'aa'"),
+        ({"experiments": ["e", "gone"]}, "lacks the runs of gone"),
+        ({"rows": "restarts"}, "unknown axis 'restarts'"),
+        ({"where": {"n": 7}}, "no run belongs in them: t"),
+        ({"published": "C.99"}, "C.99"),
+    ],
+)
+def test_a_name_that_stands_for_nothing_is_a_warning(tmp_path, keys, warning):
+    outcome = write_report(write_record(tmp_path, [run()], e={"tables": [{"name": "t"} | keys]}))
+    assert any(warning in line for line in outcome.warnings)
+
+
+def test_the_dissertation_stands_beside_our_numbers(tmp_path):
+    rows = [heuristic("lcs-rr", 1000, 500, k, length=70 + k, upper_bound=99) for k in range(10)]
+    specs = [{"name": "c1", "published": "C.1/half"}]
+    write_record(tmp_path, rows, e={"tables": specs, "figures": specs})
+    plain = Page(write_report(tmp_path).index).text
+    assert "74.5 [74.6]" in plain
+    assert "Errata" in plain
+    assert "Dotted lines" not in plain
+    assert main(["report", str(tmp_path), "--overlay"]) == 0
+    assert "Dotted lines" in Page(tmp_path / "index.html").text
+
+
+def test_the_reference_profile_draws_published_values_also_when_rebuilt(tmp_path):
+    rows = [heuristic("lcs-rr", n, n // 2, length=70, upper_bound=99) for n in (1000, 2000)]
+    figures = [{"name": "c1", "published": "C.1/half", "y": "length"}]
+    write_record(tmp_path, rows, e={"profile": "reference", "figures": figures})
+    assert main(["report", str(tmp_path)]) == 0
+    assert "Dotted lines" in Page(tmp_path / "index.html").text
+
+
+def test_other_generators_do_not_meet_the_dissertation(tmp_path):
+    rows = [heuristic("lcs-rr", 1000, 500, generator="zipf")]
+    outcome = write_report(
+        write_record(tmp_path, rows, e={"tables": [{"name": "t", "published": "C.1"}]})
+    )
+    (warning,) = outcome.warnings
+    assert "values are left out of t" in warning
+    assert not re.search("74.6|Errata", Page(outcome.index).text)
