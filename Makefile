@@ -8,7 +8,7 @@ setup: .venv/.installed
 reproduce: setup
 	$(BIN)/rflcs run --profile quick --out results/quick
 
-# What --dry-run and the progress bar know of the committed runs.
+# Fit the model behind --dry-run and the progress bar to the committed runs.
 durations: setup
 	$(BIN)/python -m rflcs_experiments.planning.durations $(dir $(wildcard results/thesis/runs.jsonl results/benchmark/runs.jsonl))
 

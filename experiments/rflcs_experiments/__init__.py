@@ -7,7 +7,7 @@ if TYPE_CHECKING:
     from rflcs_experiments.api import merge, run
     from rflcs_experiments.planning.estimate import Estimate
     from rflcs_experiments.record import Record, load
-    from rflcs_experiments.record.uniting import ContradictionError
+    from rflcs_experiments.record.contradictions import ContradictionError
     from rflcs_experiments.report import write_report
 
 __all__ = ["ContradictionError", "Estimate", "Record", "load", "merge", "run", "write_report"]

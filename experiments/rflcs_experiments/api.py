@@ -7,12 +7,12 @@ from pathlib import Path
 from typing import Any, Literal, overload
 
 from rflcs_experiments.config.loading import Config
-from rflcs_experiments.config.settings import settings_of
+from rflcs_experiments.config.schema import settings_of
 from rflcs_experiments.planning.estimate import Estimate
 from rflcs_experiments.planning.invocation import Invocation
+from rflcs_experiments.record.contradictions import ContradictionError
 from rflcs_experiments.record.frame import Record, load, record_of
-from rflcs_experiments.record.merging import merge_records
-from rflcs_experiments.record.uniting import ContradictionError
+from rflcs_experiments.record.merge import merge_records
 from rflcs_experiments.report import ReportOutcome, write_report
 
 Folder = str | os.PathLike[str]
@@ -39,13 +39,26 @@ def run(  # type: ignore[misc]
 ) -> Record | Estimate:
     """Do what is left of some experiments, write their report, and return the folder's record.
 
-    `config` is a mapping, a path, a shipped name, or a list of these; without one, the whole
-    dissertation. The keywords are the flags of `rflcs run`. `scheduler` may also be a Dask client
-    or cluster. With `dry_run` nothing is run or written, and the result is an `Estimate`.
+    Args:
+        config: A mapping, a path, a shipped name, or a list of these. Without one, the whole
+            dissertation.
+        out: The folder of results, by default results/PROFILE.
+        profile: "quick", "standard", "reference" or "full".
+        runs, time_limit, memory_limit: These override the config's. A limit may have a unit.
+        jobs: How many runs to do at once, by default one a core.
+        scheduler: The address of a Dask scheduler, or a Dask client or cluster.
+        rerun: The stored runs to do again: solvers by label or name, "failed", "stale" or "all".
+        dry_run: Only estimate what is left, and run and write nothing.
+        no_report: Store the runs, and write no report.
 
-    A mistake raises `InputError` before anything runs. A run that fails is a row with the status
-    `error`, and a warning. Results that contradict each other raise `ContradictionError`, and
-    Ctrl-C `KeyboardInterrupt`, once the finished runs are stored and reported.
+    Returns:
+        The `Record`, or with `dry_run` an `Estimate`. A run that fails is a row with the status
+        `error`, and a warning.
+
+    Raises:
+        InputError: A config or a keyword has a mistake. Nothing has run then.
+        ContradictionError: Results contradict each other. They are stored and reported first.
+        KeyboardInterrupt: On Ctrl-C, once the finished runs are stored and reported.
     """
     settings = settings_of(
         out=out,
@@ -65,19 +78,30 @@ def run(  # type: ignore[misc]
     outcome = invocation.carry_out()
     if outcome.interrupted:
         raise KeyboardInterrupt
-    _speak_up(outcome.warnings(), outcome.report)
+    _warn_and_raise(outcome.warnings(), outcome.report)
     return record_of(outcome.history)
 
 
 def merge(*folders: Folder | Sequence[Folder], out: Folder, no_report: bool = False) -> Record:
     """Join records into a new one in `out`, with its report. The inputs are only read.
 
-    Experiments of one name are united, and a run that several records have counts once.
-    Contradictions between them raise `ContradictionError`, and nothing is written.
+    Experiments of one name become one, and a run that several records have counts once.
+
+    Args:
+        folders: Two or more folders of results, or lists of them.
+        out: A folder that holds no record yet.
+        no_report: Write only the record.
+
+    Returns:
+        The new record.
+
+    Raises:
+        InputError: A folder holds no record, or `out` holds one.
+        ContradictionError: The records contradict each other. Nothing is written then.
     """
     listed = [[item] if isinstance(item, str | os.PathLike) else item for item in folders]
     merge_records([Path(folder) for some in listed for folder in some], Path(out))
-    _speak_up([], None if no_report else write_report(out))
+    _warn_and_raise([], None if no_report else write_report(out))
     return load(out)
 
 
@@ -86,7 +110,7 @@ def _address(scheduler: Any) -> Any:
     return getattr(scheduler, "scheduler_address", getattr(inner, "address", scheduler))
 
 
-def _speak_up(remarks: list[str], report: ReportOutcome | None) -> None:
+def _warn_and_raise(remarks: list[str], report: ReportOutcome | None) -> None:
     for remark in remarks + (report.warnings if report else []):
         warnings.warn(remark, stacklevel=3)
     if report and report.errors:

@@ -1,17 +1,70 @@
-"""Numbers as people type them in a config: 1e3, 10k, 2^10, 3n/8.
+"""Numbers and arithmetic as people type them in a config: 1e3, 10k, 2^10, 3n/8."""
 
-An expression evaluator would not do: 3n/8 and 10k are not Python, and a share must stay an exact
-fraction, or 0.29n would round down to 28 at n = 100.
-"""
-
+import ast
+import operator
 import re
+from collections.abc import Mapping
+from contextlib import suppress
 from fractions import Fraction
+from functools import lru_cache
+
+from simpleeval import InvalidExpression, SimpleEval
 
 DECIMAL = r"(?:\d[\d_]{0,30}\.?\d{0,30}|\.\d{1,30})(?:e[+-]?\d{1,2})?"
-_PLAIN = re.compile(rf"(-?{DECIMAL})(?:(k|m)|(?:\^|\*\*)(\d{{1,2}}))?")
-_SHARE_OF_N = re.compile(
-    rf"(?:({DECIMAL})(?:/({DECIMAL}))?[*×]?)?n(?:[*×]({DECIMAL}))?(?:/({DECIMAL}))?"
-)
+_NUMERAL = re.compile(rf"(?<![\w.])({DECIMAL})([km]\b)?")
+_PLAIN = re.compile(rf"-?{DECIMAL}(?:[km]|(?:\^|\*\*)\d{{1,2}})?")
+_EXPRESSION = re.compile(r"[\w.*×/^()+-]{1,200}")
+_SCALES = {None: 1, "k": 10**3, "m": 10**6}
+_MOST_BITS = 100_000  # of a power: a short text could otherwise ask for hours of work
+
+
+def evaluate(text: str, names: Mapping[str, Fraction]) -> Fraction:
+    """Work out products, quotients and whole powers exactly. No code is run.
+
+    Args:
+        text: As `squeezed` gives it. A number right before a name or a bracket multiplies it.
+        names: The values of its names.
+
+    Returns:
+        The value.
+
+    Raises:
+        ValueError: The text is no such arithmetic, or a power is too large.
+        ZeroDivisionError: It divides by zero.
+
+    >>> evaluate("3n/8", {"n": Fraction(12)}), evaluate("0.1k*2^3", {})
+    (Fraction(9, 2), Fraction(800, 1))
+    """
+    values = dict(names)
+
+    def named(numeral: re.Match[str]) -> str:
+        # Each numeral becomes a name, since Python would read 0.29 as a float.
+        name = f"N{len(values)}"
+        values[name] = decimal(numeral[1]) * _SCALES[numeral[2]]
+        return f"{name}*" if re.match(r"[a-z(]", text[numeral.end() :]) else name
+
+    python = _NUMERAL.sub(named, text).replace("^", "**").replace("×", "*")
+    evaluator = SimpleEval(_OPERATORS, functions={}, names=values)
+    evaluator.nodes = {kind: evaluator.nodes[kind] for kind in (ast.Name, ast.UnaryOp, ast.BinOp)}
+    if _EXPRESSION.fullmatch(text):
+        with suppress(SyntaxError, InvalidExpression):
+            return evaluator.eval(python, ast.parse(python, mode="eval").body)
+    raise ValueError(f"cannot work out {shown(text)}")
+
+
+def _power(base: Fraction, exponent: Fraction) -> Fraction:
+    bits = max(abs(base.numerator), base.denominator).bit_length()
+    if exponent.denominator != 1 or bits * abs(exponent) > _MOST_BITS:
+        raise ValueError("a power needs a small whole exponent")
+    return base ** int(exponent)
+
+
+_OPERATORS = {
+    ast.Mult: operator.mul,
+    ast.Div: operator.truediv,
+    ast.Pow: _power,
+    ast.USub: operator.neg,
+}
 
 
 def read_number(value: object, n: int | None = None) -> Fraction:
@@ -31,16 +84,23 @@ def read_number(value: object, n: int | None = None) -> Fraction:
     [1000, 10000, 1024, 30, 40, 30]
     """
     text = squeezed(value)
-    if plain := _PLAIN.fullmatch(text):
-        scale = {None: 1, "k": 10**3, "m": 10**6}[plain[2]]
-        return (decimal(plain[1]) * scale) ** int(plain[3] or 1)
-    if n is not None and (share := _SHARE_OF_N.fullmatch(text)):
-        before, below, after, divisor = (decimal(part or "1") for part in share.groups())
-        if below * divisor == 0:
-            raise ValueError(f"{value!r} divides by zero")
-        return n * before * after / (below * divisor)
+    try:
+        if _PLAIN.fullmatch(text):
+            return _value_at(text, 1)
+        # Other arithmetic is no number here: an option's value "1/2" stays text.
+        if n is not None and "n" in text and _value_at(text, 2) == 2 * _value_at(text, 1):
+            return n * _value_at(text, 1)
+    except ZeroDivisionError:
+        raise ValueError(f"{value!r} divides by zero") from None
+    except ValueError:
+        pass  # the message below says what is expected
     examples = "100 or 1e3" if n is None else "100, 1e3, n/8 or 0.5n"
     raise ValueError(f"expected a number such as {examples}, not {shown(value)}")
+
+
+@lru_cache(maxsize=1024)  # a grid reads its axes again for each n
+def _value_at(text: str, n: int) -> Fraction:
+    return evaluate(text, {"n": Fraction(n)})
 
 
 def read_share(value: object) -> Fraction | None:

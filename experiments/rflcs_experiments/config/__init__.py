@@ -1,1 +1,1 @@
-"""From YAML to resolved experiments."""
+"""From a config to experiments: read it, apply the profile, validate it, expand it."""

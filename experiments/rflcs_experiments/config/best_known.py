@@ -27,6 +27,15 @@ _TRUTH = {
 
 
 class BestKnown:
+    """The rows of a CSV file of best known values, by the files that they name.
+
+    Args:
+        path: The table, with commas, semicolons, tabs or bars between its cells.
+
+    Raises:
+        InputError: It has no fitting header, or a row is bad. The message gives the line.
+    """
+
     def __init__(self, path: Path) -> None:
         self._name = path.name
         self._by_name: dict[str, dict[tuple[str, ...], Published]] = defaultdict(dict)
@@ -43,7 +52,17 @@ class BestKnown:
                 raise InputError(f"{path}:{line}: {error}") from None
 
     def of(self, file: Path) -> Published | None:
-        """The row that names most of the file's path, from its end."""
+        """Look up an instance.
+
+        Args:
+            file: Its path.
+
+        Returns:
+            The row that names most of that path, from its end, or None if no row does.
+
+        Raises:
+            InputError: The row fitted another file too.
+        """
         rows, parts = self._by_name.get(file.name, {}), file.absolute().parts
         fitting = [named for named in rows if parts[-len(named) :] == named]
         if not fitting:

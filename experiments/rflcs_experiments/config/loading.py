@@ -1,35 +1,45 @@
-"""The experiments that a caller names."""
+"""The experiments that a caller names: mappings, files, folders, and the shipped configs."""
 
 import os
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
+from functools import cache
 from pathlib import Path
 from typing import Any, TypeAlias
 
+import rflcs_experiments
 from rflcs import InputError
-from rflcs_experiments.config.declarations import check_names
-from rflcs_experiments.config.located import Keys, mistake
-from rflcs_experiments.config.mappings import document_of
-from rflcs_experiments.config.profiles import under_profile
-from rflcs_experiments.config.resolve import Choices, Source, resolve
-from rflcs_experiments.config.shipped import shipped_folder, shipped_sources, sources_in
+from rflcs.errors import unknown_name
+from rflcs_experiments.config.document import Keys, document_of, error_at, read_documents
+from rflcs_experiments.config.resolve import Choices, Source, check_specs, resolve
+from rflcs_experiments.config.schema import as_list
 from rflcs_experiments.record.experiment import MAX_PLANNED_RUNS, Experiment
 
 Config: TypeAlias = Mapping[str, Any] | str | os.PathLike[str]
 
 
 def load_experiments(configs: Sequence[Config], choices: Choices) -> list[Experiment]:
-    """Each is a mapping, a path or a shipped name. With none, the dissertation's."""
+    """Read configs and resolve them. Nothing is written, and none of a user's code is run.
+
+    Args:
+        configs: Mappings, paths and shipped names. With none, the dissertation's configs.
+        choices: The profile, and what overrides it.
+
+    Returns:
+        Their experiments, in the order given. One that is named twice counts once.
+
+    Raises:
+        InputError: A config is not found or has a mistake, or there are too many runs.
+    """
     sources: dict[str, Source] = {}
-    for source in _sources(configs or [shipped_folder() / "thesis"]):
+    for source in _sources(configs or [_shipped_folder() / "thesis"]):
         first = sources.setdefault(source.name, source)
         if first.document != source.document:
             message = f"the experiment at {first.document.place} is also named {source.name!r}"
-            raise mistake(message, source.document, "name")
+            raise error_at(message, source.document, "name")
     resolved = {name: resolve(source, choices) for name, source in sources.items()}
-    names = {name: own for name, (_, own) in resolved.items()}
-    for name, source in sources.items():
-        check_names(under_profile(source.document, choices.profile), name, names)
-    experiments = [experiment for experiment, _ in resolved.values()]
+    check_specs(resolved)
+    experiments = [each.experiment for each in resolved.values()]
     total = sum(experiment.planned_runs for experiment in experiments)
     if total > MAX_PLANNED_RUNS:
         raise InputError(f"the plan has {total:,} runs; the most is {MAX_PLANNED_RUNS:,}")
@@ -52,10 +62,64 @@ def _sources(configs: Sequence[Config]) -> Iterable[Source]:
 def _named_sources(name: str) -> list[Source]:
     path = Path(name)
     if not path.exists():
-        return shipped_sources(name)
+        return _shipped_sources(name)
     if path.is_dir() and not any(path.glob("*.y*ml")):
-        try:
-            return shipped_sources(name)  # a folder of results may be named after its config
-        except InputError:
-            pass
-    return sources_in(path)
+        with suppress(InputError):
+            return _shipped_sources(name)  # a folder of results may be named after its config
+    return _sources_in(path)
+
+
+def _shipped_folder() -> Path:
+    """A wheel has the configs inside the package, and a checkout at its top."""
+    package = Path(rflcs_experiments.__file__).parent
+    return package / "configs" if (package / "configs").is_dir() else package.parents[1] / "configs"
+
+
+def _sources_in(path: Path) -> list[Source]:
+    """The experiments of a file, or of all the YAML files in a folder."""
+    if path.is_dir():
+        files = sorted(file for file in path.iterdir() if file.suffix in (".yaml", ".yml"))
+        if not files:
+            raise InputError(f"the folder {path} holds no .yaml file")
+        return [source for file in files for source in _sources_in(file)]
+    documents = read_documents(path)
+    return [
+        Source(document, path.stem if len(documents) == 1 else f"{path.stem}-{number}", path.parent)
+        for number, document in enumerate(documents, 1)
+    ]
+
+
+def _shipped_sources(name: str) -> list[Source]:
+    """The shipped experiments of a config, an experiment, a section, a table or a figure."""
+    wanted, shipped = name.lower().removesuffix(".yaml").rstrip("/"), _shipped()
+    names = [pair for path, source in shipped for pair in _names_of(path, source)]
+    needed = {
+        experiment
+        for known, experiments in names
+        if known.lower() == wanted or known.lower().startswith((f"{wanted}/", f"{wanted}."))
+        for experiment in experiments
+    }
+    if not needed:
+        hint = unknown_name("shipped config", name, {known for known, _ in names})
+        raise InputError(f"no such file, and {hint}")
+    return [source for _, source in shipped if source.name in needed]
+
+
+@cache
+def _shipped() -> list[tuple[Path, Source]]:
+    paths = sorted(_shipped_folder().rglob("*.yaml"))
+    return [(path, source) for path in paths for source in _sources_in(path)]
+
+
+def _names_of(path: Path, source: Source) -> Iterator[tuple[str, list[str]]]:
+    """Each name that the source answers to, and the experiments that it then takes."""
+    relative = path.relative_to(_shipped_folder()).with_suffix("").as_posix()
+    specs: list[Keys] = [
+        spec for key in ("figures", "tables") for spec in as_list(source.document.get(key) or [])
+    ]
+    for name in (relative, path.stem, source.name):
+        yield name, [source.name]
+    for spec in specs:
+        for key in ("name", "section", "published"):
+            if spec.get(key):
+                yield spec[key], [source.name, *as_list(spec.get("experiments") or [])]

@@ -1,19 +1,20 @@
-"""From one document to an experiment."""
+"""From one document to an experiment: apply the profile, validate the keys, and expand them."""
 
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from rflcs_experiments.config.declarations import Names, declared
-from rflcs_experiments.config.entries import described
-from rflcs_experiments.config.grids import add_point, points_of, with_second_lengths
-from rflcs_experiments.config.located import Keys, mistake, validated
-from rflcs_experiments.config.profiles import declared_profiles, overridden_grid, under_profile
-from rflcs_experiments.config.schema import EntryKeys, ExperimentKeys, as_list
-from rflcs_experiments.config.varying import solver_items
-from rflcs_experiments.record.experiment import MAX_PLANNED_RUNS, Entry, Experiment, Point
+from rflcs.errors import unknown_name
+from rflcs_experiments.config.document import Items, Keys, error_at, mapping_at, plain, validated
+from rflcs_experiments.config.instances import joined_points, points_of
+from rflcs_experiments.config.schema import ExperimentKeys, as_list
+from rflcs_experiments.config.solvers import SolverItem, entries_of, solver_items
+from rflcs_experiments.record.experiment import MAX_PLANNED_RUNS, PROFILES, Entry, Experiment, Point
+from rflcs_plots.specs import BUILT_IN_AXES, FigureSpec, Spec, TableSpec
 
 _DEFAULT_RUNS = 10
 _QUICK_RUNS, _QUICK_SECONDS = 2, 1.0  # for a config that declares no quick profile
+_NO_PROFILE = ""
 
 
 class Source(NamedTuple):
@@ -38,102 +39,219 @@ class Choices(NamedTuple):
     outputs: frozenset[str] = frozenset()  # files that commands are known to write
 
 
-class _Parts(NamedTuple):
+class Resolved(NamedTuple):
+    """An experiment, its figures and tables, and the names that these may use."""
+
+    experiment: Experiment
+    specs: list[tuple[Keys, Spec]]
+    labels: set[str]  # under any profile, with and without their varied options
+    axes: set[str]  # under any profile
+
+
+class _Expanded(NamedTuple):
+    """A config under one profile."""
+
+    document: Keys
+    keys: ExperimentKeys
     points: list[Point]
-    entries: list[dict[str, Any]]  # some may have no points
+    entries: list[Entry]  # some may have no points
 
 
-def resolve(source: Source, choices: Choices) -> tuple[Experiment, Names]:
-    """The experiment, and the names that it has under any profile."""
-    # A slip in a profile that is not in use is still a slip.
-    others = [_parts(source, choices, profile) for profile in _other_profiles(source, choices)]
-    points, entries = own = _parts(source, choices, choices.profile)
-    document = under_profile(source.document, choices.profile)
+def resolve(source: Source, choices: Choices) -> Resolved:
+    """Make the experiment of a document.
+
+    The document's other profiles take the same steps, without their files being read, so that a
+    mistake in one of them shows at once.
+
+    Args:
+        source: The document.
+        choices: The profile, and what overrides it.
+
+    Returns:
+        The experiment, with what `check_specs` needs.
+
+    Raises:
+        ConfigError: The document has a mistake, or plans no runs or too many.
+    """
+    profiles = dict.fromkeys([choices.profile, *_profiles_in(source.document)])
+    expanded = [_under_profile(source, profile, choices) for profile in profiles]
+    chosen = expanded[0]
+    figures = _specs(chosen.document, "figures", FigureSpec)
+    tables = _specs(chosen.document, "tables", TableSpec)
+    entries = [entry for each in expanded for entry in each.entries]
+    parameters = {name for each in expanded for point in each.points for name in point.parameters}
+    experiment = _experiment(source, chosen, choices)
+    experiment.figures = [plain(keys) for keys, _ in figures]
+    experiment.tables = [plain(keys) for keys, _ in tables]
+    return Resolved(
+        experiment,
+        specs=figures + tables,
+        labels={name for entry in entries for name in (entry.label, entry.series)},
+        axes=parameters.union(*(entry.varied for entry in entries)),
+    )
+
+
+def _under_profile(source: Source, profile: str, choices: Choices) -> _Expanded:
+    document = _apply_profile(source.document, profile)
+
     keys = validated(ExperimentKeys, document)
-    cut_down = choices.profile == "quick" and "quick" not in declared_profiles(source.document)
+    items = list(solver_items(document))
 
-    def time_limit(written: float | None) -> float:
-        seconds = written or keys.time_limit
+    pairs = entries_of(items, source.folder, choices.outputs)
+    grids = _grids(document, items, source.folder, read_files=profile == choices.profile)
+    points = joined_points(grids.values())
+    numbers = {point.identity: number for number, point in enumerate(points)}
+    covered = {name: [numbers[point.identity] for point in grid] for name, grid in grids.items()}
+    parameters = {name for point in points for name in point.parameters}
+    for (item, own), entry in pairs:
+        entry.points = covered[id(own.instances)]
+        entry.time_limit = own.time_limit or keys.time_limit
+        entry.skip_harder = own.skip_harder if "skip_harder" in item else keys.skip_harder
+        for name in parameters.intersection(entry.varied):
+            raise error_at(f"{name!r} is a parameter of the instances too", item, "vary", name)
+        if entry.skip_harder and any(points[number].n is None for number in entry.points):
+            raise error_at("skip_harder needs a generator with `n`", document, "skip_harder")
+    return _Expanded(document, keys, points, [entry for _, entry in pairs])
+
+
+def _grids(
+    document: Keys, items: list[SolverItem], folder: Path, *, read_files: bool
+) -> dict[int, list[Point]]:
+    """The points by the id of an item's `instances`. Those without any share the experiment's."""
+    grids = {}
+    for item, own in items:
+        if id(own.instances) not in grids:
+            owner = document
+            if own.instances is not None:
+                owner = item.copy()
+                owner["instances"] = _overridden_grid(document["instances"], own.instances)
+            grids[id(own.instances)] = points_of(owner, folder, read_files=read_files)
+    return grids
+
+
+def _experiment(source: Source, chosen: _Expanded, choices: Choices) -> Experiment:
+    """The caller's choices come last, and override everything."""
+    document, keys, points, entries = chosen
+    cut_down = choices.profile == "quick" and "quick" not in _declared_profiles(source.document)
+
+    def time_limit(seconds: float) -> float:
         return choices.time_limit or (min(seconds, _QUICK_SECONDS) if cut_down else seconds)
 
-    for entry in entries:
-        entry["time_limit"] = time_limit(entry["time_limit"])
-    solvers = [Entry(**entry) for entry in entries if entry["points"]]
+    solvers = [entry for entry in entries if entry.points]
+    for entry in solvers:
+        entry.time_limit = float(time_limit(entry.time_limit))
     runs = keys.runs or (1 if all(point.source for point in points) else _DEFAULT_RUNS)
     runs = choices.runs or (min(runs, _QUICK_RUNS) if cut_down else runs)
     planned_runs = runs * sum(len(entry.points) for entry in solvers)
     if not 0 < planned_runs <= MAX_PLANNED_RUNS:
         message = f"the plan has {planned_runs:,} runs; it may have 1 to {MAX_PLANNED_RUNS:,}"
-        raise mistake(message, document, "runs" if planned_runs else "instances")
+        raise error_at(message, document, "runs" if planned_runs else "instances")
     flags = {"time_limit": choices.time_limit, "memory_limit": choices.memory_limit}
-    experiment = Experiment(
+    return Experiment(
         name=source.name,
         title=keys.title or source.name,
         description=keys.description,
         profile=choices.profile,
         runs=runs,
         seed=keys.seed,
-        time_limit=time_limit(None),
+        time_limit=time_limit(keys.time_limit),
         memory_limit=choices.memory_limit or keys.memory_limit,
         overrides={name: limit for name, limit in flags.items() if limit},
         planned_runs=planned_runs,
         points=points,
         solvers=solvers,
-        figures=declared(document, "figures"),
-        tables=declared(document, "tables"),
+        figures=[],
+        tables=[],
     )
-    return experiment, _names([own, *others])
 
 
-def _other_profiles(source: Source, choices: Choices) -> list[str]:
-    owners = [source.document, *as_list(source.document.get("solvers"))]
-    named = [name for keys in owners if isinstance(keys, Keys) for name in declared_profiles(keys)]
-    # The empty name stands for the config as written.
-    return [name for name in dict.fromkeys(["", *named]) if named and name != choices.profile]
+def _profiles_in(document: Keys) -> list[str]:
+    """Those that the document or its solvers declare, and if there are any, the config without."""
+    owners = [
+        keys for keys in (document, *as_list(document.get("solvers"))) if isinstance(keys, Keys)
+    ]
+    declared = [name for keys in owners for name in _declared_profiles(keys)]
+    return [_NO_PROFILE, *declared] if declared else []
 
 
-def _parts(source: Source, choices: Choices, profile: str) -> _Parts:
-    document = under_profile(source.document, profile)
-    keys = validated(ExperimentKeys, document)
-    items = list(solver_items(document, profile))
-    entries = described(items, source.folder, choices.outputs)
-    grids = _grids(document, items, source.folder, read_files=profile == choices.profile)
-    points: dict[str, Point] = {}
-    for grid in grids.values():
-        for point in grid:
-            add_point(points, point)
-    index = {identity: number for number, identity in enumerate(points)}
-    indices = {name: [index[point.identity] for point in grid] for name, grid in grids.items()}
-    parameters = {name for point in points.values() for name in point.parameters}
-    for item, entry in zip(items, entries, strict=True):
-        own = validated(EntryKeys, item)
-        entry["skip_harder"] = own.skip_harder if "skip_harder" in item else keys.skip_harder
-        entry["points"] = indices[id(item.get("instances"))]
-        for name in parameters.intersection(entry["varied"]):
-            raise mistake(f"{name!r} is a parameter of the instances too", item, "vary", name)
-        if entry["skip_harder"] and any(p.n is None for p in grids[id(item.get("instances"))]):
-            raise mistake("skip_harder needs a generator with `n`", document, "skip_harder")
-    return _Parts(with_second_lengths(points.values()), entries)
+def _declared_profiles(keys: Keys) -> dict[str, Keys]:
+    if keys.get("profiles") is None:
+        return {}
+    declared = {}
+    for name, overrides in mapping_at(keys, "profiles", example="`quick:`").items():
+        if name.lower() not in PROFILES:
+            raise error_at(unknown_name("profile", name, PROFILES), keys, "profiles", name)
+        if overrides is not None:
+            declared[name.lower()] = mapping_at(keys, "profiles", name, example="`runs: 2`")
+    return declared
 
 
-def _grids(
-    document: Keys, items: list[Keys], folder: Path, *, read_files: bool
-) -> dict[int, list[Point]]:
-    """By the id of an item's `instances`, which the solvers of one `vary` share."""
-    grids = {}
-    for item in items:
-        if id(own := item.get("instances")) not in grids:
-            owner = item.overridden_by(item) if own is not None else document
-            if own is not None:
-                owner["instances"] = overridden_grid(document["instances"], own)
-            grids[id(own)] = points_of(owner, folder, read_files=read_files)
-    return grids
+def _apply_profile(document: Keys, profile: str) -> Keys:
+    """The document with the profile's overrides: its own, and then those of each solver."""
+    applied = _overridden(document, profile).copy()
+    solvers = applied.get("solvers")
+    if isinstance(solvers, Items):
+        applied["solvers"] = Items((_overridden(item, profile) for item in solvers), solvers.places)
+    elif isinstance(solvers, Keys):
+        applied["solvers"] = _overridden(solvers, profile)
+    return applied
 
 
-def _names(parts: list[_Parts]) -> Names:
-    entries = [entry for part in parts for entry in part.entries]
-    axes = {name for part in parts for point in part.points for name in point.parameters}
-    return Names(
-        {entry[field] for entry in entries for field in ("label", "series")},
-        axes.union(*(entry["varied"] for entry in entries)),
-    )
+def _overridden(keys: Any, profile: str) -> Any:
+    overrides = _declared_profiles(keys).get(profile) if isinstance(keys, Keys) else None
+    if overrides is None:
+        return keys
+    merged = keys.overridden_by(overrides)
+    if "instances" in overrides:
+        merged["instances"] = _overridden_grid(keys.get("instances"), overrides["instances"])
+    return merged
+
+
+def _overridden_grid(base: Any, override: Any) -> Any:
+    """A mapping changes only its own keys, in each grid of the base. A list replaces the base."""
+    if not isinstance(override, Keys):
+        return override
+    if isinstance(base, Items) and base:
+        return Items((_overridden_grid(grid, override) for grid in base), base.places)
+    return base.overridden_by(override) if _same_kind(base, override) else override
+
+
+def _same_kind(base: Any, override: Keys) -> bool:
+    """Whether the override keeps to the base's files or generator."""
+    if not isinstance(base, Keys):
+        return False
+    if "files" in base:
+        return not override.keys() & {"generator", "n", "alphabet", "reps"}
+    generator = base.get("generator", "uniform")
+    return "files" not in override and override.get("generator", generator) == generator
+
+
+def _specs(document: Keys, key: str, model: type[Spec]) -> list[tuple[Keys, Spec]]:
+    count = len(as_list(document.get(key) or []))
+    mappings = [mapping_at(document, key, index, example="`name:`") for index in range(count)]
+    return [(keys, validated(model, keys)) for keys in mappings]
+
+
+def check_specs(resolved: Mapping[str, Resolved]) -> None:
+    """Check the solvers and the axes that figures and tables name.
+
+    Args:
+        resolved: The experiments of one invocation, by name. A figure or a table that draws on any
+            other is left to the report.
+
+    Raises:
+        ConfigError: A label or an axis is unknown.
+    """
+    for name, own in resolved.items():
+        for keys, spec in own.specs:
+            drawn_on = spec.experiments or (name,)
+            if not resolved.keys() >= set(drawn_on):
+                continue
+            for label in () if spec.experiments else spec.solvers:
+                if label not in own.labels:
+                    raise error_at(unknown_name("solver label", label, own.labels), keys, "solvers")
+            axes = {axis for other in drawn_on for axis in resolved[other].axes}
+            for path, axis in spec.axis_names():
+                if axis not in axes:
+                    known = [*axes, *BUILT_IN_AXES, *(["solver"] if path == ("curves",) else [])]
+                    raise error_at(f"{path[0]}: {unknown_name('axis', axis, known)}", keys, *path)

@@ -1,1 +1,1 @@
-"""Experiments and a record in, the runs still to do out; and the loop that has them done."""
+"""The runs that are left to do, how long they will take, and the loop that has them done."""

@@ -1,15 +1,34 @@
-"""The size of what is left of a plan."""
+"""How long the rest of a plan will take: the estimate before it starts, and the progress bar."""
 
+import sys
+import threading
+import warnings
+from collections.abc import Iterable
 from dataclasses import dataclass
 
-from rflcs_experiments.planning.durations import expected_seconds, presumed_out_of_reach
+from rflcs_experiments.planning.durations import expected_seconds, expected_to_hit_limit
 from rflcs_experiments.planning.plan import Plan, identity
-from rflcs_experiments.record.experiment import Experiment
+from rflcs_experiments.record.experiment import Experiment, PlannedRun
+
+_LAYOUT = "{percentage:3.0f}%|{bar}| {desc} [{elapsed}<{remaining}]"
+_LEAST_WEIGHT = 1e-6
 
 
 @dataclass(frozen=True)
 class Estimate:
-    """Times are seconds of CPU. A run that no reference run foretells is expected at its limit."""
+    """What a dry run finds. Printed, it is the output of `--dry-run`.
+
+    Attributes:
+        experiments: The resolved configs.
+        jobs: How many runs are done at once.
+        runs: The number of distinct runs that they plan.
+        to_do: Those that are neither stored nor known to be skipped.
+        worst_seconds: The CPU time if each of these takes its whole limit.
+        longest_seconds: The highest of their limits.
+        expected_seconds: The CPU time by the model of durations, or else at the limit.
+        predicted: The runs to do that the model covers, or expects to be skipped.
+        reasons: Why stored runs are redone.
+    """
 
     experiments: list[Experiment]
     jobs: int
@@ -18,8 +37,8 @@ class Estimate:
     worst_seconds: float
     longest_seconds: float
     expected_seconds: float
-    foretold: int  # of the runs to do
-    reasons: list[str]  # for redoing stored runs
+    predicted: int
+    reasons: list[str]
 
     def __str__(self) -> str:
         lines = [
@@ -28,29 +47,28 @@ class Estimate:
             for each in self.experiments
         ]
         lines += [f"{self.runs:,} distinct runs, {self.to_do:,} to do", *self.reasons]
-        if self.foretold:
+        if self.predicted:
             lines.append(f"Expected: {self.expectation()}")
-        wall = duration(max(self.worst_seconds / self.jobs, self.longest_seconds))
-        worst = f"Worst case: {duration(self.worst_seconds)} of CPU, {wall} with {self.jobs} job(s)"
+        wall = _duration(max(self.worst_seconds / self.jobs, self.longest_seconds))
+        worst = (
+            f"Worst case: {_duration(self.worst_seconds)} of CPU, {wall} with {self.jobs} job(s)"
+        )
         return "\n".join([*lines, worst])
 
     def expectation(self) -> str:
-        unknown = self.to_do - self.foretold
-        return (
-            f"about {duration(self.expected_seconds / self.jobs)} with {self.jobs} job(s), "
-            "going by the reference run"
-            + (
-                f" and taking the {unknown:,} run(s) that it lacks at their limit"
-                if unknown
-                else ""
-            )
-        )
+        """The expected time in words."""
+        wall = _duration(self.expected_seconds / self.jobs)
+        text = f"about {wall} with {self.jobs} job(s), going by the reference run"
+        if unknown := self.to_do - self.predicted:
+            text += f" and taking the {unknown:,} run(s) that it lacks at their limit"
+        return text
 
 
 def estimate(plan: Plan, jobs: int) -> Estimate:
+    """The `Estimate` of what is left of a `plan`, with so many `jobs` at once."""
     runs = plan.open_runs()
     limits = [run.limits.seconds for run in runs]
-    likely = plan.open_runs(presumed_out_of_reach) if runs else []
+    likely = plan.open_runs(expected_to_hit_limit) if runs else []
     expected = [(expected_seconds(run), run.limits.seconds) for run in likely]
     unknown = sum(seconds is None for seconds, _ in expected)
     return Estimate(
@@ -61,7 +79,7 @@ def estimate(plan: Plan, jobs: int) -> Estimate:
         worst_seconds=sum(limits),
         longest_seconds=max(limits, default=0),
         expected_seconds=sum(seconds or limit for seconds, limit in expected),
-        foretold=len(runs) - unknown,
+        predicted=len(runs) - unknown,
         reasons=[
             f"redoing {count:,} run(s) of {label}: {reason}"
             for (label, reason), count in plan.reasons(runs).items()
@@ -69,12 +87,67 @@ def estimate(plan: Plan, jobs: int) -> Estimate:
     )
 
 
-def duration(seconds: float) -> str:
-    """
-    >>> duration(90), duration(9000), duration(1e6)
+def _duration(seconds: float) -> str:
+    """A time in a fitting unit.
+
+    >>> _duration(90), _duration(9000), _duration(1e6)
     ('90 s', '2.5 h', '11.6 days')
     """
     for size, unit in ((86400, "days"), (3600, "h"), (60, "min")):
         if seconds >= 2 * size:
             return f"{seconds / size:,.1f} {unit}"
     return f"{seconds:.3g} s"
+
+
+class ProgressBar:
+    """The progress of an invocation, in a terminal, a log file or a notebook.
+
+    Each run counts by its expected time, so that the time left is a fair guess.
+
+    Args:
+        plan: The plan.
+        runs: Its open runs.
+    """
+
+    def __init__(self, plan: Plan, runs: list[PlannedRun]) -> None:
+        with warnings.catch_warnings(action="ignore"):  # a notebook without widgets gets text
+            from tqdm.auto import tqdm
+
+        self._lock = threading.Lock()
+        self._weights = dict.fromkeys(map(identity, runs), _LEAST_WEIGHT)
+        self._count = len(runs)
+        likely = plan.open_runs(expected_to_hit_limit) if runs else []
+        expected = {identity(run): expected_seconds(run) for run in likely}
+        known = [seconds for seconds in expected.values() if seconds]
+        usual = sum(known) / len(known) if known else 1.0
+        self._weights |= {name: seconds or usual for name, seconds in expected.items()}
+        self._left = sum(self._weights.values())
+        # A log file gets a line now and then, not five a second.
+        interval = 0.2 if sys.stderr.isatty() or "ipykernel" in sys.modules else 30
+        self._bar = tqdm(
+            total=self._left,
+            desc=self._counted(),
+            bar_format=_LAYOUT,
+            smoothing=0,
+            miniters=0,
+            mininterval=interval,
+            maxinterval=interval,
+            disable=not runs,
+        )
+
+    def remove(self, runs: Iterable[PlannedRun], *, done: bool) -> None:
+        """Take `runs` off what is left. If not `done` they shorten the bar, and add no speed."""
+        with self._lock:
+            weight = sum(self._weights.pop(identity(run), 0) for run in runs)
+            if weight:
+                self._bar.set_description_str(self._counted(), refresh=False)
+                counted = self._bar.n + weight * done
+                self._left = max(0, self._left - weight) if self._weights else 0
+                self._bar.total = max(counted + self._left, _LEAST_WEIGHT)
+                self._bar.update(weight * done)
+
+    def close(self) -> None:
+        self._bar.close()
+
+    def _counted(self) -> str:
+        return f"{self._count - len(self._weights)}/{self._count} runs"

@@ -1,37 +1,56 @@
-"""From a caller's configs and settings to stored runs and their report."""
+"""One invocation: store the plan, do what is left of it, keep each result, and write the report."""
 
 import gc
 import signal
+import sys
+import threading
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack, closing, contextmanager, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from rflcs import InputError
+from rflcs_experiments.config.edits import OutputWatch
 from rflcs_experiments.config.loading import Config, load_experiments
 from rflcs_experiments.config.resolve import Choices
-from rflcs_experiments.config.settings import Settings
-from rflcs_experiments.planning.estimate import Estimate
-from rflcs_experiments.planning.plan import identity
-from rflcs_experiments.planning.session import Request, Session, tell
+from rflcs_experiments.config.schema import Settings
+from rflcs_experiments.planning.estimate import Estimate, ProgressBar, estimate
+from rflcs_experiments.planning.plan import Plan, identity, task_of
+from rflcs_experiments.record.experiment import PlannedRun
 from rflcs_experiments.record.frame import record_of
-from rflcs_experiments.record.history import History, read_history, read_outputs
-from rflcs_experiments.record.provenance import code_version
-from rflcs_experiments.record.serving import served
+from rflcs_experiments.record.history import (
+    FORMAT,
+    History,
+    Line,
+    is_stale,
+    key_of,
+    read_history,
+    read_outputs,
+)
+from rflcs_experiments.record.provenance import describe_session
+from rflcs_experiments.record.reuse import results
 from rflcs_experiments.record.store import Store
+from rflcs_experiments.runner.backends import (
+    Capacity,
+    Execute,
+    connect,
+    local_backend,
+    local_capacity,
+)
 
 if TYPE_CHECKING:
     from rflcs_experiments.report import ReportOutcome
 
 _SHOWN_CAUSES = 5
+_SHOWN_REASONS = 20
 _OBJECTS_PER_COLLECTION = 200_000
 
 
 @dataclass
 class Outcome:
-    """Runs that several experiments share count once."""
+    """What an invocation did. Runs that several experiments share count once."""
 
     history: History
     interrupted: bool
@@ -43,6 +62,7 @@ class Outcome:
     report: "ReportOutcome | None" = None
 
     def warnings(self) -> list[str]:
+        """What the user should know about failed and stale runs."""
         causes = self.failures.most_common(_SHOWN_CAUSES)
         lines = [f"{count:,} run(s) failed in {cause}" for cause, count in causes]
         if self.failures:
@@ -56,7 +76,15 @@ class Outcome:
 
 
 class Invocation:
-    """Making one checks everything, and writes nothing."""
+    """One call of `rflcs run`. Making it checks the configs, and writes nothing.
+
+    Args:
+        configs: Mappings, paths and shipped names. With none, the dissertation's configs.
+        settings: The caller's flags or keywords.
+
+    Raises:
+        InputError: A config has a mistake, or the folder of results is a file.
+    """
 
     def __init__(self, configs: Sequence[Config], settings: Settings) -> None:
         self._settings = settings
@@ -65,28 +93,46 @@ class Invocation:
             raise InputError(f"--out {self.folder} is a file, not a folder")
         limits = (settings.runs, settings.time_limit, settings.memory_limit)
         choices = Choices(settings.profile, *limits, read_outputs(self.folder))
-        experiments = load_experiments(configs, choices)
-        labels = {entry.label for experiment in experiments for entry in experiment.solvers}
-        rerun = [
+        self._experiments = load_experiments(configs, choices)
+        labels = {entry.label for each in self._experiments for entry in each.solvers}
+        self._rerun = [
             name.strip()
             for given in settings.rerun
             for name in ([given] if given in labels else given.split(","))
         ]
-        self._request = Request(experiments, settings.jobs, settings.scheduler, rerun)
+        self._plan: Plan | None = None
+        self._done: set[object] = set()
 
     def estimate(self) -> Estimate:
-        return self._request.estimate(read_history(self.folder))
+        """What is left to do, and how long it will take. Nothing is run or written."""
+        capacity = self._local_capacity()
+        plan = Plan(
+            self._experiments, read_history(self.folder), capacity.memory_limit, self._rerun
+        )
+        jobs = (self._settings.jobs or 1) if self._settings.scheduler else capacity.jobs
+        return estimate(plan, jobs)
 
     def carry_out(self, once_locked: Callable[[], object] = lambda: None) -> Outcome:
-        with _seldom_collecting(), Store(self.folder) as store:
+        """Do the runs that are left, and write the report. Ctrl-C ends the runs early.
+
+        Args:
+            once_locked: Called when the folder exists, and no other process can write to it.
+
+        Returns:
+            The counts of the runs, and what the report found.
+
+        Raises:
+            RflcsError: The folder is in use or full, the cluster fails, or `rerun` is unknown.
+        """
+        with _rare_garbage_collection(), Store(self.folder) as store:
             once_locked()
-            session, interrupted = Session(self._request, store), True
+            interrupted = True
             with suppress(KeyboardInterrupt), _termination_as_interrupt():
-                session.run()
+                self._run(store)
                 interrupted = False
             if interrupted:
                 tell("interrupted; run the same command to resume")
-            outcome = _tally(session, store.history, interrupted)
+            outcome = self._outcome(store.history, interrupted)
             if outcome.statuses and not self._settings.no_report:
                 from rflcs_experiments.report import report_on
 
@@ -94,24 +140,114 @@ class Invocation:
                 outcome.report = report_on(record_of(store.history), self.folder)
         return outcome
 
+    def _local_capacity(self) -> Capacity:
+        limits = [experiment.memory_limit or 0 for experiment in self._experiments]
+        return local_capacity(self._settings.jobs, max(limits))
 
-def _tally(session: Session, history: History, interrupted: bool) -> Outcome:
-    rows = {
-        identity(run): (run.entry.label, line)
-        for experiment in session.experiments
-        for run, line in served(history, experiment)
-    }
-    outcome = Outcome(history, interrupted, session.planned, len(session.done))
-    for label, line in rows.values():
-        outcome.statuses[line["status"]] += 1
-        outcome.stale += line.get("code", code_version()) != code_version()
-        if line["status"] == "error":
-            outcome.failures[f"{label}: {line.get('error')}"] += 1
-    return outcome
+    @contextmanager
+    def _backend(self) -> Iterator[tuple[Execute, Capacity, Line]]:
+        """A cluster or this machine, with what the record should say of its workers."""
+        if self._settings.scheduler:
+            with connect(self._settings.scheduler) as cluster:
+                yield cluster.execute, cluster.capacity, {"workers": cluster.machines}
+            return
+        capacity = self._local_capacity()
+        if capacity.jobs < (self._settings.jobs or 0):
+            tell(f"only {capacity.jobs} job(s) fit in memory")
+        with local_backend(capacity.jobs) as execute:
+            yield execute, capacity, {}
+
+    def _run(self, store: Store) -> None:
+        with self._backend() as (execute, capacity, workers):
+            plan = Plan(self._experiments, store.history, capacity.memory_limit, self._rerun)
+            to_do = plan.open_runs()
+            if to_do:
+                _announce(estimate(plan, capacity.jobs))
+            self._plan = plan
+            session = describe_session(
+                profile=self._settings.profile, **capacity._asdict(), **workers
+            )
+            store.append({"format": FORMAT, "session": session})
+            for experiment in plan.experiments:
+                stored = experiment.stored()
+                if stored != store.history.experiments.get(experiment.name):
+                    store.append({"experiment": stored})
+            if to_do:
+                with closing(ProgressBar(plan, to_do)) as bar:
+                    _RunLoop(plan, store, bar, self._done).run(execute)
+                    bar.remove(filter(plan.line_of, to_do), done=False)
+
+    def _outcome(self, history: History, interrupted: bool) -> Outcome:
+        if self._plan is None:
+            return Outcome(history, interrupted, planned=0, new=0)
+        rows = {
+            identity(run): (run.entry, line)
+            for experiment in self._plan.experiments
+            for run, line in results(history, experiment)
+        }
+        planned = len(set(map(identity, self._plan.runs)))
+        outcome = Outcome(history, interrupted, planned, len(self._done))
+        for entry, line in rows.values():
+            outcome.statuses[line["status"]] += 1
+            outcome.stale += is_stale(line, entry.version)
+            if line["status"] == "error":
+                outcome.failures[f"{entry.label}: {line.get('error')}"] += 1
+        return outcome
+
+
+class _RunLoop:
+    """Has a plan's runs done wave by wave. Each result is stored at once, and put in `done`."""
+
+    def __init__(self, plan: Plan, store: Store, bar: ProgressBar, done: set[object]) -> None:
+        self._plan, self._store, self._bar, self._done = plan, store, bar, done
+        self._wave: dict[object, PlannedRun] = {}
+        self._outputs = OutputWatch([entry for each in plan.experiments for entry in each.solvers])
+        self._outputs_lock = threading.Lock()
+
+    def run(self, execute: Execute) -> None:
+        try:
+            for runs, skipped in self._plan.waves():
+                self._wave = {identity(run): run for run in runs}
+                self._bar.remove((r for r in skipped if identity(r) not in self._wave), done=False)
+                if runs:
+                    execute(list(map(task_of, runs)), self._keep)
+        finally:  # a run that was cut short may have written too
+            for key in {run.key.solver for run in self._wave.values()}:
+                self._note_outputs(key)
+
+    def _keep(self, line: Line) -> None:
+        run = self._wave[key_of(line), line["limit"], line["mb_limit"]]
+        redo = {"redo": len(self._store.history.sessions)} if self._plan.redoes(run) else {}
+        self._store.append(line | redo)
+        self._done.add(identity(run))
+        self._note_outputs(run.key.solver)
+        self._bar.remove([run], done=True)
+
+    def _note_outputs(self, solver_key: str) -> None:
+        with self._outputs_lock:
+            for name in self._outputs.after_run_of(solver_key):
+                if name not in self._store.history.outputs:
+                    self._store.append({"output": name})
+                    tell(f"a command writes to {name}, so changes to that file redo no runs")
+
+
+def _announce(work: Estimate) -> None:
+    for reason in work.reasons[:_SHOWN_REASONS]:
+        tell(reason)
+    if more := work.reasons[_SHOWN_REASONS:]:
+        tell(f"and {len(more):,} more such, which --dry-run lists")
+    pace = f": {work.expectation()}" if work.predicted else f" with {work.jobs} job(s)"
+    tell(f"{work.to_do:,} run(s) to do{pace}; a solver's first use compiles it")
+
+
+def tell(message: str) -> None:
+    """Print a `message` for the user on standard error, after all that was printed before."""
+    sys.stdout.flush()
+    print(f"rflcs: {message}", file=sys.stderr)
 
 
 @contextmanager
-def _seldom_collecting() -> Iterator[None]:
+def _rare_garbage_collection() -> Iterator[None]:
     """A large record is millions of objects, which the collector would go through many times."""
     thresholds = gc.get_threshold()
     gc.set_threshold(_OBJECTS_PER_COLLECTION)

@@ -5,19 +5,28 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from rflcs import InputError
 from rflcs.errors import unknown_name
-from rflcs_experiments.planning.changes import changes
-from rflcs_experiments.record import skipping
-from rflcs_experiments.record.experiment import Experiment, PlannedRun
-from rflcs_experiments.record.history import History, Line
-from rflcs_experiments.record.provenance import code_version, versions
-from rflcs_experiments.record.serving import objection, out_of_reach, serving
+from rflcs_experiments.config.edits import edited_files, with_stored_keys
+from rflcs_experiments.record import reuse
+from rflcs_experiments.record.experiment import Entry, Experiment, PlannedRun, Point
+from rflcs_experiments.record.history import History, Line, is_stale
+from rflcs_experiments.record.provenance import versions
 from rflcs_experiments.runner.task import Task
 
 _RERUN_WORDS = ("failed", "stale", "all")
 
 
 class Plan:
-    """Work comes in waves, since a point is skipped or not once the easier ones are done."""
+    """The runs of some experiments, set against a record.
+
+    Args:
+        experiments: As resolved from their configs.
+        history: The record. The plan sees the lines that are added to it later.
+        memory_share: The megabytes of a run whose experiment sets no limit.
+        rerun: The stored runs to do again: solvers by label or name, "failed", "stale" or "all".
+
+    Raises:
+        InputError: `rerun` names an unknown solver.
+    """
 
     def __init__(
         self,
@@ -28,46 +37,52 @@ class Plan:
     ) -> None:
         self._history = history
         self.experiments = [
-            experiment.model_copy(update={"memory_share": memory_share})
+            with_stored_keys(experiment, history).model_copy(update={"memory_share": memory_share})
             for experiment in experiments
         ]
         self.runs = [run for experiment in self.experiments for run in experiment.planned()]
-        self._words = {word.lower() for word in rerun}
-        self._named = _solver_keys(experiments, self._words - set(_RERUN_WORDS))
+        self._rerun = {word.lower() for word in rerun}
+        self._rerun_keys = _solver_keys(self.experiments, self._rerun - set(_RERUN_WORDS))
         self._upgraded = (
             bool(history.sessions) and history.sessions[-1].get("versions") != versions()
         )
-        self._changes = changes(self.experiments, history)
+        self._changes = _changes(self.experiments, history)
         # Fixed now, so that a run which is redone in this invocation is not redone again.
         self._outdated = {
             id(line): reason
             for run in self.runs
-            if (line := serving(history, run)) and (reason := self._reason_to_redo(line, run))
+            if (line := reuse.reusable_line(history, run))
+            and (reason := self._reason_to_redo(line, run))
         }
 
     def line_of(self, run: PlannedRun) -> Line | None:
-        line = serving(self._history, run)
+        """The stored result of a `run`, or None if it is still to do."""
+        line = reuse.reusable_line(self._history, run)
         return None if id(line) in self._outdated else line
 
-    def open_runs(self, presumed: skipping.Verdict = lambda run: False) -> list[PlannedRun]:
-        """The distinct runs to do. `presumed` says which of them will be out of reach."""
+    def open_runs(self, will_hit_limit: reuse.RunTest = lambda run: False) -> list[PlannedRun]:
+        """The distinct runs to do, without those that are skipped if `will_hit_limit` is right."""
 
-        def hopeless(run: PlannedRun) -> bool:
+        def over_limit(run: PlannedRun) -> bool:
             line = self.line_of(run)
-            return presumed(run) if line is None else out_of_reach(line, run)
+            return will_hit_limit(run) if line is None else reuse.hits_limit(line, run)
 
-        skipped = skipping.skipped_runs(self.runs, hopeless)
+        skipped = reuse.skipped_runs(self.runs, over_limit)
         return self._open(run for index, run in enumerate(self.runs) if index not in skipped)
 
     def pending(self) -> list[Task]:
+        """The open runs, as tasks for a back end."""
         return list(map(task_of, self.open_runs()))
 
     def waves(self) -> Iterator[tuple[list[PlannedRun], list[PlannedRun]]]:
-        """The runs to do and those skipped. Store a wave's results before asking for the next.
+        """Hand out the work in waves, since a point is skipped or not once easier ones are done.
 
-        A wave goes round its points, or a drift in the machine's speed would look like growth.
+        Returns:
+            Each wave's runs to do, and those that it skips. Store its results before taking the
+            next. The runs go round the points, or a drift in the machine's speed would look like
+            growth.
         """
-        for wave in skipping.waves(self.runs, lambda run: out_of_reach(self.line_of(run), run)):
+        for wave in reuse.waves(self.runs, lambda run: reuse.hits_limit(self.line_of(run), run)):
             to_do = self._open(self.runs[index] for index in wave if not wave[index])
             yield (
                 sorted(to_do, key=lambda run: run.key.run),
@@ -75,10 +90,11 @@ class Plan:
             )
 
     def redoes(self, run: PlannedRun) -> bool:
+        """Whether a `run` replaces a stored one that could have been reused."""
         return any(id(line) in self._outdated for line in self._history.runs.get(run.key, ()))
 
     def reasons(self, runs: Iterable[PlannedRun]) -> Counter[tuple[str, str]]:
-        """For those of the runs that look like stored ones: the label, and why they are redone."""
+        """Count those `runs` that look like stored ones, by label and by why they are redone."""
         found = ((run.entry.label, self._reason(run)) for run in runs)
         return Counter((label, reason) for label, reason in found if reason)
 
@@ -95,15 +111,15 @@ class Plan:
         ]
         if not lines:
             return self._changes.get(run.entry.key) or self._changes.get(run.point.key)
-        outdated = self._outdated.get(id(serving(self._history, run)))
-        return outdated or objection(lines[-1], run.entry, run.limits)
+        outdated = self._outdated.get(id(reuse.reusable_line(self._history, run)))
+        return outdated or reuse.why_not_reusable(lines[-1], run)
 
     def _reason_to_redo(self, line: Line, run: PlannedRun) -> str | None:
         if (
-            "all" in self._words
-            or run.key.solver in self._named
-            or ("failed" in self._words and line["status"] in ("error", "unavailable"))
-            or ("stale" in self._words and line.get("code") != code_version())
+            "all" in self._rerun
+            or run.key.solver in self._rerun_keys
+            or ("failed" in self._rerun and line["status"] in ("error", "unavailable"))
+            or ("stale" in self._rerun and is_stale(line, run.entry.version))
         ):
             return "--rerun asks for them"
         if line["status"] == "unavailable" and self._upgraded:
@@ -115,11 +131,12 @@ class Plan:
 
 
 def identity(run: PlannedRun) -> tuple[object, ...]:
-    """Experiments that plan a run under the same limits share it."""
+    """What makes a `run` distinct. Experiments that plan it under the same limits share it."""
     return (run.key, run.limits.seconds, run.limits.megabytes)
 
 
 def task_of(run: PlannedRun) -> Task:
+    """What a worker needs to do a `run`."""
     best = run.point.published.length if run.point.published else None
     seconds, megabytes, _ = run.limits
     return Task(run.key, run.entry.method, run.point.recipe, seconds, megabytes, best)
@@ -133,3 +150,39 @@ def _solver_keys(experiments: Sequence[Experiment], names: set[str]) -> set[str]
     for name in names - keys.keys():
         raise InputError(f"--rerun: {unknown_name('solver', name, [*keys, *_RERUN_WORDS])}")
     return {key for name in names for key in keys[name]}
+
+
+def _changes(experiments: Sequence[Experiment], history: History) -> dict[str, str]:
+    """A reason for each key that takes the place of another in an experiment's stored plan."""
+    reasons = {}
+    for experiment in experiments:
+        if experiment.name not in history.experiments:
+            continue
+        before = Experiment(**history.experiments[experiment.name])
+        entries = {entry.algorithm: entry for entry in before.solvers if entry.definition}
+        entries |= {entry.label: entry for entry in before.solvers}
+        known = {item.key for items in (before.solvers, before.points) for item in items}
+        for entry in experiment.solvers:
+            old = entries.get(entry.label) or entries.get(entry.algorithm)
+            if old is None or entry.key in known:
+                continue
+            if entry.label == old.label or edited_files(old, entry):
+                reasons[entry.key] = _difference(old, entry)
+        descriptions = set(map(_description, before.points))
+        for point in experiment.points:
+            if point.key not in known and _description(point) in descriptions:
+                what = "an input file" if point.source else "the generator"
+                reasons[point.key] = f"{what} changed"
+    return reasons
+
+
+def _description(point: Point) -> str:
+    return point.source or f"{point.generator} {point.parameters}"
+
+
+def _difference(old: Entry, new: Entry) -> str:
+    if edited := edited_files(old, new):
+        return f"{', '.join(edited)} changed"
+    if old.options != new.options:
+        return "its options changed"
+    return "its code changed" if old.algorithm == new.algorithm else "it is another solver now"

@@ -1,6 +1,5 @@
 """The record of a folder of results: its format, and appending to, loading and merging it."""
 
-from rflcs_experiments.record.columns import COLUMNS
-from rflcs_experiments.record.frame import Record, load
+from rflcs_experiments.record.frame import COLUMNS, Record, load
 
 __all__ = ["COLUMNS", "Record", "load"]

@@ -3,7 +3,6 @@
 import json
 from collections import Counter
 from collections.abc import Iterator, Mapping
-from fractions import Fraction
 from typing import Any, Literal, NamedTuple, TypeAlias, get_args
 
 from pydantic import BaseModel, ConfigDict, Field
@@ -26,6 +25,8 @@ class RunKey(NamedTuple):
 
 
 class Limits(NamedTuple):
+    """The time and the memory that a run may use."""
+
     seconds: float
     megabytes: float
     states_memory: bool  # if not, `megabytes` is only a share of the machine
@@ -70,10 +71,12 @@ class Point(BaseModel):
 
     @property
     def generator(self) -> str:
+        """The generator's name, or "files"."""
         return "files" if self.source else self.key.partition("/")[0].partition("@")[0]
 
     @property
     def parameters(self) -> dict[str, Any]:
+        """Its n and alphabet, where it has them, and its other parameters."""
         sizes = {"n": self.n, "alphabet": self.alphabet}
         return {k: v for k, v in sizes.items() if v is not None} | (self.model_extra or {})
 
@@ -97,7 +100,7 @@ class Point(BaseModel):
         return self.model_copy(update={"written": written})
 
     def stored(self) -> dict[str, Any]:
-        """An empty `written` is kept: the loader estimates a missing one."""
+        """The point as JSON. An empty `written` is kept: the loader estimates a missing one."""
         return self.model_dump(mode="json", exclude_defaults=True) | {"written": self.written}
 
 
@@ -119,9 +122,12 @@ class Entry(BaseModel):
     definition: str = ""  # of a user's solver: a digest of all but its files
     files: list[tuple[str, str]] = []  # and their names and digests
     method: Any = Field(None, exclude=True)  # runs it
+    version: str = Field("", exclude=True)  # of its code now; each stored run has its own
 
 
 class PlannedRun(NamedTuple):
+    """One run of an experiment."""
+
     key: RunKey
     entry: Entry
     point: Point
@@ -130,6 +136,8 @@ class PlannedRun(NamedTuple):
 
 
 class Experiment(BaseModel):
+    """A config under one profile, with its grids and varied options expanded."""
+
     name: str
     title: str
     description: str = ""
@@ -140,7 +148,6 @@ class Experiment(BaseModel):
     memory_limit: float | None = None
     memory_share: float = 0  # of the machine, for a run, where there is no `memory_limit`
     overrides: dict[str, float] = {}  # the limits that flags set
-    legacy: bool = False  # stored in format 1, whose plans show a run under any limit
     planned_runs: int
     points: list[Point]
     solvers: list[Entry]
@@ -148,6 +155,7 @@ class Experiment(BaseModel):
     tables: list[dict[str, Any]]
 
     def stored(self) -> dict[str, Any]:
+        """The experiment as JSON, without what only this process can use."""
         stored = self.model_dump(mode="json", exclude={"points"})
         stored["points"] = [point.stored() for point in self.points]
         return stored
@@ -168,18 +176,9 @@ class Experiment(BaseModel):
                     yield PlannedRun(key, entry, point, first + run, limits)
 
 
-def share_of_n(share: Fraction) -> str:
-    """The one spelling of a share that `Point.written` uses.
-
-    >>> [share_of_n(Fraction(eighths, 8)) for eighths in (1, 6, 8, 16)]
-    ['n/8', '3n/4', 'n', '2n']
-    """
-    multiple = "n" if share.numerator == 1 else f"{share.numerator}n"
-    return multiple if share.denominator == 1 else f"{multiple}/{share.denominator}"
-
-
 def with_settings(name: str, settings: Mapping[str, Any]) -> str:
-    """
+    """A name followed by its settings, as in a solver's label or key.
+
     >>> with_settings("branch-and-cut", {"heuristics": ["greedy"], "elimination": False})
     'branch-and-cut heuristics=[greedy] elimination=false'
     """
@@ -188,4 +187,5 @@ def with_settings(name: str, settings: Mapping[str, Any]) -> str:
 
 
 def as_text(value: Any) -> str:
+    """A value as a config would give it, without quotes or spaces."""
     return json.dumps(value, separators=(",", ":"), ensure_ascii=False).replace('"', "")

@@ -7,13 +7,44 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from rflcs_experiments.record.columns import COLUMNS, DETAILS, PUBLISHED, RESERVED
 from rflcs_experiments.record.experiment import Entry, Experiment, Point, with_settings
 from rflcs_experiments.record.history import History, existing_history
-from rflcs_experiments.record.serving import served
+from rflcs_experiments.record.reuse import results
 
 if TYPE_CHECKING:  # pandas stays out of the workers, whose pages every fork must copy
     import pandas as pd
+
+COLUMNS: dict[str, Any] = {
+    "experiment": str,
+    "n": int,
+    "alphabet": int,
+    "run": int,
+    "instance": str,
+    "source": str,
+    "solver": str,
+    "algorithm": str,
+    "problem": str,
+    "exact": bool,
+    "status": str,
+    "length": float,
+    "upper_bound": float,
+    "seconds": float,
+    "cpu_seconds": float,
+    "peak_mb": float,
+    "time_limit": float,
+    "error": str,
+    "code_version": str,
+    "options": str,
+    "machine": str,
+    "memory_limit": float,
+    "generator": str,
+}
+PUBLISHED = ("file", "published_length", "published_bound", "published_seconds")
+# For figures and tables only. `written` is `Point.written`.
+DETAILS = ("solver_key", "series", "varied", "parameters", "written", "trace", "matches")
+
+# No parameter, option or statistic may take these names.
+RESERVED = frozenset((*COLUMNS, *PUBLISHED, *DETAILS, "fraction"))
 
 _TRACED_RUN = ["experiment", "solver", "instance", "run"]
 
@@ -51,11 +82,22 @@ class Record:
 
 
 def load(folder: str | PathLike[str]) -> Record:
-    """Read the record in a folder of results. A run may be writing to it meanwhile."""
+    """Read the record in a folder of results. A run may be writing to it meanwhile.
+
+    Args:
+        folder: The `--out` folder of a run, a sweep or a merge.
+
+    Returns:
+        Its runs, experiments, sessions and machines.
+
+    Raises:
+        InputError: The folder holds no record, or one of a newer format.
+    """
     return record_of(existing_history(Path(folder)))
 
 
 def record_of(history: History) -> Record:
+    """The `Record` of a `history` that has been read already."""
     import pandas as pd
 
     experiments = [Experiment(**stored) for stored in history.experiments.values()]
@@ -83,7 +125,7 @@ def _rows(history: History, experiment: Experiment) -> Iterator[dict[str, Any]]:
     column = cache(lambda name: _free_name(name, taken))
     of_entry = {id(entry): _entry_fields(entry) for entry in experiment.solvers}
     of_point = {id(point): _point_fields(point) for point in experiment.points}
-    for run, line in served(history, experiment):
+    for run, line in results(history, experiment):
         stats = line.get("stats", {})
         yield {
             **{column(name): value for name, value in stats.items()},
@@ -109,7 +151,8 @@ def _rows(history: History, experiment: Experiment) -> Iterator[dict[str, Any]]:
 
 
 def _free_name(statistic: str, taken: Container[str]) -> str:
-    """
+    """A statistic's column, which never displaces another.
+
     >>> [_free_name(name, {"n"}) for name in ("nodes", "n", "stat_n")]
     ['nodes', 'stat_n', 'stat_stat_n']
     """

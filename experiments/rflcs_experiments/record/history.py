@@ -1,9 +1,10 @@
-"""The format of `runs.jsonl`, and its reader, which brings lines of format 1 up to date."""
+"""The format of `runs.jsonl`, and its loader. Only this module knows about earlier formats."""
 
 import json
 import math
 import sys
 from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import dataclass, field
 from fractions import Fraction
@@ -11,44 +12,75 @@ from pathlib import Path
 from typing import Any, TypeAlias
 
 from rflcs import InputError
-from rflcs_experiments.record.experiment import Experiment, Point, RunKey, share_of_n
+from rflcs_experiments.record.experiment import Experiment, PlannedRun, Point, RunKey
 from rflcs_experiments.record.provenance import hardware_id
+from rflcs_plots.numerals import share_of_n
 
 FILE_NAME = "runs.jsonl"
 FORMAT = 2
 
 Line: TypeAlias = dict[str, Any]
 
+# Marks the plans and runs of format 1. It is written out when they are merged into a new record.
+_LEGACY = "legacy"
+# Release 0.2.0 gave all its runs this digest of the whole library, not one for each solver.
+_WHOLE_LIBRARY = "0.2.0+30a4ea05"
+
 
 @dataclass
 class History:
-    """`runs` has every line on a run, oldest first, and `experiments` the latest plans."""
+    """The lines of a record, sorted by kind.
+
+    Attributes:
+        sessions: A description of each invocation.
+        experiments: The latest plan of each name, as `Experiment.stored` gives it.
+        runs: Every line on each run, oldest first.
+        own_solvers: The users' solvers of any plan, by key.
+        outputs: The files that commands name and also write.
+    """
 
     sessions: list[Line] = field(default_factory=list)
     experiments: dict[str, Line] = field(default_factory=dict)
     runs: dict[RunKey, list[Line]] = field(default_factory=dict)
-    own_solvers: dict[str, Line] = field(default_factory=dict)  # of any plan, by key
-    outputs: set[str] = field(default_factory=set)  # files that commands name and write
-    _legacy: Line = field(default_factory=dict)  # what format 1 left out of a run's line
+    own_solvers: dict[str, Line] = field(default_factory=dict)
+    outputs: set[str] = field(default_factory=set)
+    _left_out: Line = field(default_factory=dict)  # of a run's line, in a session of format 1
 
     def add(self, line: Line) -> None:
+        """Take in the record's next line, and bring it up to date."""
         if "status" in line:
-            self.runs.setdefault(key_of(line), []).append(self._legacy | line)
+            self.runs.setdefault(key_of(line), []).append(self._left_out | line)
         elif "experiment" in line:
-            stored = line["experiment"] | ({"legacy": True} if self._legacy else {})
-            experiment = Experiment(**stored)
-            outdated = any("written" not in point for point in stored["points"])
-            if outdated:
-                _estimate_written(experiment.points)
-            self.experiments[experiment.name] = experiment.stored() if outdated else stored
+            stored = _migrated_plan(line["experiment"], in_format_1=bool(self._left_out))
+            self.experiments[stored["name"]] = stored
             self.own_solvers |= {s["key"]: s for s in stored["solvers"] if s.get("definition")}
         elif "output" in line:
             self.outputs.add(line["output"])
         else:
-            self._legacy = _left_out(line["session"]) if line.get("format") == 1 else {}
+            self._left_out = _left_out(line["session"]) if line.get("format") == 1 else {}
             self.sessions.append(line["session"])
 
+    def line_under_own_limit(
+        self, name: str, run: PlannedRun, why_not: Callable[[Line, PlannedRun], str | None]
+    ) -> Line | None:
+        """Find a result as format 1 did, whose plans show a run under the limit it was made with.
+
+        Args:
+            name: The experiment's name.
+            run: One of its runs.
+            why_not: The rule of reuse, which holds for the lines that were added since.
+
+        Returns:
+            The run's latest such line. None if it has none, or the plan is of a later format.
+        """
+        if self.experiments.get(name, {}).get(_LEGACY):
+            for line in reversed(self.runs.get(run.key, ())):
+                if line.get(_LEGACY) or why_not(line, run) is None:
+                    return line
+        return None
+
     def machines(self) -> dict[str, Line]:
+        """The description of each machine that a session used, by its name."""
         described = (machine for session in self.sessions for machine in _machines(session))
         return {hardware_id(machine): machine for machine in described}
 
@@ -67,7 +99,18 @@ def _machines(session: Line) -> list[Line]:
 
 def _left_out(session: Line) -> Line:
     names = set(map(hardware_id, _machines(session)))
-    return {"legacy": True, "machine": names.pop() if len(names) == 1 else ""}
+    return {_LEGACY: True, "machine": names.pop() if len(names) == 1 else ""}
+
+
+def _migrated_plan(stored: Line, in_format_1: bool) -> Line:
+    experiment = Experiment(**stored)
+    if any("written" not in point for point in stored["points"]):
+        _estimate_written(experiment.points)
+    if not (in_format_1 or stored.get(_LEGACY)):
+        return experiment.stored()
+    for entry in experiment.solvers:
+        entry.skip_harder = None  # format 1 has a line for each skipped run
+    return experiment.stored() | {_LEGACY: True}
 
 
 def _estimate_written(points: list[Point]) -> None:
@@ -107,16 +150,51 @@ def _simplest_share(size: int, n: int) -> Fraction:
     return exact
 
 
+def is_stale(line: Line, version: str) -> bool:
+    """Whether a run was made by other code than its solver has now.
+
+    Args:
+        line: The stored run.
+        version: The solver's version: the release, and for the library's solvers a digest.
+
+    Returns:
+        Whether the versions differ. A run of release 0.2.0 has no digest of its own solver, so
+        only its release is compared.
+    """
+    code = line.get("code", version)
+    if code == _WHOLE_LIBRARY:
+        return code.partition("+")[0] != version.partition("+")[0]
+    return code != version
+
+
+def merged_plan_line(experiment: Experiment, sources: Iterable[History]) -> Line:
+    """The line that stores an `experiment` which was merged from the records `sources`."""
+    legacy = any(source.experiments.get(experiment.name, {}).get(_LEGACY) for source in sources)
+    return {"experiment": experiment.stored() | ({_LEGACY: True} if legacy else {})}
+
+
 def key_of(line: Line) -> RunKey:
+    """The key of a run's line."""
     return RunKey(line["solver"], line["point"], line["seed"], line["run"])
 
 
 def encode_line(line: Line) -> bytes:
+    """A line as the file holds it, with its newline."""
     return json.dumps(line, separators=(",", ":"), allow_nan=False).encode() + b"\n"
 
 
 def read_history(folder: Path) -> History:
-    """All that a folder's record holds, which is nothing where there is no record."""
+    """Read a folder's record. Damaged lines are passed over, with a note on standard error.
+
+    Args:
+        folder: A folder of results, which need not exist.
+
+    Returns:
+        Its lines, which are none where there is no record.
+
+    Raises:
+        InputError: The file is no record, or has a newer format.
+    """
     path, history, damaged = folder / FILE_NAME, History(), []
     if not path.exists():
         return history
@@ -136,13 +214,14 @@ def read_history(folder: Path) -> History:
 
 
 def existing_history(folder: Path) -> History:
+    """As `read_history`, but a folder without a record raises `InputError` too."""
     if not (folder / FILE_NAME).is_file():
         raise InputError(f"{folder} holds no {FILE_NAME}: name the --out folder of an `rflcs run`")
     return read_history(folder)
 
 
 def read_outputs(folder: Path) -> frozenset[str]:
-    """`History.outputs` alone, at a fraction of the cost."""
+    """The `History.outputs` of a folder's record alone, at a fraction of the cost."""
     history = History()
     with suppress(OSError), (folder / FILE_NAME).open("rb") as lines:
         for line in lines:

@@ -1,9 +1,14 @@
-"""The machine, the versions and the commit that a session ran on."""
+"""Where a run was made: the machine, the versions and the commit.
 
+A record may be published, so it holds nothing that identifies a host or its user.
+"""
+
+import getpass
 import hashlib
 import json
 import platform
 import re
+import socket
 import subprocess
 from collections.abc import Mapping
 from contextlib import suppress
@@ -20,29 +25,23 @@ from rflcs.memory import machine_memory
 
 _PACKAGES = ("rflcs", "numpy", "numba", "scipy", "swiglpk", "cplex", "pyscipopt")
 _LIBRARY = Path(rflcs.__file__).parent
-
-
-@cache
-def code_version() -> str:
-    """The release, and a digest of the solvers' source that changes with any edit."""
-    hashed = hashlib.sha256()
-    for path in sorted(_LIBRARY.rglob("*.py")):
-        hashed.update(path.read_bytes().replace(b"\r\n", b"\n"))
-    return f"{rflcs.__version__}+{hashed.hexdigest()[:8]}"
+_FOLDERS = re.compile(r"(?<![\w.~/)])/(?:[^\s/'\"]+/)+")
+_IMPERSONAL = {"root", "user", "admin", "runner", "localhost"}
 
 
 def describe_session(**settings: Any) -> dict[str, Any]:
+    """What the record keeps of this invocation, with the caller's `settings` added."""
     return {
         "started": datetime.now(UTC).isoformat(timespec="seconds"),
         "machine": describe_machine(),
         "versions": versions(),
         "commit": _commit(),
-        "code_version": code_version(),
         **settings,
     }
 
 
 def describe_machine() -> dict[str, Any]:
+    """This machine's processor, cores, memory and system."""
     return {
         "cpu": _cpu_fact("model name") or platform.processor() or platform.machine(),
         # A virtual machine gives many generations of a processor one name.
@@ -55,11 +54,19 @@ def describe_machine() -> dict[str, Any]:
 
 @cache
 def machine_id() -> str:
+    """This machine's value in the column `machine`."""
     return hardware_id(describe_machine())
 
 
 def hardware_id(machine: Mapping[str, Any]) -> str:
-    """Machines with the same processor, cores and memory count as one. No host name goes in."""
+    """Name a machine. Those with the same processor, cores and memory count as one.
+
+    Args:
+        machine: As `describe_machine` gives it.
+
+    Returns:
+        A name such as "amd-epyc-8b10".
+    """
     facts = [machine.get("cpu"), machine.get("cpu_model"), machine.get("cores")]
     facts.append(round(machine.get("memory_gb", 0)))
     name = re.sub(r"\(\w+\)|\bcpu\b", "", str(machine.get("cpu")).lower())
@@ -68,11 +75,32 @@ def hardware_id(machine: Mapping[str, Any]) -> str:
 
 
 def versions() -> dict[str, str]:
+    """The versions of Python and of the installed packages that results depend on."""
     found = {"python": platform.python_version()}
     for name in _PACKAGES:
         with suppress(metadata.PackageNotFoundError):
             found[name] = metadata.version(name)
     return found
+
+
+def scrubbed(text: str) -> str:
+    """The text without folders, and without the names of this host and user.
+
+    >>> scrubbed("cannot open '/srv/data/a.txt' at n/8")
+    "cannot open 'a.txt' at n/8"
+    """
+    text = _FOLDERS.sub("", text)
+    for name, placeholder in _private_names().items():
+        text = re.sub(rf"\b{re.escape(name)}\b", placeholder, text)
+    return text
+
+
+@cache
+def _private_names() -> dict[str, str]:
+    names = {socket.gethostname(): "HOST"}
+    with suppress(KeyError, OSError):
+        names[getpass.getuser()] = "USER"
+    return {name: names[name] for name in names.keys() - _IMPERSONAL if len(name) > 1}
 
 
 def _cpu_fact(name: str) -> str:

@@ -26,6 +26,13 @@ class Store:
     """Appends whole lines, from any thread, and holds the folder's lock until it is closed.
 
     A reserve file keeps room for the runs under way when the disk fills up.
+
+    Args:
+        folder: The folder of results, which is made if need be.
+
+    Raises:
+        StoreError: Another process is writing to the folder.
+        InputError: Its `runs.jsonl` is no record, or has a newer format.
     """
 
     def __init__(self, folder: Path) -> None:
@@ -38,7 +45,7 @@ class Store:
         try:
             self._lock()
             self.history = read_history(folder)
-            self._mend_last_line()
+            self._repair_last_line()
         except BaseException:
             self._file.close()
             raise
@@ -54,7 +61,15 @@ class Store:
             os.fsync(self._file.fileno())
 
     def append(self, line: Line) -> None:
-        """Store a line. On a full disk, save it somehow and then raise `StoreError`."""
+        """Store a line, and add it to `history`.
+
+        Args:
+            line: A session, a plan, a run or an output.
+
+        Raises:
+            StoreError: The disk is full. The line went into the room that the reserve file kept,
+                or else, if it is a run, to standard error.
+        """
         encoded = encode_line(line)
         with self._writing:
             self.history.add(line)
@@ -81,7 +96,7 @@ class Store:
         except OSError as error:  # some cluster file systems have no locks
             print(f"rflcs: {self._path} cannot be locked: {error.strerror}", file=sys.stderr)
 
-    def _mend_last_line(self) -> None:
+    def _repair_last_line(self) -> None:
         with self._path.open("rb") as lines:
             last = b"".join(line for line in lines if not line.endswith(b"\n"))
         if last and _is_whole_line(last):

@@ -18,7 +18,7 @@ from rflcs.encoding import Pair
 from rflcs.errors import unknown_name
 from rflcs.jit import Ints
 from rflcs.problem import PROBLEMS, Problem
-from rflcs_experiments.record.privacy import scrubbed
+from rflcs_experiments.record.provenance import scrubbed
 
 Fields: TypeAlias = dict[str, Any]
 

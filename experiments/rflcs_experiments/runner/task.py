@@ -16,8 +16,7 @@ from rflcs.encoding import Pair, encode
 from rflcs.generate import GENERATORS
 from rflcs_experiments.record.experiment import RunKey
 from rflcs_experiments.record.history import Line
-from rflcs_experiments.record.privacy import scrubbed
-from rflcs_experiments.record.provenance import machine_id
+from rflcs_experiments.record.provenance import machine_id, scrubbed
 from rflcs_experiments.runner.solvers import Method, UserCode
 
 SUPPLIED = ("seed", "run", "rng")  # the parameters of a generator that the harness fills in

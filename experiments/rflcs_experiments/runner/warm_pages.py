@@ -11,7 +11,7 @@ from contextlib import suppress
 from operator import itemgetter
 
 from rflcs.budget import MEGABYTE
-from rflcs_experiments.record.serving import FINISHED
+from rflcs_experiments.record.reuse import FINISHED
 from rflcs_experiments.runner.replies import Fields
 from rflcs_experiments.runner.task import Task
 

@@ -2,8 +2,8 @@ import pytest
 
 from rflcs import InputError, generate
 from rflcs_experiments.config.loading import load_experiments
-from rflcs_experiments.config.profiles import PROFILES
 from rflcs_experiments.config.resolve import Choices
+from rflcs_experiments.record.experiment import PROFILES
 
 CONFIG = """\
 name: sweep

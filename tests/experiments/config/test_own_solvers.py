@@ -4,7 +4,7 @@ import sys
 import pytest
 
 from rflcs import InputError
-from rflcs_experiments.config.live_code import live_digest
+from rflcs_experiments.config.edits import live_digest
 
 GRID = "instances: {n: 8, alphabet: 2}\nsolvers:\n  - "
 
@@ -125,5 +125,5 @@ def test_a_live_function_changes_with_anything_that_it_uses(old):
 
 def test_and_with_nothing_else():
     assert _digest("\n\n# moved\n" + CELL.replace("}, 1", "}, 2")) == _digest(CELL)
-    code = f"{CELL}\nfrom rflcs_experiments.config.live_code import *\nprint(live_digest(solve))"
+    code = f"{CELL}\nfrom rflcs_experiments.config.edits import *\nprint(live_digest(solve))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == _digest(CELL)

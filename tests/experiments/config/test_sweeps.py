@@ -3,8 +3,8 @@
 import pytest
 
 from rflcs import InputError, generate
-from rflcs_experiments.config.axes import any_values
-from rflcs_experiments.config.recipes import digest
+from rflcs_experiments.config.values import any_axis
+from rflcs_experiments.runner.task import digest
 
 GRID = "instances: {n: 8, alphabet: 2}\n"
 OWN = """
@@ -26,19 +26,20 @@ def _own_code(tmp_path):
     [
         ("1..16 x4", [1, 4, 16]),
         ({"from": 0.1, "to": 0.3, "step": 0.1}, [0.1, 0.2, 0.3]),
+        (["1/2", "2*3"], ["1/2", "2*3"]),
         ("-1..1", [-1, 0, 1]),
         (["0, 2", 2.0, "1e-3"], [0, 2, 0.001]),
         (["2024-01-01", "a..b", "n", True, 1], ["2024-01-01", "a..b", "n", True, 1]),
     ],
 )
 def test_values_of_any_kind(written, values):
-    assert any_values(written) == values
+    assert [found.value for found in any_axis(written)] == values
 
 
 @pytest.mark.parametrize("written", ["0..4 x2", "0..1 step 0", "0.1..0.5", "1..x", []])
 def test_a_range_that_goes_nowhere_is_refused(written):
     with pytest.raises(InputError):
-        any_values(written)
+        any_axis(written)
 
 
 def test_each_combination_of_options_is_a_solver(experiments_of):

@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import rflcs_experiments as rx
-from rflcs_experiments.planning import session
+from rflcs_experiments.planning import invocation
 
 
 def steady(x, y): ...
@@ -45,8 +45,8 @@ def _imagined_runs():
             keep(task.line(status, seconds=seconds, mb=megabytes))
 
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(session, "local_backend", contextmanager(lambda jobs: iter([execute])))
-        patch.setattr(session, "describe_session", lambda **_: {})
+        patch.setattr(invocation, "local_backend", contextmanager(lambda jobs: iter([execute])))
+        patch.setattr(invocation, "describe_session", lambda **_: {})
         yield
 
 

@@ -1,9 +1,10 @@
 import pytest
 
+import rflcs
 from rflcs import InputError
 from rflcs_experiments.planning.plan import Plan, task_of
-from rflcs_experiments.record.history import History
-from rflcs_experiments.record.serving import served
+from rflcs_experiments.record.history import History, is_stale
+from rflcs_experiments.record.reuse import results
 
 CONFIG = """
 runs: 2
@@ -25,7 +26,7 @@ def carry_out(experiments_of):
             for run in runs:
                 history.add(task_of(run).line(status(run.key), seconds=2))
                 done.append(run.key)
-        pretend.rows = [pair for each in plan.experiments for pair in served(history, each)]
+        pretend.rows = [pair for each in plan.experiments for pair in results(history, each)]
         return done
 
     pretend.history = history
@@ -64,7 +65,7 @@ def test_runs_go_round_the_points_with_the_solvers_of_an_instance_together(carry
     ]
 
 
-def test_a_stopped_run_serves_its_own_limit_alone_and_comes_back_with_it(carry_out):
+def test_a_stopped_run_is_reused_for_its_own_limit_alone_and_comes_back_with_it(carry_out):
     carry_out(CONFIG, greedy_ends_in("time_limit"))
     for limit in (3, 6):
         redone = carry_out(CONFIG, greedy_ends_in("time_limit"), time_limit=limit)
@@ -73,7 +74,7 @@ def test_a_stopped_run_serves_its_own_limit_alone_and_comes_back_with_it(carry_o
     assert [line["status"] for _, line in carry_out.rows] == ["time_limit", "feasible"] * 4
 
 
-def test_a_finished_run_serves_any_limit_down_to_its_time(carry_out):
+def test_a_finished_run_is_reused_for_any_limit_down_to_its_time(carry_out):
     carry_out(CONFIG)
     assert carry_out(CONFIG, time_limit=2) == []
     assert len(carry_out(CONFIG, time_limit=1.9)) == 8
@@ -140,6 +141,21 @@ def test_rerun(carry_out, rerun, count):
     first, *_ = carry_out(CONFIG, greedy_ends_in("error"))
     carry_out.history.runs[first][0]["code"] = "0.0.1+00000000"
     assert len(carry_out(CONFIG, rerun=rerun)) == count
+
+
+def test_a_run_is_stale_only_when_its_own_solver_has_changed(carry_out):
+    carry_out(CONFIG)
+    greedy = rflcs.get_solver("greedy").version
+    for (line,) in carry_out.history.runs.values():
+        line["code"] = greedy
+    assert [key.solver for key in carry_out(CONFIG, rerun=["stale"])] == ["lcs-rr"] * 4
+
+
+@pytest.mark.parametrize(
+    ("version", "stale"), [("0.2.0+12345678", False), ("0.2.0", False), ("0.3.0+12345678", True)]
+)
+def test_a_run_with_the_digest_of_release_0_2_0_is_compared_by_its_release(version, stale):
+    assert is_stale({"code": "0.2.0+30a4ea05"}, version) == stale
 
 
 def test_rerun_names_the_nearest_solver(carry_out):

@@ -1,7 +1,11 @@
 import pytest
 
 from rflcs import InputError
-from rflcs_experiments.config.axes import axis_values
+from rflcs_experiments.config.values import size_axis
+
+
+def axis_values(typed, n):
+    return [size.value for size in size_axis(typed, n)]
 
 
 @pytest.mark.parametrize(
@@ -16,6 +20,9 @@ from rflcs_experiments.config.axes import axis_values
         ("3 * n / 8", [37]),
         ("0.29n", [29]),
         ("2n", [200]),
+        ("3/8 × n", [37]),
+        ("3(n/8)", [37]),
+        ("n/2^3", [12]),
         ("n/1000", [1]),
         ("3..5", [3, 4, 5]),
         ("3-5", [3, 4, 5]),
@@ -42,6 +49,10 @@ def test_values_as_people_type_them(typed, values):
         ([], "at least one value"),
         ("1 2", "expected a number"),
         ("1,000", "thousands"),
+        ("n*n", "expected a number"),
+        ("n.real", "expected a number"),
+        ("abs(n)", "expected a number"),
+        ("n*9^9^9^9", "expected a number"),
         ("n/0", "divides by zero"),
         ("9..3", "is empty"),
         ("1..9 step 0", "at least 1"),

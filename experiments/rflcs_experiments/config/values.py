@@ -1,4 +1,4 @@
-"""The values along one axis of a sweep: a value, a range, or a list of these."""
+"""Values as people type them: counts, times and sizes, and the axes of a sweep."""
 
 import math
 import re
@@ -10,9 +10,7 @@ from typing import Any, NamedTuple, TypeAlias
 
 from rflcs import InputError
 from rflcs.errors import unknown_name
-from rflcs_experiments.config.located import plain
-from rflcs_experiments.config.quantities import number, whole_number
-from rflcs_experiments.record.experiment import share_of_n
+from rflcs_plots.numerals import DECIMAL, decimal, read_number, share_of_n, shown, squeezed
 
 MAX_AXIS_VALUES = 100_000
 
@@ -23,6 +21,92 @@ _RANGE = re.compile(
     r"(?:(?:step|by|:)(?P<step>.+)|(?:factor|x|\s×)(?P<factor>.+))?"
 )
 _RANGE_KEYS = ("from", "to", "step", "factor")
+
+_WITH_UNIT = re.compile(rf"(-?{DECIMAL})([a-z]*)")
+
+_SECONDS = {
+    spelling: Fraction(size)
+    for size, spellings in (
+        ("0.001", "ms"),
+        ("1", " s sec secs second seconds"),
+        ("60", "m min mins minute minutes"),
+        ("3600", "h hr hour hours"),
+    )
+    for spelling in spellings.split(" ")
+}
+_MEGABYTES = {
+    spelling: Fraction(size)
+    for size, spellings in ((1, " m mb mib"), (2**10, "g gb gib"), (2**20, "t tb tib"))
+    for spelling in spellings.split(" ")
+}
+
+
+def whole_number(value: object) -> int:
+    """Read a count.
+
+    Args:
+        value: A number, or text such as "1e3", "10k" or "2^10".
+
+    Returns:
+        Its value.
+
+    Raises:
+        InputError: It is no whole number.
+    """
+    exact = _number(value)
+    if exact.denominator != 1:
+        raise InputError(f"expected a whole number, not {value!r}")
+    return int(exact)
+
+
+def seconds(value: object) -> float:
+    """Read a time.
+
+    Args:
+        value: A number of seconds, or text with a unit.
+
+    Returns:
+        The seconds.
+
+    Raises:
+        InputError: It is no time above zero.
+
+    >>> seconds(90), seconds("1.5 min"), seconds("250ms")
+    (90.0, 90.0, 0.25)
+    """
+    return _measure(value, _SECONDS, "a time above zero, such as 60, 0.5s or 30 min")
+
+
+def megabytes(value: object) -> float:
+    """Read a size of memory.
+
+    Args:
+        value: A number of megabytes, or text with a unit, such as "2 GB".
+
+    Returns:
+        The megabytes.
+
+    Raises:
+        InputError: It is no size above zero.
+    """
+    return _measure(value, _MEGABYTES, "a size above zero, such as 500 (megabytes) or 2 GB")
+
+
+def _measure(value: object, units: dict[str, Fraction], expected: str) -> float:
+    match = _WITH_UNIT.fullmatch(squeezed(value))
+    amount = decimal(match[1]) * units.get(match[2], 0) if match else 0
+    if amount <= 0:
+        raise InputError(f"expected {expected}, not {shown(value)}")
+    if amount > 10**9:
+        raise InputError(f"{value!r} is too large; the most is 1e9")
+    return float(amount)
+
+
+def _number(value: object, n: int | None = None) -> Fraction:
+    try:
+        return read_number(value, n)
+    except ValueError as error:
+        raise InputError(str(error)) from None
 
 
 class AxisValue(NamedTuple):
@@ -41,7 +125,17 @@ class _Number(NamedTuple):
 
 
 def size_axis(axis: Any, n: int | None = None) -> list[AxisValue]:
-    """Distinct sizes, in the order given. A share of `n` is rounded down, to at least 1.
+    """Read an axis of sizes, such as `n` or `alphabet`.
+
+    Args:
+        axis: A number, a range, or a list of these.
+        n: The value of n, if shares of it are allowed. They are rounded down, to at least 1.
+
+    Returns:
+        The distinct sizes, in the order given.
+
+    Raises:
+        InputError: A value is no size, a range is bad, or there are no values or too many.
 
     >>> [tuple(size) for size in size_axis("n/4..n/2 step n/4, 5", n=10)]
     [(2, ['n/4']), (5, ['n/2', 5])]
@@ -51,7 +145,17 @@ def size_axis(axis: Any, n: int | None = None) -> list[AxisValue]:
 
 
 def any_axis(axis: Any, n: int | None = None) -> list[AxisValue]:
-    """Distinct values of any kind. What is written as numbers or a range is read as such.
+    """Read an axis of any kind, such as a varied option. Numbers and ranges are read as such.
+
+    Args:
+        axis: A value, a range, or a list of these.
+        n: The value of n, if shares of it count as numbers.
+
+    Returns:
+        The distinct values, in the order given.
+
+    Raises:
+        InputError: A range is bad, or there are no values or too many.
 
     >>> [found.value for found in any_axis(["0..1 step 0.5", "1k", "lcs-rr", True, ["greedy"]])]
     [0.0, 0.5, 1.0, 1000, 'lcs-rr', True, ['greedy']]
@@ -60,18 +164,10 @@ def any_axis(axis: Any, n: int | None = None) -> list[AxisValue]:
     return _distinct(found for item in items for found in _values(item, n))
 
 
-def axis_values(axis: Any, n: int | None = None) -> list[int]:
-    return [size.value for size in size_axis(axis, n)]
-
-
-def any_values(axis: Any, n: int | None = None) -> list[Any]:
-    return [found.value for found in any_axis(axis, n)]
-
-
 def _values(item: Any, n: int | None) -> list[AxisValue]:
     if not _is_numeric(item, n):
-        return [AxisValue(plain(item), [plain(item)])]
-    numbers = list(islice(_numbers(item, partial(number, n=n)), MAX_AXIS_VALUES + 1))
+        return [AxisValue(item, [item])]
+    numbers = list(islice(_numbers(item, partial(_number, n=n)), MAX_AXIS_VALUES + 1))
     has_shares = not _is_numeric(item, None)  # a share of n is a count
     whole = has_shares or all(each.exact.denominator == 1 for each in numbers)
     convert = math.floor if whole else float
@@ -88,9 +184,9 @@ def _is_numeric(item: Any, n: int | None) -> bool:
         for part in filter(str.strip, item.split(",")):
             match = _RANGE.fullmatch(part.strip().lower())
             for text in filter(None, match.groups()) if match else [part]:
-                number(text, n)
+                _number(text, n)
     except InputError:
-        return bool(re.match(r"\s*-?[\d.]+\.\.(?!.*n)", item))  # a range with a slip in it
+        return bool(re.match(r"\s*-?[\d.]+\.\.(?!.*n)", item))  # a range with a mistake in it
     return bool(item.strip())
 
 
@@ -115,7 +211,9 @@ def _numbers(value: Any, read: Reader) -> Iterator[_Number]:
         yield from _range(value, read)
     elif isinstance(value, str) and "," in value:
         if re.search(r"\d,0\d", value):
-            raise InputError(f"a comma parts values, so write {value!r} without thousands commas")
+            raise InputError(
+                f"a comma separates values, so write {value!r} without thousands commas"
+            )
         yield from _numbers([part for part in value.split(",") if part.strip()], read)
     elif isinstance(value, str) and (match := _RANGE.fullmatch(value.strip().lower())):
         yield from _range({key: part for key, part in match.groupdict().items() if part}, read)
@@ -128,7 +226,7 @@ def _is_share(value: Any) -> bool:
 
 
 def _size(value: Any, n: int | None) -> Fraction:
-    size = number(value, n)
+    size = _number(value, n)
     if not _is_share(value):
         whole_number(value)
     if size <= 0:
@@ -143,7 +241,7 @@ def _range(keys: dict[str, Any], read: Reader) -> Iterator[_Number]:
     if not {"from", "to"} <= keys.keys() or {"step", "factor"} <= keys.keys():
         raise InputError("a range has `from`, `to`, and at most one of `step` and `factor`")
     value, last = read(keys["from"]), read(keys["to"])
-    factor = number(keys.get("factor", 1))
+    factor = _number(keys.get("factor", 1))
     step = 0 if "factor" in keys else read(keys.get("step", 1))
     if "factor" in keys and factor < Fraction("1.01"):
         raise InputError(f"a range's factor must be at least 1.01, not {keys['factor']!r}")

@@ -1,0 +1,302 @@
+"""The points that an `instances` key stands for: grids of a generator's parameters, and files."""
+
+import glob
+import inspect
+import os
+import re
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial
+from pathlib import Path
+from typing import Any, Literal, TypeAlias, get_type_hints
+
+import rflcs
+from rflcs import generate
+from rflcs.encoding import encode
+from rflcs.errors import unknown_name
+from rflcs.options import checked
+from rflcs_experiments.config.best_known import BestKnown
+from rflcs_experiments.config.document import (
+    Keys,
+    error_at,
+    errors_at,
+    mapping_at,
+    plain,
+    validated,
+)
+from rflcs_experiments.config.edits import identity_digest
+from rflcs_experiments.config.schema import FileKeys, as_list
+from rflcs_experiments.config.user_code import storable, user_function
+from rflcs_experiments.config.values import AxisValue, any_axis, size_axis
+from rflcs_experiments.record.experiment import Point
+from rflcs_experiments.record.frame import RESERVED
+from rflcs_experiments.runner.task import SUPPLIED, Generated, Given, OwnGenerated, digest
+
+MAX_POINTS = 100_000
+
+Reader: TypeAlias = Callable[[Any, int | None], list[AxisValue]]  # an axis as written, and n
+
+_SIZES = ("n", "alphabet", "m", "reps")
+_TAKEN = (RESERVED | set(Point.model_fields) | set(dir(Point)) | set(SUPPLIED)) - set(_SIZES)
+
+
+def points_of(owner: Keys, folder: Path, *, read_files: bool) -> list[Point]:
+    """Expand a grid, or a list of grids.
+
+    Args:
+        owner: The mapping whose key `instances` has them.
+        folder: Where files are looked for, before the current folder.
+        read_files: If not, a grid of files is only checked for its keys, and has no points.
+
+    Returns:
+        The distinct points, in the order given.
+
+    Raises:
+        ConfigError: A key, a value or a file is bad, or there are too many points.
+    """
+    points: dict[str, Point] = {}
+    for index in range(len(as_list(owner["instances"]))):
+        grid = mapping_at(owner, "instances", index, example="`n:` and `alphabet:`, or `files:`")
+        if "generator" not in grid and any(key.startswith("file") for key in grid):
+            found = _file_points(grid, folder, read_files)
+        else:
+            found = generated_points(grid, folder)
+        for count, point in enumerate(found):
+            _add_point(points, point)
+            if max(count + 1, len(points)) > MAX_POINTS:
+                raise error_at(f"a grid may have at most {MAX_POINTS:,} points", grid)
+    return list(points.values())
+
+
+def joined_points(grids: Iterable[list[Point]]) -> list[Point]:
+    """The distinct points of several `grids`. Once one gives m, those that leave it at n do too."""
+    points: dict[str, Point] = {}
+    for grid in grids:
+        for point in grid:
+            _add_point(points, point)
+    if not any("m" in point.parameters for point in points.values()):
+        return list(points.values())
+    return [_with_m(point) if _leaves_m_out(point) else point for point in points.values()]
+
+
+def _add_point(points: dict[str, Point], point: Point) -> None:
+    known = points.get(point.identity)
+    points[point.identity] = known.joined_with(point) if known else point
+
+
+def _with_m(point: Point) -> Point:
+    written = point.written | {"m": point.ways_written("m")}
+    return point.model_copy(update={"m": point.n, "written": written})
+
+
+def _leaves_m_out(point: Point) -> bool:
+    built_in = not point.source and ":" not in point.generator
+    return built_in and "m" in _parameters_of(point.generator) and "m" not in point.parameters
+
+
+def generated_points(grid: Keys, folder: Path) -> Iterator[Point]:
+    """Expand a grid that has a generator.
+
+    Args:
+        grid: The generator, and an axis for each of its parameters.
+        folder: Where the file of a user's generator is looked for.
+
+    Returns:
+        A point for each combination of the parameters.
+
+    Raises:
+        ConfigError: The generator or a key is unknown, or a value is bad or missing.
+    """
+    generator = grid.get("generator", "uniform")
+    if isinstance(generator, Keys) or callable(generator):
+        return _own_points(grid, folder)
+    name = str(generator).strip().lower()
+    if name not in generate.GENERATORS:
+        message = unknown_name("generator", generator, generate.GENERATORS)
+        hint = " Your own is `generator: {python: FILE.py:FUNCTION}`" if ":" in name else ""
+        raise error_at(message + hint, grid, "generator")
+    return _built_in_points(name, grid)
+
+
+def _parameters_of(generator: str) -> dict[str, Any]:
+    """A built-in generator's parameters, with their defaults."""
+    parameters = inspect.signature(generate.GENERATORS[generator]).parameters
+    return {name: p.default for name, p in parameters.items() if name not in SUPPLIED}
+
+
+def _built_in_points(generator: str, grid: Keys) -> Iterator[Point]:
+    known = _parameters_of(generator)
+    for key in (key for key in grid if key != "generator" and key not in known):
+        if others := [name for name in generate.GENERATORS if key in _parameters_of(name)]:
+            message = f"the generator {generator!r} takes {', '.join(known)}, not {key}"
+            raise error_at(f"{message}: that is for {' and '.join(others)}", grid, key)
+        raise error_at(unknown_name("key", key, ["generator", *known]), grid, key)
+    for name in known:
+        if name not in grid and known[name] is inspect.Parameter.empty:
+            raise error_at(f"the key {name!r} is missing", grid)
+    hints = get_type_hints(generate.GENERATORS[generator], include_extras=True)
+    readers = {name: partial(_checked_values, name, hints[name]) for name in known if name in grid}
+    for chosen in _combinations(grid, dict(readers), {}):
+        given = {name: each.value for name, each in chosen.items()}
+        values = {k: v for k, v in (known | given).items() if v is not None}
+        # With m = n the instances are those of a grid without m, and so are the runs.
+        named = {k: v for k, v in values.items() if k != "m" or v != values["n"]}
+        if generator == "repeats":
+            with errors_at(grid, "reps"):
+                values["n"] = generate.expected_length(**given)
+        key = "/".join(map(str, (generator, *named.values())))
+        recipe = Generated(generator, tuple(named.items()))
+        yield Point(key=key, recipe=recipe, written=_shares(chosen), **values)
+
+
+def _checked_values(name: str, annotation: Any, written: Any, n: int | None) -> list[AxisValue]:
+    values = size_axis(written, n) if name in _SIZES else any_axis(written)
+    return [each._replace(value=checked("a value", each.value, annotation)) for each in values]
+
+
+def _shares(chosen: dict[str, AxisValue]) -> dict[str, list[int | str]]:
+    """`Point.written`: the parameters that were given as a share of n."""
+    return {
+        name: list(dict.fromkeys(int(way) if way == value else way for way in written))
+        for name, (value, written) in chosen.items()
+        if isinstance(value, int | float) and any(isinstance(way, str) for way in written)
+    }
+
+
+def _own_points(grid: Keys, folder: Path) -> Iterator[Point]:
+    """The axes may stand beside `python` or beside `generator`."""
+    inner = grid["generator"]
+    axes = inner.overridden_by(grid) if isinstance(inner, Keys) else grid.copy()
+    named = axes.pop("python", None) if isinstance(inner, Keys) else inner
+    del axes["generator"]
+    if named is None:
+        raise error_at(unknown_name("key", next(iter(inner), ""), ["python"]), grid, "generator")
+    with errors_at(grid, "generator", "python"):
+        function = user_function(named, folder)
+        name = function.code.function
+        generator = f"python:{name}@{identity_digest([function.origin, name], function.files)}"
+    for key in axes:
+        if key in _TAKEN:
+            raise error_at(f"a generator's parameter cannot be called {key!r}", axes, key)
+    function.check_call(axes, axes, SUPPLIED, 0, f"{name} parameter")
+    order = sorted(axes, key=lambda key: key != "n")  # the others may be shares of it
+    readers: dict[str, Reader] = {k: size_axis if k in _SIZES[:2] else any_axis for k in order}
+    for chosen in _combinations(axes, readers, {}):
+        values = {name: each.value for name, each in chosen.items()}
+        key = f"{generator}/{identity_digest(values)}"
+        shown: dict[str, Any] = {
+            name: "null" if v is None else storable(v) for name, v in values.items()
+        }
+        recipe = OwnGenerated(key, function.code, values)
+        yield Point(key=key, recipe=recipe, written=_shares(chosen), **shown)
+
+
+def _combinations(
+    grid: Keys, readers: dict[str, Reader], chosen: dict[str, AxisValue]
+) -> Iterator[dict[str, AxisValue]]:
+    if len(chosen) == len(readers):
+        yield chosen
+        return
+    name = list(readers)[len(chosen)]
+    with errors_at(grid, name, prefix=f"{name}: "):
+        values = readers[name](plain(grid[name]), chosen["n"].value if "n" in chosen else None)
+    for value in values:
+        yield from _combinations(grid, readers, chosen | {name: value})
+
+
+def _file_points(grid: Keys, folder: Path, read_files: bool) -> Iterator[Point]:
+    """Files are read before anything runs, so that a bad one stops nothing midway."""
+    options = _reading_options(grid)
+    keys = validated(FileKeys, grid)
+    if not read_files:
+        return
+    with errors_at(grid, "families"):
+        if options.get("families"):
+            options["families"] = _one_file(str(options["families"]), folder)
+    with errors_at(grid, "best_known"):
+        known = BestKnown(_one_file(keys.best_known, folder)) if keys.best_known else None
+    any_known = False
+    for index, item in enumerate(as_list(keys.files)):
+        with errors_at(grid, "files", index, suffix=f". {keys.obtain}" if keys.obtain else ""):
+            instances = _instance_paths(item, folder)
+        with errors_at(grid, "files", index):
+            for paths in instances:
+                group = {"group": _group(paths[0], keys.group)} if keys.group else {}
+                point = _file_point(paths, options, published=known and known.of(paths[0]), **group)
+                any_known |= point.published is not None
+                yield point
+    if known and not any_known:
+        message = f"{keys.best_known} names none of the files: a row needs the end of a file's path"
+        raise error_at(message, grid, "best_known")
+
+
+def _reading_options(grid: Keys) -> dict[str, Any]:
+    parameters = inspect.signature(rflcs.read_instance).parameters.values()
+    known = [p.name for p in parameters if p.kind is p.KEYWORD_ONLY and p.name != "progress"]
+    for key in grid:
+        if key not in FileKeys.model_fields and key not in known:
+            raise error_at(unknown_name("key", key, [*FileKeys.model_fields, *known]), grid, key)
+    return {key: plain(grid[key]) for key in known if key in grid}
+
+
+def _one_file(name: str, folder: Path) -> Path:
+    first, *more = _matching(name, folder)
+    if more:
+        raise rflcs.InputError(f"expected one file, and {name!r} stands for {len(more) + 1}")
+    return first
+
+
+def _group(path: Path, by: list[Literal["folder", "name"]]) -> str:
+    """The row of a table that a file belongs to.
+
+    >>> _group(Path("type0/512_n-div-8.17"), ["folder", "name"]), _group(Path("rat_3.fa"), ["name"])
+    ('type0/512_n-div-8', 'rat')
+    """
+    stem = re.sub(r"(\.[A-Za-z]\w*)+$", "", path.name)
+    parts = {
+        "folder": path.absolute().parent.name,
+        "name": re.sub(r"[._ -]?\d+$", "", stem) or stem,
+    }
+    return "/".join(parts[kind] for kind in by)
+
+
+def _instance_paths(item: Any, folder: Path) -> list[list[Path]]:
+    if isinstance(item, str):
+        return [[path] for path in _matching(item, folder)]
+    if isinstance(item, list) and all(isinstance(name, str) for name in item):
+        paths = [path for name in item for path in _matching(name, folder)]
+        if len(paths) == 2:
+            return [paths]
+    raise rflcs.InputError(f"expected a file, a pattern or a pair of files, not {item!r}")
+
+
+def _matching(pattern: str, folder: Path) -> list[Path]:
+    pattern = os.path.expanduser(pattern)
+    for root in (folder, Path()):
+        if (root / pattern).is_file():
+            return [root / pattern]
+        within = os.path.join(glob.escape(pattern), "*") if (root / pattern).is_dir() else pattern
+        names = sorted(glob.glob(within, root_dir=root, recursive=True), key=_natural_order)
+        if files := [root / name for name in names if (root / name).is_file()]:
+            return files
+    raise rflcs.InputError(
+        f"no file matches {pattern!r}, beside the config or in the current folder"
+    )
+
+
+def _natural_order(name: str) -> list[Any]:
+    return [int(part) if part.isdecimal() else part for part in re.split(r"(\d+)", name)]
+
+
+def _file_point(paths: list[Path], options: dict[str, Any], **fields: Any) -> Point:
+    instance = rflcs.read_instance(*paths, **options)
+    pair, source = encode(instance.x, instance.y), instance.x_source
+    # Benchmark files with one header are one point, though each lacks some of its symbols.
+    stated = source.alphabet if source and source.format == "benchmark" else None
+    return Point(
+        key=f"file/{digest(pair)}",
+        n=max(len(pair.x), len(pair.y)),
+        alphabet=stated or pair.alphabet,
+        source=" + ".join(path.name for path in paths),
+        recipe=Given(pair),
+        **fields,
+    )

@@ -1,0 +1,302 @@
+"""The items of `solvers`: what each one runs, its label, and the key that its runs are under."""
+
+import re
+import shlex
+from collections import Counter, defaultdict
+from collections.abc import Callable, Container, Iterator
+from itertools import product
+from math import prod
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import rflcs
+from rflcs import InputError
+from rflcs.errors import unknown_name
+from rflcs_experiments.config.document import (
+    Keys,
+    error_at,
+    errors_at,
+    mapping_at,
+    place_of,
+    plain,
+    validated,
+)
+from rflcs_experiments.config.edits import command_files, identity_fields, named_files
+from rflcs_experiments.config.schema import ClaimKeys, EntryKeys, as_list
+from rflcs_experiments.config.user_code import storable, user_function
+from rflcs_experiments.config.values import any_axis
+from rflcs_experiments.record.experiment import Entry, as_text, with_settings
+from rflcs_experiments.record.frame import RESERVED
+from rflcs_experiments.runner.replies import Claims
+from rflcs_experiments.runner.solvers import Command, LibrarySolver, PythonFunction, Separation
+
+MAX_COMBINATIONS = 10_000
+
+_KINDS = ("solver", "python", "command")
+_NOT_OPTIONS = (*EntryKeys.model_fields, *ClaimKeys.model_fields)
+_SUPPLIED = ("seed", "report")  # to a user's function, as is `time_limit`, a key of the item
+
+
+class SolverItem(NamedTuple):
+    """An item of `solvers`, as written and as validated."""
+
+    keys: Keys
+    settings: EntryKeys
+
+
+def solver_items(document: Keys) -> Iterator[SolverItem]:
+    """Validate the items of `solvers`.
+
+    Args:
+        document: The config, with its profile applied.
+
+    Returns:
+        Each item as a mapping. A bare name is short for `solver: NAME`, and a bare function for
+        `python: FUNCTION`.
+
+    Raises:
+        ConfigError: An item is none of these, or one of its own keys has a bad value.
+    """
+    for index, item in enumerate(as_list(document["solvers"])):
+        place = place_of(document, "solvers", index)
+        if isinstance(item, str):
+            mappings = [_one_key(place, "solver", name) for name in item.split(",")]
+        elif callable(item):
+            mappings = [_one_key(place, "python", item)]
+        else:
+            mappings = [mapping_at(document, "solvers", index, example="`solver: greedy`")]
+        yield from (SolverItem(keys, validated(EntryKeys, keys)) for keys in mappings)
+
+
+def _one_key(place: str, key: str, value: object) -> Keys:
+    keys = Keys(place)
+    keys.add(key, value, place)
+    return keys
+
+
+def entries_of(
+    items: list[SolverItem], folder: Path, outputs: Container[str]
+) -> list[tuple[SolverItem, Entry]]:
+    """Expand items into solvers. None of a user's code is run.
+
+    Args:
+        items: An experiment's `solver_items`.
+        folder: Where a user's files are looked for, and where commands run.
+        outputs: The files that commands are known to write.
+
+    Returns:
+        A solver for each combination of the options that an item varies, after that item. Its
+        points, time limit and rule for skipping are left for the experiment to set.
+
+    Raises:
+        ConfigError: A solver or an option is unknown or bad, or two solvers have one label.
+    """
+    pairs = [
+        (item, _entry(keys, folder, outputs)) for item in items for keys in _combinations(item.keys)
+    ]
+    _give_labels(pairs)
+    _make_columns_uniform([entry for _, entry in pairs])
+    return pairs
+
+
+def _combinations(item: Keys) -> Iterator[Keys]:
+    """The item once for each combination of `vary`, with those options set."""
+    if item.get("vary") is None:
+        yield item
+        return
+    vary, axes = mapping_at(item, "vary", example="`restarts: [1, 4, 16]`"), {}
+    for name in vary:
+        if name in _NOT_OPTIONS:
+            message = f"`vary` takes options, and {name!r} is none: list the solver for each value"
+            raise error_at(message, vary, name)
+        if name in RESERVED:
+            raise error_at(f"{name!r} names a column of the results: rename the option", vary, name)
+        if name in item:
+            raise error_at(f"{name!r} is both set and varied", vary, name)
+        with errors_at(vary, name, prefix=f"{name}: "):
+            axes[name] = [found.value for found in any_axis(plain(vary[name]))]
+    if (count := prod(map(len, axes.values()))) > MAX_COMBINATIONS:
+        message = f"`vary` makes {count:,} solvers; the most is {MAX_COMBINATIONS:,}"
+        raise error_at(message, item, "vary")
+    for values in product(*axes.values()):
+        chosen = vary.copy()
+        chosen.update(zip(axes, values, strict=True))
+        yield item.overridden_by(chosen)
+
+
+def _entry(keys: Keys, folder: Path, outputs: Container[str]) -> Entry:
+    match [kind for kind in _KINDS if keys.get(kind) is not None]:
+        case ["solver"]:
+            fields = _library_fields(keys)
+        case ["python"]:
+            fields = _function_fields(keys, folder)
+        case ["command"]:
+            fields = _command_fields(keys, folder.resolve(), outputs)
+        case [] if "separation" in keys:
+            fields = _separation_fields(keys)
+        case _:
+            message = "an item of `solvers` has exactly one of `solver`, `python` and `command`"
+            raise error_at(message, keys)
+    return Entry(
+        **fields,
+        series=(keys.get("label") or fields["label"]).strip(),
+        varied={name: _column_value(keys[name]) for name in keys.get("vary") or ()},
+        plans_by_limit=fields["method"].plans_by_limit,
+        version=fields["method"].version,
+        time_limit=0,
+        points=[],
+    )
+
+
+def _column_value(value: Any) -> Any:
+    return as_text(value) if isinstance(value, list | dict) else storable(value)
+
+
+def _library_fields(keys: Keys) -> dict[str, Any]:
+    with errors_at(keys, "solver"):
+        solver = rflcs.get_solver(keys["solver"])
+    options = {}
+    for name in _option_names(keys, f"{solver.name} option", list(solver.options)):
+        with errors_at(keys, name):
+            value = plain(solver.check_options({name: keys[name]})[name])
+        if value != plain(solver.options[name]):
+            options[name] = value
+    return {
+        "label": solver.name,
+        "key": with_settings(solver.name, options),
+        "algorithm": solver.name,
+        "problem": solver.problem,
+        "exact": solver.exact,
+        "options": options,
+        "method": LibrarySolver(solver.name, options),
+    }
+
+
+def _separation_fields(keys: Keys) -> dict[str, Any]:
+    _option_names(keys, "key", ["separation"])
+    with errors_at(keys, "separation"):
+        given = {"separation": keys["separation"]}
+        routine = rflcs.get_solver("branch-and-cut").check_options(given)["separation"]
+    return {
+        **dict.fromkeys(("label", "key", "algorithm"), f"separation-{routine}"),
+        "problem": "separation",
+        "exact": False,
+        "options": {},
+        "method": Separation(routine),
+    }
+
+
+def _option_names(keys: Keys, kind: str, known: list[str]) -> list[str]:
+    """The options that an item gives, which must be among the known ones."""
+    given = [key for key in keys if key not in EntryKeys.model_fields]
+    for key in given:
+        if key not in known:
+            raise error_at(unknown_name(kind, key, [*known, *EntryKeys.model_fields]), keys, key)
+    return sorted(given)
+
+
+def _function_fields(keys: Keys, folder: Path) -> dict[str, Any]:
+    claims, options = _claims_and_options(keys)
+    with errors_at(keys, "python"):
+        function = user_function(keys["python"], folder)
+        name, signature = function.code.function, function.signature
+        function.check_call(keys, options, [*_SUPPLIED, *_NOT_OPTIONS], 2, f"{name} option")
+        told_limit = signature is None or "time_limit" in signature.names
+        method = PythonFunction(function.code, options, claims, told_limit)
+        files = [(path.name, path) for path in function.files]
+        identity = identity_fields(
+            f"python:{name}", [function.origin, name, options, claims], files
+        )
+    return identity | _own_fields(name, method, options)
+
+
+def _command_fields(keys: Keys, folder: Path, outputs: Container[str]) -> dict[str, Any]:
+    """An option fills the `{name}` in the command's words."""
+    claims, options = _claims_and_options(keys)
+    with errors_at(keys, "command"):
+        words = _command_words(keys["command"])
+        blanks = {name for word in words for name in re.findall(r"\{(\w+)\}", word)} - {"instance"}
+        for name, value in options.items():
+            if name not in blanks:
+                message = unknown_name("key", name, [*_NOT_OPTIONS, *sorted(blanks)])
+                hint = f"An option needs its {{{name}}} in the command"
+                raise error_at(f"{message} {hint}", keys, name)
+            text = value if isinstance(value, str) else as_text(value)
+            words = [word.replace(f"{{{name}}}", text) for word in words]
+        named = named_files(words, folder, outputs)
+        name = [Path(words[0]), *(path for path in named if path.suffix != ".log")][-1].stem
+        files = command_files(words, folder, named)
+        identity = identity_fields(f"command:{name}", [words, claims], files)
+    return identity | _own_fields(name, Command(tuple(words), folder, claims), options)
+
+
+def _command_words(command: Any) -> list[str]:
+    try:
+        words = shlex.split(command) if isinstance(command, str) else command
+    except ValueError as error:
+        raise InputError(f"command: {error}") from None
+    if not words or not isinstance(words, list) or not all(isinstance(w, str) for w in words):
+        raise InputError("a command is a line or a list of words; in a list, quote '{instance}'")
+    return list(words)
+
+
+def _claims_and_options(keys: Keys) -> tuple[Claims, dict[str, Any]]:
+    claims = validated(ClaimKeys, keys)
+    options = {key: plain(value) for key, value in keys.items() if key not in _NOT_OPTIONS}
+    return Claims(claims.problem, claims.exact), options
+
+
+def _own_fields(
+    name: str, method: PythonFunction | Command, options: dict[str, Any]
+) -> dict[str, Any]:
+    stored = {key: storable(value) for key, value in options.items()}
+    return {"label": name, "options": stored, "method": method, **method.claims._asdict()}
+
+
+def _give_labels(pairs: list[tuple[SolverItem, Entry]]) -> None:
+    """A solver listed twice without a label is told apart by its options, then its limit."""
+    unlabelled = [(item, entry) for item, entry in pairs if not item.settings.label]
+    fixed_options = [(entry, _fixed_options(entry)) for _, entry in unlabelled]
+    _tell_apart(fixed_options, lambda entry: entry.series)
+    _tell_apart([(entry, _own_limit(item)) for item, entry in unlabelled], _label)
+    labels = set()
+    for item, entry in pairs:
+        entry.label = _label(entry)
+        if entry.label in labels:
+            raise error_at(f"two solvers have the label {entry.label!r}", item.keys, "label")
+        labels.add(entry.label)
+
+
+def _tell_apart(
+    settings: list[tuple[Entry, dict[str, Any]]], name_of: Callable[[Entry], str]
+) -> None:
+    """Add the settings to those names that stand for more than one set of them."""
+    uses = Counter(name for name, _ in {(name_of(entry), repr(own)) for entry, own in settings})
+    for entry, own in settings:
+        if uses[name_of(entry)] > 1:
+            entry.series = with_settings(entry.series, own)
+
+
+def _label(entry: Entry) -> str:
+    return with_settings(entry.series, entry.varied)
+
+
+def _fixed_options(entry: Entry) -> dict[str, Any]:
+    return {name: value for name, value in entry.options.items() if name not in entry.varied}
+
+
+def _own_limit(item: SolverItem) -> dict[str, Any]:
+    seconds = item.settings.time_limit
+    return {"time_limit": f"{seconds:g}"} if seconds else {}
+
+
+def _make_columns_uniform(entries: list[Entry]) -> None:
+    """An option whose values are of several kinds, such as 4 and null, is a column of text."""
+    kinds = defaultdict(set)
+    for entry in entries:
+        for name, value in entry.varied.items():
+            kinds[name].add(float if type(value) is int else type(value))
+    for entry in entries:
+        for name, value in entry.varied.items():
+            if kinds[name] not in ({float}, {bool}):
+                entry.varied[name] = as_text(value)

@@ -1,0 +1,152 @@
+"""What `python:` names, as a solver or as a generator. Checking it runs none of its code."""
+
+import ast
+import inspect
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import cloudpickle
+
+from rflcs import InputError
+from rflcs.errors import unknown_name
+from rflcs_experiments.config.document import Keys, error_at
+from rflcs_experiments.config.edits import imported_files, live_digest, module_files
+from rflcs_experiments.record.provenance import scrubbed
+from rflcs_experiments.runner.solvers import UserCode
+
+
+class Signature(NamedTuple):
+    """A function's parameters, those without a default, and whether it may take others."""
+
+    names: list[str]
+    required: list[str]
+    takes_any: bool = False
+
+
+class UserFunction(NamedTuple):
+    """A function that a config names, and what is known of it without running it."""
+
+    code: UserCode
+    origin: str  # with the files, it tells this function from any other of its name
+    files: list[Path]
+    signature: Signature | None  # none: only running its module would tell
+
+    def check_call(
+        self, keys: Keys, given: Iterable[str], supplied: Iterable[str], skip: int, kind: str
+    ) -> None:
+        """Check that the function can be called as the config asks.
+
+        Args:
+            keys: The mapping that names it.
+            given: Those of its keys that are passed to the function.
+            supplied: The parameters that the harness fills by name.
+            skip: How many parameters the harness fills by position.
+            kind: What errors call a key, such as "solve option".
+
+        Raises:
+            ConfigError: A key is no parameter, or a parameter gets no value.
+        """
+        if self.signature is None:
+            return
+        known, given = self.signature.names[skip:], list(given)
+        for name in () if self.signature.takes_any else given:
+            if name not in known:
+                raise error_at(unknown_name(kind, name, [*known, *supplied]), keys, name)
+        for name in self.signature.required:
+            if name in known and name not in (*given, *supplied) and not self.signature.takes_any:
+                raise error_at(f"{self.code.function} needs a value for {name!r}", keys)
+
+
+def user_function(named: Any, folder: Path) -> UserFunction:
+    """Find a user's function.
+
+    Args:
+        named: "FILE.py:FUNCTION", "MODULE:FUNCTION", or the function itself.
+        folder: Where a file is looked for, before the current folder.
+
+    Returns:
+        The function, in a form that can be sent to a worker.
+
+    Raises:
+        InputError: It is not found, its file is not valid Python, or it cannot be pickled.
+    """
+    if callable(named):
+        return _live(named)
+    module, _, function = str(named).strip().rpartition(":")
+    if not module or not function.isidentifier():
+        raise InputError("expected `python: FILE.py:FUNCTION` or `python: MODULE:FUNCTION`")
+    if path := _file_beside(module, folder):
+        files = [path, *imported_files(path)]
+        code = UserCode(str(path), function, path.read_bytes())
+        return UserFunction(code, path.name, files, _signature(path, function))
+    if not (found := module_files(module)) or _is_missing(found[-1], module):
+        raise InputError(f"{module!r} is neither a file in {folder} nor an installed module")
+    files = [found[-1], *imported_files(found[-1], module)]
+    return UserFunction(UserCode(module, function), module, files, _signature(files[0], function))
+
+
+def storable(value: Any) -> Any:
+    """A value as a record may hold it: a number, a boolean, nothing, or text without folders."""
+    if isinstance(value, int | float | None):
+        return value
+    return _name_of(value) if callable(value) else scrubbed(str(value))
+
+
+def _name_of(function: Any) -> str:
+    inner = getattr(function, "func", function)  # of functools.partial
+    return getattr(inner, "__name__", type(inner).__name__).strip("<>")
+
+
+def _live(function: Callable[..., Any]) -> UserFunction:
+    name, signature = _name_of(function), None
+    try:
+        pickled, origin = cloudpickle.dumps(function), live_digest(function)
+    except Exception as error:
+        raise InputError(f"{name} cannot be sent to the process of a run: {error}") from None
+    with suppress(ValueError):
+        everything = inspect.signature(function).parameters.values()
+        named = [p for p in everything if p.kind not in (p.VAR_POSITIONAL, p.VAR_KEYWORD)]
+        required = [p.name for p in named if p.default is p.empty]
+        signature = Signature([p.name for p in named], required, len(named) < len(everything))
+    return UserFunction(UserCode("", name, pickled=pickled), origin, [], signature)
+
+
+def _file_beside(module: str, folder: Path) -> Path | None:
+    """The file beside the config or in the current folder, or None for an installed module."""
+    name = Path(module if module.endswith(".py") else f"{module}.py").expanduser()
+    for root in (folder, Path()):
+        if (root / name).is_file():
+            return (root / name).resolve()
+    package = module.partition(".")[0]
+    if module.endswith(".py") or not package.isidentifier() or find_spec(package) is None:
+        raise InputError(f"{module!r} is neither a file in {folder} nor an installed module")
+    return None
+
+
+def _is_missing(deepest: Path, module: str) -> bool:
+    return deepest.stem == "__init__" and deepest.parent.name != module.rpartition(".")[2]
+
+
+def _signature(path: Path, function: str) -> Signature | None:
+    if path.suffix != ".py":
+        return None
+    try:
+        tree = ast.parse(path.read_bytes(), path.name)
+    except (SyntaxError, ValueError) as error:
+        raise InputError(f"not valid Python: {error}") from None
+    defined = {node.name: node for node in tree.body if isinstance(node, ast.FunctionDef)}
+    if function not in defined:
+        # An import, an assignment or a module's __getattr__ may yet bind the name.
+        if not any(sign in ast.dump(tree) for sign in (repr(function), "'*'", "'__getattr__'")):
+            raise InputError(unknown_name("function", function, defined))
+        return None
+    given = defined[function].args
+    leading = [argument.arg for argument in (*given.posonlyargs, *given.args)]
+    trailing = dict(zip((a.arg for a in given.kwonlyargs), given.kw_defaults, strict=True))
+    required = leading[: len(leading) - len(given.defaults)]
+    required += [name for name, default in trailing.items() if default is None]
+    takes_any = bool(given.kwarg or given.vararg or defined[function].decorator_list)
+    return Signature([*leading, *trailing], required, takes_any)

@@ -1,2 +1,0 @@
-# forwarder
-# ruff: noqa

@@ -1,3 +1,0 @@
-# forwarder
-# ruff: noqa
-from rflcs_experiments.runner.solvers import Command as Command
