@@ -39,10 +39,6 @@ class Solver:
         """The name of its default problem."""
         return self.problems[0].name
 
-    @property
-    def code(self) -> str:
-        return self.module
-
     @cached_property
     def version(self) -> str:
         """The release, and a digest of the solver's module and of all that it imports."""

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from rflcs import InputError, UnavailableError
 from rflcs_experiments.cli import FAILED, INTERRUPTED, Subparsers
-from rflcs_experiments.config.quantities import megabytes, seconds, whole_number
+from rflcs_experiments.config.values import megabytes, seconds, whole_number
 
 if TYPE_CHECKING:
     from rflcs_experiments.config.loading import Config
@@ -113,7 +113,7 @@ def run_configs(
     Raises:
         InputError: A config or a flag has a mistake.
     """
-    from rflcs_experiments.config.settings import Settings, settings_of
+    from rflcs_experiments.config.schema import Settings, settings_of
     from rflcs_experiments.planning.invocation import Invocation
 
     flags = {name: getattr(arguments, name, None) for name in Settings.model_fields}
@@ -163,8 +163,8 @@ def add_merge(subparsers: Subparsers) -> None:
 
 
 def _merge(arguments: Namespace) -> int:
-    from rflcs_experiments.record.merging import merge_records
-    from rflcs_experiments.record.uniting import ContradictionError
+    from rflcs_experiments.record.contradictions import ContradictionError
+    from rflcs_experiments.record.merge import merge_records
     from rflcs_experiments.report import write_report
 
     try:

@@ -18,7 +18,7 @@ from rflcs.errors import unknown_name
 from rflcs.jit import Ints
 from rflcs_experiments.cli import Subparsers
 from rflcs_experiments.cli.run import add_running_flags, flag_type, require_fork, run_configs
-from rflcs_experiments.config.quantities import whole_number
+from rflcs_experiments.config.values import whole_number
 
 _PARAMETERS = {
     "n": "the length of the sequences",
@@ -109,7 +109,7 @@ def _vary(solvers: list[dict[str, Any]], name: str, values: list[Any]) -> None:
 
 def _option_names(item: dict[str, Any]) -> Sequence[str] | None:
     """The options that a solver takes, or None for a function that takes any."""
-    from rflcs_experiments.config.functions import user_function
+    from rflcs_experiments.config.user_code import user_function
 
     if "solver" in item:
         return list(rflcs.get_solver(item["solver"]).options)
@@ -132,7 +132,7 @@ def add_generate(subparsers: Subparsers) -> None:
 
 
 def _generate(arguments: Namespace) -> int:
-    from rflcs_experiments.config.generators import generated_points
+    from rflcs_experiments.config.instances import generated_points
 
     with _without_line_numbers():
         grid, _ = _as_document(_grid(arguments))
@@ -199,8 +199,7 @@ def _parse_values(words: list[str]) -> list[Any]:
 
 def _parse_value(text: str) -> Any:
     """As a config would read it. A range or a typo stays text, for the config's own checks."""
-    from rflcs_experiments.config.documents import parse_documents
-    from rflcs_experiments.config.located import plain
+    from rflcs_experiments.config.document import parse_documents, plain
 
     if not re.fullmatch(r"[\w.+-]*|\[.*\]", text.strip()) or re.match(r"0\d", text):
         return text
@@ -217,7 +216,7 @@ def _as_document(config: dict[str, Any]) -> tuple[Any, str]:
     """The config as its YAML is read, and that YAML."""
     import yaml
 
-    from rflcs_experiments.config.documents import parse_documents
+    from rflcs_experiments.config.document import parse_documents
 
     text = yaml.safe_dump(config, sort_keys=False, default_flow_style=None, allow_unicode=True)
     return parse_documents(text, "flags")[0], text
@@ -226,7 +225,7 @@ def _as_document(config: dict[str, Any]) -> tuple[Any, str]:
 @contextmanager
 def _without_line_numbers() -> Iterator[None]:
     """Take the line number out of a config's error, as the user wrote flags and no file."""
-    from rflcs_experiments.config.located import ConfigError
+    from rflcs_experiments.config.document import ConfigError
 
     try:
         yield

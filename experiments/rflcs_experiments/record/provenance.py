@@ -21,7 +21,7 @@ from typing import Any
 import psutil
 
 import rflcs
-from rflcs.memory import machine_memory
+from rflcs.budget import machine_memory
 
 _PACKAGES = ("rflcs", "numpy", "numba", "scipy", "swiglpk", "cplex", "pyscipopt")
 _LIBRARY = Path(rflcs.__file__).parent

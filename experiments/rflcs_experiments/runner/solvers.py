@@ -132,7 +132,7 @@ class LibrarySolver(Method):
 
     @property
     def family(self) -> str:
-        return rflcs.get_solver(self.name).code.split(":")[0].split(".")[0]
+        return rflcs.get_solver(self.name).module.split(".")[0]
 
     def warm_up(self) -> None:
         rflcs.warm_up(self.name, **self.options)

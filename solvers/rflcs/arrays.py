@@ -1,3 +1,0 @@
-# forwarder
-# ruff: noqa
-from rflcs.jit import Ints as Ints

@@ -1,3 +1,0 @@
-# forwarder
-# ruff: noqa
-from rflcs.registry import Solver as Solver
