@@ -78,7 +78,7 @@ SOLVERS = (
     _exact(
         "lagrangian",
         "lagrangian.search",
-        "branch-and-bound on priced paths; the fastest exact solver",
+        "branch-and-bound on a Lagrangian bound; the fastest exact solver",
     ),
     _heuristic(
         "two-way-search",

@@ -154,7 +154,7 @@ def add_merge(subparsers: Subparsers) -> None:
         "merge",
         help="join the results of several machines or people",
         description="Join records into a new one, and write its report. Experiments of one name "
-        "are united, and a run counts once. The exit status is 1 if they contradict each other.",
+        "are joined, and a run counts once. The exit status is 1 if they contradict each other.",
     )
     parser.add_argument("folders", nargs="+", type=Path, metavar="DIR", help="left as it is")
     parser.add_argument("--out", type=Path, required=True, metavar="DIR", help="a new folder")

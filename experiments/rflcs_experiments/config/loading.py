@@ -7,7 +7,6 @@ from functools import cache
 from pathlib import Path
 from typing import Any, TypeAlias
 
-import rflcs_experiments
 from rflcs import InputError
 from rflcs.errors import unknown_name
 from rflcs_experiments.config.document import Keys, document_of, error_at, read_documents
@@ -71,7 +70,7 @@ def _named_sources(name: str) -> list[Source]:
 
 def _shipped_folder() -> Path:
     """A wheel has the configs inside the package, and a checkout at its top."""
-    package = Path(rflcs_experiments.__file__).parent
+    package = Path(__file__).parents[1]
     return package / "configs" if (package / "configs").is_dir() else package.parents[1] / "configs"
 
 
