@@ -199,7 +199,7 @@ def main(folders: Iterable[str]) -> None:
         writer.writerow(["solver", "generator", *Model._fields])
         for subject, (least_n, most_n, *numbers, coefficients) in models.items():
             rounded = [f"{number:.4g}" for number in numbers]
-            joined = " ".join(f"{coefficient:z.3f}" for coefficient in coefficients)
+            joined = " ".join(f"{coefficient:z.5f}" for coefficient in coefficients)
             writer.writerow([*subject, least_n, most_n, *rounded, joined])
 
 

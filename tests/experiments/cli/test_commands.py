@@ -35,7 +35,9 @@ def test_a_dry_run_counts_and_writes_nothing(tmp_path, capsys):
     solvers = "branch-and-cut,branch-and-cut:heuristics=[lcs-rr,greedy]:elimination=no"
     flags = f"--n 100..300:100 --alphabet 8 --solvers {solvers} --time-limit 1h -j 1 --dry-run"
     assert main(["sweep", *flags.split()]) == 0
-    assert "60 to do\nWorst case: 2.5 days" in capsys.readouterr().out
+    printed = capsys.readouterr().out
+    assert "60 to do\n" in printed
+    assert "Worst case: 2.5 days" in printed
     assert list(tmp_path.iterdir()) == []
 
 
