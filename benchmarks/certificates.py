@@ -12,8 +12,8 @@ from collections.abc import Callable
 from pathlib import Path
 
 import rflcs
+from rflcs import check
 from rflcs.budget import describe_bytes
-from rflcs.checker import check
 from rflcs.generate import uniform, zipf
 from rflcs.instance import Instance
 

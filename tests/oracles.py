@@ -19,6 +19,39 @@ def rflcs_length(x, y):
     return longest(0, 0, frozenset())
 
 
+def is_subsequence(short, long):
+    rest = iter(long)
+    return all(symbol in rest for symbol in short)
+
+
+def relative_length(x, y, at_most=1, required=(), containing=()):
+    """Exhaustive search over the common subsequences. None if there is no solution."""
+    x, y = list(x), list(y)
+    limit = at_most.get if isinstance(at_most, dict) else lambda *_: at_most
+
+    @cache
+    def longest(i, j, used, read):
+        found = [0] if read == len(containing) and set(required) <= set(used) else []
+        for s in set(x[i:]) & set(y[j:]):
+            if used.count(s) < limit(s, 1):
+                further = read + (read < len(containing) and containing[read] == s)
+                rest = longest(
+                    x.index(s, i) + 1, y.index(s, j) + 1, (*sorted((*used, s)),), further
+                )
+                found += [] if rest is None else [1 + rest]
+        return max(found, default=None)
+
+    return longest(0, 0, (), 0)
+
+
+def filled_length(x, y, fill):
+    """By the definition: insert the symbols into y in every way, and take the best LCS."""
+    filled = {tuple(y)}
+    for symbol in fill:
+        filled = {(*z[:at], symbol, *z[at:]) for z in filled for at in range(len(z) + 1)}
+    return max(lcs_length(x, z) for z in filled)
+
+
 def lcs_length(x, y):
     row = [0] * (len(y) + 1)
     for a in x:
@@ -52,3 +85,29 @@ WORKED_EXAMPLES = [
     ("abcdef", "fedcba", 1, 1),
     ("abcabcabc", "cbacbacba", 5, 3),
 ]
+
+
+def reversed_length(x, y, reversals, strands=None, length=rflcs_length):
+    """Reverse disjoint segments of y in every way. With strands, a symbol counts once on both."""
+    x_signs, y_signs = strands or ([0] * len(x), [0] * len(y))
+
+    def arrangements(rest, left):
+        yield rest
+        for start in range(len(rest) if left else 0):
+            for end in range(start + 1, len(rest) + 1):
+                turned = [(symbol, -sign) for symbol, sign in reversed(rest[start:end])]
+                yield from (rest[:start] + turned + z for z in arrangements(rest[end:], left - 1))
+
+    first = list(zip(x, x_signs, strict=True))
+
+    @cache
+    def longest(second, i=0, used=frozenset()):
+        options = [s for s in set(first[i:]) & set(second) if s[0] not in used]
+        further = (
+            longest(second[second.index(s) + 1 :], first.index(s, i) + 1, used | {s[0]})
+            for s in options
+        )
+        return 1 + max(further, default=-1)
+
+    every = {tuple(z) for z in arrangements(list(zip(y, y_signs, strict=True)), reversals)}
+    return max(longest(z) if length is rflcs_length else length(first, z) for z in every)

@@ -1,26 +1,31 @@
 """`solve`: the one way into every solver."""
 
 import sys
+from collections.abc import Collection, Mapping, Sequence
 from contextlib import suppress
 from functools import partial
 from typing import Annotated, Any
 
 import numpy as np
 
-from rflcs.budget import MEGABYTE, Budget, OnSolution, Progress
+from rflcs.budget import MEGABYTE, Budget, OnSolution, Progress, SigtermAsInterrupt
+from rflcs.checker import Verdict, check_certificate
 from rflcs.encoding import Pair, Symbols, encode
-from rflcs.errors import InputError, TooLargeError, UnavailableError
+from rflcs.errors import InputError, TooLargeError, UnavailableError, unknown_name
 from rflcs.generate import uniform
 from rflcs.jit import Positions
-from rflcs.lagrangian.certificate import Destination, certifying
+from rflcs.lagrangian.certificate import NOT_CERTIFIED, Destination, certifying
 from rflcs.options import Between, checked
-from rflcs.outcome import Outcome
-from rflcs.problem import Problem
-from rflcs.registry import get_solver
+from rflcs.outcome import Outcome, no_matches
+from rflcs.problem import KEYWORDS, Problem, problem_of
+from rflcs.registry import Solver, get_solver
 from rflcs.result import Interrupted, Result, Status, plain
+from rflcs.rules import Rules
 
 _WARM_UP_SIZES = ((12, 4), (24, 12), (48, 16), (96, 48), (160, 160))
 _WARM_UP_SECONDS = 0.1
+_MEGABYTES = Annotated[float, Between(0, 2**40)]
+_SECONDS, _SEED = Annotated[float, Between(0)], Annotated[int, Between(0, 2**64 - 1)]
 
 
 def solve(
@@ -28,6 +33,12 @@ def solve(
     y: Symbols,
     solver: str = "auto",
     *,
+    at_most: float | Mapping[Any, float] | None = None,
+    required: Collection[Any] | None = None,
+    containing: Symbols | None = None,
+    fill: Collection[Any] | None = None,
+    reversals: int | None = None,
+    strands: Sequence[Any] | None = None,
     time_limit: float | None = None,
     memory_limit: float | None = None,
     seed: int = 0,
@@ -36,17 +47,24 @@ def solve(
     certificate: Destination | None = None,
     **options: Any,
 ) -> Result:
-    """Find a longest repetition-free common subsequence, or a plain one with an LCS solver.
+    """Find a longest repetition-free common subsequence, or solve a relative of that problem.
 
     Args:
         x, y: Strings, bytes, one-dimensional arrays, or sequences of hashable symbols.
         solver: A name from `solvers()`, in any letter case.
+        at_most: How often a symbol may occur, or `math.inf`. A mapping gives the limits of some
+            symbols, and the others occur at most once.
+        required: Symbols that must occur.
+        containing: A subsequence that the solution must have.
+        fill: Symbols that may be inserted into y. Repeats are then free.
+        reversals: How many disjoint segments of y may be reversed.
+        strands: Two lists of +1 and -1, for x and y. A match needs equal strands.
         time_limit: Seconds, without compilation. The best solution so far is then returned.
         memory_limit: Megabytes. By default half the machine's, and at most half of what `ulimit`
             leaves.
         seed: Fixes a randomised solver's choices.
-        progress: Called as `progress(length, upper_bound)`, from another thread, by the solvers
-            that improve their bounds as they go.
+        progress: Called as `progress(length, upper_bound)`, perhaps from another thread, by the
+            solvers that improve their bounds as they go.
         on_solution: Called likewise with the matches of each longer solution, verified.
         certificate: A path or a binary file for a proof of the result, which `check` reads.
         **options: The solver's own options.
@@ -55,10 +73,10 @@ def solve(
         The verified solution, with a proved upper bound.
 
     Raises:
-        InputError: A sequence, the solver's name or an option is wrong.
+        InputError: An argument is wrong, or the solver does not take the problem.
         TooLargeError: The solver would need more than the memory limit.
         UnavailableError: The solver's back end is not installed, or not licensed for this size.
-        Interrupted: Ctrl-C was pressed. Its `result` is the best so far.
+        Interrupted: Ctrl-C was pressed, or SIGTERM came. Its `result` is the best so far.
 
     >>> result = solve("zxxxxxxabcdef", "abcdefz")
     >>> result.subsequence, result.status
@@ -66,49 +84,107 @@ def solve(
     """
     entry = get_solver(solver)
     options = entry.check_options(options)
-    function = entry.function
-    megabytes = checked("memory_limit", memory_limit, Annotated[float, Between(0, 2**40)] | None)
     for name, callback in (("progress", progress), ("on_solution", on_solution)):
         if callback is not None and not callable(callback):
             raise InputError(f"{name} must be a function, not {callback!r}")
-    problem = entry.problems[0]
-    check = partial(problem.verify, x, y)
+    pair = encode(x, y)
+    stated = (at_most, required, containing, fill, reversals, strands)
+    problem = _problem(entry, x, y, dict(zip(KEYWORDS, stated, strict=True)))
+    pair, rules = problem.rules(x, pair)
+    inserted = len(problem.filled(x, no_matches()))  # the solver's lengths leave these out
 
-    def pass_on(matches: Positions) -> None:
-        if on_solution is not None:
-            check(matches)
-            on_solution(matches)
+    def verified(found: Positions) -> Positions:
+        matches = problem.filled(x, np.asarray(found))
+        problem.verify(x, y, matches)
+        return np.asarray(matches, np.int64).reshape(-1, 2)
 
     budget = Budget(
-        checked("time_limit", time_limit, Annotated[float, Between(0)] | None),
-        seed=checked("seed", seed, Annotated[int, Between(0, 2**64 - 1)]),
-        memory_bytes=None if megabytes is None else int(megabytes * MEGABYTE),
-        progress=progress,
-        on_solution=None if on_solution is None else pass_on,
+        None if time_limit is None else checked("time_limit", time_limit, _SECONDS),
+        seed=checked("seed", seed, _SEED),
+        memory_bytes=None if memory_limit is None else _bytes(memory_limit),
+        progress=progress and (lambda length, bound: progress(length + inserted, bound + inserted)),
+        on_solution=on_solution and (lambda found: on_solution(verified(found))),
     )
-    pair = encode(x, y)
-    with certifying(certificate, entry.name, pair) as writer:
+    work = partial(entry.function, pair, budget, *([rules] if entry.takes else []), **options)
+    with SigtermAsInterrupt(), certifying(certificate, entry.name, pair, rules) as writer:
         budget.write_steps = writer.write if writer else None
-        outcome, seconds = budget.supervise(lambda: function(pair, budget, **options))
-        check(outcome.matches)
-        matches = np.asarray(outcome.matches, np.int64).reshape(-1, 2)
-        upper_bound = _upper_bound(problem, pair, outcome)
+        outcome, seconds = budget.call(work) if entry.watchful else budget.supervise(work)
+        found = len(outcome.matches) > 0 or not problem.has_demands
+        matches = verified(outcome.matches) if found else np.empty((0, 2), np.int64)
+        bound = _upper_bound(outcome, pair, rules)
         if writer:
-            writer.finish(matches, upper_bound)
-    status: Status = "feasible" if outcome.finished else "time_limit"
+            writer.finish(outcome.matches, bound)
+    status = _status(outcome, bound, found)
     result = Result(
-        subsequence=subsequence_at(x, matches),
+        subsequence=subsequence_at(x, matches) if found else None,
         matches=matches,
-        upper_bound=upper_bound,
-        status="optimal" if len(matches) == upper_bound else status,
+        upper_bound=-1 if status == "infeasible" else bound + inserted,
+        status=status,
         seconds=seconds,
         solver=entry.name,
         stats={name: plain(value) for name, value in outcome.stats.items()},
+        reversed=problem.reversed_segments(matches),
     )
-    budget.announce(matches)
+    budget.announce(outcome.matches)
     if budget.interrupted:
         raise Interrupted(result)
     return result
+
+
+def _problem(entry: Solver, x: Symbols, y: Symbols, keywords: dict[str, Any]) -> Problem:
+    given = {name: value for name, value in keywords.items() if value is not None}
+    if not given:
+        return entry.default
+    problem = problem_of(x, y, **given)
+    entry.check_problem(problem)
+    return problem
+
+
+def _bytes(megabytes: float) -> int:
+    return int(checked("memory_limit", megabytes, _MEGABYTES) * MEGABYTE)
+
+
+def _upper_bound(outcome: Outcome, pair: Pair, rules: Rules) -> int:
+    if outcome.upper_bound == len(outcome.matches):
+        return len(outcome.matches)
+    counted = rules.trivial_bound(pair)
+    return counted if outcome.upper_bound is None else min(counted, int(outcome.upper_bound))
+
+
+def _status(outcome: Outcome, bound: int, found: bool) -> Status:
+    if len(outcome.matches) == bound:
+        return "optimal" if found else "infeasible"
+    return "feasible" if outcome.finished else "time_limit"
+
+
+def check(x: Symbols, y: Symbols, certificate: Destination, **problem: Any) -> Verdict:
+    """Check a certificate that `solve` wrote.
+
+    Args:
+        x, y: The two sequences.
+        certificate: A path or a binary file. It is read once, in order.
+        **problem: `at_most`, `required`, `containing` or `fill`, as they were given to `solve`.
+
+    Returns:
+        The length and the upper bound that it proves.
+
+    Raises:
+        CertificateError: It proves less than it claims, or is about other sequences or another
+            problem. The message names the step that fails.
+        InputError: An argument is wrong.
+
+    >>> import io
+    >>> proof = io.BytesIO()
+    >>> _ = solve("caadbd", "abacdad", certificate=proof)
+    >>> print(check("caadbd", "abacdad", io.BytesIO(proof.getvalue())))
+    proved: the optimum is 3
+    """
+    for name in problem.keys() - KEYWORDS:
+        raise InputError(unknown_name("keyword", name, KEYWORDS))
+    stated = problem_of(x, y, **problem)
+    if stated.reversals or stated.strands:
+        raise InputError(NOT_CERTIFIED)
+    return check_certificate(x, y, stated, certificate)
 
 
 def warm_up(solver: str, **options: Any) -> None:
@@ -138,13 +214,6 @@ def warm_up(solver: str, **options: Any) -> None:
     reach_the_rest = getattr(sys.modules[entry.function.__module__], "warm_up", None)
     if reach_the_rest is not None:
         reach_the_rest()
-
-
-def _upper_bound(problem: Problem, pair: Pair, outcome: Outcome) -> int:
-    if outcome.upper_bound == len(outcome.matches):
-        return len(outcome.matches)
-    counted = problem.trivial_bound(pair)
-    return counted if outcome.upper_bound is None else min(counted, int(outcome.upper_bound))
 
 
 def subsequence_at(x: Symbols, matches: Positions) -> Symbols:

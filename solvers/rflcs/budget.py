@@ -2,7 +2,9 @@
 
 import math
 import os
+import signal
 import sys
+import threading
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import cache
@@ -80,12 +82,13 @@ class Budget:
             self._longest_announced = len(matches)
             self._on_solution(np.array(matches, np.int64))
 
-    def require_memory(self, needed_bytes: int, purpose: str, better_solver: str) -> None:
+    def require_memory(self, needed_bytes: int, purpose: str, better_solver: str = "") -> None:
         """Refuse an allocation before it is made."""
         if needed_bytes > self.memory_bytes:
+            advice = f"; try the solver {better_solver!r}" if better_solver else ""
             raise TooLargeError(
                 f"{purpose} would need {describe_bytes(int(needed_bytes))}, over the limit of "
-                f"{describe_bytes(self.memory_bytes)}; try the solver {better_solver!r}"
+                f"{describe_bytes(self.memory_bytes)}{advice}"
             )
 
     def supervise(self, work: Callable[[], Outcome]) -> tuple[Outcome, float]:
@@ -111,6 +114,14 @@ class Budget:
             self.stop[0] = 1
         return solver.result()
 
+    def call(self, work: Callable[[], Outcome]) -> tuple[Outcome, float]:
+        """Like `supervise`, on this thread, for a solver that watches clock and Ctrl-C itself."""
+        self._started = clock.now()
+        try:
+            return work(), self.elapsed()
+        finally:
+            self.stop[0] = 1
+
     def leave_when_stopped(self, work: Callable[[], None]) -> bool:
         """Do a step that may not see the stop flag in time, and say whether it came to its end.
 
@@ -130,6 +141,20 @@ class Budget:
                 self.stop[0] = 1
                 return work.ends_within(grace)
         return True
+
+
+class SigtermAsInterrupt:
+    """Within it SIGTERM acts as Ctrl-C, unless the program has a handler of its own."""
+
+    def __enter__(self) -> None:
+        main = threading.current_thread() is threading.main_thread()
+        self._replaced = main and signal.getsignal(signal.SIGTERM) == signal.SIG_DFL
+        if self._replaced:
+            signal.signal(signal.SIGTERM, signal.default_int_handler)
+
+    def __exit__(self, *_: object) -> None:
+        if self._replaced:
+            signal.signal(signal.SIGTERM, signal.SIG_DFL)
 
 
 @cache

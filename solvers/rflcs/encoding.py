@@ -65,18 +65,17 @@ def _as_integers(sequence: Symbols) -> NDArray[Any] | None:
 
 
 def _encode_integers(x: NDArray[Any], y: NDArray[Any]) -> Pair:
-    lowest = min(int(x.min(initial=0)), int(y.min(initial=0)))
-    highest = max(int(x.max(initial=0)), int(y.max(initial=0)))
-    if lowest < 0 or highest > 8 * (len(x) + len(y)) + 1024:
-        symbols, codes = np.unique(np.concatenate([x, y]), return_inverse=True)
-        return Pair(
-            codes[: len(x)].astype(np.int32), codes[len(x) :].astype(np.int32), len(symbols)
-        )
-    occurs = np.zeros(highest + 1, np.bool_)
-    occurs[x] = occurs[y] = True
-    code = np.cumsum(occurs, dtype=np.int32)
-    code -= 1
-    return Pair(code[x], code[y], int(code[-1]) + 1)
+    both = np.concatenate((x, y))
+    highest = int(both.max(initial=0))
+    if both.min(initial=0) < 0 or highest > 8 * len(both) + 1024:
+        symbols, places = np.unique(both, return_inverse=True)
+        codes, alphabet = places.astype(np.int32), len(symbols)
+    else:
+        occurs = np.zeros(highest + 1, np.int32)
+        occurs[both] = 1
+        code = occurs.cumsum(dtype=np.int32) - occurs
+        codes, alphabet = code[both], int(code[-1] + occurs[-1])
+    return Pair(codes[: len(x)], codes[len(x) :], alphabet)
 
 
 def _encode_hashables(x: Symbols, y: Symbols) -> Pair:

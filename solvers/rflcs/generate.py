@@ -12,6 +12,7 @@ from rflcs.options import Between, checked
 
 MAX_GENERATED_LENGTH = 100_000_000
 MAX_ALPHABET = 2**31 - 1
+_SHORTEST_STRETCH = 5  # whose inversion has two symbols
 
 Length: TypeAlias = Annotated[int, Between(0, MAX_GENERATED_LENGTH)]
 Count: TypeAlias = Annotated[int, Between(1, MAX_GENERATED_LENGTH)]
@@ -121,10 +122,11 @@ def related(
     deletions: Rate = 0.1,
     duplications: Rate = 0.1,
     inversions: Rate = 0.01,
+    planted: Length = 0,
     seed: int = 0,
     run: int = 0,
 ) -> Instance:
-    """A uniform x, and a y that descends from it by three steps, in this order.
+    """A uniform x, and a y that descends from it by four steps, in this order.
 
     Args:
         n: The length of x.
@@ -132,10 +134,12 @@ def related(
         deletions: Each symbol's chance of being deleted.
         duplications: Each remaining symbol's chance of being copied to a random place.
         inversions: Each symbol's chance of starting an inversion of 2 to 100 symbols.
+        planted: The number of long, disjoint inversions. y is cut into this many equal stretches,
+            and 40 to 80% of each is inverted.
         seed, run: Together they choose the instance, as in an experiment.
 
     Returns:
-        Two arrays of the symbols 0 to `alphabet` - 1.
+        Two arrays of the symbols 0 to `alphabet` - 1, and in `planted` where those inversions are.
 
     Raises:
         InputError: An argument is out of range.
@@ -153,7 +157,19 @@ def related(
     starts = np.flatnonzero(stream.fractions(len(y)) < checked("inversions", inversions, Rate))
     for start, end in zip(starts, starts + 2 + stream.below(99, len(starts)), strict=True):
         y[start:end] = y[start:end][::-1]
-    return Instance(x, y)
+    segments = _long_segments(len(y), checked("planted", planted, Length), stream)
+    for segment in (slice(*ends) for ends in segments):
+        y[segment] = y[segment][::-1]
+    return Instance(x, y, planted=segments)
+
+
+def _long_segments(length: int, count: int, stream: "_Stream") -> tuple[tuple[int, int], ...]:
+    stretch = length // max(1, count)
+    if count > 0 and stretch < _SHORTEST_STRETCH:
+        raise InputError(f"y has {length:,} symbols, too few for {count:,} planted inversions")
+    sizes = (stretch * (0.4 + 0.4 * stream.fractions(count))).astype(np.int64)
+    starts = stretch * np.arange(count) + ((stretch - sizes) * stream.fractions(count)).astype(int)
+    return tuple(zip(starts.tolist(), (starts + sizes).tolist(), strict=True))
 
 
 GENERATORS: dict[str, Callable[..., Instance]] = {

@@ -28,9 +28,10 @@ class Source:
 
 @dataclass(frozen=True, eq=False)
 class Instance:
-    """A generated instance has no sources."""
+    """A generated instance has no sources. `planted` has its inversions, as y[start:end]."""
 
     x: Symbols
     y: Symbols
     x_source: Source | None = None
     y_source: Source | None = None
+    planted: tuple[tuple[int, int], ...] = ()

@@ -2,6 +2,7 @@
 
 import hashlib
 import pickle
+import sys
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
@@ -9,6 +10,7 @@ from typing import Any, TypeAlias, TypeVar, cast
 
 import numpy as np
 from numba import njit, types
+from numba.core import cgutils, event
 from numba.core.caching import FunctionCache, IndexDataCacheFile
 from numba.core.serialize import dumps
 from numba.extending import intrinsic
@@ -30,17 +32,56 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 def kernel(function: Function) -> Function:
     """Compile on first use and cache. The GIL is released so that the stop flag can be set."""
-    return cast(Function, _cached(njit(nogil=True, error_model="numpy")(function)))
-
-
-def reduction(function: Function) -> Function:
-    """A kernel whose floating-point sums may be reordered, so that they run in vector lanes."""
-    return cast(Function, njit(nogil=True, error_model="numpy", fastmath={"reassoc"})(function))
+    return cast(Function, _cached(_jit(function)))
 
 
 def inline(function: Function) -> Function:
-    """A small helper of kernels: LLVM merges it into each caller."""
-    return cast(Function, njit(nogil=True, error_model="numpy", forceinline=True)(function))
+    """A helper of kernels, which LLVM merges into each caller. Python cannot call it."""
+    return cast(Function, _jit(function, forceinline=True, no_cpython_wrapper=True))
+
+
+def _jit(function: Callable[..., Any], **options: bool) -> Any:
+    dispatcher = njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)(function)
+    # numba would compile a callee once more for each constant that it is called with.
+    resolve = dispatcher.get_call_template
+    dispatcher.get_call_template = lambda args, kws: resolve(tuple(map(types.unliteral, args)), kws)
+    return dispatcher
+
+
+@intrinsic
+def empty(_: Any, size: Any, dtype: Any) -> Any:
+    """`np.empty` in one dimension, aligned to 32 bytes. numba's takes far longer to compile."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return _allocate(context, builder, signature.return_type, arguments[0])._getvalue()
+
+    return types.Array(dtype.dtype, 1, "C")(types.intp, dtype), generate
+
+
+@intrinsic
+def full(_: Any, size: Any, value: Any, dtype: Any) -> Any:
+    """`np.full` in one dimension, likewise."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        array = _allocate(context, builder, signature.return_type, arguments[0])
+        with cgutils.for_range(builder, arguments[0]) as loop:
+            context.pack_value(
+                builder, dtype.dtype, arguments[1], builder.gep(array.data, [loop.index])
+            )
+        return array._getvalue()
+
+    return types.Array(dtype.dtype, 1, "C")(types.intp, dtype.dtype, dtype), generate
+
+
+def _allocate(context: Any, builder: Any, array_type: Any, size: Any) -> Any:
+    array = context.make_array(array_type)(context, builder)
+    itemsize = size.type(context.get_abi_sizeof(context.get_data_type(array_type.dtype)))
+    memory = context.nrt.meminfo_alloc_aligned(builder, builder.mul(size, itemsize), 32)
+    data = builder.bitcast(context.nrt.meminfo_data(builder, memory), array.data.type)
+    context.populate_array(
+        array, data=data, shape=[size], strides=[itemsize], itemsize=itemsize, meminfo=memory
+    )
+    return array
 
 
 @intrinsic
@@ -73,10 +114,27 @@ def trailing_zeros(_: Any, word: Any) -> Any:
 
 def _cached(dispatcher: Any) -> Any:
     """Give a jitted function a cache, if there is a folder to keep it in."""
-    if hasattr(dispatcher, "py_func"):  # not with NUMBA_DISABLE_JIT
-        with suppress(RuntimeError, OSError):
-            dispatcher._cache = _Cache(dispatcher.py_func)
+    with suppress(RuntimeError, OSError):
+        dispatcher._cache = _Cache(dispatcher.py_func)
     return dispatcher
+
+
+class _CompilerNotice(event.Listener):
+    """Tells a terminal, once, why nothing seems to happen."""
+
+    told = False
+
+    def on_start(self, started: Any) -> None:
+        ours = started.data["dispatcher"].py_func.__module__.startswith("rflcs.")
+        if ours and not self.told and sys.stderr is not None and sys.stderr.isatty():
+            self.told = True
+            print("rflcs: compiling the solver, which is needed only once", file=sys.stderr)
+
+    def on_end(self, _ended: Any) -> None:
+        pass
+
+
+event.register("numba:compile", _CompilerNotice())
 
 
 class _Cache(FunctionCache):

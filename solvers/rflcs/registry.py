@@ -9,7 +9,7 @@ from typing import Any
 from rflcs.errors import InputError, unknown_name
 from rflcs.options import Option, checked, declared_options
 from rflcs.outcome import Outcome
-from rflcs.problem import LCS, RFLCS, Problem
+from rflcs.problem import KEYWORDS, LCS, PROBLEMS, RFLCS, Problem
 from rflcs.source import source_digest
 
 
@@ -23,21 +23,38 @@ class Solver:
             an `Outcome`. Its keyword-only parameters are the solver's options.
         summary: One line, with the section of the dissertation.
         exact: Whether it proves the optimum, given time and memory.
-        problems: The problems that it takes, the default first.
+        default: The problem that it solves unless it is told another.
+        takes: The keywords of `solve` that it takes to state another problem. Its function then
+            has a third parameter, the `Rules`.
         effort: The option that fixes how long it works, if it otherwise fills the time limit.
+        watchful: It watches the clock and Ctrl-C itself, so it starts on the caller's thread.
     """
 
     name: str
     module: str
     summary: str
     exact: bool
-    problems: tuple[Problem, ...] = (RFLCS,)
+    default: Problem = RFLCS
+    takes: tuple[str, ...] = ()
     effort: str | None = None
+    watchful: bool = False
 
     @property
     def problem(self) -> str:
         """The name of its default problem."""
-        return self.problems[0].name
+        return next(name for name, problem in PROBLEMS.items() if problem == self.default)
+
+    def solves(self, problem: Problem) -> bool:
+        if problem == self.default:
+            return True
+        return self.default == RFLCS and set(problem.keywords) <= set(self.takes)
+
+    def check_problem(self, problem: Problem) -> None:
+        """Raise an `InputError` that names the solvers of a problem, unless this is one."""
+        if not self.solves(problem):
+            lacking = [name for name in problem.keywords if name not in self.takes] or ["at_most"]
+            able = ", ".join(solver.name for solver in SOLVERS if solver.solves(problem))
+            raise InputError(f"{self.name} does not take {' or '.join(lacking)}; use {able}")
 
     @cached_property
     def version(self) -> str:
@@ -71,22 +88,32 @@ class Solver:
 
 _exact = partial(Solver, exact=True)
 _heuristic = partial(Solver, exact=False)
-_lcs = partial(Solver, exact=True, problems=(LCS,))
+_lcs = partial(Solver, exact=True, default=LCS)
 
 SOLVERS = (
-    _exact("auto", "auto", "exact, by the best method for the input"),
+    _exact(
+        "auto", "auto", "exact, by the best method for the input", takes=KEYWORDS, watchful=True
+    ),
     _exact(
         "lagrangian",
         "lagrangian.search",
         "branch-and-bound on a Lagrangian bound; the fastest exact solver",
+        takes=KEYWORDS,
+        watchful=True,
     ),
     _heuristic(
         "two-way-search",
         "lagrangian.search",
         "anytime local search, with a bound; the best heuristic",
         effort="restarts",
+        watchful=True,
     ),
-    _heuristic("lcs-rr", "heuristics.approximations", "an LCS, then drop its repeats (4.2.1)"),
+    _heuristic(
+        "lcs-rr",
+        "heuristics.approximations",
+        "an LCS, then drop its repeats (4.2.1)",
+        takes=("reversals", "strands"),
+    ),
     _heuristic(
         "rr-lcs",
         "heuristics.approximations",
@@ -121,6 +148,7 @@ SOLVERS = (
         "branch-and-cut",
         "polyhedral.branch_and_cut",
         "integer program with extended stars as cuts (chapter 5)",
+        takes=("at_most", "required", "fill"),
     ),
     _exact(
         "distinct-symbols",

@@ -9,23 +9,27 @@ from rflcs.encoding import Symbols
 from rflcs.errors import InvalidSolutionError
 from rflcs.jit import Positions
 
-Status: TypeAlias = Literal["optimal", "feasible", "time_limit"]
+Status: TypeAlias = Literal["optimal", "feasible", "time_limit", "infeasible"]
 
 
 @dataclass(frozen=True, eq=False)
 class Result:
-    """A common subsequence, where it lies, and how far from the optimum it can be."""
+    """A common subsequence, where it lies, and how far from the optimum it can be.
 
-    subsequence: Symbols
+    Where the problem has no solution, or none was found in time, `subsequence` is None.
+    """
+
+    subsequence: Symbols | None
     matches: Positions = field(repr=False)
     upper_bound: int
     status: Status
     seconds: float
     solver: str
     stats: dict[str, Any] = field(default_factory=dict)
+    reversed: list[tuple[int, int]] = field(default_factory=list)
 
     def __post_init__(self) -> None:
-        if self.length > self.upper_bound:
+        if self.length > self.upper_bound and self.status != "infeasible":
             raise InvalidSolutionError(
                 f"{self.solver} found length {self.length}, above its bound {self.upper_bound}"
             )
@@ -41,15 +45,18 @@ class Result:
     def to_dict(self) -> dict[str, Any]:
         """The fields as plain lists and numbers, for JSON."""
         symbols = self.subsequence
+        if symbols is not None and not isinstance(symbols, str):
+            symbols = [plain(symbol) for symbol in symbols]
         return {
             "length": self.length,
-            "subsequence": symbols if isinstance(symbols, str) else [plain(s) for s in symbols],
+            "subsequence": symbols,
             "matches": self.matches.tolist(),
             "upper_bound": self.upper_bound,
             "status": self.status,
             "seconds": self.seconds,
             "solver": self.solver,
             "stats": dict(self.stats),
+            "reversed": [list(segment) for segment in self.reversed],
         }
 
 

@@ -1,10 +1,13 @@
+from collections import Counter
+
 import numpy as np
 
 import rflcs
-from oracles import rflcs_length
+from oracles import random_pairs, rflcs_length
 from rflcs import auto
 from rflcs.generate import uniform, zipf
-from rflcs.lagrangian import presolve
+from rflcs.lagrangian import presolve, set_search
+from shapes import shape
 
 
 def test_a_long_pair_over_a_small_alphabet_is_proved_without_its_matches():
@@ -13,19 +16,31 @@ def test_a_long_pair_over_a_small_alphabet_is_proved_without_its_matches():
     assert (result.length, result.status, result.stats["method"]) == (20, "optimal", "greedy")
 
 
-def test_the_subset_table_takes_a_long_pair_that_defeats_the_greedy_pass():
+def test_the_search_over_sets_takes_a_long_pair_that_defeats_the_greedy_pass():
     x, y = np.random.default_rng(0).integers(0, 6, (2, 50_000))
     result = rflcs.solve(np.r_[6, x, 7], np.r_[7, y, 6])
-    assert (result.length, result.status, result.stats["method"]) == (6, "optimal", "subset-dp")
+    assert (result.length, result.status, result.stats["method"]) == (6, "optimal", "sets")
 
 
-def test_the_subset_table_takes_over_from_a_search_that_fails(monkeypatch):
-    monkeypatch.setattr(auto, "_CELLS_PER_MATCH", 10**6)
-    monkeypatch.setattr(auto, "_MOST_PROMPT_CELLS", 0)
-    instance = uniform(40, 14)
-    result = rflcs.solve(instance.x, instance.y)
-    assert (result.length, result.status) == (rflcs_length(instance.x, instance.y), "optimal")
-    assert result.stats == {"method": "subset-dp", "nodes": 0}
+def test_the_search_over_sets_equals_exhaustive_search(monkeypatch):
+    monkeypatch.setattr(set_search, "_LEAST_MATCHES_PER_SYMBOL", 0)
+    monkeypatch.setattr(set_search, "_CELLS_AT_ONCE", 256)
+    monkeypatch.setattr(auto, "_SET_WORK_PER_MATCH", 10**12)
+    methods = Counter()
+    for x, y in random_pairs(300, longest=26, largest_alphabet=12, seed=9):
+        result = rflcs.solve(x, y)
+        assert (result.length, result.status) == (rflcs_length(x, y), "optimal"), (x, y)
+        methods[result.stats["method"]] += 1
+    wide = uniform(130, 110)  # more symbols than one word has bits
+    assert rflcs.solve(wide.x, wide.y).length == rflcs.solve(wide.x, wide.y, "lagrangian").length
+    assert methods["sets"] > 100
+
+
+def test_a_proof_by_the_search_over_sets_ends_the_tree(monkeypatch):
+    monkeypatch.setattr(auto, "_SET_WORK_PER_MATCH", 0)
+    result = rflcs.solve(*shape("domains:2000:50"))
+    assert (result.status, result.stats["method"]) == ("optimal", "sets")
+    assert result.stats["nodes"] > 0
 
 
 def test_short_of_memory_it_gives_an_answer_a_bound_and_the_reason():
@@ -46,7 +61,9 @@ def test_no_number_of_matches_makes_it_give_up_before_the_time_limit():
 
 def test_it_preprocesses_once(monkeypatch):
     calls, preprocess = [], presolve.preprocess
-    monkeypatch.setattr(presolve, "preprocess", lambda pair: calls.append(pair) or preprocess(pair))
+    monkeypatch.setattr(
+        presolve, "preprocess", lambda *terms: calls.append(1) or preprocess(*terms)
+    )
     instance = zipf(2000, 300)
     assert rflcs.solve(instance.x, instance.y).stats["method"] == "lagrangian"
     assert len(calls) == 1

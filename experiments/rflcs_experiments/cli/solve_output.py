@@ -37,7 +37,7 @@ def show_pair(
         solver: The solver that the user named.
         arguments: The parsed flags of `rflcs solve`.
     """
-    problem = solver.problems[0]
+    problem = solver.default
     if arguments.json:
         print(json.dumps(_pair_as_dict(pair, answer)))
     else:
@@ -180,7 +180,7 @@ def show_matrix(
         arguments: The parsed flags of `rflcs solve`.
         interrupted: Whether Ctrl-C left pairs unsolved.
     """
-    problem = solver.problems[0]
+    problem = solver.default
     meaning = f"{problem.name.upper()} length over {_SIMILARITY_DIVISORS[problem]}"
     if arguments.circular:
         meaning += ", at the best rotation"

@@ -120,7 +120,7 @@ class LibrarySolver(Method):
 
     @property
     def problem(self) -> Problem:
-        return rflcs.get_solver(self.name).problems[0]
+        return rflcs.get_solver(self.name).default
 
     @property
     def version(self) -> str:

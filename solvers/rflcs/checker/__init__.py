@@ -7,71 +7,97 @@ import gzip
 import os
 import struct
 import zlib
-from collections.abc import Hashable, Iterable
-from typing import BinaryIO, NamedTuple
+from collections import Counter
+from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
+from typing import BinaryIO, NamedTuple, Protocol
 
 import numpy as np
 
-from rflcs.checker.replay import CertificateError, Replay, require
+from rflcs.checker.replay import CertificateError, Replay, Rules, require
 from rflcs.errors import InputError
 
-__all__ = ["CertificateError", "Verdict", "check"]
+__all__ = ["CertificateError", "Verdict", "check_certificate"]
 
-_MAGIC = b"rflcs certificate 1\n"
-_STEPS = ("reduce", "relax", "sieve", "link", "price", "plant", "branch", "conclude", "end")
+_FORMATS = {b"rflcs certificate 1\n": 1, b"rflcs certificate 2\n": 2}
+_STEPS = (
+    *("reduce", "relax", "sieve", "link", "price", "plant", "branch", "conclude", "end"),
+    *("split", "focus", "demands"),
+)
+
+
+class Statement(Protocol):
+    """The problem that a certificate must be about."""
+
+    @property
+    def at_most(self) -> float: ...
+    @property
+    def limits(self) -> Mapping[Hashable, float]: ...
+    @property
+    def required(self) -> Collection[Hashable]: ...
+    @property
+    def containing(self) -> Sequence[Hashable]: ...
+    @property
+    def fill(self) -> Sequence[Hashable]: ...
 
 
 class Verdict(NamedTuple):
-    """A solution of this length exists, and none is longer than the bound."""
+    """The length of a solution, or 0 without one, and a bound. A bound of -1 rules all out."""
 
     length: int
     upper_bound: int
 
     def __str__(self) -> str:
+        if self.upper_bound < 0:
+            return "proved: there is no solution"
         if self.length == self.upper_bound:
             return f"proved: the optimum is {self.length}"
+        if self.length == 0:
+            return f"proved: no solution is longer than {self.upper_bound}"
         return f"proved: the optimum is at least {self.length} and at most {self.upper_bound}"
 
 
-def check(
-    x: Iterable[Hashable], y: Iterable[Hashable], certificate: str | os.PathLike[str] | BinaryIO
+def check_certificate(
+    x: Iterable[Hashable],
+    y: Iterable[Hashable],
+    problem: Statement,
+    certificate: str | os.PathLike[str] | BinaryIO,
 ) -> Verdict:
-    """Check a certificate that `solve` wrote.
-
-    Args:
-        x, y: The two sequences.
-        certificate: A path or a binary file. It is read once, in order.
-
-    Returns:
-        The length and the upper bound that it proves.
-
-    Raises:
-        CertificateError: It proves less than it claims. The message names the step that fails.
-        InputError: An argument has the wrong type.
-
-    >>> import io, rflcs
-    >>> proof = io.BytesIO()
-    >>> _ = rflcs.solve("caadbd", "abacdad", certificate=proof)
-    >>> print(check("caadbd", "abacdad", io.BytesIO(proof.getvalue())))
-    proved: the optimum is 3
-    """
+    """The work of `rflcs.check`."""
     try:
-        first, second = (s.tolist() if isinstance(s, np.ndarray) else s for s in (x, y))
-        symbols = [*first]
-        length_of_x = len(symbols)
-        symbols += second
-        code = {symbol: number for number, symbol in enumerate(dict.fromkeys(symbols))}
+        first, second = ([*(s.tolist() if isinstance(s, np.ndarray) else s)] for s in (x, y))
+        code = {symbol: number for number, symbol in enumerate(dict.fromkeys(first + second))}
     except TypeError as error:
         raise InputError(f"x and y must be sequences of hashable symbols: {error}") from None
-    codes = np.fromiter(map(code.__getitem__, symbols), np.int32, len(symbols))
     is_path = isinstance(certificate, str | os.PathLike)
     if not is_path and not (hasattr(certificate, "read") and certificate.read(0) == b""):
         raise InputError(f"certificate must be a path or a binary file, not {certificate!r}")
+    codes = [np.fromiter(map(code.__getitem__, s), np.int32, len(s)) for s in (first, second)]
+    rules, inserted = _rules(problem, Counter(first), Counter(second), code)
     with gzip.open(certificate) as stream:
-        return _follow(stream, codes, length_of_x)
+        length, bound = _follow(stream, codes[0], codes[1], rules)
+    if bound == 0 and rules.demands().any():
+        return Verdict(0, -1)
+    return Verdict(length + inserted, bound + inserted)
 
 
-def _follow(stream: gzip.GzipFile, codes: np.ndarray, length_of_x: int) -> Verdict:
+def _rules(
+    problem: Statement, in_x: Counter[Hashable], in_y: Counter[Hashable], code: dict[Hashable, int]
+) -> tuple[Rules, int]:
+    """The rules, with one more code for all that x lacks; and how many symbols filling adds.
+
+    An inserted symbol can match any position of x that has it, and leaves one fewer for y.
+    """
+    fill, limits = Counter(problem.fill), np.zeros(len(code) + 1, np.int64)
+    for symbol, count in (in_x - fill).items():
+        limits[code[symbol]] = min(count, in_y[symbol], problem.limits.get(symbol, problem.at_most))
+    required, pattern = (
+        np.array([code[symbol] if symbol in in_x else len(code) for symbol in symbols], np.int64)
+        for symbols in (problem.required, problem.containing)
+    )
+    return Rules(limits, np.isin(np.arange(len(limits)), required), pattern), (in_x & fill).total()
+
+
+def _follow(stream: gzip.GzipFile, x: np.ndarray, y: np.ndarray, rules: Rules) -> tuple[int, int]:
     number, name = 0, "header"
 
     def read(size: int) -> bytes:
@@ -80,23 +106,35 @@ def _follow(stream: gzip.GzipFile, codes: np.ndarray, length_of_x: int) -> Verdi
         return data
 
     try:
-        require(read(len(_MAGIC)) == _MAGIC, "this is no certificate of format 1")
-        fingerprint = (length_of_x, len(codes) - length_of_x, zlib.crc32(codes.astype("<i4").data))
+        version = _FORMATS.get(read(20))
+        require(version, "this is no certificate of format 1 or 2")
+        fingerprint = (len(x), len(y), _checksum(x, y))
         require(struct.unpack("<3q", read(24)) == fingerprint, "it is about other sequences")
-        replay = Replay(codes[:length_of_x], codes[length_of_x:])
+        if version == 1:  # which knows only the RFLCS
+            shared = np.isin(np.arange(len(rules.limits)), np.intersect1d(x, y))
+            same = (rules.limits == shared).all() and not rules.demands().any()
+        else:
+            stated = _checksum(rules.limits[:-1], rules.required[:-1], rules.pattern)
+            same = struct.unpack("<q", read(8)) == (stated,)
+        require(same, "it is about another problem")
+        replay = Replay(x, y, rules)
         while True:
             number, name = number + 1, "unknown"
             kind, label, target, size = struct.unpack("<4q", read(32))
             require(1 <= kind <= len(_STEPS), "there is no such kind of step")
             name = _STEPS[kind - 1]
-            require(0 <= target <= length_of_x + 1, "the target is out of range")
-            require(0 <= size <= 8 * length_of_x + len(codes) + 24, "the size is out of range")
+            require(0 <= target <= len(x) + 1, "the target is out of range")
+            require(0 <= size <= 9 * len(x) + len(y) + 24, "the size is out of range")
             body = read(size)
             if name == "end":
-                verdict = Verdict(replay.end(target, body), target - 1)
+                length = replay.end(target, body)
                 require(not stream.read(1), "more follows the last step")
-                return verdict
-            getattr(replay, name)(label, target, body)
+                return length, target - 1
+            getattr(replay if hasattr(replay, name) else replay.part(), name)(label, target, body)
     except (CertificateError, EOFError, gzip.BadGzipFile, zlib.error) as error:
         reason = "the certificate is cut short" if isinstance(error, EOFError) else error
         raise CertificateError(f"step {number:,} ({name}) fails: {reason}") from None
+
+
+def _checksum(*arrays: np.ndarray) -> int:
+    return zlib.crc32(np.concatenate(arrays).astype("<u4").data)

@@ -4,6 +4,7 @@ Edges are rows (tail, head), sorted by tail, with tail < head. Vertex 0 is the s
 is the sink. A node's vertices include the ends of its edges.
 """
 
+from collections.abc import Callable
 from typing import TypeAlias
 
 import numpy as np
@@ -13,7 +14,7 @@ from rflcs.jit import Ints, Longs, Mask, kernel
 
 Indices: TypeAlias = NDArray[np.uint32]
 
-_ONE = 1 << 15  # the multiplier 1
+ONE = 1 << 15  # the multiplier 1
 _UNREACHED = -(1 << 60)
 _WEIGHT, _BEFORE, _AFTER = range(3)
 _NO_ROW = 2**31 - 1
@@ -24,27 +25,26 @@ def trim(
     edges: Indices,
     vertices: Indices,
     slots: Indices,
-    multipliers: NDArray[np.uint16],
+    weights: Longs,
+    paid: int,
+    limits: Longs,
+    required: Mask,
     target: int,
     at: Longs,
 ) -> tuple[Indices, Indices, int]:
     """What is on a path whose Lagrangian bound reaches the target, and a bound on those paths."""
-    weights, constant = np.zeros(len(multipliers) + 1, np.int64), 0
-    for slot in range(len(multipliers)):
-        multiplier = min(_ONE, int(np.int64(multipliers[slot])))
-        weights[slot], constant = _ONE - multiplier, constant + multiplier
     for vertex in vertices:
         at[vertex, _WEIGHT] = weights[slots[vertex]]
         at[vertex, _BEFORE] = at[vertex, _AFTER] = _UNREACHED
     # Each becomes the heaviest way to one end, the vertex's own weight included.
-    at[0, _BEFORE], at[-1, _BEFORE], at[-1, _AFTER] = constant, _UNREACHED, 0
+    at[0, _BEFORE], at[-1, _BEFORE], at[-1, _AFTER] = paid, _UNREACHED, 0
     for edge in range(len(edges)):
         tail, head = edges[edge, 0], edges[edge, 1]
         at[head, _BEFORE] = max(at[head, _BEFORE], at[tail, _BEFORE] + at[head, _WEIGHT])
         back = np.uint64(len(edges) - 1 - edge)
         tail, head = edges[back, 0], edges[back, 1]
         at[tail, _AFTER] = max(at[tail, _AFTER], at[head, _AFTER] + at[tail, _WEIGHT])
-    least = target * _ONE
+    least = target * ONE
     kept_edges, edge_count = np.empty_like(edges), 0
     for edge in range(len(edges)):
         tail, head = edges[edge, 0], edges[edge, 1]
@@ -54,10 +54,13 @@ def trim(
     for vertex in vertices:
         kept_vertices[count] = vertex
         count += at[vertex, _BEFORE] + at[vertex, _AFTER] - at[vertex, _WEIGHT] >= least
-    present = np.zeros(len(multipliers) + 1, np.bool_)
+    present, counted, complete = np.zeros(len(weights), np.int64), 0, True
     for vertex in kept_vertices[:count]:
-        present[slots[vertex]] = True
-    bound = min(at[-1, _BEFORE] // _ONE, present[:-1].sum())
+        present[slots[vertex]] += 1
+    for slot in range(len(limits)):
+        counted += min(present[slot], limits[slot])
+        complete &= present[slot] >= required[slot]
+    bound = min(at[-1, _BEFORE] // ONE, counted * complete)
     return kept_edges[:edge_count], kept_vertices[:count], bound
 
 
@@ -121,21 +124,74 @@ def list_matches(x: Ints, y: Ints, alphabet: int) -> tuple[Ints, Ints]:
 
 
 @kernel
-def longest_ending(columns: Ints) -> Ints:
-    """For each entry, the length of the longest increasing subsequence that ends in it."""
-    lengths, least_end, longest = np.empty_like(columns), np.empty_like(columns), 0
+def heaviest_ending(columns: Ints, weights: Longs) -> Longs:
+    """For each entry, the weight of the heaviest increasing subsequence that ends in it."""
+    width = 1
+    for column in columns:
+        width = max(width, column + 2)
+    ending, tree = np.empty_like(weights), np.zeros(width, np.int64)  # Fenwick's, of maxima
     for match, column in enumerate(columns):
-        low, high = 0, longest
-        while low < high:
-            middle = (low + high) // 2
-            low, high = (middle + 1, high) if least_end[middle] < column else (low, middle)
-        least_end[low], lengths[match], longest = column, low + 1, max(longest, low + 1)
-    return lengths
+        before, node = 0, column
+        while node > 0:
+            before, node = max(before, tree[node]), node & (node - 1)
+        ending[match], node = before + weights[match], column + 1
+        while node < width:
+            tree[node], node = max(tree[node], ending[match]), node + (node & -node)
+    return ending
+
+
+def embedding(pattern: Longs, sequence: Ints) -> list[int]:
+    """The leftmost positions that spell the pattern, or as much of its start as they can."""
+    wanted = pattern.tolist()
+    positions: list[int] = []
+    for position, symbol in enumerate(sequence.tolist() if wanted else []):
+        if len(positions) < len(wanted) and symbol == wanted[len(positions)]:
+            positions.append(position)
+    return positions
+
+
+def layers(pattern: Longs, x: Ints, y: Ints) -> Callable[[Ints, Ints], tuple[Longs, Longs]]:
+    """For matches, the least and the most of the pattern that a solution can have up to each."""
+
+    def at(rows: Ints, columns: Ints) -> tuple[Longs, Longs]:
+        read, to_come = [], []
+        for codes, places in ((x, rows), (y, columns)):
+            read.append(np.searchsorted(embedding(pattern, codes), places, "right"))
+            from_end = embedding(pattern[::-1], codes[::-1])
+            to_come.append(np.searchsorted(from_end, len(codes) - 1 - places))
+        return len(pattern) - np.minimum(*to_come), np.minimum(*read)
+
+    return at
+
+
+def product(
+    edges: Indices, slots: Indices, pattern: Longs, low: Longs, high: Longs
+) -> tuple[Indices, Longs]:
+    """The graph of the paths that spell the pattern, and the vertex that each of its own copies.
+
+    Vertex v has a copy for each length, from `low` to `high`, of the pattern's start read so far.
+    """
+    low, high = np.r_[0, low, len(pattern)], np.r_[0, high, len(pattern)]
+    copies, tails, heads, found = (high - low + 1).clip(0), edges[:, 0], edges[:, 1], []
+    zero = np.cumsum(copies) - copies - low  # the number that a copy for the length 0 would have
+    for length, symbol in enumerate([*pattern, -1]):
+        after = length + (slots[heads].astype(np.int64) == symbol)
+        fits = (low[tails] <= length) & (length <= high[tails])
+        fits &= (low[heads] <= after) & (after <= high[heads])
+        found.append(np.c_[zero[tails] + length, zero[heads] + after][fits])
+    joined = np.concatenate(found)
+    if copies.sum() >= 2**31:
+        raise MemoryError("the graph of the pattern has too many vertices")
+    by_tail = joined[np.argsort(joined[:, 0], kind="stable")].astype(np.uint32)
+    return by_tail, np.repeat(np.arange(len(copies)), copies)
 
 
 @kernel
-def link(rows: Ints, columns: Ints, slots: Indices) -> Indices:
-    """Edges from each reached vertex to its nearest successors of other symbols, else the sink."""
+def link(rows: Ints, columns: Ints, slots: Indices, once: Mask) -> Indices:
+    """Edges from each reached vertex to its nearest successors, or else to the sink.
+
+    Those of its own symbol do not count if that may occur only once.
+    """
     sink, leaves = len(rows), 1
     while leaves <= columns[sink]:
         leaves *= 2
@@ -159,7 +215,7 @@ def link(rows: Ints, columns: Ints, slots: Indices) -> Indices:
         column, limit = _next_under(tree, columns[vertex] + 1, _NO_ROW), _NO_ROW
         while column >= 0:
             head = first[column]
-            if slots[head] != slots[vertex]:
+            if slots[head] != slots[vertex] or not once[slots[head]]:
                 edges[count, 0], edges[count, 1], count = vertex, head, count + 1
                 reached[head], limit = True, rows[head]
             column = _next_under(tree, column + 1, limit)

@@ -1,15 +1,17 @@
-"""What each step of a certificate does. `bound` is proved at every moment."""
+"""What each step of a certificate does. Every bound is proved at every moment."""
 
 import struct
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
 from rflcs.checker import graph
 from rflcs.errors import RflcsError
-from rflcs.jit import Ints
+from rflcs.jit import Ints, Longs, Mask
 
 _ROOT, _TREE_ROOT = 0, 1
+_MOST_NEGATIVE = 1 << 27  # of a multiplier, so that no sum overflows
 
 
 class CertificateError(RflcsError):
@@ -21,73 +23,176 @@ def require(condition: object, failure: str) -> None:
         raise CertificateError(failure)
 
 
-class _Node(NamedTuple):
-    edges: graph.Indices
-    vertices: graph.Indices
-    bound: int  # on the distinct symbols of its paths
+class Rules(NamedTuple):
+    """By symbol, its limit and whether it is required; and the pattern."""
+
+    limits: Longs
+    required: Mask
+    pattern: Longs
+
+    def demands(self) -> Longs:
+        return np.maximum(np.bincount(self.pattern, minlength=len(self.limits)), self.required)
 
 
 class Replay:
-    """A relaxation is a part of the sequences, with 1 added for each shared symbol it lacks.
+    """The steps about the sequences. A relaxation is a part of them, without some symbols.
 
-    Each of its solutions of length `_floor` or more has its symbols on a path of the root; and
-    while a tree stands, each of length `_target` or more has them on a path of an open node.
+    Where the empty subsequence is no solution, a bound of 0 says that there is none.
     """
 
-    def __init__(self, x: Ints, y: Ints) -> None:
-        self._whole = self._reduced = self._part = x, y
-        self._alphabet = int(max(x.max(initial=0), y.max(initial=0))) + 1
-        self.bound = self._all_shared = int(self._shared(x, y).sum())
-        self._offset = self._floor = self._target = 0
-        self._stage = "start"
-        self._open: dict[int, _Node] | None = None
+    def __init__(self, x: Ints, y: Ints, rules: Rules) -> None:
+        self._whole, self._stated = (x, y), rules
+        possible = (rules.demands() <= rules.limits).all() and all(
+            len(graph.embedding(rules.pattern, sequence)) == len(rules.pattern)
+            for sequence in (x, y)
+        )
+        self.bound = int(rules.limits.sum()) if possible else 0
+        self.demands(0, 0, b"")
+
+    def demands(self, only: int, _target: int, _body: bytes) -> None:
+        """A solution exists only if all limits can be reached once they are the demands."""
+        limits, required, pattern = self._rules = self._stated
+        if only:
+            self._rules = Rules(self._stated.demands(), np.zeros_like(required), pattern)
+        self._only_demands, self._reduced = bool(only), self._whole
+        self._known = int(self._rules.limits.sum()) if only else min(self.bound, limits.sum())
+        self._parts: dict[int, Part] = {}
+        self._focus = 0
 
     def reduce(self, _label: int, _target: int, body: bytes) -> None:
-        self._reduced, self._stage = self._keep(*self._whole, body), "start"
+        self._reduced, self._parts = self._keep(*self._whole, body), {}
 
     def relax(self, _label: int, _target: int, body: bytes) -> None:
-        self._part, self._stage = self._keep(*self._reduced, body), "relaxed"
-        self._offset = self._all_shared - int(self._shared(*self._part).sum())
-        self._open = None
-
-    def sieve(self, _label: int, target: int, _body: bytes) -> None:
-        require(self._stage == "relaxed", "no relaxation comes before it")
-        rows, columns = graph.list_matches(*self._part, self._alphabet)
+        x, y = self._keep(*self._reduced, body)
+        limits, required, pattern = self._rules
+        offset = int(limits[~self._shared(x, y)].sum())
+        symbols, firsts = np.unique(x, return_index=True)
+        listed, slots = symbols[np.argsort(firsts)], np.zeros(len(limits), np.uint32)
+        slots[listed] = np.arange(len(listed))
+        rows, columns = graph.list_matches(x, y, len(limits))
         require(len(rows) < 2**31, "there are too many matches")
-        through = graph.longest_ending(columns)
-        through += graph.longest_ending(-columns[::-1])[::-1] - 1
-        self._matches = rows[through >= target], columns[through >= target]
-        self._floor, self._stage = target, "sieved"
-        self._proved(max(target - 1, int(through.max(initial=0))))
+        rules = Rules(limits[listed], required[listed], slots[pattern].astype(np.int64))
+        part = Part(rows, columns, slots[x[rows]], rules, self._known - offset)
+        part.report = lambda: self._proved(offset + part.bound)
+        part.layers = graph.layers(pattern, x, y)
+        self._parts, self._focus = {0: part}, 0
+
+    def focus(self, label: int, _target: int, _body: bytes) -> None:
+        self._focus = label
+
+    def split(self, label: int, _target: int, body: bytes) -> None:
+        self._parts[label], self._parts[label + 1] = self.part().halves(body)
+
+    def part(self) -> "Part":
+        require(self._focus in self._parts, "no relaxation comes before it")
+        return self._parts[self._focus]
+
+    def end(self, target: int, body: bytes) -> int:
+        """Returns the length of the solution, or 0 if there is none."""
+        require(len(body) % 8 == 0, "it has the wrong size")
+        (x, y), matches = self._whole, np.frombuffer(body, "<u4").astype(np.int64).reshape(-1, 2)
+        require((matches < (len(x), len(y))).all(), "the solution leaves the sequences")
+        require((np.diff(matches, axis=0) > 0).all(), "the solution is out of order")
+        symbols, (limits, _, pattern) = x[matches[:, 0]], self._stated
+        require((symbols == y[matches[:, 1]]).all(), "the solution pairs unequal symbols")
+        counts = np.bincount(symbols, minlength=len(limits))
+        require((counts <= limits).all(), "the solution repeats a symbol too often")
+        if len(matches) > 0:
+            require((counts >= self._stated.demands()).all(), "the solution lacks a symbol")
+            contained = len(graph.embedding(pattern, symbols)) == len(pattern)
+            require(contained, "the solution lacks the pattern")
+        require(self.bound < target, f"it claims the bound {target - 1}, but proves {self.bound}")
+        return len(matches)
+
+    def _proved(self, bound: int) -> None:
+        self._known = min(self._known, bound)
+        if not self._only_demands:
+            self.bound = self._known
+        elif self._known < self._rules.limits.sum():
+            self.bound = 0
+
+    def _shared(self, x: Ints, y: Ints) -> Mask:
+        in_x, in_y = np.zeros((2, len(self._rules.limits)), np.bool_)
+        in_x[x] = in_y[y] = True
+        return in_x & in_y
+
+    def _keep(self, x: Ints, y: Ints, body: bytes) -> tuple[Ints, Ints]:
+        """In the RFLCS, a symbol that stays shared may lose the positions that add no order of
+        symbols. In its relatives, only a symbol whose limit is 0 may lose any."""
+        kept = _bits(body, len(x) + len(y))
+        x_kept, y_kept = kept[: len(x)], kept[len(x) :]
+        shared, limits = self._shared(x[x_kept], y[y_kept]), self._rules.limits
+        plain = limits.max() <= 1 and not self._rules.demands().any()
+        for name, sequence, mask in (("x", x, x_kept), ("y", y, y_kept)):
+            require(plain or not limits[sequence[~mask]].any(), f"{name} may lose no symbol")
+            needed = graph.first_needed(sequence, mask, shared)
+            require(needed < 0, f"position {needed} of {name} may not be deleted")
+        return x[x_kept], y[y_kept]
+
+
+class _Node(NamedTuple):
+    edges: graph.Indices
+    vertices: graph.Indices
+    bound: int  # on the solutions along its paths
+
+
+class Part:
+    """The steps about a list of matches, whose symbols are numbered by their slots.
+
+    Each of its solutions of length `_floor` or more is among the matches, and later on a path of
+    the root. While a tree stands, each of length `_target` or more is on a path of an open node.
+    """
+
+    report: Callable[[], None]  # passes a lower bound on
+    layers: Callable[[Ints, Ints], tuple[Longs, Longs]]
+
+    def __init__(
+        self, rows: Ints, columns: Ints, slots: graph.Indices, rules: Rules, bound: int
+    ) -> None:
+        self._rows, self._columns, self._slots, self._rules = rows, columns, slots, rules
+        self.bound, self._floor, self._target = bound, 0, 0
+        self._root: _Node | None = None
+        self._open: dict[int, _Node] | None = None
+
+    def sieve(self, _label: int, target: int, body: bytes) -> None:
+        require(self._root is None, "the matches are linked already")
+        weights, paid = self._weights(body or bytes(self._body_size()))
+        columns, own = self._columns, weights[self._slots]
+        through = graph.heaviest_ending(columns, own) - own + paid
+        through += graph.heaviest_ending(columns.max(initial=0) - columns[::-1], own[::-1].copy())[
+            ::-1
+        ]
+        self._floor = max(self._floor, target)
+        kept = through >= self._floor * graph.ONE
+        self._rows, self._columns, self._slots = self._rows[kept], columns[kept], self._slots[kept]
+        self._proved(max(self._floor - 1, int(through.max(initial=paid)) // graph.ONE))
 
     def link(self, _label: int, _target: int, _body: bytes) -> None:
-        require(self._stage == "sieved", "no sieve comes before it")
-        (x, y), (rows, columns) = self._part, self._matches
-        symbols, firsts = np.unique(x, return_index=True)
-        slots = np.zeros(self._alphabet, np.uint32)
-        slots[symbols[np.argsort(firsts)]] = np.arange(len(symbols))
-        self._width, self._stage = len(symbols), "linked"
+        require(self._root is None, "the matches are linked already")
+        rows, columns, (limits, _, pattern) = self._rows, self._columns, self._rules
         # The source and the sink have the slot after the last.
-        self._slots = np.r_[self._width, slots[x[rows]], self._width].astype(np.uint32)
-        self._columns = np.r_[-1, columns, len(y)].astype(np.int32)
-        edges = graph.link(np.r_[-1, rows].astype(np.int32), self._columns, self._slots)
-        self._root = _Node(edges, np.arange(len(rows) + 2, dtype=np.uint32), self._width)
-        self._scratch = np.empty((len(rows) + 2, 3), np.int64)
+        slots = np.r_[len(limits), self._slots, len(limits)].astype(np.uint32)
+        self._columns = np.r_[-1, columns, columns.max(initial=0) + 1].astype(np.int32)
+        self._rows = np.r_[-1, rows].astype(np.int32)
+        edges = graph.link(self._rows, self._columns, slots, np.r_[limits == 1, False])
+        if len(pattern) > 0:
+            edges, copied = graph.product(edges, slots, pattern, *self.layers(rows, columns))
+            slots, self._columns = slots[copied], self._columns[copied]
+        self._slots, self._scratch = slots, np.empty((len(slots), 3), np.int64)
+        self._root = _Node(edges, np.arange(len(slots), dtype=np.uint32), self.bound)
 
     def price(self, label: int, target: int, body: bytes) -> None:
-        require(self._stage == "linked", "there is no graph")
-        require(len(body) == 2 * self._width, "it has the wrong number of multipliers")
+        root = self._linked()
         if label == _ROOT:
             self._floor = max(self._floor, target)
-            self._root = self._trim(self._root, self._floor, body)
+            self._root = self._trim(root, self._floor, body)
             self._proved(max(self._floor - 1, self._root.bound))
         elif node := self._tree(target).pop(label, None):
             self._add(label, self._trim(node, self._target, body))
 
     def plant(self, _label: int, target: int, _body: bytes) -> None:
-        require(self._stage == "linked", "there is no graph")
         self._open, self._target = {}, max(self._floor, target)
-        self._add(_TREE_ROOT, self._root)
+        self._add(_TREE_ROOT, self._linked())
 
     def branch(self, label: int, target: int, body: bytes) -> None:
         node = self._tree(target).pop(label, None)
@@ -100,44 +205,48 @@ class Replay:
 
     def conclude(self, _label: int, target: int, _body: bytes) -> None:
         nodes = self._tree(target)
-        if self._offset + self._target <= self.bound:  # else it is known already
+        if self._target <= self.bound:  # else it is known already
             for label, node in nodes.items():
                 raise CertificateError(f"node {label} is open, with the bound {node.bound}")
             self._proved(self._target - 1)
 
-    def end(self, target: int, body: bytes) -> int:
-        """Returns the length of the solution."""
-        require(len(body) % 8 == 0, "it has the wrong size")
-        (x, y), matches = self._whole, np.frombuffer(body, "<u4").astype(np.int64).reshape(-1, 2)
-        require((matches < (len(x), len(y))).all(), "the solution leaves the sequences")
-        require((np.diff(matches, axis=0) > 0).all(), "the solution is out of order")
-        require((x[matches[:, 0]] == y[matches[:, 1]]).all(), "the solution pairs unequal symbols")
-        require(len(np.unique(x[matches[:, 0]])) == len(matches), "the solution repeats a symbol")
-        require(self.bound < target, f"it claims the bound {target - 1}, but proves {self.bound}")
-        return len(matches)
+    def halves(self, body: bytes) -> list["Part"]:
+        """However the symbols are parted, a solution is no longer than the two halves' together."""
+        limits, required, pattern = self._rules
+        require(len(pattern) == 0, "a pattern cannot be split")
+        vertices, in_second = self._linked().vertices, _bits(body, len(limits))
+        vertices, floor = vertices[self._slots[vertices] < len(limits)], self._floor
+        halves = []
+        for side in (False, True):
+            own = vertices[in_second[self._slots[vertices]] == side]
+            listed, slots, counts = np.unique(
+                self._slots[own], return_inverse=True, return_counts=True
+            )
+            columns = np.unique(self._columns[own], return_inverse=True)[1].astype(np.int32)
+            rules = Rules(np.minimum(limits[listed], counts), required[listed], pattern)
+            bound = int(rules.limits.sum())
+            halves.append(Part(self._rows[own], columns, slots.astype(np.uint32), rules, bound))
 
-    def _proved(self, bound_of_relaxation: int) -> None:
-        self.bound = min(self.bound, self._offset + bound_of_relaxation)
+        def report() -> None:
+            possible = all(half.bound > 0 or not half._rules.required.any() for half in halves)
+            self._proved(max(floor - 1, possible * sum(half.bound for half in halves)))
 
-    def _shared(self, x: Ints, y: Ints) -> np.ndarray:
-        in_x, in_y = np.zeros((2, self._alphabet), np.bool_)
-        in_x[x] = in_y[y] = True
-        return in_x & in_y
+        halves[0].report = halves[1].report = report
+        report()
+        return halves
 
-    def _keep(self, x: Ints, y: Ints, body: bytes) -> tuple[Ints, Ints]:
-        """A symbol that stays shared may lose only positions that add no order of symbols."""
-        require(len(body) == (len(x) + len(y) + 7) // 8, "it has the wrong size")
-        kept = np.unpackbits(np.frombuffer(body, np.uint8), count=len(x) + len(y)).astype(np.bool_)
-        x_kept, y_kept = kept[: len(x)], kept[len(x) :]
-        shared = self._shared(x[x_kept], y[y_kept])
-        for name, sequence, mask in (("x", x, x_kept), ("y", y, y_kept)):
-            needed = graph.first_needed(sequence, mask, shared)
-            require(needed < 0, f"position {needed} of {name} may not be deleted")
-        return x[x_kept], y[y_kept]
+    def _proved(self, bound: int) -> None:
+        self.bound = min(self.bound, max(0, bound))
+        self.report()
+
+    def _linked(self) -> _Node:
+        if self._root is None:
+            raise CertificateError("there is no graph")
+        return self._root
 
     def _tree(self, target: int) -> dict[int, _Node]:
         """The open nodes, once the target is at least this."""
-        if self._stage != "linked" or self._open is None:
+        if self._open is None:
             raise CertificateError("there is no tree")
         if target > self._target:
             self._target = target
@@ -150,7 +259,26 @@ class Replay:
             require(label not in nodes, "two open nodes have one label")
             nodes[label] = node
 
+    def _body_size(self) -> int:
+        return 2 * len(self._rules.limits) + 4 * int(np.count_nonzero(self._rules.required))
+
+    def _weights(self, body: bytes) -> tuple[Longs, int]:
+        """By slot, the weight of a vertex; and what the multipliers add to the bound."""
+        require(len(body) == self._body_size(), "it has the wrong number of multipliers")
+        limits, required, _ = self._rules
+        positive = np.minimum(np.frombuffer(body, "<u2", len(limits)), graph.ONE).astype(np.int64)
+        negative = np.frombuffer(body[2 * len(limits) :], "<u4").astype(np.int64)
+        weights = np.append(graph.ONE - positive, 0)
+        negative = np.minimum(negative, _MOST_NEGATIVE)
+        weights[:-1][required] += negative
+        return weights, int(positive @ limits - negative.sum())
+
     def _trim(self, node: _Node, target: int, body: bytes) -> _Node:
-        terms = (self._slots, np.frombuffer(body, "<u2"), target, self._scratch)
+        terms = (self._slots, *self._weights(body), *self._rules[:2], target, self._scratch)
         edges, vertices, bound = graph.trim(node.edges, node.vertices, *terms)
         return _Node(edges, vertices, min(node.bound, bound))
+
+
+def _bits(body: bytes, count: int) -> Mask:
+    require(len(body) == (count + 7) // 8, "it has the wrong size")
+    return np.unpackbits(np.frombuffer(body, np.uint8), count=count).astype(np.bool_)

@@ -94,7 +94,7 @@ def compare_all(
     pairs = list(combinations(range(len(sequences)), 2))
     for i, j in pairs if settings.get("circular") else ():
         circles_of(sequences[i], sequences[j])  # fail before the first solve, not after many
-    problem = get_solver(solver).problems[0]
+    problem = get_solver(solver).default
     with_itself = [encode(symbols_of(sequence), symbols_of(sequence)) for sequence in sequences]
     lengths = np.full((len(sequences), len(sequences)), UNSOLVED, np.int64)
     np.fill_diagonal(lengths, [problem.trivial_bound(pair) for pair in with_itself])

@@ -42,7 +42,7 @@ class OneWay:
 
     def bound(self, pair: Pair) -> int:
         """One that holds in any direction and rotation."""
-        return self.solver.problems[0].trivial_bound(pair)
+        return self.solver.default.trivial_bound(pair)
 
     def _solve(
         self, x: Symbols, y: Symbols, limit: float | None, progress: Progress | None = None

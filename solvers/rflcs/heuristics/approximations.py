@@ -17,18 +17,21 @@ from rflcs.heuristics.selection import without_repeats
 from rflcs.jit import Ints, Longs, Mask, StopFlag, kernel
 from rflcs.lcs.thresholds import LINK_BYTES, lcs_by_thresholds, reserve_links
 from rflcs.outcome import Outcome, feasible, no_matches, stopped
+from rflcs.rules import Rules
 from rflcs.structure.counting import count_matches, occ_max, symbol_counts
+from rflcs.structure.rectangles import Heaviest, layout_of
 
 # --- LCS, then remove repetitions (section 4.2.1) ---
 
 
-def lcs_rr(pair: Pair, budget: Budget) -> Outcome:
+def lcs_rr(pair: Pair, budget: Budget, rules: Rules) -> Outcome:
     """Approximate an RFLCS by removing the repetitions from an LCS.
 
     Guarantee: at least 1 / occ_max of the optimum (Proposition 4.2.1).
 
     Finds an LCS by thresholds, and keeps the first occurrence of each of its symbols. The length
-    of the LCS is an upper bound.
+    of the LCS is an upper bound. With reversals or strands, the LCS is the longest that they allow,
+    which takes O(r^2 log r) time.
 
     Time O(n + r log n), space O(n + r).
     Source: section 4.2.1; algorithm A1 of Adi et al. (2010).
@@ -38,6 +41,12 @@ def lcs_rr(pair: Pair, budget: Budget) -> Outcome:
     >>> result.subsequence, result.upper_bound
     ('a', 3)
     """
+    if rules.reversals or rules.strands:
+        layout, reversals = layout_of(pair, rules, budget), min(rules.reversals, len(pair.y))
+        heaviest = Heaviest(layout, np.ones(pair.alphabet), reversals, budget)
+        if budget.stop[0]:
+            return stopped(no_matches())
+        return feasible(without_repeats(pair, heaviest.solution()), int(heaviest.weight))
     reserve_lcs(pair, budget, "greedy")
     lcs = lcs_by_thresholds(pair.x, pair.y, pair.alphabet, budget.stop)
     chain = without_repeats(pair, lcs)

@@ -8,7 +8,7 @@ import numpy as np
 from rflcs.budget import Budget
 from rflcs.encoding import Pair
 from rflcs.heuristics.selection import greedy_outcome, without_repeats
-from rflcs.jit import Ints, Mask, StopFlag, inline, kernel, should_stop
+from rflcs.jit import Ints, Mask, Positions, StopFlag, inline, kernel, should_stop
 from rflcs.outcome import Outcome
 from rflcs.structure.matches import Occurrences, list_occurrences, next_occurrence
 
@@ -40,28 +40,34 @@ def greedy(pair: Pair, budget: Budget, *, drop_repeats_at_end: bool = False) -> 
     >>> rflcs.solve("zxxxxxxabcdef", "abcdefz", "greedy").subsequence
     'z'
     """
+    limits = np.full(pair.alphabet, len(pair.x) if drop_repeats_at_end else 1, np.int32)
+    return greedy_outcome(budget, without_repeats(pair, nearest_matches(pair, limits, budget)))
+
+
+def nearest_matches(pair: Pair, limits: Ints, budget: Budget) -> Positions:
+    """The chain that `greedy` builds, if it may take each symbol as often as its limit."""
+    chain = np.empty((min(len(pair.x), len(pair.y)), 2), np.int32)
     in_y = list_occurrences(pair.y, pair.alphabet)
-    chain = _take_nearest_matches(pair.x, in_y, not drop_repeats_at_end, budget.stop)
-    return greedy_outcome(budget, without_repeats(pair, chain))
+    return chain[: _take_nearest_matches(pair.x, in_y, limits.copy(), chain, budget.stop)]
 
 
 @kernel
-def _take_nearest_matches(x: Ints, in_y: Occurrences, skip_used: bool, stop: StopFlag) -> Ints:
-    used = np.zeros(len(in_y.start), np.bool_)
-    chain = np.empty((min(len(x), len(in_y.positions)), 2), np.int32)
+def _take_nearest_matches(
+    x: Ints, in_y: Occurrences, left_over: Ints, chain: Ints, stop: StopFlag
+) -> int:
     length = top = left = 0
     while True:
-        row, column = _nearest_match(x, in_y, used, top, left, stop)
+        row, column = _nearest_match(x, in_y, left_over, top, left, stop)
         if row < 0:
-            return chain[:length]
+            return length
         chain[length, 0], chain[length, 1] = row, column
-        used[x[row]] = skip_used
+        left_over[x[row]] -= 1
         length, top, left = length + 1, row + 1, column + 1
 
 
 @inline
 def _nearest_match(
-    x: Ints, in_y: Occurrences, used: Mask, top: int, left: int, stop: StopFlag
+    x: Ints, in_y: Occurrences, left_over: Ints, top: int, left: int, stop: StopFlag
 ) -> tuple[int, int]:
     best_row = best_column = -1
     best = (len(x) + len(in_y.positions), 0)
@@ -69,7 +75,7 @@ def _nearest_match(
         down = row - top
         if down > best[0] or should_stop(stop):
             break
-        column = -1 if used[x[row]] else next_occurrence(in_y, x[row], left)
+        column = next_occurrence(in_y, x[row], left) if left_over[x[row]] else -1
         across = column - left
         if column >= 0 and (down + across, abs(down - across)) < best:
             best, best_row, best_column = (down + across, abs(down - across)), row, column

@@ -6,7 +6,7 @@ import numpy as np
 
 from rflcs.budget import Budget
 from rflcs.encoding import Pair
-from rflcs.jit import Ints, Positions, StopFlag, kernel, should_stop
+from rflcs.jit import Ints, Positions, StopFlag, empty, full, kernel, should_stop
 from rflcs.outcome import Outcome, feasible, stopped
 from rflcs.structure.matches import Matches
 
@@ -31,8 +31,8 @@ def first_of_each_symbol(symbols: Ints, alphabet: int) -> Ints:
     >>> first_of_each_symbol(np.array([1, 1, 0, 1], np.int32), 2).tolist()
     [0, 2]
     """
-    seen = np.zeros(alphabet, np.bool_)
-    kept = np.empty(min(alphabet, len(symbols)), np.int32)
+    seen = full(alphabet, 0, np.bool_)
+    kept = empty(min(alphabet, len(symbols)), np.int32)
     length = 0
     for index, symbol in enumerate(symbols):
         if not seen[symbol]:
@@ -47,8 +47,8 @@ def take_in_order(matches: Matches, order: Ints, alphabet: int, stop: StopFlag) 
 
     Returns the indices of the matches taken, in increasing order.
     """
-    used = np.zeros(alphabet, np.bool_)
-    chain = np.empty(alphabet, np.int32)
+    used = full(alphabet, 0, np.bool_)
+    chain = empty(alphabet, np.int32)
     length = 0
     for match in order:
         if should_stop(stop):

@@ -1,61 +1,66 @@
-"""The Lagrangian bound, and elimination by it. All in integers: rounding cannot lose an optimum."""
+"""The Lagrangian bound, and elimination by it. All in integers: rounding cannot lose an optimum.
+
+A symbol's multiplier p is at most 1, and below 0 only if the symbol is required. Its vertices weigh
+1 - p. The bound adds p times its limit if p is positive, and p itself if not.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from rflcs.jit import Longs, kernel
-from rflcs.lagrangian.graph import Graph, restrict
+from rflcs.jit import Longs, empty, full, kernel
+from rflcs.lagrangian.graph import UNIT, Graph
 
-UNIT = 1 << 15
+LEAST_MULTIPLIER = -(1 << 27)
 _UNREACHED = -(1 << 60)
 
 
+class Side(NamedTuple):
+    """The paths that pass above a pivot, or the others.
+
+    The pivot lies just after a vertex number and just before a column rank.
+    """
+
+    vertex: int
+    rank: int
+    above: bool
+
+
+EVERY_PATH = Side(-1, 0, True)
+
+
 class Bounds(NamedTuple):
-    """In `UNIT`s, no path has more distinct symbols than `whole`, nor one by an edge than its."""
+    """In `UNIT`s, no path holds a solution longer than `whole`, nor one by an edge than its."""
 
     whole: int
     by_edge: Longs
 
 
 @kernel
-def lagrangian_bounds(graph: Graph) -> Bounds:
-    """The multipliers' sum plus the heaviest path, where a vertex weighs 1 less its multiplier."""
-    tails, heads, size = graph.tails, graph.heads, len(graph.symbols)
-    weights, constant = _vertex_weights(graph)
-    before, after = np.full(size, _UNREACHED), np.full(size, _UNREACHED)
-    before[0], after[size - 1] = constant, 0
-    last = len(tails) - 1
+def lagrangian_bounds(graph: Graph, side: Side) -> Bounds:
+    """The bounds of the paths on one side, at the graph's multipliers."""
+    tails, heads, ranks, size = graph.tails, graph.heads, graph.column_ranks, len(graph.symbols)
+    paid, weights = np.int64(0), empty(size, np.int64)
+    for symbol in range(1, len(graph.multipliers)):
+        multiplier = np.int64(graph.multipliers[symbol])
+        paid += multiplier * graph.limits[symbol] if multiplier > 0 else multiplier
+    for vertex in range(size):
+        weights[vertex] = UNIT - graph.multipliers[graph.symbols[vertex]]
+    by_edge = full(len(tails), 0, np.int64)
     for edge in range(len(tails)):
+        if tails[edge] > side.vertex:
+            break
+        if heads[edge] > side.vertex and (ranks[tails[edge]] >= side.rank) != side.above:
+            by_edge[edge] = _UNREACHED
+    before, after = full(size, _UNREACHED, np.int64), full(size, _UNREACHED, np.int64)
+    before[0], after[size - 1] = paid, 0
+    for step in range(len(tails)):
         # The two directions share a loop because each alone waits on its own stores.
-        tail, head = tails[edge], heads[edge]
-        before[head] = max(before[head], before[tail] + weights[head])
-        tail, head = tails[np.uint64(last - edge)], heads[np.uint64(last - edge)]
-        after[tail] = max(after[tail], after[head] + weights[tail])
-    by_edge = np.empty(len(tails), np.int64)
+        forth, back = np.uint64(step), np.uint64(len(tails) - 1 - step)
+        tail, head = tails[forth], heads[forth]
+        before[head] = max(before[head], before[tail] + weights[head] + by_edge[forth])
+        tail, head = tails[back], heads[back]
+        after[tail] = max(after[tail], after[head] + weights[tail] + by_edge[back])
     for edge in range(len(tails)):
-        by_edge[edge] = before[tails[edge]] + after[heads[edge]]
+        by_edge[edge] += before[tails[edge]] + after[heads[edge]]
     return Bounds(before[size - 1], by_edge)
-
-
-@kernel
-def eliminate(graph: Graph, bounds: Bounds, least: int) -> Graph:
-    """Keep the edges whose bound is at least this many `UNIT`s. Each lies on a whole path."""
-    kept = np.empty(len(bounds.by_edge), np.bool_)
-    for edge in range(len(kept)):
-        kept[edge] = bounds.by_edge[edge] >= least
-    return restrict(graph, kept)
-
-
-@kernel
-def _vertex_weights(graph: Graph) -> tuple[Longs, int]:
-    by_symbol = np.zeros(len(graph.multipliers), np.int64)
-    constant = 0
-    for symbol in range(1, len(by_symbol)):
-        multiplier = min(UNIT, max(0, int(graph.multipliers[symbol] * UNIT + 0.5)))
-        by_symbol[symbol] = UNIT - multiplier
-        constant += multiplier
-    weights = np.empty(len(graph.symbols), np.int64)
-    for vertex in range(len(weights)):
-        weights[vertex] = by_symbol[graph.symbols[vertex]]
-    return weights, constant

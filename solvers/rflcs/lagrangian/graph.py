@@ -1,6 +1,7 @@
 """The graph that the search works on: each match has an edge to its nearest successors.
 
-A path stands for the distinct symbols along it. docs/fast-solver.md proves that none are lost.
+A path stands for the longest solution among its matches. docs/fast-solver.md proves that no
+solution is lost.
 """
 
 from typing import NamedTuple, TypeAlias, TypeVar
@@ -8,23 +9,44 @@ from typing import NamedTuple, TypeAlias, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from rflcs.jit import Floats, Ints, Mask, StopFlag, inline, kernel, should_stop, trailing_zeros
+from rflcs.encoding import Pair
+from rflcs.jit import (
+    Ints,
+    Longs,
+    StopFlag,
+    empty,
+    full,
+    inline,
+    kernel,
+    should_stop,
+    trailing_zeros,
+)
+from rflcs.rules import Rules, embedding
 from rflcs.structure.matches import Matches
 
 # Unsigned, so that numba does not test each index for wrapping round.
 Indices: TypeAlias = NDArray[np.uint32]
+Masses: TypeAlias = NDArray[np.float32]
 Entry = TypeVar("Entry", bound=np.generic)
 
+UNIT = 1 << 15  # multipliers and bounds are whole numbers of 1 / UNIT
 _NO_ROW = 2**31 - 1
 
 
 class Graph(NamedTuple):
-    """A directed acyclic graph of matches, with a multiplier in [0, 1] for each symbol.
+    """A directed acyclic graph of matches, between a source and a sink.
 
-    Vertices are in the order of `Matches`, between a source (the first) and a sink (the last).
-    Those two carry symbol 0, whose multiplier stays 1 and which is never counted.
-    Edges are sorted by tail. `column_ranks` is a permutation that increases along every edge,
-    like the vertex numbers.
+    Those are the first and the last vertex. They carry symbol 0, which is never counted.
+
+    Attributes:
+        tails, heads: The edges, sorted by tail. A tail is a lower number than its head.
+        symbols: By vertex, its symbol.
+        column_ranks: By vertex, a permutation that increases along every edge too.
+        match_numbers: By vertex, its place in the root's list of matches.
+        mass: By vertex, its share of the smoothed heaviest path. It guides the branching.
+        codes: By symbol, its code in the pair.
+        limits, required: By symbol, as in `Rules`. A required symbol stays, even with no vertex.
+        multipliers: By symbol, in `UNIT`s. That of symbol 0 stays 1, so that it weighs nothing.
     """
 
     tails: Indices
@@ -32,50 +54,81 @@ class Graph(NamedTuple):
     symbols: Indices
     column_ranks: Indices
     match_numbers: Indices
-    multipliers: Floats
+    mass: Masses
+    codes: Ints
+    limits: Ints
+    required: Ints
+    multipliers: Ints
+
+
+class Edges(NamedTuple):
+    """The shape of a `Graph`, whose vertex v, between the source and the sink, is match v - 1."""
+
+    tails: Indices
+    heads: Indices
+    column_ranks: Indices
+
+
+def new_graph(edges: Edges, symbols: Ints, rules: Rules, multipliers: Ints) -> Graph:
+    """The graph of matches with these symbols. A symbol of -1 is never counted."""
+    size = len(symbols) + 2
+    shifted = np.zeros(size, np.uint32)
+    shifted[1:-1] = symbols + 1
+    table = np.zeros((4, len(multipliers) + 1), np.int32)
+    table[:, 1:] = np.arange(len(multipliers)), rules.limits, rules.required, multipliers
+    table[3, 0] = UNIT
+    numbers, mass = np.arange(-1, size - 1).astype(np.uint32), np.zeros(size, np.float32)
+    return Graph(edges.tails, edges.heads, shifted, edges.column_ranks, numbers, mass, *table)
 
 
 @kernel
-def restrict(graph: Graph, kept: Mask) -> Graph:
-    """The subgraph of the kept edges, with its vertices, ranks and symbols numbered afresh."""
-    return subgraph(graph, kept)[0]
+def subgraph(graph: Graph, by_edge: Longs, least: int) -> tuple[Graph, int]:
+    """Keep the edges whose value is at least this, and number all that is left afresh.
 
-
-@kernel
-def subgraph(graph: Graph, kept: Mask) -> tuple[Graph, Indices]:
-    """What `restrict` gives, and the old number of each vertex."""
+    Also returns the bound that the numbers of vertices give, or 0 if a required symbol has none.
+    """
     size = len(graph.symbols)
-    tails, heads = np.empty(len(kept) + 1, np.uint32), np.empty(len(kept) + 1, np.uint32)
+    tails, heads = empty(len(by_edge) + 1, np.uint32), empty(len(by_edge) + 1, np.uint32)
     edges = 0
-    for edge in range(len(kept)):
-        tails[edges], heads[edges] = graph.tails[edge], graph.heads[edge]
-        edges += kept[edge]
-    new_vertex = np.zeros(size, np.uint32)
+    for edge in range(len(by_edge)):
+        tails[np.uint64(edges)], heads[np.uint64(edges)] = graph.tails[edge], graph.heads[edge]
+        edges += by_edge[edge] >= least
+    new_vertex = full(size, 0, np.uint32)
     new_vertex[0] = new_vertex[size - 1] = 1
     for edge in range(edges):
         new_vertex[tails[edge]] = new_vertex[heads[edge]] = 1
     vertices = _renumber(new_vertex)
-    new_symbol, new_rank = np.zeros(len(graph.multipliers), np.uint32), np.zeros(size, np.uint32)
-    for vertex in vertices:
-        new_symbol[graph.symbols[vertex]] = new_rank[graph.column_ranks[vertex]] = 1
+    symbols, ranks = _look_up(graph.symbols, vertices), _look_up(graph.column_ranks, vertices)
+    new_symbol, new_rank = full(len(graph.codes), 0, np.uint32), full(size, 0, np.uint32)
+    for vertex in range(len(vertices)):
+        new_symbol[symbols[vertex]] += 1
+        new_rank[ranks[vertex]] = 1
+    bound, complete = 0, True
+    for symbol in range(len(new_symbol)):
+        bound += min(new_symbol[symbol], graph.limits[symbol])
+        complete &= new_symbol[symbol] >= graph.required[symbol]
+        new_symbol[symbol] = new_symbol[symbol] + graph.required[symbol] > 0
     old_symbols = _renumber(new_symbol)
     _renumber(new_rank)
     rest = Graph(
-        look_up(new_vertex, tails[:edges]),
-        look_up(new_vertex, heads[:edges]),
-        look_up(new_symbol, look_up(graph.symbols, vertices)),
-        look_up(new_rank, look_up(graph.column_ranks, vertices)),
-        look_up(graph.match_numbers, vertices),
-        look_up(graph.multipliers, old_symbols),
+        _look_up(new_vertex, tails[:edges]),
+        _look_up(new_vertex, heads[:edges]),
+        _look_up(new_symbol, symbols),
+        _look_up(new_rank, ranks),
+        _look_up(graph.match_numbers, vertices),
+        _look_up(graph.mass, vertices),
+        _look_up(graph.codes, old_symbols),
+        _look_up(graph.limits, old_symbols),
+        _look_up(graph.required, old_symbols),
+        _look_up(graph.multipliers, old_symbols),
     )
-    return rest, vertices
+    return rest, bound * complete
 
 
 @kernel
 def _renumber(marks: Indices) -> Indices:
     """Turn marks of 0 and 1 into new numbers, in place, and return the marked places."""
-    marked = np.empty(len(marks) + 1, np.uint32)
-    count = 0
+    marked, count = empty(len(marks) + 1, np.uint32), np.uint64(0)
     for place in range(len(marks)):
         marked[count] = place
         mark, marks[place] = marks[place], count
@@ -84,63 +137,78 @@ def _renumber(marks: Indices) -> Indices:
 
 
 @kernel
-def look_up(table: NDArray[Entry], places: Indices) -> NDArray[Entry]:
-    found = np.empty(len(places), table.dtype)
+def _look_up(table: NDArray[Entry], places: Indices) -> NDArray[Entry]:
+    found = empty(len(places), table.dtype)
     for slot in range(len(places)):
         found[slot] = table[places[slot]]
     return found
 
 
-@kernel
-def distinct_matches(graph: Graph, path: Indices) -> Indices:
-    """A solution: the match numbers of the first vertex of each symbol along a path."""
-    seen, numbers = np.zeros(len(graph.multipliers), np.bool_), np.empty(len(path), np.uint32)
-    seen[0] = True
-    count = 0
-    for vertex in path:
-        if not seen[graph.symbols[vertex]]:
-            seen[graph.symbols[vertex]], numbers[count] = True, graph.match_numbers[vertex]
-            count += 1
-    return numbers[:count]
+def successor_edges(matches: Matches, limits: Ints, most: int, stop: StopFlag) -> Edges | None:
+    """Edges such that every solution among the matches is a subsequence of some path.
 
-
-def successor_graph(matches: Matches, edge_limit: int, stop: StopFlag) -> Graph | None:
-    """A graph in which, for every chain of the matches, some path holds all the chain's symbols.
-
-    None if it has more edges than the limit, or if the flag is set. Multipliers start at 0.
+    None if there are more than `most`, or if the flag is set.
     """
     count = len(matches.rows)
     # Untouched pages cost nothing, so the room for edges is taken at once.
-    room = min(edge_limit, (count + 1) ** 2)
-    tails, heads = np.empty(room, np.uint32), np.empty(room, np.uint32)
-    ranks = np.empty(count + 2, np.uint32)
-    edges = _link(matches, int(matches.columns.max(initial=0)) + 1, tails, heads, ranks, stop)
-    if edges < 0:
+    room = min(most, (count + 1) ** 2)
+    edges = Edges(*(np.empty(size, np.uint32) for size in (room, room, count + 2)))
+    found = _link(matches, limits, int(matches.columns.max(initial=0)) + 1, edges, stop)
+    return None if found < 0 else Edges(edges.tails[:found], edges.heads[:found], edges[2])
+
+
+def with_pattern(
+    edges: Edges, matches: Matches, pair: Pair, pattern: Ints, most: int
+) -> tuple[Edges, Longs] | None:
+    """Copy each match for each number of the pattern's symbols that a path can have read there.
+
+    Only a path that has read them all reaches the sink. Returns the new edges and the match that
+    each copy stands for, or None if there could be more edges than `most`.
+    """
+    read, to_come = [], []
+    for codes, at in ((pair.x, matches.rows), (pair.y, matches.columns)):
+        read.append(np.searchsorted(embedding(pattern, codes), at, "right"))
+        from_end = embedding(pattern[::-1].copy(), codes[::-1].copy())
+        to_come.append(np.searchsorted(from_end, len(codes) - 1 - at))
+    low = np.r_[0, len(pattern) - np.minimum(*to_come), len(pattern)]
+    copies = np.r_[0, np.minimum(*read), len(pattern)] - low + 1
+    copies = copies.clip(0)
+    if copies[edges.tails].sum() > most:
         return None
-    symbols = np.zeros(count + 2, np.uint32)
-    symbols[1:-1] = matches.symbols + 1
-    multipliers = np.zeros(symbols.max() + 1)
-    multipliers[0] = 1
-    numbers = np.arange(-1, count + 1).astype(np.uint32)
-    return Graph(tails[:edges], heads[:edges], symbols, ranks, numbers, multipliers)
+    first = np.cumsum(copies) - copies
+    edge, extra = _repeated(copies[edges.tails])
+    tails, heads = edges.tails[edge], edges.heads[edge]
+    layer = low[tails] + extra
+    layer += np.r_[-2, matches.symbols, -2][heads] == np.r_[pattern, -1][layer]
+    fits = (low[heads] <= layer) & (layer < low[heads] + copies[heads])
+    tails, heads = (first[tails] + extra)[fits], (first[heads] + layer - low[heads])[fits]
+    order, (vertex, extra) = np.argsort(tails, kind="stable"), _repeated(copies)
+    ranks = np.argsort(np.lexsort((-extra, edges.column_ranks[vertex])))
+    layered = (tails[order], heads[order], ranks)
+    return Edges(*(array.astype(np.uint32) for array in layered)), vertex[1:-1] - 1
+
+
+def _repeated(counts: Longs) -> tuple[Longs, Longs]:
+    """Each index as often as its count says, and beside it 0, 1, 2 and so on."""
+    index = np.repeat(np.arange(len(counts)), counts)
+    return index, np.arange(len(index)) - (np.cumsum(counts) - counts)[index]
 
 
 @kernel
-def _link(
-    matches: Matches, width: int, tails: Indices, heads: Indices, ranks: Indices, stop: StopFlag
-) -> int:
+def _link(matches: Matches, limits: Ints, width: int, found: Edges, stop: StopFlag) -> int:
     """Sweep down the rows, with each column's next row in a tree of minima. Returns the edges."""
     rows, columns, symbols = matches
+    tails, heads, ranks = found
     count = len(rows)
     upcoming, below = _link_columns(columns, width, ranks)
     leaves = 2
     while leaves <= width:
         leaves *= 2
-    tree = np.full(2 * leaves, _NO_ROW, np.int32)
+    tree = full(2 * leaves, _NO_ROW, np.int32)
     for column in range(width):
         if upcoming[column] >= 0:
             _set_row(tree, column, rows[upcoming[column]])
-    reached = np.zeros(count + 1, np.bool_)
+    reached = full(count + 1, False, np.bool_)
     reached[0] = True
     edges = passed = 0
     for vertex in range(count + 1):
@@ -153,8 +221,8 @@ def _link(
             return -1
         if not reached[vertex]:
             continue
-        column, symbol = (columns[match], symbols[match]) if vertex > 0 else (-1, -1)
-        limit = _NO_ROW
+        column, limit = columns[match] if vertex > 0 else -1, _NO_ROW
+        spent = symbols[match] if vertex > 0 and limits[symbols[match]] == 1 else -1
         while True:
             column = _next_column(tree, column + 1, limit)
             if column < 0 and limit != _NO_ROW:
@@ -166,19 +234,19 @@ def _link(
                 edges += 1
                 break
             successor = upcoming[column]
-            if symbols[successor] != symbol:
+            if symbols[successor] != spent:
                 tails[edges], heads[edges] = vertex, successor + 1
                 edges += 1
                 reached[successor + 1], limit = True, rows[successor]
     return edges
 
 
-@kernel
+@inline
 def _link_columns(columns: Ints, width: int, ranks: Indices) -> tuple[Ints, Ints]:
     """Each column's first match and each match's next; ranks by column, then by row descending."""
     count = len(columns)
-    first, below = np.full(width, -1, np.int32), np.empty(count, np.int32)
-    next_rank = np.zeros(width + 1, np.int32)
+    first, below = full(width, -1, np.int32), empty(count, np.int32)
+    next_rank = full(width + 1, 0, np.int32)
     for column in columns:
         next_rank[column + 1] += 1
     for column in range(width):

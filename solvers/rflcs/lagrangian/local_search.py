@@ -6,27 +6,29 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rflcs.jit import Longs, StopFlag, Words, inline, kernel, popcount, should_stop
-from rflcs.lagrangian.bound import eliminate, lagrangian_bounds
-from rflcs.lagrangian.graph import Graph, Indices, distinct_matches, restrict
+from rflcs.jit import Longs, StopFlag, Words, empty, full, inline, kernel, popcount, should_stop
+from rflcs.lagrangian.bound import EVERY_PATH, lagrangian_bounds
+from rflcs.lagrangian.graph import UNIT, Graph, Indices, subgraph
 from rflcs.lagrangian.root import Root
 from rflcs.lagrangian.state import ThreadPool
 
 # Noise just over 1 lets a neighbour that is worse by one symbol win now and then.
 _NOISE, _TIE_BREAKING_NOISE = 1.2, 0.9
-_QUICK_SWEEPS = 4
+_QUICK_SWEEPS, _QUICK_EDGE_SHARE, _QUICK_MULTIPLIER_SHARE = 6, 0.2, 0.7
 _FIRST_SWEEPS, _MOST_SWEEPS, _SWEEP_GROWTH = 8, 250, 1.6
 _EDGE_SHARES, _MULTIPLIER_SHARES = (0.2, 0.4), (0.4, 0.8)
-_FEWEST_EDGES = 2000
+_FEWEST_EDGES = 1000
 _STAGES, _STAGE_SHARE, _STAGE_GROWTH = 3, 0.3, 3
 _WORK_PER_EDGE = 3  # a sweep, against one pass of the bound
 _MEMORY_SHARE = 0.25
 _NOISE_BITS = 12
+_LEAST_BONUS = 3  # for a required symbol
 _FACTOR, _INCREMENT = np.uint64(6364136223846793005), np.uint64(1442695040888963407)
 
 
 class _Found(NamedTuple):
     best: Indices
+    length: int
     work: int
 
 
@@ -44,14 +46,15 @@ class Restarts:
         self._room = int(_MEMORY_SHARE * root.budget.memory_bytes / pool.size)
 
     def quick_search(self) -> None:
-        """A few sweeps over the whole graph: enough for most easy instances."""
+        """A few sweeps over the best edges: enough for most easy instances."""
         root = self._root
-        if self._fits(root.graph):
+        graph = self._best_edges(_lowered(root.graph, _QUICK_MULTIPLIER_SHARE), _QUICK_EDGE_SHARE)
+        if self._fits(graph):
             terms = (root.state.upper_bound, self._draw(), root.budget.stop)
-            root.add_incumbent(
-                sweep_both_ways(root.graph, _QUICK_SWEEPS, _TIE_BREAKING_NOISE, *terms).best
-            )
-            root.eliminate_edges()
+            swept = sweep_both_ways(graph, _QUICK_SWEEPS, _TIE_BREAKING_NOISE, *terms)
+            if swept.length > root.state.length:
+                root.add_incumbent(swept.best)
+                root.eliminate_edges()
 
     def start(self, count: int) -> int:
         """Set this many going, and return about how much work each will be."""
@@ -59,10 +62,7 @@ class Restarts:
         share = self._between(*_EDGE_SHARES)  # one for all, so that they end together
         graph, enough = self._root.graph, self._root.state.upper_bound
         for _ in range(count):
-            # Full multipliers would leave too many paths tied.
-            scaled = graph._replace(
-                multipliers=graph.multipliers * self._between(*_MULTIPLIER_SHARES)
-            )
+            scaled = _lowered(graph, self._between(*_MULTIPLIER_SHARES))
             task = partial(self._restart, scaled, share, sweeps, enough, self._draw())
             self._running.append(self._pool.start(task))
         self.count += count
@@ -73,7 +73,8 @@ class Restarts:
         found, before = [future.result() for future in self._running], self._root.state.length
         self._running.clear()
         for restart in found:
-            self._root.add_incumbent(restart.best)
+            if restart.length > self._root.state.length:
+                self._root.add_incumbent(restart.best)
         if self._root.state.length > before:
             self._root.eliminate_edges()
         return sum(restart.work for restart in found)
@@ -81,26 +82,30 @@ class Restarts:
     def _restart(
         self, whole: Graph, share: float, sweeps: int, enough: int, seed: np.uint64
     ) -> _Found:
-        best, work, stop = np.empty(0, np.uint32), len(whole.tails), self._root.budget.stop
+        best, length, work = np.empty(0, np.uint32), 0, len(whole.tails)
+        stop = self._root.budget.stop
         graph: Graph | None = self._best_edges(whole, share)
         for stage in range(_STAGES):
             if graph is None or not self._fits(graph):
                 break
-            solution, ratings = sweep_both_ways(graph, sweeps, _NOISE, enough, seed, stop)
-            best = max(best, solution, key=len)
+            swept = sweep_both_ways(graph, sweeps, _NOISE, enough, seed, stop)
+            if swept.length > length:
+                best, length = swept.best, swept.length
             work += _WORK_PER_EDGE * sweeps * len(graph.tails)
-            if len(best) >= enough or stop[0]:
+            if length >= enough or stop[0]:
                 break
-            graph = _best_rated(graph, ratings) if stage + 1 < _STAGES else None
+            graph = _best_rated(graph, swept.ratings) if stage + 1 < _STAGES else None
             sweeps *= _STAGE_GROWTH
-        return _Found(best, work)
+        return _Found(best, length, work)
 
     def _best_edges(self, graph: Graph, share: float) -> Graph:
         """The edges of the paths with the best bounds."""
-        bounds = lagrangian_bounds(graph)
         wanted = max(_FEWEST_EDGES, int(share * len(graph.tails)))
         edges = min(wanted, self._room // sweep_bytes(graph) - 1, len(graph.tails))
-        return eliminate(graph, bounds, _largest(bounds.by_edge, max(1, edges)))
+        if edges == len(graph.tails):
+            return graph
+        by_edge = lagrangian_bounds(graph, EVERY_PATH).by_edge
+        return subgraph(graph, by_edge, _largest(by_edge, max(1, edges)))[0]
 
     def _fits(self, graph: Graph) -> bool:
         return len(graph.symbols) * sweep_bytes(graph) <= self._room
@@ -112,13 +117,20 @@ class Restarts:
         return low + (high - low) * int(self._draw()) / 2**64
 
 
+def _lowered(graph: Graph, share: float) -> Graph:
+    """Full multipliers would leave too many paths tied."""
+    lowered = (graph.multipliers * share).astype(np.int32)
+    lowered[0] = UNIT
+    return graph._replace(multipliers=np.minimum(lowered, graph.multipliers))
+
+
 def _best_rated(graph: Graph, ratings: Longs) -> Graph | None:
     """The paths among the vertices that have been on the best ones."""
     kept = ratings >= _largest(ratings, 1 + int(_STAGE_SHARE * len(ratings)))
     kept[0] = kept[-1] = True
-    graph = restrict(graph, kept[graph.tails] & kept[graph.heads])
-    bounds = lagrangian_bounds(graph)
-    return eliminate(graph, bounds, 0) if bounds.whole >= 0 else None
+    graph, _ = subgraph(graph, (kept[graph.tails] & kept[graph.heads]).astype(np.int64), 1)
+    bounds = lagrangian_bounds(graph, EVERY_PATH)
+    return subgraph(graph, bounds.by_edge, 0)[0] if bounds.whole >= 0 else None
 
 
 def _largest(values: Longs, rank: int) -> int:
@@ -126,12 +138,29 @@ def _largest(values: Longs, rank: int) -> int:
 
 
 class Swept(NamedTuple):
-    best: Indices  # match numbers
-    ratings: Longs  # for each vertex, the most symbols seen on a path through it
+    best: Indices  # the match numbers of a path
+    length: int  # of the longest solution on it; 0 if no path had all the required symbols
+    ratings: Longs  # for each vertex, the best score of a path through it
+
+
+class _Bits(NamedTuple):
+    """How a set of bits stands for the symbols on a way to one end.
+
+    Symbol s has the bits from `fields[s]` to `fields[s + 1]`, as many as its limit. A way to the
+    sink sets one for each occurrence from the left, and a way to the source from the right. So the
+    union of two ways has as many bits as their path has symbols within the limits. A required
+    symbol also has a flag, in the first `flag_words` words, which scores `bonus`.
+    """
+
+    fields: Longs
+    flags: Longs
+    flag_words: int
+    flag_count: int
+    bonus: int
 
 
 class _Half(NamedTuple):
-    """Each vertex's neighbours towards one end, its chosen one, and the symbols on that way."""
+    """Each vertex's neighbours towards one end, its chosen one, and the bits of that way."""
 
     start: Indices
     neighbours: Indices
@@ -141,10 +170,9 @@ class _Half(NamedTuple):
 
 def sweep_bytes(graph: Graph) -> int:
     """The memory of `sweep_both_ways` for each vertex."""
-    return 16 * (len(graph.multipliers) // 64 + 4)
+    return 16 * (int(graph.limits.sum() + graph.required.sum()) // 64 + 5)
 
 
-@kernel
 def sweep_both_ways(
     graph: Graph, sweeps: int, noise: float, enough: int, seed: np.uint64, stop: StopFlag
 ) -> Swept:
@@ -153,83 +181,102 @@ def sweep_both_ways(
     In a sweep, each vertex picks the neighbour whose way to the end adds most symbols to the
     vertex's own way to the other end, give or take uniform noise. The graph has no dead ends.
     """
-    size, words = len(graph.symbols), (len(graph.multipliers) + 63) // 64
-    ahead = _new_half(graph.tails, graph.heads, size, words)
-    behind = _new_half(graph.heads, graph.tails, size, words)
-    best, ratings = np.empty(0, np.uint32), np.zeros(size, np.int64)
+    flags = graph.required.cumsum()
+    flag_words = (int(flags[-1]) + 63) // 64
+    fields = np.concatenate(([64 * flag_words], graph.limits)).cumsum()
+    bonus = _LEAST_BONUS - 2 * int(graph.multipliers.min()) // UNIT
+    bits = _Bits(fields, flags - 1, flag_words, int(flags[-1]), max(_LEAST_BONUS, bonus))
+    sets = np.zeros((2, len(graph.symbols), (fields[-1] + 63) // 64), np.uint64)
+    ahead = _new_half(graph.tails, graph.heads, sets[0])
+    behind = _new_half(graph.heads, graph.tails, sets[1])
     spread = int(noise * (1 << _NOISE_BITS))
-    for sweep in range(sweeps):
-        backwards = sweep % 2 == 0
-        half, opposite = (ahead, behind) if backwards else (behind, ahead)
-        count, vertex, seed = _sweep(
-            graph.symbols, half, opposite.sets, backwards, spread, seed, ratings
-        )
-        if sweep > 0 and count > len(best):
-            best = distinct_matches(graph, _path_through(vertex, behind.chosen, ahead.chosen))
-        if len(best) >= enough or should_stop(stop):
-            break
-    return Swept(best, ratings)
+    return _sweeps(graph, bits, ahead, behind, sweeps, spread, enough, seed, stop)
 
 
 @kernel
-def _new_half(origins: Indices, ends: Indices, size: int, words: int) -> _Half:
-    start, neighbours = np.zeros(size + 2, np.uint32), np.empty(len(ends), np.uint32)
+def _new_half(origins: Indices, ends: Indices, sets: Words) -> _Half:
+    size = len(sets)
+    start, neighbours = full(size + 2, 0, np.uint32), empty(len(ends), np.uint32)
     for origin in origins:
         start[origin + 2] += 1
     for vertex in range(size):
         start[vertex + 2] += start[vertex + 1]
-    for edge, origin in enumerate(origins):
-        neighbours[start[origin + 1]] = ends[edge]
-        start[origin + 1] += 1
-    sets = np.zeros((size, words), np.uint64)
-    sets[0, 0] = sets[size - 1, 0] = 1
-    return _Half(start, neighbours, np.zeros(size, np.uint32), sets)
+    for edge in range(len(ends)):
+        neighbours[start[origins[edge] + 1]] = ends[edge]
+        start[origins[edge] + 1] += 1
+    return _Half(start, neighbours, full(size, 0, np.uint32), sets)
 
 
 @kernel
-def _sweep(
-    symbols: Indices,
-    half: _Half,
-    opposite: Words,
-    backwards: bool,
+def _sweeps(
+    graph: Graph,
+    bits: _Bits,
+    ahead: _Half,
+    behind: _Half,
+    sweeps: int,
     spread: int,
+    enough: int,
     seed: np.uint64,
-    ratings: Longs,
-) -> tuple[int, int, np.uint64]:
-    """The most symbols on a path through one vertex, that vertex, and the next seed."""
-    start, neighbours, chosen, sets = half
-    size, words = sets.shape
-    most = where = 0
-    for step in range(1, size):
-        vertex = np.uint64(size - 1 - step if backwards else step)
-        first, end = start[vertex], start[vertex + np.uint64(1)]
-        # A key is a noisy count above a neighbour's number, so `max` picks without a branch.
-        key = np.int64(neighbours[first])
-        if end - first > 1:
-            for edge in range(first, end):
-                neighbour, count = neighbours[edge], 0
+    stop: StopFlag,
+) -> Swept:
+    size, words = ahead.sets.shape
+    best, length, ratings = empty(0, np.uint32), 0, full(size, 0, np.int64)
+    for sweep in range(sweeps):
+        backwards = sweep % 2 == 0
+        start, neighbours, chosen, sets = ahead if backwards else behind
+        opposite, where = behind.sets if backwards else ahead.sets, -1
+        for step in range(1, size):
+            vertex = np.uint64(size - 1 - step if backwards else step)
+            first, end = start[vertex], start[vertex + np.uint64(1)]
+            # A key is a noisy score above a neighbour's number, so `max` picks without a branch.
+            key = np.int64(neighbours[first])
+            for edge in range(first, end if end - first > 1 else first):
+                neighbour, score = neighbours[edge], 0
                 for word in range(words):
-                    count += popcount(opposite[vertex, word] | sets[neighbour, word])
+                    score += popcount(opposite[vertex, word] | sets[neighbour, word])
+                for word in range(bits.flag_words):
+                    score += bits.bonus * popcount(opposite[vertex, word] | sets[neighbour, word])
                 seed = seed * _FACTOR + _INCREMENT
                 noise = np.int64(seed >> np.uint64(48)) * spread >> 16
-                key = max(key, ((count << _NOISE_BITS) + noise) << 32 | np.int64(neighbour))
-        neighbour = chosen[vertex] = np.uint32(key)
-        own_word, own_bit = symbols[vertex] >> 6, np.uint64(1) << np.uint64(symbols[vertex] & 63)
-        count = -1  # the source's and the sink's symbol does not count
-        for word in range(words):
-            bits = sets[neighbour, word] | (own_bit if word == own_word else np.uint64(0))
-            sets[vertex, word] = bits
-            count += popcount(bits | opposite[vertex, word])
-        ratings[vertex] = max(ratings[vertex], count)
-        if count > most:
-            most, where = count, int(np.int64(vertex))
-    return most, where, seed
+                key = max(key, ((score << _NOISE_BITS) + noise) << 32 | np.int64(neighbour))
+            neighbour = chosen[vertex] = np.uint32(key)
+            count = flags = 0
+            for word in range(words):
+                sets[vertex, word] = sets[neighbour, word]
+                count += popcount(opposite[vertex, word] | sets[neighbour, word])
+            for word in range(bits.flag_words):
+                flags += popcount(opposite[vertex, word] | sets[neighbour, word])
+            symbol = graph.symbols[vertex]
+            _add_symbol(sets, vertex, bits.fields[symbol], bits.fields[symbol + 1], backwards)
+            if graph.required[symbol]:
+                _add_symbol(sets, vertex, bits.flags[symbol], bits.flags[symbol] + 1, backwards)
+            ratings[vertex] = max(ratings[vertex], count + bits.bonus * flags)
+            if count - flags > length and flags == bits.flag_count and sweep > 0:
+                length, where = count - flags, size - 1 - step if backwards else step
+        if where >= 0:
+            best = _path_through(where, behind.chosen, ahead.chosen, graph.match_numbers)
+        if length >= enough or should_stop(stop):
+            break
+    return Swept(best, length, ratings)
 
 
 @inline
-def _path_through(middle: int, previous: Indices, following: Indices) -> Indices:
-    """A path's vertices are in increasing order, and the slots of a path fit their numbers."""
-    path = np.empty(len(previous), np.uint32)
+def _add_symbol(sets: Words, vertex: np.uint64, low: int, high: int, from_left: bool) -> None:
+    """Set the next bit of a field, if it has room. Its bits that are set stand together."""
+    if low == high:
+        return
+    while high - low > 1:
+        middle = (low + high) >> 1
+        probe = np.uint64(middle - from_left)
+        is_set = sets[vertex, probe >> np.uint64(6)] >> (probe & np.uint64(63)) & np.uint64(1)
+        low, high = (middle, high) if (is_set != 0) == from_left else (low, middle)
+    sets[vertex, np.uint64(low >> 6)] |= np.uint64(1) << np.uint64(low & 63)
+
+
+@inline
+def _path_through(middle: int, previous: Indices, following: Indices, numbers: Indices) -> Indices:
+    """The match numbers of a path. Its vertices rise, so its slots fit their numbers."""
+    path = empty(len(previous), np.uint32)
     first = last = middle
     path[middle] = middle
     while path[first] != 0:
@@ -238,4 +285,6 @@ def _path_through(middle: int, previous: Indices, following: Indices) -> Indices
     while path[last] != len(path) - 1:
         path[last + 1] = following[path[last]]
         last += 1
-    return path[first : last + 1]
+    for slot in range(first, last):
+        path[slot] = numbers[path[slot]]
+    return path[first + 1 : last]

@@ -9,14 +9,21 @@ import numpy as np
 from rflcs.budget import Budget, describe_bytes
 from rflcs.encoding import Pair
 from rflcs.errors import TooLargeError
-from rflcs.heuristics.greedy import greedy
+from rflcs.heuristics.greedy import nearest_matches
 from rflcs.jit import Ints, Longs, Mask, Positions, StopFlag, inline, kernel, should_stop
 from rflcs.lagrangian.certificate import ProofLog
 from rflcs.lagrangian.root import BYTES_PER_MATCH
 from rflcs.lagrangian.state import SearchState
+from rflcs.rules import Rules
 from rflcs.structure.counting import count_matches, matches_by_symbol
-from rflcs.structure.matches import Occurrences, list_occurrences, next_occurrence
-from rflcs.structure.preprocessing import Reduced, original_positions, preprocess, shorten_stretches
+from rflcs.structure.matches import Occurrences, as_positions, list_occurrences, next_occurrence
+from rflcs.structure.preprocessing import (
+    Reduced,
+    keep_symbols,
+    original_positions,
+    preprocess,
+    shorten_stretches,
+)
 
 # A symbol with r matches has about r / L of them in the gaps of a solution of length L.
 # Each relaxation asks for more of them than the last, so that there are few.
@@ -27,16 +34,23 @@ _SKEWED_MATCHES_IN_GAPS, _FEW_MATCHES = 3, 4000
 class Presolved:
     """The preprocessed pair, less the matches at its two ends, which extend every solution.
 
+    Those reductions are proved for the RFLCS alone. Its relatives lose only the symbols that no
+    solution may have.
+
     >>> from rflcs.encoding import encode
-    >>> presolved = Presolved(encode("abcad", "acbd"), ProofLog())
+    >>> from rflcs.rules import rflcs_rules
+    >>> pair = encode("abcad", "acbd")
+    >>> presolved = Presolved(pair, rflcs_rules(pair), ProofLog())
     >>> presolved.ends, presolved.solution(np.array([[0, 1]])).tolist()
     (2, [[0, 0], [1, 2], [4, 3]])
     """
 
-    def __init__(self, whole: Pair, log: ProofLog) -> None:
-        pair, rows, columns = preprocess(whole)
+    def __init__(self, whole: Pair, rules: Rules, log: ProofLog) -> None:
+        self.rules, self.repetition_free = rules, rules.repetition_free
+        reduce = preprocess if self.repetition_free else keep_symbols
+        pair, rows, columns = reduce(whole, rules.limits > 0)
         self.matches = matches_by_symbol(pair)
-        x, y, single = pair.x, pair.y, self.matches == 1
+        x, y, single = pair.x, pair.y, (self.matches == 1) & self.repetition_free
         shorter = min(len(x), len(y))
         first = _leading((x[:shorter] == y[:shorter]) & single[x[:shorter]])
         x_back, y_back = x[::-1][: shorter - first], y[::-1][: shorter - first]
@@ -44,10 +58,20 @@ class Presolved:
         in_x, in_y = slice(first, len(x) - last), slice(first, len(y) - last)
         self.pair, self.ends = Pair(x[in_x], y[in_y], pair.alphabet), first + last
         self.matches[x[:first]] = self.matches[x_back[:last]] = 0
-        self._first = np.column_stack((rows[:first], columns[:first]))
-        self._last = np.column_stack((rows[in_x.stop :], columns[in_y.stop :]))
+        self._first = as_positions(rows[:first], columns[:first])
+        self._last = as_positions(rows[in_x.stop :], columns[in_y.stop :])
+        self.match_count = int(self.matches.sum())
         self._part = Reduced(self.pair, rows[in_x], columns[in_y])
         log.reduce(whole, self._part)
+
+    def frequent_symbols(self, length: int, failures: int = 0) -> Mask:
+        """Those likely to fit into a solution of this length, if the input is skewed at all."""
+        matches, total = self.matches, self.match_count
+        if self.repetition_free and total > _FEW_MATCHES:
+            of_frequent = matches[matches >= _SKEWED_MATCHES_IN_GAPS * length].sum()
+            if 2 * of_frequent > total:
+                return matches > _MATCHES_IN_GAPS * _GROWTH**failures * length
+        return np.zeros(len(matches), np.bool_)
 
     def solution(self, chain: Positions) -> Positions:
         """A solution of what is left, with the ends added, in the positions of the whole pair."""
@@ -55,7 +79,7 @@ class Presolved:
 
 
 def _leading(flags: Mask) -> int:
-    return len(flags) if flags.all() else int(flags.argmin())
+    return 0 if len(flags) == 0 or not flags[0] else int(flags.argmin()) or len(flags)
 
 
 class Relaxation(SearchState):
@@ -73,30 +97,35 @@ class Relaxation(SearchState):
         self, presolved: Presolved, aside: Mask, budget: Budget, whole: SearchState
     ) -> None:
         x, y, alphabet = presolved.pair
-        rows, columns = shorten_stretches(x, ~aside), shorten_stretches(y, ~aside)
+        rows, columns = (
+            shorten_stretches(codes, ~aside)
+            if presolved.repetition_free
+            else np.arange(len(codes), dtype=np.int32)
+            for codes in (x, y)
+        )
         self.part = Reduced(Pair(x[rows], y[columns], alphabet), rows, columns)
         self.matches = count_matches(self.part.pair)
         self.aside = self.misfits = aside
         self.final = self._ends_if_loose = False
         self._rarest_first = _rarest_first(presolved.matches, aside)
-        self._offset = presolved.ends + len(self._rarest_first)  # the symbols that count as taken
+        self.offset = presolved.ends + len(self._rarest_first)  # the symbols that count as taken
         self.presolved, self._whole = presolved, whole
-        super().__init__(budget, whole.upper_bound - self._offset)
+        super().__init__(budget, whole.upper_bound - self.offset)
         self.stats, self.log = whole.stats, whole.log
 
     @property
     def length(self) -> int:
-        """What a solution must beat to matter."""
-        return max(len(self.incumbent), self._whole.length - self._offset)
+        return max(len(self.incumbent), self._whole.length - self.offset)
 
     @property
     def loose(self) -> bool:
         """Whether its incumbent counts for more than the real one, so that it can prove nothing."""
-        return len(self.incumbent) + self._offset > self._whole.length
+        return len(self.incumbent) + self.offset > self._whole.length
 
     @property
     def finished(self) -> bool:
-        return super().finished or (self._ends_if_loose and self.loose)
+        proved = self._whole.length >= self._whole.upper_bound
+        return proved or super().finished or (self._ends_if_loose and self.loose)
 
     def finish_root(self) -> None:
         """The root is bounded. The costly search that follows ends once it can prove nothing."""
@@ -105,10 +134,7 @@ class Relaxation(SearchState):
 
     def add_incumbent(self, solution: Positions) -> None:
         """Insert the symbols that were set aside wherever they fit, and pass the result on."""
-        if (
-            len(solution) < len(self.incumbent)
-            or len(solution) + self._offset <= self._whole.length
-        ):
+        if len(solution) < len(self.incumbent) or len(solution) + self.offset <= self._whole.length:
             return
         self.incumbent, (x, y, alphabet) = solution, self.presolved.pair
         chain = original_positions(self.part, solution)
@@ -120,7 +146,7 @@ class Relaxation(SearchState):
         self._whole.add_incumbent(self.presolved.solution(chain))
 
     def _report(self) -> None:
-        self._whole.tighten_bound(self.upper_bound + self._offset)
+        self._whole.tighten_bound(self.upper_bound + self.offset)
 
 
 class Relaxations:
@@ -129,8 +155,10 @@ class Relaxations:
     def __init__(self, presolved: Presolved, budget: Budget, state: SearchState) -> None:
         self._presolved, self._budget, self._state = presolved, budget, state
         self._most_matches, self._failures = budget.memory_bytes // BYTES_PER_MATCH, 0
-        length = state.length or len(greedy(presolved.pair, budget).matches)
-        self.current = self._without(frequent_symbols(presolved.matches, length))
+        length = state.length or len(
+            nearest_matches(presolved.pair, presolved.rules.limits, budget)
+        )
+        self.current = self._without(presolved.frequent_symbols(length))
 
     def shrink(self) -> None:
         """The current relaxation did not fit in memory: go on to one with half of its matches."""
@@ -150,9 +178,11 @@ class Relaxations:
                 f"the {matches[loose.aside].sum():,} matches that were set aside would need "
                 f"more than the limit of {describe_bytes(self._budget.memory_bytes)}"
             )
-        frequent = frequent_symbols(matches, self._state.length, self._failures)
+        frequent = self._presolved.frequent_symbols(self._state.length, self._failures)
         self._failures += 1
-        self.current = self._without(loose.aside & frequent & ~loose.misfits)
+        aside = loose.aside & frequent & ~loose.misfits
+        saves_half = 2 * matches[aside].sum() > matches.sum()
+        self.current = self._without(aside & (saves_half or matches.sum() > self._most_matches))
         if self.current.matches > self._most_matches:
             returned = _rarest(matches, loose.misfits, self._most_matches - loose.matches)
             self.current = self._without(loose.aside & ~returned)
@@ -162,15 +192,8 @@ class Relaxations:
         return Relaxation(self._presolved, aside, self._budget, self._state)
 
 
-def frequent_symbols(matches: Longs, length: int, failures: int = 0) -> Mask:
-    """Those likely to fit into a solution of this length, if the input is skewed at all."""
-    of_frequent = matches[matches >= _SKEWED_MATCHES_IN_GAPS * length].sum()
-    skewed = 2 * of_frequent > matches.sum() > _FEW_MATCHES
-    return skewed & (matches > _MATCHES_IN_GAPS * _GROWTH**failures * length)
-
-
 def _rarest_first(matches: Longs, among: Mask) -> Longs:
-    return np.flatnonzero(among)[np.argsort(matches[among], kind="stable")]
+    return among.nonzero()[0][matches[among].argsort(kind="stable")]
 
 
 def _rarest(matches: Longs, among: Mask, room: int) -> Mask:

@@ -1,80 +1,120 @@
-"""The root node: the graph of all solutions that would beat the incumbent, and its bound."""
-
-import math
+"""The root node: all the solutions that would beat the incumbent, and their bound."""
 
 import numpy as np
 
 from rflcs.budget import describe_bytes
 from rflcs.encoding import Pair
 from rflcs.errors import TooLargeError
-from rflcs.heuristics.selection import without_repeats
-from rflcs.lagrangian.bound import UNIT, eliminate, lagrangian_bounds
-from rflcs.lagrangian.graph import Graph, Indices, successor_graph
-from rflcs.lagrangian.multipliers import improve_multipliers
+from rflcs.jit import Ints
+from rflcs.lagrangian.bound import EVERY_PATH, lagrangian_bounds
+from rflcs.lagrangian.certificate import ROOT, PartLog
+from rflcs.lagrangian.graph import (
+    UNIT,
+    Edges,
+    Graph,
+    Indices,
+    new_graph,
+    subgraph,
+    successor_edges,
+    with_pattern,
+)
 from rflcs.lagrangian.state import SearchState
-from rflcs.structure.chains import chain_through, heaviest_chain
-from rflcs.structure.matches import list_matches, positions, select
+from rflcs.lagrangian.strong_branching import Effort, build_circuit, strong_branch
+from rflcs.lagrangian.subgradient import bounds_through, subgradient_descent
+from rflcs.rules import Rules, within_limits
+from rflcs.structure.matches import Matches, positions, select
 
 BYTES_PER_MATCH = 128
-_BYTES_PER_EDGE = 96
-_PASSES = 12
+BYTES_PER_EDGE = 112
+# A step on few matches costs less than the calls that would build their graph.
+_LEAST_PATIENCE, _MOST_PATIENCE, _PATIENT_MATCHES = 1, 30, 4000
 _WORTHWHILE_FALL = 4
+_NO_PIVOTS = np.empty((0, 2), np.int64)
 
 
 class Root:
-    """The matches that may still matter and, once `build` has run, their graph."""
+    """The matches that may still matter and, once they are linked, their graph.
+
+    Attributes:
+        multipliers: By code and in `UNIT`s, until the graph takes them over.
+    """
 
     graph: Graph
 
-    def __init__(self, pair: Pair, state: SearchState) -> None:
-        self.budget, self.state, self.log = state.budget, state, state.log
-        self._pair = pair
-        self._matches = list_matches(pair, self.budget, bytes_per_match=BYTES_PER_MATCH)
+    def __init__(
+        self, matches: Matches, rules: Rules, multipliers: Ints, state: SearchState, log: PartLog
+    ) -> None:
+        self.matches, self.rules, self.multipliers = matches, rules, multipliers
+        self.state, self.budget, self.log = state, state.budget, log
 
-    def add_incumbent(self, match_numbers: Indices) -> None:
-        if len(match_numbers) > self.state.length:
-            self._add_chain(match_numbers)
+    def add_incumbent(self, chain: Indices | Ints) -> None:
+        """Take the longest solution among these match numbers, if it beats the incumbent."""
+        symbols = self.matches.symbols[chain]
+        real = symbols >= 0
+        kept = within_limits(symbols[real], *self.rules[:3])
+        if len(kept) > self.state.length:
+            self.state.add_incumbent(positions(self.matches, chain[real][kept]))
 
-    def build(self, *, heuristic: bool) -> None:
-        """Drop the matches that an LCS through them rules out, and link the rest."""
-        columns, ones = self._matches.columns, np.ones(len(self._matches.columns))
-        longest = heaviest_chain(columns, ones)
-        if heuristic:
-            self._add_chain(longest)
-        self.log.sieve(self.state.length + 1)
-        self.state.tighten_bound(len(longest))
-        if self.state.finished:
-            return
-        self._matches = select(self._matches, chain_through(columns, ones) > self.state.length)
-        edge_limit = min(self.budget.memory_bytes // _BYTES_PER_EDGE, 2**31)
-        graph = successor_graph(self._matches, edge_limit, self.budget.stop)
-        if graph is not None:
-            self.graph = graph
-            self.log.link(self._pair, self._matches)
-            self.eliminate_edges()
+    def sieve(self, *, heuristic: bool) -> None:
+        """Bound by heaviest chains, and drop the matches that cannot beat the incumbent."""
+        state, matches = self.state, self.matches
+        patience = _LEAST_PATIENCE + _PATIENT_MATCHES // (len(matches.rows) + 1)
+        patience = min(_MOST_PATIENCE, patience) if heuristic else 0
+        chain, bound = subgradient_descent(
+            matches, *self.rules[:3], self.multipliers, state.length, patience, self.budget.stop
+        )
+        if heuristic and len(chain) > state.length:
+            state.add_incumbent(positions(matches, chain))
+        target = state.length + 1
+        self.log.sieve(target, self.multipliers)
+        state.tighten_bound(bound // UNIT)
+        if not state.finished:
+            through = bounds_through(matches, self.rules, self.multipliers)
+            self.matches = select(matches, through >= target * UNIT)
+
+    def link(self, pair: Pair | None) -> None:
+        """Build the graph. The pair of the matches is needed only for a pattern.
+
+        Raises:
+            TooLargeError: The graph does not fit in memory.
+        """
+        most = min(self.budget.memory_bytes // BYTES_PER_EDGE, 2**31)
+        matches, pattern = self.matches, self.rules.pattern
+        edges = successor_edges(matches, self.rules.limits, most, self.budget.stop)
+        if edges and pair and len(pattern) > 0:
+            edges, copies = with_pattern(edges, matches, pair, pattern, most) or (None, None)
+            self.matches = matches if copies is None else select(matches, copies)
+        if edges:
+            self.log.link()
+            self.use_edges(edges)
         elif not self.budget.expired():
             raise TooLargeError(
-                f"the graph of {len(self._matches.rows):,} matches would need more than the limit "
-                f"of {describe_bytes(self.budget.memory_bytes)}; try the solver 'auto'"
+                f"the more than {most:,} edges between {len(matches.rows):,} matches would need "
+                f"more than the limit of {describe_bytes(self.budget.memory_bytes)}"
             )
+
+    def use_edges(self, edges: Edges) -> None:
+        self.graph = new_graph(edges, self.matches.symbols, self.rules, self.multipliers)
+        self.eliminate_edges()
 
     def eliminate_edges(self) -> None:
         """Bound at these multipliers, and drop the edges that cannot beat the incumbent."""
-        bounds = lagrangian_bounds(self.graph)
-        self.log.root_multipliers(self.state.length + 1, self.graph)
-        self.state.tighten_bound(bounds.whole // UNIT)
-        if not self.state.finished:
-            self.graph = eliminate(self.graph, bounds, (self.state.length + 1) * UNIT)
-            self.state.tighten_bound(len(self.graph.multipliers) - 1)  # its symbols
+        state, bounds = self.state, lagrangian_bounds(self.graph, EVERY_PATH)
+        target = state.length + 1
+        self.log.add(self.log.multipliers(ROOT, target, self.graph))
+        state.tighten_bound(bounds.whole // UNIT)
+        if not state.finished:
+            self.graph, counted = subgraph(self.graph, bounds.by_edge, target * UNIT)
+            state.tighten_bound(counted)
 
-    def update_multipliers(self, temperature: float) -> None:
+    def update_multipliers(self, softness: float, passes: int = 12) -> None:
         """Improve the multipliers and eliminate edges, again and again while that pays."""
+        effort = Effort(softness, passes)
         while not self.state.finished:
-            before = self.state.upper_bound
-            improve_multipliers(self.graph, temperature, _PASSES, math.inf, self.budget.stop)
+            before, graph = self.state.upper_bound, self.graph
+            circuit = build_circuit(graph, _NO_PIVOTS)
+            choice = strong_branch(graph, circuit, 0, effort, 0, self.budget.stop)
+            self.graph = graph._replace(multipliers=choice.multipliers[0], mass=choice.mass[0])
             self.eliminate_edges()
             if before - self.state.upper_bound < _WORTHWHILE_FALL:
                 return
-
-    def _add_chain(self, chain: np.ndarray) -> None:
-        self.state.add_incumbent(without_repeats(self._pair, positions(self._matches, chain)))

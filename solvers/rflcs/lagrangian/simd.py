@@ -1,31 +1,23 @@
 """A number type for kernels: eight 32-bit floats that are computed with at once.
 
-LLVM turns them into whatever vector instructions the machine has. `+`, `-` and `*` work lane by
-lane, and a plain number stands for itself in every lane.
+LLVM turns them into whatever vector instructions the machine has. The four operations work lane by
+lane, and a plain number stands for itself in every lane. No product is fused with a sum, so every
+processor rounds alike.
 """
 
 import operator
 from collections.abc import Callable
-from typing import Any, TypeAlias, cast
+from typing import Any, TypeAlias
 
-import numpy as np
 from llvmlite import ir
-from numba import njit, types
-from numba.extending import intrinsic, models, overload, register_model
-
-from rflcs.jit import Function
+from numba import types
+from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
 WIDTH = 8
 Lanes: TypeAlias = Any  # neither these nor their arrays can leave compiled code
 LaneArray: TypeAlias = Any
 
 _VECTOR = ir.VectorType(ir.FloatType(), WIDTH)
-
-
-def lanewise(function: Function) -> Function:
-    """Like `inline`, for a helper that takes or returns lanes. Python must not call it."""
-    compiled = njit(nogil=True, error_model="numpy", forceinline=True, no_cpython_wrapper=True)
-    return cast(Function, compiled(function))
 
 
 class _LanesType(types.Type):
@@ -41,31 +33,7 @@ class _LanesModel(models.PrimitiveModel):
         super().__init__(manager, numba_type, _VECTOR)
 
 
-@lanewise
-def empty_lanes(size: int) -> LaneArray:
-    """numba aligns each new array to 32 bytes, as the vector loads assume."""
-    return _as_lanes(np.empty((size, WIDTH), np.float32))
-
-
-@lanewise
-def full_lanes(size: int, value: float) -> LaneArray:
-    return _as_lanes(np.full((size, WIDTH), value, np.float32))
-
-
-@intrinsic
-def _as_lanes(_: Any, rows: Any) -> Any:
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        old = context.make_array(rows)(context, builder, arguments[0])
-        new = context.make_array(signature.return_type)(context, builder)
-        size, stride = builder.extract_value(old.shape, 0), builder.extract_value(old.strides, 0)
-        data = builder.bitcast(old.data, new.data.type)
-        context.populate_array(
-            new, data=data, shape=[size], strides=[stride], itemsize=stride, meminfo=old.meminfo
-        )
-        context.nrt.incref(builder, rows, arguments[0])
-        return new._getvalue()
-
-    return types.Array(_LANES, 1, "C")(rows), generate
+LANES = types.NumberClass(_LANES)  # for `empty` and `full`, whose alignment the vector loads need
 
 
 @intrinsic
@@ -100,14 +68,25 @@ def if_less(_: Any, first: Any, second: Any, then: Any, otherwise: Any) -> Any:
     return _LANES(first, second, then, otherwise), _on_vectors(select)
 
 
-@lanewise
-def larger(first: Lanes, second: Lanes) -> Lanes:
-    return if_less(second, first, first, second)
+@intrinsic
+def larger(_: Any, first: Any, second: Any) -> Any:
+    return _LANES(first, second), _on_vectors(_larger)
 
 
-@lanewise
-def clamp(value: Lanes, low: Lanes, high: Lanes) -> Lanes:
-    return larger(if_less(value, high, value, high), low)
+@intrinsic
+def clamp(_: Any, value: Any, low: Any, high: Any) -> Any:
+    """The nearest number from `low` to `high`. Not-a-number becomes `high`."""
+
+    def select(builder: Any, value: Any, low: Any, high: Any) -> Any:
+        return _larger(
+            builder, builder.select(builder.fcmp_ordered("<", value, high), value, high), low
+        )
+
+    return _LANES(value, low, high), _on_vectors(select)
+
+
+def _larger(builder: Any, first: Any, second: Any) -> Any:
+    return builder.select(builder.fcmp_ordered("<", second, first), first, second)
 
 
 def _on_vectors(emit: Callable[..., Any]) -> Callable[..., Any]:
@@ -126,20 +105,19 @@ def _on_vectors(emit: Callable[..., Any]) -> Callable[..., Any]:
 
 
 def _define(instruction: str, *operators: Any) -> None:
-    def emit(builder: Any, first: Any, second: Any) -> Any:
-        return getattr(builder, instruction)(first, second, flags=["contract"])
+    """numba's `overload` would compile a function for each pair of types."""
 
-    @intrinsic
-    def apply(_: Any, first: Any, second: Any) -> Any:
-        return _LANES(first, second), _on_vectors(emit)
+    def typer(_context: Any) -> Any:
+        return lambda first, second: _LANES if _LANES in (first, second) else None
 
-    def choose(first, second):  # type: ignore[no-untyped-def]  # numba compares the annotations
-        return (lambda first, second: apply(first, second)) if _LANES in (first, second) else None
-
+    emit = _on_vectors(lambda builder, first, second: getattr(builder, instruction)(first, second))
     for function in operators:
-        overload(function, jit_options={"forceinline": True})(choose)
+        type_callable(function)(typer)
+        for first, second in ((_LanesType, types.Any), (types.Number, _LanesType)):
+            lower_builtin(function, first, second)(emit)
 
 
 _define("fadd", operator.add, operator.iadd)
 _define("fsub", operator.sub, operator.isub)
 _define("fmul", operator.mul, operator.imul)
+_define("fdiv", operator.truediv)

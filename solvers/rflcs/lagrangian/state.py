@@ -17,7 +17,8 @@ Answer = TypeVar("Answer")
 class SearchState:
     """The incumbent, which is the best solution so far, and the proved upper bound.
 
-    Both are valid at every moment, so another thread may read them when the time is up.
+    Both are valid at every moment, so another thread may read them when the time is up. Where the
+    empty subsequence is no solution, a bound of 0 proves that there is none.
     """
 
     def __init__(self, budget: Budget, upper_bound: int) -> None:
@@ -29,6 +30,7 @@ class SearchState:
 
     @property
     def length(self) -> int:
+        """What a solution must beat to matter."""
         return len(self.incumbent)
 
     @property
@@ -57,6 +59,21 @@ class SearchState:
         self.budget.report(self.length, self.upper_bound, self.incumbent)
 
 
+class Decision(SearchState):
+    """A search, in the service of another, for any solution of a given length."""
+
+    def __init__(self, length: int, whole: SearchState) -> None:
+        super().__init__(whole.budget, length)
+        self.stats, self.log, self._too_short = whole.stats, whole.log, length - 1
+
+    @property
+    def length(self) -> int:
+        return max(len(self.incumbent), self._too_short)
+
+    def _report(self) -> None:
+        pass
+
+
 class ThreadPool:
     """A pool of threads or, for a size of 1, the calling thread itself.
 
@@ -65,10 +82,10 @@ class ThreadPool:
 
     def __init__(self, size: int) -> None:
         self.size = size
-        self._pool = ThreadPoolExecutor(size, "rflcs-pool")
+        self._pool = ThreadPoolExecutor(size, "rflcs-pool") if size > 1 else None
 
     def start(self, task: Callable[[], Answer]) -> Future[Answer]:
-        if self.size > 1:
+        if self._pool:
             return self._pool.submit(task)
         future: Future[Answer] = Future()
         future.set_result(task())
@@ -76,4 +93,5 @@ class ThreadPool:
 
     def close(self) -> None:
         """Tasks under way are no longer needed, and end when the budget's stop flag is set."""
-        self._pool.shutdown(wait=False, cancel_futures=True)
+        if self._pool:
+            self._pool.shutdown(wait=False, cancel_futures=True)

@@ -9,20 +9,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rflcs.jit import Floats, StopFlag, kernel, should_stop
+from rflcs.jit import Ints, StopFlag, empty, full, inline, kernel, should_stop
 from rflcs.lagrangian.branching import Pivots
-from rflcs.lagrangian.graph import Graph, Indices
+from rflcs.lagrangian.descent import FIRST_RATE, LONGEST_MOVE, descend, new_descent, weigh
+from rflcs.lagrangian.graph import UNIT, Graph, Indices, Masses
 from rflcs.lagrangian.simd import (
+    LANES,
     WIDTH,
     LaneArray,
     Lanes,
     broadcast,
     clamp,
-    empty_lanes,
-    full_lanes,
     if_less,
     lane,
-    lanewise,
     larger,
     with_lane,
 )
@@ -31,13 +30,8 @@ NO_PATH = -1e30
 CORNER = 0.25  # the width at which the parabola needs no factor
 _DEAD_END, _SINK, _FIRST_GATE = 0, 1, 2
 MOST_PIVOTS = WIDTH // 2
-PASSES = 9
-# A soft maximum is quick to minimise and a sharp one gives a tight bound, so the softness falls
-# with the gap between a node's bound and the target.
-_SHARPEST, _SOFTEST, _SOFTNESS_PER_GAP = 0.06, 0.32, 0.06
-_FIRST_RATE, _LONGEST_MOVE = 0.15, 0.67  # of a multiplier, in units of the softness
-_MOMENTUM, _FASTER, _SLOWER = 0.5, 1.2, 0.6
-_EARLY_LOOK, _NEARLY_CLOSED = 6, 1.5  # the passes left, and the gap, at which a node may be done
+_COOLING = 1.45  # the softness falls from this much above the given one to this much below
+_EXCESS = 0.9  # about how far the smoothed weight lies above the true one after a step
 _LAST_STRIDE = 0.7  # no later move can take back an overshoot
 
 
@@ -57,9 +51,9 @@ class Circuit(NamedTuple):
 @kernel
 def build_circuit(graph: Graph, pivots: Pivots) -> Circuit:
     """Lanes 2k and 2k + 1 get the paths above pivot k, and the others. There is no dead end."""
-    tails, heads, symbols, ranks, _, multipliers = graph
-    edges, bars = len(tails), len(multipliers)
-    crossed, crossings = np.zeros(edges, np.bool_), 0
+    tails, heads, symbols, ranks = graph.tails, graph.heads, graph.symbols, graph.column_ranks
+    edges, bars = len(tails), len(graph.multipliers)
+    crossed, crossings = full(edges, False, np.bool_), 0
     for pivot in range(len(pivots)):
         cut = np.uint32(pivots[pivot, 0])
         for place in range(edges):
@@ -67,8 +61,8 @@ def build_circuit(graph: Graph, pivots: Pivots) -> Circuit:
             crossed[place] |= crosses
             crossings += crosses
     room = _FIRST_GATE + edges + crossings
-    firsts, seconds = np.empty(room, np.uint32), np.empty(room, np.uint32)
-    rows, gates = np.empty(room, np.uint32), np.empty(len(symbols), np.uint32)
+    firsts, seconds = empty(room, np.uint32), empty(room, np.uint32)
+    rows, gates = empty(room, np.uint32), empty(len(symbols), np.uint32)
     gates[-1], count, held = _SINK, np.uint32(_FIRST_GATE), np.uint32(_DEAD_END)
     for step in range(edges):
         edge = np.uint64(edges - 1 - step)
@@ -89,7 +83,7 @@ def build_circuit(graph: Graph, pivots: Pivots) -> Circuit:
     return Circuit(firsts[:count], seconds[:count], rows[:count], gates)
 
 
-@lanewise
+@inline
 def longest_paths(circuit: Circuit, weights: LaneArray, outputs: LaneArray) -> Lanes:
     """The weight of each lane's heaviest path."""
     firsts, seconds, rows, _ = circuit
@@ -100,7 +94,7 @@ def longest_paths(circuit: Circuit, weights: LaneArray, outputs: LaneArray) -> L
     return outputs[-1]
 
 
-@lanewise
+@inline
 def smoothed_longest_paths(
     circuit: Circuit, weights: LaneArray, outputs: LaneArray, shares: LaneArray
 ) -> Lanes:
@@ -119,7 +113,7 @@ def smoothed_longest_paths(
     return outputs[-1]
 
 
-@lanewise
+@inline
 def backpropagate(circuit: Circuit, shares: LaneArray, mass: LaneArray, usage: LaneArray) -> None:
     """Send one path from the source, split by the shares. Fills in what passes each gate and row.
 
@@ -142,108 +136,85 @@ def backpropagate(circuit: Circuit, shares: LaneArray, mass: LaneArray, usage: L
 
 def strong_branching_bytes(graph: Graph) -> int:
     """The most memory that `strong_branch` takes."""
-    return 80 * len(graph.tails) + 20 * len(graph.symbols) + 212 * len(graph.multipliers)
+    return 80 * len(graph.tails) + 12 * len(graph.symbols) + 200 * len(graph.multipliers)
+
+
+class Effort(NamedTuple):
+    """A soft maximum is quick to minimise, and a sharp one gives a tight bound."""
+
+    softness: float
+    passes: int
 
 
 class Choice(NamedTuple):
-    best: int  # the place of the chosen pivot
-    multipliers: Floats  # by side and symbol
-    mass: Floats  # by side and vertex: the share of the softened path that passes it
+    """The place of the chosen pivot, and new values for the side above it and for the other."""
 
-
-class _Descent(NamedTuple):
-    """By symbol: its multiplier, that one's last move and slope, and its step size."""
-
-    multipliers: LaneArray
-    moves: LaneArray
-    slopes: LaneArray
-    rates: LaneArray
+    best: int
+    multipliers: tuple[Ints, Ints]
+    mass: tuple[Masses, Masses]
 
 
 @kernel
 def strong_branch(
-    graph: Graph, pivots: Pivots, bound: float, target: int, stop: StopFlag
+    graph: Graph, circuit: Circuit, pivots: int, effort: Effort, target: int, stop: StopFlag
 ) -> Choice:
-    """Lower each side's smoothed bound, from the graph's multipliers on, and choose a pivot."""
-    circuit, count = build_circuit(graph, pivots), len(graph.multipliers)
-    softness = min(_SOFTEST, _SHARPEST + _SOFTNESS_PER_GAP * (bound - target))
-    multipliers, rates = empty_lanes(count), full_lanes(count, _FIRST_RATE * softness)
-    descent = _Descent(multipliers, full_lanes(count, 0), full_lanes(count, 0), rates)
-    for symbol in range(count):
-        multipliers[symbol] = broadcast(graph.multipliers[symbol])
-    weights, usage = full_lanes(count + WIDTH, 0), empty_lanes(count + WIDTH)
+    """Lower each side's smoothed bound, from the graph's multipliers on, and choose a pivot.
+
+    With no pivot, both sides are the whole graph.
+    """
+    count, zero, descent = len(graph.multipliers), broadcast(0), new_descent(graph)
+    weights, usage = full(count + WIDTH, zero, LANES), empty(count + WIDTH, LANES)
     for side in range(WIDTH):
-        weights[count + side] = with_lane(broadcast(0), side, NO_PATH)
-    outputs, shares = empty_lanes(len(circuit.rows)), empty_lanes(len(circuit.rows))
-    scale = CORNER / softness
-    for left in range(PASSES, 0, -1):
-        soft = _weigh(multipliers, scale, weights) + smoothed_longest_paths(
-            circuit, weights, outputs, shares
-        ) * (1 / scale)
+        weights[count + side] = with_lane(zero, side, NO_PATH)
+    outputs, shares = empty(len(circuit.rows), LANES), empty(len(circuit.rows), LANES)
+    rate, longest = broadcast(FIRST_RATE * effort.softness), LONGEST_MOVE * effort.softness
+    multipliers, soft, sharp = descent.multipliers, zero, zero
+    for done in range(1, effort.passes + 1):
+        cooled = 1 / _COOLING + (_COOLING - 1 / _COOLING) * (done - 1) / (effort.passes - 1)
+        scale = broadcast(CORNER * cooled / effort.softness)
+        soft = weigh(graph, multipliers, scale, weights)
+        soft += smoothed_longest_paths(circuit, weights, outputs, shares) / scale
         backpropagate(circuit, shares, outputs, usage)
-        _descend(descent, usage, _LONGEST_MOVE * softness, _LAST_STRIDE if left == 1 else 1.0)
-        last = left == 1 or should_stop(stop)
-        if last or (left == _EARLY_LOOK and bound < target + _NEARLY_CLOSED):
-            sharp = _weigh(multipliers, 1.0, weights) + longest_paths(circuit, weights, shares)
-            if last or _closes(len(pivots), sharp, target):
-                break
-    best = _best_pivot(len(pivots), soft, sharp, target)
-    symbols = np.arange(count, dtype=np.uint32)
-    return Choice(
-        best, _both_sides(multipliers, symbols, best), _both_sides(outputs, circuit.gates, best)
-    )
+        last = done == effort.passes or should_stop(stop)
+        stride = broadcast(_LAST_STRIDE if last else 1.0)
+        rate = descend(graph, descent, usage, rate, broadcast(longest), stride)
+        if pivots > 0 and (last or _closes(pivots, soft - _EXCESS / scale, target)):
+            sharp = weigh(graph, multipliers, broadcast(1), weights)
+            sharp += longest_paths(circuit, weights, shares)
+            last |= _closes(pivots, sharp, target)
+        if last:
+            break
+    best, gates = _best_pivot(pivots, soft, sharp, target), circuit.gates
+    lowered = empty(count, np.int32), empty(count, np.int32)
+    mass = empty(len(gates), np.float32), empty(len(gates), np.float32)
+    for symbol in range(count):
+        lowered[0][symbol] = lane(multipliers[symbol], 2 * best) * UNIT
+        lowered[1][symbol] = lane(multipliers[symbol], 2 * best + 1) * UNIT
+    for vertex in range(len(gates)):
+        mass[0][vertex] = lane(outputs[gates[vertex]], 2 * best)
+        mass[1][vertex] = lane(outputs[gates[vertex]], 2 * best + 1)
+    return Choice(best, lowered, mass)
 
 
-@lanewise
-def _both_sides(values: LaneArray, places: Indices, pivot: int) -> Floats:
-    sides = np.empty((2, len(places)))
-    for slot, place in enumerate(places):
-        sides[0, slot] = lane(values[place], 2 * pivot)
-        sides[1, slot] = lane(values[place], 2 * pivot + 1)
-    return sides
-
-
-@lanewise
-def _weigh(multipliers: LaneArray, scale: float, weights: LaneArray) -> Lanes:
-    """Set the symbols' weights, and return the sum of their multipliers."""
-    paid = broadcast(0)
-    for symbol in range(1, len(multipliers)):
-        weights[symbol] = scale * (1 - multipliers[symbol])
-        paid += multipliers[symbol]
-    return paid
-
-
-@lanewise
-def _descend(descent: _Descent, usage: LaneArray, longest: float, stride: float) -> None:
-    """A step with momentum, at a rate that grows while a multiplier's slope keeps its sign."""
-    multipliers, moves, slopes, rates = descent
-    for symbol in range(1, len(multipliers)):
-        slope = usage[symbol] - 1
-        turn, slopes[symbol] = slope * slopes[symbol], slope
-        rates[symbol] *= if_less(turn, 0, _SLOWER, if_less(0, turn, _FASTER, 1))
-        move = clamp(_MOMENTUM * moves[symbol] + rates[symbol] * slope, -longest, longest)
-        multiplier = clamp(multipliers[symbol] + stride * move, 0, 1)
-        multipliers[symbol], moves[symbol] = multiplier, multiplier - multipliers[symbol]
-
-
-@lanewise
-def _closes(pivots: int, sharp: Lanes, target: int) -> bool:
+@inline
+def _closes(pivots: int, bounds: Lanes, target: int) -> bool:
     """Whether both sides of some pivot are under the target."""
     for pivot in range(pivots):
-        if max(lane(sharp, 2 * pivot), lane(sharp, 2 * pivot + 1)) < target:
+        if lane(bounds, 2 * pivot) < target and lane(bounds, 2 * pivot + 1) < target:
             return True
     return False
 
 
-@lanewise
+@inline
 def _best_pivot(pivots: int, soft: Lanes, sharp: Lanes, target: int) -> int:
     """The one with the least work left, where a subtree grows exponentially with its bound."""
-    best, least = 0, math.inf
+    # (1 + x / 64) ** 64 stands in for exp(x), whose last bit depends on the processor.
+    sizes = clamp(1 + (soft - lane(soft, 0)) * (1 / 64), 0.5, 1.5)
+    for _ in range(6):
+        sizes *= sizes
+    sizes, best, least = if_less(sharp, target, 0, sizes), 0, math.inf
     for pivot in range(pivots):
-        size = 0.0
-        for side in range(2 * pivot, 2 * pivot + 2):
-            if lane(sharp, side) >= target:
-                size += math.exp(lane(soft, side) - lane(soft, 0))
+        size = lane(sizes, 2 * pivot) + lane(sizes, 2 * pivot + 1)
         if size < least:
             best, least = pivot, size
     return best

@@ -1,4 +1,4 @@
-"""The tree search: depth first, for a path with a target number of distinct symbols."""
+"""The tree search: depth first, for a path that holds a solution of a target length."""
 
 import math
 from collections import deque
@@ -8,210 +8,196 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rflcs.jit import Floats, StopFlag, inline, kernel, should_stop
-from rflcs.lagrangian.bound import UNIT, lagrangian_bounds
-from rflcs.lagrangian.branching import Pivot, choose_pivots, one_side
-from rflcs.lagrangian.certificate import (
-    TREE_ROOT,
-    Steps,
-    StepWriter,
-    joined,
-    new_steps,
-    write_branch,
-    write_multipliers,
-)
-from rflcs.lagrangian.graph import Graph, Indices, distinct_matches, look_up, subgraph
+from rflcs.jit import empty, full, kernel
+from rflcs.lagrangian.bound import EVERY_PATH, Side, lagrangian_bounds
+from rflcs.lagrangian.branching import choose_pivots
+from rflcs.lagrangian.certificate import TREE_ROOT
+from rflcs.lagrangian.graph import UNIT, Graph, Indices, subgraph
 from rflcs.lagrangian.root import Root
 from rflcs.lagrangian.state import ThreadPool
 from rflcs.lagrangian.strong_branching import (
     MOST_PIVOTS,
-    PASSES,
+    Effort,
+    build_circuit,
     strong_branch,
     strong_branching_bytes,
 )
 
+_PASSES = 11
+# The softness falls with the gap between a node's bound and the target.
+_SHARPEST, _SOFTEST, _SOFTNESS_PER_GAP = 0.06, 0.32, 0.06
 # Work is counted in edges visited, not in seconds, so that a seed fixes the search.
-_OTHER_PASSES, _WORK_PER_PASS = 5, 200
-# A tree is two to three times the size of that for the next target up, so at a stride of 4 those
-# that only lower the bound add a twentieth. Without a time limit they only show progress.
+_OTHER_PASSES, _WORK_PER_PASS = 5, 400
+# A tree is often two to three times the size of that for the next target up, so at a stride of 4
+# those that only lower the bound add a twentieth. Without a time limit they only show progress.
 _STRIDE, _STRIDE_WITHOUT_LIMIT = 4, 8
+_SLOW_GROWTH, _FAST_GROWTH = 4, 64  # from one tree to the next: the stride then doubles, or halves
 _LONG_TURN, _SHORT_TURN = 2_000_000, 100_000  # work; the long one takes about 10 ms
 _TURNS_TO_DOUBLE = 16
 _MEMORY_SHARE = 0.4
 
 
 class Node(NamedTuple):
-    """An open node: its paths, where the best of them run, and their bound in `UNIT`s."""
+    """An open node: its paths, and their bound in `UNIT`s."""
 
     graph: Graph
-    mass: Floats  # by vertex
     bound: int
     label: int  # its name in a certificate
 
 
-class Explored(NamedTuple):
-    open_nodes: list[Node]
-    best: Indices  # match numbers: the longest solution seen, which may be under the target
-    nodes: int
-    work: int
-    steps: Steps
+class Turn:
+    """One thread's work on one stack of open nodes. Each solution raises its target.
 
-
-def root_node(graph: Graph, bound: int) -> Node:
-    """A node without masses, which `explore` bounds before it branches."""
-    return Node(graph, np.empty(0), bound * UNIT, TREE_ROOT)
-
-
-@kernel
-def explore(
-    start: Node, target: int, allowance: int, rounding: bool, writer: StepWriter, stop: StopFlag
-) -> Explored:
-    """Search below a node until the allowance of work is spent. Each solution raises the target.
-
-    Every path of the node with more symbols than `best`, and at least `target`, is left in one of
-    the open nodes. Solutions come from leaves and, with `rounding`, from the likeliest path of
-    each node whose bound is near the target.
+    Every path of the nodes that holds a solution of the target's length stays in one of them.
+    Solutions come from leaves and, with `rounding`, from the likeliest path of each node whose
+    bound is near the target.
     """
-    stack, best, steps = [start], np.empty(0, np.uint32), new_steps()
-    nodes = work = 0
-    while len(stack) > 0 and work < allowance and not should_stop(stop):
-        node = stack.pop()
-        if node.bound < target * UNIT:
-            continue
-        nodes += 2 if len(node.mass) > 0 else 1
-        work += (PASSES + _OTHER_PASSES) * (len(node.graph.tails) + _WORK_PER_PASS)
-        for child in _children(node, target, writer, steps, stop):
-            leaf = len(child.graph.tails) < len(child.graph.symbols)
-            if leaf or (rounding and child.bound < (target + 1) * UNIT):
-                solution = distinct_matches(child.graph, _likeliest_path(child.graph, child.mass))
-                if len(solution) > len(best):
-                    best, target = solution, max(target, len(solution) + 1)
-            if not leaf:
-                stack.append(child)
-    return Explored(stack, best, nodes, work, joined(steps))
+
+    def __init__(self, root: Root, stack: list[Node], target: int, rounding: bool) -> None:
+        self.stack, self.target, self._rounding = stack, target, rounding
+        self._log, self._stop = root.log, root.budget.stop
+        self._pivots = np.empty((MOST_PIVOTS, 2), np.int64)
+        self.best: Indices | None = None  # the match numbers of the path that last met the target
+        self.length = self.nodes = self.work = 0
+        self.steps: list[bytes] = []
+
+    def run(self, allowance: int) -> "Turn":
+        """Search until the allowance of work is spent."""
+        while self.stack and self.work < allowance and not self._stop[0]:
+            node = self.stack.pop()
+            if node.bound >= self.target * UNIT:
+                self._branch(node)
+        return self
+
+    def add_node(self, graph: Graph, side: Side, bound: int, label: int) -> None:
+        """Bound one side of a graph exactly, and put it on the stack if it stays open."""
+        self.nodes += 1
+        self.steps.append(self._log.multipliers(label, self.target, graph))
+        bounds = lagrangian_bounds(graph, side)
+        if bounds.whole < self.target * UNIT:
+            return
+        graph, counted = subgraph(graph, bounds.by_edge, self.target * UNIT)
+        if counted < self.target:
+            return
+        bound, leaf = min(bound, bounds.whole), len(graph.tails) < len(graph.symbols)
+        if leaf or (self._rounding and bound < (self.target + 1) * UNIT):
+            path, length = likeliest_path(graph)
+            if length > self.length:
+                self.best, self.length, self.target = path, length, max(self.target, length + 1)
+        if not leaf:
+            self.stack.append(Node(graph, bound, label))
+
+    def _branch(self, node: Node) -> None:
+        """Put the open sides of the best pivot on the stack, the more promising last."""
+        graph, stack, before = node.graph, self.stack, len(self.stack)
+        self.work += (_PASSES + _OTHER_PASSES) * (len(graph.tails) + _WORK_PER_PASS)
+        pivots = self._pivots[: choose_pivots(graph, self._pivots)]
+        gap = node.bound / UNIT - self.target
+        softness = min(_SOFTEST, _SHARPEST + _SOFTNESS_PER_GAP * gap)
+        effort = Effort(softness, _PASSES)
+        circuit = build_circuit(graph, pivots)
+        choice = strong_branch(graph, circuit, len(pivots), effort, self.target, self._stop)
+        vertex, rank = pivots[choice.best].tolist()
+        step, label = self._log.branch(node.label, self.target, graph, Side(vertex, rank, True))
+        self.steps.append(step)
+        for side in (0, 1):
+            child = graph._replace(multipliers=choice.multipliers[side], mass=choice.mass[side])
+            self.add_node(child, Side(vertex, rank, side == 0), node.bound, label + side)
+        if len(stack) == before + 2 and stack[-2].bound > stack[-1].bound:
+            stack[-2], stack[-1] = stack[-1], stack[-2]
 
 
 @kernel
-def _children(
-    node: Node, target: int, writer: StepWriter, steps: list[Steps], stop: StopFlag
-) -> list[Node]:
-    """The sides of the best pivot that their own bounds leave open, the more promising last."""
-    branches, pivots = len(node.mass) > 0, np.empty((0, 2), np.int64)
-    if branches:
-        pivots = choose_pivots(node.graph, node.mass, MOST_PIVOTS)
-    choice = strong_branch(node.graph, pivots, node.bound / UNIT, target, stop)
-    pivot, label, children = Pivot(-1, -1), node.label, [node][:0]
-    if branches:
-        pivot = Pivot(pivots[choice.best, 0], pivots[choice.best, 1])
-        label = write_branch(steps, writer, label, target, node.graph, pivot)
-    for side in range(1 + branches):
-        graph = one_side(node.graph, pivot, side == 0, choice.multipliers[side])
-        write_multipliers(steps, writer, label + side, target, graph)
-        bounds = lagrangian_bounds(graph)
-        if bounds.whole >= target * UNIT:
-            graph, vertices = subgraph(graph, bounds.by_edge >= target * UNIT)
-            if len(graph.multipliers) > target:
-                mass = look_up(choice.mass[side], vertices)
-                children.append(Node(graph, mass, min(node.bound, bounds.whole), label + side))
-    if len(children) == 2 and children[0].bound > children[1].bound:
-        children.reverse()
-    return children
+def likeliest_path(graph: Graph) -> tuple[Indices, int]:
+    """Go from the source to the successor of most mass, again and again.
 
-
-@inline
-def _likeliest_path(graph: Graph, mass: Floats) -> Indices:
-    """The vertices met by going from the source to the heaviest successor, again and again."""
-    path, length = np.empty(len(mass), np.uint32), 0
-    vertex = edge = 0
+    Returns the match numbers, and the length of their longest solution, or 0 if they have none.
+    """
+    tails, heads, mass = graph.tails, graph.heads, graph.mass
+    path, used = empty(len(mass), np.uint32), full(len(graph.limits), 0, np.int32)
+    size = length = edge = 0
+    vertex = np.uint32(0)
     while vertex != len(mass) - 1:
-        while graph.tails[edge] != vertex:
+        while tails[edge] != vertex:
             edge += 1
-        heaviest = graph.heads[edge]
-        while edge < len(graph.tails) and graph.tails[edge] == vertex:
-            if mass[graph.heads[edge]] > mass[heaviest]:
-                heaviest = graph.heads[edge]
+        heaviest = heads[edge]
+        while edge < len(tails) and tails[edge] == vertex:
+            if mass[heads[edge]] > mass[heaviest]:
+                heaviest = heads[edge]
             edge += 1
-        vertex = path[length] = heaviest
-        length += 1
-    return path[:length]
+        vertex, symbol = heaviest, graph.symbols[heaviest]
+        length += used[symbol] < graph.limits[symbol]
+        used[symbol] += 1
+        path[size] = graph.match_numbers[vertex]
+        size += 1
+    for symbol in range(len(used)):
+        length *= used[symbol] >= graph.required[symbol]
+    return path[: size - 1], length
 
 
 class TreeSearch:
     """Lowers the bound, with one tree for each target in turn.
 
     The open nodes lie in stacks, which the threads work on in turns that end in a fixed order.
-
     Several threads get more stacks than their number, so that none waits for another's turn to end.
     """
 
     def __init__(self, root: Root, pool: ThreadPool, *, rounding: bool) -> None:
         self._root, self._pool, self._rounding = root, pool, rounding
-        self._turns: deque[Future[Explored]] = deque()
+        self._turns: deque[Future[Turn]] = deque()
         self._stacks, self._target, self._work = 2 * pool.size - 1, 0, 0
+        limited = root.budget.time_limit < math.inf
+        self._stride = self._least_stride = _STRIDE if limited else _STRIDE_WITHOUT_LIMIT
+        self._planted_at = self._last_tree = 0  # in work
 
     def advance(self, allowance: float) -> float:
         """Search until about this much work is done, or the search is finished. Returns it."""
-        state, before = self._root.state, self._work
+        root, state, before = self._root, self._root.state, self._work
         while self._work - before < allowance and not state.finished:
-            if not self._turns:
-                self._start_tree()
-            explored = self._turns.popleft().result()
-            self._work += explored.work
-            state.stats["nodes"] += explored.nodes
-            self._root.log.extend(explored.steps)
-            self._root.add_incumbent(explored.best)
-            if explored.open_nodes:
-                self._start_turns(explored.open_nodes)
+            turn = self._turns.popleft().result() if self._turns else self._plant()
+            self._work += turn.work
+            state.stats["nodes"] += turn.nodes
+            root.log.add(b"".join(turn.steps))
+            if turn.best is not None and turn.length > state.length:
+                root.add_incumbent(turn.best)
+            if turn.stack:
+                self._start_turns(turn.stack)
             elif not self._turns:
-                self._root.log.conclude(max(self._target, state.length + 1))
-                state.tighten_bound(self._target - 1)
+                self._conclude()
         return self._work - before
 
-    def _start_tree(self) -> None:
-        state = self._root.state
+    def _plant(self) -> Turn:
+        root, state = self._root, self._root.state
         spare = state.upper_bound - state.length - 1
-        stride = _STRIDE if self._root.budget.time_limit < math.inf else _STRIDE_WITHOUT_LIMIT
-        self._target = state.upper_bound - spare % stride
-        self._root.log.plant(self._target)
-        self._start_turns([root_node(self._root.graph, state.upper_bound)])
+        self._target = state.upper_bound - spare % self._stride
+        root.log.plant(self._target)
+        turn = Turn(root, [], self._target, self._rounding)
+        turn.add_node(root.graph, EVERY_PATH, state.upper_bound * UNIT, TREE_ROOT)
+        turn.work = len(root.graph.tails) + _WORK_PER_PASS
+        return turn
+
+    def _conclude(self) -> None:
+        state = self._root.state
+        self._root.log.conclude(max(self._target, state.length + 1))
+        state.tighten_bound(self._target - 1)
+        size = self._work - self._planted_at
+        if size < _SLOW_GROWTH * self._last_tree:
+            self._stride *= 2
+        elif size > _FAST_GROWTH * self._last_tree:
+            self._stride = max(self._least_stride, self._stride // 2)
+        self._planted_at, self._last_tree = self._work, size
 
     def _start_turns(self, stack: list[Node]) -> None:
         """Start the stack's next turn. Its nodes nearest the root fill any vacant places."""
-        held = self._stacks * sum(
-            array.nbytes for node in stack for array in (*node.graph, node.mass)
-        )
-        needed = int(held / _MEMORY_SHARE) + self._pool.size * strong_branching_bytes(
-            stack[-1].graph
-        )
-        self._root.budget.require_memory(needed, "the search", "two-way-search")
+        held = self._stacks * sum(array.nbytes for node in stack for array in node.graph)
+        in_use = self._pool.size * strong_branching_bytes(stack[-1].graph)
+        self._root.budget.require_memory(int(held / _MEMORY_SHARE) + in_use, "the tree's nodes")
         self._target = max(self._target, self._root.state.length + 1)
         vacant = self._stacks - len(self._turns) - 1
         given = min(vacant, len(stack) - 1)
         allowance = _SHORT_TURN
         if given == vacant:
             allowance = min(_LONG_TURN, allowance + self._work // _TURNS_TO_DOUBLE)
-        terms = (self._target, allowance, self._rounding, self._root.budget.stop)
         for part in (stack[given:], *([node] for node in stack[:given])):
-            writer = self._root.log.step_writer()
-            self._turns.append(self._pool.start(partial(_take_turn, part, *terms, writer)))
-
-
-def _take_turn(
-    stack: list[Node],
-    target: int,
-    allowance: int,
-    rounding: bool,
-    stop: StopFlag,
-    writer: StepWriter,
-) -> Explored:
-    best, nodes, work = np.empty(0, np.uint32), 0, 0
-    steps = [np.empty(0, np.uint8)]
-    while stack and work < allowance and not stop[0]:
-        explored = explore(
-            stack.pop(), max(target, len(best) + 1), allowance - work, rounding, writer, stop
-        )
-        stack += explored.open_nodes
-        steps.append(explored.steps)
-        best = max(best, explored.best, key=len)
-        nodes, work = nodes + explored.nodes, work + explored.work
-    return Explored(stack, best, nodes, work, np.concatenate(steps))
+            turn = Turn(self._root, part, self._target, self._rounding)
+            self._turns.append(self._pool.start(partial(turn.run, allowance)))

@@ -1,26 +1,31 @@
 """The dissertation's main algorithm: branch-and-cut with extended stars (chapter 5)."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 
 import numpy as np
 
 from rflcs.budget import Budget
 from rflcs.encoding import Pair, encode
+from rflcs.errors import InputError
 from rflcs.jit import Floats
 from rflcs.outcome import Outcome
 from rflcs.polyhedral.driver import Backend, solve_formulation
-from rflcs.polyhedral.model import Cut, Formulation, Model, Separator, at_most_one_rows
+from rflcs.polyhedral.formulations import star_separator
+from rflcs.polyhedral.model import Cut, Formulation, Model, Separator, symbol_rows
 from rflcs.polyhedral.odd_cycles import OddCycleSearch, tightest_odd_cycle
 from rflcs.polyhedral.primal import Heuristic
 from rflcs.polyhedral.search import SearchOptions
 from rflcs.polyhedral.separation import STAR_FINDERS, Routine
-from rflcs.structure.matches import Matches, list_matches
+from rflcs.rules import Rules
+from rflcs.structure.counting import shared_symbols
+from rflcs.structure.matches import Matches, list_matches, select
 
 
 def branch_and_cut(
     pair: Pair,
     budget: Budget,
+    rules: Rules,
     *,
     separation: Routine = "thresholds",
     heuristics: Sequence[Heuristic] = ("lcs-rr", "greedy", "match-bound"),
@@ -45,6 +50,9 @@ def branch_and_cut(
     Args:
         pair: The two sequences.
         budget: The limits of the solve, and its seed.
+        rules: For a relative of the RFLCS, a symbol's row has its limit and its requirement.
+            Extended stars hold only among the symbols of limit 1, so plain stars are cuts too.
+            Only GLPK takes these, and there is no preprocessing.
         separation: The routine that finds the most violated extended star (5.2).
         heuristics: The primal heuristics to run on each LP point (5.3).
         elimination: Drop the matches whose match bound is below the incumbent's length (5.4).
@@ -58,6 +66,7 @@ def branch_and_cut(
         The best solution, an upper bound and the stats of the search.
 
     Raises:
+        InputError: A relative of the RFLCS was given to another back end.
         TooLargeError: The model or the tree would pass the memory limit.
         UnavailableError: The back end is missing, or its licence does not cover the model.
 
@@ -72,12 +81,39 @@ def branch_and_cut(
         odd_cycles=odd_cycle_search if odd_cycles else None,
     )
     options = SearchOptions(preprocessing, heuristics, elimination, cut_pool)
-    return solve_formulation(pair, budget, Formulation(_model, separator), options, backend)
+    formulation = Formulation(partial(_model, rules), separator)
+    if not rules.repetition_free or rules.limits.sum() < shared_symbols(pair):
+        if backend != "glpk":
+            raise InputError("branch-and-cut takes at_most, required and fill only on GLPK")
+        both = partial(_separator_of_relative, separator, rules)
+        formulation = formulation._replace(separator=both, rules=rules)
+        options = options._replace(preprocessing=False)
+    return solve_formulation(pair, budget, formulation, options, backend)
 
 
-def _model(matches: Matches, _budget: Budget) -> Model:
+def _model(rules: Rules, matches: Matches, _budget: Budget) -> Model:
     count = len(matches.rows)
-    return Model(np.ones(count), count, (at_most_one_rows(matches.symbols),))
+    return Model(np.ones(count), count, symbol_rows(matches.symbols, rules))
+
+
+def _separator_of_relative(
+    extended: Callable[[Matches, Budget], Separator], rules: Rules, matches: Matches, budget: Budget
+) -> Separator:
+    """Of the heaviest star and the heaviest extended star, the more violated."""
+    plain, once = (
+        star_separator(matches, budget),
+        np.flatnonzero(rules.limits[matches.symbols] == 1),
+    )
+    if len(once) == 0:
+        return plain
+    among_once = extended(select(matches, once), budget)
+
+    def separate(point: Floats) -> Cut:
+        columns, limit = among_once(point[once])
+        cuts = Cut(once[columns].astype(np.int32), limit), plain(point)
+        return max(cuts, key=lambda cut: point[cut.columns].sum() - cut.limit)
+
+    return separate
 
 
 def extended_star_separator(

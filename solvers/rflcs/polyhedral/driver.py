@@ -14,9 +14,10 @@ from rflcs.jit import Mask
 from rflcs.outcome import Outcome
 from rflcs.polyhedral.model import Formulation
 from rflcs.polyhedral.search import BackendStats, SearchOptions, SearchState
+from rflcs.rules import Rules, rflcs_rules
 from rflcs.structure.conflicts import fix_simplicial_matches
 from rflcs.structure.matches import Matches, list_matches
-from rflcs.structure.preprocessing import preprocess
+from rflcs.structure.preprocessing import keep_symbols, preprocess
 
 Backend: TypeAlias = Literal["glpk", "scip", "cplex"]
 
@@ -29,12 +30,13 @@ def solve_formulation(
 ) -> Outcome:
     """Solve to optimality, or give the best solution and bound when the budget runs out."""
     optimize = load_backend(backend)
-    search = SearchState(formulation, options, budget, formulation.problem.trivial_bound(pair))
+    rules = formulation.rules or rflcs_rules(pair)
+    search = SearchState(formulation, options, budget, rules.trivial_bound(pair))
     backend_stats = BackendStats()
 
     def work() -> None:
-        matches, needed = _variables(pair, budget, options.preprocessing)
-        if len(matches.rows) == 0:
+        matches, needed = _variables(pair, rules, budget, options.preprocessing)
+        if len(matches.rows) == 0 or search.upper_bound() == 0:
             search.tighten_bound(0)
         if not search.should_stop():
             search.start(matches, needed)
@@ -67,14 +69,15 @@ def load_backend(backend: Backend) -> Callable[..., None]:
     return optimize
 
 
-def _variables(pair: Pair, budget: Budget, preprocessing: bool) -> tuple[Matches, Mask]:
+def _variables(
+    pair: Pair, rules: Rules, budget: Budget, preprocessing: bool
+) -> tuple[Matches, Mask]:
     """The matches, at their original positions, and a mask of those that preprocessing keeps."""
-    if not preprocessing:
-        matches = list_matches(pair, budget, bytes_per_match=_BYTES_PER_MATCH)
-        return matches, np.ones(len(matches.rows), np.bool_)
-    reduced = preprocess(pair)
+    reduced = (preprocess if preprocessing else keep_symbols)(pair, rules.limits > 0)
     rows, columns, symbols = list_matches(reduced.pair, budget, bytes_per_match=_BYTES_PER_MATCH)
     matches = Matches(reduced.x_positions[rows], reduced.y_positions[columns], symbols)
+    if not preprocessing:
+        return matches, np.ones(len(rows), np.bool_)
     return matches, fix_simplicial_matches(matches, budget.stop)
 
 

@@ -137,7 +137,7 @@ def lcs_lp(pair: Pair, budget: Budget) -> Outcome:
     >>> rflcs.solve("aaabc", "bcaaa", "lcs-lp").subsequence
     'aaa'
     """
-    formulation = Formulation(_lcs_model, _star_separator, LCS)
+    formulation = Formulation(_lcs_model, star_separator, LCS.rules(pair.x, pair)[1])
     return solve_formulation(pair, budget, formulation, SearchOptions(), "glpk")
 
 
@@ -156,6 +156,7 @@ def _tie_breaks(matches: Matches) -> Floats:
     return (1 - (matches.rows / height - matches.columns / width) ** 2) / (2 * min(height, width))
 
 
-def _star_separator(matches: Matches, budget: Budget) -> Separator:
+def star_separator(matches: Matches, budget: Budget) -> Separator:
+    """A separator of plain stars, which hold whatever the symbols' limits are."""
     heaviest_star = SpecialStarSeparation(matches, budget)
     return lambda point: Cut(heaviest_star(point)[0])

@@ -6,8 +6,8 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from rflcs.budget import Budget
-from rflcs.jit import Floats, Ints, Longs
-from rflcs.problem import RFLCS, Problem
+from rflcs.jit import Floats, Ints, Longs, Mask
+from rflcs.rules import Rules
 from rflcs.structure.matches import Matches
 
 # Well above the back ends' feasibility tolerances, so that no row is ever added twice.
@@ -51,12 +51,13 @@ class Formulation(NamedTuple):
     """How to build an integer program from the matches, and how to find its cuts.
 
     A separator returns its most promising cut, violated or not. `separator` is None if the model
-    has all its rows from the start; the back end then adds cuts of its own.
+    has all its rows from the start; the back end then adds cuts of its own. `rules` is None for
+    the RFLCS.
     """
 
     model: Callable[[Matches, Budget], Model]
     separator: Callable[[Matches, Budget], Separator] | None
-    problem: Problem = RFLCS
+    rules: Rules | None = None
 
 
 def at_most_one_rows(labels: Ints) -> Rows:
@@ -64,6 +65,19 @@ def at_most_one_rows(labels: Ints) -> Rows:
     sizes = np.bincount(labels)
     start = np.concatenate([[0], np.cumsum(sizes[sizes > 0])])
     return Rows(start, np.argsort(labels, kind="stable").astype(np.int32), np.ones(len(labels)), 1)
+
+
+def symbol_rows(symbols: Ints, rules: Rules) -> tuple[Rows, ...]:
+    """Rows that keep each symbol's columns within its limit, and take one of a required symbol."""
+
+    def rows_of(chosen: Mask, sign: int, limit: int) -> Rows:
+        columns = np.flatnonzero(chosen[symbols]).astype(np.int32)
+        rows = at_most_one_rows(symbols[columns])
+        return Rows(rows.start, columns[rows.columns], sign * rows.coefficients, limit)
+
+    limits = np.unique(rules.limits[symbols]).tolist()
+    within = (rows_of(rules.limits == limit, 1, limit) for limit in limits)
+    return (*within, rows_of(rules.required, -1, -1)) if rules.has_demands else (*within,)
 
 
 class CutPool:

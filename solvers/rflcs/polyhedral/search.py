@@ -16,7 +16,8 @@ from rflcs.jit import Floats, Ints, Mask, Positions
 from rflcs.outcome import no_matches
 from rflcs.polyhedral.model import Cut, CutPool, Formulation, Separator
 from rflcs.polyhedral.primal import HEURISTICS, Heuristic, RoundingContext, greedy, match_bound
-from rflcs.problem import LCS, RFLCS
+from rflcs.rules import within_limits
+from rflcs.structure.chains import chain_through
 from rflcs.structure.matches import Matches, positions, select
 from rflcs.structure.scores import match_bounds
 
@@ -86,11 +87,13 @@ class SearchState:
     def start(self, matches: Matches, needed: Mask) -> None:
         """Compute match bounds and a first incumbent. What that eliminates never gets a column."""
         bounds = np.ones(len(needed), np.int32)
-        if self.formulation.problem == RFLCS:
+        if self.formulation.rules is None:
             bounds = match_bounds(matches, int(matches.symbols.max()) + 1, self.budget.stop)
             if self.budget.expired():
                 return
             self._known_bound = min(self._known_bound, bounds[needed].max())
+        elif self.options.elimination:
+            bounds = chain_through(matches.columns, np.ones(len(needed))).astype(np.int32)
         self._report()
         self._set_variables(Variables(select(matches, needed), bounds[needed]))
         self._initial_count = len(self.variables.active)
@@ -148,14 +151,18 @@ class SearchState:
         if self._last_point is None or self.options.heuristics:
             return self.incumbent
         context, values = self._last_point
-        return max(
-            self.incumbent, positions(context.matches, match_bound(context, values)), key=len
-        )
+        return max(self.incumbent, self._solution(context, match_bound(context, values)), key=len)
+
+    def _solution(self, context: RoundingContext, chain: Ints) -> Positions:
+        if rules := self.formulation.rules:
+            symbols = self.variables.matches.symbols[context.matches.symbols[chain]]
+            chain = chain[within_limits(symbols, rules.limits, rules.required, rules.pattern)]
+        return positions(context.matches, chain)
 
     def _set_variables(self, variables: Variables) -> None:
         self.variables, matches = variables, variables.active_matches
-        if self.formulation.problem == LCS:
-            # Give each match a symbol of its own, so that rounding sees no repeats.
+        if self.formulation.rules:
+            # Rounding sees each match as a symbol of its own. `_solution` then applies the rules.
             matches = matches._replace(symbols=variables.active.astype(np.int32))
         alphabet = int(matches.symbols.max()) + 1
         self._context = RoundingContext(matches, alphabet, variables.active_bounds, self._rng)
@@ -167,11 +174,12 @@ class SearchState:
             self._add_incumbent(context, HEURISTICS[name](context, values))
 
     def _add_incumbent(self, context: RoundingContext, chain: Ints) -> None:
-        if len(chain) > len(self.incumbent):
-            self.incumbent = positions(context.matches, chain)
+        longer = len(chain) > len(self.incumbent)
+        if longer and len(solution := self._solution(context, chain)) > len(self.incumbent):
+            self.incumbent = solution
             self._report()
             if self.options.elimination:
-                self.variables.eliminate_below(len(chain))
+                self.variables.eliminate_below(len(self.incumbent))
                 self._set_variables(self.variables)
 
     def _separate(self, point: Floats) -> Cut | None:

@@ -6,15 +6,16 @@ and weights must not be negative.
 
 import numpy as np
 
-from rflcs.jit import Floats, Ints, kernel
+from rflcs.jit import Floats, Ints, empty, full, kernel
 
 
 @kernel
 def chain_ending_at(columns: Ints, weights: Floats) -> Floats:
     """For each match, the weight of the heaviest chain that ends in it."""
-    width = columns.max() + 1 if len(columns) else 0
-    tree = np.zeros(width + 1)
-    ending = np.empty(len(columns))
+    width = 0
+    for column in columns:
+        width = max(width, column + 1)
+    tree, ending = full(width + 1, 0, np.float64), empty(len(columns), np.float64)
     for match, column in enumerate(columns):
         before, node = 0.0, column
         while node > 0:
@@ -28,7 +29,6 @@ def chain_ending_at(columns: Ints, weights: Floats) -> Floats:
     return ending
 
 
-@kernel
 def chain_through(columns: Ints, weights: Floats) -> Floats:
     """For each match, the weight of the heaviest chain that contains it.
 
@@ -38,17 +38,9 @@ def chain_through(columns: Ints, weights: Floats) -> Floats:
     >>> chain_through(np.array([2, 0, 1], np.int32), np.ones(3)).tolist()
     [1.0, 2.0, 2.0]
     """
-    count = len(columns)
-    through = chain_ending_at(columns, weights)
-    last_column = columns.max() if count else 0
-    mirrored_columns, mirrored_weights = np.empty(count, np.int32), np.empty(count)
-    for match in range(count):
-        mirrored_columns[count - 1 - match] = last_column - columns[match]
-        mirrored_weights[count - 1 - match] = weights[match]
-    starting = chain_ending_at(mirrored_columns, mirrored_weights)
-    for match in range(count):
-        through[match] += starting[count - 1 - match] - weights[match]
-    return through
+    mirrored = columns.max(initial=0) - columns[::-1]
+    starting = chain_ending_at(mirrored, weights[::-1].copy())[::-1]
+    return chain_ending_at(columns, weights) + starting - weights
 
 
 @kernel

@@ -21,7 +21,8 @@ def matches_by_symbol(pair: Pair) -> Longs:
 
 def count_matches(pair: Pair) -> int:
     """The number of pairs (i, j) with x[i] == y[j], without listing them."""
-    return int(matches_by_symbol(pair).sum())
+    in_x, in_y = symbol_counts(pair)
+    return int(in_x.dot(in_y))
 
 
 def shared_symbols(pair: Pair) -> int:

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from rflcs.budget import Budget
 from rflcs.encoding import Pair
 from rflcs.errors import TooLargeError
-from rflcs.jit import Ints, Mask, Positions, inline, kernel
+from rflcs.jit import Ints, Mask, Positions, empty, full, inline, kernel
 from rflcs.structure.counting import count_matches
 
 MAX_LISTED_MATCHES = 2**31 - 2
@@ -29,12 +29,12 @@ class Occurrences(NamedTuple):
 @kernel
 def list_occurrences(sequence: Ints, alphabet: int) -> Occurrences:
     """Group the positions by symbol with a counting sort, in O(n + alphabet) time."""
-    start = np.zeros(alphabet + 2, np.int32)
+    start = full(alphabet + 2, 0, np.int32)
     for symbol in sequence:
         start[symbol + 2] += 1
     for slot in range(2, alphabet + 2):
         start[slot] += start[slot - 1]
-    positions = np.empty(len(sequence), np.int32)
+    positions = empty(len(sequence), np.int32)
     for position, symbol in enumerate(sequence):
         positions[start[symbol + 1]] = position
         start[symbol + 1] += 1
@@ -102,15 +102,22 @@ def select(matches: Matches, chosen: Mask | NDArray[np.integer]) -> Matches:
 
 def positions(matches: Matches, chain: NDArray[np.integer]) -> Positions:
     """A chain of match indices as the (length, 2) array that solvers return."""
-    return np.column_stack((matches.rows[chain], matches.columns[chain]))
+    return as_positions(matches.rows[chain], matches.columns[chain])
+
+
+def as_positions(rows: Ints, columns: Ints) -> Positions:
+    """What `np.column_stack` gives, in less time on a short chain."""
+    pairs = np.empty((len(rows), 2), np.int32)
+    pairs[:, 0], pairs[:, 1] = rows, columns
+    return pairs
 
 
 @kernel
 def _fill_matches(x: Ints, y: Ints, alphabet: int, count: int) -> Matches:
     in_y = list_occurrences(y, alphabet)
-    rows = np.empty(count, np.int32)
-    columns = np.empty(count, np.int32)
-    symbols = np.empty(count, np.int32)
+    rows = empty(count, np.int32)
+    columns = empty(count, np.int32)
+    symbols = empty(count, np.int32)
     match = 0
     for row, symbol in enumerate(x):
         for slot in range(in_y.start[symbol + 1] - 1, in_y.start[symbol] - 1, -1):

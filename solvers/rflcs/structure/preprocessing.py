@@ -5,8 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from rflcs.encoding import Pair
-from rflcs.jit import Ints, Mask, Positions, inline, kernel
+from rflcs.jit import Ints, Mask, Positions, empty, full, inline, kernel
 from rflcs.structure.counting import symbol_counts
+from rflcs.structure.matches import as_positions
 
 _MAX_PERIOD = 3
 _MAX_STRETCH_SYMBOLS = 64
@@ -20,7 +21,7 @@ class Reduced(NamedTuple):
     y_positions: Ints
 
 
-def preprocess(pair: Pair) -> Reduced:
+def preprocess(pair: Pair, wanted: Mask | None = None) -> Reduced:
     """Delete positions without changing the length of an RFLCS, in O(n + alphabet) time.
 
     Three kinds of position are deleted:
@@ -31,6 +32,7 @@ def preprocess(pair: Pair) -> Reduced:
 
     Args:
         pair: The two sequences.
+        wanted: By symbol, whether it may be used. By default, all that both sequences have.
 
     Returns:
         The shortened pair. `original_positions` maps its solutions back.
@@ -40,7 +42,7 @@ def preprocess(pair: Pair) -> Reduced:
     >>> "".join("bcbcbaaaad"[i] for i in reduced.x_positions), reduced.y_positions.tolist()
     ('bcbad', [0, 2, 3, 4])
     """
-    undecided = np.minimum(*symbol_counts(pair)) > 0
+    undecided = np.minimum(*symbol_counts(pair)) > 0 if wanted is None else wanted.copy()
     x_kept, y_kept = match_ends(pair.x, pair.y, undecided)
     x_positions = shorten_repeats(pair.x, x_kept | undecided[pair.x])
     y_positions = shorten_repeats(pair.y, y_kept | undecided[pair.y])
@@ -49,9 +51,15 @@ def preprocess(pair: Pair) -> Reduced:
     )
 
 
+def keep_symbols(pair: Pair, wanted: Mask) -> Reduced:
+    """The pair with only the wanted symbols."""
+    rows, columns = (wanted[codes].nonzero()[0].astype(np.int32) for codes in pair[:2])
+    return Reduced(Pair(pair.x[rows], pair.y[columns], pair.alphabet), rows, columns)
+
+
 def original_positions(reduced: Reduced, matches: Positions) -> Positions:
     """Matches of the reduced pair, as positions in the pair that it was made from."""
-    return np.column_stack((reduced.x_positions[matches[:, 0]], reduced.y_positions[matches[:, 1]]))
+    return as_positions(reduced.x_positions[matches[:, 0]], reduced.y_positions[matches[:, 1]])
 
 
 @kernel
@@ -61,7 +69,7 @@ def match_ends(x: Ints, y: Ints, undecided: Mask) -> tuple[Mask, Mask]:
     Such a match conflicts only with matches of its own symbol, so it is in some RFLCS. Clears
     each matched symbol in `undecided`, and returns the matched positions of x and of y.
     """
-    x_matched, y_matched = np.zeros(len(x), np.bool_), np.zeros(len(y), np.bool_)
+    x_matched, y_matched = full(len(x), 0, np.bool_), full(len(y), 0, np.bool_)
     x_first, y_first, x_last, y_last = 0, 0, len(x) - 1, len(y) - 1
     while x_first <= x_last and y_first <= y_last:
         if not undecided[x[x_first]]:
@@ -86,13 +94,13 @@ def match_ends(x: Ints, y: Ints, undecided: Mask) -> tuple[Mask, Mask]:
 @kernel
 def shorten_repeats(sequence: Ints, wanted: Mask) -> Ints:
     """The wanted positions, less those that only prolong a repeat."""
-    kept, symbols = np.empty(len(sequence), np.int32), np.empty(len(sequence), np.int32)
+    kept, symbols = empty(len(sequence), np.int32), empty(len(sequence), np.int32)
     count = 0
     for position, symbol in enumerate(sequence):
         if wanted[position] and not _adds_nothing(symbols, count, symbol):
             kept[count], symbols[count] = position, symbol
             count += 1
-    return kept[:count].copy()
+    return kept[:count]
 
 
 @inline
@@ -128,16 +136,16 @@ def shorten_stretches(sequence: Ints, wanted: Mask) -> Ints:
     >>> shorten_stretches(np.array([0, 1, 1, 2, 1, 0, 1, 2], np.int32), np.arange(3) < 2).tolist()
     [0, 1, 5]
     """
-    kept, count = np.empty(len(sequence), np.int32), 0
+    kept, count = empty(len(sequence), np.int32), 0
     # Place k is about the k + 1 symbols last kept: the oldest of them and when it was kept, then
     # the number of pieces in their stretch and when the last of those ended.
     recent, kept_at = (
-        np.full(_MAX_STRETCH_SYMBOLS, -1, np.int32),
-        np.full(_MAX_STRETCH_SYMBOLS, -1, np.int32),
+        full(_MAX_STRETCH_SYMBOLS, -1, np.int32),
+        full(_MAX_STRETCH_SYMBOLS, -1, np.int32),
     )
     pieces, ended_at = (
-        np.zeros(_MAX_STRETCH_SYMBOLS, np.int32),
-        np.zeros(_MAX_STRETCH_SYMBOLS, np.int32),
+        full(_MAX_STRETCH_SYMBOLS, 0, np.int32),
+        full(_MAX_STRETCH_SYMBOLS, 0, np.int32),
     )
     saturated = 0
     for position, symbol in enumerate(sequence):
@@ -160,4 +168,4 @@ def shorten_stretches(sequence: Ints, wanted: Mask) -> Ints:
                     saturated = place + 1
         kept[count] = position
         count += 1
-    return kept[:count].copy()
+    return kept[:count]

@@ -1,6 +1,7 @@
 import ast
 import io
 import os
+import signal
 import threading
 from pathlib import Path
 
@@ -10,8 +11,9 @@ import pytest
 import rflcs
 import rflcs.checker
 from oracles import WORKED_EXAMPLES, random_pairs, rflcs_length
-from rflcs.checker import CertificateError, check
+from rflcs import CertificateError, check
 from rflcs.generate import uniform, zipf
+from shapes import shape
 
 
 def certified(x, y, solver="auto", **options):
@@ -34,7 +36,7 @@ def test_the_optimum_of_every_small_pair_is_certified(options):
 
 @pytest.mark.parametrize("options", [{}, {"threads": 3}, {"heuristic": False}], ids=str)
 def test_trees_are_certified_and_searched_as_without_a_certificate(options):
-    for instance in (uniform(400, 60), zipf(2500, 600, run=1)):
+    for instance in (uniform(600, 90), zipf(2500, 600, run=1)):
         result = certified(instance.x, instance.y, "lagrangian", **options)
         assert (result.status, result.stats["nodes"] > 20) == ("optimal", True)
         assert result.stats == rflcs.solve(instance.x, instance.y, "lagrangian", **options).stats
@@ -46,7 +48,7 @@ def test_trees_that_a_solution_or_a_misfit_cuts_short_are_certified():
         assert certified(instance.x, instance.y, "lagrangian", heuristic=False).status == "optimal"
 
 
-def test_what_the_subset_table_would_prove_is_certified():
+def test_what_the_search_over_sets_would_prove_is_certified():
     x, y = np.random.default_rng(0).integers(0, 6, (2, 50_000))
     result = certified(np.r_[6, x, 7], np.r_[7, y, 6])
     assert (result.length, result.status) == (6, "optimal")
@@ -129,3 +131,65 @@ def test_the_checker_has_no_fractions():
     assert nodes
     assert not any(isinstance(node, ast.Div) for node in nodes)
     assert not any(isinstance(getattr(node, "value", 0), float) for node in nodes)
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        "related:130:60",
+        "diverged:120:40",
+        "kmers:140:3",
+        "periodic:90:14",
+        "blocks:144:36",
+        "drift:70:12",
+        "domains:60:15",
+    ],
+)
+def test_each_shape_is_solved_as_by_branch_and_cut_and_certified(name):
+    for seed in (1, 2, 3):
+        x, y = shape(name, seed)
+        small = len(set(x)) <= 15
+        expected = rflcs.solve(x, y, "subset-dp" if small else "branch-and-cut").length
+        assert rflcs.solve(x, y).upper_bound == expected
+        for options in ({}, {"solver": "lagrangian", "heuristic": False}):
+            result = certified(x, y, **options)
+            assert (result.length, result.status) == (expected, "optimal")
+
+
+@pytest.mark.parametrize("name", ["related:20000:10000", "kmers:20000:8", "periodic:20000:1000"])
+def test_related_sequences_need_no_tree(name):
+    result = certified(*shape(name), memory_limit=200)
+    assert (result.status, result.stats["nodes"]) == ("optimal", 0)
+
+
+def test_separate_blocks_add_their_trees():
+    x, y = shape("blocks:2000:48")
+    blocks = [
+        rflcs.solve(x[at : at + 48], y[at : at + 48], "subset-dp") for at in range(0, 2000, 48)
+    ]
+    result = certified(x, y)
+    assert result.length == result.upper_bound == sum(block.length for block in blocks)
+    assert result.stats["nodes"] < 2000
+
+
+@pytest.mark.parametrize("name", ["uniform", "zipf"])
+def test_a_certificate_of_format_1_still_checks(name):
+    instance = uniform(200, 30) if name == "uniform" else zipf(1200, 300)
+    path = Path(__file__).with_name(f"format-1-{name}.gz")
+    optimum = rflcs.solve(instance.x, instance.y).length
+    assert check(instance.x, instance.y, path) == (optimum, optimum)
+    with pytest.raises(CertificateError, match="another problem"):
+        check(instance.x, instance.y, path, at_most=2)
+
+
+def test_sigterm_ends_a_solve_with_a_whole_certificate(tmp_path):
+    def terminate(length, bound):
+        if bound < 330 and not sent:
+            sent.append(os.kill(os.getpid(), signal.SIGTERM))
+
+    instance, sent = uniform(4096, 512), []
+    with pytest.raises(rflcs.Interrupted) as stop:
+        rflcs.solve(instance.x, instance.y, certificate=tmp_path / "p", progress=terminate)
+    assert signal.getsignal(signal.SIGTERM) == signal.SIG_DFL
+    assert list(tmp_path.iterdir()) == [tmp_path / "p"]
+    assert check(instance.x, instance.y, tmp_path / "p").length == stop.value.result.length

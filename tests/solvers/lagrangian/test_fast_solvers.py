@@ -1,5 +1,6 @@
 import itertools
 import random
+import re
 
 import numpy as np
 import pytest
@@ -146,7 +147,9 @@ def test_a_graph_too_large_for_memory_loses_no_solution():
     # Two inverted blocks: few matches, but an edge from each of one block to each of the other.
     block = list(range(1000))
     later = [1000 + symbol for symbol in block]
-    x, y = [-1, *block, *later, -1, -2], [-2, -1, *block[::-1], *later[::-1], -1, -3]
+    start = uniform(300, 60)
+    x, y = [*-1 - start.x, *block, *later], [*-1 - start.y, *block[::-1], *later[::-1]]
     result = rflcs.solve(x, y, "lagrangian", memory_limit=4)
-    assert (result.length, result.upper_bound, result.status) == (3, 4, "feasible")
-    assert "4 MB" in result.stats["unproved_because"]
+    assert result.status == "feasible"
+    assert 30 < result.length <= 2 + rflcs.solve(start.x, start.y).length <= result.upper_bound
+    assert re.search(r"edges between .* limit of 4 MB", result.stats["unproved_because"])

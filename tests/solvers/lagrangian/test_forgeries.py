@@ -10,19 +10,19 @@ import numpy as np
 import pytest
 
 import rflcs
-from oracles import random_pairs, rflcs_length
-from rflcs.checker import CertificateError, check
+from oracles import random_pairs, relative_length, rflcs_length
+from rflcs import CertificateError, check
 from rflcs.generate import uniform, zipf
 from rflcs.lagrangian import certificate as kinds
-from rflcs.lagrangian import presolve
+from rflcs.lagrangian import parts, presolve, search
 
-HEADER_BYTES = 44
+HEADER_BYTES = 52
 
 
-def proof_of(x, y):
+def proof_of(x, y, **problem):
     """The header, and each step as a list of its kind, label, target and body."""
     file = io.BytesIO()
-    rflcs.solve(x, y, "lagrangian", heuristic=False, certificate=file)
+    rflcs.solve(x, y, "lagrangian", heuristic=False, certificate=file, **problem)
     stream, steps = io.BytesIO(gzip.decompress(file.getvalue())), []
     header = stream.read(HEADER_BYTES)
     while fields := stream.read(32):
@@ -84,6 +84,46 @@ def test_no_mutation_proves_a_bound_under_the_optimum(monkeypatch):
             accepted += 1
     assert accepted > 300
     assert min(seen[kind] for kind in range(1, kinds.END + 1)) >= 10
+
+
+def test_no_mutation_proves_a_false_bound_for_a_relative_or_by_parts(monkeypatch):
+    monkeypatch.setattr(parts, "_LEAST_MATCHES", 2)
+    monkeypatch.setattr(search, "_TURN_WITHOUT_HEURISTIC", 1)
+    rng, seen, accepted = random.Random(3), Counter(), 0
+    for number in range(70):
+        x, y = ([at // 12 * 9 + rng.randrange(5) for at in range(24)] for _ in "xy")
+        problem = {"at_most": rng.choice([1, 1, 2]), "required": rng.sample(x, rng.choice([0, 3]))}
+        problem["containing"] = sorted(rng.sample(x, 2)) if number % 3 == 0 else []
+        optimum, (header, steps) = relative_length(x, y, **problem), proof_of(x, y, **problem)
+        seen.update(step[0] for step in steps)
+        for attempt in range(25):
+            forged = mutated(steps, rng) if attempt else steps
+            if optimum:
+                with pytest.raises(CertificateError):
+                    check(
+                        x,
+                        y,
+                        packed(header, [*forged[:-1], [kinds.END, 0, optimum, b""]]),
+                        **problem,
+                    )
+            try:
+                length, bound = check(x, y, packed(header, forged), **problem)
+            except CertificateError:
+                continue
+            assert length <= optimum <= bound if optimum else length == 0
+            accepted += 1
+    assert accepted > 150
+    assert min(seen[kind] for kind in (kinds.SPLIT, kinds.FOCUS, kinds.DEMANDS)) >= 10
+
+
+@pytest.mark.parametrize(
+    ("problem", "reason"), [({"required": "c"}, "a symbol"), ({"containing": "ba"}, "the pattern")]
+)
+def test_a_solution_that_misses_a_demand_is_rejected(problem, reason):
+    header, steps = proof_of("abcab", "bacba", **problem)
+    steps[-1][3] = np.array([0, 1, 1, 3], "<u4").tobytes()
+    with pytest.raises(CertificateError, match=f"lacks {reason}"):
+        check("abcab", "bacba", packed(header, steps), **problem)
 
 
 def test_no_deletion_that_shortens_the_optimum_is_accepted():

@@ -1,43 +1,62 @@
 """Each step of the proof, against a listing of all the paths of small graphs."""
 
 import math
-from itertools import product, starmap
 
 import numpy as np
 import pytest
 from numba import njit
+from scipy.optimize import linprog
 
 from oracles import random_pairs, rflcs_length
 from rflcs.budget import Budget
 from rflcs.encoding import encode
-from rflcs.lagrangian.bound import UNIT, eliminate, lagrangian_bounds
-from rflcs.lagrangian.branching import Pivot, choose_pivots, one_side
-from rflcs.lagrangian.graph import successor_graph
-from rflcs.lagrangian.multipliers import evaluate, improve_multipliers, smooth
-from rflcs.lagrangian.simd import WIDTH, empty_lanes, full_lanes, lane, with_lane
+from rflcs.jit import empty, full
+from rflcs.lagrangian.bound import EVERY_PATH, Side, lagrangian_bounds
+from rflcs.lagrangian.branching import choose_pivots
+from rflcs.lagrangian.graph import UNIT, new_graph, subgraph, successor_edges
+from rflcs.lagrangian.simd import LANES, WIDTH, broadcast, lane, with_lane
 from rflcs.lagrangian.strong_branching import (
     CORNER,
     NO_PATH,
+    Effort,
     backpropagate,
     build_circuit,
     longest_paths,
     smoothed_longest_paths,
+    strong_branch,
 )
+from rflcs.rules import rflcs_rules
 from rflcs.structure.matches import list_matches
 
 GO_ON = np.zeros(1, np.uint8)
 
 
 def graph_of(x, y, edge_limit=10**6):
-    return successor_graph(list_matches(encode(x, y), Budget()), edge_limit, GO_ON)
+    pair = encode(x, y)
+    matches, rules = list_matches(pair, Budget()), rflcs_rules(pair)
+    edges = successor_edges(matches, rules.limits, edge_limit, GO_ON)
+    return edges and one_side(new_graph(edges, matches.symbols, rules, 0 * rules.limits))
+
+
+def one_side(graph, side=EVERY_PATH):
+    return subgraph(graph, lagrangian_bounds(graph, side).by_edge, 0)[0]
+
+
+def pivots_of(graph, mass):
+    pivots = np.empty((4, 2), np.int64)
+    return pivots[: choose_pivots(graph._replace(mass=mass.astype(np.float32)), pivots)]
+
+
+def sides_of(pivots):
+    return [Side(*pivot, above) for pivot in pivots.tolist() for above in (True, False)]
 
 
 def priced_graphs(count):
     rng = np.random.default_rng(0)
     for x, y in random_pairs(count, longest=14, largest_alphabet=7):
         graph = graph_of(x, y)
-        graph.multipliers[1:] = rng.uniform(-0.3, 1.3, len(graph.multipliers) - 1).clip(0, 1)
-        yield eliminate(graph, lagrangian_bounds(graph), 0)
+        graph.multipliers[1:] = UNIT * rng.uniform(-0.3, 1.3, len(graph.codes) - 1).clip(0, 1)
+        yield graph
 
 
 def paths(graph, vertex=0):
@@ -66,13 +85,14 @@ def test_a_graph_over_the_limit_is_not_built():
     assert graph_of("abcdef", "cbafed", edge_limit=14) is None
 
 
-def test_elimination_at_any_prices_keeps_every_path_that_reaches_the_target():
+def test_elimination_at_any_multipliers_keeps_every_path_that_reaches_the_target():
     removed = 0
     for graph in priced_graphs(200):
-        bounds, every = lagrangian_bounds(graph), paths(graph)
+        bounds, every = lagrangian_bounds(graph, EVERY_PATH), paths(graph)
         target = max(worth(graph, path) for path in every)
         assert bounds.whole >= target * UNIT
-        rest = eliminate(graph, bounds, target * UNIT)
+        rest, counted = subgraph(graph, bounds.by_edge, target * UNIT)
+        assert counted >= target
         wanted = [path for path in every if worth(graph, path) == target]
         assert named(graph, wanted) <= named(rest, paths(rest))
         removed += len(graph.tails) - len(rest.tails)
@@ -84,27 +104,27 @@ def test_branching_parts_the_paths_whatever_the_masses(masses):
     rng = np.random.default_rng(1)
     for graph in priced_graphs(150):
         factor = {"random": 1, "zero": 0, "nan": math.nan}[masses]
-        pivots = choose_pivots(graph, factor * rng.random(len(graph.symbols)), 4)
+        pivots = pivots_of(graph, factor * rng.random(len(graph.symbols)))
         assert (len(pivots) == 0) == (len(paths(graph)) == 1)
-        for pivot in starmap(Pivot, pivots):
+        for pivot in pivots:
             above, below = (
-                paths(one_side(graph, pivot, s, graph.multipliers)) for s in (True, False)
+                named(side := one_side(graph, each), paths(side)) for each in sides_of(pivot[None])
             )
             assert above
             assert below
-            assert sorted(above + below) == sorted(paths(graph))
+            assert sorted([*above, *below]) == sorted(named(graph, paths(graph)))
 
 
 @njit
 def lanes_of_circuit(graph, pivots, scale):
     """By lane: the heaviest path, its softened weight, and each symbol's usage."""
     circuit, count = build_circuit(graph, pivots), len(graph.multipliers)
-    weights, usage = full_lanes(count + WIDTH, 0), empty_lanes(count + WIDTH)
+    weights, usage = full(count + WIDTH, broadcast(0), LANES), empty(count + WIDTH, LANES)
     for symbol in range(count):
-        weights[symbol] += scale * (1 - graph.multipliers[symbol])
+        weights[symbol] += scale * (1 - graph.multipliers[symbol] / UNIT)
     for side in range(WIDTH):
         weights[count + side] = with_lane(weights[count + side], side, NO_PATH)
-    outputs, shares = empty_lanes(len(circuit.rows)), empty_lanes(len(circuit.rows))
+    outputs, shares = empty(len(circuit.rows), LANES), empty(len(circuit.rows), LANES)
     sharp, soft = (
         longest_paths(circuit, weights, outputs),
         smoothed_longest_paths(circuit, weights, outputs, shares),
@@ -119,16 +139,12 @@ def lanes_of_circuit(graph, pivots, scale):
 def test_each_lane_holds_one_side_of_a_pivot():
     rng, sides = np.random.default_rng(3), 0
     for graph in priced_graphs(60):
-        pivots = choose_pivots(graph, rng.random(len(graph.symbols)), 4)
+        pivots = pivots_of(graph, rng.random(len(graph.symbols)))
         if len(pivots) > 0:
             lanes = lanes_of_circuit(graph, pivots, 2.0)
-            for (pivot, above), (sharp, soft, _) in zip(
-                product(starmap(Pivot, pivots), (True, False)), lanes, strict=False
-            ):
-                every = paths(one_side(graph, pivot, above, graph.multipliers))
-                weight = max(
-                    2 * (1 - graph.multipliers[graph.symbols[path]]).sum() for path in every
-                )
+            for side, (sharp, soft, _) in zip(sides_of(pivots), lanes, strict=False):
+                every = paths(own := one_side(graph, side))
+                weight = max(2 * (1 - own.multipliers[own.symbols[p]] / UNIT).sum() for p in every)
                 assert sharp == pytest.approx(weight, abs=1e-4)
                 assert sharp - 1e-4 <= soft <= sharp + (len(every) - 1) * CORNER / 4 + 1e-4
                 sides += 1
@@ -137,37 +153,32 @@ def test_each_lane_holds_one_side_of_a_pivot():
 
 def test_usage_is_the_slope_of_the_softened_weight():
     graph = graph_of(*np.random.default_rng(2).integers(0, 12, (2, 40)))
-    graph = eliminate(graph, lagrangian_bounds(graph), 0)
-    graph.multipliers[1:] = np.linspace(0.2, 0.8, 11)
-    pivots = choose_pivots(graph, np.ones(len(graph.symbols)), 4)
+    graph.multipliers[1:] = UNIT * np.linspace(0.2, 0.8, 11)
+    pivots = pivots_of(graph, np.ones(len(graph.symbols)))
     usage = np.array([usage for _, _, usage in lanes_of_circuit(graph, pivots, 1.0)])
     for symbol in range(1, 12):
-        nudge = 0.01 * (np.arange(12) == symbol)
+        nudge = (UNIT // 128 * (np.arange(12) == symbol)).astype(np.int32)
         cheaper, dearer = (
             np.array([soft for _, soft, _ in lanes_of_circuit(priced, pivots, 1.0)])
             for priced in (
                 graph._replace(multipliers=graph.multipliers + s * nudge) for s in (-1, 1)
             )
         )
-        assert usage[:, symbol] == pytest.approx((cheaper - dearer) / 0.02, abs=0.02)
+        assert usage[:, symbol] == pytest.approx((cheaper - dearer) * 64, abs=0.02)
 
 
-def test_masses_are_the_boltzmann_probabilities():
-    for graph in priced_graphs(40):
-        moved = (graph.multipliers + np.linspace(0, 0.2, len(graph.multipliers))).clip(0, 1)
-        expected = np.zeros(len(graph.symbols))
-        for path in paths(graph):
-            expected[path] += math.exp((1 - moved[graph.symbols[path]]).sum() / 0.3)
-        mass, usage = np.empty_like(expected), np.empty_like(moved)
-        evaluate(graph, smooth(graph, 0.3), moved, mass, usage)
-        assert mass == pytest.approx(expected / expected[0], abs=0.01)
-
-
-def test_pricing_closes_the_gap_between_the_bound_and_its_dual():
-    graph = graph_of(*np.random.default_rng(2).integers(0, 40, (2, 200)))
-    graph = eliminate(graph, lagrangian_bounds(graph), 0)
-    unpriced = lagrangian_bounds(graph).whole / UNIT
-    for temperature in (0.2, 0.05, 0.02):
-        coverage = improve_multipliers(graph, temperature, 100, math.inf, GO_ON).coverage
-    bound = lagrangian_bounds(graph).whole / UNIT
-    assert coverage - 0.01 <= bound < min(coverage + 1, unpriced - 5)
+def test_the_descent_comes_close_to_the_linear_program():
+    graph = graph_of(*np.random.default_rng(2).integers(0, 16, (2, 70)))
+    edges, size, count = len(graph.tails), len(graph.symbols), len(graph.codes)
+    # A unit of flow, and for each symbol a share of at most 1 and at most the flow through it.
+    balance, shares = np.zeros((size, edges + count)), np.eye(count, edges + count, edges)
+    balance[graph.tails, range(edges)], balance[graph.heads, range(edges)] = 1, -1
+    shares[graph.symbols[graph.heads], range(edges)] = -1
+    worth, supply = np.r_[np.zeros(edges + 1), np.ones(count - 1)], np.eye(1, size - 1)[0]
+    least = -linprog(-worth, shares, np.zeros(count), balance[:-1], supply, bounds=(0, 1)).fun
+    assert lagrangian_bounds(graph, EVERY_PATH).whole / UNIT > least + 3
+    circuit = build_circuit(graph, np.empty((0, 2), np.int64))
+    for softness in (0.3, 0.1, 0.03):
+        choice = strong_branch(graph, circuit, 0, Effort(softness, 20), 0, GO_ON)
+        graph = graph._replace(multipliers=choice.multipliers[0])
+    assert least - 1e-6 <= lagrangian_bounds(graph, EVERY_PATH).whole / UNIT < least + 0.1

@@ -76,6 +76,8 @@ def _solve_first_lp(problem: int, search: SearchState, stats: BackendStats) -> b
         code = glp.simplex(problem, int(parameters.this))
         stats.stop_clock()
         seconds *= 2
+    if code == 0 and glp.get_status(problem) == swiglpk.GLP_NOFEAS:
+        search.tighten_bound(0)
     return code == 0 and glp.get_status(problem) == swiglpk.GLP_OPT
 
 

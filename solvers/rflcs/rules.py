@@ -1,0 +1,104 @@
+"""A `Problem` in the codes of one `Pair`, as the solvers of the RFLCS's relatives take it."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from rflcs.encoding import Pair
+from rflcs.jit import Ints, Mask, Positions, empty, full, kernel
+from rflcs.structure.counting import symbol_counts
+
+NO_PATTERN = np.empty(0, np.int32)
+
+
+class Rules(NamedTuple):
+    """Which common subsequences are solutions.
+
+    Attributes:
+        limits: By symbol, how often it may occur. Never more than either sequence has.
+        required: By symbol, whether it must occur.
+        pattern: The symbols that a solution must hold as a subsequence.
+        reversals: How many disjoint segments of y may be reversed.
+        strands: For each position of x and of y, whether it is on the minus strand.
+    """
+
+    limits: Ints
+    required: Mask
+    pattern: Ints = NO_PATTERN
+    reversals: int = 0
+    strands: tuple[Mask, Mask] | None = None
+
+    @property
+    def has_demands(self) -> bool:
+        """Whether the empty subsequence is no solution."""
+        return len(self.pattern) > 0 or bool(np.count_nonzero(self.required))
+
+    @property
+    def repetition_free(self) -> bool:
+        """Whether this is the RFLCS of the symbols that are allowed at all."""
+        return not self.has_demands and np.count_nonzero(self.limits > 1) == 0
+
+    @property
+    def demands(self) -> Ints:
+        """By symbol, how often every solution has it."""
+        in_pattern = np.bincount(self.pattern, minlength=len(self.limits))
+        return np.maximum(in_pattern, self.required).astype(np.int32)
+
+    def trivial_bound(self, pair: Pair) -> int:
+        """The sum of the limits; or 0 if counts or the pattern alone rule every solution out."""
+        if self.has_demands:
+            embedded = min(len(embedding(self.pattern, codes)) for codes in (pair.x, pair.y))
+            if embedded < len(self.pattern) or (self.demands > self.limits).any():
+                return 0
+        return int(self.limits.sum())
+
+    def solution_in(self, pair: Pair, chain: Positions) -> Positions:
+        """The longest solution among a chain's matches. Empty if they do not meet the demands."""
+        return chain[within_limits(pair.x[chain[:, 0]], self.limits, self.required, self.pattern)]
+
+
+def rflcs_rules(pair: Pair) -> Rules:
+    """Each shared symbol at most once."""
+    shared = np.minimum(*symbol_counts(pair)) > 0
+    return Rules(shared.astype(np.int32), np.zeros(pair.alphabet, np.bool_))
+
+
+@kernel
+def embedding(pattern: Ints, sequence: Ints) -> Ints:
+    """The leftmost positions that spell the pattern, or as much of its start as they can.
+
+    >>> embedding(np.array([1, 0, 2], np.int32), np.array([0, 1, 1, 0], np.int32)).tolist()
+    [1, 3]
+    """
+    positions, found = empty(len(pattern), np.int32), 0
+    for position in range(len(sequence)):
+        if found < len(pattern) and sequence[position] == pattern[found]:
+            positions[found] = position
+            found += 1
+    return positions[:found]
+
+
+@kernel
+def within_limits(symbols: Ints, limits: Ints, required: Mask, pattern: Ints) -> Ints:
+    """The places of a longest solution among these symbols, or none if there is no solution.
+
+    The pattern takes its places first. It must keep within the limits itself.
+    """
+    used, kept = full(len(limits), 0, np.int32), empty(len(symbols), np.int32)
+    for symbol in pattern:
+        used[symbol] += 1
+    length = found = 0
+    for place in range(len(symbols)):
+        symbol = symbols[place]
+        if found < len(pattern) and symbol == pattern[found]:
+            found += 1
+        elif used[symbol] < limits[symbol]:
+            used[symbol] += 1
+        else:
+            continue
+        kept[length] = place
+        length += 1
+    for symbol in range(len(required)):
+        if required[symbol] and used[symbol] == 0:
+            length = 0
+    return kept[: length if found == len(pattern) else 0]
