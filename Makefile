@@ -13,7 +13,7 @@ durations: setup
 	$(BIN)/python -m rflcs_experiments.planning.durations $(dir $(wildcard results/thesis/runs.jsonl results/benchmark/runs.jsonl))
 
 test: setup .venv/.development lint
-	$(BIN)/pytest
+	$(BIN)/pytest --numprocesses auto --maxprocesses 4
 
 lint: .venv/.development
 	$(BIN)/ruff check .

@@ -1,14 +1,13 @@
 """Compares runs with the best known values that were published for their files.
 
-These values are for the RFLCS, so runs on another problem are not compared with them.
+These values are for the file's own problem, so runs on another problem are not compared with them.
 """
 
 import numpy as np
 import pandas as pd
 
-from rflcs.problem import RFLCS
 from rflcs_plots.grid import SUFFIX
-from rflcs_plots.runs import INSTANCE_ID, PUBLISHED, on_problem
+from rflcs_plots.runs import INSTANCE_ID, PUBLISHED, on_published_problem
 
 BEST_KNOWN_NOTE = (
     "A new record is a file with a solution longer than the published one, and a new proof is a "
@@ -27,7 +26,7 @@ COLUMNS = {  # the header and decimals of each column that compares with publish
 
 def comparable(runs: pd.DataFrame) -> pd.DataFrame:
     """The runs that can be compared with published values."""
-    return runs[runs[list(PUBLISHED)].notna().any(axis=1) & on_problem(runs, RFLCS)]
+    return runs[runs[list(PUBLISHED)].notna().any(axis=1) & on_published_problem(runs)]
 
 
 def published_proofs(runs: pd.DataFrame) -> pd.Series:
@@ -44,13 +43,13 @@ def new_records(runs: pd.DataFrame) -> pd.Series:
     Returns:
         True or False for each run.
     """
-    return on_problem(runs, RFLCS) & (runs["length"] > runs["published_length"])
+    return on_published_problem(runs) & (runs["length"] > runs["published_length"])
 
 
 def new_proofs(runs: pd.DataFrame) -> pd.Series:
     """Which runs prove the optimum of a file that was published as open."""
     listed = runs["published_length"].notna() | runs["published_bound"].notna()
-    proved = on_problem(runs, RFLCS) & (runs["status"] == "optimal")
+    proved = on_published_problem(runs) & (runs["status"] == "optimal")
     return proved & listed & ~published_proofs(runs)
 
 

@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from rflcs.problem import PROBLEMS, Problem
 from rflcs_plots.grid import (
     POINT_ID,
     SIZES,
@@ -27,7 +26,8 @@ POINT = list(SIZES)  # the columns that name a point of the dissertation
 INSTANCE_ID = "#instance"
 BEST = "#best"  # the longest solution for the instance, found or published
 
-FINISHED = ("optimal", "feasible")
+PROVED = ("optimal", "infeasible")
+FINISHED = (*PROVED, "feasible")
 MEASURED = (*FINISHED, "time_limit")  # these runs count in a mean
 NOT_RUN = ("skipped", "unavailable")
 WITHOUT_RESULT = ("memory_limit", "error", *NOT_RUN)
@@ -118,17 +118,9 @@ def of_solvers(runs: pd.DataFrame, names: tuple[str, ...]) -> pd.DataFrame:
     return runs[runs["solver"].isin(solvers_of(runs, names))] if names else runs
 
 
-def on_problem(runs: pd.DataFrame, problem: Problem) -> pd.Series:
-    """Find the runs on one problem.
-
-    Args:
-        runs: Any frame with the column `problem`.
-        problem: The problem.
-
-    Returns:
-        True or False for each run.
-    """
-    return runs["problem"].map(PROBLEMS).isin([problem])
+def on_published_problem(runs: pd.DataFrame) -> pd.Series:
+    """Which runs solve the problem of their file, which any published values are for."""
+    return ~runs["problem"].isin(("lcs", "separation"))
 
 
 def solvers_of(runs: pd.DataFrame, names: tuple[str, ...] = ()) -> list[str]:

@@ -7,7 +7,7 @@ import pandas as pd
 from scipy.special import stdtrit
 
 from rflcs_plots.grid import POINT_ID
-from rflcs_plots.runs import BEST, FINISHED, INSTANCE_ID, MEASURED, WITHOUT_RESULT
+from rflcs_plots.runs import BEST, FINISHED, INSTANCE_ID, MEASURED, PROVED, WITHOUT_RESULT
 
 LOST = ("time_limit", *WITHOUT_RESULT)  # the statuses of runs that may have no value
 
@@ -34,7 +34,7 @@ def values_of(runs: pd.DataFrame, metric: str) -> pd.Series:
 
 def solved(runs: pd.DataFrame) -> pd.Series:
     """Which runs finished: an exact solver proved its answer, or a heuristic ran to its end."""
-    return (runs["status"] == "optimal") | (runs["status"].isin(FINISHED) & ~runs["exact"])
+    return runs["status"].isin(PROVED) | (runs["status"].isin(FINISHED) & ~runs["exact"])
 
 
 def upper_bounds(runs: pd.DataFrame) -> pd.Series:
@@ -66,7 +66,7 @@ def summarize(runs: pd.DataFrame, metric: str) -> pd.DataFrame:
             value=values,
             stopped=valued & ~status.isin(FINISHED),
             unfinished=valued & ~solved(runs),
-            unproved=valued & runs["exact"] & (status != "optimal"),
+            unproved=valued & runs["exact"] & ~status.isin(PROVED),
             bound=upper_bounds(runs).where(valued),
             **{name: ~valued & (status == name) for name in LOST},
         )

@@ -28,10 +28,15 @@ class Source:
 
 @dataclass(frozen=True, eq=False)
 class Instance:
-    """A generated instance has no sources. `planted` has its inversions, as y[start:end]."""
+    """Two sequences, and what else their file or their generator says.
+
+    A generated instance has no sources, and `planted` has its long inversions, as y[start:end].
+    `fill` is the multiset of a file in the format `filled`.
+    """
 
     x: Symbols
     y: Symbols
     x_source: Source | None = None
     y_source: Source | None = None
     planted: tuple[tuple[int, int], ...] = ()
+    fill: Sequence[str] | None = None

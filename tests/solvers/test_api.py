@@ -88,7 +88,7 @@ def test_solutions_grow_to_the_result_in_the_callers_positions(solver):
 
 
 def test_a_wrong_solution_is_not_passed_on(monkeypatch):
-    def lie(_pair, budget):
+    def lie(_pair, budget, _rules):
         budget.report(1, 2, np.array([[0, 1]]))
 
     monkeypatch.setitem(vars(rflcs.get_solver("lcs-rr")), "function", lie)

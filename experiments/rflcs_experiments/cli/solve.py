@@ -10,8 +10,7 @@ from contextlib import redirect_stdout
 from pathlib import Path
 from typing import Any
 
-from rflcs import InputError, get_solver, read_instance
-from rflcs.checker import CertificateError, check
+from rflcs import CertificateError, InputError, check, get_solver, read_instance
 from rflcs.comparison.all_pairs import MatrixInterrupted, compare_all
 from rflcs.comparison.pair import ComparisonInterrupted, compare
 from rflcs.formats.detection import FORMATS

@@ -88,7 +88,7 @@ def _pair_as_text(
 
 
 def _position_table(pair: Sequence[Record], result: Result) -> str:
-    columns = [["symbol", *(_quoted(symbol) for symbol in result.subsequence)]]
+    columns = [["symbol", *(_quoted(symbol) for symbol in result.subsequence or ())]]
     for name, (_, source), positions in zip(_NAMES, pair, result.matches.T.tolist(), strict=True):
         columns.append([f"{name} position", *(str(at + 1) for at in positions)])
         if len(source.chromosomes) > 1:
@@ -100,7 +100,7 @@ def _position_table(pair: Sequence[Record], result: Result) -> str:
 
 
 def _subsequence(result: Result) -> str:
-    if result.length == 0:
+    if result.subsequence is None or result.length == 0:
         return "none" if result.upper_bound else "none, as the sequences have no symbol in common"
     symbols = result.subsequence
     return symbols if isinstance(symbols, str) else " ".join(map(_quoted, symbols))
@@ -150,7 +150,7 @@ def _direction(answer: Comparison) -> str:
 def _plot_pair(path: Path, pair: Sequence[Record], answer: Comparison, problem: Problem) -> None:
     from rflcs_plots.alignment import Track, save_solution
 
-    title = f"{problem.name.upper()} of length {_verdict(answer.best)}"
+    title = f"{'LCS' if problem == LCS else 'RFLCS'} of length {_verdict(answer.best)}"
     if answer.direction == "reversed":
         title += ", y reversed"
     if any(answer.circles):
@@ -181,7 +181,7 @@ def show_matrix(
         interrupted: Whether Ctrl-C left pairs unsolved.
     """
     problem = solver.default
-    meaning = f"{problem.name.upper()} length over {_SIMILARITY_DIVISORS[problem]}"
+    meaning = f"{solver.problem.upper()} length over {_SIMILARITY_DIVISORS[problem]}"
     if arguments.circular:
         meaning += ", at the best rotation"
     if arguments.json:

@@ -29,11 +29,16 @@ _PARAMETERS = {
     "deletions": "related: a rate for each symbol (default: 0.1)",
     "duplications": "related (default: 0.1)",
     "inversions": "related (default: 0.01)",
+    "planted": "related: the number of long, disjoint inversions (default: 0)",
+}
+_PROBLEM_AXES = {
+    "at_most": "how often a symbol may occur; inf is no limit (default: 1)",
+    "reversals": "how many disjoint segments of y may be reversed (default: 0)",
 }
 _IMPLIED_GENERATORS = {
     "reps": "repeats",
     "exponent": "zipf",
-    **dict.fromkeys(("deletions", "duplications", "inversions"), "related"),
+    **dict.fromkeys(("deletions", "duplications", "inversions", "planted"), "related"),
 }
 _SYMBOLS_PER_WRITE = 2**16  # a long sequence is never held as one string
 
@@ -48,6 +53,8 @@ def add_sweep(subparsers: Subparsers) -> None:
     )
     _add_grid_flags(parser)
     add = parser.add_argument
+    for name, meaning in _PROBLEM_AXES.items():
+        add(f"--{name.replace('_', '-')}", nargs="+", action="extend", help=meaning)
     example = "as in lcs-rr,branch-and-cut:elimination=false,mine.py:solve"
     add("--solvers", nargs="+", action="extend", required=True, help=example)
     varied = "an option, for each solver that has it, as in restarts=1,4,16"
@@ -84,7 +91,10 @@ def _config(arguments: Namespace) -> dict[str, Any]:
     settings = ("name", "runs", "seed", "time_limit", "memory_limit")
     return {
         **{key: value for key in settings if (value := getattr(arguments, key)) is not None},
-        "instances": _grid(arguments),
+        "instances": _grid(arguments)
+        | {
+            key: _parse_values(words) for key in _PROBLEM_AXES if (words := getattr(arguments, key))
+        },
         "solvers": [item["solver"] if list(item) == ["solver"] else item for item in solvers],
     }
 
@@ -143,7 +153,7 @@ def _generate(arguments: Namespace) -> int:
         raise InputError(f"--{name} takes one value here")
     try:
         with redirect_stdout(sys.stderr):  # a user's generator may print
-            pair = point.recipe.make(arguments.seed, arguments.number)
+            pair = point.recipe.make(arguments.seed, arguments.number, {}).pair
     except RflcsError:
         raise
     except Exception as error:

@@ -11,7 +11,6 @@ from typing import Any, Literal, TypeAlias, get_type_hints
 
 import rflcs
 from rflcs import generate
-from rflcs.encoding import encode
 from rflcs.errors import unknown_name
 from rflcs.options import checked
 from rflcs_experiments.config.best_known import BestKnown
@@ -24,12 +23,14 @@ from rflcs_experiments.config.document import (
     validated,
 )
 from rflcs_experiments.config.edits import identity_digest
+from rflcs_experiments.config.problems import split_problem, with_problems
 from rflcs_experiments.config.schema import FileKeys, as_list
 from rflcs_experiments.config.user_code import storable, user_function
 from rflcs_experiments.config.values import AxisValue, any_axis, size_axis
 from rflcs_experiments.record.experiment import Point
 from rflcs_experiments.record.frame import RESERVED
-from rflcs_experiments.runner.task import SUPPLIED, Generated, Given, OwnGenerated, digest
+from rflcs_experiments.runner.solvers import PLAIN_PROBLEM
+from rflcs_experiments.runner.task import SUPPLIED, Generated, Given, OwnGenerated
 
 MAX_POINTS = 100_000
 
@@ -57,7 +58,8 @@ def points_of(owner: Keys, folder: Path, *, read_files: bool) -> list[Point]:
     for index in range(len(as_list(owner["instances"]))):
         grid = mapping_at(owner, "instances", index, example="`n:` and `alphabet:`, or `files:`")
         if "generator" not in grid and any(key.startswith("file") for key in grid):
-            found = _file_points(grid, folder, read_files)
+            files, problem = split_problem(grid)
+            found = with_problems(_file_points(files, folder, read_files), problem)
         else:
             found = generated_points(grid, folder)
         for count, point in enumerate(found):
@@ -114,7 +116,8 @@ def generated_points(grid: Keys, folder: Path) -> Iterator[Point]:
         message = unknown_name("generator", generator, generate.GENERATORS)
         hint = " Your own is `generator: {python: FILE.py:FUNCTION}`" if ":" in name else ""
         raise error_at(message + hint, grid, "generator")
-    return _built_in_points(name, grid)
+    grid, problem = split_problem(grid)
+    return with_problems(_built_in_points(name, grid), problem)
 
 
 def _parameters_of(generator: str) -> dict[str, Any]:
@@ -129,7 +132,7 @@ def _built_in_points(generator: str, grid: Keys) -> Iterator[Point]:
         if others := [name for name in generate.GENERATORS if key in _parameters_of(name)]:
             message = f"the generator {generator!r} takes {', '.join(known)}, not {key}"
             raise error_at(f"{message}: that is for {' and '.join(others)}", grid, key)
-        raise error_at(unknown_name("key", key, ["generator", *known]), grid, key)
+        raise error_at(unknown_name("key", key, ["generator", *known, *PLAIN_PROBLEM]), grid, key)
     for name in known:
         if name not in grid and known[name] is inspect.Parameter.empty:
             raise error_at(f"the key {name!r} is missing", grid)
@@ -138,8 +141,11 @@ def _built_in_points(generator: str, grid: Keys) -> Iterator[Point]:
     for chosen in _combinations(grid, dict(readers), {}):
         given = {name: each.value for name, each in chosen.items()}
         values = {k: v for k, v in (known | given).items() if v is not None}
-        # With m = n the instances are those of a grid without m, and so are the runs.
-        named = {k: v for k, v in values.items() if k != "m" or v != values["n"]}
+        if "planted" not in given:
+            values.pop("planted", None)
+        # With these values the instances are those of a grid without the key, and so are the runs.
+        neutral = {"m": values.get("n"), "planted": 0}
+        named = {k: v for k, v in values.items() if v != neutral.get(k)}
         if generator == "repeats":
             with errors_at(grid, "reps"):
                 values["n"] = generate.expected_length(**given)
@@ -174,20 +180,24 @@ def _own_points(grid: Keys, folder: Path) -> Iterator[Point]:
         function = user_function(named, folder)
         name = function.code.function
         generator = f"python:{name}@{identity_digest([function.origin, name], function.files)}"
+    axes, problem = split_problem(axes, function.signature.names if function.signature else axes)
     for key in axes:
         if key in _TAKEN:
             raise error_at(f"a generator's parameter cannot be called {key!r}", axes, key)
     function.check_call(axes, axes, SUPPLIED, 0, f"{name} parameter")
     order = sorted(axes, key=lambda key: key != "n")  # the others may be shares of it
     readers: dict[str, Reader] = {k: size_axis if k in _SIZES[:2] else any_axis for k in order}
-    for chosen in _combinations(axes, readers, {}):
+
+    def point(chosen: dict[str, AxisValue]) -> Point:
         values = {name: each.value for name, each in chosen.items()}
         key = f"{generator}/{identity_digest(values)}"
         shown: dict[str, Any] = {
             name: "null" if v is None else storable(v) for name, v in values.items()
         }
         recipe = OwnGenerated(key, function.code, values)
-        yield Point(key=key, recipe=recipe, written=_shares(chosen), **shown)
+        return Point(key=key, recipe=recipe, written=_shares(chosen), **shown)
+
+    return with_problems(map(point, _combinations(axes, readers, {})), problem)
 
 
 def _combinations(
@@ -232,9 +242,10 @@ def _file_points(grid: Keys, folder: Path, read_files: bool) -> Iterator[Point]:
 def _reading_options(grid: Keys) -> dict[str, Any]:
     parameters = inspect.signature(rflcs.read_instance).parameters.values()
     known = [p.name for p in parameters if p.kind is p.KEYWORD_ONLY and p.name != "progress"]
+    names = [*FileKeys.model_fields, *known, *PLAIN_PROBLEM]
     for key in grid:
-        if key not in FileKeys.model_fields and key not in known:
-            raise error_at(unknown_name("key", key, [*FileKeys.model_fields, *known]), grid, key)
+        if key not in names:
+            raise error_at(unknown_name("key", key, names), grid, key)
     return {key: plain(grid[key]) for key in known if key in grid}
 
 
@@ -289,14 +300,16 @@ def _natural_order(name: str) -> list[Any]:
 
 def _file_point(paths: list[Path], options: dict[str, Any], **fields: Any) -> Point:
     instance = rflcs.read_instance(*paths, **options)
-    pair, source = encode(instance.x, instance.y), instance.x_source
+    recipe, source = Given.of(instance), instance.x_source
+    pair = recipe.pair
     # Benchmark files with one header are one point, though each lacks some of its symbols.
     stated = source.alphabet if source and source.format == "benchmark" else None
     return Point(
-        key=f"file/{digest(pair)}",
+        key=f"file/{recipe.digest}",
         n=max(len(pair.x), len(pair.y)),
         alphabet=stated or pair.alphabet,
         source=" + ".join(path.name for path in paths),
-        recipe=Given(pair),
+        problem=None if instance.fill is None else "fill",
+        recipe=recipe,
         **fields,
     )

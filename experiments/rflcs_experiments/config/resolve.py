@@ -5,8 +5,17 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from rflcs.errors import unknown_name
-from rflcs_experiments.config.document import Items, Keys, error_at, mapping_at, plain, validated
+from rflcs_experiments.config.document import (
+    Items,
+    Keys,
+    error_at,
+    errors_at,
+    mapping_at,
+    plain,
+    validated,
+)
 from rflcs_experiments.config.instances import joined_points, points_of
+from rflcs_experiments.config.problems import problem_at
 from rflcs_experiments.config.schema import ExperimentKeys, as_list
 from rflcs_experiments.config.solvers import SolverItem, entries_of, solver_items
 from rflcs_experiments.record.experiment import MAX_PLANNED_RUNS, PROFILES, Entry, Experiment, Point
@@ -103,8 +112,13 @@ def _under_profile(source: Source, profile: str, choices: Choices) -> _Expanded:
     numbers = {point.identity: number for number, point in enumerate(points)}
     covered = {name: [numbers[point.identity] for point in grid] for name, grid in grids.items()}
     parameters = {name for point in points for name in point.parameters}
+    problems = {point.problem: point for point in points if point.problem}
     for (item, own), entry in pairs:
         entry.points = covered[id(own.instances)]
+        for name in {points[number].problem for number in entry.points} if problems else ():
+            with errors_at(item):
+                if name:
+                    entry.method.check_problem(problem_at(problems[name]))
         entry.time_limit = own.time_limit or keys.time_limit
         entry.skip_harder = own.skip_harder if "skip_harder" in item else keys.skip_harder
         for name in parameters.intersection(entry.varied):

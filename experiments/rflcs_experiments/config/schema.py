@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
 
 from rflcs.errors import unknown_name
-from rflcs.problem import PROBLEMS, RFLCS
+from rflcs.problem import PROBLEMS
 from rflcs_experiments.config.document import Keys, validated
 from rflcs_experiments.config.values import megabytes, seconds, whole_number
 from rflcs_experiments.record.experiment import Profile, SkipRule
@@ -95,7 +95,7 @@ class ClaimKeys(BaseModel):
 
     model_config = ConfigDict(extra="allow")
 
-    problem: Annotated[str, AnyCase, AfterValidator(_problem)] = RFLCS.name
+    problem: Annotated[str, AnyCase, AfterValidator(_problem)] = "rflcs"
     exact: bool = False
 
 

@@ -28,13 +28,20 @@ from rflcs_experiments.config.values import any_axis
 from rflcs_experiments.record.experiment import Entry, as_text, with_settings
 from rflcs_experiments.record.frame import RESERVED
 from rflcs_experiments.runner.replies import Claims
-from rflcs_experiments.runner.solvers import Command, LibrarySolver, PythonFunction, Separation
+from rflcs_experiments.runner.solvers import (
+    PLAIN_PROBLEM,
+    Command,
+    LibrarySolver,
+    PythonFunction,
+    Separation,
+)
 
 MAX_COMBINATIONS = 10_000
 
 _KINDS = ("solver", "python", "command")
 _NOT_OPTIONS = (*EntryKeys.model_fields, *ClaimKeys.model_fields)
-_SUPPLIED = ("seed", "report")  # to a user's function, as is `time_limit`, a key of the item
+# To a user's function, as is `time_limit`, a key of the item.
+_SUPPLIED = ("seed", "report", *PLAIN_PROBLEM)
 
 
 class SolverItem(NamedTuple):
@@ -202,7 +209,8 @@ def _function_fields(keys: Keys, folder: Path) -> dict[str, Any]:
         name, signature = function.code.function, function.signature
         function.check_call(keys, options, [*_SUPPLIED, *_NOT_OPTIONS], 2, f"{name} option")
         told_limit = signature is None or "time_limit" in signature.names
-        method = PythonFunction(function.code, options, claims, told_limit)
+        names = None if signature is None or signature.takes_any else signature.names
+        method = PythonFunction(function.code, options, claims, names, told_limit)
         files = [(path.name, path) for path in function.files]
         identity = identity_fields(
             f"python:{name}", [function.origin, name, options, claims], files

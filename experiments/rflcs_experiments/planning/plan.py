@@ -1,5 +1,6 @@
 """What is left to do, given the experiments and what the record already holds."""
 
+import json
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 
@@ -139,7 +140,8 @@ def task_of(run: PlannedRun) -> Task:
     """What a worker needs to do a `run`."""
     best = run.point.published.length if run.point.published else None
     seconds, megabytes, _ = run.limits
-    return Task(run.key, run.entry.method, run.point.recipe, seconds, megabytes, best)
+    problem = json.dumps(run.point.keywords)
+    return Task(run.key, run.entry.method, run.point.recipe, seconds, megabytes, best, problem)
 
 
 def _solver_keys(experiments: Sequence[Experiment], names: set[str]) -> set[str]:

@@ -4,7 +4,6 @@ from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
 
 from rflcs import RflcsError
-from rflcs.problem import PROBLEMS
 
 
 class ContradictionError(RflcsError):
@@ -25,8 +24,8 @@ def exceeded_bounds(
 ) -> Iterator[tuple[Claim, Claim]]:
     """Find the lengths that are above a bound.
 
-    A bound holds for its own problem and for those that it relaxes: one on the LCS bounds the
-    RFLCS too. Among equal claims the first is reported.
+    A bound holds for its own problem, and one on the LCS bounds the RFLCS too. A proof that there
+    is no solution is the bound -1. Among equal claims the first is reported.
 
     Args:
         lengths: The lengths of solutions.
@@ -53,4 +52,4 @@ def exceeded_bounds(
 
 
 def _holds_for(bound: Claim, length: Claim) -> bool:
-    return PROBLEMS[bound.problem].relaxes(PROBLEMS[length.problem])
+    return bound.problem == length.problem or (bound.problem, length.problem) == ("lcs", "rflcs")

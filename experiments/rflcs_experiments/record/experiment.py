@@ -56,10 +56,12 @@ class Point(BaseModel):
     alphabet: int | None = None
     source: str | None = None
     published: Published | None = None
+    problem: str | None = None  # its name, unless each solver solves its own
     written: dict[str, list[int | str]] = {}
     seed: int | None = None  # with `runs`: where merged experiments differed in these
     runs: int | None = None
     recipe: Any = Field(None, exclude=True)  # makes its instances
+    keywords: dict[str, Any] = Field({}, exclude=True)  # that state its problem, as typed
 
     @property
     def identity(self) -> str:

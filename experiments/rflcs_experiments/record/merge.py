@@ -182,11 +182,13 @@ def _check_bounds(histories: Mapping[Path, History]) -> None:
 
 def _claims(history: History, field: str) -> Iterator[Claim]:
     """The `length` or the `bound` of each run's latest line."""
-    entries = (entry for stored in history.experiments.values() for entry in stored["solvers"])
-    problems = {entry["key"]: entry["problem"] for entry in entries}
+    plans = history.experiments.values()
+    own = {entry["key"]: entry["problem"] for plan in plans for entry in plan["solvers"]}
+    stated = {point["key"]: point.get("problem") for plan in plans for point in plan["points"]}
     for key, (*_, line) in history.runs.items():
-        if key.solver in problems and line.keys() >= {"instance", "length", field}:
-            yield Claim(line["instance"], problems[key.solver], line[field], key)
+        values = {"bound": -1} if line["status"] == "infeasible" else line
+        if key.solver in own and key.point in stated and "instance" in line and field in values:
+            yield Claim(line["instance"], stated[key.point] or own[key.solver], values[field], key)
 
 
 def _where(key: RunKey) -> str:

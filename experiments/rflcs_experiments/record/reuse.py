@@ -20,7 +20,8 @@ from rflcs_experiments.record.history import History, Line
 Size: TypeAlias = tuple[int, int, int]  # n, alphabet and m
 RunTest: TypeAlias = Callable[[PlannedRun], bool]
 
-FINISHED = ("optimal", "feasible")
+PROVED = ("optimal", "infeasible")
+FINISHED = (*PROVED, "feasible")
 
 _MAX_SIZES = 5000
 _SIZE_NAMES = ("n", "alphabet", "m", "reps", "group")  # n reflects reps
@@ -99,7 +100,9 @@ def why_not_reusable(line: Line, run: PlannedRun) -> str | None:
 def _fits_time_limit(line: Line, run: PlannedRun) -> bool:
     if line.get("limit") == run.limits.seconds:
         return True
-    if line["status"] == "time_limit" or (run.entry.plans_by_limit and line["status"] != "optimal"):
+    if line["status"] == "time_limit" or (
+        run.entry.plans_by_limit and line["status"] not in PROVED
+    ):
         return False
     return line.get("seconds", 0) <= run.limits.seconds
 

@@ -7,12 +7,11 @@ from typing import Any
 
 import pandas as pd
 
-from rflcs.problem import PROBLEMS, RFLCS
 from rflcs_experiments.record import Record
 from rflcs_experiments.record.contradictions import Claim, exceeded_bounds
 from rflcs_experiments.report.outline import FileNames, NamedTable, PageSection, Topic
 from rflcs_plots.labels import count_of
-from rflcs_plots.runs import NOT_RUN, WITHOUT_RESULT, on_problem
+from rflcs_plots.runs import NOT_RUN, WITHOUT_RESULT, on_published_problem
 from rflcs_plots.summary import status_words, upper_bounds
 from rflcs_plots.tables.table import table_from_frame
 
@@ -31,18 +30,18 @@ _LONGEST_CAUSE = 300
 
 def find_errors(runs: pd.DataFrame) -> list[str]:
     """A sentence for each length above a proved bound, and each conflict with published values."""
-    runs = runs.assign(bound=upper_bounds(runs))
+    runs = runs.assign(bound=upper_bounds(runs).mask(runs["status"] == "infeasible", -1))
     return _contradictions(runs) + _conflicts_with_best_known(runs)
 
 
 def _contradictions(runs: pd.DataFrame) -> list[str]:
     columns = ["solver", "problem", "status", "length", "bound", "instance", *_LOCATION]
-    solutions = runs[runs["problem"].isin(PROBLEMS) & (runs["instance"] != "")]
-    solutions = solutions.dropna(subset="length")
+    solutions = runs[runs["instance"] != ""]
     lengths, bounds = [], []
     run: Any
     for run in solutions[columns].itertuples():
-        lengths.append(Claim(run.instance, run.problem, run.length, run))
+        if pd.notna(run.length):
+            lengths.append(Claim(run.instance, run.problem, run.length, run))
         if pd.notna(run.bound):
             bounds.append(Claim(run.instance, run.problem, run.bound, run))
     # In the order of the runs, so that the errors of one experiment stand together.
@@ -51,9 +50,10 @@ def _contradictions(runs: pd.DataFrame) -> list[str]:
     for length, bound in exceeded:
         finder, claimant = length.origin, bound.origin
         claim = "the optimum is" if claimant.status == "optimal" else "no solution is longer than"
+        claim = "there is no solution" if bound.value < 0 else f"{claim} {bound.value:.0f}"
         errors.append(
             f"{finder.solver} found length {length.value:.0f}, but {claimant.solver} claims that "
-            f"{claim} {bound.value:.0f}, on {_location(finder)}."
+            f"{claim}, on {_location(finder)}."
         )
     return errors
 
@@ -63,7 +63,7 @@ def _conflicts_with_best_known(runs: pd.DataFrame) -> list[str]:
 
     Each run gets its own sentence here, where `exceeded_bounds` would give one for an instance.
     """
-    too_long = runs[on_problem(runs, RFLCS) & (runs["length"] > runs["published_bound"])]
+    too_long = runs[on_published_problem(runs) & (runs["length"] > runs["published_bound"])]
     too_tight = runs[runs["bound"] < runs["published_length"]]
     return [
         f"{run.solver} found length {run.length:.0f}, but the published bound is "

@@ -17,7 +17,7 @@ from rflcs import InvalidSolutionError, RflcsError, UnavailableError, clock
 from rflcs.encoding import Pair
 from rflcs.errors import unknown_name
 from rflcs.jit import Ints
-from rflcs.problem import PROBLEMS, Problem
+from rflcs.problem import Problem, Segment
 from rflcs_experiments.record.provenance import scrubbed
 
 Fields: TypeAlias = dict[str, Any]
@@ -25,6 +25,7 @@ Fields: TypeAlias = dict[str, Any]
 MAX_TRACE_POINTS = 32
 _SHORTEST_SECONDS = 1e-3  # earlier moments count as one when a trace is thinned
 _MAX_TEXT_LENGTH = 1000
+_LEAST_OVERLAP = 0.8  # of their union, at which a reversed segment has found a planted one
 _REPLY_KEYS = ("subsequence", "matches", "upper_bound", "finished", "stats")
 
 
@@ -45,6 +46,17 @@ class Answer(NamedTuple):
     stats: dict[str, Any] | None = None
     matches: Any = None
 
+    def with_reversals(self, problem: Problem, planted: tuple[Segment, ...]) -> "Answer":
+        """Add the stats `reversed`, the segments used, and `planted_found`, a share."""
+        if self.matches is None or not (problem.reversals or planted):
+            return self
+        segments = problem.reversed_segments(np.asarray(self.matches))
+        stats: dict[str, Any] = {"reversed": len(segments)}
+        if planted:
+            found = [any(_same_segment(one, other) for other in segments) for one in planted]
+            stats["planted_found"] = sum(found) / len(found)
+        return self._replace(stats=stats | (self.stats or {}))
+
     def fields(self, witness_above: int | None) -> Fields:
         """The matches are among the fields only if there are more than `witness_above`."""
         stats = {str(name): _statistic(value) for name, value in (self.stats or {}).items()}
@@ -58,15 +70,21 @@ class Answer(NamedTuple):
         }
 
 
+def _same_segment(one: Segment, other: Segment) -> bool:
+    starts, ends = sorted((one[0], other[0])), sorted((one[1], other[1]))
+    return ends[0] - starts[1] >= _LEAST_OVERLAP * (ends[1] - starts[0])
+
+
 def check_reply(
-    reply: Any, pair: Pair, claims: Claims, seconds: float, time_limit: float
+    reply: Any, pair: Pair, problem: Problem, exact: bool, seconds: float, time_limit: float
 ) -> Answer:
     """Verify the reply of a user's solver, and give it a status.
 
     Args:
         reply: What the solver returned or printed.
         pair: The instance.
-        claims: The solver's problem, and whether it is exact.
+        problem: What it had to solve.
+        exact: Whether the solver claims that a finished run is a proof.
         seconds: How long it took.
         time_limit: The one that the solver was told, or else infinite.
 
@@ -77,17 +95,21 @@ def check_reply(
         InvalidSolutionError: The reply has the wrong form, or its solution or bound is false.
     """
     fields = _as_mapping(reply)
-    matches = _verified_matches(fields["solution"], pair, PROBLEMS[claims.problem])
-    length, bound = len(matches), fields.get("upper_bound")
-    finished = bool(fields.get("finished", seconds < time_limit))
-    if bound is None and claims.exact and finished:
-        bound = length
-    _check_bound(bound, length)
+    bound, finished = fields.get("upper_bound"), bool(fields.get("finished", seconds < time_limit))
     try:
         stats = dict(fields.get("stats") or {})
     except (TypeError, ValueError):
         shown = repr(fields["stats"])[:60]
         raise InvalidSolutionError(f"stats must map names to values: {shown}") from None
+    if fields["solution"] is None and problem.has_demands:
+        if finished and not exact:
+            raise RflcsError("it found no solution")
+        return Answer("infeasible" if finished else "time_limit", seconds, stats=stats)
+    matches = _verified_matches(fields["solution"], pair, problem)
+    length = len(matches)
+    if bound is None and exact and finished:
+        bound = length
+    _check_bound(bound, length)
     status = "optimal" if length == bound else "feasible" if finished else "time_limit"
     return Answer(status, seconds, length, None if bound is None else int(bound), stats, matches)
 
@@ -320,6 +342,12 @@ def merge_reports(
     except InvalidSolutionError as error:
         fields = _invalidated(fields, error)
     fields, best = dict(fields), trace.best
+    if fields["status"] == "infeasible":
+        if best.solution is None:
+            return fields
+        return _invalidated(
+            fields, InvalidSolutionError("it reported one, and then that none exists")
+        )
     if best.solution is not None and len(best.solution) > (fields.get("length") or 0):
         fields |= {"length": len(best.solution), "matches": _witness(best.solution, witness_above)}
     if best.bound is not None and (fields.get("bound") is None or best.bound < fields["bound"]):
@@ -328,7 +356,7 @@ def merge_reports(
         _check_bound(fields.get("bound"), fields.get("length") or 0)
     except InvalidSolutionError as error:
         return _invalidated(fields, error)
-    if "error" not in fields and best.bound is not None and fields["length"] == fields["bound"]:
+    if "error" not in fields and best.bound is not None and fields.get("length") == fields["bound"]:
         fields["status"] = "optimal"
     return fields | {"trace": trace.stored(fields.get("seconds", 0), fields.get("length"))}
 

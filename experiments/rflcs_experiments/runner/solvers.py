@@ -11,7 +11,7 @@ import subprocess
 import sys
 import time
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
 from importlib import import_module
@@ -26,18 +26,36 @@ from rflcs import InputError, InvalidSolutionError, Result, RflcsError
 from rflcs.background import Background
 from rflcs.encoding import Pair, encode
 from rflcs.generate import uniform
-from rflcs.problem import PROBLEMS, RFLCS, Problem
+from rflcs.problem import KEYWORDS, PROBLEMS, RFLCS, Problem, Segment, problem_of
 from rflcs.source import source_digest
 from rflcs_experiments.runner.replies import Answer, Claims, Reporter, check_reply
 
 _BUDGET_SHARE = 0.9  # of the memory limit: a solver that fills its budget must not be killed
 _TINY = encode(uniform(12, 4).x, uniform(12, 4).y)
 
+# The keywords by which a config states a problem, with the values that leave it the RFLCS.
+PLAIN_PROBLEM: dict[str, Any] = {
+    "at_most": 1,
+    "required": [],
+    "containing": [],
+    "fill": None,
+    "reversals": 0,
+}
+
 _READ_BYTES = 2**20  # at least what a pipe holds
 _LINE_BYTES, _LINE_BYTES_PER_SYMBOL = 2**24, 64  # the longest reply that a command may print
 _LATE_OUTPUT_SECONDS = 0.2
 _REPORT_MARK = b"rflcs-report"
 _REPORT_LINE = re.compile(rb"^" + _REPORT_MARK + rb"(?: (.*))?$", re.MULTILINE)
+
+
+class Case(NamedTuple):
+    """An instance as solvers get it."""
+
+    pair: Pair
+    instance: str  # its digest
+    keywords: Mapping[str, Any] = {}  # of `rflcs.solve`, which state the problem, in codes
+    planted: tuple[Segment, ...] = ()
 
 
 class RunContext(NamedTuple):
@@ -72,8 +90,17 @@ class Method(ABC):
 
     @property
     def problem(self) -> Problem:
-        """What its solutions are verified against."""
+        """What it solves unless it is told another problem."""
         return RFLCS
+
+    def problem_on(self, case: Case) -> Problem:
+        """What its solutions are verified against."""
+        pair = case.pair
+        return problem_of(pair.x, pair.y, **case.keywords) if case.keywords else self.problem
+
+    def check_problem(self, problem: Problem) -> None:
+        """Raise an `InputError` unless it can be told this problem."""
+        raise InputError("a separation is timed on the plain RFLCS only")
 
     @property
     def version(self) -> str:
@@ -94,11 +121,11 @@ class Method(ABC):
         """Compile its kernels, once, in the worker from which its runs are forked."""
 
     @abstractmethod
-    def solve(self, pair: Pair, context: RunContext) -> Answer:
+    def solve(self, case: Case, context: RunContext) -> Answer:
         """In the run's own process: set up, start the clock, solve, stop it, and verify.
 
         Args:
-            pair: The instance.
+            case: The instance.
             context: The run's limits, seed and clock.
 
         Returns:
@@ -134,16 +161,23 @@ class LibrarySolver(Method):
     def family(self) -> str:
         return rflcs.get_solver(self.name).module.split(".")[0]
 
+    def check_problem(self, problem: Problem) -> None:
+        rflcs.get_solver(self.name).check_problem(problem)
+
     def warm_up(self) -> None:
         rflcs.warm_up(self.name, **self.options)
 
-    def solve(self, pair: Pair, context: RunContext) -> Answer:
+    def solve(self, case: Case, context: RunContext) -> Answer:
         # A forked process faults in each page that it first touches: keep that off the clock.
         with suppress(RflcsError):
-            self._call(_TINY, context._replace(time_limit=0.01, reporter=Reporter(lambda _: None)))
+            quiet = context._replace(time_limit=0.01, reporter=Reporter(lambda _: None))
+            self._call(case._replace(pair=_TINY), quiet)
         context.start()
-        result = self._call(pair, context)
+        result = self._call(case, context)
         context.stop()
+        if result.subsequence is None:
+            bound = None if result.status == "infeasible" else result.upper_bound
+            return Answer(result.status, result.seconds, None, bound, result.stats)
         return Answer(
             result.status,
             result.seconds,
@@ -153,16 +187,17 @@ class LibrarySolver(Method):
             result.matches,
         )
 
-    def _call(self, pair: Pair, context: RunContext) -> Result:
+    def _call(self, case: Case, context: RunContext) -> Result:
         return rflcs.solve(
-            pair.x,
-            pair.y,
+            case.pair.x,
+            case.pair.y,
             self.name,
             time_limit=context.time_limit,
             memory_limit=_BUDGET_SHARE * context.memory_limit,
             seed=context.seed,
             progress=context.reporter.progress,
             on_solution=context.reporter.on_solution,
+            **case.keywords,
             **self.options,
         )
 
@@ -186,10 +221,10 @@ class Separation(Method):
     def warm_up(self) -> None:
         self._time(_TINY, 0)
 
-    def solve(self, pair: Pair, context: RunContext) -> Answer:
+    def solve(self, case: Case, context: RunContext) -> Answer:
         self.warm_up()  # again after the fork, for its page faults
         context.start()
-        seconds = self._time(pair, context.seed)
+        seconds = self._time(case.pair, context.seed)
         context.stop()
         return Answer("feasible", seconds)
 
@@ -256,6 +291,7 @@ class PythonFunction(Method):
         code: The function.
         options: Its keyword arguments.
         claims: Its problem, and whether it is exact.
+        parameters: The names of the function's parameters, or None if it may take any.
         plans_by_limit: Whether it takes the time limit.
 
     Raises:
@@ -265,8 +301,15 @@ class PythonFunction(Method):
     starts_processes = True
 
     def __init__(
-        self, code: UserCode, options: dict[str, Any], claims: Claims, plans_by_limit: bool = False
+        self,
+        code: UserCode,
+        options: dict[str, Any],
+        claims: Claims,
+        parameters: Collection[str] | None = None,
+        plans_by_limit: bool = False,
     ) -> None:
+        self._told = {name for name in KEYWORDS if parameters is None or name in parameters}
+        self._told -= options.keys()
         self.code, self.claims, self._plans_by_limit = code, claims, plans_by_limit
         try:
             # An option may be a live function too, which only the run's own process may load.
@@ -286,21 +329,30 @@ class PythonFunction(Method):
     def plans_by_limit(self) -> bool:
         return self._plans_by_limit
 
-    def solve(self, pair: Pair, context: RunContext) -> Answer:
+    def check_problem(self, problem: Problem) -> None:
+        for name in (name for name in problem.keywords if name not in self._told):
+            raise InputError(
+                f"{self.code.function} needs a parameter {name}, to be told the problem"
+            )
+
+    def solve(self, case: Case, context: RunContext) -> Answer:
         function = self.code.load()
-        keywords = _supplied_keywords(function, context) | self.options
-        x, y = pair.x.tolist(), pair.y.tolist()
+        keywords = _supplied_keywords(function, case, context) | self.options
+        x, y = case.pair.x.tolist(), case.pair.y.tolist()
         context.start()
         reply = _exhaust_iterators(function(x, y, **keywords))
         seconds = context.stop()
         if reply is None:
             reply = context.reporter.best_reply
         told_limit = context.time_limit if "time_limit" in keywords else math.inf
-        return check_reply(reply, pair, self.claims, seconds, told_limit)
+        problem = self.problem_on(case)
+        return check_reply(reply, case.pair, problem, self.claims.exact, seconds, told_limit)
 
 
-def _supplied_keywords(function: Callable[..., Any], context: RunContext) -> dict[str, Any]:
-    """Those of `time_limit`, `seed` and `report` for which the function has a parameter."""
+def _supplied_keywords(
+    function: Callable[..., Any], case: Case, context: RunContext
+) -> dict[str, Any]:
+    """The problem, and those of `time_limit`, `seed` and `report` that the function names."""
     parameters = inspect.signature(function).parameters
     offered: dict[str, Any] = {"time_limit": context.time_limit, "seed": context.seed}
     if report := parameters.get("report"):
@@ -308,7 +360,10 @@ def _supplied_keywords(function: Callable[..., Any], context: RunContext) -> dic
         default = report.default
         if default is report.empty or default is None or callable(default):
             offered["report"] = context.reporter
-    return {name: value for name, value in offered.items() if name in parameters}
+    for name, value in PLAIN_PROBLEM.items():
+        if name in parameters and parameters[name].default is inspect.Parameter.empty:
+            offered[name] = value
+    return {name: offered[name] for name in offered.keys() & parameters} | dict(case.keywords)
 
 
 def _exhaust_iterators(reply: Any) -> Any:
@@ -341,11 +396,19 @@ class Command(Method):
     def plans_by_limit(self) -> bool:
         return any("{time_limit}" in word for word in self.words)
 
-    def solve(self, pair: Pair, context: RunContext) -> Answer:
+    def check_problem(self, problem: Problem) -> None:
+        for name in problem.keywords:
+            if not any(f"{{{name}}}" in word for word in self.words):
+                raise InputError(f"the command needs {{{name}}}, to be told the problem")
+
+    def solve(self, case: Case, context: RunContext) -> Answer:
+        pair, problem, exact = case.pair, self.problem_on(case), self.claims.exact
         context.scratch.mkdir(mode=0o700, exist_ok=True)
         path = context.scratch / "instance.txt"
         path.write_text("".join(" ".join(map(str, s.tolist())) + "\n" for s in (pair.x, pair.y)))
         blanks = {"instance": path, "time_limit": f"{context.time_limit:g}", "seed": context.seed}
+        for name, value in (PLAIN_PROBLEM | dict(case.keywords)).items():
+            blanks[name] = json.dumps(value, separators=(",", ":"))
         words = list(self.words)
         for name, value in blanks.items():
             words = [word.replace(f"{{{name}}}", str(value)) for word in words]
@@ -359,8 +422,8 @@ class Command(Method):
             if output.read_to_end(pipe, _LATE_OUTPUT_SECONDS) and output.last_line() != line:
                 later = context.reporter.seconds()
                 reply = output.reply(output.last_line())
-                return check_reply(reply, pair, self.claims, later, told_limit)
-        return check_reply(output.reply(line), pair, self.claims, seconds, told_limit)
+                return check_reply(reply, pair, problem, exact, later, told_limit)
+        return check_reply(output.reply(line), pair, problem, exact, seconds, told_limit)
 
     def _run_until_exit(
         self, words: list[str], instance: Path, output: "CommandOutput", context: RunContext

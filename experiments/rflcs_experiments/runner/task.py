@@ -5,19 +5,22 @@ import inspect
 import json
 import random
 import zlib
-from collections.abc import Sized
+from collections.abc import Mapping, Sized
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple, Self, TypeAlias
 
 import numpy as np
 
 from rflcs import InputError, Instance
 from rflcs.encoding import Pair, encode
+from rflcs.formats.literals import typed_problem
 from rflcs.generate import GENERATORS
+from rflcs.problem import Segment
+from rflcs.result import plain
 from rflcs_experiments.record.experiment import RunKey
 from rflcs_experiments.record.history import Line
 from rflcs_experiments.record.provenance import machine_id, scrubbed
-from rflcs_experiments.runner.solvers import Method, UserCode
+from rflcs_experiments.runner.solvers import Case, Method, UserCode
 
 SUPPLIED = ("seed", "run", "rng")  # the parameters of a generator that the harness fills in
 
@@ -31,11 +34,12 @@ class Generated:
     generator: str
     parameters: tuple[tuple[str, Any], ...]
 
-    def make(self, seed: int, run: int) -> Pair:
-        """The instance for an experiment's seed and a run's number."""
+    def make(self, seed: int, run: int, problem: Mapping[str, Any]) -> Case:
+        """The instance for an experiment's seed and a run's number, with the config's problem."""
         parameters = dict(self.parameters)
-        instance = GENERATORS[self.generator](**parameters, seed=seed, run=run)
-        return Pair(np.asarray(instance.x), np.asarray(instance.y), parameters["alphabet"])
+        made = GENERATORS[self.generator](**parameters, seed=seed, run=run)
+        pair = Pair(np.asarray(made.x), np.asarray(made.y), parameters["alphabet"])
+        return Case(pair, digest(pair), typed_problem(problem, pair.x, pair.y), made.planted)
 
 
 @dataclass(frozen=True)
@@ -46,8 +50,8 @@ class OwnGenerated:
     code: UserCode = field(compare=False)
     parameters: dict[str, Any] = field(compare=False)
 
-    def make(self, seed: int, run: int) -> Pair:
-        """The instance for an experiment's seed and a run's number."""
+    def make(self, seed: int, run: int, problem: Mapping[str, Any]) -> Case:
+        """As `Generated.make`."""
         function = self.code.load()
         instance_seed = zlib.crc32(json.dumps([self.key.partition("/")[2], seed, run]).encode())
         random.seed(instance_seed)
@@ -60,11 +64,11 @@ class OwnGenerated:
         }
         made = function(**self.parameters, **{k: v for k, v in offered.items() if k in wanted})
         if isinstance(made, Instance):
-            return encode(made.x, made.y)
+            return Given.of(made).make(seed, run, problem)
         is_pair = isinstance(made, tuple | list | np.ndarray) and len(made) == 2
         if not is_pair or not all(isinstance(sequence, Sized) for sequence in made):
             raise InputError(f"a generator returns two sequences, not {repr(made)[:60]}")
-        return encode(*made)
+        return Given.of(Instance(*made)).make(seed, run, problem)
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,20 +76,48 @@ class Given:
     """The recipe of a file's instance: its sequences, so that a cluster needs no shared disk."""
 
     pair: Pair
+    symbols: list[Any]  # by their codes
+    fill: list[Any] | None = None
+    planted: tuple[Segment, ...] = ()
 
-    def make(self, seed: int, run: int) -> Pair:
-        """The instance for an experiment's seed and a run's number."""
-        return self.pair
+    @classmethod
+    def of(cls, instance: Instance) -> Self:
+        pair = encode(instance.x, instance.y)
+        both = [*instance.x, *instance.y]
+        _, firsts = np.unique(np.concatenate(pair[:2]), return_index=True)
+        fill = None if instance.fill is None else list(instance.fill)
+        return cls(pair, [plain(both[at]) for at in firsts], fill, instance.planted)
+
+    @property
+    def digest(self) -> str:
+        """A file's multiset is part of its instance."""
+        return digest(self.pair, *([] if self.fill is None else [self._coded(self.fill)]))
+
+    def make(self, seed: int, run: int, problem: Mapping[str, Any]) -> Case:
+        """As `Generated.make`."""
+        own = {} if self.fill is None else {"fill": self.fill}
+        keywords = typed_problem({**own, **problem}, self.symbols, ())
+        coded = {name: self._coded(value) for name, value in keywords.items()}
+        return Case(self.pair, self.digest, coded, self.planted)
+
+    def _coded(self, value: Any) -> Any:
+        """Symbols that neither sequence has get the codes that follow."""
+        if not isinstance(value, list | dict):
+            return value
+        code = {symbol: at for at, symbol in enumerate(dict.fromkeys([*self.symbols, *value]))}
+        codes = [code[symbol] for symbol in value]
+        return codes if isinstance(value, list) else dict(zip(codes, value.values(), strict=True))
 
 
 Recipe: TypeAlias = Generated | OwnGenerated | Given
 
 
-def digest(pair: Pair) -> str:
+def digest(pair: Pair, *more: list[int]) -> str:
     """Name an instance by its content.
 
     Args:
         pair: The encoded sequences.
+        more: Any other codes that belong to it.
 
     Returns:
         The twelve hexadecimal digits of the column `instance`.
@@ -93,6 +125,8 @@ def digest(pair: Pair) -> str:
     hashed = hashlib.sha256(str(len(pair.x)).encode())
     for sequence in (pair.x, pair.y):
         hashed.update(sequence.astype("<i4", copy=False).data)
+    for codes in more:
+        hashed.update(str(sorted(codes)).encode())
     return hashed.hexdigest()[:12]
 
 
@@ -105,6 +139,7 @@ class Task(NamedTuple):
     time_limit: float
     memory_limit: float  # megabytes
     witness_above: int | None = None  # a solution longer than this is stored too
+    problem: str = "{}"  # the keywords that the config gives, as JSON
 
     @property
     def solver_seed(self) -> int:

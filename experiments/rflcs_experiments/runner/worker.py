@@ -3,6 +3,7 @@
 import ctypes
 import fcntl
 import gc
+import json
 import re
 import signal
 import sys
@@ -19,13 +20,13 @@ from typing import Any
 from numba.core.compiler_lock import global_compiler_lock
 from numba.core.dispatcher import Dispatcher
 
-from rflcs.encoding import Pair
+from rflcs.problem import problem_of
 from rflcs_experiments.runner.measurement import SET_UP_SECONDS, Meter
 from rflcs_experiments.runner.processes import adopt_orphans, die_with_parent
 from rflcs_experiments.runner.replies import Fields, Reporter, failure_fields, merge_reports
-from rflcs_experiments.runner.solvers import Method, RunContext
+from rflcs_experiments.runner.solvers import Case, Method, RunContext
 from rflcs_experiments.runner.supervisor import Limits, WorkerPipes, supervise
-from rflcs_experiments.runner.task import OwnGenerated, Recipe, Task, digest
+from rflcs_experiments.runner.task import OwnGenerated, Recipe, Task
 from rflcs_experiments.runner.warm_pages import best_of_tries
 
 # How long a solver may overstay its time limit before it is killed.
@@ -71,25 +72,26 @@ def serve(pipes: WorkerPipes, scratch: Path) -> None:
 
 
 def _run(task: Task, pipes: WorkerPipes, scratch: Path) -> Fields:
-    made = _make_instance(task.recipe, task.key.seed, task.key.run, _generator_limits(task), pipes)
+    limits = _generator_limits(task)
+    made = _make_instance(task.recipe, task.key.seed, task.key.run, task.problem, limits, pipes)
     if "error" in made:
         return {"status": made["status"], "error": f"making the instance: {made['error']}"}
-    method, pair = task.method, made["pair"]
+    method, case = task.method, made["case"]
     limits = Limits(
         task.time_limit, task.memory_limit, SET_UP_SECONDS, method.starts_processes, method.external
     )
 
     def measure() -> Fields:
-        fields, trace = supervise(partial(_solve, task, pair, scratch), limits, pipes)
-        return merge_reports(fields, trace, pair, method.problem, task.witness_above)
+        fields, trace = supervise(partial(_solve, task, case, scratch), limits, pipes)
+        return merge_reports(fields, trace, case.pair, method.problem_on(case), task.witness_above)
 
-    return best_of_tries(task, measure) | {"instance": made["instance"]}
+    return best_of_tries(task, measure) | {"instance": case.instance}
 
 
-def _solve(task: Task, pair: Pair, scratch: Path, meter: Meter, reporter: Reporter) -> Fields:
+def _solve(task: Task, case: Case, scratch: Path, meter: Meter, reporter: Reporter) -> Fields:
     """The work of a run's child process."""
     wrap_compilation(lambda _kernel: meter.paused())  # for kernels that the warm-up did not reach
-    grace = _GRACE_SECONDS + _GRACE_PER_SYMBOL * (len(pair.x) + len(pair.y))
+    grace = _GRACE_SECONDS + _GRACE_PER_SYMBOL * (len(case.pair.x) + len(case.pair.y))
     allowed_seconds = task.time_limit * (1 + _GRACE_SHARE) + grace
     context = RunContext(
         time_limit=task.time_limit,
@@ -100,18 +102,21 @@ def _solve(task: Task, pair: Pair, scratch: Path, meter: Meter, reporter: Report
         start_meter=partial(meter.start, allowed_seconds),
         stop_meter=meter.stop,
     )
-    return task.method.solve(pair, context).fields(task.witness_above)
+    answer = task.method.solve(case, context)
+    problem = task.method.problem_on(case)
+    return answer.with_reversals(problem, case.planted).fields(task.witness_above)
 
 
 @lru_cache(maxsize=1)  # the runs on one instance come one after the other
 def _make_instance(
-    recipe: Recipe, seed: int, run: int, limits: Limits | None, pipes: WorkerPipes
+    recipe: Recipe, seed: int, run: int, problem: str, limits: Limits | None, pipes: WorkerPipes
 ) -> Fields:
-    """The pair and its digest, or the fields of a failure. With `limits`, a child makes it."""
+    """The `case`, or the fields of a failure. With `limits`, a child makes it."""
 
     def make(*_: object) -> Fields:
-        pair = recipe.make(seed, run)
-        return {"pair": pair, "instance": digest(pair)}
+        case = recipe.make(seed, run, json.loads(problem))
+        problem_of(case.pair.x, case.pair.y, **case.keywords)
+        return {"case": case}
 
     if limits is not None:
         return supervise(make, limits, pipes)[0]

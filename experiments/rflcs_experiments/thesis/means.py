@@ -14,7 +14,6 @@ import pandas as pd
 from numpy.typing import NDArray
 from scipy.special import stdtrit
 
-from rflcs.problem import RFLCS
 from rflcs_experiments.thesis.checks import fit_exponent
 from rflcs_experiments.thesis.published import (
     INSTANCE,
@@ -22,7 +21,7 @@ from rflcs_experiments.thesis.published import (
     ended_in_time,
     published_values,
 )
-from rflcs_plots.runs import FINISHED, POINT, on_problem
+from rflcs_plots.runs import FINISHED, POINT
 
 LEVEL = 0.05  # the chance of any false "differs" in a whole report
 MIN_RUNS = 5  # with fewer, the margin is so wide that agreeing would mean nothing
@@ -72,7 +71,7 @@ def compare_lengths(runs: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
 
 def _best_of_others(runs: pd.DataFrame) -> pd.DataFrame:
     """The longest solution and the least bound on each instance, by unpublished solvers."""
-    others = runs[~runs.solver.isin(published_values().series) & on_problem(runs, RFLCS)]
+    others = runs[~runs.solver.isin(published_values().series) & (runs.problem == "rflcs")]
     best = (
         others.dropna(subset="length")
         .groupby(["table", *INSTANCE], as_index=False)

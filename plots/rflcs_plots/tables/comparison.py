@@ -7,7 +7,7 @@ import pandas as pd
 
 from rflcs_plots import best_known
 from rflcs_plots.labels import conditions_notes, count_of, digits_for, metric_label, number
-from rflcs_plots.runs import INSTANCE_ID, of_solvers, solvers_of
+from rflcs_plots.runs import INSTANCE_ID, PROVED, of_solvers, solvers_of
 from rflcs_plots.specs import MetricSpec, TableSpec
 from rflcs_plots.summary import (
     LOST,
@@ -94,7 +94,7 @@ def _results(
         _numbers("Runs", "runs", [len(part) for part in own], 0),
         *(_means(shared, solvers, metric) for metric in spec.metrics),
         _numbers("Gap (%)", "gap_percent", gaps, 2),
-        _numbers("Proved", "proved", [(part["status"] == "optimal").sum() for part in own], 0),
+        _numbers("Proved", "proved", [part["status"].isin(PROVED).sum() for part in own], 0),
         _numbers("PAR2 (s)", "par2", penalized, digits_for("seconds", pd.Series(penalized))),
         *(_totals(metric, matrix) for metric, matrix in wins.items()),
         _Result(unfinished, counts),

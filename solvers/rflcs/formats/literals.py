@@ -1,9 +1,12 @@
-"""Sequences typed out in full, as on a command line."""
+"""Sequences and symbols typed out in full, as on a command line or in a config."""
 
+import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from typing import Any
 
+from rflcs.encoding import Symbols
 from rflcs.errors import InputError
 from rflcs.formats.detection import known_format
 from rflcs.formats.document import Document, Line
@@ -12,6 +15,7 @@ from rflcs.formats.genomes.symbols import to_records
 from rflcs.formats.plain import sign_notes, tokens
 from rflcs.formats.record import Record
 from rflcs.instance import Source
+from rflcs.result import plain
 
 
 def read_literals(texts: Sequence[str], format: str | None = None) -> list[Record]:
@@ -36,3 +40,40 @@ def _record(line: Line, name: str, format: str) -> Record:
     if format == "grimm":
         return to_records(grimm.read(Document(name, [line], holds_one=True)), None, name)[0]
     raise InputError(f"a literal is read as characters, tokens or grimm, not as {format}")
+
+
+def typed_problem(typed: Mapping[str, Any], x: Symbols, y: Symbols) -> dict[str, Any]:
+    """Turn the keywords of a problem, with their symbols as people type them, into `solve`'s.
+
+    Args:
+        typed: The keywords. A list of symbols may be one text, parted by commas or spaces. Where
+            every symbol of the sequences is a letter, it needs neither.
+        x, y: The sequences. A word stands for the symbol that is written like it.
+
+    Returns:
+        The keywords, with symbols of the sequences' own kind.
+
+    >>> typed_problem({"containing": "ac", "at_most": {"b": 2}}, "abc", "cb")
+    {'containing': ['a', 'c'], 'at_most': {'b': 2}}
+    >>> typed_problem({"required": "12, 7"}, [3, 12], [12])
+    {'required': [12, 7]}
+    """
+    if not any(isinstance(value, str | list | Mapping) for value in typed.values()):
+        return dict(typed)
+    known = {str(symbol): plain(symbol) for symbol in {*x, *y}}
+    letters = all(isinstance(symbol, str) and len(symbol) == 1 for symbol in known.values())
+    numbers = not any(isinstance(symbol, str) for symbol in known.values())
+
+    def symbol(word: Any) -> Any:
+        text = unicodedata.normalize("NFC", str(word))
+        return known.get(text, int(text) if numbers and re.fullmatch(r"-?\d+", text) else text)
+
+    def symbols(value: Any) -> Any:
+        if isinstance(value, Mapping):
+            return {symbol(word): limit for word, limit in value.items()}
+        if isinstance(value, str):
+            words = re.findall(r"[^,\s]+", unicodedata.normalize("NFC", value))
+            value = list("".join(words)) if letters else words
+        return list(map(symbol, value)) if isinstance(value, list) else value
+
+    return {name: symbols(value) for name, value in typed.items()}

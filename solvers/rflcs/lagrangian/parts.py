@@ -5,6 +5,7 @@ share a symbol belong together. Any solutions of the parts that remain join into
 """
 
 import numpy as np
+from numba.core.compiler_lock import global_compiler_lock
 
 from rflcs.jit import Ints, Longs, Mask, Positions
 from rflcs.lagrangian.graph import Graph
@@ -102,9 +103,10 @@ def _outside_largest(sizes: Longs) -> int:
 
 
 def _components(stretches: Longs, symbols: Longs) -> Longs:
-    from scipy import sparse  # slow to import, and seldom needed
+    with global_compiler_lock:  # slow to import and seldom needed, so off the clock like a kernel
+        from scipy.sparse import coo_array, csgraph
 
     count = int(stretches[-1]) + 1
     size = count + int(symbols.max()) + 1
-    links = sparse.coo_array((np.ones(len(symbols)), (stretches, count + symbols)), (size, size))
-    return sparse.csgraph.connected_components(links, directed=False)[1][stretches]
+    links = coo_array((np.ones(len(symbols)), (stretches, count + symbols)), (size, size))
+    return csgraph.connected_components(links, directed=False)[1][stretches]

@@ -109,7 +109,8 @@ def test_repeats(experiments_of):
     points = experiments_of(config)[0].points
     assert [(point.n, point.reps) for point in points] == [(16, 3), (20, 4)]
     assert (
-        points[1].recipe.make(5, 1).y.tolist() == generate.repeats(8, 4, seed=5, run=1).y.tolist()
+        points[1].recipe.make(5, 1, {}).pair.y.tolist()
+        == generate.repeats(8, 4, seed=5, run=1).y.tolist()
     )
 
 

@@ -83,7 +83,9 @@ instances:
         generate.zipf(10, 5, run=1),
         generate.related(10, 4, deletions=0, inversions=0.5, run=1),
     ]
-    assert [digest(p.recipe.make(0, 1)) for p in experiment.points] == list(map(digest, expected))
+    assert [p.recipe.make(0, 1, {}).instance for p in experiment.points] == list(
+        map(digest, expected)
+    )
     assert experiment.points[0].key == "uniform/10/4"
     assert experiment.points[3].parameters == {"n": 10, "alphabet": 5, "exponent": 1, "m": 10}
     assert {run.number for run in experiment.planned()} == set(range(10))

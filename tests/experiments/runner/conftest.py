@@ -3,7 +3,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from rflcs.encoding import Pair
+from rflcs import Instance
 from rflcs_experiments.record.experiment import RunKey
 from rflcs_experiments.runner.backends import local_backend
 from rflcs_experiments.runner.replies import Claims
@@ -29,7 +29,7 @@ class Bench:
         return Command(("sh", "-c", text), SOLVERS.parent, Claims("rflcs", False))
 
     def run(self, method, *, n=10, recipe=None, seconds=120, megabytes=1000, **fields):
-        recipe = recipe or Given(Pair(np.arange(n, dtype="i4"), np.arange(n, dtype="i4"), n))
+        recipe = recipe or Given.of(Instance(np.arange(n), np.arange(n)))
         key, lines = RunKey(getattr(method, "name", "own"), "point", 0, 0), []
         self._execute([Task(key, method, recipe, seconds, megabytes, **fields)], lines.append)
         return lines[0]

@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 from rflcs import InvalidSolutionError
 from rflcs.encoding import encode
 from rflcs.generate import uniform
+from rflcs.problem import PROBLEMS, RFLCS
 from rflcs_experiments.runner.replies import (
     MAX_TRACE_POINTS,
     Claims,
@@ -38,7 +39,9 @@ HEURISTIC, EXACT, LCS = Claims("rflcs", False), Claims("rflcs", True), Claims("l
     ],
 )
 def test_replies(reply, claims, seconds, expected):
-    answer = check_reply(reply, PAIR, claims, seconds, time_limit=10)
+    answer = check_reply(
+        reply, PAIR, PROBLEMS[claims.problem], claims.exact, seconds, time_limit=10
+    )
     assert (answer.status, answer.length, answer.upper_bound) == expected
 
 
@@ -56,7 +59,7 @@ def test_replies(reply, claims, seconds, expected):
 )
 def test_invalid_replies(reply, cause):
     with pytest.raises(InvalidSolutionError, match=cause):
-        check_reply(reply, PAIR, HEURISTIC, 1, time_limit=10)
+        check_reply(reply, PAIR, RFLCS, False, 1, time_limit=10)
 
 
 PIECES = st.sampled_from([b"1", b" ", b"\n", b"\r", b"x", b"\n\n", b"\nrflcs-report 7\n"])
@@ -171,7 +174,7 @@ def test_a_flag_that_happens_to_be_called_report_keeps_its_default(bench):
 
 def test_a_library_solver_has_a_trace_if_it_improves_as_it_goes(bench):
     instance = uniform(256, 64)
-    recipe = Given(encode(instance.x, instance.y))
+    recipe = Given.of(instance)
     assert "trace" not in bench.run(LibrarySolver("greedy", {}), recipe=recipe)
 
     line = bench.run(LibrarySolver("lagrangian", {}), recipe=recipe)
