@@ -5,18 +5,21 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple, TypeAlias
 
 import matplotlib.style
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import LinearSegmentedColormap, PowerNorm
 from matplotlib.figure import Figure
+from matplotlib.patches import Rectangle
 from matplotlib.ticker import MaxNLocator
 from numpy.typing import NDArray
 from scipy import sparse
 
 from rflcs_plots.escape import one_line, wrapped
+
+Segments: TypeAlias = Sequence[tuple[int, int]]
 
 _SETTINGS = {
     "font.size": 9,
@@ -36,7 +39,8 @@ _MOST_LABELLED_SYMBOLS = 40
 _MOST_MARKED_MATCHES = 5_000
 _MOST_CHROMOSOMES = 100
 _NARROWEST_NAMED_CHROMOSOME = 0.022  # of the axis
-_MATCH_COLOUR = "#3D5A73"
+_MATCH_COLOUR, _SEGMENT_COLOUR = "#3D5A73", "#009E73"
+_MOST_NAMED_SEGMENTS = 12
 _AXES_POINTS = 400
 _MARGIN = 0.012  # of the axis, so that no dot hides under the frame
 
@@ -92,7 +96,9 @@ class Pairs(NamedTuple):
     reversed: NDArray
 
 
-def save_solution(path: Path, x: Track, y: Track, matches: NDArray, title: str) -> None:
+def save_solution(
+    path: Path, x: Track, y: Track, matches: NDArray, title: str, segments: Segments = ()
+) -> None:
     """Draw a solution as a path through the dot plot, and for short sequences also as two rows.
 
     Args:
@@ -100,13 +106,14 @@ def save_solution(path: Path, x: Track, y: Track, matches: NDArray, title: str) 
         x, y: The two sequences.
         matches: The solution, as pairs of positions in x and y.
         title: The text above the figure.
+        segments: The start and the end of each segment of y that the solution reverses.
 
     Raises:
         OSError: The file cannot be written.
         ValueError: Matplotlib has no such format.
     """
     with _style():
-        solution_figure(x, y, matches, title).savefig(path, metadata=_undated(path))
+        solution_figure(x, y, matches, title, segments).savefig(path, metadata=_undated(path))
 
 
 def save_similarity(path: Path, pairs: Pairs, title: str) -> None:
@@ -125,13 +132,16 @@ def save_similarity(path: Path, pairs: Pairs, title: str) -> None:
         similarity_figure(pairs, title).savefig(path, metadata=_undated(path))
 
 
-def solution_figure(x: Track, y: Track, matches: NDArray, title: str) -> Figure:
+def solution_figure(
+    x: Track, y: Track, matches: NDArray, title: str, segments: Segments = ()
+) -> Figure:
     """The dot plot and, if the sequences are short, the two-row diagram below it."""
     short = max(len(x.codes), len(y.codes)) <= _MOST_SYMBOLS_IN_ROWS
     heights = [6.2, 1.7] if short else [6.5]
     figure = Figure((_WIDTH_INCHES, sum(heights)), layout="constrained")
     figure.suptitle(wrapped(title, _TITLE_CHARACTERS))
     panels = figure.subplots(len(heights), squeeze=False, height_ratios=heights)[:, 0]
+    _draw_segments(panels[0], y, np.reshape(matches, (-1, 2)), segments)
     _draw_dot_plot(panels[0], x, y, matches)
     if short:
         _draw_rows(panels[1], x, y, matches)
@@ -181,7 +191,7 @@ def _draw_dot_plot(axes: Axes, x: Track, y: Track, matches: NDArray) -> None:
     else:
         _shade(axes, x, y, alphabet)
     axes.plot(
-        *_solution_path(np.reshape(matches, (-1, 2)) + 1.0).T,
+        *(np.reshape(matches, (-1, 2)) + 1).T,
         color=_SOLUTION_COLOUR,
         linewidth=0.7,
         marker="o" if len(matches) <= _MOST_MARKED_MATCHES else "",
@@ -195,15 +205,29 @@ def _draw_dot_plot(axes: Axes, x: Track, y: Track, matches: NDArray) -> None:
     _label_sequence_axis(axes, "x", x)
     _label_sequence_axis(axes, "y", y)
     scale = max(1, 3.5 / size)
-    axes.figure.legend(loc="outside lower center", ncols=2, frameon=False, markerscale=scale)
+    axes.figure.legend(loc="outside lower center", ncols=3, frameon=False, markerscale=scale)
 
 
-def _solution_path(points: NDArray) -> NDArray:
-    """The solution's points, with a gap wherever it wraps round a rotated circle."""
-    steps = np.diff(points, axis=0)
-    falling = 2 * np.count_nonzero(steps[:, 1] < 0) > len(steps)
-    wraps = (steps[:, 0] < 0) | ((steps[:, 1] < 0) != falling)
-    return np.insert(points, np.flatnonzero(wraps) + 1, np.nan, axis=0)
+def _draw_segments(axes: Axes, y: Track, matches: NDArray, segments: Segments) -> None:
+    """A box round the matches of each reversed segment, with the symbols at its ends."""
+    for number, (start, end) in enumerate(segments):
+        rows = matches[(start <= matches[:, 1]) & (matches[:, 1] < end), 0]
+        corner, width = (rows.min() + 0.5, start + 0.5), np.ptp(rows) + 1
+        label = "" if number else "reversed segment"
+        style: dict[str, Any] = {
+            "facecolor": (_SEGMENT_COLOUR, 0.15),
+            "edgecolor": _SEGMENT_COLOUR,
+            "label": label,
+        }
+        axes.add_patch(Rectangle(corner, width, end - start, **style))
+        if len(segments) <= _MOST_NAMED_SEGMENTS:
+            ends = " – ".join(_clipped(str(y.symbols[at]), 15) for at in (start, end - 1))
+            on_left = rows.mean() > matches[:, 0].max() / 2
+            place = (corner[0] + width * (not on_left), (start + end + 1) / 2)
+            text: dict[str, Any] = {"ha": "right" if on_left else "left", "va": "center"}
+            text["bbox"] = {"facecolor": "white", "edgecolor": "none", "alpha": 0.8, "pad": 1}
+            offset = (-4 if on_left else 4, 0)
+            axes.annotate(ends, place, offset, textcoords="offset points", fontsize=7, **text)
 
 
 def match_counts(x: NDArray, y: NDArray, alphabet: int, cells: int) -> sparse.coo_array:

@@ -7,9 +7,10 @@
 
 from importlib.metadata import version
 
-from rflcs.api import check, solve, warm_up
+from rflcs.api import solve, warm_up
 from rflcs.checker import CertificateError, Verdict
 from rflcs.comparison.all_pairs import Matrix, compare_all
+from rflcs.comparison.certificates import check
 from rflcs.comparison.pair import Comparison, compare
 from rflcs.errors import (
     InputError,
@@ -19,8 +20,7 @@ from rflcs.errors import (
     UnavailableError,
 )
 from rflcs.formats.reading import read_instance, read_sequences
-from rflcs.formats.record import Record
-from rflcs.instance import Instance, Source
+from rflcs.instance import Instance, Record, Source
 from rflcs.registry import get_solver, solvers
 from rflcs.result import Interrupted, Result
 

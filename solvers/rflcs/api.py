@@ -9,12 +9,11 @@ from typing import Annotated, Any
 import numpy as np
 
 from rflcs.budget import MEGABYTE, Budget, OnSolution, Progress, SigtermAsInterrupt
-from rflcs.checker import Verdict, check_certificate
 from rflcs.encoding import Pair, Symbols, encode
-from rflcs.errors import InputError, TooLargeError, UnavailableError, unknown_name
+from rflcs.errors import InputError, TooLargeError, UnavailableError
 from rflcs.generate import uniform
 from rflcs.jit import Positions
-from rflcs.lagrangian.certificate import NOT_CERTIFIED, Destination, certifying
+from rflcs.lagrangian.certificate import Destination, Prefaced, certifying
 from rflcs.options import Between, checked
 from rflcs.outcome import Outcome, no_matches
 from rflcs.problem import KEYWORDS, Problem, problem_of
@@ -44,7 +43,7 @@ def solve(
     seed: int = 0,
     progress: Progress | None = None,
     on_solution: OnSolution | None = None,
-    certificate: Destination | None = None,
+    certificate: Destination | Prefaced | None = None,
     **options: Any,
 ) -> Result:
     """Find a longest repetition-free common subsequence, or solve a relative of that problem.
@@ -89,7 +88,7 @@ def solve(
             raise InputError(f"{name} must be a function, not {callback!r}")
     pair = encode(x, y)
     stated = (at_most, required, containing, fill, reversals, strands)
-    problem = _problem(entry, x, y, dict(zip(KEYWORDS, stated, strict=True)))
+    problem = stated_problem(entry, x, y, dict(zip(KEYWORDS, stated, strict=True)))
     pair, rules = problem.rules(x, pair)
     inserted = len(problem.filled(x, no_matches()))  # the solver's lengths leave these out
 
@@ -116,7 +115,7 @@ def solve(
             writer.finish(outcome.matches, bound)
     status = _status(outcome, bound, found)
     result = Result(
-        subsequence=subsequence_at(x, matches) if found else None,
+        subsequence=take(x, matches[:, 0]) if found else None,
         matches=matches,
         upper_bound=-1 if status == "infeasible" else bound + inserted,
         status=status,
@@ -131,7 +130,8 @@ def solve(
     return result
 
 
-def _problem(entry: Solver, x: Symbols, y: Symbols, keywords: dict[str, Any]) -> Problem:
+def stated_problem(entry: Solver, x: Symbols, y: Symbols, keywords: dict[str, Any]) -> Problem:
+    """The problem that the keywords of `solve` state, if the solver takes it."""
     given = {name: value for name, value in keywords.items() if value is not None}
     if not given:
         return entry.default
@@ -155,36 +155,6 @@ def _status(outcome: Outcome, bound: int, found: bool) -> Status:
     if len(outcome.matches) == bound:
         return "optimal" if found else "infeasible"
     return "feasible" if outcome.finished else "time_limit"
-
-
-def check(x: Symbols, y: Symbols, certificate: Destination, **problem: Any) -> Verdict:
-    """Check a certificate that `solve` wrote.
-
-    Args:
-        x, y: The two sequences.
-        certificate: A path or a binary file. It is read once, in order.
-        **problem: `at_most`, `required`, `containing` or `fill`, as they were given to `solve`.
-
-    Returns:
-        The length and the upper bound that it proves.
-
-    Raises:
-        CertificateError: It proves less than it claims, or is about other sequences or another
-            problem. The message names the step that fails.
-        InputError: An argument is wrong.
-
-    >>> import io
-    >>> proof = io.BytesIO()
-    >>> _ = solve("caadbd", "abacdad", certificate=proof)
-    >>> print(check("caadbd", "abacdad", io.BytesIO(proof.getvalue())))
-    proved: the optimum is 3
-    """
-    for name in problem.keys() - KEYWORDS:
-        raise InputError(unknown_name("keyword", name, KEYWORDS))
-    stated = problem_of(x, y, **problem)
-    if stated.reversals or stated.strands:
-        raise InputError(NOT_CERTIFIED)
-    return check_certificate(x, y, stated, certificate)
 
 
 def warm_up(solver: str, **options: Any) -> None:
@@ -216,10 +186,11 @@ def warm_up(solver: str, **options: Any) -> None:
         reach_the_rest()
 
 
-def subsequence_at(x: Symbols, matches: Positions) -> Symbols:
+def take(x: Symbols, positions: np.ndarray) -> Symbols:
+    """The symbols at these positions, as a sequence of the same kind."""
     if isinstance(x, np.ndarray):
-        return x[matches[:, 0]]
-    symbols: list[Any] = [x[i] for i in matches[:, 0].tolist()]
+        return x[positions]
+    symbols: list[Any] = [x[i] for i in positions.tolist()]
     if isinstance(x, str):
         return "".join(symbols)
     return bytes(symbols) if isinstance(x, bytes) else symbols

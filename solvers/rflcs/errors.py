@@ -3,6 +3,8 @@
 from collections.abc import Iterable
 from difflib import get_close_matches
 
+_SHOWN_CHARACTERS = 30
+
 
 class RflcsError(Exception):
     """Base of every error that the library raises on purpose."""
@@ -33,3 +35,14 @@ def unknown_name(kind: str, name: object, known: Iterable[str]) -> str:
     nearest = get_close_matches(str(name).lower(), list(known), n=1, cutoff=0)
     hint = f"did you mean {nearest[0]!r}?" if nearest else "there are none"
     return f"unknown {kind} {name!r}; {hint}"
+
+
+def shorten(text: str) -> str:
+    """The text in quotes, cut to a length that suits a message."""
+    return repr(text if len(text) <= _SHOWN_CHARACTERS else text[:_SHOWN_CHARACTERS] + "...")
+
+
+def listing(names: Iterable[str], most: int) -> str:
+    """The first names, for a message."""
+    listed = list(names)
+    return ", ".join(listed[:most]) + (", ..." if len(listed) > most else "")

@@ -13,7 +13,7 @@ from typing import Annotated, Any
 
 import numpy as np
 
-from rflcs.encoding import Pair, Symbols
+from rflcs.encoding import Pair, Symbols, encode
 from rflcs.errors import InputError, InvalidSolutionError
 from rflcs.jit import Positions
 from rflcs.options import Between, checked
@@ -178,15 +178,14 @@ class Problem:
                 column[row] = -1
         return np.array(sorted(column.items()), np.int64).reshape(-1, 2)
 
-    def trivial_bound(self, pair: Pair) -> int:
-        """The upper bound that the symbols' counts give, if the pair's codes are its symbols.
+    def trivial_bound(self, x: Symbols, y: Symbols) -> int:
+        """The upper bound that the symbols' counts give, in any order of the two sequences.
 
-        >>> from rflcs.encoding import encode
-        >>> [problem.trivial_bound(encode("aabc", "baaa")) for problem in (RFLCS, LCS)]
+        >>> [problem.trivial_bound("aabc", "baaa") for problem in (RFLCS, LCS)]
         [2, 3]
         """
-        limits = self.rules(pair.x, pair)[1].limits
-        return int(limits.sum()) + len(self.filled(pair.x, np.empty((0, 2), np.int64)))
+        limits = self.rules(x, encode(x, y))[1].limits
+        return int(limits.sum()) + len(self.filled(x, np.empty((0, 2), np.int64)))
 
 
 RFLCS, LCS = Problem(), Problem(math.inf)

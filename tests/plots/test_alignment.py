@@ -55,8 +55,8 @@ def test_the_heat_map_marks_unproved_pairs_and_leaves_unsolved_ones_blank():
     assert "r longer with one sequence reversed;  * not proved" in axes.get_xlabel()
 
 
-@pytest.mark.parametrize("columns", [[2, 3, 0, 1], [1, 0, 3, 2]])
-def test_the_path_breaks_where_it_wraps_round_a_circle(columns):
-    matches = np.column_stack([range(4), columns])
-    path = solution_figure(track("abcd"), track("abcd"), matches, "").axes[0].lines[1]
-    assert np.isnan(path.get_ydata()).tolist() == [False, False, True, False, False]
+def test_a_reversed_segment_is_boxed_and_named():
+    matches = np.array([(0, 0), (1, 3), (2, 2), (3, 1)])
+    axes = solution_figure(track("abcd"), track("adcb"), matches, "", [(1, 4)]).axes[0]
+    assert [box.get_bbox().bounds for box in axes.patches] == [(1.5, 1.5, 3, 3)]
+    assert [text.get_text() for text in axes.texts] == ["d – b"]

@@ -14,24 +14,28 @@ from rflcs import CertificateError, InputError, check, get_solver, read_instance
 from rflcs.comparison.all_pairs import MatrixInterrupted, compare_all
 from rflcs.comparison.pair import ComparisonInterrupted, compare
 from rflcs.formats.detection import FORMATS
-from rflcs.formats.literals import read_literals
+from rflcs.formats.literals import read_literals, typed_problem
 from rflcs.formats.loading import STANDARD_INPUT
 from rflcs.formats.reading import read_sequences, ready
-from rflcs.formats.record import Record
 from rflcs.formats.selection import keep_chromosomes
+from rflcs.gene_names import with_matched_names
+from rflcs.instance import Record
+from rflcs.problem import KEYWORDS
 from rflcs.registry import Solver
 from rflcs_experiments.cli import FAILED, INTERRUPTED, Subparsers
-from rflcs_experiments.cli.solve_output import ProgressLine, show_matrix, show_pair
+from rflcs_experiments.cli.progress_line import ProgressLine
+from rflcs_experiments.cli.solve_output import show_matrix, show_pair
 
 _EXAMPLES = """examples:
   rflcs solve --literal caadbd abacdad
-  rflcs solve human.dcj mouse.dcj --try-reverse --plot dots.png
+  rflcs solve --literal caadbd abacdad --at-most 2 --required c
+  rflcs solve human.dcj mouse.dcj --plot dots.png
   rflcs solve genomes.txt --pick cat dog --chromosomes 1,2
-  rflcs solve amborella.gb zamia.gb --circular
-  rflcs solve viruses.gff --families clusters.tsv --all-pairs --plot heat-map.png"""
+  rflcs solve amborella.gb zamia.gb --reversals 3 --strands
+  rflcs solve viruses.gff --families clusters.tsv --all-pairs --csv similarity.csv"""
 
 _READING_FLAGS = ("format", "chromosomes", "families", "features")
-_SOLVING_FLAGS = ("time_limit", "memory_limit", "seed", "try_reverse", "circular")
+_SOLVING_FLAGS = ("time_limit", "memory_limit", "seed", "as_given", "try_reverse", "circular")
 _PLOT_EXTENSIONS = (".png", ".pdf", ".svg")
 
 
@@ -47,12 +51,16 @@ def add_solve(subparsers: Subparsers) -> None:
     _add_input_flags(parser).add_argument(
         "--all-pairs", action="store_true", help="a similarity matrix of all the sequences"
     )
+    add = _add_problem_flags(parser).add_argument
+    add("--reversals", type=int, metavar="K", help="up to K disjoint segments of y may be reversed")
+    add("--strands", action="store_true", help="genes match only on equal strands")
     _add_solver_flags(parser.add_argument_group("solving"))
     output = parser.add_argument_group("output")
     output.add_argument("--json", action="store_true", help="print one JSON object")
     output.add_argument(
         "--plot", type=Path, metavar="OUT.png", help="draw the solution, or the similarity matrix"
     )
+    output.add_argument("--csv", type=Path, metavar="OUT.csv", help="write the similarity matrix")
     output.add_argument(
         "--certificate",
         metavar="FILE",
@@ -75,8 +83,47 @@ def _add_solver_flags(group: argparse._ArgumentGroup) -> None:
         metavar="NAME=VALUE",
         help="an option of the solver; may be repeated",
     )
+    add("--as-given", action="store_true", help="do not arrange genomes: solve the files' order")
     add("--try-reverse", action="store_true", help="try the second sequence reversed too")
-    add("--circular", action="store_true", help="the optimum over all rotations of circles")
+    add("--circular", action="store_true", help="all rotations, for input that marks no circle")
+
+
+def _add_problem_flags(parser: ArgumentParser) -> argparse._ArgumentGroup:
+    group = parser.add_argument_group("problem", "Part symbols by commas, unless all are letters.")
+    add = group.add_argument
+    add("--at-most", metavar="N", help="how often a symbol may occur: 2, inf, or a=3,b=0")
+    add("--required", metavar="A,B,...", help="symbols that must occur")
+    add("--containing", metavar="A,B,...", help="a subsequence that the solution must have")
+    add("--fill", metavar="A,B,...", help="symbols that may be inserted into y; repeats are free")
+    return group
+
+
+def _problem_keywords(arguments: Namespace, records: list[Record]) -> dict[str, Any]:
+    """The keywords of `rflcs.solve` that the flags and the files state."""
+    typed = {name: getattr(arguments, name, None) for name in KEYWORDS}
+    typed = {
+        name: value for name, value in typed.items() if value is not None and value is not False
+    }
+    if "at_most" in typed:
+        typed["at_most"] = _parse_limits(arguments.at_most)
+    if (fill := records[1].source.fill) is not None:
+        if "fill" in typed:
+            raise InputError(f"{records[1].source.file} has its own multiset; leave --fill out")
+        typed["fill"] = list(fill)
+    return typed_problem(typed, *(record.symbols for record in records))
+
+
+def _parse_limits(text: str) -> Any:
+    """
+    >>> _parse_limits("2"), _parse_limits("a=3, b=inf")
+    (2, {'a': 3, 'b': inf})
+    """
+    if "=" not in text:
+        return _parse_scalar(text.strip())
+    pairs = [item.strip().rpartition("=") for item in text.split(",") if item.strip()]
+    if not all(symbol for symbol, _, _ in pairs) or len({s for s, _, _ in pairs}) < len(pairs):
+        raise InputError(f"--at-most takes one limit, or SYMBOL=N once for each, not {text!r}")
+    return {symbol.strip(): _parse_scalar(limit.strip()) for symbol, _, limit in pairs}
 
 
 def _solve(arguments: Namespace) -> int:
@@ -94,17 +141,19 @@ def _solve(arguments: Namespace) -> int:
 
 def _solve_pair(solver: Solver, keywords: dict[str, Any], arguments: Namespace) -> int:
     pair = _read_pair(arguments)
+    keywords |= _problem_keywords(arguments, pair) | {"each_number": True}
     try:
         with ProgressLine() as line:
             answer = compare(pair[0], pair[1], solver.name, progress=line.set_bounds, **keywords)
     except ComparisonInterrupted as interruption:
         answer = interruption.comparison
-    show_pair(pair, answer, solver, arguments)
+    show_pair(pair, answer, solver, keywords, arguments)
     return INTERRUPTED if answer.interrupted else 0
 
 
 def _solve_all_pairs(solver: Solver, keywords: dict[str, Any], arguments: Namespace) -> int:
     records = _read_all(arguments)
+    keywords |= _problem_keywords(arguments, records) if len(records) > 1 else {}
     interrupted = False
     try:
         with ProgressLine() as line:
@@ -169,6 +218,8 @@ def _parse_scalar(text: str) -> Any:
 def _check_outputs(arguments: Namespace) -> None:
     """Refuse a file that cannot be written now, and not after a long solve."""
     plot, certificate = arguments.plot, arguments.certificate
+    if arguments.csv is not None and not arguments.all_pairs:
+        raise InputError("--csv writes the matrix of --all-pairs")
     if plot is not None and plot.suffix.lower() not in _PLOT_EXTENSIONS:
         extensions = ", ".join(_PLOT_EXTENSIONS)
         raise InputError(f"--plot takes a name that ends in {extensions}, not {plot}")
@@ -176,7 +227,9 @@ def _check_outputs(arguments: Namespace) -> None:
         raise InputError("a certificate is not text for a terminal; give a file or a pipe")
     read = [arguments.families, *([] if arguments.literal else arguments.inputs)]
     taken = [Path(name) for name in read if name not in (None, "-")]
-    for path in (Path(name) for name in (plot, certificate) if name not in (None, "-")):
+    for path in (
+        Path(name) for name in (plot, certificate, arguments.csv) if name not in (None, "-")
+    ):
         if not path.parent.is_dir():
             raise InputError(f"cannot write {path}: there is no folder {path.parent}")
         if path.is_dir() or not os.access(path if path.exists() else path.parent, os.W_OK):
@@ -200,9 +253,13 @@ def add_check(subparsers: Subparsers) -> None:
         "proves its claim, and 1 if a step fails.",
     )
     _add_input_flags(parser)
+    _add_problem_flags(parser)
     parser.add_argument(
         "--certificate", required=True, metavar="FILE", help="the proof; - is standard input"
     )
+    # A certificate has its own arrangement, but the flags of the solve may be repeated.
+    for flag in ("--as-given", "--try-reverse", "--circular"):
+        parser.add_argument(flag, action="store_true", help=argparse.SUPPRESS)
     parser.set_defaults(run=_check)
 
 
@@ -213,8 +270,9 @@ def _check(arguments: Namespace) -> int:
     if piped and (sys.stdin is None or sys.stdin.isatty()):
         raise InputError("--certificate - needs a pipe or a file on standard input")
     x, y = _read_pair(arguments)
+    problem = _problem_keywords(arguments, [x, y])
     try:
-        print(check(x.symbols, y.symbols, sys.stdin.buffer if piped else arguments.certificate))
+        print(check(x, y, sys.stdin.buffer if piped else arguments.certificate, **problem))
     except CertificateError as error:
         print(f"rejected: {error}")
         return FAILED
@@ -280,7 +338,7 @@ def _read_literals(arguments: Namespace, chromosomes: list[str | None]) -> list[
     if arguments.families is not None or arguments.features is not None:
         raise InputError("--families and --features are for files, not for --literal")
     records = read_literals(arguments.inputs, arguments.format)
-    return ready(list(map(keep_chromosomes, records, chromosomes)))
+    return ready(list(map(keep_chromosomes, with_matched_names(records), chromosomes)))
 
 
 def _paths(arguments: Namespace) -> list[str]:

@@ -1,33 +1,49 @@
-"""What `rflcs solve` shows: its progress, and its result as text, JSON or a plot."""
+"""What `rflcs solve` shows: its result as text, JSON or a plot."""
 
 import json
-import shutil
 import sys
-import threading
-import time
 from argparse import Namespace
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from itertools import groupby
 from pathlib import Path
-from typing import Any, Self
+from typing import Any
 
 import numpy as np
 
-from rflcs import Result
+from rflcs import Result, Source
+from rflcs.api import take
 from rflcs.comparison.all_pairs import Matrix
+from rflcs.comparison.arrangement import described, is_genome, positions_of
 from rflcs.comparison.pair import Comparison
 from rflcs.encoding import encode
-from rflcs.formats.record import Record
-from rflcs.problem import LCS, RFLCS, Problem
+from rflcs.errors import listing
+from rflcs.formats.reading import CUT_NOTE
+from rflcs.instance import Record, spans
+from rflcs.problem import LCS, RFLCS
 from rflcs.registry import Solver
+from rflcs.result import plain
 
 _NAMES = ("x", "y")
 _SIMILARITY_DIVISORS = {RFLCS: "the smaller number of distinct symbols", LCS: "the shorter length"}
+_WORDINGS = {
+    "at_most": "at most {}",
+    "required": "required: {}",
+    "containing": "containing: {}",
+    "fill": "y filled from: {}",
+    "reversals": "up to {} reversal(s)",
+    "strands": "strands must agree",
+}
+_LISTED = 12
 _WIDEST_PADDING = 40
-_REDRAW_SECONDS = 0.2
 
 
 def show_pair(
-    pair: Sequence[Record], answer: Comparison, solver: Solver, arguments: Namespace
+    pair: Sequence[Record],
+    answer: Comparison,
+    solver: Solver,
+    keywords: Mapping[str, Any],
+    arguments: Namespace,
 ) -> None:
     """Print the solution for two sequences in the user's own symbols, and plot it if asked.
 
@@ -35,73 +51,112 @@ def show_pair(
         pair: The sequences, as they were read.
         answer: What `compare` found.
         solver: The solver that the user named.
+        keywords: Those that `compare` was given.
         arguments: The parsed flags of `rflcs solve`.
     """
-    problem = solver.default
     if arguments.json:
         print(json.dumps(_pair_as_dict(pair, answer)))
     else:
-        print(_pair_as_text(pair, answer, problem, arguments.try_reverse))
+        print(_pair_as_text(pair, answer, solver, keywords))
     if arguments.plot is not None:
         sys.stdout.flush()  # the result need not wait for matplotlib
-        _plot_pair(arguments.plot, pair, answer, problem)
+        name = solver.problem.upper() if not _rules(keywords) else "Solution"
+        _plot_pair(arguments.plot, pair, answer, name)
 
 
 def _pair_as_dict(pair: Sequence[Record], answer: Comparison) -> dict[str, Any]:
-    fields = answer.best.to_dict()
-    fields["interrupted"] = answer.interrupted
-    fields["direction"] = answer.direction
-    if answer.reversed is not None:
-        fields["directions"] = {
-            way: {"length": result.length, "upper_bound": result.upper_bound}
-            for way, result in (("forward", answer.forward), ("reversed", answer.reversed))
-        }
+    def bounds(length: int, upper_bound: int) -> dict[str, int]:
+        return {"length": length, "upper_bound": upper_bound}
+
+    fields: dict[str, Any] = answer.best.to_dict() | {"interrupted": answer.interrupted}
+    fields |= {"direction": answer.direction, "shared_families": _shared(pair)}
+    if ways := answer.directions:
+        fields["directions"] = {way: bounds(r.length, r.upper_bound) for way, r in ways.items()}
+    if answer.by_reversals:
+        fields["by_reversals"] = [bounds(*each) for each in answer.by_reversals]
+        fields["reversed_genes"] = [
+            [plain(pair[1].symbols[at]) for at in ends] for ends in _reversed_ends(answer)
+        ]
     for side, (name, record) in enumerate(zip(_NAMES, pair, strict=True)):
-        fields[name] = _record_as_dict(record)
-        if any(answer.circles):
-            fields[name]["starts"] = answer.starts[side]
-        if record.source.ids is not None:
-            fields[name]["matched_ids"] = [
-                record.source.ids[at] for at in answer.best.matches[:, side]
-            ]
+        fields[name] = _record_as_dict(record) | {"starts": answer.starts[side]}
+        fields[name]["notes"] = _notes(record, _rotates(answer))
+        fields[name]["arrangement"] = [
+            {"chromosome": c.name, "reversed": c.reversed, "start": int(c.genes[0])}
+            for c in answer.arranged[side]
+            if len(c.genes)
+        ]
+        if (ids := record.source.ids) is not None:
+            matched = answer.best.matches[:, side]
+            fields[name]["matched_ids"] = [ids[at] if at >= 0 else None for at in matched]
     return fields
 
 
 def _pair_as_text(
-    pair: Sequence[Record], answer: Comparison, problem: Problem, try_reverse: bool
+    pair: Sequence[Record], answer: Comparison, solver: Solver, keywords: Mapping[str, Any]
 ) -> str:
     """The table of positions comes first, so that a long one cannot push the answer off screen."""
     best = answer.best
     lines = [_position_table(pair, best), ""] if best.length else []
-    lines += [f"{name}: {_describe(item)}" for name, item in zip(_NAMES, pair, strict=True)]
+    for name, record in zip(_NAMES, pair, strict=True):
+        lines.append(f"{name}: {_describe(record, _notes(record, _rotates(answer)))}")
+    if genomes := any(map(is_genome, pair)):
+        x, y = (len({*record.symbols}) for record in pair)
+        lines.append(f"shared families: {_shared(pair):,} of {x:,} in x, and of {y:,} in y")
+    lines += [f"problem: {rules}"] if (rules := _rules(keywords)) else []
     lines.append(f"solver: {best.solver}, {best.seconds:.3f} s{_stop_reason(answer)}")
-    if try_reverse:
-        lines.append(f"direction: {_direction(answer)}")
-    if any(answer.circles):
-        lines.append(f"rotation: {_rotation(pair, answer)}")
-    elif any(source.circular for _, source in pair):
-        lines.append("rotation: none tried; --circular tries every cut")
+    lines += _arrangement(pair, answer, genomes and not keywords["as_given"])
+    if keywords.get("certificate") is not None and genomes:
+        lines.append("certificate: for this arrangement")
+    lines += _reversals(pair[1], answer)
     lines.append(f"subsequence: {_subsequence(best)}")
-    plain_lcs = " (plain LCS: symbols may repeat)" if problem == LCS else ""
+    plain_lcs = " (plain LCS: symbols may repeat)" if solver.default == LCS else ""
     lines.append(f"length: {_verdict(best)}{plain_lcs}")
     return "\n".join(lines)
 
 
+def _shared(pair: Sequence[Record]) -> int:
+    return len({*pair[0].symbols} & {*pair[1].symbols})
+
+
+def _rotates(answer: Comparison) -> bool:
+    return any(chromosome.circular for genome in answer.arranged for chromosome in genome)
+
+
+def _rules(keywords: Mapping[str, Any]) -> str:
+    """How the problem differs from the RFLCS, in words."""
+    words = []
+    for name, wording in _WORDINGS.items():
+        if (value := keywords.get(name)) is not None:
+            if isinstance(value, Mapping):
+                value = [f"{symbol}={limit}" for symbol, limit in value.items()]
+            shown = listing(map(_quoted, value), _LISTED) if isinstance(value, list) else value
+            words.append(wording.format(shown))
+    return "; ".join(words)
+
+
 def _position_table(pair: Sequence[Record], result: Result) -> str:
-    columns = [["symbol", *(_quoted(symbol) for symbol in result.subsequence or ())]]
+    symbols = [pair[0].symbols[at] for at in result.matches[:, 0]]
+    columns = [["symbol", *map(_quoted, symbols)]]
     for name, (_, source), positions in zip(_NAMES, pair, result.matches.T.tolist(), strict=True):
-        columns.append([f"{name} position", *(str(at + 1) for at in positions)])
-        if len(source.chromosomes) > 1:
-            owners = [chromosome for chromosome, span in source.chromosomes.items() for _ in span]
-            columns.append([f"{name} chromosome", *(owners[at] for at in positions)])
-        if source.ids is not None:
-            columns.append([f"{name} gene", *(source.ids[at] for at in positions)])
+        shown = (str(at + 1) if at >= 0 else "inserted" for at in positions)
+        columns.append([f"{name} position", *shown])
+        owners = _owners(source) if len(source.chromosomes) > 1 else None
+        for title, values in (("chromosome", owners), ("gene", source.ids)):
+            if values is not None:
+                columns.append([f"{name} {title}", *(values[at] * (at >= 0) for at in positions)])
     return _aligned(list(zip(*columns, strict=True)))
 
 
+def _owners(source: Source) -> list[str]:
+    """The chromosome of each position."""
+    return [chromosome for chromosome, span in source.chromosomes.items() for _ in span]
+
+
 def _subsequence(result: Result) -> str:
-    if result.subsequence is None or result.length == 0:
-        return "none" if result.upper_bound else "none, as the sequences have no symbol in common"
+    if result.subsequence is None:
+        return "none" if result.status == "infeasible" else "none found"
+    if result.length == 0:
+        return "none"
     symbols = result.subsequence
     return symbols if isinstance(symbols, str) else " ".join(map(_quoted, symbols))
 
@@ -115,6 +170,10 @@ def _quoted(symbol: object) -> str:
 def _verdict(result: Result) -> str:
     if result.status == "optimal":
         return f"{result.length}, proved optimal"
+    if result.status == "infeasible":
+        return "none, proved infeasible"
+    if result.subsequence is None:
+        return f"none, stopped before a first solution; any is at most {result.upper_bound} long"
     return f"{result.length}, not proved; the optimum is at most {result.upper_bound}"
 
 
@@ -124,43 +183,85 @@ def _stop_reason(answer: Comparison) -> str:
     return ", stopped at the time limit" if answer.best.status == "time_limit" else ""
 
 
-def _rotation(pair: Sequence[Record], answer: Comparison) -> str:
-    starts = [
-        f"{name} from position {at + 1} ({_quoted(symbols[at])})"
-        for name, (symbols, _), positions in zip(_NAMES, pair, answer.starts, strict=True)
-        for at in positions
+def _arrangement(pair: Sequence[Record], answer: Comparison, by_default: bool) -> list[str]:
+    """The lines that say in which arrangement the sequences were solved."""
+    x, y = (described(genome, r.symbols) for genome, r in zip(answer.arranged, pair, strict=True))
+    lines = []
+    if several := sum(map(len, answer.arranged)) > 2:
+        lines += [
+            "arrangement, by content, for which the length holds:",
+            f"    x: {x}",
+            f"    y: {y}",
+        ]
+    if answer.directions:
+        forward, backward = answer.directions.values()
+        outcome = "reversed" if backward.length > forward.length else "forward"
+        outcome = "a tie, shown forward" if forward.length == backward.length else outcome
+        lengths = f"forward {_range(forward.length, forward.upper_bound)}, y reversed "
+        lines.append(
+            f"direction: {outcome} ({lengths}{_range(backward.length, backward.upper_bound)})"
+        )
+    elif not several and (by_default or answer.direction == "reversed"):
+        lines.append(f"direction: {answer.direction}; both were tried")
+    if _rotates(answer) and not several:
+        starts = [
+            f"{name} from position {at + 1} ({_quoted(symbols[at])})"
+            for name, (symbols, _), positions in zip(_NAMES, pair, answer.starts, strict=True)
+            for at in positions
+        ]
+        best = "the best of all" if answer.best.status == "optimal" else "the best found"
+        best = "the best without reversals" if answer.by_reversals else best
+        lines.append(f"rotation: {', '.join(starts) or 'as given'}, {best}")
+    return lines
+
+
+def _range(length: int, upper_bound: int) -> str:
+    if upper_bound < 0:
+        return "infeasible"
+    return str(length) if length == upper_bound else f"{length} to {upper_bound}"
+
+
+def _reversed_ends(answer: Comparison) -> list[tuple[int, int]]:
+    """The first and the last position of each reversed segment, along y as given."""
+    order = positions_of(answer.arranged[1]).tolist()
+    return [(order[start], order[end - 1]) for start, end in answer.best.reversed]
+
+
+def _reversals(y: Record, answer: Comparison) -> list[str]:
+    if len(answer.by_reversals) < 2:
+        return []
+    rows = [(str(number), _range(*each)) for number, each in enumerate(answer.by_reversals)]
+    return [_aligned([("reversals", "length"), *rows])] + [
+        f"reversed in y: {_quoted(y.symbols[first])} to {_quoted(y.symbols[last])} "
+        f"(positions {first + 1} to {last + 1})"
+        for first, last in _reversed_ends(answer)
     ]
-    best = "the best of all" if answer.best.status == "optimal" else "the best found"
-    return f"{', '.join(starts) or 'as given'}, {best}"
 
 
-def _direction(answer: Comparison) -> str:
-    if answer.reversed is None:
-        return "forward; interrupted before y reversed was tried"
-    forward, backward = answer.forward, answer.reversed
-    outcome = "a tie, shown forward" if forward.length == backward.length else answer.direction
-    lengths = [
-        f"{way} {result.length}"
-        + ("" if result.status == "optimal" else f" to {result.upper_bound}")
-        for way, result in (("forward", forward), ("y reversed", backward))
-    ]
-    return f"{outcome} ({', '.join(lengths)})"
-
-
-def _plot_pair(path: Path, pair: Sequence[Record], answer: Comparison, problem: Problem) -> None:
+def _plot_pair(path: Path, pair: Sequence[Record], answer: Comparison, name: str) -> None:
+    """The axes have the sequences as they were solved."""
     from rflcs_plots.alignment import Track, save_solution
 
-    title = f"{'LCS' if problem == LCS else 'RFLCS'} of length {_verdict(answer.best)}"
-    if answer.direction == "reversed":
-        title += ", y reversed"
-    if any(answer.circles):
-        title += ", over all rotations"
-    encoded = encode(pair[0].symbols, pair[1].symbols)
-    x, y = (
-        Track(source.name, symbols, codes, source.chromosomes)
-        for (symbols, source), codes in zip(pair, (encoded.x, encoded.y), strict=True)
-    )
-    save_solution(path, x, y, answer.best.matches, title)
+    best, encoded = answer.best, encode(pair[0].symbols, pair[1].symbols)
+    title = f"{name} of length {_verdict(best)}" if best.length else f"Length: {_verdict(best)}"
+    if best.reversed:
+        title += f", with {_counted(len(best.reversed), 'reversal')}"
+    tracks, matches = [], best.matches[best.matches[:, 1] >= 0]
+    for side, ((symbols, source), genome) in enumerate(zip(pair, answer.arranged, strict=True)):
+        order, owners, label = positions_of(genome), _owners(source), source.name
+        if len(genome) > 1:
+            label += ", arranged"
+            borders = spans({c.name + "−" * c.reversed: c.genes for c in genome})
+        else:
+            way = described(genome, symbols)
+            label += "" if way == "forward" else f", {way}"
+            runs = groupby(order.tolist(), owners.__getitem__) if owners else ()
+            borders = spans({owner: list(run) for owner, run in runs})
+        tracks.append(
+            Track(label, take(symbols, order), (encoded.x, encoded.y)[side][order], borders)
+        )
+        matches[:, side] = np.argsort(order)[matches[:, side]]
+    save_solution(path, tracks[0], tracks[1], matches, title, best.reversed)
 
 
 def show_matrix(
@@ -180,17 +281,38 @@ def show_matrix(
         arguments: The parsed flags of `rflcs solve`.
         interrupted: Whether Ctrl-C left pairs unsolved.
     """
-    problem = solver.default
-    meaning = f"{solver.problem.upper()} length over {_SIMILARITY_DIVISORS[problem]}"
+    meaning = f"{solver.problem.upper()} length over {_SIMILARITY_DIVISORS[solver.default]}"
+    if arguments.at_most is not None:
+        meaning = "length over the smaller of the two sequences' lengths with themselves"
     if arguments.circular:
         meaning += ", at the best rotation"
     if arguments.json:
         print(json.dumps({**_matrix_as_dict(records, matrix, solver), "interrupted": interrupted}))
-    else:
-        print(_matrix_as_text(records, matrix, solver, meaning))
+    if not arguments.try_reverse:  # the strand that a genome was deposited on means nothing
+        matrix = replace(matrix, reversed=np.zeros_like(matrix.reversed))
+    if not arguments.json:
+        rotates = arguments.circular or not arguments.as_given
+        print(_matrix_as_text(records, matrix, solver, meaning, rotates))
+    sys.stdout.flush()
+    names = [record.source.name for record in records]
+    if len(set(names)) < len(names):
+        names = [f"{number}: {name}" for number, name in enumerate(names, 1)]
+    if arguments.csv is not None:
+        _write_csv(arguments.csv, names, matrix)
     if arguments.plot is not None:
-        sys.stdout.flush()
-        _plot_matrix(arguments.plot, records, matrix, meaning)
+        from rflcs_plots.alignment import Pairs, save_similarity
+
+        pairs = Pairs(names, matrix.similarity, matrix.lengths, matrix.proved, matrix.reversed)
+        save_similarity(arguments.plot, pairs, meaning)
+
+
+def _write_csv(path: Path, names: list[str], matrix: Matrix) -> None:
+    import pandas as pd
+
+    from rflcs_plots.escape import spreadsheet
+
+    labels = list(map(spreadsheet, names))
+    pd.DataFrame(matrix.similarity, labels, labels).to_csv(path, lineterminator="\n")
 
 
 def _matrix_as_dict(records: Sequence[Record], matrix: Matrix, solver: Solver) -> dict[str, Any]:
@@ -204,12 +326,15 @@ def _matrix_as_dict(records: Sequence[Record], matrix: Matrix, solver: Solver) -
         "lengths": listed(matrix.lengths),
         "upper_bounds": listed(matrix.upper_bounds),
         "similarity": listed(matrix.similarity),
+        "shared_families": listed(matrix.shared),
         "directions": listed(np.where(matrix.reversed, "reversed", "forward")),
         "solver": solver.name,
     }
 
 
-def _matrix_as_text(records: Sequence[Record], matrix: Matrix, solver: Solver, meaning: str) -> str:
+def _matrix_as_text(
+    records: Sequence[Record], matrix: Matrix, solver: Solver, meaning: str, rotates: bool
+) -> str:
     unsolved = ~matrix.solved
     unproved = ~matrix.proved & ~unsolved
     marks = np.char.add(np.where(unproved, "*", ""), np.where(matrix.reversed, "r", ""))
@@ -219,42 +344,44 @@ def _matrix_as_text(records: Sequence[Record], matrix: Matrix, solver: Solver, m
         "- interrupted before this pair": unsolved,
     }
 
-    def table(values: np.ndarray, shown: Callable[[Any], str]) -> str:
+    def table(values: np.ndarray, shown: Callable[[Any], str], marks: Any = marks) -> str:
         numbers = [str(number) for number in range(1, len(records) + 1)]
         cells = np.where(unsolved, "-", np.char.add(np.vectorize(shown)(values), marks)).tolist()
         rows = [[number, *row] for number, row in zip(numbers, cells, strict=True)]
         return _aligned([["", *numbers], *rows])
 
-    common = [n for n in records[0].source.notes if all(n in r.source.notes for r in records)]
-    lines = [f"{at}: {_describe(record, common)}" for at, record in enumerate(records, 1)]
+    notes = [_notes(record, rotates) for record in records]
+    common = [note for note in notes[0] if all(note in own for own in notes)]
+    lines = [
+        f"{at + 1}: {_describe(record, [note for note in notes[at] if note not in common])}"
+        for at, record in enumerate(records)
+    ]
     lines += ["each:", *(f"    {note}" for note in common)] if common else []
+    if any(map(is_genome, records)):
+        title = "shared families; each genome's own are on the diagonal"
+        lines += ["", title, table(matrix.shared, str, "")]
     lines += ["", f"length, by {solver.name}", table(matrix.lengths, str)]
     lines += ["", f"similarity: {meaning}", table(matrix.similarity, "{:.3f}".format), ""]
     lines += [key for key, where in legend.items() if where.any()]
     if matrix.proved.all():
-        lines.append("every length is proved optimal")
+        several = rotates and any(len(s.chromosomes) > 1 and not s.joined for _, s in records)
+        lines.append("every length is proved optimal" + several * " for its pair's arrangement")
     return "\n".join(lines)
 
 
-def _plot_matrix(path: Path, records: Sequence[Record], matrix: Matrix, title: str) -> None:
-    from rflcs_plots.alignment import Pairs, save_similarity
-
-    names = [record.source.name for record in records]
-    if len(set(names)) < len(names):
-        names = [f"{number}: {name}" for number, name in enumerate(names, 1)]
-    pairs = Pairs(names, matrix.similarity, matrix.lengths, matrix.proved, matrix.reversed)
-    save_similarity(path, pairs, title)
+def _notes(record: Record, rotated: bool) -> list[str]:
+    """Where a circle is cut is of no interest if it is rotated."""
+    return [note for note in record.source.notes if not (rotated and note.startswith(CUT_NOTE))]
 
 
-def _describe(record: Record, shown_elsewhere: Collection[str] = ()) -> str:
-    """How a sequence was read: one line, and one more for each of its notes."""
+def _describe(record: Record, notes: Sequence[str]) -> str:
+    """How a sequence was read: one line, and one more for each note."""
     symbols, source = record
     size = _counted(len(symbols), "gene" if source.chromosomes else "symbol")
     if source.chromosomes:
         size += f" on {_counted(len(source.chromosomes), 'chromosome')}"
     origin = f" from {source.file}" if source.file else ""
-    notes = "".join(f"\n    {note}" for note in source.notes if note not in shown_elsewhere)
-    return f"{source.name}{origin}, read as {source.format}: {size}{notes}"
+    return "\n    ".join([f"{source.name}{origin}, read as {source.format}: {size}", *notes])
 
 
 def _record_as_dict(record: Record) -> dict[str, Any]:
@@ -264,6 +391,7 @@ def _record_as_dict(record: Record) -> dict[str, Any]:
         "file": source.file,
         "format": source.format,
         "length": len(symbols),
+        "families": len({*symbols}),
         "chromosomes": list(source.chromosomes),
         "circular": list(source.circular),
         "notes": list(source.notes),
@@ -284,44 +412,3 @@ def _aligned(rows: Sequence[Sequence[str]]) -> str:
     widths = [min(_WIDEST_PADDING, max(map(len, column))) for column in zip(*rows, strict=True)]
     layout = "  ".join(f"{{:{'>' if at else '<'}{width}}}" for at, width in enumerate(widths))
     return "\n".join(layout.format(*row).rstrip() for row in rows)
-
-
-class ProgressLine:
-    """The state of a running solve, on standard error if that is a terminal. It erases itself."""
-
-    def __init__(self) -> None:
-        self._pair = ""
-        self._bounds = ""
-        self._started = time.monotonic()
-        self._closed = threading.Event()
-        self._thread = threading.Thread(target=self._redraw, name="rflcs-progress", daemon=True)
-
-    def __enter__(self) -> Self:
-        if sys.stderr.isatty():
-            self._thread.start()
-        return self
-
-    def __exit__(self, *_error: object) -> None:
-        self._closed.set()
-        if self._thread.is_alive():
-            self._thread.join()
-
-    def set_pair(self, number: int, total: int) -> None:
-        """The `on_pair` callback of `compare_all`."""
-        self._pair, self._bounds = f"pair {number:,} of {total:,}", ""
-
-    def set_bounds(self, length: int, upper_bound: int) -> None:
-        """The `progress` callback of a solve."""
-        self._bounds = f"length {length:,}, upper bound {upper_bound:,}"
-
-    def _redraw(self) -> None:
-        width = 0
-        while not self._closed.wait(_REDRAW_SECONDS):
-            seconds = time.monotonic() - self._started
-            parts = (f"{seconds:.1f} s", self._pair, self._bounds or "solving")
-            text = "  ".join(filter(None, parts))[: shutil.get_terminal_size().columns - 1]
-            width = max(width, len(text))
-            print(f"\r{text:<{width}}", end="", file=sys.stderr, flush=True)
-        if width:
-            # The terminal's echo of Ctrl-C takes two more columns.
-            print(f"\r{'':<{width + 2}}\r", end="", file=sys.stderr, flush=True)

@@ -16,7 +16,7 @@ import numpy as np
 from rflcs.checker.replay import CertificateError, Replay, Rules, require
 from rflcs.errors import InputError
 
-__all__ = ["CertificateError", "Verdict", "check_certificate"]
+__all__ = ["CertificateError", "Verdict", "check_certificate", "open_certificate"]
 
 _FORMATS = {b"rflcs certificate 1\n": 1, b"rflcs certificate 2\n": 2}
 _STEPS = (
@@ -56,11 +56,15 @@ class Verdict(NamedTuple):
         return f"proved: the optimum is at least {self.length} and at most {self.upper_bound}"
 
 
+def open_certificate(certificate: str | os.PathLike[str] | BinaryIO) -> gzip.GzipFile:
+    is_path = isinstance(certificate, str | os.PathLike)
+    if not is_path and not (hasattr(certificate, "read") and certificate.read(0) == b""):
+        raise InputError(f"certificate must be a path or a binary file, not {certificate!r}")
+    return gzip.open(certificate)
+
+
 def check_certificate(
-    x: Iterable[Hashable],
-    y: Iterable[Hashable],
-    problem: Statement,
-    certificate: str | os.PathLike[str] | BinaryIO,
+    x: Iterable[Hashable], y: Iterable[Hashable], problem: Statement, stream: gzip.GzipFile
 ) -> Verdict:
     """The work of `rflcs.check`."""
     try:
@@ -68,13 +72,9 @@ def check_certificate(
         code = {symbol: number for number, symbol in enumerate(dict.fromkeys(first + second))}
     except TypeError as error:
         raise InputError(f"x and y must be sequences of hashable symbols: {error}") from None
-    is_path = isinstance(certificate, str | os.PathLike)
-    if not is_path and not (hasattr(certificate, "read") and certificate.read(0) == b""):
-        raise InputError(f"certificate must be a path or a binary file, not {certificate!r}")
     codes = [np.fromiter(map(code.__getitem__, s), np.int32, len(s)) for s in (first, second)]
     rules, inserted = _rules(problem, Counter(first), Counter(second), code)
-    with gzip.open(certificate) as stream:
-        length, bound = _follow(stream, codes[0], codes[1], rules)
+    length, bound = _follow(stream, codes[0], codes[1], rules)
     if bound == 0 and rules.demands().any():
         return Verdict(0, -1)
     return Verdict(length + inserted, bound + inserted)

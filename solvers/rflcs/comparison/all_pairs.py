@@ -8,11 +8,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from rflcs.comparison.pair import Comparison, ComparisonInterrupted, circles_of, compare, symbols_of
-from rflcs.encoding import Symbols, encode
+from rflcs.api import stated_problem
+from rflcs.comparison.arrangement import is_genome
+from rflcs.comparison.pair import Comparison, ComparisonInterrupted, chromosomes_to_solve, compare
+from rflcs.encoding import Symbols, check_sequence
 from rflcs.errors import InputError
-from rflcs.formats.record import Record
 from rflcs.formats.selection import MAX_COMPARED_SEQUENCES
+from rflcs.gene_names import with_matched_names
+from rflcs.instance import Record, as_record
 from rflcs.registry import get_solver
 
 UNSOLVED = -1
@@ -22,12 +25,14 @@ UNSOLVED = -1
 class Matrix:
     """Symmetric arrays, with each sequence against itself on the diagonal.
 
-    `reversed` is true where the reverse was longer. A pair that Ctrl-C left has the length -1.
+    `reversed` is true where one sequence was reversed, and `shared` counts the distinct symbols
+    that both have. A pair that Ctrl-C left has the length -1.
     """
 
     lengths: NDArray[np.int64]
     upper_bounds: NDArray[np.int64]
     reversed: NDArray[np.bool_]
+    shared: NDArray[np.int64]
 
     @property
     def solved(self) -> NDArray[np.bool_]:
@@ -89,21 +94,28 @@ def compare_all(
             f"comparing all pairs takes 2 to {MAX_COMPARED_SEQUENCES:,} sequences, "
             f"not {len(sequences):,}"
         )
-    if settings.get("certificate") is not None:
-        raise InputError("a certificate covers one pair, not all pairs")
-    pairs = list(combinations(range(len(sequences)), 2))
-    for i, j in pairs if settings.get("circular") else ():
-        circles_of(sequences[i], sequences[j])  # fail before the first solve, not after many
-    problem = get_solver(solver).default
-    with_itself = [encode(symbols_of(sequence), symbols_of(sequence)) for sequence in sequences]
-    lengths = np.full((len(sequences), len(sequences)), UNSOLVED, np.int64)
-    np.fill_diagonal(lengths, [problem.trivial_bound(pair) for pair in with_itself])
-    matrix = Matrix(lengths, lengths.copy(), np.zeros(lengths.shape, np.bool_))
+    for name in ("certificate", "required", "containing", "fill"):
+        if settings.get(name) is not None:
+            raise InputError(f"{name} covers one pair, not all pairs")
+    records, size = list(map(as_record, sequences)), len(sequences)
+    pairs = list(combinations(range(size), 2))
+    for i, j in pairs if settings.get("circular") else ():  # fail now, not after many solves
+        as_given = settings.get("as_given") or not (is_genome(records[i]) or is_genome(records[j]))
+        chromosomes_to_solve((records[i], records[j]), as_given=as_given, circular=True)
+    lengths, shared = np.full((size, size), UNSOLVED, np.int64), np.zeros((size, size), np.int64)
+    for at, (symbols, _) in enumerate(records):
+        check_sequence(f"sequence {at + 1}", symbols)
+        limits = {"at_most": settings.get("at_most")}
+        problem = stated_problem(get_solver(solver), symbols, symbols, limits)
+        lengths[at, at], shared[at, at] = problem.trivial_bound(symbols, symbols), len({*symbols})
+    matrix = Matrix(lengths, lengths.copy(), np.zeros(lengths.shape, np.bool_), shared)
     try:
         for number, (i, j) in enumerate(pairs, 1):
             if on_pair is not None:
                 on_pair(number, len(pairs))
-            matrix._enter(i, j, compare(sequences[i], sequences[j], solver, **settings))
+            x, y = with_matched_names((records[i], records[j]))
+            shared[[i, j], [j, i]] = len({*x.symbols} & {*y.symbols})
+            matrix._enter(i, j, compare(x, y, solver, **settings))
     except KeyboardInterrupt as interruption:
         if isinstance(interruption, ComparisonInterrupted):
             matrix._enter(i, j, interruption.comparison)

@@ -3,10 +3,10 @@
 import re
 from contextlib import suppress
 
-from rflcs.errors import InputError
+from rflcs.errors import InputError, shorten
 from rflcs.formats import biopython, fasta
-from rflcs.formats.document import MAX_TITLE_LINES, Document, Line, shorten
-from rflcs.formats.record import Record
+from rflcs.formats.document import MAX_TITLE_LINES, Document, Line
+from rflcs.instance import Record
 
 # The line that begins each format.
 BEGINNINGS = {
@@ -16,7 +16,12 @@ BEGINNINGS = {
     "stockholm": re.compile(r"# STOCKHOLM 1"),
     "nexus": re.compile(r"#NEXUS", re.IGNORECASE),
 }
-_PHYLIP_DIALECTS = ("phylip-relaxed", "phylip", "phylip-sequential")
+# Biopython's dialects for each name of ours.
+PHYLIP = {
+    "phylip": ("phylip-relaxed", "phylip", "phylip-sequential"),
+    "phylip-interleaved": ("phylip-relaxed", "phylip"),
+    "phylip-sequential": ("phylip-sequential",),
+}
 _PHYLIP_ROW = re.compile(r"(?![0-9]+\s)(\S+\s+|.{10})([A-Z?*.-]{4,}|[acgtun?-]{4,})[A-Za-z?*. -]*")
 _NOT_A_RESIDUE = re.compile(r"[^A-Za-z*.?~-]")
 
@@ -34,12 +39,18 @@ def recognise(document: Document) -> str | None:
 
 
 def read(document: Document, format: str) -> list[Record]:
-    at = _beginning(document, format)
+    at = _beginning(document, format.partition("-")[0])
     if at is None:
         first = document.lines[0]
         raise document.error(first, f"{shorten(first.text)} does not begin {format.upper()}")
     first = document.lines[at]
-    sequences = _phylip(document, first) if format == "phylip" else _parse(document, first, format)
+    if format not in PHYLIP:
+        sequences = _parse(document, first, format)
+    else:
+        sequences, *others = _phylip(document, first, format)
+        if any([s for _, s in other] != [s for _, s in sequences] for other in others):
+            advice = "give --format phylip-interleaved or --format phylip-sequential"
+            raise document.error(first, f"this can be read in two ways; {advice}")
     for name, written in sequences:
         if wrong := _NOT_A_RESIDUE.search(written):
             cause = f"{wrong[0]!r} in {shorten(name)} is not a letter, a gap or a stop"
@@ -73,30 +84,39 @@ def _is_phylip(document: Document, at: int) -> bool:
     if re.search(r"[A-Za-z]{2}", row.text):
         with suppress(InputError):
             # Names that equal the length are the stated lengths of a multi-string file.
-            return any(name != str(len(written)) for name, written in _phylip(document, header))
+            sequences = _phylip(document, header, "phylip")[0]
+            return any(name != str(len(written)) for name, written in sequences)
     return False
 
 
-def _phylip(document: Document, header: Line) -> list[tuple[str, str]]:
-    """The first dialect whose reading has the stated sizes."""
+def _phylip(document: Document, header: Line, format: str) -> list[list[tuple[str, str]]]:
+    """The readings that have the stated sizes."""
     count, length = map(int, header.text.split())
     for line in document.lines:
         # Biopython would take any such line as a header, and loop for as long as it states.
         if line.number > header.number and re.fullmatch(r"[-+\d_]+\s+[-+\d_]+", line.text):
             raise document.error(line, "another alignment begins; give each in a file of its own")
-    for dialect in _PHYLIP_DIALECTS if 0 < count < len(document.lines) else ():
+    readings = []
+    for dialect in PHYLIP[format] if 0 < count < len(document.lines) else ():
         with suppress(InputError):
             sequences = _parse(document, header, dialect)
             if {len(written) for _, written in sequences} == {length}:
-                return sequences
-    cause = f"the PHYLIP header states {count} sequences of {length} letters, which do not follow"
-    raise document.error(header, cause)
+                readings.append(sequences)
+    if not readings:
+        cause = (
+            f"the PHYLIP header states {count} sequences of {length} letters, which do not follow"
+        )
+        raise document.error(header, cause)
+    return readings
 
 
 def _parse(document: Document, first: Line, format: str) -> list[tuple[str, str]]:
-    below = [line.rstrip() for line in document.written[first.number :]]
+    below = document.written[first.number :]
     if format.startswith("phylip"):
-        below = [line for line in below if line]
-    text = "\n".join([first.text, *below]).rstrip() + "\n"
+        below = [line for line in below if line.strip()]
+    if format == "clustal":
+        # Biopython needs the spaces at the end of a line of conservation, which editors remove.
+        below = [line if line.strip(" \t*:.") else "" for line in below]
+    text = "\n".join([first.text, *below, ""])
     records = biopython.parse(text, format, f"{document.name} is not valid {format.upper()}")
     return [(record.id, bytes(record.seq).decode("latin-1")) for record in records]

@@ -5,33 +5,23 @@ from collections.abc import Callable, Sequence
 from functools import partial
 
 from rflcs.errors import InputError, unknown_name
-from rflcs.formats import alignments, benchmark, fasta, multi_string, plain, plain_detection
+from rflcs.formats import alignments, benchmarks, fasta, plain
 from rflcs.formats.document import Document
-from rflcs.formats.genomes import (
-    gene_list,
-    gene_table,
-    gene_table_layout,
-    gff,
-    gff_rows,
-    grimm,
-    insdc,
-)
-from rflcs.formats.genomes.annotation import Annotation
-from rflcs.formats.genomes.features import Wanted
+from rflcs.formats.genomes import gene_rows, gff, grimm, insdc, layouts
+from rflcs.formats.genomes.annotation import Annotation, Wanted
 from rflcs.formats.genomes.genome import Genome
 from rflcs.formats.loading import Stream
-from rflcs.formats.record import Record
+from rflcs.instance import Record
 
 # These get the whole file.
 READERS: dict[str, Callable[[Document], list[Record] | list[Genome]]] = {
-    "benchmark": benchmark.read,
-    "multi-string": multi_string.read,
+    "benchmark": benchmarks.read_rflcs,
+    "multi-string": benchmarks.read_multi_string,
+    "filled": benchmarks.read_filled,
     "fasta": fasta.read,
-    **{name: partial(alignments.read, format=name) for name in alignments.BEGINNINGS},
+    **{n: partial(alignments.read, format=n) for n in (*alignments.BEGINNINGS, *alignments.PHYLIP)},
     "grimm": grimm.read,
-    "gene-table": gene_table.read,
-    "gene-list": gene_list.read,
-    "bed": gene_list.read_bed,
+    **{name: partial(gene_rows.read, format=name) for name in ("gene-table", "gene-list", "bed")},
     "characters": plain.read_characters,
     "tokens": plain.read_tokens,
     "lines": plain.read_lines,
@@ -49,12 +39,10 @@ _OTHER_NAMES = {"gff": "gff3", "gb": "genbank", "gbk": "genbank"}
 # The first that recognises a file wins.
 _RECOGNISERS = {
     "grimm": grimm.recognises,
-    "fasta": fasta.recognises,
-    "benchmark": lambda file: benchmark.recognises(file) and not gene_table_layout.header(file),
-    "multi-string": multi_string.recognises,
-    "bed": gene_list.recognises_bed,
-    "gene-table": gene_table_layout.recognises,
-    "gene-list": gene_list.recognises,
+    "fasta": fasta.has_headings,
+    "filled": benchmarks.recognises_filled,
+    "benchmark": benchmarks.recognises_rflcs,
+    "multi-string": benchmarks.recognises_multi_string,
 }
 # What would otherwise pass for plain text, by its first three lines.
 _UNSUPPORTED = {
@@ -65,7 +53,9 @@ _UNSUPPORTED = {
     "MEGA, which is not read; convert it to FASTA": re.compile(r"(?i)#mega\n"),
     "VCF, which holds variants and no sequences": re.compile(r"##fileformat=VCF"),
     "HTML or XML, which is not read": re.compile(r"(?i)<(\?xml |!DOCTYPE |html[ >])"),
-    "a table of families; give it with --families": re.compile(r"(Orthogroup|HOG\tOG)\t"),
+    "a table of families; give it with --families": re.compile(
+        r'(Orthogroup|HOG\tOG)\t|"?Gene"?,"?Non-unique Gene name'
+    ),
 }
 
 
@@ -79,14 +69,14 @@ def known_format(name: str) -> str:
 
 def detect_streamed(stream: Stream) -> str | None:
     top = stream.top
-    return insdc.recognise(top) or gff_rows.recognise(top)
+    return insdc.recognise(top) or gff.recognise(top)
 
 
 def detect(documents: Sequence[Document]) -> list[str]:
     """The format of each document."""
     marked = [_marked_format(document) for document in documents]
     unmarked = [document for document, name in zip(documents, marked, strict=True) if not name]
-    plain_format = plain_detection.detect(unmarked)
+    plain_format = plain.detect(unmarked)
     return [name or plain_format for name in marked]
 
 
@@ -99,4 +89,6 @@ def _marked_format(document: Document) -> str | None:
     found = alignments.recognise(document) or next(recognised, None)
     if found == "fasta":
         fasta.check_unambiguous(document)
+    if found in (None, "benchmark") and (shape := layouts.recognise(document)):
+        return shape.format if found is None or shape.header else found
     return found

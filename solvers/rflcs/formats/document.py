@@ -2,18 +2,17 @@
 
 import re
 import unicodedata
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import PurePath
 from typing import NamedTuple
 
-from rflcs.errors import InputError
+from rflcs.errors import InputError, shorten
 from rflcs.formats.decoding import decode_and_name_encoding
 
 MAX_LINES = 4_000_000
 MAX_TITLE_LINES = 5
-_SHOWN_CHARACTERS = 30
 _FIELD = re.compile(r'"([^"]*)"|([^\s,;]+)')
 _ONE_CELL = re.compile(r'"([^"]*)"[,;]*')
 # A spreadsheet's empty row, its note of the separator, or the fence of pasted Markdown.
@@ -35,18 +34,6 @@ class Line(NamedTuple):
             return self.text.replace(",", " ").replace(";", " ").split()
         cells = (quoted.strip() or bare for quoted, bare in _FIELD.findall(self.text))
         return [cell for cell in cells if cell]
-
-    def cells(self, delimiter: str) -> list[str]:
-        """The row as a spreadsheet wrote it.
-
-        >>> Line(1, ',a b,,"c,d",').cells(",")
-        ['', 'a b', '', 'c,d', '']
-        """
-        if '"' not in self.text:
-            return [cell.strip() for cell in self.text.split(delimiter)]
-        cell = rf'{delimiter} *(?:"([^"]*)" *(?={delimiter}|$)|([^{delimiter}]*))'
-        found = re.findall(cell, delimiter + self.text)
-        return [(quoted or bare).strip() for quoted, bare in found]
 
 
 @dataclass
@@ -127,13 +114,3 @@ def title_note(line: Line) -> str:
 def _unquoted(line: Line) -> Line:
     cell = _ONE_CELL.fullmatch(line.text)
     return line if cell is None else Line(line.number, cell[1].strip())
-
-
-def shorten(text: str) -> str:
-    """The text in quotes, cut to a length that suits a message."""
-    return repr(text if len(text) <= _SHOWN_CHARACTERS else text[:_SHOWN_CHARACTERS] + "...")
-
-
-def listing(names: Iterable[str], most: int) -> str:
-    listed = list(names)
-    return ", ".join(listed[:most]) + (", ..." if len(listed) > most else "")

@@ -1,11 +1,11 @@
-"""FASTA: a line `>name`, then letters in either case on any number of lines."""
+"""FASTA: a line `>name`, then letters in either case. GRIMM has the same headings."""
 
 import re
+from typing import NamedTuple
 
-from rflcs.formats import headed
-from rflcs.formats.document import Document
-from rflcs.formats.record import Record
-from rflcs.instance import Source
+from rflcs.errors import shorten
+from rflcs.formats.document import Document, Line, title_length
+from rflcs.instance import Record, Source
 
 _NOT_A_RESIDUE = re.compile(r"[^A-Za-z*.\-\s]")
 _GENE_NAME = re.compile(r"[A-Za-z]{2,}[-_]?[0-9]+[A-Za-z]?")
@@ -14,17 +14,47 @@ _GAPS_AND_STOPS = str.maketrans("", "", "-.*?~")
 _LINE = re.compile(r"(?:[A-Za-z*.\-]{10}\s+)*[A-Za-z*.\-]+")
 
 
-def recognises(document: Document) -> bool:
-    return headed.has_headings(document)
+class Section(NamedTuple):
+    name: str
+    lines: list[Line]
+
+
+def has_headings(document: Document) -> bool:
+    return title_length(document.data_lines, _is_heading) is not None
+
+
+def sequence_lines(document: Document) -> list[Line]:
+    """The lines below the first heading that are neither headings nor comments."""
+    lines = document.data_lines[title_length(document.data_lines, _is_heading) :]
+    return [line for line in lines if line.text[0] not in ">;"]
+
+
+def sections(document: Document) -> list[Section]:
+    headings: list[Line] = []
+    found: list[Section] = []
+    for line in document.body(_is_heading, "a line '>name'"):
+        if _is_heading(line):
+            headings.append(line)
+            found.append(Section(line.text[1:].strip(" \t,;") or f"sequence {len(headings)}", []))
+        elif not line.text.startswith(";"):
+            found[-1].lines.append(line)
+    for heading, section in zip(headings, found, strict=True):
+        if not section.lines:
+            raise document.error(heading, f"no sequence follows {shorten(heading.text)}")
+    return found
+
+
+def _is_heading(line: Line) -> bool:
+    return line.text.startswith(">")
 
 
 def read(document: Document) -> list[Record]:
-    return [_record(document, section) for section in headed.sections(document)]
+    return [_record(document, section) for section in sections(document)]
 
 
 def check_unambiguous(document: Document) -> None:
     """Refuse to guess where the lines could as well be the names of genes."""
-    lines = headed.sequence_lines(document)
+    lines = sequence_lines(document)
     doubtful = [line for line in lines if not _LINE.fullmatch(line.text)]
     if doubtful and not any(_NOT_A_RESIDUE.search(line.text) for line in doubtful):
         cause = "these may be letters or gene names; give --format fasta or --format grimm"
@@ -34,7 +64,7 @@ def check_unambiguous(document: Document) -> None:
             raise document.error(line, "these are not letters; for gene names give --format grimm")
 
 
-def _record(document: Document, section: headed.Section) -> Record:
+def _record(document: Document, section: Section) -> Record:
     for line in section.lines:
         if wrong := _NOT_A_RESIDUE.search(line.text):
             raise document.error(line, f"{wrong[0]!r} is not a letter, a gap or a stop")

@@ -1,20 +1,21 @@
 """From paths to the sequences of each file."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from typing import NamedTuple, cast
 
-from rflcs.errors import InputError
+from rflcs.errors import InputError, listing, shorten
 from rflcs.formats import verbatim
 from rflcs.formats.detection import READERS, STREAM_READERS, detect, detect_streamed, known_format
 from rflcs.formats.document import Document
-from rflcs.formats.genomes.families import Families, FamilyFile
-from rflcs.formats.genomes.features import Wanted, feature_types
+from rflcs.formats.genomes.annotation import Wanted, feature_types
+from rflcs.formats.genomes.families import Families
 from rflcs.formats.genomes.genome import Gene, Genome
-from rflcs.formats.genomes.symbols import to_records
 from rflcs.formats.loading import STANDARD_INPUT, FilePath, opened
-from rflcs.formats.record import Record
+from rflcs.instance import Record
+
+_EXAMPLES = 3
 
 
 class File(NamedTuple):
@@ -46,7 +47,7 @@ def read_files(
     given = None if format is None else known_format(format)
     if [*paths, families].count(STANDARD_INPUT) > 1:
         raise InputError("standard input can be read only once")
-    table = None if families is None else FamilyFile(families)
+    table = None if families is None else Families(families)
     wanted = Wanted(feature_types(features), table.words if table else frozenset())
     loaded = [_load(path, given, wanted, holds_one=len(paths) > 1) for path in paths]
     documents = [item for item in loaded if isinstance(item, Document)]
@@ -61,8 +62,8 @@ def read_files(
         return [_finish(file, None) for file in files]
     for file in files:
         file.content = file.genomes or _as_genomes(file)
-    found = table.families([genome for file in files for genome in file.genomes])
-    return [_finish(file, found) for file in files]
+    table.index([genome for file in files for genome in file.genomes])
+    return [_finish(file, table) for file in files]
 
 
 def _load(
@@ -111,10 +112,40 @@ def _as_genomes(file: _Parsed) -> list[Genome]:
 def _finish(file: _Parsed, families: Families | None) -> File:
     records = cast(list[Record], file.content)
     if genomes := file.genomes:
-        records = to_records(genomes, families, f"{file.name}, read as {file.format},")
+        records = [_record(genome, families) for genome in genomes]
+        if not any(len(record.symbols) for record in records):
+            _explain_no_symbols(genomes, families, f"{file.name}, read as {file.format},")
     notes = (*file.notes, *filter(None, [file.doubt]))
     stamped = [
         Record(s, replace(source, file=file.name, format=file.format, notes=notes + source.notes))
         for s, source in records
     ]
     return File(stamped, file.doubt)
+
+
+def _record(genome: Genome, families: Families | None) -> Record:
+    if families is None:
+        return genome.record()
+    found = families.of(genome)
+    if several := sum(len(names) > 1 for names in found.values()):
+        genome.notes.append(f"genes in several families, put in the first by name: {several:,}")
+    return genome.record({gene: min(found[gene], default=None) for gene in found}, families.file)
+
+
+def _explain_no_symbols(genomes: list[Genome], families: Families | None, file: str) -> None:
+    first, sample = genomes[0], [gene for genome in genomes for gene in genome.genes()][:_EXAMPLES]
+    if sample and families is None:
+        cause = f"{file} has no gene with a {first.lacking}: looked for {first.names}"
+        if first.lacking == "name" and (ids := _examples(i for gene in sample for i in gene.ids)):
+            cause += f"; give the families of its ids, such as {ids}, with --families FILE"
+        raise InputError(cause)
+    if sample and families:
+        ids = _examples(found for gene in sample for found in (*gene.ids, gene.name) if found)
+        raise InputError(
+            f"{file} has no gene with a family in {families.file}: looked for {first.ids} "
+            f"({ids or 'none found'}), but the families list {_examples(families.members)}"
+        )
+
+
+def _examples(names: Iterable[str]) -> str:
+    return listing(map(shorten, dict.fromkeys(names)), _EXAMPLES)

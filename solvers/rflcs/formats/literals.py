@@ -11,10 +11,8 @@ from rflcs.errors import InputError
 from rflcs.formats.detection import known_format
 from rflcs.formats.document import Document, Line
 from rflcs.formats.genomes import grimm
-from rflcs.formats.genomes.symbols import to_records
 from rflcs.formats.plain import sign_notes, tokens
-from rflcs.formats.record import Record
-from rflcs.instance import Source
+from rflcs.instance import Record, Source
 from rflcs.result import plain
 
 
@@ -38,17 +36,17 @@ def _record(line: Line, name: str, format: str) -> Record:
     if format == "tokens":
         return Record(tokens(line), Source(name=name, notes=sign_notes([line])))
     if format == "grimm":
-        return to_records(grimm.read(Document(name, [line], holds_one=True)), None, name)[0]
+        return grimm.read(Document(name, [line], holds_one=True))[0].record()
     raise InputError(f"a literal is read as characters, tokens or grimm, not as {format}")
 
 
-def typed_problem(typed: Mapping[str, Any], x: Symbols, y: Symbols) -> dict[str, Any]:
+def typed_problem(typed: Mapping[str, Any], *sequences: Symbols) -> dict[str, Any]:
     """Turn the keywords of a problem, with their symbols as people type them, into `solve`'s.
 
     Args:
         typed: The keywords. A list of symbols may be one text, parted by commas or spaces. Where
             every symbol of the sequences is a letter, it needs neither.
-        x, y: The sequences. A word stands for the symbol that is written like it.
+        sequences: A word stands for their symbol that is written like it.
 
     Returns:
         The keywords, with symbols of the sequences' own kind.
@@ -60,7 +58,7 @@ def typed_problem(typed: Mapping[str, Any], x: Symbols, y: Symbols) -> dict[str,
     """
     if not any(isinstance(value, str | list | Mapping) for value in typed.values()):
         return dict(typed)
-    known = {str(symbol): plain(symbol) for symbol in {*x, *y}}
+    known = {str(symbol): plain(symbol) for symbol in set().union(*sequences)}
     letters = all(isinstance(symbol, str) and len(symbol) == 1 for symbol in known.values())
     numbers = not any(isinstance(symbol, str) for symbol in known.values())
 

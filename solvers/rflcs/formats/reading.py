@@ -5,17 +5,19 @@ from dataclasses import replace
 
 import numpy as np
 
-from rflcs.errors import InputError
+from rflcs.errors import InputError, listing, shorten
+from rflcs.formats import alignments
 from rflcs.formats.detection import STREAM_READERS
-from rflcs.formats.document import listing, shorten
 from rflcs.formats.files import read_files
 from rflcs.formats.loading import FilePath
-from rflcs.formats.record import Record
 from rflcs.formats.selection import Choice, Chromosomes, keep_chromosomes, pick_two
-from rflcs.instance import Instance
+from rflcs.gene_names import with_matched_names
+from rflcs.instance import Instance, Record
 
 # Formats whose one word for a gene is as often an id of its own as a name that others share.
 _NAMED_BY_ID = {"bed": "BED", "gene-list": "a gene list"}
+_UPPER_CASE = ("fasta", *alignments.BEGINNINGS, *alignments.PHYLIP)
+CUT_NOTE = "circular, cut"
 _LISTED_CUTS = 5
 
 
@@ -52,7 +54,7 @@ def read_instance(
     picked = pick_two(read_files(paths, format, families, features), pick)
     wanted = (chromosomes, chromosomes if second_chromosomes is None else second_chromosomes)
     if families is None:
-        picked = _check_names(picked)
+        picked = _check_names(with_matched_names(picked))
     x, y = ready(list(map(keep_chromosomes, picked, wanted)))
     return Instance(x.symbols, y.symbols, x.source, y.source)
 
@@ -81,16 +83,26 @@ def read_sequences(
     files = read_files(paths, format, families, features)
     records = [record for file in files for record in file.records]
     if families is None:
-        records = _check_names(records)
+        records = _check_names(with_matched_names(records))
     return ready([keep_chromosomes(record, chromosomes) for record in records])
 
 
 def ready(records: list[Record]) -> list[Record]:
     """With a note of each cut, and in one kind of symbol, so that 7 matches the token "7"."""
+    if any(source.format in _UPPER_CASE for _, source in records):
+        records = list(map(_in_upper_case, records))
     records = [_with_cuts(record) if record.source.circular else record for record in records]
     if len({isinstance(record.symbols, np.ndarray) for record in records}) <= 1:
         return records
     return [Record(list(map(str, symbols)), source) for symbols, source in records]
+
+
+def _in_upper_case(record: Record) -> Record:
+    symbols, source = record
+    if not isinstance(symbols, str) or symbols == symbols.upper():
+        return record
+    notes = (*source.notes, "lower case read as upper case, as in the other sequences")
+    return Record(symbols.upper(), replace(source, notes=notes))
 
 
 def _with_cuts(record: Record) -> Record:
@@ -101,7 +113,7 @@ def _with_cuts(record: Record) -> Record:
         for name in source.circular
     ]
     origin = "at base 1" if source.format in STREAM_READERS else "where the file starts it"
-    note = f"circular, cut {origin}: {listing(cuts, _LISTED_CUTS)}"
+    note = f"{CUT_NOTE} {origin}: {listing(cuts, _LISTED_CUTS)}"
     return Record(symbols, replace(source, notes=(*source.notes, note)))
 
 
@@ -114,8 +126,9 @@ def _check_names(records: list[Record]) -> list[Record]:
     if sum(map(len, names)) > len(set().union(*names)):
         return records
     advice = "give the genes' families with --families FILE"
-    for _, source in annotated:
-        if kind := _NAMED_BY_ID.get(source.format):
+    for symbols, source in annotated:
+        numbered = all(any(map(str.isdigit, str(name))) for name in symbols)
+        if numbered and (kind := _NAMED_BY_ID.get(source.format)):
             raise InputError(
                 f"{source.file} is {kind}, and no gene name is in two genomes; {advice}"
             )

@@ -3,12 +3,11 @@
 import re
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
-from rflcs.errors import InputError
-from rflcs.formats.document import listing, shorten
+from rflcs.errors import InputError, listing, shorten
 from rflcs.formats.files import File
-from rflcs.formats.record import Record, spans
+from rflcs.instance import Record, spans
 
 Choice: TypeAlias = str | int
 Chromosomes: TypeAlias = Choice | Sequence[Choice] | None
@@ -55,9 +54,16 @@ def keep_chromosomes(record: Record, wanted: Chromosomes) -> Record:
         raise InputError(f"pick at least one chromosome, and none twice, not {wanted!r}")
     kept = {name: source.chromosomes[name] for name in names}
     positions = [at for span in kept.values() for at in span]
+
+    def cut(values: Sequence[Any] | None) -> list[Any] | None:
+        return None if values is None else [values[at] for at in positions]
+
     changed = replace(
         source,
-        ids=None if source.ids is None else [source.ids[at] for at in positions],
+        ids=cut(source.ids),
+        strands=cut(source.strands),
+        places=cut(source.places),
+        joined=True,
         chromosomes=spans(kept),
         circular=tuple(name for name in names if name in source.circular),
         notes=(*source.notes, f"only chromosomes {', '.join(names)}"),

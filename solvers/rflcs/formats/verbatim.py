@@ -8,10 +8,10 @@ from contextlib import suppress
 from dataclasses import replace
 
 from rflcs.errors import InputError
-from rflcs.formats.counted import HEADER
+from rflcs.formats.benchmarks import HEADER
 from rflcs.formats.decoding import as_windows_1252, decode_and_name_encoding
 from rflcs.formats.document import MAX_TITLE_LINES, Line, title_note
-from rflcs.formats.record import Record, numbered
+from rflcs.instance import Record, numbered
 
 _NO_DATA = r"(?:[ \t,;]*+(?:#[^\r\n]*+|```\w*+)?(?:\r\n?+|\n))*+[ \t]*+"
 _TITLE = r"(?=[^\r\n]*[A-Za-z]{3})[^\r\n]*+"

@@ -10,7 +10,7 @@ from contextlib import contextmanager, suppress
 from itertools import count
 from pathlib import Path
 from threading import Lock
-from typing import BinaryIO, TypeAlias
+from typing import BinaryIO, NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -31,6 +31,13 @@ _GZIP = 16 + zlib.MAX_WBITS
 REDUCE, RELAX, SIEVE, LINK, PRICE, PLANT, BRANCH, CONCLUDE, END = range(1, 10)
 SPLIT, FOCUS, DEMANDS = range(10, 13)
 ROOT, TREE_ROOT = 0, 1  # the labels of the whole graph, and of the first node of a tree
+
+
+class Prefaced(NamedTuple):
+    """A destination, and the bytes that go before the certificate."""
+
+    preface: bytes
+    destination: Destination
 
 
 class ProofLog:
@@ -158,11 +165,11 @@ def _header(pair: Pair, rules: Rules) -> bytes:
 class CertificateFile:
     """Steps may come from any thread. Those of a search left behind come too late to count."""
 
-    def __init__(self, file: BinaryIO, pair: Pair, rules: Rules) -> None:
+    def __init__(self, file: BinaryIO, header: bytes) -> None:
         self._file, self._lock, self._closed = file, Lock(), False
         # Multipliers repeat only in runs, and looking for other patterns triples the time.
         self._deflate = zlib.compressobj(wbits=_GZIP, strategy=zlib.Z_RLE)
-        self.write(_header(pair, rules))
+        self.write(header)
 
     def write(self, steps: bytes) -> None:
         with self._lock, _explained():
@@ -181,20 +188,26 @@ class CertificateFile:
             self._closed = True
 
 
+def check_certifiable(solver: str, reversing: bool) -> None:
+    """Raise an `InputError` unless there can be a certificate."""
+    if solver not in CERTIFYING_SOLVERS:
+        raise InputError(f"{solver} writes no certificate; {', '.join(CERTIFYING_SOLVERS)} do")
+    if reversing:
+        raise InputError(NOT_CERTIFIED)
+
+
 @contextmanager
 def certifying(
-    destination: Destination | None, solver: str, pair: Pair, rules: Rules
+    destination: Destination | Prefaced | None, solver: str, pair: Pair, rules: Rules
 ) -> Iterator[CertificateFile | None]:
     """A writer, if a certificate is wanted."""
     if destination is None:
         yield None
         return
-    if solver not in CERTIFYING_SOLVERS:
-        raise InputError(f"{solver} writes no certificate; {', '.join(CERTIFYING_SOLVERS)} do")
-    if rules.reversals or rules.strands:
-        raise InputError(NOT_CERTIFIED)
-    with _opened(destination) as file:
-        writer = CertificateFile(file, pair, rules)
+    check_certifiable(solver, bool(rules.reversals or rules.strands))
+    preface, where = destination if isinstance(destination, Prefaced) else (b"", destination)
+    with _opened(where) as file:
+        writer = CertificateFile(file, preface + _header(pair, rules))
         try:
             yield writer
         finally:

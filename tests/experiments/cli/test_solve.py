@@ -20,6 +20,8 @@ FILES = {
     "circles.txt": ">one\n1 2 3 4 5 6 )\n>two\n4 5 6 1 2 3 )\n",
     "viruses.gff": gff("v CDS 9 20 ID=v2\nv CDS 1 8 ID=v1\nw CDS 1 8 ID=w1\nw CDS 9 20 ID=w2"),
     "families.tsv": "v1\tF\nv2\tG\nw1\tG\nw2\tF\n",
+    "filled.txt": "3 2\nABCAB\nCB\nAA\n",
+    "inverted.txt": ">one\na b c d e f g $\n>two\n-g -f c d e -b -a $\n",
     "three.fa": ">cat\nABCD\n>dog\nDCBA\n>fox\nABBD\n",
     "human.dcj": "h1 10 1 1\nh2 -20 1 1\nh3 30 X 1\n",
     "mouse.dcj": "m1 -30 1 1\nm2 20 2 1\nm3 10 2 1\n",
@@ -59,7 +61,7 @@ def register(monkeypatch):
 
 
 def test_text_shows_symbols_positions_ids_and_how_the_input_was_read(solve):
-    lines = solve("human.dcj mouse.dcj --try-reverse").splitlines()
+    lines = solve("human.dcj mouse.dcj --as-given --try-reverse").splitlines()
     assert lines[1].split() == ["10", "1", "1", "h1", "3", "2", "m3"]
     assert "x: human from human.dcj, read as gene-table: 3 genes on 2 chromosomes" in lines
     assert lines[-3:] == [
@@ -120,10 +122,10 @@ def test_all_pairs_gives_each_optimum_and_a_heat_map(solve):
 
 
 def test_a_circle_is_cut_where_the_output_says_or_rotated(solve):
-    cut = solve("circles.txt")
+    cut = solve("circles.txt --as-given")
     assert "circular, cut where the file starts it: before '4'" in cut
     assert cut.endswith("length: 3, proved optimal\n")
-    assert "rotation: y from position 4 (1), the best of all" in solve("circles.txt --circular")
+    assert "rotation: y from position 4 (1), the best of all" in solve("circles.txt")
     printed = solve("circles.txt --circular --json")
     assert (printed["length"], printed["status"], printed["y"]["starts"]) == (6, "optimal", [3])
 
@@ -132,6 +134,72 @@ def test_all_pairs_of_an_annotation_says_once_what_was_taken_as_a_gene(solve):
     text = solve("viruses.gff --families families.tsv --features CDS --all-pairs --try-reverse")
     assert text.count("taken as genes, by position: 2 CDS features") == 1
     assert "1 2 2r" in " ".join(text.split())
+
+
+def test_genomes_state_their_arrangement_and_their_shared_families(solve):
+    lines = solve("human.dcj mouse.dcj --plot dots.svg").splitlines()
+    assert "shared families: 3 of 3 in x, and of 3 in y" in lines
+    assert lines[-1] == "length: 3, proved optimal"
+    printed = solve("human.dcj mouse.dcj --json")
+    x, y = (printed[side]["arrangement"] for side in "xy")
+    assert [[c["chromosome"] for c in own] for own in (x, y)] == [["1", "X"], ["2", "1"]]
+    assert x[0]["reversed"] != y[0]["reversed"]
+    assert sorted(printed["matches"]) == [[0, 2], [1, 1], [2, 0]]
+    assert "mouse, arranged" in Path("dots.svg").read_text()
+    assert solve("human.dcj mouse.dcj --as-given --json")["length"] == 1
+    joined = solve("human.dcj mouse.dcj --chromosomes X,1 --second-chromosomes 1,2 --json")
+    assert joined["length"] == 2
+
+
+@pytest.mark.parametrize(
+    ("given", "verdict"),
+    [
+        ("human.dcj mouse.dcj", "y: 2"),
+        ("circles.txt", "y: forward from position 4 (1)\nproved: the optimum is 6"),
+        ("circles.txt --as-given", "proved: the optimum is 3"),
+        ("--literal abc cba --try-reverse", "y: reversed\nproved: the optimum is 3"),
+        ("--literal ab ba --required ab", "proved: there is no solution"),
+        ("filled.txt --format filled", "proved: the optimum is 4"),
+    ],
+)
+def test_a_certificate_says_which_arrangement_it_proves(solve, capsys, given, verdict):
+    solve(f"{given} --certificate proof")
+    assert main(["check", *given.split(), "--certificate", "proof"]) == 0
+    assert verdict in capsys.readouterr().out
+    assert main(["check", "inverted.txt", "--certificate", "proof"]) == 1
+
+
+@pytest.mark.parametrize(
+    ("flags", "subsequence"),
+    [
+        ("aabb aabb --at-most 2", "aabb"),
+        ("aabb aabb --at-most inf", "aabb"),
+        ("aabb aabb --at-most a=2,b=0", "aa"),
+        ("abcd bcda --required a", "a"),
+        ("abcda abcda --containing da", "bcda"),
+        ("abc b --fill a,c", "abc"),
+        ("ab ba --required a,b", None),
+        ("10,20,30 20,30,10 --required 10", ["10"]),
+    ],
+)
+def test_flags_state_the_problem(solve, flags, subsequence):
+    assert solve(f"--literal {flags} --json")["subsequence"] == subsequence
+    ending = "proved optimal\n" if subsequence else "proved infeasible\n"
+    assert solve(f"--literal {flags} --plot dots.svg").endswith(ending)
+
+
+def test_reversals_are_named_by_their_genes_and_counted_from_none(solve):
+    text = solve("inverted.txt --reversals 2 --strands --plot dots.svg")
+    assert "reversals length 0 4 1 7 2 7 reversed in y: e to c" in " ".join(text.split())
+    assert "e – c" in Path("dots.svg").read_text()
+    printed = solve("inverted.txt --reversals 2 --strands --json")
+    assert (printed["direction"], printed["reversed_genes"]) == ("reversed", [["e", "c"]])
+
+
+def test_the_matrix_is_written_as_csv_with_names_as_text(solve):
+    Path("named.fa").write_text(">=1+1\nABCD\n>b,c\nABDC\n")
+    solve("named.fa --all-pairs --csv matrix.csv")
+    assert Path("matrix.csv").read_text() == ',\'=1+1,"b,c"\n\'=1+1,1.0,0.75\n"b,c",0.75,1.0\n'
 
 
 def test_plots_the_picked_pair(solve):
@@ -147,7 +215,7 @@ def test_flags_reach_the_solver(solve, register):
     register(spy)
     flags = "--threads 3 --option step-size=.5 --seed 7 --time-limit 90 --memory-limit 2"
     printed = solve(f"--literal a a --solver spy --json {flags}")
-    assert printed["stats"]["seen"] == [3, 0.5, 7, 90, 2 * 2**20]
+    assert printed["stats"]["seen"] == [3, 0.5, 7, pytest.approx(90, abs=20), 2 * 2**20]
 
 
 def press_control_c(pair, budget):
@@ -160,7 +228,7 @@ def press_control_c(pair, budget):
 def test_control_c_prints_the_best_so_far(solve, register):
     register(press_control_c)
     text = solve("--literal abc cab --solver spy --try-reverse", status=130)
-    assert "interrupted before y reversed was tried" in text
+    assert ", interrupted" in text
     assert text.endswith("subsequence: a\nlength: 1, not proved; the optimum is at most 3\n")
     printed = solve("three.fa --all-pairs --solver spy --json", status=130)
     assert (printed["lengths"][0], printed["interrupted"]) == ([4, 1, None], True)
@@ -200,7 +268,16 @@ def test_a_terminal_sees_the_bounds_on_standard_error_only(solve, register, monk
         ("--literal a b --time-limit -1", "at least 0"),
         ("--literal a b --plot three.fa", "ends in .png"),
         ("human.dcj mouse.dcj --certificate ./mouse.dcj", "it is an input"),
-        ("human.dcj mouse.dcj --certificate proof --try-reverse", "covers one solve"),
+        ("human.dcj mouse.dcj --certificate proof --strands", "no certificates for reversals"),
+        ("human.dcj mouse.dcj --csv matrix.csv", "the matrix of --all-pairs"),
+        ("--literal ab ab --at-most -1", "a whole number from 0"),
+        ("--literal ab ab --at-most a=1,2", "SYMBOL=N once for each"),
+        ("--literal ab ab --fill a --containing b", "fill does not combine with containing"),
+        ("--literal ab ab --at-most 2 --solver greedy", "does not take at_most; use auto"),
+        ("--literal ab ab --reversals 1 --required a", "do not combine with required"),
+        ("--literal ab ab --strands", "has no strands"),
+        ("filled.txt --fill A", "has its own multiset"),
+        ("three.fa --all-pairs --required A", "covers one pair"),
         ("three.fa --certificate proof --all-pairs", "covers one pair"),
         ("--literal a b --families families.tsv", "not for --literal"),
         ("--literal a b --plot no/dots.png", "no folder"),

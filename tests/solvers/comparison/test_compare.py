@@ -1,7 +1,7 @@
 import _thread
 import random
 import time
-from itertools import accumulate, chain, product
+from itertools import accumulate, chain, pairwise, permutations, product
 
 import numpy as np
 import pytest
@@ -43,32 +43,106 @@ def assert_witnessed(comparison, x, y, x_readings, y_readings):
 def test_two_circles_get_the_optimum_over_all_rotations_of_both(solver, oracle):
     for x, y in random_pairs(60, longest=9, largest_alphabet=9):
         comparison = rflcs.compare(x, y, solver, circular=True, try_reverse=True)
-        for result, way in ((comparison.forward, y), (comparison.reversed, y[::-1])):
+        for result, way in zip(comparison.directions.values(), (y, y[::-1]), strict=True):
             optimum = max(oracle(a, b) for a in turns(x) for b in turns(way))
             assert (result.length, result.status) == (optimum, "optimal")
         assert_witnessed(comparison, x, y, [range(len(x))], turns(list(range(len(y)))))
 
 
-def test_each_marked_chromosome_is_rotated_on_its_own():
+def test_genomes_of_one_chromosome_get_the_optimum_over_directions_and_rotations():
     rng = random.Random(0)
-    for _ in range(60):
-        records, symbols, positions = [], [], []
-        for least_circles in rng.sample([0, 1], 2):
-            sizes = [rng.randint(1, 4) for _ in range(rng.randint(1, 3))]
-            parts = [rng.choices(range(7), k=size) for size in sizes]
-            circular = sorted(
-                rng.sample(range(len(parts)), rng.randint(least_circles, min(2, len(parts))))
-            )
-            records.append(genome(parts, circular))
-            symbols.append(readings(parts, circular))
-            positions.append(
-                readings(list(map(list, records[-1].source.chromosomes.values())), circular)
-            )
-        comparison = rflcs.compare(*records, circular=True, try_reverse=True)
-        for result, step in ((comparison.forward, 1), (comparison.reversed, -1)):
-            optimum = max(rflcs_length(a, b[::step]) for a, b in product(*symbols))
-            assert (result.length, result.status) == (optimum, "optimal")
-        assert_witnessed(comparison, records[0].symbols, records[1].symbols, *positions)
+    for x, y in random_pairs(150, longest=7, largest_alphabet=7):
+        circular = [[0] * rng.randint(0, 1) for _ in "xy"]
+        comparison = rflcs.compare(genome([x], circular[0]), genome([y], circular[1]))
+        ways = product(readings([x], circular[0]), readings([y], circular[1]), (1, -1))
+        optimum = max(rflcs_length(a, b[::step]) for a, b, step in ways)
+        assert (comparison.best.length, comparison.best.status) == (optimum, "optimal")
+        orders = [readings([list(range(len(s)))], c) for s, c in zip((x, y), circular, strict=True)]
+        assert_witnessed(comparison, x, y, *orders)
+
+
+def test_the_relatives_get_the_optimum_over_directions_and_rotations_too():
+    rng = random.Random(1)
+    for x, y in random_pairs(200, longest=6, largest_alphabet=4):
+        some = rng.choices(range(4), k=rng.randint(1, 3))
+        name = rng.choice(["at_most", "required", "containing", "fill"])
+        problem = {name: 2 if name == "at_most" else some}
+        circular = rng.choice([([], [0]), ([0], []), ([], []), ([0], [0])])
+        best = rflcs.compare(genome([x], circular[0]), genome([y], circular[1]), **problem).best
+        turned = [] if name == "containing" and circular[1] else circular[0]
+        ways = product(readings([x], turned), readings([y], circular[1]), (1, -1))
+        optimum = max(rflcs.solve(a, b[::step], **problem).upper_bound for a, b, step in ways)
+        assert (best.upper_bound, best.length) == (optimum, max(0, optimum))
+        assert best.status == ("infeasible" if optimum < 0 else "optimal")
+        assert all(j < 0 or x[i] == y[j] for i, j in best.matches)
+
+
+def cut_into_contigs(genes, count, rng):
+    ends = [0, *sorted(rng.sample(range(2, len(genes) - 2, 4), count - 1)), len(genes)]
+    contigs = [genes[start:end][:: rng.choice((1, -1))] for start, end in pairwise(ends)]
+    return genome(rng.sample(contigs, count), [])
+
+
+@pytest.mark.parametrize("counts", [(1, 12), (12, 1), (2, 3), (15, 20)])
+def test_drafts_of_one_genome_are_put_together_wherever_they_were_broken(counts):
+    for seed in range(10):
+        rng, genes = random.Random(seed), list(range(200))
+        x, y = (cut_into_contigs(genes, count, rng) for count in counts)
+        best = rflcs.compare(x, y).best
+        assert (best.length, best.status) == (200, "optimal")
+
+
+def test_a_draft_is_laid_round_a_circle():
+    genes = list(range(100))
+    draft = cut_into_contigs(genes[30:] + genes[:30], 8, random.Random(0))
+    assert rflcs.compare(genome([genes], [0]), draft).best.length == 100
+
+
+def test_several_chromosomes_get_at_least_the_best_pairing_and_its_stated_optimum():
+    rng = random.Random(2)
+    for _ in range(40):
+        genes = list(range(12))
+        parts = [[rng.sample(genes, 12)] for _ in "xy"]
+        parts = [[order[:4], order[4:9], order[9:]] for (order,) in parts]
+        circular = [rng.sample(range(3), rng.randint(0, 2)) for _ in "xy"]
+        x, y = map(genome, parts, circular)
+        comparison = rflcs.compare(x, y)
+        each = [
+            [readings([part], [0] * (at in marked)) for at, part in enumerate(own)]
+            for own, marked in zip(parts, circular, strict=True)
+        ]
+        lengths = [
+            [max(rflcs_length(a, b[::s]) for a, b, s in product(p, q, (1, -1))) for q in each[1]]
+            for p in each[0]
+        ]
+        pairing = max(sum(map(list.__getitem__, lengths, p)) for p in permutations(range(3)))
+        arranged = [
+            [record.symbols[at] for chromosome in own for at in chromosome.genes]
+            for record, own in zip((x, y), comparison.arranged, strict=True)
+        ]
+        assert sorted(arranged[0]) == sorted(arranged[1]) == genes
+        assert pairing <= comparison.best.length == rflcs_length(*arranged)
+
+
+def test_an_arrangement_that_lacked_time_proves_nothing():
+    x, y = (cut_into_contigs(list(range(200)), 9, random.Random(seed)) for seed in (0, 1))
+    best = rflcs.compare(x, y, time_limit=0).best
+    assert (best.status, best.upper_bound) == ("time_limit", 200)
+
+
+def test_reversals_try_both_directions_where_the_plain_problem_ties():
+    x = genome([[1, 2, 3, 4, 5]], [])
+    for y in ([1, 4, 3, 2, 5], [5, 2, 3, 4, 1]):
+        comparison = rflcs.compare(x, genome([y], []), reversals=2, each_number=True)
+        assert comparison.by_reversals == [(3, 3), (5, 5), (5, 5)]
+        assert comparison.best.reversed == [(1, 4)]
+
+
+def test_an_inversion_over_the_origin_of_two_circles_is_one_reversal():
+    genes = list(range(20))
+    inverted = genes[:5] + genes[5:11][::-1] + genes[11:]
+    for x, y in product(turns(genes)[::3], turns(inverted)[::3]):
+        assert rflcs.compare(genome([x], [0]), genome([y], [0]), reversals=1).best.length == 20
 
 
 def test_bounds_spare_most_rotations():
@@ -99,7 +173,10 @@ def test_control_c_proves_nothing_of_what_was_not_tried(monkeypatch, flag):
         _thread.interrupt_main()
         while not budget.expired():
             time.sleep(0.01)
-        return stopped(np.array([[0, 1]]), 1)
+        return stopped(
+            np.array([[0, list(pair.y).index(pair.x[0])]]),
+            1 if pair.y[0] and len(pair.y) == 2 else None,
+        )
 
     entry = Solver("spy", "", "", exact=True)
     vars(entry)["function"] = prove_and_press_control_c
@@ -115,6 +192,7 @@ def test_all_pairs_takes_records_and_the_same_settings():
     matrix = rflcs.compare_all(genomes, circular=True, try_reverse=True)
     assert (matrix.lengths == 4).all()
     assert matrix.proved.all()
+    assert (matrix.shared == 4).all()
     assert matrix.reversed[0].tolist() == [False, False, True]
 
 
@@ -123,7 +201,9 @@ def test_all_pairs_takes_records_and_the_same_settings():
     [
         (genome(["ab", "c"], []), {"circular": True}, "marks a chromosome as circular"),
         ("ab", {"circular": "no"}, "true or false"),
-        ("ab", {"try_reverse": True, "certificate": "proof"}, "covers one solve"),
+        (genome(["ab", "c"], [0]), {"circular": True, "as_given": True}, "none is rotated"),
+        ("ab", {"strands": True}, "has no strands"),
+        ("ab", {"reversals": 1, "certificate": "proof"}, "no certificates for reversals"),
         ("ab", {"circular": True, "time_limit": -1}, "at least 0"),
         (None, {"circular": True}, "x must be a str"),
     ],

@@ -106,9 +106,16 @@ def test_marks_inside_names_end_no_chromosome(read, line, chromosomes):
 @pytest.mark.parametrize(
     ("table", "genes", "chromosomes"),
     [
-        *((f"g0\t9\t{gap}\t1\n" + TABLE, "575", 2) for gap in ("NaN", "n/a", "#N/A", "", "NULL")),
-        *((f"g0,{gap},1,1\n" + TABLE, "575", 2) for gap in ("NA", "-", "", "#VALUE!")),
-        ("g0\t9\t1\t\n" + TABLE, "9575", 2),
+        *(
+            (f"g0\t9\t{gap}\t1\n" + TABLE.replace(" ", "\t"), "575", 2)
+            for gap in ("NaN", "n/a", "#N/A", "", "NULL")
+        ),
+        *(
+            (f"g0,{gap},1,1\n" + TABLE.replace(" ", ","), "575", 2)
+            for gap in ("NA", "-", "", "#VALUE!")
+        ),
+        ("g0\t9\t1\t\n" + TABLE.replace(" ", "\t"), "9575", 2),
+        ("g0\t9 1\t1\n" + TABLE, "9575", 2),
         ("chr\tfamily\n1\t5\n1\t\n\t6\n1.0\t7\n", "57", 1),
         (TABLE.replace("\n", " 100\n"), "575", 2),
         (TABLE + "g4 9 x 2 a remark\n", "5759", 2),
@@ -125,9 +132,10 @@ def test_reads_gene_tables_as_they_are_kept(read, table, genes, chromosomes):
     assert (instance.x, len(instance.x_source.chromosomes)) == (list(genes), chromosomes)
 
 
-def test_finds_the_four_columns_among_others(read):
+def test_never_guesses_the_four_columns_among_others(read):
     numbered = "".join(f"{at} {row}\n" for at, row in enumerate(TABLE.splitlines()))
-    assert read(numbered, TABLE, format="gene-table").x == list("575")
+    with pytest.raises(InputError, match="a header can name others"):
+        read(numbered, TABLE, format="gene-table")
 
 
 def test_each_strain_of_a_species_is_a_genome(orders):

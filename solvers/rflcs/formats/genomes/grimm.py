@@ -3,10 +3,10 @@
 import re
 from collections.abc import Iterator
 
-from rflcs.formats import headed
-from rflcs.formats.document import Document, Line, shorten
-from rflcs.formats.genomes.genome import Gene, Genome
-from rflcs.formats.genomes.signs import SIGNS, family
+from rflcs.errors import shorten
+from rflcs.formats import fasta
+from rflcs.formats.document import Document, Line
+from rflcs.formats.genomes.genome import SIGNS, Gene, Genome, signed
 
 _ENDS = ("$", "|", ")", "@")
 _CIRCULAR_ENDS = (")", "@")
@@ -24,10 +24,10 @@ _COMMENT = re.compile(rf"(?:^|[\s,;]){_SIGN}?[0-9]+#|(?<!\w)#|#(?!\w)")
 
 
 def recognises(document: Document) -> bool:
-    if not headed.has_headings(document):
+    if not fasta.has_headings(document):
         lines = document.data_lines
         return bool(lines) and all(_ENDED_LINE.fullmatch(_uncommented(line)) for line in lines)
-    texts = [_uncommented(line) for line in headed.sequence_lines(document)]
+    texts = [_uncommented(line) for line in fasta.sequence_lines(document)]
     if any(text.endswith(_ENDS) for text in texts):
         return True
     # The last end may be left out. Blocks of aligned FASTA have hyphens, but never few letters.
@@ -38,23 +38,24 @@ def recognises(document: Document) -> bool:
 
 
 def read(document: Document) -> list[Genome]:
-    if headed.has_headings(document):
-        sections = headed.sections(document)
+    if fasta.has_headings(document):
+        sections = fasta.sections(document)
     elif document.holds_one:
-        sections = [headed.Section(document.stem, document.data_lines)]
+        sections = [fasta.Section(document.stem, document.data_lines)]
     else:
         lines = enumerate(document.data_lines, 1)
-        sections = [headed.Section(f"sequence {number}", [line]) for number, line in lines]
+        sections = [fasta.Section(f"sequence {number}", [line]) for number, line in lines]
     return [_genome(document, section) for section in sections]
 
 
-def _genome(document: Document, section: headed.Section) -> Genome:
+def _genome(document: Document, section: fasta.Section) -> Genome:
     circular: set[str] = set()
     genome = Genome(section.name, {}, circular)
     number = "1"
     for line, word in _genes_and_ends(section.lines):
         if word not in _ENDS:
-            genome.chromosomes.setdefault(number, []).append(Gene(family(document, line, word)))
+            name, strand = signed(document, line, word)
+            genome.chromosomes.setdefault(number, []).append(Gene(name, strand=strand))
         elif number in genome.chromosomes:
             if word in _CIRCULAR_ENDS:
                 circular.add(number)

@@ -5,9 +5,8 @@ from collections.abc import Iterator
 from typing import Any
 
 from rflcs.formats import biopython
-from rflcs.formats.genomes.annotation import Annotation
-from rflcs.formats.genomes.features import Wanted
-from rflcs.formats.genomes.genome import Gene
+from rflcs.formats.genomes.annotation import NAMED_BY_PRODUCT, Annotation, Wanted
+from rflcs.formats.genomes.genome import Gene, Part
 from rflcs.formats.loading import Stream
 
 _BEGINNINGS = {"genbank": "LOCUS ", "embl": "ID   "}
@@ -17,6 +16,8 @@ _SIGNATURES = {
 }
 _BASES = ("ORIGIN", "SQ   ")
 _IDS = ("locus_tag", "old_locus_tag", "protein_id", "transcript_id")
+_PROKKA = re.compile(r"Annotated using prokka|ab initio prediction:Prodigal")
+_RUN_TOGETHER = re.compile(r"LOCUS +(\S+) bp\b(.*)")
 _TOP_LINES = 20  # a release file of GenBank has a preamble of ten
 
 
@@ -32,22 +33,25 @@ def read(stream: Stream, wanted: Wanted, format: str) -> Annotation:
     seen: set[str] = set()
     annotation = Annotation(stream.name, "/gene", ids, wanted.types, seen_types=seen)
     for number, text in _records(stream, _BEGINNINGS[format]):
-        records = biopython.parse(text, format, f"{stream.name}, the record from line {number}")
+        annotation.by_prokka |= _PROKKA.search(text) is not None
+        where = f"{stream.name}, the record from line {number}"
+        records = biopython.parse(_with_valid_locus(text), format, where)
         if len(records) != 1:
             raise stream.error(number, "this record is damaged")
         (record,) = records
         name = _free_name(record, annotation)
         if organism := record.annotations.get("organism", "").strip(". "):
             annotation.organisms[name] = organism
+        sequence = annotation.sequences[name]
         if record.annotations.get("topology") == "circular":
-            annotation.circular.add(name)
+            sequence.length = len(record)
         seen.update(feature.type for feature in record.features if feature.type != "source")
         for feature in filter(lambda feature: wanted.takes(feature.type), record.features):
             if feature.location is None:
                 cause = f"a {feature.type} feature of this record has a location that is not valid"
                 raise stream.error(number, cause)
-            if extent := _extent(feature.location, len(record)):
-                annotation.features[name].append(_gene(feature, extent, wanted))
+            if parts := _parts(feature.location):
+                sequence.found.append(_gene(feature, parts, wanted))
     return annotation
 
 
@@ -83,27 +87,28 @@ def _free_name(record: Any, annotation: Annotation) -> str:
     """Unsubmitted records have a placeholder for an accession, often all the same one."""
     placeholder = not re.search(r"[0-9]", record.id.partition(".")[0])
     name = record.name if placeholder else record.id
-    return f"{name}({len(annotation.features) + 1})" if name in annotation.features else name
+    return f"{name}({len(annotation.sequences) + 1})" if name in annotation.sequences else name
 
 
-def _extent(location: Any, length: int) -> tuple[int, int] | None:
-    """A feature that runs over the origin begins before it. Parts on other records do not count."""
-    parts = [part for part in location.parts if not part.ref]
-    known = [(part.start, part.end) for part in parts if isinstance(part.start, int)]
-    spans = sorted((int(start) + 1, int(end)) for start, end in known if isinstance(end, int))
-    if not spans:
-        return None
-    end = max(end for _, end in spans)
-    if len(spans) > 1 and spans[0][0] == 1 and end == length:
-        # An mRNA's exons fill its record too, but there the file lists base 1 first or last.
-        inner = [part.start for part in (parts[1:] if location.strand != -1 else parts[:-1])]
-        if 0 in inner:
-            gap = max(range(1, len(spans)), key=lambda at: spans[at][0] - spans[at - 1][1])
-            return spans[gap][0], length + spans[gap - 1][1]
-    return spans[0][0], end
+def _with_valid_locus(text: str) -> str:
+    """Prokka leaves no space between a long name and the length, which Biopython refuses."""
+    locus, source = _RUN_TOGETHER.match(text), re.search(r"\n +source +1\.\.([0-9]+)", text)
+    if locus is None or source is None:
+        return text
+    name, topology = (
+        locus[1].removesuffix(source[1]),
+        "circular" if "circular" in locus[2] else "linear",
+    )
+    return f"LOCUS       {name} {source[1]} bp DNA {topology} UNK 01-JAN-1980{text[locus.end() :]}"
 
 
-def _gene(feature: Any, extent: tuple[int, int], wanted: Wanted) -> Gene:
+def _parts(location: Any) -> list[Part]:
+    """From the gene's first base to its last. Parts on other records do not count."""
+    known = [p for p in location.parts if isinstance(p.start, int) and isinstance(p.end, int)]
+    return [Part(int(p.start) + 1, int(p.end), p.strand or 0) for p in known if not p.ref]
+
+
+def _gene(feature: Any, parts: list[Part], wanted: Wanted) -> Gene:
     values = feature.qualifiers
     name = values.get("gene", [""])[0].strip() or None
     tags = values.get("locus_tag", [])
@@ -114,4 +119,7 @@ def _gene(feature: Any, extent: tuple[int, int], wanted: Wanted) -> Gene:
     ]
     ids = [value for key in _IDS for value in values.get(key, [])] + references
     kept = tuple(dict.fromkeys((*ids[:1], *wanted.listed(ids))))
-    return Gene(name, kept, *extent, (feature.type,), (*tags, name))
+    gene = Gene(name, kept, parts=parts, types=(feature.type,), links=(None, *tags, name))
+    if feature.type in NAMED_BY_PRODUCT:
+        gene.product = values.get("product", [""])[0].strip() or None
+    return gene

@@ -1,17 +1,17 @@
 """The rows and cells of a table, however a spreadsheet or a program saved it."""
 
+import csv
 import re
-import unicodedata
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
-from rflcs.formats.document import Document, Line, shorten
+from rflcs.formats.document import Document, Line
+from rflcs.formats.loading import MAX_BYTES
+
+SEPARATORS = "\t;, "  # a space stands for any run of spaces and tabs
 
 # How R, pandas, spreadsheets, databases and people write that there is no value.
 _MISSING = re.compile(r"(?i)|[-.?–—]|--|#?n[/.]?a\.?|<na>|nan|null|none|\\n|#[a-z/0]+[!?]")
-_DELIMITERS = "\t;,"
-_WHOLE_NUMBER = re.compile(r"[0-9]+|[0-9]{1,3}([,.'\s][0-9]{3})+")
-_DECIMAL = re.compile(r"[-+]?[0-9]+([.,][0-9]+)?([eE][-+]?[0-9]{1,2})?")
 
 
 class Row(NamedTuple):
@@ -19,7 +19,7 @@ class Row(NamedTuple):
     cells: list[str]
 
     def at(self, column: int | None) -> str:
-        return "" if column is None else self.cells[column]
+        return "" if column is None or column >= len(self.cells) else self.cells[column]
 
     @property
     def width(self) -> int:
@@ -27,53 +27,33 @@ class Row(NamedTuple):
         return max((at for at, cell in enumerate(self.cells, 1) if cell), default=0)
 
 
-def cells(line: Line, usual: str = "") -> list[str]:
-    """Cells that tabs, semicolons or commas part may be empty or hold spaces.
+def split_rows(document: Document, lines: Sequence[Line], separator: str) -> list[Row]:
+    """Without the empty columns that a spreadsheet may leave before the first.
 
-    The `usual` one of these, that of the table's first row, is tried first.
-
-    >>> cells(Line(1, "a b;;c")), cells(Line(1, "a b c\\t"))
-    (['a b', '', 'c'], ['a', 'b', 'c'])
+    Raises:
+        InputError: A cell's quotes do not close.
     """
-    unquoted = re.sub(r'"[^"]*"', "x", line.text) if '"' in line.text else line.text
-    inner = unquoted.strip().strip(",;")
-    delimiter = next((mark for mark in usual + _DELIMITERS if mark in inner), None)
-    if delimiter is None and len(line.fields()) == 1:
-        delimiter = next((mark for mark in _DELIMITERS if mark in unquoted), None)
-    return line.fields() if delimiter is None else line.cells(delimiter)
-
-
-def split_rows(document: Document, lines: Sequence[Line]) -> list[Row]:
-    """Without the empty columns that a spreadsheet may leave before the first."""
-    usual = next((mark for line in lines[:1] for mark in _DELIMITERS if mark in line.text), "")
-    rows = [Row(line, cells(document.untrimmed(line), usual)) for line in lines]
+    texts = (
+        line.text.replace("\t", " ")
+        if separator == " "
+        else document.untrimmed(line).text.strip(" ")
+        for line in lines
+    )
+    csv.field_size_limit(max(MAX_BYTES, csv.field_size_limit()))  # a family may have many genes
+    reader = csv.reader((f"{text}\n" for text in texts), delimiter=separator, skipinitialspace=True)
+    rows, start = [], 0
+    for cells in reader:
+        if reader.line_num == len(lines) and cells and cells[-1].endswith("\n"):
+            raise document.error(lines[start], "a cell's quotes do not close")
+        rows.append(Row(lines[start], [cell.strip() for cell in cells]))
+        start = reader.line_num
     firsts = (next((at for at, cell in enumerate(row.cells) if cell), 0) for row in rows)
     margin = min(firsts, default=0)
-    return [Row(line, found[margin:]) for line, found in rows] if margin else rows
-
-
-def placed_rows(document: Document, rows: list[Row], columns: Iterable[int | None]) -> list[Row]:
-    """Those with a value in each of these columns, which say where a gene lies."""
-    needed = [column for column in columns if column is not None]
-    placed = [row for row in rows if not any(is_missing(row.cells[at]) for at in needed)]
-    if not placed:
-        empty = next(at for at in needed if is_missing(rows[0].cells[at]))
-        raise document.error(rows[0].line, f"column {empty + 1} has no value to place the gene")
-    if len(placed) < len(rows):
-        first = next(row for row in rows if any(is_missing(row.cells[at]) for at in needed))
-        document.notes.append(
-            "genes with no chromosome or position, left out: "
-            f"{len(rows) - len(placed):,}, the first on line {first.line.number}"
-        )
-    return placed
+    return [Row(line, cells[margin:]) for line, cells in rows] if margin else rows
 
 
 def is_missing(cell: str) -> bool:
     return _MISSING.fullmatch(cell) is not None
-
-
-def is_number(cell: str) -> bool:
-    return bool(_WHOLE_NUMBER.fullmatch(cell) or _DECIMAL.fullmatch(cell))
 
 
 def heading(cell: str) -> str:
@@ -82,28 +62,3 @@ def heading(cell: str) -> str:
     ('genestart', 'chrom')
     """
     return re.sub(r"\([^()]*\)|[\s_.#/-]", "", cell.lower())
-
-
-def labels(written: Sequence[str]) -> list[str]:
-    """Each as it is first spelled, so that a slip makes no extra chromosome or species.
-
-    >>> labels(["X", "1.0", "x", "1"])
-    ['X', '1', 'X', '1']
-    """
-    first: dict[str, str] = {}
-    spelled = {}
-    for cell in dict.fromkeys(written):
-        label = re.sub(r"^([0-9]+)\.0$", r"\1", cell)
-        key = " ".join(unicodedata.normalize("NFKC", label).casefold().split()).rstrip(".")
-        spelled[cell] = first.setdefault(key, label)
-    return [spelled[cell] for cell in written]
-
-
-def positions(document: Document, rows: Sequence[Row], column: int | None) -> list[float]:
-    """Whole numbers, perhaps in groups of three digits, or else numbers with a decimal mark."""
-    if all(_WHOLE_NUMBER.fullmatch(row.at(column)) for row in rows):
-        return [float(re.sub(r"[^0-9]", "", row.at(column))) for row in rows]
-    for fits, fault in ((is_number, "a position"), (_DECIMAL.fullmatch, "written as the rest are")):
-        if wrong := next((row for row in rows if not fits(row.at(column))), None):
-            raise document.error(wrong.line, f"{shorten(wrong.at(column))} is not {fault}")
-    return [float(row.at(column).replace(",", ".")) for row in rows]

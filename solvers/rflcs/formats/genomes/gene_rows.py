@@ -1,0 +1,217 @@
+"""Genomes with a gene a row: gene tables, BED, and the lists of synteny tools."""
+
+import re
+import unicodedata
+from collections import defaultdict
+from collections.abc import Sequence
+
+from rflcs.errors import shorten
+from rflcs.formats.document import MAX_TITLE_LINES, Document
+from rflcs.formats.genomes import layouts
+from rflcs.formats.genomes.annotation import Annotation
+from rflcs.formats.genomes.genome import SIGNS, Gene, Genome, Part, signed
+from rflcs.formats.genomes.layouts import BED, DCJ, IS_CIRCULAR, Layout, Shape, is_number
+from rflcs.formats.genomes.tables import Row, is_missing, split_rows
+
+# As a name, each of these would fail to match the same family in another file.
+_REFORMATTED = re.compile(r"\([\d,.]+\)|[\d,.]+-|\d{1,3}([,.\s]\d{3})+|\d\.\d+E\+\d+")
+_FLY_GENES = ("na", "nan")
+_INFLUENZA_GENES = frozenset({"HA", "NP", "M1", "NS1", "PB2"})  # beside these, NA is a gene
+
+
+def read(document: Document, format: str) -> list[Genome]:
+    shape = layouts.shape_of(document, format)
+    layout, rows = _below_header(document, shape) if shape.header else _plain(document, shape)
+    rows = _placed(document, rows, layout)
+    if format == "gene-table":
+        return _table(document, rows, layout)
+    column = f"column {(layout.gene_id or 0) + 1}"
+    annotation = Annotation(document.name, column, column)
+    chromosomes = _labels([row.at(layout.chromosome) for row in rows])
+    names = _names([row.at(layout.gene_id) for row in rows])
+    for name, chromosome, part in zip(
+        names, chromosomes, _parts(document, rows, layout), strict=True
+    ):
+        part = part._replace(start=part.start + (layout == BED))  # which counts from 0
+        gene = Gene(name, parts=[part], types=("",), links=(None, name))
+        annotation.sequences[chromosome].found.append(gene)
+    return annotation.genomes(holds_one=document.holds_one or format == "gene-list")
+
+
+def _plain(document: Document, shape: Shape) -> tuple[Layout, list[Row]]:
+    """The rows of a file without a header. A damaged first row must not be lost as a title."""
+    rows = split_rows(document, layouts.data_lines(document), shape.separator)
+    for _ in range(MAX_TITLE_LINES):
+        numbers = sum(is_number(cell.lstrip(SIGNS)) for row in rows[:1] for cell in row.cells)
+        if (
+            len(rows) > 1
+            and numbers < 2
+            and rows[0].at(shape.layout.kind).lower() not in IS_CIRCULAR
+        ):
+            document.note_title(rows.pop(0).line)
+    if not rows:
+        raise document.error(document.lines[0], "no gene follows")
+    if shape.layout == BED and all(row.width == 3 for row in rows):
+        raise document.error(rows[0].line, "this BED file has no fourth column to name its genes")
+    _check_widths(document, rows, shape.layout, None)
+    for row in (row for row in rows if shape.layout == DCJ and row.width > 4):
+        # A longer row that ends in a type has had a cell split in two. Any other ends in a remark.
+        split = row.width != rows[0].width and row.at(row.width - 1).lower() in IS_CIRCULAR
+        if split or not layouts.has_id_and_number(row):
+            columns = "gene id, signed family, chromosome, chromosome type"
+            cause = f"expected 4 columns ({columns}), found {row.width}; a header can name others"
+            raise document.error(row.line, cause)
+    return shape.layout, rows
+
+
+def _below_header(document: Document, shape: Shape) -> tuple[Layout, list[Row]]:
+    assert shape.header
+    lines = layouts.data_lines(document)
+    for line in (line for line in lines[:MAX_TITLE_LINES] if line.number < shape.header.number):
+        document.note_title(line)
+    below = [line for line in lines if line.number > shape.header.number]
+    titles, *rows = split_rows(document, [shape.header, *below], shape.separator)
+    layout = BED if shape.format == "bed" else layouts.named_layout(titles.cells) or shape.layout
+    rows = [row for row in rows if row.cells != titles.cells]  # as in tables joined end to end
+    if not rows:
+        raise document.error(shape.header, "no gene follows the header")
+    if all(row.width == titles.width + 1 and row.cells[0].isdecimal() for row in rows):
+        rows = [Row(line, found[1:]) for line, found in rows]  # R's row numbers have no heading
+    _check_widths(document, rows, layout, None if layout == BED else titles.width)
+    # These headings may mean something else, such as the type of a gene or a taxonomic order.
+    if not any(row.at(layout.kind).lower() in IS_CIRCULAR for row in rows):
+        layout = layout._replace(kind=None)
+    if "order" in titles.at(layout.start).lower() and not is_number(rows[0].at(layout.start)):
+        layout = layout._replace(start=None)
+    return layout, rows
+
+
+def _check_widths(document: Document, rows: list[Row], layout: Layout, width: int | None) -> None:
+    """Each row reaches the last column that is read, and fills none beyond a given `width`."""
+    needed = 1 + max(layout.columns)
+    for row in rows:
+        if len(row.cells) < needed or (width and len(row.cells) > width < row.width):
+            raise document.error(row.line, f"expected {width or needed} columns, found {row.width}")
+
+
+def _placed(document: Document, rows: list[Row], layout: Layout) -> list[Row]:
+    """Those with a value in each column that says where a gene lies."""
+    columns = [at for at in (layout.chromosome, layout.start, layout.end) if at is not None]
+    lacking = {row.line for row in rows if any(is_missing(row.cells[at]) for at in columns)}
+    if len(lacking) == len(rows):
+        empty = next(at for at in columns if is_missing(rows[0].cells[at]))
+        raise document.error(rows[0].line, f"column {empty + 1} has no value to place the gene")
+    if lacking:
+        count = f"{len(lacking):,}, the first on line {min(lacking).number}"
+        document.notes.append(f"genes with no chromosome or position, left out: {count}")
+    return [row for row in rows if row.line not in lacking]
+
+
+def _table(document: Document, rows: list[Row], layout: Layout) -> list[Genome]:
+    if (ordering := layout.end if layout.start is None else layout.start) is not None:
+        document.notes.append(f"genes ordered by the position in column {ordering + 1}")
+    elif layout.chromosome is None:
+        document.notes.append("no column places the genes, so they are in the order of the rows")
+    by_species = defaultdict(list)
+    written = (
+        " ".join(r.at(at) for at in layout.species if not is_missing(r.at(at))) for r in rows
+    )
+    for name, row in zip(_labels(list(written)), rows, strict=True):
+        by_species[name].append(row)
+    if len(by_species) == 1:
+        return [_genome(document, document.stem, layout, rows)]
+    if "" in by_species:
+        raise document.error(by_species[""][0].line, "the gene has no species, but others have")
+    document.notes.append(f"taken as a genome: one of the table's {len(by_species):,} species")
+    return [_genome(document, name, layout, rows) for name, rows in by_species.items()]
+
+
+def _genome(document: Document, name: str, layout: Layout, rows: list[Row]) -> Genome:
+    column = next(at for at in (layout.family, layout.name, layout.gene_id) if at is not None)
+    circular: set[str] = set()
+    genome = Genome(name, defaultdict(list), circular, names=f"column {column + 1}")
+    genome.ids = genome.names if layout.gene_id is None else f"column {layout.gene_id + 1}"
+    genome.lacking = "name" if layout.family is None else "family"
+    cells = [row.cells[column] for row in rows]
+    names = (
+        _names(cells) if layout.family is None else [None if is_missing(c) else c for c in cells]
+    )
+    has_signs = layout == DCJ or any(name[0] in SIGNS for name in names if name)
+    chromosomes = _labels([row.at(layout.chromosome) or "1" for row in rows])
+    parts = _parts(document, rows, layout)
+    for row, written, chromosome, part in zip(rows, names, chromosomes, parts, strict=True):
+        gene = Gene(ids=tuple(filter(None, [row.at(layout.gene_id)])), parts=[part])
+        if written:
+            gene.name, sign = signed(document, row.line, written)
+            gene.name, gene.strand = (
+                _family(document, row, gene.name),
+                part.strand or sign * has_signs,
+            )
+        if (layout.start, layout.end) != (None, None):
+            gene.place = (part.start + part.end) / 2
+        genome.chromosomes[chromosome].append(gene)
+        if (kind := row.at(layout.kind)).lower() not in IS_CIRCULAR and not is_missing(kind):
+            cause = f"the chromosome type is {shorten(kind)}, not 1 (linear) or 2 (circular)"
+            raise document.error(row.line, cause)
+        if IS_CIRCULAR.get(kind.lower()):
+            circular.add(chromosome)
+    for genes in genome.chromosomes.values():
+        genes.sort(key=lambda gene: gene.parts[0].start)
+    return genome
+
+
+def _family(document: Document, row: Row, name: str) -> str | None:
+    if _REFORMATTED.fullmatch(name):
+        cause = f"{shorten(name)} is a number that a spreadsheet reformatted; save it as digits"
+        raise document.error(row.line, cause)
+    return name.removesuffix(".0") if layouts.INTEGER.fullmatch(name) else name
+
+
+def _names(cells: list[str]) -> list[str | None]:
+    """None for no value. Some genes are named like one."""
+    genes = _FLY_GENES if _INFLUENZA_GENES.isdisjoint(cells) else (*_FLY_GENES, "NA")
+    return [cell if cell in genes or not is_missing(cell) else None for cell in cells]
+
+
+def _parts(document: Document, rows: list[Row], layout: Layout) -> list[Part]:
+    columns = [at for at in (layout.start, layout.end) if at is not None]
+    positions = [_positions(document, rows, at) for at in columns] or [[0.0] * len(rows)]
+    return [
+        Part(min(extent), max(extent), _strand(row.at(layout.strand)))
+        for row, *extent in zip(rows, *positions, strict=True)
+    ]
+
+
+def _strand(cell: str) -> int:
+    """Synteny tools write 1 and 0."""
+    if not layouts.STRAND.fullmatch(cell):
+        return {"plus": 1, "forward": 1, "minus": -1, "reverse": -1}.get(cell.lower(), 0)
+    return 1 if cell[0] in "+1" else -1
+
+
+def _positions(document: Document, rows: Sequence[Row], column: int) -> list[float]:
+    """Whole numbers, perhaps in groups of three digits, or else numbers with a decimal mark."""
+    if all(layouts.GROUPED.fullmatch(row.at(column)) for row in rows):
+        return [float(re.sub(r"[^0-9]", "", row.at(column))) for row in rows]
+    for fits, fault in (
+        (is_number, "a position"),
+        (layouts.DECIMAL.fullmatch, "written as the rest are"),
+    ):
+        if wrong := next((row for row in rows if not fits(row.at(column))), None):
+            raise document.error(wrong.line, f"{shorten(wrong.at(column))} is not {fault}")
+    return [float(row.at(column).replace(",", ".")) for row in rows]
+
+
+def _labels(written: Sequence[str]) -> list[str]:
+    """Each as it is first spelled, so that a slip makes no extra chromosome or species.
+
+    >>> _labels(["X", "1.0", "x", "1"])
+    ['X', '1', 'X', '1']
+    """
+    first: dict[str, str] = {}
+    spelled = {}
+    for cell in dict.fromkeys(written):
+        label = re.sub(r"^([0-9]+)\.0$", r"\1", cell)
+        key = " ".join(unicodedata.normalize("NFKC", label).casefold().split()).rstrip(".")
+        spelled[cell] = first.setdefault(key, label)
+    return [spelled[cell] for cell in written]
