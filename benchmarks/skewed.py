@@ -11,10 +11,10 @@ from pathlib import Path
 import numpy as np
 
 import rflcs
+from rflcs.counting import count_matches
 from rflcs.encoding import encode
 from rflcs.generate import zipf
 from rflcs.instance import Instance
-from rflcs.structure.counting import count_matches
 
 DEBIAN_LICENCES = Path("/usr/share/common-licenses")
 WORDS = [("GPL-3", "GFDL-1.3"), ("GPL-3", "GPL-2"), ("GPL-2", "LGPL-2.1"), ("GPL-3", "BSD")]

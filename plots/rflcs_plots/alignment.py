@@ -308,7 +308,9 @@ def _mark_chromosomes(axes: Axes, which: Literal["x", "y"], track: Track) -> Non
         if len(span) >= _NARROWEST_NAMED_CHROMOSOME * len(track.codes):
             middles[(span.start + span.stop + 1) / 2] = _clipped(name, 6)
     opposite = axes.secondary_xaxis("top") if which == "x" else axes.secondary_yaxis("right")
-    opposite.set_ticks(list(middles), list(middles.values()), fontsize=6.5)
+    opposite.set_ticks(
+        list(middles), list(middles.values()), fontsize=6.5, rotation=90 * (which == "x")
+    )
     opposite.tick_params(length=0)
     (opposite.set_xlabel if which == "x" else opposite.set_ylabel)("chromosome", fontsize=8)
 

@@ -3,7 +3,6 @@
 import re
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import replace
 from functools import lru_cache
 
 from rflcs.errors import listing
@@ -93,5 +92,5 @@ def _respelled(record: Record, spelled: dict[str, str]) -> Record:
         return record
     symbols, source = record
     pairs = listing((f"{name} as {usual}" for name, usual in spelled.items()), _LISTED)
-    notes = (*source.notes, f"names read as another genome spells them: {pairs}")
-    return Record([spelled.get(str(name), name) for name in symbols], replace(source, notes=notes))
+    respelled = Record([spelled.get(str(name), name) for name in symbols], source)
+    return respelled.noted(f"names read as another genome spells them: {pairs}")

@@ -1,7 +1,7 @@
 """An instance as the user has it: two sequences of their own symbols."""
 
 from collections.abc import Mapping, Sequence, Sized
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import accumulate
 from typing import NamedTuple
 
@@ -44,6 +44,10 @@ class Record(NamedTuple):
 
     symbols: Symbols
     source: Source
+
+    def noted(self, *notes: str) -> "Record":
+        """The record with these notes added."""
+        return Record(self.symbols, replace(self.source, notes=(*self.source.notes, *notes)))
 
 
 def as_record(sequence: Symbols | Record) -> Record:

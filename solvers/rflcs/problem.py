@@ -4,6 +4,8 @@ The check works on the caller's own symbols, and shares no code with the solvers
 """
 
 import math
+import re
+import unicodedata
 from collections import Counter
 from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -13,12 +15,13 @@ from typing import Annotated, Any
 
 import numpy as np
 
+from rflcs.counting import symbol_counts
 from rflcs.encoding import Pair, Symbols, encode
 from rflcs.errors import InputError, InvalidSolutionError
 from rflcs.jit import Positions
 from rflcs.options import Between, checked
+from rflcs.result import plain
 from rflcs.rules import Rules
-from rflcs.structure.counting import symbol_counts
 
 KEYWORDS = ("at_most", "required", "containing", "fill", "reversals", "strands")
 Segment = tuple[int, int]  # y[start:end]
@@ -234,6 +237,43 @@ def problem_of(
         name = "reversals" if problem.reversals else "strands"
         raise InputError(f"{name} do not combine with {'fill' if fill is not None else others[0]}")
     return problem
+
+
+def typed_problem(typed: Mapping[str, Any], *sequences: Symbols) -> dict[str, Any]:
+    """Turn the keywords of a problem, with their symbols as people type them, into `solve`'s.
+
+    Args:
+        typed: The keywords. A list of symbols may be one text, parted by commas or spaces. Where
+            every symbol of the sequences is a letter, it needs neither.
+        sequences: A word stands for their symbol that is written like it.
+
+    Returns:
+        The keywords, with symbols of the sequences' own kind.
+
+    >>> typed_problem({"containing": "ac", "at_most": {"b": 2}}, "abc", "cb")
+    {'containing': ['a', 'c'], 'at_most': {'b': 2}}
+    >>> typed_problem({"required": "12, 7"}, [3, 12], [12])
+    {'required': [12, 7]}
+    """
+    if not any(isinstance(value, str | list | Mapping) for value in typed.values()):
+        return dict(typed)
+    known = {str(symbol): plain(symbol) for symbol in set().union(*sequences)}
+    letters = all(isinstance(symbol, str) and len(symbol) == 1 for symbol in known.values())
+    numbers = not any(isinstance(symbol, str) for symbol in known.values())
+
+    def symbol(word: Any) -> Any:
+        text = unicodedata.normalize("NFC", str(word))
+        return known.get(text, int(text) if numbers and re.fullmatch(r"-?\d+", text) else text)
+
+    def symbols(value: Any) -> Any:
+        if isinstance(value, Mapping):
+            return {symbol(word): limit for word, limit in value.items()}
+        if isinstance(value, str):
+            words = re.findall(r"[^,\s]+", unicodedata.normalize("NFC", value))
+            value = list("".join(words)) if letters else words
+        return list(map(symbol, value)) if isinstance(value, list) else value
+
+    return {name: symbols(value) for name, value in typed.items()}
 
 
 def _limit(name: str, value: Any) -> float:

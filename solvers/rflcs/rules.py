@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from rflcs.counting import symbol_counts
 from rflcs.encoding import Pair
 from rflcs.jit import Ints, Mask, Positions, empty, full, kernel
-from rflcs.structure.counting import symbol_counts
 
 NO_PATTERN = np.empty(0, np.int32)
 

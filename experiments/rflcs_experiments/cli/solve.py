@@ -14,13 +14,10 @@ from rflcs import CertificateError, InputError, check, get_solver, read_instance
 from rflcs.comparison.all_pairs import MatrixInterrupted, compare_all
 from rflcs.comparison.pair import ComparisonInterrupted, compare
 from rflcs.formats.detection import FORMATS
-from rflcs.formats.literals import read_literals, typed_problem
 from rflcs.formats.loading import STANDARD_INPUT
-from rflcs.formats.reading import read_sequences, ready
-from rflcs.formats.selection import keep_chromosomes
-from rflcs.gene_names import with_matched_names
+from rflcs.formats.reading import read_literals, read_sequences
 from rflcs.instance import Record
-from rflcs.problem import KEYWORDS
+from rflcs.problem import KEYWORDS, typed_problem
 from rflcs.registry import Solver
 from rflcs_experiments.cli import FAILED, INTERRUPTED, Subparsers
 from rflcs_experiments.cli.progress_line import ProgressLine
@@ -337,8 +334,7 @@ def _read_all(arguments: Namespace) -> list[Record]:
 def _read_literals(arguments: Namespace, chromosomes: list[str | None]) -> list[Record]:
     if arguments.families is not None or arguments.features is not None:
         raise InputError("--families and --features are for files, not for --literal")
-    records = read_literals(arguments.inputs, arguments.format)
-    return ready(list(map(keep_chromosomes, with_matched_names(records), chromosomes)))
+    return read_literals(arguments.inputs, arguments.format, chromosomes)
 
 
 def _paths(arguments: Namespace) -> list[str]:

@@ -231,11 +231,15 @@ def _reversals(y: Record, answer: Comparison) -> list[str]:
     if len(answer.by_reversals) < 2:
         return []
     rows = [(str(number), _range(*each)) for number, each in enumerate(answer.by_reversals)]
-    return [_aligned([("reversals", "length"), *rows])] + [
-        f"reversed in y: {_quoted(y.symbols[first])} to {_quoted(y.symbols[last])} "
-        f"(positions {first + 1} to {last + 1})"
-        for first, last in _reversed_ends(answer)
-    ]
+    lines = [_aligned([("reversals", "length"), *rows])]
+    for ends in _reversed_ends(answer):
+        ids = [f"{y.source.ids[at]}, " if y.source.ids else "" for at in ends]
+        genes = (
+            f"{_quoted(y.symbols[at])} ({i}position {at + 1})"
+            for at, i in zip(ends, ids, strict=True)
+        )
+        lines.append(f"reversed in y: {' to '.join(genes)}")
+    return lines
 
 
 def _plot_pair(path: Path, pair: Sequence[Record], answer: Comparison, name: str) -> None:

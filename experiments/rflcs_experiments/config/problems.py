@@ -8,8 +8,7 @@ from itertools import product
 from typing import Any
 
 from rflcs import InputError
-from rflcs.formats.literals import typed_problem
-from rflcs.problem import LCS, RFLCS, Problem, problem_of
+from rflcs.problem import LCS, RFLCS, Problem, problem_of, typed_problem
 from rflcs_experiments.config.document import Keys, errors_at, plain
 from rflcs_experiments.config.values import any_axis, whole_number
 from rflcs_experiments.record.experiment import Point, as_text, with_settings

@@ -13,9 +13,8 @@ import numpy as np
 
 from rflcs import InputError, Instance
 from rflcs.encoding import Pair, encode
-from rflcs.formats.literals import typed_problem
 from rflcs.generate import GENERATORS
-from rflcs.problem import Segment
+from rflcs.problem import Segment, typed_problem
 from rflcs.result import plain
 from rflcs_experiments.record.experiment import RunKey
 from rflcs_experiments.record.history import Line

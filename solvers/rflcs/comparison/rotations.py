@@ -17,13 +17,16 @@ import numpy as np
 
 from rflcs import clock
 from rflcs.api import solve, take
-from rflcs.budget import Progress
+from rflcs.budget import Budget, Progress
 from rflcs.comparison.arrangement import Chromosome
-from rflcs.encoding import Symbols
+from rflcs.encoding import Symbols, encode
 from rflcs.errors import InvalidSolutionError, TooLargeError
 from rflcs.jit import Longs, Positions
+from rflcs.lcs.best import lcs
 from rflcs.problem import RFLCS, Problem
 from rflcs.result import Interrupted, Result, Status
+
+_MOST_CELLS_ON_THIS_THREAD = 10**7  # `solve` starts a thread, which costs more than such an LCS
 
 
 class Deadline:
@@ -130,8 +133,12 @@ class RotationSearch:
 
     def _push(self, cuts: _Cuts, bound: int) -> None:
         if bound > max(1, self._length) and self.deadline.share() != 0:
-            lcs = self.deadline.solve(*self._symbols(self._window(cuts)), "lcs", 0.25)
-            bound = min(bound, lcs.upper_bound + len(self.problem.fill))
+            x, y = self._symbols(self._window(cuts))
+            if len(x) * len(y) <= _MOST_CELLS_ON_THIS_THREAD:
+                longest = len(lcs(encode(x, y), Budget()).matches)
+            else:
+                longest = self.deadline.solve(x, y, "lcs", 0.25).upper_bound
+            bound = min(bound, longest + len(self.problem.fill))
         heapq.heappush(self._open, (-bound, next(self._order), cuts))
 
     def _branch(self, cuts: _Cuts, bound: int) -> None:

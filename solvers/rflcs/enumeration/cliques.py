@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rflcs.budget import Budget
+from rflcs.counting import count_matches, shared_symbols
 from rflcs.encoding import Pair
 from rflcs.jit import (
     Ints,
@@ -24,7 +25,6 @@ from rflcs.jit import (
 )
 from rflcs.outcome import Outcome, optimal, stopped
 from rflcs.structure.conflicts import compatible
-from rflcs.structure.counting import count_matches, shared_symbols
 from rflcs.structure.matches import Matches, list_matches, positions, select
 from rflcs.structure.scores import CompatibleCounter
 

@@ -10,13 +10,13 @@ from typing import NamedTuple, cast
 import numpy as np
 
 from rflcs.budget import Budget
+from rflcs.counting import symbol_counts
 from rflcs.encoding import Pair
 from rflcs.heuristics.approximations import Choices, lcs_of_choice, list_choices, reserve_lcs
 from rflcs.heuristics.selection import first_of_each_symbol
 from rflcs.jit import Ints, Longs, Mask, StopFlag, inline, kernel, should_stop
 from rflcs.lcs.thresholds import lcs_by_thresholds
 from rflcs.outcome import Outcome, optimal, stopped
-from rflcs.structure.counting import symbol_counts
 from rflcs.structure.preprocessing import match_ends, preprocess, shorten_repeats
 
 # --- Plain enumeration (section 6.1) ---

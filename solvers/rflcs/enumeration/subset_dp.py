@@ -13,10 +13,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rflcs.budget import Budget
+from rflcs.counting import shared_symbols, symbol_counts
 from rflcs.encoding import Pair
 from rflcs.jit import Ints, Longs, Positions, StopFlag, Words, kernel, should_stop
 from rflcs.outcome import Outcome, no_matches, optimal, stopped
-from rflcs.structure.counting import shared_symbols, symbol_counts
 
 _Cells: TypeAlias = NDArray[Any]  # of `_cell_type`
 _Bytes: TypeAlias = NDArray[np.uint8]

@@ -103,10 +103,8 @@ def _phylip(document: Document, header: Line, format: str) -> list[list[tuple[st
             if {len(written) for _, written in sequences} == {length}:
                 readings.append(sequences)
     if not readings:
-        cause = (
-            f"the PHYLIP header states {count} sequences of {length} letters, which do not follow"
-        )
-        raise document.error(header, cause)
+        cause = f"the PHYLIP header states {count} sequences of {length} letters"
+        raise document.error(header, f"{cause}, which do not follow")
     return readings
 
 

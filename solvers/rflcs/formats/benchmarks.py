@@ -5,7 +5,7 @@ multi-string LCS benchmark a line `length string`. The filled LCS benchmark has 
 """
 
 import re
-from typing import NamedTuple
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -31,29 +31,22 @@ _NOT_A_SYMBOL = re.compile(r"[^0-9 ]|[0-9]{19}")
 _ROW = re.compile(r"([0-9]+(?:\.[0-9]+)?(?:E\+[0-9]+)?)(?:\s+|[\s,;]+)(?![0-9,;.+-]+$)(\S{4,})")
 # Anything but a list of numbers, or more digits than a token would have.
 _NOT_NUMBERS = re.compile(r'[^-+.0-9\s,;"]|[0-9]{20}')
+_WORDS = re.compile(r"[^-+0-9\s,;]")
+_COUNTS = "the number of sequences and the alphabet size"
 _SAMPLE_ROWS = 6
-
-
-class Header(NamedTuple):
-    line: Line
-    sequences: int
-    alphabet: int
 
 
 def _line_after_header(document: Document) -> Line | None:
     """The line by which the two formats are told apart."""
     lines = document.data_lines
-    start = title_length(lines, lambda line: _is_header(line) or _is_numbers(line))
+    start = title_length(lines, lambda line: _is_header(line) or not _WORDS.search(line.text))
     if start is None or not _is_header(lines[start]) or start + 1 == len(lines):
         return None
     return lines[start + 1]
 
 
-def _read_header(document: Document) -> tuple[Header, list[Line]]:
-    """The header and the lines below it."""
-    first, *rest = document.body(_is_header, "the number of sequences and the alphabet size")
-    sequences, alphabet = map(int, re.findall("[0-9]+", first.text)[:2])
-    return Header(first, sequences, alphabet), rest
+def _counts(line: Line) -> list[int]:
+    return list(map(int, re.findall("[0-9]+", line.text)[:2]))
 
 
 def _split_length(line: Line) -> tuple[int, str] | None:
@@ -67,18 +60,16 @@ def _check_length(document: Document, line: Line, stated: int, found: int) -> No
         raise document.error(line, f"the stated length is {stated}, but {found} symbols follow")
 
 
-def _check_count(document: Document, header: Header, found: int) -> None:
-    if header.sequences != found:
-        cause = f"the header states {header.sequences} sequences, but the file has {found}"
-        raise document.error(header.line, cause)
+def _records(document: Document, header: Line, sequences: Sequence[Symbols]) -> list[Record]:
+    count, alphabet = _counts(header)
+    if count != len(sequences):
+        cause = f"the header states {count} sequences, but the file has {len(sequences)}"
+        raise document.error(header, cause)
+    return numbered(sequences, alphabet)
 
 
 def _is_header(line: Line) -> bool:
     return HEADER.fullmatch(line.text) is not None
-
-
-def _is_numbers(line: Line) -> bool:
-    return re.fullmatch(r"[-+0-9\s,;]+", line.text) is not None
 
 
 def recognises_rflcs(document: Document) -> bool:
@@ -87,9 +78,10 @@ def recognises_rflcs(document: Document) -> bool:
 
 
 def read_rflcs(document: Document) -> list[Record]:
-    header, lines = _read_header(document)
+    header, *lines = document.body(_is_header, _COUNTS)
+    count, alphabet = _counts(header)
     # With two lines a sequence none is wrapped, so a wrong length cannot swallow the next one.
-    most_lines = 1 if _is_unwrapped(lines, header) else len(lines)
+    unwrapped = len(lines) == 2 * count and all(map(_stated_length, lines[::2]))
     sequences, at = [], 0
     while at < len(lines):
         stated = _stated_length(lines[at])
@@ -97,19 +89,14 @@ def read_rflcs(document: Document) -> list[Record]:
             cause = f"expected a sequence's length alone on its line, not {shorten(lines[at].text)}"
             raise document.error(lines[at], cause)
         start, parts, found = at, [np.empty(0, np.int64)], 0
-        while found < stated and at + 1 < len(lines) and at - start < most_lines:
+        while found < stated and at + 1 < len(lines) and not (unwrapped and at > start):
             at += 1
-            parts.append(_integers(document, lines[at], header.alphabet))
+            parts.append(_integers(document, lines[at], alphabet))
             found += len(parts[-1])
         _check_length(document, lines[start], stated, found)
         sequences.append(np.concatenate(parts))
         at += 1
-    _check_count(document, header, len(sequences))
-    return numbered(sequences, header.alphabet)
-
-
-def _is_unwrapped(lines: list[Line], header: Header) -> bool:
-    return len(lines) == 2 * header.sequences and all(map(_stated_length, lines[::2]))
+    return _records(document, header, sequences)
 
 
 def _stated_length(line: Line) -> int | None:
@@ -132,7 +119,8 @@ def _integers(document: Document, line: Line, alphabet: int) -> Longs:
 
 def recognises_multi_string(document: Document) -> bool:
     # The rows alone tell the format too, so that a damaged header gets its error.
-    if sum(map(_states_its_length, document.data_lines[:_SAMPLE_ROWS])) >= 2:
+    rows = (_ROW.fullmatch(line.text) for line in document.data_lines[:_SAMPLE_ROWS])
+    if sum(float(row[1]) == len(row[2]) for row in rows if row) >= 2:
         return True
     line = _line_after_header(document)
     parts = None if line is None else _split_length(line)
@@ -144,32 +132,19 @@ def recognises_multi_string(document: Document) -> bool:
 
 
 def read_multi_string(document: Document) -> list[Record]:
-    header, lines = _read_header(document)
+    header, *lines = document.body(_is_header, _COUNTS)
+    rows: list[list[Line]] = []  # a line that states a length, and the letters that continue it
+    for line in lines:
+        rows += [] if rows and line.text.isalpha() else [[]]
+        rows[-1].append(line)
     sequences = []
-    for line, text in _unwrapped(lines):
+    for line, text in ((row[0], "".join(line.text for line in row)) for row in rows):
         parts = _split_length(line._replace(text=text))
         if parts is None:
             raise document.error(line, f"expected a length and a string, not {shorten(text)}")
         sequences.append(_symbols(parts[1]))
         _check_length(document, line, parts[0], len(sequences[-1]))
-    _check_count(document, header, len(sequences))
-    return numbered(sequences, header.alphabet)
-
-
-def _states_its_length(line: Line) -> bool:
-    found = _ROW.fullmatch(line.text)
-    return found is not None and float(found[1]) == len(found[2])
-
-
-def _unwrapped(lines: list[Line]) -> list[tuple[Line, str]]:
-    """Each line that states a length, joined to the lines of letters that continue it."""
-    groups: list[list[Line]] = []
-    for line in lines:
-        if groups and line.text.isalpha():
-            groups[-1].append(line)
-        else:
-            groups.append([line])
-    return [(group[0], "".join(line.text for line in group)) for group in groups]
+    return _records(document, header, sequences)
 
 
 def _symbols(text: str) -> Symbols:
@@ -182,19 +157,17 @@ def recognises_filled(document: Document) -> bool:
     header, *strings = document.data_lines or document.lines
     if len(strings) != 3 or not _is_header(header) or any(len(s.fields()) != 1 for s in strings):
         return False
-    alphabet, size = map(int, re.findall("[0-9]+", header.text)[:2])
+    alphabet, size = _counts(header)
     return size == len(strings[2].text) and len({*strings[0].text, *strings[1].text}) <= alphabet
 
 
 def read_filled(document: Document) -> list[Record]:
     """x and y, a character a symbol. The multiset goes with y. An empty one has no line."""
     first = document.body(_is_header, "the sizes of the alphabet and of the multiset")[0]
-    alphabet, size = map(int, re.findall("[0-9]+", first.text)[:2])
+    alphabet, size = _counts(first)
     lines = [line for line in plain.rows(document) if line.number > first.number]
     if len(lines) not in (3, 2 + bool(size)):
-        raise document.error(
-            first, f"expected x, y and the multiset below, found {len(lines)} lines"
-        )
+        raise document.error(first, f"expected x, y and the multiset, not {len(lines)} lines")
     for line in (line for line in lines if len(line.text.split()) > 1):
         raise document.error(line, "a symbol is one character here, with no spaces between")
     x, y, fill, *_ = [*(line.text for line in lines), ""]

@@ -63,13 +63,6 @@ class Document:
         notes = [] if encoding == "UTF-8" else [f"decoded as {encoding}"]
         return cls(name, lines, notes, holds_one, written)
 
-    @property
-    def stem(self) -> str:
-        return stem(self.name)
-
-    def has_extension(self, extension: str) -> bool:
-        return self.name.lower().removesuffix(".gz").endswith(extension)
-
     def untrimmed(self, line: Line) -> Line:
         """The line with the tabs at its ends, which stand for empty cells."""
         written = self.written[line.number - 1]

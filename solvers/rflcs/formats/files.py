@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from typing import NamedTuple, cast
+from typing import Any, NamedTuple, cast
 
 from rflcs.errors import InputError, listing, shorten
 from rflcs.formats import verbatim
@@ -116,10 +116,8 @@ def _finish(file: _Parsed, families: Families | None) -> File:
         if not any(len(record.symbols) for record in records):
             _explain_no_symbols(genomes, families, f"{file.name}, read as {file.format},")
     notes = (*file.notes, *filter(None, [file.doubt]))
-    stamped = [
-        Record(s, replace(source, file=file.name, format=file.format, notes=notes + source.notes))
-        for s, source in records
-    ]
+    stamp: dict[str, Any] = {"file": file.name, "format": file.format}
+    stamped = [Record(s, replace(of, **stamp, notes=notes + of.notes)) for s, of in records]
     return File(stamped, file.doubt)
 
 

@@ -6,7 +6,7 @@ from itertools import chain, groupby
 
 from rflcs.encoding import Symbols
 from rflcs.errors import shorten
-from rflcs.formats.document import FILLER, Document, Line
+from rflcs.formats.document import FILLER, Document, Line, stem
 from rflcs.formats.genomes.genome import SIGNS
 from rflcs.instance import Record, Source, numbered
 
@@ -78,7 +78,7 @@ def _noted_rows(document: Document) -> list[Line]:
 
 
 def _whole(document: Document, symbols: Symbols) -> list[Record]:
-    return [Record(symbols, Source(name=document.stem))]
+    return [Record(symbols, Source(name=stem(document.name)))]
 
 
 def detect(documents: Sequence[Document]) -> str:

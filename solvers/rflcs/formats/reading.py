@@ -1,18 +1,21 @@
 """`read_instance` and `read_sequences`: from files to what the solvers take."""
 
+import unicodedata
 from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from rflcs.errors import InputError, listing, shorten
-from rflcs.formats import alignments
-from rflcs.formats.detection import STREAM_READERS
+from rflcs.formats import alignments, plain
+from rflcs.formats.detection import STREAM_READERS, known_format
+from rflcs.formats.document import Document, Line
 from rflcs.formats.files import read_files
+from rflcs.formats.genomes import grimm
 from rflcs.formats.loading import FilePath
 from rflcs.formats.selection import Choice, Chromosomes, keep_chromosomes, pick_two
 from rflcs.gene_names import with_matched_names
-from rflcs.instance import Instance, Record
+from rflcs.instance import Instance, Record, Source
 
 # Formats whose one word for a gene is as often an id of its own as a name that others share.
 _NAMED_BY_ID = {"bed": "BED", "gene-list": "a gene list"}
@@ -55,7 +58,7 @@ def read_instance(
     wanted = (chromosomes, chromosomes if second_chromosomes is None else second_chromosomes)
     if families is None:
         picked = _check_names(with_matched_names(picked))
-    x, y = ready(list(map(keep_chromosomes, picked, wanted)))
+    x, y = _ready(list(map(keep_chromosomes, picked, wanted)))
     return Instance(x.symbols, y.symbols, x.source, y.source)
 
 
@@ -84,10 +87,33 @@ def read_sequences(
     records = [record for file in files for record in file.records]
     if families is None:
         records = _check_names(with_matched_names(records))
-    return ready([keep_chromosomes(record, chromosomes) for record in records])
+    return _ready([keep_chromosomes(record, chromosomes) for record in records])
 
 
-def ready(records: list[Record]) -> list[Record]:
+def read_literals(
+    texts: Sequence[str], format: str | None, chromosomes: Sequence[Chromosomes]
+) -> list[Record]:
+    """Sequences that are typed out: tokens if any has separators, and otherwise characters.
+
+    >>> [record.symbols for record in read_literals(["a,bc", "bc"], None, [None, None])]
+    [['a', 'bc'], ['bc']]
+    """
+    lines = [Line(1, unicodedata.normalize("NFC", text)) for text in texts]
+    by_default = "tokens" if any(len(plain.tokens(line)) > 1 for line in lines) else "characters"
+    format, records = known_format(format or by_default), []
+    for number, line in enumerate(lines, 1):
+        record = Record(line.text, Source(name=f"literal {number}"))
+        if format == "grimm":
+            record = grimm.read(Document(record.source.name, [line], holds_one=True))[0].record()
+        elif format == "tokens":
+            record = Record(plain.tokens(line), record.source).noted(*plain.sign_notes([line]))
+        elif format != "characters":
+            raise InputError(f"a literal is read as characters, tokens or grimm, not as {format}")
+        records.append(Record(record.symbols, replace(record.source, format=format)))
+    return _ready(list(map(keep_chromosomes, with_matched_names(records), chromosomes)))
+
+
+def _ready(records: list[Record]) -> list[Record]:
     """With a note of each cut, and in one kind of symbol, so that 7 matches the token "7"."""
     if any(source.format in _UPPER_CASE for _, source in records):
         records = list(map(_in_upper_case, records))
@@ -101,8 +127,7 @@ def _in_upper_case(record: Record) -> Record:
     symbols, source = record
     if not isinstance(symbols, str) or symbols == symbols.upper():
         return record
-    notes = (*source.notes, "lower case read as upper case, as in the other sequences")
-    return Record(symbols.upper(), replace(source, notes=notes))
+    return Record(symbols.upper(), source).noted("lower case read as upper case, as in the others")
 
 
 def _with_cuts(record: Record) -> Record:
@@ -113,8 +138,7 @@ def _with_cuts(record: Record) -> Record:
         for name in source.circular
     ]
     origin = "at base 1" if source.format in STREAM_READERS else "where the file starts it"
-    note = f"{CUT_NOTE} {origin}: {listing(cuts, _LISTED_CUTS)}"
-    return Record(symbols, replace(source, notes=(*source.notes, note)))
+    return record.noted(f"{CUT_NOTE} {origin}: {listing(cuts, _LISTED_CUTS)}")
 
 
 def _check_names(records: list[Record]) -> list[Record]:
@@ -132,5 +156,4 @@ def _check_names(records: list[Record]) -> list[Record]:
             raise InputError(
                 f"{source.file} is {kind}, and no gene name is in two genomes; {advice}"
             )
-    note = f"no gene name is in two genomes; {advice}"
-    return [Record(s, replace(source, notes=(*source.notes, note))) for s, source in records]
+    return [record.noted(f"no gene name is in two genomes; {advice}") for record in records]

@@ -5,7 +5,6 @@ Commas, quotes and spaces mean nothing here: the stated lengths alone say where 
 
 import re
 from contextlib import suppress
-from dataclasses import replace
 
 from rflcs.errors import InputError
 from rflcs.formats.benchmarks import HEADER
@@ -36,15 +35,12 @@ def read(data: bytes, name: str) -> list[Record] | None:
         with suppress(InputError):
             text, encoding = decode_and_name_encoding(data, name)
             if encoding != "Windows-1252" and (records := _fit(text)):
-                return records if encoding == "UTF-8" else _noted(records, f"decoded as {encoding}")
+                notes = [] if encoding == "UTF-8" else [f"decoded as {encoding}"]
+                return [record.noted(*notes) for record in records]
     if not (records := _fit(data.decode("latin-1"))) or data.isascii():
         return records
-    records = [Record(as_windows_1252(str(string)), source) for string, source in records]
-    return _noted(records, "each byte is a symbol, shown as in Windows-1252")
-
-
-def _noted(records: list[Record], note: str) -> list[Record]:
-    return [Record(s, replace(source, notes=(*source.notes, note))) for s, source in records]
+    note = "each byte is a symbol, shown as in Windows-1252"
+    return [Record(as_windows_1252(str(string)), source).noted(note) for string, source in records]
 
 
 def _may_fit(top: bytes) -> bool:
@@ -75,4 +71,4 @@ def _fit(text: str) -> list[Record] | None:
         return None
     lines = (Line(at, line.strip()) for at, line in enumerate(top["titles"].splitlines(), 1))
     notes = tuple(title_note(line) for line in lines if line.text[:1] not in "#,;`")
-    return [Record(s, replace(source, notes=notes)) for s, source in numbered(strings, alphabet)]
+    return [record.noted(*notes) for record in numbered(strings, alphabet)]

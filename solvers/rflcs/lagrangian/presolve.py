@@ -7,6 +7,7 @@ shared symbols, RFLCS(x, y) <= |F| + RFLCS(x without F, y without F).
 import numpy as np
 
 from rflcs.budget import Budget, describe_bytes
+from rflcs.counting import count_matches, matches_by_symbol
 from rflcs.encoding import Pair
 from rflcs.errors import TooLargeError
 from rflcs.heuristics.greedy import nearest_matches
@@ -15,7 +16,6 @@ from rflcs.lagrangian.certificate import ProofLog
 from rflcs.lagrangian.root import BYTES_PER_MATCH
 from rflcs.lagrangian.state import SearchState
 from rflcs.rules import Rules
-from rflcs.structure.counting import count_matches, matches_by_symbol
 from rflcs.structure.matches import Occurrences, as_positions, list_occurrences, next_occurrence
 from rflcs.structure.preprocessing import (
     Reduced,

@@ -12,6 +12,7 @@ from typing import Annotated, NamedTuple, TypeAlias
 import numpy as np
 
 from rflcs.budget import Budget
+from rflcs.counting import count_matches
 from rflcs.encoding import Pair, encode
 from rflcs.errors import TooLargeError
 from rflcs.lagrangian.local_search import Restarts
@@ -23,7 +24,6 @@ from rflcs.lagrangian.tree import TreeSearch
 from rflcs.options import Between
 from rflcs.outcome import Outcome, no_matches
 from rflcs.rules import Rules, rflcs_rules
-from rflcs.structure.counting import count_matches
 from rflcs.structure.matches import list_matches
 
 Method: TypeAlias = Callable[[Pair, Rules, SearchState], None]

@@ -5,13 +5,13 @@ import math
 import numpy as np
 
 from rflcs.budget import Budget
+from rflcs.counting import count_matches
 from rflcs.encoding import Pair
 from rflcs.jit import Ints, Positions, StopFlag
 from rflcs.lcs.bit_parallel import align_in_band, band_steps, length_in_band
 from rflcs.lcs.common import lcs_solver
 from rflcs.lcs.thresholds import LINK_BYTES, lcs_by_thresholds
 from rflcs.outcome import no_matches
-from rflcs.structure.counting import count_matches
 from rflcs.structure.matches import MAX_LISTED_MATCHES
 
 # The time of the thresholds for one match, in crossings of a strip by a row.

@@ -6,6 +6,7 @@ from functools import partial
 import numpy as np
 
 from rflcs.budget import Budget
+from rflcs.counting import shared_symbols
 from rflcs.encoding import Pair, encode
 from rflcs.errors import InputError
 from rflcs.jit import Floats
@@ -18,7 +19,6 @@ from rflcs.polyhedral.primal import Heuristic
 from rflcs.polyhedral.search import SearchOptions
 from rflcs.polyhedral.separation import STAR_FINDERS, Routine
 from rflcs.rules import Rules
-from rflcs.structure.counting import shared_symbols
 from rflcs.structure.matches import Matches, list_matches, select
 
 

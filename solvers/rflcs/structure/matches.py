@@ -11,10 +11,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rflcs.budget import Budget
+from rflcs.counting import count_matches
 from rflcs.encoding import Pair
 from rflcs.errors import TooLargeError
 from rflcs.jit import Ints, Mask, Positions, empty, full, inline, kernel
-from rflcs.structure.counting import count_matches
 
 MAX_LISTED_MATCHES = 2**31 - 2
 

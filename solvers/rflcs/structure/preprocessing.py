@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from rflcs.counting import symbol_counts
 from rflcs.encoding import Pair
 from rflcs.jit import Ints, Mask, Positions, empty, full, inline, kernel
-from rflcs.structure.counting import symbol_counts
 from rflcs.structure.matches import as_positions
 
 _MAX_PERIOD = 3

@@ -190,7 +190,10 @@ def test_flags_state_the_problem(solve, flags, subsequence):
 
 def test_reversals_are_named_by_their_genes_and_counted_from_none(solve):
     text = solve("inverted.txt --reversals 2 --strands --plot dots.svg")
-    assert "reversals length 0 4 1 7 2 7 reversed in y: e to c" in " ".join(text.split())
+    assert (
+        "reversals length 0 4 1 7 2 7 reversed in y: e (position 5) to c (position 3)"
+        in " ".join(text.split())
+    )
     assert "e – c" in Path("dots.svg").read_text()
     printed = solve("inverted.txt --reversals 2 --strands --json")
     assert (printed["direction"], printed["reversed_genes"]) == ("reversed", [["e", "c"]])

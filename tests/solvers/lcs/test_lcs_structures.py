@@ -5,6 +5,7 @@ import pytest
 
 from oracles import lcs_length
 from rflcs.budget import Budget
+from rflcs.counting import count_matches
 from rflcs.encoding import encode
 from rflcs.generate import uniform
 from rflcs.lcs import table, thresholds
@@ -17,7 +18,6 @@ from rflcs.lcs.jumps import (
     occurrence_after,
 )
 from rflcs.lcs.thresholds import first_at_least, thresholds_for_all_matches
-from rflcs.structure.counting import count_matches
 from rflcs.structure.matches import list_occurrences
 
 

@@ -5,16 +5,15 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Collection, Hashable, Iterable, Sequence
 from dataclasses import dataclass, field
-from functools import lru_cache
 from itertools import accumulate
 from typing import NamedTuple
 
 from rflcs.errors import InputError, listing
 from rflcs.formats.document import stem
 from rflcs.formats.genomes.families import id_forms
-from rflcs.formats.genomes.genome import Gene, Genome, Part
+from rflcs.formats.genomes.genome import Gene, Genome, Part, is_gene
 
-NAMED_BY_PRODUCT = ("tRNA", "rRNA", "tmRNA")
+NAMED_RNAS = ("tRNA", "rRNA", "tmRNA")  # whose product may stand for their name
 _PRODUCT = re.compile(r"cds|.*(rna|transcript|gene_segment)", re.IGNORECASE)
 _WIDEST_INTRON = 10_000  # between the parts that a feature of the type gene lists
 _LISTED_TYPES = 8
@@ -47,16 +46,6 @@ def feature_types(features: str | Sequence[str] | None) -> frozenset[str]:
     return frozenset() if features is None else names
 
 
-@lru_cache(1024)
-def is_gene(feature_type: str) -> bool:
-    return feature_type.lower().endswith("gene")
-
-
-def is_whole(gene: Gene) -> bool:
-    """Whether one of its features is a gene, and not only a transcript or a CDS."""
-    return any(map(is_gene, gene.types))
-
-
 class Features:
     """The features of one sequence, some of which are found to belong to one gene."""
 
@@ -72,10 +61,12 @@ class Features:
 
     def join(self, first: Gene, second: Gene) -> None:
         """A gene, or else the first, has the say on the name, the id and the place."""
-        first, second = sorted(map(self.owner, (first, second)), key=is_whole, reverse=True)
+        first, second = sorted(
+            map(self.owner, (first, second)), key=lambda g: g.whole, reverse=True
+        )
         if first is not second:
             self._owners[second] = first
-            first.parts += second.parts if is_whole(first) == is_whole(second) else []
+            first.parts += second.parts if first.whole == second.whole else []
             first.name, first.product = first.name or second.name, first.product or second.product
             first.ids = tuple(dict.fromkeys(first.ids + second.ids))
             first.types = tuple(dict.fromkeys(first.types + second.types))
@@ -88,9 +79,7 @@ class Features:
         for gene in (feature for feature in self.found if feature not in self._owners):
             stretches = self._stretches(gene)
             start, end, gene.strand = max(stretches, key=lambda part: part.end - part.start)
-            gene.place = (
-                ((start + end) / 2 - 1) % self.length + 1 if self.length else (start + end) / 2
-            )
+            gene.place = (start + end) / 2 % (self.length or math.inf)
             # NCBI gives a gene that has no name its locus tag as one.
             if gene.product and gene.name in (None, *gene.links[:1]):
                 gene.name = gene.product
@@ -105,12 +94,12 @@ class Features:
             if feature not in self._owners
             for piece in self._cut(self._stretches(feature))
         ]
-        pieces.sort(key=lambda item: (item[0].start, not is_whole(item[1]), -item[0].end))
+        pieces.sort(key=lambda item: (item[0].start, not item[1].whole, -item[0].end))
         furthest: dict[Hashable, tuple[float, Gene]] = {}
         for piece, feature in pieces:
-            whole, implied = is_whole(self.owner(feature)), (feature.name, piece[:2])
+            whole, implied = self.owner(feature).whole, (feature.name, piece[:2])
             for end, other in filter(None, map(furthest.get, feature.links + implied)):
-                if end >= piece.start and not (whole and is_whole(self.owner(other))):
+                if end >= piece.start and not (whole and self.owner(other).whole):
                     self.join(other, feature)
                     break
             for link in filter(None, feature.links + implied if whole else feature.links):
@@ -143,7 +132,7 @@ class Features:
         ]
         gaps = sorted((start - reached[at], at) for at, start in enumerate(starts))
         (inner, _), (outer, at) = gaps[-2:]
-        far = inner == outer or (inner > _WIDEST_INTRON and is_whole(gene))
+        far = inner == outer or (inner > _WIDEST_INTRON and gene.whole)
         if not far and len({part.strand for part in parts}) == 1:
             if at + 1 == len(parts):
                 return [ordered[0]._replace(end=reached[at])]

@@ -15,8 +15,8 @@ from rflcs.formats.loading import FilePath, load
 
 _FAMILY = re.compile(r"(gene)?(fam(ily)?|cluster|(ortho(logy?)?)?group|[ch]?og)(id|name)?")
 _GENE = re.compile(r"(gene|feat(ure)?|protein|transcript|locus|member|id)s?(ids?|names?|tags?)?")
-# The tables of these tools have the family first, and a column for each genome.
-_TOOLS = re.compile(r"orthogroup\b|hog og\b|gene nonuniquegenename annotation\b")
+# The column of the family in a tool's table, by another of its headings. The rest are genomes.
+_TOOLS = {"genetreeparentclade": "hog", "nonuniquegenename": "gene", "orthogroup": "orthogroup"}
 _NO_GENOME = re.compile(
     r"og|genetreeparentclade|nonuniquegenename|annotation|no(isolates|sequences)|qc"
     r"|avgsequencesperisolate|\w*fragment|(min|max|avg)groupsizenuc"
@@ -152,9 +152,10 @@ def _headed(titles: list[str], rows: list[list[str]], known: set[str]) -> _Table
     """None if the titles are no header, but a row or a title that speaks of families."""
     headings = list(map(heading, titles))
     genes = [at for at, title in enumerate(headings) if _GENE.fullmatch(title)]
-    if _TOOLS.match(" ".join(headings)) and genes in ([], [0]):
-        genomes = {at: titles[at] for at, h in enumerate(headings) if not _NO_GENOME.fullmatch(h)}
-        return _Table(rows, 0, {at: title for at, title in genomes.items() if at > 0})
+    tool = next((family for sign, family in _TOOLS.items() if sign in headings), None)
+    if tool and tool in headings and (tool == "gene" or not genes):
+        genomes = (at for at, h in enumerate(headings) if h != tool and not _NO_GENOME.fullmatch(h))
+        return _Table(rows, headings.index(tool), {at: titles[at] for at in genomes})
     families = [at for at, title in enumerate(headings) if _FAMILY.fullmatch(title)]
     if not families or not known.isdisjoint(titles):
         return None
@@ -164,9 +165,8 @@ def _headed(titles: list[str], rows: list[list[str]], known: set[str]) -> _Table
         rest = range(len(titles), max(map(len, rows), default=0))
         # An id wins over a name.
         ids = [at for at in genes if at in hit and not headings[at].endswith(("name", "names"))]
-        members = dict.fromkeys(
-            [*(ids or genes), *(rest if genes[-1] + 1 == len(titles) else ())], ""
-        )
+        last = genes[-1] + 1 == len(titles)  # and then further cells are genes too
+        members = dict.fromkeys([*(ids or genes), *(rest if last else ())], "")
     borne_out = not hit or not hit.isdisjoint(members)
     filled = any(len(row) > families[0] for row in rows)
     return _Table(rows, families[0], members) if members and borne_out and filled else None

@@ -4,9 +4,10 @@ import re
 import unicodedata
 from collections import defaultdict
 from collections.abc import Sequence
+from itertools import filterfalse
 
 from rflcs.errors import shorten
-from rflcs.formats.document import MAX_TITLE_LINES, Document
+from rflcs.formats.document import MAX_TITLE_LINES, Document, stem
 from rflcs.formats.genomes import layouts
 from rflcs.formats.genomes.annotation import Annotation
 from rflcs.formats.genomes.genome import SIGNS, Gene, Genome, Part, signed
@@ -29,9 +30,8 @@ def read(document: Document, format: str) -> list[Genome]:
     annotation = Annotation(document.name, column, column)
     chromosomes = _labels([row.at(layout.chromosome) for row in rows])
     names = _names([row.at(layout.gene_id) for row in rows])
-    for name, chromosome, part in zip(
-        names, chromosomes, _parts(document, rows, layout), strict=True
-    ):
+    parts = _parts(document, rows, layout)
+    for name, chromosome, part in zip(names, chromosomes, parts, strict=True):
         part = part._replace(start=part.start + (layout == BED))  # which counts from 0
         gene = Gene(name, parts=[part], types=("",), links=(None, name))
         annotation.sequences[chromosome].found.append(gene)
@@ -40,15 +40,12 @@ def read(document: Document, format: str) -> list[Genome]:
 
 def _plain(document: Document, shape: Shape) -> tuple[Layout, list[Row]]:
     """The rows of a file without a header. A damaged first row must not be lost as a title."""
-    rows = split_rows(document, layouts.data_lines(document), shape.separator)
-    for _ in range(MAX_TITLE_LINES):
-        numbers = sum(is_number(cell.lstrip(SIGNS)) for row in rows[:1] for cell in row.cells)
-        if (
-            len(rows) > 1
-            and numbers < 2
-            and rows[0].at(shape.layout.kind).lower() not in IS_CIRCULAR
-        ):
-            document.note_title(rows.pop(0).line)
+    rows = split_rows(document, list(layouts.data_lines(document)), shape.separator)
+    for row in rows[:-1][:MAX_TITLE_LINES]:
+        numbers = sum(is_number(cell.lstrip(SIGNS)) for cell in row.cells)
+        if numbers >= 2 or row.at(shape.layout.kind).lower() in IS_CIRCULAR:
+            break
+        document.note_title(rows.pop(0).line)
     if not rows:
         raise document.error(document.lines[0], "no gene follows")
     if shape.layout == BED and all(row.width == 3 for row in rows):
@@ -66,7 +63,7 @@ def _plain(document: Document, shape: Shape) -> tuple[Layout, list[Row]]:
 
 def _below_header(document: Document, shape: Shape) -> tuple[Layout, list[Row]]:
     assert shape.header
-    lines = layouts.data_lines(document)
+    lines = list(layouts.data_lines(document))
     for line in (line for line in lines[:MAX_TITLE_LINES] if line.number < shape.header.number):
         document.note_title(line)
     below = [line for line in lines if line.number > shape.header.number]
@@ -113,13 +110,11 @@ def _table(document: Document, rows: list[Row], layout: Layout) -> list[Genome]:
     elif layout.chromosome is None:
         document.notes.append("no column places the genes, so they are in the order of the rows")
     by_species = defaultdict(list)
-    written = (
-        " ".join(r.at(at) for at in layout.species if not is_missing(r.at(at))) for r in rows
-    )
-    for name, row in zip(_labels(list(written)), rows, strict=True):
+    written = [" ".join(filterfalse(is_missing, map(row.at, layout.species))) for row in rows]
+    for name, row in zip(_labels(written), rows, strict=True):
         by_species[name].append(row)
     if len(by_species) == 1:
-        return [_genome(document, document.stem, layout, rows)]
+        return [_genome(document, stem(document.name), layout, rows)]
     if "" in by_species:
         raise document.error(by_species[""][0].line, "the gene has no species, but others have")
     document.notes.append(f"taken as a genome: one of the table's {len(by_species):,} species")
@@ -132,21 +127,16 @@ def _genome(document: Document, name: str, layout: Layout, rows: list[Row]) -> G
     genome = Genome(name, defaultdict(list), circular, names=f"column {column + 1}")
     genome.ids = genome.names if layout.gene_id is None else f"column {layout.gene_id + 1}"
     genome.lacking = "name" if layout.family is None else "family"
-    cells = [row.cells[column] for row in rows]
-    names = (
-        _names(cells) if layout.family is None else [None if is_missing(c) else c for c in cells]
-    )
+    names = _names([row.cells[column] for row in rows], of_genes=layout.family is None)
     has_signs = layout == DCJ or any(name[0] in SIGNS for name in names if name)
     chromosomes = _labels([row.at(layout.chromosome) or "1" for row in rows])
     parts = _parts(document, rows, layout)
     for row, written, chromosome, part in zip(rows, names, chromosomes, parts, strict=True):
         gene = Gene(ids=tuple(filter(None, [row.at(layout.gene_id)])), parts=[part])
         if written:
-            gene.name, sign = signed(document, row.line, written)
-            gene.name, gene.strand = (
-                _family(document, row, gene.name),
-                part.strand or sign * has_signs,
-            )
+            unsigned, sign = signed(document, row.line, written)
+            gene.name = _family(document, row, unsigned)
+            gene.strand = part.strand or sign * has_signs
         if (layout.start, layout.end) != (None, None):
             gene.place = (part.start + part.end) / 2
         genome.chromosomes[chromosome].append(gene)
@@ -160,17 +150,19 @@ def _genome(document: Document, name: str, layout: Layout, rows: list[Row]) -> G
     return genome
 
 
-def _family(document: Document, row: Row, name: str) -> str | None:
+def _family(document: Document, row: Row, name: str) -> str:
     if _REFORMATTED.fullmatch(name):
         cause = f"{shorten(name)} is a number that a spreadsheet reformatted; save it as digits"
         raise document.error(row.line, cause)
     return name.removesuffix(".0") if layouts.INTEGER.fullmatch(name) else name
 
 
-def _names(cells: list[str]) -> list[str | None]:
+def _names(cells: list[str], *, of_genes: bool = True) -> list[str | None]:
     """None for no value. Some genes are named like one."""
     genes = _FLY_GENES if _INFLUENZA_GENES.isdisjoint(cells) else (*_FLY_GENES, "NA")
-    return [cell if cell in genes or not is_missing(cell) else None for cell in cells]
+    return [
+        cell if (of_genes and cell in genes) or not is_missing(cell) else None for cell in cells
+    ]
 
 
 def _parts(document: Document, rows: list[Row], layout: Layout) -> list[Part]:
@@ -193,12 +185,10 @@ def _positions(document: Document, rows: Sequence[Row], column: int) -> list[flo
     """Whole numbers, perhaps in groups of three digits, or else numbers with a decimal mark."""
     if all(layouts.GROUPED.fullmatch(row.at(column)) for row in rows):
         return [float(re.sub(r"[^0-9]", "", row.at(column))) for row in rows]
-    for fits, fault in (
-        (is_number, "a position"),
-        (layouts.DECIMAL.fullmatch, "written as the rest are"),
-    ):
-        if wrong := next((row for row in rows if not fits(row.at(column))), None):
-            raise document.error(wrong.line, f"{shorten(wrong.at(column))} is not {fault}")
+    for row in (row for row in rows if not layouts.DECIMAL.fullmatch(row.at(column))):
+        wrong = next((other for other in rows if not is_number(other.at(column))), row)
+        fault = "written as the rest are" if is_number(wrong.at(column)) else "a position"
+        raise document.error(wrong.line, f"{shorten(wrong.at(column))} is not {fault}")
     return [float(row.at(column).replace(",", ".")) for row in rows]
 
 

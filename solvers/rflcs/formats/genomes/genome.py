@@ -37,6 +37,15 @@ class Gene:
     links: tuple[Hashable, ...] = ()
     product: str | None = None  # names an RNA that has no name
 
+    @property
+    def whole(self) -> bool:
+        """Whether one of its features is a gene, and not only a transcript or a CDS."""
+        return any(map(is_gene, self.types))
+
+
+def is_gene(feature_type: str) -> bool:
+    return feature_type.lower().endswith("gene")
+
 
 @dataclass
 class Genome:

@@ -7,15 +7,8 @@ from urllib.parse import unquote
 
 from rflcs.errors import shorten
 from rflcs.formats.document import FILLER, MAX_TITLE_LINES, Line, title_note
-from rflcs.formats.genomes.annotation import (
-    NAMED_BY_PRODUCT,
-    Annotation,
-    Features,
-    Wanted,
-    is_gene,
-    is_whole,
-)
-from rflcs.formats.genomes.genome import Gene, Part
+from rflcs.formats.genomes.annotation import NAMED_RNAS, Annotation, Features, Wanted
+from rflcs.formats.genomes.genome import Gene, Part, is_gene
 from rflcs.formats.loading import Stream
 
 _COLUMNS = 9
@@ -125,11 +118,8 @@ class _Sequence(Features):
         transcript = f"{gene_id}\t{values.get('transcript_id')}"
         gene = self._by_id.get(transcript) if gene_id and not is_gene(kind) else None
         if gene is None and not is_gene(kind) and (known := self._by_id.get(gene_id)):
-            gene = (
-                known
-                if any(p.start <= part.end >= part.start <= p.end for p in known.parts)
-                else None
-            )
+            overlaps = any(p.start <= part.end and part.start <= p.end for p in known.parts)
+            gene = known if overlaps else None
         if gene is None:
             gene = self._new(kind, part, values, _NAMES if is_gene(kind) else _NAMES[:2])
             if "part" in values:
@@ -139,7 +129,7 @@ class _Sequence(Features):
         if not is_gene(kind):
             self._by_id[transcript] = gene
             self._describe(gene, kind, values)
-        if not (whole := is_whole(gene)):
+        if not (whole := gene.whole):
             start, end, _ = gene.parts[0]
             gene.parts[0] = Part(min(start, part.start), max(end, part.end), part.strand)
         return whole and not is_gene(kind)
@@ -159,7 +149,7 @@ class _Sequence(Features):
 
     def _file_under(self, own: str, feature: Gene) -> None:
         first = self._by_id.setdefault(own, feature)
-        self.repeated += first is not feature and is_whole(first) and is_whole(feature)
+        self.repeated += first is not feature and first.whole and feature.whole
         self.join(first, feature)
 
     def _new(self, kind: str, part: Part, values: dict[str, str], names: tuple[str, ...]) -> Gene:
@@ -178,7 +168,7 @@ class _Sequence(Features):
             gene.types += (kind,)
         if gene.name is None:
             gene.name = unquote(values.get("gene") or values.get("gene_name", "")).strip() or None
-        if kind in NAMED_BY_PRODUCT and gene.product is None:
+        if kind in NAMED_RNAS and gene.product is None:
             gene.product = unquote(values.get("product", "")).strip() or None
         if self._wanted.ids:
             listed = self._wanted.listed(map(values.get, _IDS))

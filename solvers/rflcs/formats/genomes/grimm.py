@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from rflcs.errors import shorten
 from rflcs.formats import fasta
-from rflcs.formats.document import Document, Line
+from rflcs.formats.document import Document, Line, stem
 from rflcs.formats.genomes.genome import SIGNS, Gene, Genome, signed
 
 _ENDS = ("$", "|", ")", "@")
@@ -41,7 +41,7 @@ def read(document: Document) -> list[Genome]:
     if fasta.has_headings(document):
         sections = fasta.sections(document)
     elif document.holds_one:
-        sections = [fasta.Section(document.stem, document.data_lines)]
+        sections = [fasta.Section(stem(document.name), document.data_lines)]
     else:
         lines = enumerate(document.data_lines, 1)
         sections = [fasta.Section(f"sequence {number}", [line]) for number, line in lines]

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from rflcs.formats import biopython
-from rflcs.formats.genomes.annotation import NAMED_BY_PRODUCT, Annotation, Wanted
+from rflcs.formats.genomes.annotation import NAMED_RNAS, Annotation, Wanted
 from rflcs.formats.genomes.genome import Gene, Part
 from rflcs.formats.loading import Stream
 
@@ -23,9 +23,8 @@ _TOP_LINES = 20  # a release file of GenBank has a preamble of ten
 
 def recognise(top: str) -> str | None:
     lines = top.split("\n", _TOP_LINES)[:_TOP_LINES]
-    return next(
-        (name for name, begins in _SIGNATURES.items() if any(map(begins.match, lines))), None
-    )
+    found = (name for name, begins in _SIGNATURES.items() if any(map(begins.match, lines)))
+    return next(found, None)
 
 
 def read(stream: Stream, wanted: Wanted, format: str) -> Annotation:
@@ -95,10 +94,8 @@ def _with_valid_locus(text: str) -> str:
     locus, source = _RUN_TOGETHER.match(text), re.search(r"\n +source +1\.\.([0-9]+)", text)
     if locus is None or source is None:
         return text
-    name, topology = (
-        locus[1].removesuffix(source[1]),
-        "circular" if "circular" in locus[2] else "linear",
-    )
+    name = locus[1].removesuffix(source[1])
+    topology = "circular" if "circular" in locus[2] else "linear"
     return f"LOCUS       {name} {source[1]} bp DNA {topology} UNK 01-JAN-1980{text[locus.end() :]}"
 
 
@@ -120,6 +117,6 @@ def _gene(feature: Any, parts: list[Part], wanted: Wanted) -> Gene:
     ids = [value for key in _IDS for value in values.get(key, [])] + references
     kept = tuple(dict.fromkeys((*ids[:1], *wanted.listed(ids))))
     gene = Gene(name, kept, parts=parts, types=(feature.type,), links=(None, *tags, name))
-    if feature.type in NAMED_BY_PRODUCT:
+    if feature.type in NAMED_RNAS:
         gene.product = values.get("product", [""])[0].strip() or None
     return gene

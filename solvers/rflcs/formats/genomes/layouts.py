@@ -1,8 +1,9 @@
 """Whether a file has a gene a row, and then its separator and what each column holds."""
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import suppress
+from itertools import islice
 from typing import NamedTuple
 
 from rflcs.errors import InputError
@@ -67,26 +68,31 @@ BED = Layout(chromosome=0, start=1, end=2, gene_id=3, strand=5)
 DCJ = Layout(gene_id=0, family=1, chromosome=2, kind=3)
 _LIST = Layout(gene_id=0, strand=1, start=2, end=3, chromosome=5)
 _MCSCANX = Layout(chromosome=0, gene_id=1, start=2, end=3)
+_FORMATS = {BED: "bed", DCJ: "gene-table", _LIST: "gene-list", _MCSCANX: "gene-list"}
 
 
-def data_lines(document: Document) -> list[Line]:
-    return [line for line in document.data_lines if not _BROWSER_LINE.match(line.text)]
+def data_lines(document: Document) -> Iterator[Line]:
+    return (line for line in document.data_lines if not _BROWSER_LINE.match(line.text))
 
 
 def recognise(document: Document) -> Shape | None:
     """The shape that a header or the file's extension names, or else that most rows fit."""
-    by_name = {".bed": "bed", ".dcj": "gene-table"}
-    format = next((name for end, name in by_name.items() if document.has_extension(end)), None)
+    format = _by_extension(document)
     shapes = _shapes(document)
     if format and not (shapes and shapes[0][1].header):
         return shape_of(document, format)
     return next((shape for share, shape in shapes if share >= 0.5), None)
 
 
+def _by_extension(document: Document) -> str | None:
+    extension = document.name.lower().removesuffix(".gz").rpartition(".")[2]
+    return {"bed": "bed", "dcj": "gene-table"}.get(extension)
+
+
 def shape_of(document: Document, format: str) -> Shape:
     """The best of this format, even if no row fits it: reading will then name the fault."""
     shapes = (shape for _, shape in _shapes(document, format) if shape.format == format)
-    usual = {"bed": BED, "gene-table": DCJ, "gene-list": _LIST}[format]
+    usual = next(layout for layout, name in _FORMATS.items() if name == format)
     return next(shapes, Shape(format, " ", usual))
 
 
@@ -96,23 +102,24 @@ def _shapes(document: Document, given: str | None = None) -> list[tuple[float, S
     for separator, rows, comment in _samples(document):
         if header := _header(comment + rows, separator, len(comment)):
             same = header.layout._replace(name=None, strand=BED.strand) == BED
-            bed = same and given != "gene-table" and (given or document.has_extension(".bed"))
+            bed = same and (given or _by_extension(document)) == "bed"
             found.append((2.0, header._replace(format="bed", layout=BED) if bed else header))
-        for format, layout, fitting in _WITHOUT_HEADER:
-            count = fitting(rows, separator)
-            placed = sum(_has_extent(row, layout) for row in rows) if given == format else 0
-            found.append((max(count, placed) / len(rows), Shape(format, separator, layout)))
+        for layout, format in _FORMATS.items():
+            placed = [row for row in rows if _has_extent(row, layout)]
+            fitting = [row for row in placed if given == format or _fits(row, layout, separator)]
+            if layout is DCJ and given != format:
+                # A few short lines of numbers are more likely to be sequences of tokens.
+                few = 3 if all(map(has_id_and_number, fitting)) else 5
+                fitting = [r for r in fitting if len(fitting) >= few or (few, r.width) == (3, 4)]
+            found.append((len(fitting) / len(rows), Shape(format, separator, layout)))
     return sorted(found, key=lambda item: -item[0])
 
 
 def _samples(document: Document) -> Iterator[tuple[str, list[Row], list[Row]]]:
     """For each separator that occurs: the first rows, and the comment right above them."""
-    top = [
-        line for line in document.data_lines[:_SAMPLE_ROWS] if not _BROWSER_LINE.match(line.text)
-    ]
-    top = [line._replace(text=line.text[:_LONGEST_ROW]) for line in top]
+    top = [Line(at, text[:_LONGEST_ROW]) for at, text in islice(data_lines(document), _SAMPLE_ROWS)]
     above = [line for line in document.lines[:_SAMPLE_ROWS] if top and line.number < top[0].number]
-    comment = [line._replace(text=line.text.lstrip("# ")[:_LONGEST_ROW]) for line in above[-1:]]
+    comment = [Line(at, text.lstrip("# ")[:_LONGEST_ROW]) for at, text in above[-1:]]
     for separator in SEPARATORS:
         if top and (separator == " " or any(separator in line.text for line in top)):
             with suppress(InputError):
@@ -143,18 +150,13 @@ def _header(rows: list[Row], separator: str, comments: int) -> Shape | None:
         below = rows[at + 1 : at + 3]
         usual = None not in (layout.family, layout.chromosome) and at >= comments
         # Any line of words may hold two of the headings, so the rows below must bear it out.
-        borne_out = (
-            len(below) == 2 - (separator != " " and len(rows) == at + 2)
-            and all(
-                max(layout.columns) < len(row.cells) and row.width <= len(titles) for row in below
-            )
-            and not any(named_layout(row.cells) for row in below)
-            and (separator != " " or 2 * len(layout.columns) > len(titles))
-        )
+        fit = [max(layout.columns) < len(r.cells) and r.width <= len(titles) for r in below]
+        borne_out = any(fit) and all(fit) and not any(named_layout(row.cells) for row in below)
+        if separator == " ":
+            borne_out &= len(below) == 2 and 2 * len(layout.columns) > len(titles)
         if usual or borne_out:
-            return Shape(
-                "gene-table", separator, layout, next(r.line for r in rows if r.cells == titles)
-            )
+            first = next(row.line for row in rows if row.cells == titles)
+            return Shape("gene-table", separator, layout, first)
     return None
 
 
@@ -169,50 +171,22 @@ def _has_extent(row: Row, layout: Layout) -> bool:
     return wide and is_number(row.at(layout.start)) and is_number(row.at(layout.end))
 
 
-def _bed_rows(rows: list[Row], separator: str) -> int:
-    """Those that can be neither rows of a gene table nor a few tokens."""
-
-    def fits(row: Row) -> bool:
-        if row.at(5) in ("+", "-", ".") and (row.at(4) == "." or is_number(row.at(4))):
-            return True
-        if is_number(row.at(3)) or row.at(3).lower() in IS_CIRCULAR:
-            return False
-        return (separator == "\t" and len(row.cells) > 3) or row.at(0).lower().startswith("chr")
-
-    return sum(_has_extent(row, BED) and fits(row) for row in rows)
-
-
-def _dcj_rows(rows: list[Row], _separator: str) -> int:
-    """A few lines of four small numbers are more likely to be sequences of tokens."""
-    genes = [row for row in rows if _has_extent(row, DCJ)]
-    named = all(has_id_and_number(row) for row in genes)
-    if not named or len(genes) < 3:
-        genes = [row for row in genes if row.width == len(DCJ.columns)]
-    return len(genes) if named or len(genes) >= 5 else 0
+def _fits(row: Row, layout: Layout, separator: str) -> bool:
+    """Whether a row with the layout's positions or type can hardly be anything else."""
+    if layout is DCJ:
+        return row.width == len(DCJ.columns) or has_id_and_number(row)
+    if layout is _MCSCANX:
+        return separator == "\t" and row.width == 4 and not is_number(row.at(1))
+    if layout is _LIST:
+        named = not is_number(row.at(0)) and not all(map(is_number, row.cells[4:]))
+        return named and STRAND.fullmatch(row.at(1)) is not None
+    if row.at(5) in ("+", "-", ".") and (row.at(4) == "." or is_number(row.at(4))):
+        return True
+    if is_number(row.at(3)) or row.at(3).lower() in IS_CIRCULAR:
+        return False
+    return (separator == "\t" and len(row.cells) > 3) or row.at(0).lower().startswith("chr")
 
 
 def has_id_and_number(row: Row) -> bool:
-    family = row.at(DCJ.family)
-    return not INTEGER.fullmatch(row.at(0)) and bool(
-        INTEGER.fullmatch(family) or is_missing(family)
-    )
-
-
-def _list_rows(rows: list[Row], _separator: str) -> int:
-    named = (row for row in rows if _has_extent(row, _LIST) and not is_number(row.at(0)))
-    return sum(
-        bool(STRAND.fullmatch(r.at(1))) and not all(map(is_number, r.cells[4:])) for r in named
-    )
-
-
-def _mcscanx_rows(rows: list[Row], separator: str) -> int:
-    placed = (row for row in rows if _has_extent(row, _MCSCANX) and separator == "\t")
-    return sum(row.width == 4 and not is_number(row.at(1)) for row in placed)
-
-
-_WITHOUT_HEADER: list[tuple[str, Layout, Callable[[list[Row], str], int]]] = [
-    ("bed", BED, _bed_rows),
-    ("gene-table", DCJ, _dcj_rows),
-    ("gene-list", _LIST, _list_rows),
-    ("gene-list", _MCSCANX, _mcscanx_rows),
-]
+    numbered = INTEGER.fullmatch(row.at(DCJ.family)) or is_missing(row.at(DCJ.family))
+    return bool(numbered) and not INTEGER.fullmatch(row.at(DCJ.gene_id))

@@ -33,12 +33,9 @@ def split_rows(document: Document, lines: Sequence[Line], separator: str) -> lis
     Raises:
         InputError: A cell's quotes do not close.
     """
-    texts = (
-        line.text.replace("\t", " ")
-        if separator == " "
-        else document.untrimmed(line).text.strip(" ")
-        for line in lines
-    )
+    texts = [document.untrimmed(line).text.strip(" ") for line in lines]
+    if separator == " ":
+        texts = [text.replace("\t", " ").strip() for text in texts]
     csv.field_size_limit(max(MAX_BYTES, csv.field_size_limit()))  # a family may have many genes
     reader = csv.reader((f"{text}\n" for text in texts), delimiter=separator, skipinitialspace=True)
     rows, start = [], 0

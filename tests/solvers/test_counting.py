@@ -1,8 +1,8 @@
 from collections import Counter
 
 from oracles import random_pairs
+from rflcs.counting import occ_max
 from rflcs.encoding import encode
-from rflcs.structure.counting import occ_max
 
 
 def test_occ_max_is_the_most_that_a_symbol_can_be_shared():
