@@ -1,4 +1,4 @@
-"""`lagrangian` beside that of another checkout, on the public RFLCS instances.
+"""`auto` beside that of another checkout, on one core.
 
 OTHER is the other checkout's solvers/ folder, as from `git archive REVISION solvers | tar -x`.
 FOLDER is RFLCS_instances/. Each checkout runs in a process of its own, and the two take turns,
@@ -7,26 +7,38 @@ instance by instance.
 
 import argparse
 import multiprocessing
+import os
+import subprocess
 import sys
+import tempfile
 import time
+from collections.abc import Callable, Mapping
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import pandas as pd
 from tqdm import tqdm
 
 HERE = Path(__file__).resolve().parents[1] / "solvers"
 PUBLISHED = HERE.parent / "configs" / "public-benchmark.csv"
-SMALLER = [f"1024_n-div-8.{number}" for number in range(10)]
-LARGER = [f"2048_n-div-8.{number}" for number in (4, 11, 14, 22, 23)]
-PARTS = ("hard", "published", "threads")
+HARD = {1024: range(10), 2048: (4, 11, 14, 22, 23), 4096: (0, 1)}
+SHAPES = (
+    *("related:20000:10000", "related:20000:20000", "kmers:20000:8", "diverged:20000:8000"),
+    *("related:200000:100000", "kmers:100000:8", "periodic:20000:1000", "blocks:2000:48"),
+    *("drift:20000:16", "drift:20000:64", "drift:20000:200", "domains:5000:50", "domains:5000:100"),
+    "diverged:20000:2000",
+)
+SEEDS, SHAPE_SECONDS = (1, 2, 3), 10
+FIRST_SOLVES = {"no tree": "related(2000, 1000)", "a tree": "uniform(512, 64)"}
+PARTS = ("shapes", "hard", "published", "start", "threads")
 
 
 class Contender(NamedTuple):
     label: str
     process: ProcessPoolExecutor
-    threads: int = 1
+    settings: Mapping[str, Any] = {}
 
 
 def checkout(solvers: Path) -> ProcessPoolExecutor:
@@ -39,34 +51,48 @@ def _load(solvers: Path) -> None:
 
     if not Path(rflcs.__file__).is_relative_to(solvers):
         raise ImportError(f"rflcs came from {rflcs.__file__}, not from {solvers}")
-    rflcs.warm_up("lagrangian")
+    rflcs.warm_up("auto")
+    rflcs.warm_up("subset-dp")
 
 
-def _solve(file: Path, threads: int, cpu: bool) -> dict[str, float]:
+def _read(file: Path) -> tuple[Any, Any]:
     import rflcs
 
-    instance, clock = rflcs.read_instance(file), time.process_time if cpu else time.perf_counter
-    started = clock()
-    result = rflcs.solve(instance.x, instance.y, "lagrangian", threads=threads)
-    seconds = clock() - started
-    if result.status != "optimal":
-        raise RuntimeError(f"{file} ended as {result.status}")
-    return {"optimum": result.length, "nodes": result.stats["nodes"], "seconds": seconds}
+    instance = rflcs.read_instance(file)
+    return instance.x, instance.y
 
 
-def compare(files: list[Path], old: Contender, new: Contender, *, cpu: bool) -> pd.DataFrame:
-    """A row for each file. Who goes first alternates."""
+def _shape(name: str, seed: int) -> tuple[Any, Any]:
+    from shapes import shape
+
+    return shape(name, seed)
+
+
+def _solve(make: Callable[[], tuple[Any, Any]], settings: Mapping[str, Any]) -> dict[str, float]:
+    import rflcs
+
+    x, y = make()
+    started = time.perf_counter()
+    result = rflcs.solve(x, y, **settings)
+    seconds, gap = time.perf_counter() - started, result.upper_bound - result.length
+    nodes = result.stats.get("nodes", 0)
+    return {"length": result.length, "gap": gap, "nodes": nodes, "seconds": seconds}
+
+
+def compare(cases: Mapping[str, Any], old: Contender, new: Contender, **more: Any) -> pd.DataFrame:
+    """A row for each case. The seconds are those of the whole call. Who goes first alternates."""
     rows = {}
-    for number, file in enumerate(tqdm(files, disable=None, leave=False)):
+    for number, (name, make) in enumerate(tqdm(cases.items(), disable=None, leave=False)):
         runs = {
-            each.label: each.process.submit(_solve, file, each.threads, cpu).result()
+            each.label: each.process.submit(_solve, make, {**each.settings, **more}).result()
             for each in ((old, new) if number % 2 else (new, old))
         }
-        if runs[old.label]["optimum"] != runs[new.label]["optimum"]:
-            raise RuntimeError(f"the optima of {file} differ: {runs}")
-        rows[f"{file.parent.name}/{file.name}"] = {
+        longest = max(run["length"] for run in runs.values())
+        if any(run["length"] + run["gap"] < longest for run in runs.values()):
+            raise RuntimeError(f"the results for {name} contradict each other: {runs}")
+        rows[name] = {
             f"{each.label} {measure}": runs[each.label][measure]
-            for measure in ("nodes", "seconds")
+            for measure in ("gap", "nodes", "seconds")
             for each in (old, new)
         }
     return pd.DataFrame.from_dict(rows, "index")
@@ -75,7 +101,17 @@ def compare(files: list[Path], old: Contender, new: Contender, *, cpu: bool) -> 
 def show(title: str, table: pd.DataFrame) -> None:
     table = pd.concat([table, table.agg(["sum"]).rename({"sum": "all"})])
     table["ratio"] = table.iloc[:, -2] / table.iloc[:, -1]
-    print(f"\n{title}\n{table.to_string(float_format='{:.2f}'.format)}", flush=True)
+    print(f"\n{title}\n{table.to_string(float_format='{:.3f}'.format)}", flush=True)
+
+
+def first_solve(solvers: Path, instance: str) -> float:
+    """Seconds from the start of Python, with nothing compiled."""
+    code = f"import rflcs.generate as g, rflcs; i = g.{instance}; rflcs.solve(i.x, i.y)"
+    with tempfile.TemporaryDirectory() as cache:
+        environment = os.environ | {"NUMBA_CACHE_DIR": cache, "PYTHONPATH": str(solvers.resolve())}
+        started = time.perf_counter()
+        subprocess.run([sys.executable, "-c", code], env=environment, check=True)
+        return time.perf_counter() - started
 
 
 def main() -> None:
@@ -83,27 +119,43 @@ def main() -> None:
     parser.add_argument("other", type=Path)
     parser.add_argument("folder", type=Path)
     parser.add_argument("--parts", nargs="+", choices=PARTS, default=PARTS)
-    parser.add_argument("--cpu", action="store_true", help="CPU time, except for the threads")
     arguments = parser.parse_args()
     if not (arguments.other / "rflcs").is_dir():
         parser.error(f"{arguments.other} has no folder rflcs")
 
-    published = pd.read_csv(PUBLISHED, comment="#")
-    files = published["file"].map(arguments.folder.joinpath)
-    by_name = {file.name: file for file in files}
+    def files(names: Any) -> dict[str, Any]:
+        return {name: partial(_read, arguments.folder / name) for name in names}
+
+    hard = {n: files(f"type0/{n}_n-div-8.{number}" for number in HARD[n]) for n in HARD}
     with checkout(arguments.other) as theirs, checkout(HERE) as ours:
         other, this = Contender("other", theirs), Contender("this", ours)
-        if "hard" in arguments.parts:
-            hard = [by_name[name] for name in SMALLER + LARGER]
-            show("Hard instances, one thread", compare(hard, other, this, cpu=arguments.cpu))
+        if "shapes" in arguments.parts:
+            cases = {f"{name} #{s}": partial(_shape, name, s) for name in SHAPES for s in SEEDS}
+            show("Shapes, for up to 10 s", compare(cases, other, this, time_limit=SHAPE_SECONDS))
+            drift = {name: make for name, make in cases.items() if "drift:20000:16" in name}
+            table = Contender("subset-dp", ours, {"solver": "subset-dp"})
+            show("A small alphabet", compare(drift, table, this))
+        for n in HARD if "hard" in arguments.parts else ():
+            show(f"Hard instances, n = {n}", compare(hard[n], other, this))
         if "published" in arguments.parts:
-            table = compare(list(files[published["proved"]]), other, this, cpu=arguments.cpu)
-            by_folder = table.groupby(lambda name: name.partition("/")[0]).sum()
-            show(f"The {len(table):,} instances with a published proof, one thread", by_folder)
+            published = pd.read_csv(PUBLISHED, comment="#", index_col="file").query("proved")
+            times = compare(files(published.index), other, this).filter(like="seconds")
+            show("With a published proof", times.groupby(lambda name: name.split("/")[0]).sum())
+            for label, own in times.items():
+                speed, behind = published["seconds"].sum() / own.sum(), own > published["seconds"]
+                print(
+                    f"{label}: {speed:.0f} times the published speed, behind on {behind.mean():.1%}"
+                )
+        if "start" in arguments.parts:
+            folders = {"other seconds": arguments.other, "this seconds": HERE}
+            rows = {
+                name: {label: first_solve(folder, instance) for label, folder in folders.items()}
+                for name, instance in FIRST_SOLVES.items()
+            }
+            show("A first solve", pd.DataFrame.from_dict(rows, "index"))
         if "threads" in arguments.parts:
-            one, two = Contender("1 thread", ours), Contender("2 threads", ours, 2)
-            larger = [by_name[name] for name in LARGER]
-            show("This checkout on one thread and on two", compare(larger, one, two, cpu=False))
+            one, two = Contender("1 thread", ours), Contender("2 threads", ours, {"threads": 2})
+            show("This checkout on one thread and on two", compare(hard[2048], one, two))
 
 
 if __name__ == "__main__":

@@ -1,6 +1,10 @@
 import itertools
+import os
+import platform
 import random
 import re
+import subprocess
+import sys
 
 import numpy as np
 import pytest
@@ -153,3 +157,27 @@ def test_a_graph_too_large_for_memory_loses_no_solution():
     assert result.status == "feasible"
     assert 30 < result.length <= 2 + rflcs.solve(start.x, start.y).length <= result.upper_bound
     assert re.search(r"edges between .* limit of 4 MB", result.stats["unproved_because"])
+
+
+SEARCHES = """
+import rflcs
+from rflcs.generate import uniform
+for run in range(4):
+    instance = uniform(400, 56, run=run)
+    for solver, options in (("lagrangian", {}), ("two-way-search", {"restarts": 2})):
+        result = rflcs.solve(instance.x, instance.y, solver, **options)
+        print(result.matches.tolist(), result.stats)
+"""
+
+
+@pytest.mark.skipif(platform.machine() != "x86_64", reason="names an x86 processor")
+def test_a_processor_without_avx_gives_the_same_search(tmp_path, capsys):
+    old = {
+        "NUMBA_CPU_NAME": "x86-64-v2",
+        "NUMBA_CPU_FEATURES": "",
+        "NUMBA_CACHE_DIR": str(tmp_path),
+    }
+    printed = subprocess.check_output([sys.executable, "-c", SEARCHES], env=os.environ | old)
+    exec(SEARCHES)
+    assert capsys.readouterr().out == printed.decode()
+    assert re.search(r"'nodes': \d\d", printed.decode())
