@@ -19,7 +19,7 @@ from rflcs_plots.numerals import read_share, share_of_n
 from rflcs_plots.specs import BUILT_IN_AXES, is_number, value_text
 
 Setting: TypeAlias = int | float | str | None  # the value of a parameter or an option
-# For each parameter that was written as a share of n, all the ways in which it was written.
+# For each parameter that was written as a formula of n, all the ways in which it was written.
 # At n = 128, `alphabet: [64, n/2]` is one point, with {"alphabet": [64, "n/2"]}.
 Written: TypeAlias = Mapping[str, Sequence[Setting]]
 Item = TypeVar("Item")

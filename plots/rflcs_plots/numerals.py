@@ -1,65 +1,109 @@
-"""Numbers and arithmetic as people type them in a config: 1e3, 10k, 2^10, 3n/8."""
+"""Numbers and arithmetic as people type them in a config: 10k, 3n/8, 4*sqrt(n), length/n."""
 
 import ast
+import math
 import operator
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from fractions import Fraction
 from functools import lru_cache
+from typing import Any
 
+import numpy as np
 from simpleeval import InvalidExpression, SimpleEval
 
 DECIMAL = r"(?:\d[\d_]{0,30}\.?\d{0,30}|\.\d{1,30})(?:e[+-]?\d{1,2})?"
-_NUMERAL = re.compile(rf"(?<![\w.])({DECIMAL})([km]\b)?")
+TYPICAL_N = 1009  # for checking and comparing formulas where no n is at hand
+
+_TOKEN = re.compile(rf"(?P<name>[^\W\d]\w*)|(?P<number>{DECIMAL})(?P<scale>[km]\b)?")
 _PLAIN = re.compile(rf"-?{DECIMAL}(?:[km]|(?:\^|\*\*)\d{{1,2}})?")
-_EXPRESSION = re.compile(r"[\w.*×/^()+-]{1,200}")
+_EXPRESSION = re.compile(r"[\w .*×/^()+−-]{1,200}")
+_SIGNS = str.maketrans({"^": "**", "×": "*", "−": "-"})
 _SCALES = {None: 1, "k": 10**3, "m": 10**6}
-_MOST_BITS = 100_000  # of a power: a short text could otherwise ask for hours of work
+_NODES = (ast.Name, ast.UnaryOp, ast.BinOp, ast.Call)
+_MOST_BITS = 100_000  # of an exact power: a short text could otherwise ask for hours of work
 
 
-def evaluate(text: str, names: Mapping[str, Fraction]) -> Fraction:
-    """Work out products, quotients and whole powers exactly. No code is run.
+def evaluate(text: str, names: Mapping[str, Any], number: Callable = Fraction) -> Any:
+    """Work out arithmetic: + - * / ^, brackets and `FUNCTIONS`. No code is run.
 
     Args:
-        text: As `squeezed` gives it. A number right before a name or a bracket multiplies it.
-        names: The values of its names.
+        text: The arithmetic. A number right before a name or a bracket multiplies it.
+        names: The values of its names: numbers, or columns of them.
+        number: The type of its numerals. Fractions stay exact up to a root or a logarithm.
 
     Returns:
         The value.
 
     Raises:
-        ValueError: The text is no such arithmetic, or a power is too large.
-        ZeroDivisionError: It divides by zero.
+        ValueError: The text is no such arithmetic, or has another name.
+        ArithmeticError: It divides a fraction by zero, or a fraction is too large.
 
-    >>> evaluate("3n/8", {"n": Fraction(12)}), evaluate("0.1k*2^3", {})
-    (Fraction(9, 2), Fraction(800, 1))
+    >>> evaluate("3n/8", {"n": Fraction(12)}), evaluate("0.1k*2^3 - 1", {})
+    (Fraction(9, 2), Fraction(799, 1))
     """
-    values = dict(names)
+    values: dict[str, Any] = {}
 
-    def named(numeral: re.Match[str]) -> str:
-        # Each numeral becomes a name, since Python would read 0.29 as a float.
-        name = f"N{len(values)}"
-        values[name] = decimal(numeral[1]) * _SCALES[numeral[2]]
-        return f"{name}*" if re.match(r"[a-z(]", text[numeral.end() :]) else name
+    def named(token: re.Match[str]) -> str:
+        # All become names of ours: Python would read 0.29 as a float, and `lambda` as a keyword.
+        name, bracket = f"v{token.start()}", text[token.end() :].lstrip().startswith("(")
+        if token["number"]:
+            digits, scale = decimal(token["number"]), token["scale"]
+            values[name] = number(digits) * (names[scale] if scale in names else _SCALES[scale])
+            return f"{name}*" if bracket or text[token.end() :][:1].isalpha() else name
+        if bracket:
+            return token["name"]
+        values[name] = names[token["name"]]
+        return name
 
-    python = _NUMERAL.sub(named, text).replace("^", "**").replace("×", "*")
-    evaluator = SimpleEval(_OPERATORS, functions={}, names=values)
-    evaluator.nodes = {kind: evaluator.nodes[kind] for kind in (ast.Name, ast.UnaryOp, ast.BinOp)}
     if _EXPRESSION.fullmatch(text):
-        with suppress(SyntaxError, InvalidExpression):
+        with (
+            suppress(SyntaxError, KeyError, TypeError, InvalidExpression),
+            np.errstate(all="ignore"),
+        ):
+            python = _TOKEN.sub(named, text).translate(_SIGNS).strip()
+            evaluator = SimpleEval(_OPERATORS, functions=FUNCTIONS, names=values)
+            evaluator.nodes = {kind: evaluator.nodes[kind] for kind in _NODES}
             return evaluator.eval(python, ast.parse(python, mode="eval").body)
     raise ValueError(f"cannot work out {shown(text)}")
 
 
-def _power(base: Fraction, exponent: Fraction) -> Fraction:
-    bits = max(abs(base.numerator), base.denominator).bit_length()
-    if exponent.denominator != 1 or bits * abs(exponent) > _MOST_BITS:
-        raise ValueError("a power needs a small whole exponent")
-    return base ** int(exponent)
+def names_in(text: str) -> list[str]:
+    """The names that arithmetic uses, without its functions.
+
+    >>> names_in("(root_bound - length) / sqrt(2n)")
+    ['root_bound', 'length', 'n']
+    """
+    found = (
+        token["name"] or token["scale"]
+        for token in _TOKEN.finditer(text)
+        if not text[token.end() :].lstrip().startswith("(")
+    )
+    return list(dict.fromkeys(filter(None, found)))
 
 
+def _inexact(function: Callable) -> Callable:
+    return lambda value: function(float(value) if isinstance(value, Fraction) else value)
+
+
+def _power(base: Any, exponent: Any) -> Any:
+    if isinstance(base, Fraction) and isinstance(exponent, Fraction) and exponent.denominator == 1:
+        bits = max(abs(base.numerator), base.denominator).bit_length()
+        if bits * abs(exponent) <= _MOST_BITS:
+            return base**exponent
+    return np.power(*map(_inexact(operator.pos), (base, exponent)))
+
+
+FUNCTIONS = {
+    **{name: _inexact(getattr(np, name)) for name in ("sqrt", "log", "log2", "log10")},
+    # Rounded first, or 1000^(2/3), which comes out a hair below 100, would give 99.
+    "floor": _inexact(lambda value: np.floor(np.round(value, 9))),
+    "ceil": _inexact(lambda value: np.ceil(np.round(value, 9))),
+}
 _OPERATORS = {
+    ast.Add: operator.add,
+    ast.Sub: operator.sub,
     ast.Mult: operator.mul,
     ast.Div: operator.truediv,
     ast.Pow: _power,
@@ -72,47 +116,72 @@ def read_number(value: object, n: int | None = None) -> Fraction:
 
     Args:
         value: A number, or text.
-        n: The value of n. Only if it is given may `value` be a share of n, such as "3n/8".
+        n: The value of n. Only if it is given may `value` be a formula of n, such as "3n/8".
 
     Returns:
         The number, not rounded.
 
     Raises:
-        ValueError: `value` is no such number, or divides by zero.
+        ValueError: `value` is no such number, or has no value at this n.
 
     >>> [int(read_number(text, 80)) for text in ("1e3", "10k", "2^10", "3n/8", "0.5 N", "3/8*n")]
     [1000, 10000, 1024, 30, 40, 30]
+    >>> read_number("n^(2/3)", 1000)
+    Fraction(100, 1)
     """
     text = squeezed(value)
     try:
-        if _PLAIN.fullmatch(text):
-            return _value_at(text, 1)
-        # Other arithmetic is no number here: an option's value "1/2" stays text.
-        if n is not None and "n" in text and _value_at(text, 2) == 2 * _value_at(text, 1):
-            return n * _value_at(text, 1)
+        # Arithmetic without n is no number here: an option's value "1/2" stays text.
+        if _PLAIN.fullmatch(text) or (n is not None and "n" in text):
+            return _value_at(text, n or 0)
     except ZeroDivisionError:
         raise ValueError(f"{value!r} divides by zero") from None
+    except ArithmeticError:
+        raise ValueError(f"{value!r} has no finite value at n = {n}") from None
     except ValueError:
         pass  # the message below says what is expected
-    examples = "100 or 1e3" if n is None else "100, 1e3, n/8 or 0.5n"
+    examples = "100 or 1e3" if n is None else "100, 1e3, n/8 or 4*sqrt(n)"
     raise ValueError(f"expected a number such as {examples}, not {shown(value)}")
 
 
 @lru_cache(maxsize=1024)  # a grid reads its axes again for each n
 def _value_at(text: str, n: int) -> Fraction:
-    return evaluate(text, {"n": Fraction(n)})
+    value = evaluate(text, {"n": Fraction(n)})
+    if isinstance(value, Fraction):
+        return value
+    if not math.isfinite(value):
+        raise ArithmeticError
+    return Fraction(f"{value:.13g}")  # drops the rounding error of a root that is whole
 
 
 def read_share(value: object) -> Fraction | None:
     """The factor of a share of n, or None for any other value.
 
-    >>> [read_share(value) for value in ("3n/8", 64, "none")]
-    [Fraction(3, 8), None, None]
+    >>> [read_share(value) for value in ("3n/8", 64, "none", "sqrt(n)")]
+    [Fraction(3, 8), None, None, None]
     """
+    if "n" not in squeezed(value):
+        return None
     try:
-        return read_number(value, 1) if "n" in squeezed(value) else None
+        factor, *others = {read_number(value, n) / n for n in (1, 2, TYPICAL_N)}
     except ValueError:
         return None
+    return None if others else factor
+
+
+def formula_of(value: object) -> str | None:
+    """A formula of n in the form that names its curve, or None for any other value.
+
+    >>> [formula_of(value) for value in ("0.5 N", "4 * sqrt(n)", 64, "none")]
+    ['n/2', '4*sqrt(n)', None, None]
+    """
+    if (share := read_share(value)) is not None:
+        return share_of_n(share)
+    text = squeezed(value).replace("−", "-")
+    with suppress(ValueError):
+        read_number(text, TYPICAL_N)
+        return text if "n" in text else None
+    return None
 
 
 def share_of_n(factor: Fraction) -> str:

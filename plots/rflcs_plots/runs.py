@@ -19,7 +19,7 @@ from rflcs_plots.grid import (
     parameter,
     setting,
 )
-from rflcs_plots.numerals import read_share, share_of_n
+from rflcs_plots.numerals import formula_of, read_number
 from rflcs_plots.specs import BUILT_IN_AXES, Condition, Spec
 
 POINT = list(SIZES)  # the columns that name a point of the dissertation
@@ -104,7 +104,7 @@ def select(runs: pd.DataFrame, spec: Spec) -> pd.DataFrame:
         runs = runs[runs["experiment"].isin(spec.experiments)]
     for name, condition in spec.where.items():
         runs = runs[_admitted(runs, name, condition)]
-        runs = _with_listed_shares(runs, name, condition)
+        runs = _with_listed_formulas(runs, name, condition)
     runs = of_solvers(runs, spec.solvers)
     if runs["experiment"].nunique() > 1:
         rank = {name: index for index, name in enumerate(spec.experiments)}
@@ -166,22 +166,29 @@ def _admitted(runs: pd.DataFrame, name: str, condition: Condition) -> pd.Series:
     return admitted
 
 
-def _with_listed_shares(runs: pd.DataFrame, name: str, condition: Condition) -> pd.DataFrame:
-    """Add the shares of n that a `where` lists to the ways in which their points were written.
+def _with_listed_formulas(runs: pd.DataFrame, name: str, condition: Condition) -> pd.DataFrame:
+    """Add the formulas of n that a `where` lists to the ways in which their points were written.
 
     So `where: {alphabet: n/2}` gives one curve along n, also from a grid of plain numbers.
     """
-    shares, column = list(filter(None, map(read_share, condition.only))), parameter(name)
-    if not shares or column not in runs:
+    formulas, column = list(filter(None, map(formula_of, condition.only))), parameter(name)
+    if not formulas or column not in runs:
         return runs
     written = {}
     for run in runs.drop_duplicates(["experiment", POINT_ID]).to_dict("records"):
         n, value = setting(run["n"]), setting(run[column])
-        own = [share for share in shares if isinstance(n, int) and math.floor(share * n) == value]
-        listed = {column: list(map(share_of_n, own))} if own else {}
+        own = [formula for formula in formulas if isinstance(n, int) and _gives(formula, n, value)]
+        listed = {column: own} if own else {}
         written[run["experiment"], run[POINT_ID]] = _all_ways(run, [run["written"], listed])
     keys = zip(runs["experiment"], runs[POINT_ID], strict=True)
     return runs.assign(written=pd.Series([written[key] for key in keys], runs.index, dtype=object))
+
+
+def _gives(formula: str, n: int, value: Any) -> bool:
+    try:
+        return math.floor(read_number(formula, n)) == value
+    except ValueError:  # as n/log(n) at n = 1
+        return False
 
 
 def _all_ways(run: dict, writings: list[Written]) -> Written:

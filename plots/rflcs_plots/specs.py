@@ -25,9 +25,10 @@ from pydantic import (
     model_validator,
 )
 
-from rflcs_plots.numerals import read_number, shown, squeezed
+from rflcs_plots.numerals import TYPICAL_N, read_number, shown, squeezed
 
 BUILT_IN_AXES = ("n", "alphabet", "fraction", "generator")  # fraction: alphabet / n
+NO_LIMIT = "inf"  # on an axis such as `at_most`, it follows the numbers
 
 KeyPath: TypeAlias = tuple[str, ...]
 Spread: TypeAlias = Literal["interval", "deviation", "range", "none"]
@@ -72,12 +73,12 @@ def _check_scalar(value: Any) -> Any:
 
 def _check_number(value: Any) -> Any:
     if value is not None:
-        read_number(value, 1)
+        read_number(value, TYPICAL_N)
     return value
 
 
 def _difference(value: float, written: Value, n: int | None) -> float:
-    """`value` minus `written`, or NaN if that is no number. A share of n may be rounded either way.
+    """`value` minus `written`, or NaN if that is no number. A formula may be rounded either way.
 
     >>> [_difference(size, "n/8", 100) for size in (12, 13, 14)], _difference(3, "tall", 100)
     ([0, 0, 1], nan)
@@ -112,6 +113,8 @@ class Condition(Strict):
 
     def admits(self, value: Value, n: int | None) -> bool:
         """Whether the value meets the condition, at a point with this n."""
+        if value == NO_LIMIT and self.min is not None:
+            return self.max is None and (not self.only or NO_LIMIT in map(value_text, self.only))
         if isinstance(value, bool | str):
             named = not self.only or value_text(value) in map(value_text, self.only)
             return named and self.min is None and self.max is None
@@ -125,10 +128,10 @@ class Condition(Strict):
 def _check_sizes(where: dict[str, Condition]) -> dict[str, Condition]:
     for name in [name for name in where if name in ("n", "alphabet")]:
         for size in (*where[name].only, where[name].min or 0, where[name].max or 0):
-            number = read_number(size, 1)
+            number = read_number(size, TYPICAL_N)
             if "n" not in squeezed(size) and (number.denominator != 1 or number < 0):
                 raise ValueError(
-                    f"{name} is a whole number or a share of n such as 3n/8, not {size!r}"
+                    f"{name} is a whole number or a formula of n such as 3n/8, not {size!r}"
                 )
     return where
 

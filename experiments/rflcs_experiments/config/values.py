@@ -5,12 +5,21 @@ import re
 from collections.abc import Callable, Iterable, Iterator
 from fractions import Fraction
 from functools import partial
-from itertools import islice
+from itertools import accumulate, count, islice
 from typing import Any, NamedTuple, TypeAlias
 
 from rflcs import InputError
 from rflcs.errors import unknown_name
-from rflcs_plots.numerals import DECIMAL, decimal, read_number, share_of_n, shown, squeezed
+from rflcs_plots.numerals import (
+    DECIMAL,
+    decimal,
+    formula_of,
+    read_number,
+    read_share,
+    share_of_n,
+    shown,
+    squeezed,
+)
 
 MAX_AXIS_VALUES = 100_000
 
@@ -110,7 +119,7 @@ def _number(value: object, n: int | None = None) -> Fraction:
 
 
 class AxisValue(NamedTuple):
-    """A value, and each way in which the axis gave it: as itself, or as a share of n."""
+    """A value, and each way in which the axis gave it: as itself, or as a formula of n."""
 
     value: Any
     written: list[Any]
@@ -118,10 +127,10 @@ class AxisValue(NamedTuple):
 
 class _Number(NamedTuple):
     exact: Fraction
-    is_share: bool  # of n
+    formula: str | None  # of n, if it was given as one
 
-    def rounded(self, value: float, n: int | None) -> AxisValue:
-        return AxisValue(value, [share_of_n(self.exact / n) if n and self.is_share else value])
+    def rounded(self, value: float) -> AxisValue:
+        return AxisValue(value, [self.formula or value])
 
 
 def size_axis(axis: Any, n: int | None = None) -> list[AxisValue]:
@@ -129,7 +138,7 @@ def size_axis(axis: Any, n: int | None = None) -> list[AxisValue]:
 
     Args:
         axis: A number, a range, or a list of these.
-        n: The value of n, if shares of it are allowed. They are rounded down, to at least 1.
+        n: The value of n, if formulas of it are allowed. They are rounded down, to at least 1.
 
     Returns:
         The distinct sizes, in the order given.
@@ -141,7 +150,7 @@ def size_axis(axis: Any, n: int | None = None) -> list[AxisValue]:
     [(2, ['n/4']), (5, ['n/2', 5])]
     """
     sizes = _numbers(axis, partial(_size, n=n))
-    return _distinct(size.rounded(max(1, math.floor(size.exact)), n) for size in sizes)
+    return _distinct(size.rounded(max(1, math.floor(size.exact))) for size in sizes)
 
 
 def any_axis(axis: Any, n: int | None = None) -> list[AxisValue]:
@@ -149,7 +158,7 @@ def any_axis(axis: Any, n: int | None = None) -> list[AxisValue]:
 
     Args:
         axis: A value, a range, or a list of these.
-        n: The value of n, if shares of it count as numbers.
+        n: The value of n, if formulas of it count as numbers.
 
     Returns:
         The distinct values, in the order given.
@@ -168,10 +177,13 @@ def _values(item: Any, n: int | None) -> list[AxisValue]:
     if not _is_numeric(item, n):
         return [AxisValue(item, [item])]
     numbers = list(islice(_numbers(item, partial(_number, n=n)), MAX_AXIS_VALUES + 1))
-    has_shares = not _is_numeric(item, None)  # a share of n is a count
-    whole = has_shares or all(each.exact.denominator == 1 for each in numbers)
+    # A multiple of n is a count. Another formula, such as 1/n, may be a rate.
+    counts = not _is_numeric(item, None) and all(
+        not each.formula or read_share(each.formula) for each in numbers
+    )
+    whole = counts or all(each.exact.denominator == 1 for each in numbers)
     convert = math.floor if whole else float
-    return _distinct(each.rounded(convert(each.exact), n) for each in numbers)
+    return _distinct(each.rounded(convert(each.exact)) for each in numbers)
 
 
 def _is_numeric(item: Any, n: int | None) -> bool:
@@ -182,7 +194,7 @@ def _is_numeric(item: Any, n: int | None) -> bool:
         return False
     try:
         for part in filter(str.strip, item.split(",")):
-            match = _RANGE.fullmatch(part.strip().lower())
+            match = _match_range(part)
             for text in filter(None, match.groups()) if match else [part]:
                 _number(text, n)
     except InputError:
@@ -192,8 +204,8 @@ def _is_numeric(item: Any, n: int | None) -> bool:
 
 def _distinct(values: Iterable[AxisValue]) -> list[AxisValue]:
     distinct: dict[object, AxisValue] = {}
-    for count, (value, written) in enumerate(values):
-        if count == MAX_AXIS_VALUES:
+    for seen, (value, written) in enumerate(values):
+        if seen == MAX_AXIS_VALUES:
             raise InputError(f"an axis may have at most {MAX_AXIS_VALUES:,} values")
         key = value if type(value) in (int, float) else repr(value)
         known = distinct.setdefault(key, AxisValue(value, []))
@@ -215,22 +227,32 @@ def _numbers(value: Any, read: Reader) -> Iterator[_Number]:
                 f"a comma separates values, so write {value!r} without thousands commas"
             )
         yield from _numbers([part for part in value.split(",") if part.strip()], read)
-    elif isinstance(value, str) and (match := _RANGE.fullmatch(value.strip().lower())):
+    elif isinstance(value, str) and (match := _match_range(value)):
         yield from _range({key: part for key, part in match.groupdict().items() if part}, read)
     else:
-        yield _Number(read(value), _is_share(value))
+        yield _Number(read(value), formula_of(value))
 
 
-def _is_share(value: Any) -> bool:
+def _match_range(text: str) -> re.Match[str] | None:
+    """A hyphen makes a range, as in n/8-n/2, but within brackets it subtracts."""
+    depths = accumulate((sign == "(") - (sign == ")") for sign in text)
+    signs = (
+        "−" if sign == "-" and depth else sign for sign, depth in zip(text, depths, strict=True)
+    )
+    return _RANGE.fullmatch("".join(signs).strip().lower())
+
+
+def _has_n(value: Any) -> bool:
     return "n" in str(value).lower()
 
 
 def _size(value: Any, n: int | None) -> Fraction:
     size = _number(value, n)
-    if not _is_share(value):
+    if not _has_n(value):
         whole_number(value)
     if size <= 0:
-        raise InputError(f"expected a value of at least 1, not {value!r}")
+        at = f" at n = {n}" if _has_n(value) else ""
+        raise InputError(f"expected a value of at least 1, not {value!r}{at}")
     return size
 
 
@@ -246,12 +268,34 @@ def _range(keys: dict[str, Any], read: Reader) -> Iterator[_Number]:
     if "factor" in keys and factor < Fraction("1.01"):
         raise InputError(f"a range's factor must be at least 1.01, not {keys['factor']!r}")
     if value > last:
-        raise InputError(f"the range from {keys['from']} to {keys['to']} is empty")
+        hint = "; to subtract, use brackets, as in (n-1)" if _has_n(keys["from"]) else ""
+        raise InputError(f"the range from {keys['from']} to {keys['to']} is empty{hint}")
     if value * factor + step <= value:
         raise InputError("a range needs a step above 0, or with a factor a start above 0")
     if not keys.keys() & {"step", "factor"} and 0 < last - value < 1:
         raise InputError(f"the range from {keys['from']} to {keys['to']} needs a step")
-    is_share = _is_share(keys["from"]) and ("factor" in keys or _is_share(keys.get("step", 1)))
-    while value <= last:
-        yield _Number(value, is_share)
+    for formula in _formulas(keys, factor):
+        # Roots are not exact, so steps of them may pass the end by a rounding error.
+        if value > last + (abs(last) / 10**11 if formula else 0):
+            return
+        yield _Number(value, formula)
         value = value * factor + step
+
+
+def _formulas(keys: dict[str, Any], factor: Fraction) -> Iterator[str | None]:
+    """The formula of each value of a range, if its start and its step both follow n."""
+    first, step = (
+        formula_of(keys["from"]),
+        "0n" if "factor" in keys else formula_of(keys.get("step")),
+    )
+    share, step_share = read_share(first), read_share(step)
+    for at in count():
+        if first is None or step is None:
+            yield None
+        elif share is not None and step_share is not None:
+            yield share_of_n(share * factor**at + at * step_share)
+        elif at and ("factor" in keys or step == first):
+            multiple = factor**at if "factor" in keys else at + 1
+            yield f"{multiple}*({first})"
+        else:
+            yield f"{first}+{at}*({step})" if at else first
