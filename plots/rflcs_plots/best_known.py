@@ -7,11 +7,13 @@ import numpy as np
 import pandas as pd
 
 from rflcs_plots.grid import SUFFIX
-from rflcs_plots.runs import INSTANCE_ID, PUBLISHED, on_published_problem
+from rflcs_plots.runs import BEST_KNOWN, GAP, INSTANCE_ID, PUBLISHED, on_published_problem
+from rflcs_plots.specs import Average
+from rflcs_plots.summary import by_instance
 
 BEST_KNOWN_NOTE = (
-    "A new record is a file with a solution longer than the published one, and a new proof is a "
-    "file with a proved optimum and no published proof."
+    "A new record is a file with a solution longer than the best known one, and a new proof is a "
+    "file with a proved optimum and no known proof."
 )
 COLUMNS = {  # the header and decimals of each column that compares with published values
     "gap_percent": ("Gap (%)", 2),
@@ -26,7 +28,7 @@ COLUMNS = {  # the header and decimals of each column that compares with publish
 
 def comparable(runs: pd.DataFrame) -> pd.DataFrame:
     """The runs that can be compared with published values."""
-    return runs[runs[list(PUBLISHED)].notna().any(axis=1) & on_published_problem(runs)]
+    return runs[runs[[*PUBLISHED, *BEST_KNOWN]].notna().any(axis=1) & on_published_problem(runs)]
 
 
 def published_proofs(runs: pd.DataFrame) -> pd.Series:
@@ -35,7 +37,7 @@ def published_proofs(runs: pd.DataFrame) -> pd.Series:
 
 
 def new_records(runs: pd.DataFrame) -> pd.Series:
-    """Find the runs that beat the published length.
+    """Find the runs that beat the best known length.
 
     Args:
         runs: Prepared runs.
@@ -43,28 +45,27 @@ def new_records(runs: pd.DataFrame) -> pd.Series:
     Returns:
         True or False for each run.
     """
-    return on_published_problem(runs) & (runs["length"] > runs["published_length"])
+    return on_published_problem(runs) & (runs["length"] > runs["best_known_length"])
 
 
 def new_proofs(runs: pd.DataFrame) -> pd.Series:
-    """Which runs prove the optimum of a file that was published as open."""
-    listed = runs["published_length"].notna() | runs["published_bound"].notna()
+    """Which runs prove the optimum of a file that was listed as open."""
+    length, bound = (runs[name] for name in BEST_KNOWN)
     proved = on_published_problem(runs) & (runs["status"] == "optimal")
-    return proved & listed & ~published_proofs(runs)
+    return proved & (length.notna() | bound.notna()) & ~(length >= bound)
 
 
-def against_published(runs: pd.DataFrame, by: list[str]) -> pd.DataFrame:
-    """For each group of runs: the mean gap, and the files proved, improved and newly proved."""
-    groups, gaps = [runs[key] for key in by], runs["published_length"] - runs["length"]
+def against_published(runs: pd.DataFrame, by: list[str], average: Average = "mean") -> pd.DataFrame:
+    """For each solver, or solver and point: the gap, and counts of proofs and of new results."""
+    optimal = runs["status"] == "optimal"
 
-    def files(chosen: pd.Series) -> pd.Series:
-        return runs["source"].where(chosen).groupby(groups).nunique()
+    def files(chosen: pd.Series, repeats: str = "any") -> pd.Series:
+        return by_instance(runs, chosen, repeats).groupby(by).sum()
 
-    # A heuristic's counts of proofs are left empty, not 0.
-    proving = (runs["exact"] | (runs["status"] == "optimal")).groupby(groups).any()
+    proving = files(runs["exact"] | optimal) > 0  # a heuristic's counts are left empty, not 0
     columns = {
-        "gap_percent": (100 * gaps / runs["published_length"].clip(1)).groupby(groups).mean(),
-        "proved": files(runs["status"] == "optimal").where(proving),
+        "gap_percent": by_instance(runs, runs[GAP]).groupby(by).agg(average),
+        "proved": files(optimal, "all").where(proving),
         "new_records": files(new_records(runs)),
         "new_proofs": files(new_proofs(runs)).where(proving),
     }
@@ -72,10 +73,12 @@ def against_published(runs: pd.DataFrame, by: list[str]) -> pd.DataFrame:
 
 
 def proof_times(runs: pd.DataFrame) -> pd.DataFrame:
-    """For each solver, the runs that repeat a published proof, and the total times of both."""
+    """For each solver, the files on which it repeats a published proof, and both total times."""
     both = (runs["status"] == "optimal") & published_proofs(runs)
+    both &= runs["published_seconds"].notna()
+    times = {name: by_instance(runs, runs[name]) for name in ("seconds", "published_seconds")}
     return (
-        runs[both & runs["published_seconds"].notna()]
+        pd.DataFrame(times)[by_instance(runs, both, "all")]
         .groupby("solver")
         .agg(
             both_proved=("seconds", "count"),

@@ -43,7 +43,7 @@ def default_figures(runs: pd.DataFrame) -> list[FigureSpec]:
     """
     points, solvers = points_of(runs), runs["solver"].nunique()
     metrics = [metric for metric in _METRICS if runs[metric].notna().any()] or ["seconds"]
-    log_time = _is_wide(summarize(runs, "seconds")["mean"].tolist())
+    log_time = _is_wide(summarize(runs, "seconds")["value"].tolist())
     views = _parameter_views(points, solvers) + _option_views(runs, points)
     figures: list[SpecKeys] = [
         view
@@ -59,10 +59,14 @@ def default_figures(runs: pd.DataFrame) -> list[FigureSpec]:
         figures += (
             [view] if len(points) == 1 else _at_a_few_slices(view, parts, slices(points, None))
         )
-    if solvers > 1 or not published_runs(runs, "seconds").empty:
+    # Time to a proof is for exact solvers, and heuristics are compared by length.
+    exact = runs["solver"][runs["exact"]].nunique()
+    if exact and (solvers > 1 or not published_runs(runs, "seconds").empty):
         figures.append({"name": "cactus", "kind": "cactus", "log_y": True})
-    if solvers > 1:
+    if exact > 1:
         figures.append({"name": "profile", "kind": "profile", "log_x": True})
+    if solvers > max(1, exact) and "length" in metrics:
+        figures.append({"name": "length-profile", "kind": "profile", "y": "length"})
     return [
         FigureSpec.model_validate(keys | {"name": _file_name(keys["name"])}) for keys in figures
     ]

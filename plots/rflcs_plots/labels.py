@@ -1,21 +1,35 @@
 """The words in figures and tables: names of metrics and axes, numbers, and notes on limits."""
 
 import math
+import re
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
 
 from rflcs_plots.grid import SUFFIX
-from rflcs_plots.runs import NOT_RUN, solver_descriptions
-from rflcs_plots.summary import solved
+from rflcs_plots.metrics import is_effort, is_time, uses_gap
+from rflcs_plots.runs import (
+    GAP,
+    GAP_IS_PROVED,
+    INSTANCE_ID,
+    NOT_RUN,
+    SEQUENCES_ID,
+    solver_descriptions,
+)
+from rflcs_plots.summary import has_repeats, solved
 
 _AXIS_LABELS = {
     "n": "Sequence length n",
     "alphabet": "Alphabet size",
     "fraction": "Alphabet size as a fraction of n",
     "m": "Second sequence's length m",
+    "at_most": "Most occurrences of a symbol",
+    "reversals": "Reversals allowed",
 }
 _LABELS = {
+    "gap": "Gap (%)",
+    "planted_found": "Share of planted inversions found",
     "seconds": "Time (s)",
     "cpu_seconds": "CPU time (s)",
     "peak_mb": "Peak memory (MB)",
@@ -34,9 +48,11 @@ _SAME_MEMORY = 1.01
 def metric_label(metric: str) -> str:
     """A metric's name on an axis or above a column.
 
-    >>> metric_label("seconds"), metric_label("root_bound")
-    ('Time (s)', 'Root bound')
+    >>> metric_label("seconds"), metric_label("root_bound"), metric_label("length/n")
+    ('Time (s)', 'Root bound', 'length/n')
     """
+    if re.search(r"[^\w ]", metric):
+        return metric
     return _LABELS.get(metric, metric.replace("_", " ").capitalize())
 
 
@@ -49,17 +65,10 @@ def axis_label(axis: str) -> str:
     return _AXIS_LABELS.get(axis, axis if len(axis) < 3 else metric_label(axis))
 
 
-def is_time(metric: str) -> bool:
-    return metric.endswith("seconds")
-
-
-def is_effort(metric: str) -> bool:
-    """Whether the metric grows while a run goes on, so that a stopped run's value is too low."""
-    return metric != "length" and not metric.endswith("bound")
-
-
 def usual_digits(metric: str) -> int:
-    return 3 if is_time(metric) else 2 if metric.endswith(("percent", "bound")) else 1
+    if is_time(metric) or "/" in metric:
+        return 3
+    return 2 if re.search(r"(percent|bound|\bgap|planted_found)\b", metric) else 1
 
 
 def digits_for(metric: str, means: pd.Series) -> int:
@@ -80,6 +89,15 @@ def number(value: float | None, digits: int) -> str:
     return "" if pd.isna(value) else f"{value:.{digits}f}"
 
 
+def p_text(p: float) -> str:
+    """A p-value as a table prints it.
+
+    >>> [p_text(p) for p in (0.0004, 0.0312, 1.0)]
+    ['< 0.001', '0.031', '1.000']
+    """
+    return "< 0.001" if p < 0.001 else f"{p:.3f}"
+
+
 def count_of(count: int, noun: str) -> str:
     """A count with its noun, in the singular or plural.
 
@@ -89,10 +107,60 @@ def count_of(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
-def conditions_notes(runs: pd.DataFrame) -> list[str]:
-    """Sentences for a caption: the limits, whether all runs finished, and any split labels."""
-    finished = "All runs finished." if solved(runs).all() else ""
-    return [note for note in (_limits_note(runs), finished, _split_labels_note(runs)) if note]
+def conditions_notes(runs: pd.DataFrame, metrics: Sequence[str] = ()) -> list[str]:
+    """Sentences for a caption: on the gap if it is among the `metrics`, repeats and limits."""
+    notes = (
+        _gap_note(runs) if any(map(uses_gap, metrics)) else "",
+        "Repeated runs on an instance are averaged first." if has_repeats(runs) else "",
+        _infeasible_note(runs),
+        _limits_note(runs),
+        "All runs finished." if solved(runs).all() else "",
+        _split_labels_note(runs),
+    )
+    return [note for note in notes if note]
+
+
+def ranking_notes(runs: pd.DataFrame, metrics: Sequence[str]) -> list[str]:
+    """Sentences for a caption on how wins, ranks and tests of these metrics count the runs."""
+    notes = []
+    if not solved(runs).all():
+        efforts = [metric for metric in metrics if is_effort(metric)]
+        if efforts:
+            notes.append(f"On {' and '.join(efforts)}, an unfinished run loses to a finished one.")
+        if answers := [metric for metric in metrics if metric not in efforts]:
+            notes.append(
+                f"On {' and '.join(answers)}, a stopped run counts with what it had reached, and "
+                "one without a result loses."
+            )
+        notes.append("Two such losers tie. Unavailable runs are not compared.")
+        if has_repeats(runs):
+            notes.append("If one repeat loses so, its instance does.")
+    if runs[SEQUENCES_ID].nunique() < runs[INSTANCE_ID].nunique():
+        notes.append("In tests and intervals, instances with the same sequences count as one.")
+    return notes
+
+
+def _gap_note(runs: pd.DataFrame) -> str:
+    found = runs[runs["length"].notna()]
+    instances = found.groupby(INSTANCE_ID).agg({GAP: "count", GAP_IS_PROVED: "all"})
+    proved, unknown = instances[GAP_IS_PROVED][instances[GAP] > 0], (instances[GAP] == 0).sum()
+    text = "Gap is the shortfall from the longest solution known, found by any run or published."
+    if len(proved):
+        text += (
+            f" That is a proved optimum on {proved.sum():,} of {count_of(len(proved), 'instance')}."
+        )
+    if unknown:
+        text += (
+            f" There is no gap on {count_of(unknown, 'instance')}, where all that is known is one "
+            "solver's unproved result."
+        )
+    return text
+
+
+def _infeasible_note(runs: pd.DataFrame) -> str:
+    count = runs[INSTANCE_ID][runs["status"] == "infeasible"].nunique()
+    text = f"On {count_of(count, 'instance')} there is provably no solution, and so no length."
+    return text if count else ""
 
 
 def _limits_note(runs: pd.DataFrame) -> str:

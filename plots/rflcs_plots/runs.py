@@ -23,8 +23,10 @@ from rflcs_plots.numerals import formula_of, read_number
 from rflcs_plots.specs import BUILT_IN_AXES, Condition, Spec
 
 POINT = list(SIZES)  # the columns that name a point of the dissertation
-INSTANCE_ID = "#instance"
-BEST = "#best"  # the longest solution for the instance, found or published
+INSTANCE_ID = "#instance"  # repeated runs share it
+SEQUENCES_ID = "#sequences"  # instances that differ only in their problem or file name share it
+GAP = "#gap"  # the metric `gap`
+GAP_IS_PROVED = "#gap_is_proved"  # it is measured from a proved optimum
 
 PROVED = ("optimal", "infeasible")
 FINISHED = (*PROVED, "feasible")
@@ -33,7 +35,16 @@ NOT_RUN = ("skipped", "unavailable")
 WITHOUT_RESULT = ("memory_limit", "error", *NOT_RUN)
 
 PUBLISHED = ("published_length", "published_bound", "published_seconds")
-_NUMBERS = ("length", "upper_bound", "seconds", "time_limit", "memory_limit", *PUBLISHED)
+BEST_KNOWN = ("best_known_length", "best_known_bound")  # of all tables, the published one too
+_NUMBERS = (
+    "length",
+    "upper_bound",
+    "seconds",
+    "time_limit",
+    "memory_limit",
+    *PUBLISHED,
+    *BEST_KNOWN,
+)
 _TEXTS = (
     *("experiment", "solver", "algorithm", "problem", "status", "instance", "source"),
     *("options", "solver_key", "series", "varied", "generator", "parameters"),
@@ -64,13 +75,12 @@ def prepare(runs: pd.DataFrame) -> pd.DataFrame:
     runs[POINT_ID] = number_points(runs)
     _number_instances(runs)
     runs["length"] = runs["length"].mask(runs["status"].isin(NOT_RUN))
-    longest = runs[["length", "published_length"]].max(axis=1)
-    runs[BEST] = longest.groupby([runs["instance"], runs["problem"]]).transform("max")
+    _add_gaps(runs)
     return runs
 
 
 def _fill_in(runs: pd.DataFrame) -> None:
-    """Derive the generator, its parameters and the series where the frame does not give them."""
+    """Derive the columns that the frame does not give, such as the generator and the series."""
     repeats = runs["reps"].notna() if "reps" in runs else False
     generator = np.where(runs["source"] != "", "files", np.where(repeats, "repeats", "uniform"))
     sized = (runs["parameters"] == "") & runs["n"].notna()
@@ -78,16 +88,58 @@ def _fill_in(runs: pd.DataFrame) -> None:
     runs["generator"] = runs["generator"].mask(runs["generator"] == "", generator)
     runs["series"] = runs["series"].mask(runs["series"] == "", runs["solver"])
     # The n of this generator is the mean length, which follows from these two.
-    runs["parameters"] = runs["parameters"].mask(runs["generator"] == "repeats", "alphabet reps")
+    repeating = runs["parameters"][runs["generator"] == "repeats"]
+    runs.loc[repeating.index, "parameters"] = repeating.str.replace(
+        r"^(n )?alphabet( reps)?", "alphabet reps", regex=True
+    )
+    for known, published in zip(BEST_KNOWN, PUBLISHED, strict=False):
+        runs[known] = runs[known].fillna(runs[published])
+    if "gap" in runs and "stat_gap" not in runs:  # as for any statistic whose name is taken
+        runs["stat_gap"] = runs["gap"]
 
 
 def _number_instances(runs: pd.DataFrame) -> None:
-    """Add `INSTANCE_ID`. A run that never started takes the digest of another on its instance."""
-    place = [POINT_ID, "run", "source"]
-    runs["instance"] = runs["instance"].where(runs["instance"] != "")
-    by_place = runs.groupby(["experiment", *place], dropna=False)["instance"]
-    runs["instance"] = runs["instance"].fillna(by_place.transform("first")).fillna("")
-    runs[INSTANCE_ID] = runs.groupby([*place, "instance"], dropna=False).ngroup()
+    """Add `INSTANCE_ID` and `SEQUENCES_ID`.
+
+    Runs on one file are repeats, and so are those on the same output of a user's generator. Ours
+    draw anew for each run, so two draws count twice even if they happen to be equal.
+    """
+    digests = runs["instance"].where(runs["instance"] != "")
+    # A run that never started takes the digest of another on its instance.
+    place = [runs[key] for key in ("experiment", POINT_ID, "source")]
+    digests = digests.fillna(digests.groupby([*place, runs["run"]]).transform("first"))
+    on_file = runs["source"] != ""
+    digests = digests.fillna(digests.groupby(place).transform("first").where(on_file))
+    runs["instance"] = digests.fillna("")
+    repeatable = on_file | (runs["generator"].str.startswith("python:") & digests.notna())
+    draw = runs["run"].mask(repeatable, -1)
+    runs[INSTANCE_ID] = runs.groupby([POINT_ID, "source", draw, "instance"]).ngroup()
+    unknown = runs[INSTANCE_ID].where(digests.isna(), -1)
+    runs[SEQUENCES_ID] = runs.groupby([draw, "instance", unknown]).ngroup()
+
+
+def _add_gaps(runs: pd.DataFrame) -> None:
+    """Add each run's shortfall in percent from the longest solution known, found or published.
+
+    There is none if all that is known is one solver's unproved result: it would be its own measure.
+    """
+
+    def of_instance(values: pd.Series, how: str) -> pd.Series:
+        return values.groupby([runs["instance"], runs["problem"]]).transform(how)
+
+    lengths, bounds = (runs[name].where(on_published_problem(runs)) for name in BEST_KNOWN)
+    best = of_instance(runs["length"].clip(lower=lengths).fillna(lengths), "max")
+    proved = best >= of_instance(upper_bounds(runs).clip(upper=bounds).fillna(bounds), "min")
+    solvers = runs["solver_key"].mask(runs["solver_key"] == "", runs["solver"])
+    rivalled = of_instance(solvers.where(runs["length"].notna()), "nunique") > 1
+    measurable = proved | rivalled | of_instance(lengths, "max").notna()
+    runs[GAP] = (100 * (best - runs["length"]) / best.clip(1)).where(measurable)
+    runs[GAP_IS_PROVED] = proved
+
+
+def upper_bounds(runs: pd.DataFrame) -> pd.Series:
+    """Each run's upper bound. That of a proved optimum is its length."""
+    return runs["upper_bound"].mask(runs["status"] == "optimal", runs["length"])
 
 
 def select(runs: pd.DataFrame, spec: Spec) -> pd.DataFrame:

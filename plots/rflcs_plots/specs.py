@@ -25,13 +25,24 @@ from pydantic import (
     model_validator,
 )
 
-from rflcs_plots.numerals import TYPICAL_N, read_number, shown, squeezed
+from rflcs.errors import unknown_name
+from rflcs_plots.numerals import DECIMAL, TYPICAL_N, decimal, read_number, shown, squeezed
 
 BUILT_IN_AXES = ("n", "alphabet", "fraction", "generator")  # fraction: alphabet / n
 NO_LIMIT = "inf"  # on an axis such as `at_most`, it follows the numbers
 
+_PER_INCH = {"": 1, "in": 1, "cm": 2.54, "mm": 25.4, "pt": 72.27}
+_STYLE_SETTINGS = (
+    *("axes.", "figure.dpi", "font.", "grid.", "legend.", "lines.", "patch.", "pdf.", "text."),
+    *("xtick.", "ytick."),
+)
+# Labels stay text, and a solver keeps its colour throughout a report.
+_FIXED_SETTINGS = ("text.usetex", "text.latex", "text.parse_math", "axes.prop_cycle")
+
 KeyPath: TypeAlias = tuple[str, ...]
-Spread: TypeAlias = Literal["interval", "deviation", "range", "none"]
+Spread: TypeAlias = Literal["interval", "deviation", "quartiles", "range", "none"]
+Average: TypeAlias = Literal["mean", "median"]
+Better: TypeAlias = Literal["higher", "lower"]
 Value: TypeAlias = bool | int | float | str
 
 
@@ -169,6 +180,15 @@ class Spec(Strict):
     experiments: Names = ()  # none: the experiment that declares it
     solvers: Names = ()  # labels, in this order; none: all
     where: Where = Field(default_factory=dict)
+    average: Average = "mean"
+
+    @model_validator(mode="after")
+    def _check_average(self) -> Self:
+        if self.average == "median" and self.published:
+            raise ValueError(
+                "the dissertation published means, so medians cannot stand beside them"
+            )
+        return self
 
     def axis_names(self) -> Iterator[tuple[KeyPath, str]]:
         """The axes used that are not built in, each with the keys that lead to it in the config.
@@ -183,19 +203,59 @@ class Spec(Strict):
         return []
 
 
+def _inches(length: Any) -> float:
+    """A number of inches, or text with a unit.
+
+    >>> _inches(3.5), _inches("127 mm")
+    (3.5, 5.0)
+    """
+    match = re.fullmatch(rf"({DECIMAL})(|in|cm|mm|pt)", squeezed(length))
+    inches = float(decimal(match[1])) / _PER_INCH[match[2]] if match else 0
+    if not 1 <= inches <= 30:
+        raise ValueError(f"expected 1 to 30 inches, such as 3.3 or 8.4cm, not {shown(length)}")
+    return inches
+
+
+def _check_size(size: Any) -> Any:
+    if not isinstance(size, list | tuple) or len(size) != 2:
+        raise ValueError(f"expected [width, height], such as [8.4cm, 6cm], not {shown(size)}")
+    return tuple(map(_inches, size))
+
+
+def _check_style(style: dict[str, Any]) -> dict[str, Any]:
+    for key, value in style.items():
+        from matplotlib import RcParams  # slow, so only for a figure that has a style
+
+        if key not in RcParams.validate:
+            raise ValueError(unknown_name("matplotlib setting", key, RcParams.validate))
+        if key.startswith(_FIXED_SETTINGS) or not key.startswith(_STYLE_SETTINGS):
+            raise ValueError(f"{key} cannot be set: the report decides it")
+        checked = RcParams({key: value})[key]
+        if key == "figure.dpi" and not 10 <= checked <= 1200:
+            raise ValueError(f"figure.dpi is from 10 to 1200, not {value}")
+    return style
+
+
 class FigureSpec(Spec):
     """A line figure has `y` against `x`, and a curve for each value of `curves`.
 
-    Points are never averaged together: whatever else varies splits the curves further. A cactus
-    plot and a performance profile compare times over all instances. A heat map has `y` by `x`
-    and `curves`. An anytime figure has length and bound against time.
+    Points are never averaged together: whatever else varies splits the curves further. A heat map
+    and a box plot show the same in other ways. In a tradeoff figure, `x` is a metric too. A cactus
+    plot, a performance profile and ranks compare solvers over all instances. An anytime figure has
+    length and bound against time.
     """
 
-    kind: Literal["line", "cactus", "profile", "heatmap", "anytime"] = "line"
+    kind: Literal["line", "box", "heatmap", "tradeoff", "cactus", "profile", "ranks", "anytime"] = (
+        "line"
+    )
     x: Axis | None = None  # none: the one that varies most
-    y: str = "seconds"  # length, upper_bound, seconds, cpu_seconds, peak_mb or a solver's stat
+    y: str = "seconds"  # a metric
+    better: Better | None = None  # none: as `metrics.sense` has it
     curves: str = "solver"
-    spread: Spread = "interval"
+    spread: Spread | None = None  # none: a mean's interval, or a median's quartiles
+    fit: Literal["power"] | None = None
+    size: Annotated[tuple[float, float], BeforeValidator(_check_size)] | None = None  # in inches
+    style: Annotated[dict[str, Any], AfterValidator(_check_style)] = Field(default_factory=dict)
     log_x: bool = False
     log_y: bool = False
     x_label: str | None = None
@@ -204,12 +264,40 @@ class FigureSpec(Spec):
     y_max: FiniteFloat | None = None
     overlay: bool = False  # draw the values of `published` too
 
+    @model_validator(mode="before")
+    @classmethod
+    def _add_implied_keys(cls, keys: Any) -> Any:
+        if not isinstance(keys, dict):
+            return keys
+        kind = keys.get("kind", "tradeoff" if keys.get("x") == "seconds" else "line")
+        implied: dict[str, Any] = {"kind": kind}
+        if kind in ("tradeoff", "ranks", "anytime"):
+            implied["y"] = "length"
+        if kind == "box":
+            implied["average"] = "median"
+        if keys.get("fit"):  # a power law is then a straight line
+            implied |= {"log_x": True, "log_y": keys.get("y_min") != 0}
+        return implied | dict(keys)
+
+    @model_validator(mode="after")
+    def _check_statistics(self) -> Self:
+        if self.fit and self.kind != "line":
+            raise ValueError("only a line figure takes `fit`")
+        if self.average == "median" and self.kind in ("cactus", "profile", "ranks", "anytime"):
+            raise ValueError(f"a figure of kind {self.kind} has no medians: leave out `average`")
+        if self.kind == "box" and (self.average == "mean" or self.spread):
+            raise ValueError(
+                "a box shows the median and quartiles: leave out `average` and `spread`"
+            )
+        if self.average == "median" and self.spread in ("interval", "deviation"):
+            raise ValueError("the spread of a median is `quartiles`, `range` or `none`")
+        return self
+
     @model_validator(mode="after")
     def _check_keys(self) -> Self:
         if self.x == self.curves:
             raise ValueError(f"x and curves are both {self.x!r}")
-        other_y = "y" in self.model_fields_set and self.y != "length"
-        if self.kind == "anytime" and (self.x or other_y):
+        if self.kind == "anytime" and (self.x or self.y != "length"):
             raise ValueError("an anytime figure has length against time: leave out x and y")
         if self.overlay and self.published is None:
             raise ValueError("overlay needs `published`, the table whose values it draws")
@@ -220,8 +308,12 @@ class FigureSpec(Spec):
             raise ValueError("y_min and y_max must be positive on a log axis")
         return self
 
+    def metric_names(self) -> list[str]:
+        """The metrics that it shows."""
+        return [self.y, self.x or "seconds"] if self.kind == "tradeoff" else [self.y]
+
     def _own_axes(self) -> list[tuple[KeyPath, str]]:
-        names = {"x": self.x, "curves": self.curves}
+        names = {"x": None if self.kind == "tradeoff" else self.x, "curves": self.curves}
         return [((key,), name) for key, name in names.items() if name and name != "solver"]
 
 
@@ -231,6 +323,7 @@ class MetricSpec(Strict):
     metric: str
     solvers: Names = ()  # none: all of the table's
     label: str | None = None
+    better: Better | None = None  # none: as `metrics.sense` has it
     digits: Annotated[int, Field(ge=0, le=12)] | None = None
 
 
@@ -239,13 +332,13 @@ def _metrics(value: Any) -> Any:
 
 
 class TableSpec(Spec):
-    """A table of means has a row a point; a comparison has a row a solver.
+    """A table of means has a row a point; a comparison a row a solver, and tests a row a pair.
 
     `rows` names the first columns. Points are never averaged together, so whatever else tells
     them apart follows. A varied option that it names moves from the columns to the rows.
     """
 
-    kind: Literal["means", "comparison"] = "means"
+    kind: Literal["means", "comparison", "tests"] = "means"
     rows: Annotated[tuple[Axis, ...], BeforeValidator(listed)] = ()
     metrics: Annotated[tuple[MetricSpec, ...], BeforeValidator(_metrics), Field(min_length=1)] = (
         MetricSpec(metric="length"),
@@ -254,11 +347,17 @@ class TableSpec(Spec):
 
     @model_validator(mode="after")
     def _check_keys(self) -> Self:
-        if self.rows and self.kind == "comparison":
-            raise ValueError("a comparison has a row for each solver: leave out `rows`")
+        if self.rows and self.kind != "means":
+            raise ValueError(f"a table of kind {self.kind} has solvers as rows: leave out `rows`")
+        if self.kind == "tests" and self.average == "median":
+            raise ValueError("a table of tests has no medians: leave out `average`")
         if len(set(self.rows)) < len(self.rows):
             raise ValueError("`rows` has a name twice")
         return self
+
+    def metric_names(self) -> list[str]:
+        """The metrics that it shows."""
+        return [column.metric for column in self.metrics]
 
     def _own_axes(self) -> list[tuple[KeyPath, str]]:
         return [(("rows",), name) for name in self.rows]

@@ -1,4 +1,7 @@
-"""Statistics of runs: means at each point, and comparisons of solvers over all instances."""
+"""Statistics of runs: averages at each point, and comparisons of solvers over all instances.
+
+The instance is the unit throughout: repeated runs on it are averaged first.
+"""
 
 from typing import Any
 
@@ -7,29 +10,18 @@ import pandas as pd
 from scipy.special import stdtrit
 
 from rflcs_plots.grid import POINT_ID
-from rflcs_plots.runs import BEST, FINISHED, INSTANCE_ID, MEASURED, PROVED, WITHOUT_RESULT
+from rflcs_plots.metrics import is_effort, sense, values_of
+from rflcs_plots.runs import (
+    FINISHED,
+    INSTANCE_ID,
+    PROVED,
+    SEQUENCES_ID,
+    WITHOUT_RESULT,
+    upper_bounds,
+)
+from rflcs_plots.specs import Average, Better
 
-LOST = ("time_limit", *WITHOUT_RESULT)  # the statuses of runs that may have no value
-
-
-def has_metric(runs: pd.DataFrame, metric: str) -> bool:
-    """Whether the frame has a numeric column of this name."""
-    return metric in runs and pd.api.types.is_numeric_dtype(runs[metric])
-
-
-def values_of(runs: pd.DataFrame, metric: str) -> pd.Series:
-    """The metric of each run that has a result. A stopped run's time is its limit.
-
-    A run that failed or ran out of memory has only the last solution that it reported.
-    """
-    if not has_metric(runs, metric):
-        return pd.Series(np.nan, index=runs.index)
-    values = runs[metric].astype(float)
-    if metric == "seconds":
-        limits = runs["time_limit"].where(runs["status"] == "time_limit")
-        values = values.clip(upper=limits).fillna(limits)
-    counted = runs["status"].isin(MEASURED) | (metric == "length")
-    return values.where(counted & np.isfinite(values))
+LOST = ("time_limit", *WITHOUT_RESULT)  # the statuses of unfinished runs that may have no value
 
 
 def solved(runs: pd.DataFrame) -> pd.Series:
@@ -37,54 +29,63 @@ def solved(runs: pd.DataFrame) -> pd.Series:
     return runs["status"].isin(PROVED) | (runs["status"].isin(FINISHED) & ~runs["exact"])
 
 
-def upper_bounds(runs: pd.DataFrame) -> pd.Series:
-    """Each run's upper bound. That of a proved optimum is its length."""
-    return runs["upper_bound"].mask(runs["status"] == "optimal", runs["length"])
+def has_repeats(runs: pd.DataFrame) -> bool:
+    """Whether a solver ran more than once on an instance."""
+    return bool(runs.duplicated(["solver", INSTANCE_ID]).any())
 
 
-def summarize(runs: pd.DataFrame, metric: str) -> pd.DataFrame:
+def by_instance(runs: pd.DataFrame, values: pd.Series, how: str = "mean") -> pd.Series:
+    """A value for each run, reduced to one for each solver, point id and instance id."""
+    return values.groupby([runs[key] for key in ("solver", POINT_ID, INSTANCE_ID)]).agg(how)
+
+
+def summarize(runs: pd.DataFrame, metric: str, average: Average = "mean") -> pd.DataFrame:
     """Describe a metric for each solver at each point.
 
     Args:
         runs: Prepared runs.
-        metric: A numeric column.
+        metric: Any metric.
+        average: How to average over instances.
 
     Returns:
         A frame indexed by solver and point id, with these columns:
-        count, mean, deviation, lowest, highest: of the runs that have a value.
+        instances: how many have a value.
+        value, deviation, lowest, q1, q3, highest: the average and the spread of these.
+        bound: for length, the average upper bound where an exact solver left a gap.
+        given: how many instances have a value, or a status that explains why they have none.
+        count: how many runs have a value.
         stopped: how many of these were cut short.
         unproved: how many are an exact solver's, and lack a proof.
         unfinished: how many are either.
-        bound: for length, the mean upper bound where an exact solver left a gap.
-        lost: the runs without a value. Each status in `LOST` has its own count of them too.
+        lost: the unfinished runs without a value. Each status in `LOST` has its own count too.
+        infeasible: the runs that have no value since there is no solution.
     """
-    values, status = values_of(runs, metric), runs["status"]
-    valued = values.notna()
-    groups = (
-        runs[["solver", POINT_ID]]
-        .assign(
-            value=values,
-            stopped=valued & ~status.isin(FINISHED),
-            unfinished=valued & ~solved(runs),
-            unproved=valued & runs["exact"] & ~status.isin(PROVED),
-            bound=upper_bounds(runs).where(valued),
-            **{name: ~valued & (status == name) for name in LOST},
-        )
-        .groupby(["solver", POINT_ID])
+    values, status, cell = values_of(runs, metric), runs["status"], ["solver", POINT_ID]
+    valued, bounds, causes = values.notna(), upper_bounds(runs), (*LOST, "infeasible")
+    groups = by_instance(runs, values).groupby(cell)
+    summary = groups.agg(
+        instances="count", value=average, deviation="std", lowest="min", highest="max"
+    ).assign(q1=groups.quantile(0.25), q3=groups.quantile(0.75))
+    counts = runs[cell].assign(
+        count=valued,
+        stopped=valued & ~status.isin(FINISHED),
+        unfinished=valued & ~solved(runs),
+        unproved=valued & runs["exact"] & ~status.isin(PROVED),
+        unbounded=valued & bounds.isna(),
+        **{name: ~valued & (status == name) for name in causes},
     )
-    summary = groups["value"].agg(
-        count="count", mean="mean", deviation="std", lowest="min", highest="max"
+    summary = summary.join(counts.groupby(cell).sum())
+    bounded = (summary["unproved"] > 0) & (summary.pop("unbounded") == 0) & (metric == "length")
+    return summary.assign(
+        bound=by_instance(runs, bounds.where(valued)).groupby(cell).agg(average).where(bounded),
+        given=by_instance(runs, valued | status.isin(causes), "any").groupby(cell).sum(),
+        lost=summary[list(LOST)].sum(axis=1),
     )
-    summary = summary.join(groups[["stopped", "unfinished", "unproved", *LOST]].sum())
-    bounded = (summary["unproved"] > 0) & (groups["bound"].count() == summary["count"])
-    summary["bound"] = groups["bound"].mean().where(bounded & (metric == "length"))
-    summary["lost"] = summary[list(LOST)].sum(axis=1)
-    return summary
 
 
 def solvers_with(runs: pd.DataFrame, metric: str) -> set[str]:
-    """The solvers that report the metric, and those that might have if a run had finished."""
-    finishing = set(runs["solver"][runs["status"].isin(FINISHED)].unique())
+    """The solvers that report the metric, and those that might have with a finished solution."""
+    finishing = set(runs["solver"][runs["status"].isin(("optimal", "feasible"))].unique())
     reporting = set(runs["solver"][values_of(runs, metric).notna()].unique())
     return reporting | (set(runs["solver"].unique()) - finishing)
 
@@ -123,59 +124,65 @@ def on_shared_instances(runs: pd.DataFrame) -> pd.DataFrame:
 
 
 def mean_with_interval(runs: pd.DataFrame, metric: str) -> tuple[float, float]:
-    """The mean, and half the width of its 95% interval.
+    """One solver's mean, and half the width of its 95% interval.
 
     The grid is chosen, not sampled, so only the variance within points counts. If every point has
-    just one run, the variance between points is used.
+    just one instance, the variance between points is used. Instances with the same sequences are
+    not independent, so for the interval they are one.
     """
-    values = values_of(runs, metric).dropna()
-    groups = values.groupby(runs[POINT_ID])
+    measured = runs[[SEQUENCES_ID, POINT_ID]].assign(value=values_of(runs, metric)).dropna()
+    instances = measured.groupby([SEQUENCES_ID, POINT_ID, runs[INSTANCE_ID]])["value"].mean()
+    units = instances.reset_index().groupby(SEQUENCES_ID).agg({"value": "mean", POINT_ID: "first"})
+    values, groups = units["value"], units.groupby(POINT_ID)["value"]
     residuals, freedom = values - groups.transform("mean"), len(values) - groups.ngroups
     if freedom == 0:
         residuals, freedom = values - values.mean(), len(values) - 1
     if freedom < 1:
-        return values.mean(), np.nan
+        return instances.mean(), np.nan
     deviation = np.sqrt((residuals**2).sum() / freedom)
-    return values.mean(), half_interval(deviation, len(values), freedom)
-
-
-def gap_percent(runs: pd.DataFrame) -> float:
-    """The mean shortfall from the longest solution found or published for the instance."""
-    return float((100 * (runs[BEST] - runs["length"]) / runs[BEST].clip(1)).mean())
+    return instances.mean(), half_interval(deviation, len(values), freedom)
 
 
 def par2(runs: pd.DataFrame) -> float:
     """The mean time, with each unsolved run at twice its limit; undefined if it had none."""
     runs = attempted(runs)
     penalized = runs["seconds"].where(solved(runs), 2 * runs["time_limit"])
-    return float(penalized.mean()) if np.isfinite(penalized).all() else np.nan
+    return float(by_instance(runs, penalized).mean()) if np.isfinite(penalized).all() else np.nan
 
 
-def scores(runs: pd.DataFrame, metric: str) -> pd.DataFrame:
-    """A score for each instance (row) and solver (column). Lower is better.
+def scores(runs: pd.DataFrame, metric: str, better: Better | None = None) -> pd.DataFrame:
+    """Score each solver on each instance, for comparisons. Lower is better.
 
-    An unfinished run scores infinity, or for length a run without a solution. No run scores NaN.
+    Args:
+        runs: Prepared runs.
+        metric: Any metric. If higher is better, its values are negated.
+        better: Overrides `metrics.sense`.
+
+    Returns:
+        A column for each solver, and a row for each sequences id, instance id and problem, so that
+        an LCS never meets an RFLCS. A score is infinite if any repeat has no result, or for a
+        measure of effort if any is unfinished. It is NaN where there is nothing to compare.
     """
-    runs = attempted(runs).drop_duplicates([INSTANCE_ID, "solver"])
-    values = values_of(runs, metric)
-    score = -values if metric == "length" else values.where(solved(runs))
-    return runs.assign(score=score.fillna(np.inf)).pivot(
-        index=INSTANCE_ID, columns="solver", values="score"
-    )
+    runs = attempted(runs)
+    runs = runs[runs["solver"].isin(solvers_with(runs, metric))]
+    case = [SEQUENCES_ID, INSTANCE_ID, "problem"]
+    values = values_of(runs, metric) * (-1 if sense(metric, better) > 0 else 1)
+    failed = ~solved(runs)
+    if not is_effort(metric):
+        infeasible = (runs["status"] == "infeasible").groupby([runs[key] for key in case])
+        failed &= values.isna() & ~infeasible.transform("any")
+    groups = runs[[*case, "solver"]].assign(value=values, failed=failed).groupby([*case, "solver"])
+    return groups["value"].mean().mask(groups["failed"].any(), np.inf).dropna().unstack("solver")
 
 
 def paired_wins(runs: pd.DataFrame, metric: str) -> pd.DataFrame:
-    """On how many instances the row's solver beat the column's. NaN if they never met.
-
-    Solvers of different problems do not meet: an LCS is no better than an RFLCS.
-    """
+    """On how many instances the row's solver beat the column's. NaN if they never met."""
     table = scores(runs, metric)
-    problems = runs.groupby("solver")["problem"].first()[table.columns].to_numpy()
-    values = table.to_numpy()
+    values = table.to_numpy(float).round(10)  # means that differ by a rounding error are equal
     present = ~np.isnan(values)
-    wins = np.full((len(problems), len(problems)), np.nan)
-    for row, problem in enumerate(problems):
-        met = (present[:, [row]] & present).any(axis=0) & (problems == problem)
+    wins = np.full((table.shape[1],) * 2, np.nan)
+    for row in range(table.shape[1]):
+        met = (present[:, [row]] & present).any(axis=0)
         met[row] = False
         wins[row, met] = (values[:, [row]] < values).sum(axis=0)[met]
     return pd.DataFrame(wins, index=table.columns, columns=table.columns)

@@ -21,7 +21,7 @@ def test_a_group_is_a_row_with_the_published_values_beside_ours():
         "Length, published": ("25.0", "40.0–48.0"),
         "Time (s)": ("1.500", "≥ 6.500"),
         "Time (s), published": ("6.000", "≥ 3600.000"),
-        "Gap (%)": ("0.00", "-2.50"),
+        "Gap (%)": ("0.00", "2.50"),
         "Proved": ("2", "1"),
         "New records": ("0", "1"),
         "New proofs": ("0", "1"),

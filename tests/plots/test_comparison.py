@@ -84,7 +84,7 @@ def test_solvers_that_share_nothing_have_no_means():
 
 
 def test_a_profile_is_over_shared_instances_and_a_cactus_says_who_had_fewer():
-    rows = *UNEVEN[:2], run("auto", 50, seconds=0.5)
+    rows = run("greedy", 50), run("greedy", 3000), run("auto", 50, seconds=0.5)
     assert curves(*rows, kind="profile")["greedy"][:2] == [(1, 0), (2, 1)]
     assert chart(*rows, kind="cactus").curves[1].legend == "auto (1 of 1)"
 

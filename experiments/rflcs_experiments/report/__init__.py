@@ -30,13 +30,16 @@ class ReportOutcome:
 
     Attributes:
         index: The first page, in HTML.
-        errors: A sentence for each result that contradicts another, or the best known values.
+        errors: A sentence for each result that contradicts another, or the best known values, and
+            then for each metric that does not exist.
         warnings: What else a reader should know, such as failed runs.
+        contradicted: Whether any error is of the first kind.
     """
 
     index: Path
     errors: list[str]
     warnings: list[str]
+    contradicted: bool
 
 
 def write_report(folder: str | PathLike[str], *, overlay: bool = False) -> ReportOutcome:
@@ -72,9 +75,11 @@ def report_on(record: Record, folder: Path, *, overlay: bool = False) -> ReportO
         OSError: A file cannot be written.
     """
     runs, names = prepare(record.detailed), FileNames()
-    experiments, spec_warnings = experiment_sections(runs, record.experiments, names, overlay)
+    experiments, spec_errors, spec_warnings = experiment_sections(
+        runs, record.experiments, names, overlay
+    )
     assessment = _assess_or_explain(record)
-    errors = find_errors(runs)
+    errors = find_errors(runs) + spec_errors
     warnings = find_warnings(runs, record) + spec_warnings
     overview = make_overview(runs, record.experiments, assessment, errors, warnings)
     setup = setup_sections(runs, record, names)
@@ -86,7 +91,8 @@ def report_on(record: Record, folder: Path, *, overlay: bool = False) -> ReportO
     files = data | table_files(sections) | figure_files(sections, intact_figures(folder))
     files |= page_files(overview, pages, first_pages, list(data))
     moved_files = write_files(folder, files)
-    return ReportOutcome(folder / first_pages["html"], errors, warnings + moved_files)
+    index = folder / first_pages["html"]
+    return ReportOutcome(index, errors, warnings + moved_files, errors != spec_errors)
 
 
 def _assess_or_explain(record: Record) -> Assessment:

@@ -11,8 +11,8 @@ from rflcs_experiments.record import Record
 from rflcs_experiments.record.contradictions import Claim, exceeded_bounds
 from rflcs_experiments.report.outline import FileNames, NamedTable, PageSection, Topic
 from rflcs_plots.labels import count_of
-from rflcs_plots.runs import NOT_RUN, WITHOUT_RESULT, on_published_problem
-from rflcs_plots.summary import status_words, upper_bounds
+from rflcs_plots.runs import NOT_RUN, WITHOUT_RESULT, on_published_problem, upper_bounds
+from rflcs_plots.summary import status_words
 from rflcs_plots.tables.table import table_from_frame
 
 _SETUP = Topic("setup", "Solvers, failures and machines")
@@ -63,15 +63,15 @@ def _conflicts_with_best_known(runs: pd.DataFrame) -> list[str]:
 
     Each run gets its own sentence here, where `exceeded_bounds` would give one for an instance.
     """
-    too_long = runs[on_published_problem(runs) & (runs["length"] > runs["published_bound"])]
-    too_tight = runs[runs["bound"] < runs["published_length"]]
+    too_long = runs[on_published_problem(runs) & (runs["length"] > runs["best_known_bound"])]
+    too_tight = runs[runs["bound"] < runs["best_known_length"]]
     return [
         f"{run.solver} found length {run.length:.0f}, but the published bound is "
-        f"{run.published_bound:.0f}, on {_location(run)}."
+        f"{run.best_known_bound:.0f}, on {_location(run)}."
         for run in too_long.itertuples()
     ] + [
         f"{run.solver} claims that no solution is longer than {run.bound:.0f}, but the published "
-        f"length is {run.published_length:.0f}, on {_location(run)}."
+        f"length is {run.best_known_length:.0f}, on {_location(run)}."
         for run in too_tight.itertuples()
     ]
 

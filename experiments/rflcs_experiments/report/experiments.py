@@ -7,6 +7,7 @@ and may draw on the runs of others.
 import re
 from collections import Counter
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any, NamedTuple, Self, TypeAlias
 
 import pandas as pd
@@ -26,10 +27,11 @@ from rflcs_experiments.thesis.published import comparable_runs, published_values
 from rflcs_plots.defaults import default_comparison, default_figures, default_means
 from rflcs_plots.figures import make_chart
 from rflcs_plots.grid import axes_of
-from rflcs_plots.labels import all_limits, count_of, is_time
-from rflcs_plots.runs import select
+from rflcs_plots.labels import all_limits, count_of
+from rflcs_plots.metrics import fault_in, is_time, metric_names, uses_gap
+from rflcs_plots.runs import FINISHED, select
 from rflcs_plots.specs import FigureSpec, TableSpec
-from rflcs_plots.summary import has_metric, solvers_with, status_counts
+from rflcs_plots.summary import solvers_with, status_counts
 from rflcs_plots.tables import make_tables
 
 _Spec: TypeAlias = FigureSpec | TableSpec
@@ -47,11 +49,13 @@ _NOT_COMPARABLE = (
     "The dissertation's values are left out of {}: they are for uniform sequences of equal length."
 )
 
+_NO_GAP = "there is no gap without a proof, a best known length or a second solver to measure from."
+
 
 def experiment_sections(
     runs: pd.DataFrame, configs: Configs, names: FileNames, overlay: bool
-) -> tuple[list[PageSection], list[str]]:
-    """The experiments' sections in the dissertation's order, and the warnings about their specs."""
+) -> tuple[list[PageSection], list[str], list[str]]:
+    """The sections in the dissertation's order, and the errors and warnings about their specs."""
     specs = _specs_by_experiment(runs, configs)
     numbers = {name: _dissertation_section(name, specs) for name in configs}
     builder = _SectionBuilder(runs, configs, names, overlay)
@@ -59,7 +63,7 @@ def experiment_sections(
         builder.build(name, numbers[name], specs[name])
         for name in sorted(configs, key=lambda name: _reading_order(numbers[name]))
     ]
-    return sections, builder.warnings()
+    return sections, builder.errors, builder.warnings()
 
 
 def _specs_by_experiment(runs: pd.DataFrame, configs: Configs) -> dict[str, list[_Spec]]:
@@ -118,12 +122,13 @@ def _reading_order(section: str) -> list[str]:
 
 @dataclass
 class _SectionBuilder:
-    """Works out the figures and tables, and collects the warnings about them."""
+    """Works out the figures and tables, and collects the errors and warnings about them."""
 
     runs: pd.DataFrame
     configs: Configs
     names: FileNames
     overlay: bool
+    errors: list[str] = field(default_factory=list)
     _single_warnings: list[str] = field(default_factory=list)
     _shared_warnings: dict[str, list[str]] = field(default_factory=dict)  # to the specs' names
 
@@ -140,6 +145,8 @@ class _SectionBuilder:
             runs = self._select(spec)
             if runs.empty:
                 self._warn_shared(spec, _NO_RUNS)
+                continue
+            if not self._check_metrics(runs, spec):
                 continue
             notes = self._check_conditions(runs, spec)
             if isinstance(spec, FigureSpec):
@@ -186,9 +193,44 @@ class _SectionBuilder:
         """The spec's runs. An unknown axis leaves none, and other unknown names are passed over."""
         unknown_axes = _unknown_axes(self.runs, spec)
         runs = self.runs.iloc[:0] if unknown_axes else select(self.runs, spec)
-        for text in unknown_axes + _unknown_names(runs, spec, self.configs):
+        for text in unknown_axes + _unknown_names(spec, self.configs):
             self._warn(spec, text)
         return runs
+
+    @cached_property
+    def _known_metrics(self) -> list[str]:
+        return metric_names(self.runs)
+
+    def _check_metrics(self, runs: pd.DataFrame, spec: _Spec) -> bool:
+        """Report the metrics that no run has, and return whether anything is left to show.
+
+        Solvers name their statistics only in their results, so a config cannot be checked for them.
+        """
+        shown = []
+        for metric in spec.metric_names():
+            # A solver that never finished a run might have reported the metric.
+            candidates, fault = solvers_with(runs, metric), fault_in(metric, self._known_metrics)
+            if fault is None and not candidates:
+                self._warn(
+                    spec, _NO_GAP if uses_gap(metric) else f"no run has a value of {metric}."
+                )
+            elif fault and runs["status"].isin(FINISHED).any():
+                text = f"{fault} The metrics are {', '.join(metric_names(runs))}."
+                if candidates or self._is_incomplete(spec):
+                    self._warn(spec, f"{text} A solver that has not finished may have others.")
+                else:
+                    self.errors.append(f"{spec.name}: {text}")
+                candidates = set()
+            shown.append(bool(candidates))
+        return all(shown) if isinstance(spec, FigureSpec) else any(shown)
+
+    def _is_incomplete(self, spec: _Spec) -> bool:
+        """Whether one of its experiments is missing, or has a solver that has not run yet."""
+        ran = self.runs.groupby("experiment")["solver"].nunique()
+        return any(
+            name not in self.configs or ran.get(name, 0) < len(self.configs[name]["solvers"])
+            for name in spec.experiments
+        )
 
     def _check_conditions(self, runs: pd.DataFrame, spec: _Spec) -> list[str]:
         """Warn of mixed limits and machines, and return the notes for the caption."""
@@ -272,9 +314,7 @@ def _has_unplanned_limits(runs: pd.DataFrame, configs: Configs) -> bool:
 
 
 def _shows_times(spec: _Spec) -> bool:
-    if isinstance(spec, FigureSpec):
-        return spec.kind == "anytime" or is_time(spec.y)
-    return spec.kind == "comparison" or any(is_time(column.metric) for column in spec.metrics)
+    return spec.kind in ("anytime", "comparison") or any(map(is_time, spec.metric_names()))
 
 
 def _unknown_axes(runs: pd.DataFrame, spec: _Spec) -> list[str]:
@@ -286,23 +326,13 @@ def _unknown_axes(runs: pd.DataFrame, spec: _Spec) -> list[str]:
     return [unknown_name("axis", name, known) for name in used if name not in known]
 
 
-def _unknown_names(runs: pd.DataFrame, spec: _Spec, configs: Configs) -> list[str]:
-    """A warning for each experiment, solver or metric in the spec that the record lacks."""
+def _unknown_names(spec: _Spec, configs: Configs) -> list[str]:
+    """A warning for each experiment or solver in the spec that the record lacks."""
     if absent := [name for name in spec.experiments if name not in configs]:
         return [f"lacks the runs of {', '.join(absent)}, which this record does not hold."]
-    if isinstance(spec, FigureSpec):
-        solvers, metrics = list(spec.solvers), [spec.y]
-    else:
-        solvers = [*spec.solvers, *(name for column in spec.metrics for name in column.solvers)]
-        metrics = [column.metric for column in spec.metrics]
-
+    columns = spec.metrics if isinstance(spec, TableSpec) else ()
+    solvers = [*spec.solvers, *(name for column in columns for name in column.solvers)]
     entries = [entry for name in spec.experiments for entry in configs[name]["solvers"]]
     labels = {entry.get(key) or entry["label"] for entry in entries for key in ("label", "series")}
     unknown = [name for name in dict.fromkeys(solvers) if name not in labels]
-    warnings = [unknown_name("solver", name, labels) for name in unknown]
-    known = [str(column) for column in runs if has_metric(runs, str(column))]
-    for metric in metrics:
-        # A solver that never finished a run might have reported the metric.
-        if metric not in known and not runs.empty and not solvers_with(runs, metric):
-            warnings.append(unknown_name("metric", metric, known))
-    return warnings
+    return [unknown_name("solver", name, labels) for name in unknown]

@@ -3,6 +3,7 @@
 import json
 import re
 from collections import Counter
+from dataclasses import replace
 from functools import cache
 from urllib.parse import quote
 
@@ -46,7 +47,7 @@ def table_files(sections: list[PageSection]) -> dict[str, bytes]:
     """Each named table in each of its formats."""
     tables = [named for section in sections for named in section.tables if named.name]
     return {
-        f"tables/{named.name}.{extension}": write(named.table).encode()
+        f"tables/{named.name}.{extension}": write(replace(named.table, name=named.name)).encode()
         for named in tables
         for extension, write in formats_of(named.table).items()
     }

@@ -9,34 +9,35 @@ from typing import Any
 
 import matplotlib
 import matplotlib.style
+import numpy as np
 import pandas as pd
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.text import Text
+from matplotlib.transforms import Bbox
 
 from rflcs.source import source_digest
 from rflcs_plots.escape import wrapped
 from rflcs_plots.figures.chart import Chart
 from rflcs_plots.figures.heatmap import draw_heatmap
 from rflcs_plots.figures.lines import draw_lines
-from rflcs_plots.figures.means import means_chart
+from rflcs_plots.figures.means import means_chart, tradeoff_chart
 from rflcs_plots.figures.performance import anytime_chart, cactus_chart, profile_chart
-from rflcs_plots.figures.style import Style, assign_styles
+from rflcs_plots.figures.ranks import draw_ranks, ranks_chart
+from rflcs_plots.figures.style import AXES_INCHES, Style, assign_styles, fitted, settings
 from rflcs_plots.specs import FigureSpec
 
-_AXES_INCHES = (4.7, 3.2)
-_DOTS_PER_INCH = 170
-_SETTINGS = {
-    "font.size": 9,
-    "axes.titlesize": 10,
-    "legend.fontsize": 8.5,
-    "axes.spines.top": False,
-    "axes.spines.right": False,
-    "axes.axisbelow": True,
-    "axes.titley": 1.0,
-    "text.parse_math": False,  # a $ in a label is a dollar sign
-    "pdf.fonttype": 42,  # publishers refuse Type 3 fonts
+_CHARTS = {
+    "anytime": anytime_chart,
+    "cactus": cactus_chart,
+    "profile": profile_chart,
+    "ranks": ranks_chart,
+    "tradeoff": tradeoff_chart,
 }
+_MARGIN_INCHES = 0.08
+_SIZED_MARGIN_INCHES = 0.02
+_LEAST_AXES_INCHES = 0.5
+_MOST_FITTINGS = 6
 _UNDATED: dict[str, dict[str, Any]] = {"png": {}, "pdf": {"CreationDate": None}}
 EXTENSIONS = tuple(_UNDATED)
 
@@ -54,23 +55,41 @@ def make_chart(
     Returns:
         The figure's curves and text, not yet drawn.
     """
-    if spec.kind == "cactus":
-        return cactus_chart(runs, spec)
-    if spec.kind == "profile":
-        return profile_chart(runs, spec)
-    if spec.kind == "anytime":
-        return anytime_chart(runs, spec)
+    if spec.kind in _CHARTS:
+        return _CHARTS[spec.kind](runs, spec)
     return means_chart(runs, spec, published)
 
 
 def draw(chart: Chart, styles: Mapping[str, Style]) -> Figure:
-    """Draw a chart. The axes fill the figure, so their size does not depend on the legend's."""
-    figure = Figure(_AXES_INCHES, _DOTS_PER_INCH)
+    """Draw a chart. The axes fill the figure, and their text and legend stand outside it.
+
+    So their size does not depend on the legend's, unless the spec has a `size` for the whole.
+    """
+    with matplotlib.style.context(["default", settings(chart)]):
+        if chart.spec.size is None:
+            return _draw(chart, styles, np.array(AXES_INCHES))
+        wanted = np.array(chart.spec.size) - 2 * _SIZED_MARGIN_INCHES
+        inches = 0.7 * wanted
+        # Ticks and the legend's columns depend on the axes' size, so it takes a few tries.
+        for _ in range(_MOST_FITTINGS):
+            figure = _draw(chart, styles, inches)
+            room = wanted - figure.get_tightbbox().size
+            if (abs(room) < _SIZED_MARGIN_INCHES).all():
+                break
+            inches = (inches + room).clip(_LEAST_AXES_INCHES)
+        return figure
+
+
+def _draw(chart: Chart, styles: Mapping[str, Style], inches: np.ndarray) -> Figure:
+    figure = Figure(tuple(inches))
     FigureCanvasAgg(figure)
     axes = figure.add_axes((0, 0, 1, 1))
-    axes.set(xlabel=wrapped(chart.x_label, 64), ylabel=wrapped(chart.y_label, 48))
+    axes.set_xlabel(wrapped(chart.x_label, fitted(chart, 64)))
+    axes.set_ylabel(wrapped(chart.y_label, fitted(chart, 40 if chart.spec.size else 48, side=1)))
     if chart.spec.kind == "heatmap" and chart.has_values:
         draw_heatmap(figure, axes, chart)
+    elif chart.ranking:
+        draw_ranks(figure, axes, chart, styles)
     else:
         draw_lines(figure, axes, chart, styles)
     if hasattr(Text, "set_fontfeatures"):  # a ligature makes the PDF embed the font twice
@@ -82,15 +101,26 @@ def draw(chart: Chart, styles: Mapping[str, Style]) -> Figure:
 def _render(chart: Chart, styles: Mapping[str, Style]) -> dict[str, bytes]:
     """The files by extension: the same bytes for the same chart, whatever the user's settings."""
     files, stamp = {}, {"Keywords": _fingerprint(chart, styles)}
-    with matplotlib.style.context(["default", _SETTINGS]), warnings.catch_warnings():
+    with matplotlib.style.context(["default", settings(chart)]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", message="Glyph .* missing")
         figure = draw(chart, styles)
-        box = figure.get_tightbbox().padded(0.08)
+        box = _page(figure, chart)
         for extension, metadata in _UNDATED.items():
             content = io.BytesIO()
             figure.savefig(content, format=extension, bbox_inches=box, metadata=metadata | stamp)
             files[extension] = content.getvalue()
     return files
+
+
+def _page(figure: Figure, chart: Chart) -> Bbox:
+    """The part that is saved, in inches. It outgrows the spec's size rather than cut off text."""
+    box = figure.get_tightbbox()
+    if chart.spec.size is None:
+        return box.padded(_MARGIN_INCHES)
+    width, height = np.maximum(chart.spec.size, box.size)
+    return Bbox.from_bounds(
+        box.x0 - (width - box.width) / 2, box.y0 - (height - box.height) / 2, width, height
+    )
 
 
 def render_all(charts: list[Chart], earlier: list[dict[str, bytes]]) -> list[dict[str, bytes]]:

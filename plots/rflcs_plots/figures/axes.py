@@ -10,12 +10,12 @@ from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocato
 
 from rflcs_plots.escape import wrapped
 from rflcs_plots.figures.chart import Chart
+from rflcs_plots.figures.style import characters_an_inch
 from rflcs_plots.grid import MOST_CATEGORIES
 from rflcs_plots.numerals import share_of_n
 
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _POWERS_FROM_DECADES = 2.5
-_CHARACTERS_AN_INCH = 12  # of ticks, side by side
 
 
 def tick_text(value: float) -> str:
@@ -110,7 +110,7 @@ def _name_categories(axes: Axes, chart: Chart) -> None:
 
 def _tick_characters(axes: Axes) -> float:
     """How many characters fit along the x axis."""
-    return axes.get_window_extent().width / axes.figure.dpi * _CHARACTERS_AN_INCH
+    return axes.get_window_extent().width / axes.figure.dpi * characters_an_inch()
 
 
 def format_ticks(axis: Axis) -> None:
@@ -126,8 +126,13 @@ def format_ticks(axis: Axis) -> None:
     elif decades < _POWERS_FROM_DECADES:
         axis.set_major_locator(LogLocator(subs=(1, 2, 5)))
     else:
-        axis.set_major_locator(LogLocator(numticks=10))
+        axis.set_major_locator(LogLocator(numticks=_most_powers(axis)))
         axis.set_major_formatter(FuncFormatter(lambda value, _: _power_of_ten(value)))
+
+
+def _most_powers(axis: Axis) -> int:
+    """A small figure has room for fewer than the usual ten."""
+    return min(10, max(3, 2 * axis.get_tick_space()))
 
 
 def _power_of_ten(value: float) -> str:

@@ -20,8 +20,10 @@ from rflcs_plots.grid import (
     slices,
     variants_of,
 )
-from rflcs_plots.labels import all_limits, is_time, limit_words, limits_by_solver
+from rflcs_plots.labels import all_limits, limit_words, limits_by_solver
+from rflcs_plots.metrics import is_time
 from rflcs_plots.runs import solvers_of
+from rflcs_plots.significance import Ranking
 from rflcs_plots.specs import FigureSpec
 from rflcs_plots.summary import solvers_with
 
@@ -44,7 +46,8 @@ class Curve(NamedTuple):
         points: A frame with `x`, `y` and `unfinished`. A line figure adds `low` and `high` (the
             band), `bound`, `censored` (the true mean is at least y) and `missing` (the status
             that explains why there is no y). An anytime figure adds `bound` and `no_solution`
-            (some run has none yet).
+            (some run has none yet). A box adds `lowest` and `highest`, a tradeoff figure each
+            marker's `text`, and a fit its `fitted` values.
         dash: The number of its line style.
         remark: Follows the label in brackets.
         joined: Whether a line joins its points.
@@ -78,6 +81,7 @@ class Chart:
         categories: The names of x = 0, 1, ..., if x is not a number.
         published: The dissertation's curves.
         two_panels: These have a panel of their own.
+        ranking: What a figure of ranks shows.
     """
 
     spec: FigureSpec
@@ -90,6 +94,7 @@ class Chart:
     categories: list[str] = field(default_factory=list)
     published: list[Curve] = field(default_factory=list)
     two_panels: bool = False
+    ranking: Ranking | None = None
 
     @property
     def has_values(self) -> bool:
@@ -104,9 +109,9 @@ class Chart:
         """The solvers from the one that ends highest to the lowest, then those that draw nothing.
 
         A solver's own curves keep the order of the grid, so that sizes ascend. If the colours
-        stand for an axis, all curves do.
+        stand for an axis, all curves do, and so do boxes.
         """
-        if self.spec.kind == "line" and self.spec.curves != "solver":
+        if self.spec.kind == "box" or (self.spec.kind == "line" and self.spec.curves != "solver"):
             return self.curves
         by_height = sorted(self.curves, key=self._last_heights, reverse=True)
         solvers = list(dict.fromkeys(curve.solver for curve in by_height))

@@ -10,21 +10,29 @@ from matplotlib.figure import Figure
 from rflcs_plots.escape import wrapped
 from rflcs_plots.figures.axes import format_ticks, x_text, x_values
 from rflcs_plots.figures.chart import Chart, Curve
+from rflcs_plots.figures.style import fitted, text_points
 
 _CELL_INCHES = (0.5, 0.24)
 _LEAST_INCHES = (3.5, 1.6)
 _MOST_WRITTEN = (20, 40)  # columns and rows; beyond them cells shrink and lose their numbers
-_SHORT_CAUSES = {"time_limit": "time", "memory_limit": "memory", "unavailable": "unavail."}
+_SHORT_CAUSES = {
+    "time_limit": "time",
+    "memory_limit": "memory",
+    "unavailable": "unavail.",
+    "infeasible": "infeas.",
+}
 
 
 def draw_heatmap(figure: Figure, axes: Axes, chart: Chart) -> None:
-    """Draw the cells and a colour bar, and size the figure to fit them."""
+    """Draw the cells and a colour bar, and size the figure to fit them unless it has a size."""
     xs = x_values(chart) or [0]
     rows = [_row(curve, xs) for curve in chart.curves]
-    axes.set_title(wrapped(chart.title, 64))
+    axes.set_title(wrapped(chart.title, fitted(chart, 64)))
     shape = np.array([len(xs), len(rows)])
-    width, height = np.maximum(np.minimum(shape, _MOST_WRITTEN) * _CELL_INCHES, _LEAST_INCHES)
-    figure.set_size_inches(width, height)
+    if not chart.spec.size:
+        inches = np.maximum(np.minimum(shape, _MOST_WRITTEN) * _CELL_INCHES, _LEAST_INCHES)
+        figure.set_size_inches(*inches)
+    width = figure.get_figwidth()
     values = np.array([row["y"] for row in rows], float)
     logarithmic = chart.spec.log_y and (values > 0).any()
     norm = (LogNorm if logarithmic else Normalize)(chart.spec.y_min, chart.spec.y_max)
@@ -69,4 +77,12 @@ def _write_cells(axes: Axes, at: int, row: pd.DataFrame, norm: Normalize) -> Non
             dark = bool(np.ma.filled(norm(value), 1) < 0.55)
         colour = "white" if dark else "black"
         place = column + 0.5, at + 0.5
-        axes.text(*place, text, ha="center", va="center", size=7, color=colour, in_layout=False)
+        axes.text(
+            *place,
+            text,
+            ha="center",
+            va="center",
+            size=text_points(7),
+            color=colour,
+            in_layout=False,
+        )

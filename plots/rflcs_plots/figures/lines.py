@@ -1,9 +1,11 @@
-"""Draws every kind of chart but the heat map: its curves, their marks, and the legend."""
+"""Draws every kind of chart but the heat map and ranks: its curves, their marks, and the legend."""
 
 import math
 from collections.abc import Mapping
 from typing import Any, TypeAlias
 
+import pandas as pd
+from matplotlib import rcParams
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
@@ -15,8 +17,9 @@ from matplotlib.transforms import offset_copy
 from rflcs_plots.escape import wrapped
 from rflcs_plots.figures.axes import set_scales, x_values
 from rflcs_plots.figures.chart import GAVE_UP, Chart, Curve
-from rflcs_plots.figures.style import Style, other_marker
-from rflcs_plots.labels import is_effort
+from rflcs_plots.figures.legend import draw_legend, legend_text
+from rflcs_plots.figures.style import Style, fitted, other_marker, text_points
+from rflcs_plots.metrics import is_effort
 
 _PANEL_INCHES = 3.4
 _GAP_INCHES = 0.3
@@ -37,10 +40,14 @@ _ARROW: LineOptions = {
     "clip_on": False,
 }
 
-_WHISKER: LineOptions = {"marker": "_", "markevery": [1], "linewidth": 0.7}
+_WHISKER: LineOptions = {"marker": "_", "markersize": 6, "markevery": [1], "linewidth": 0.7}
 _DASHES = ("-", (0, (5, 2)), (0, (6, 1.5, 1.5, 1.5)))
 _MARKER_SIZES = {"*": 7.5, "D": 4.2, "s": 4.5, "P": 5.8, "X": 5.8}
 _MOST_MARKERS = 24
+_FITTED: LineOptions = {"marker": "", "linestyle": (0, (4, 2)), "linewidth": 0.9}
+_LAYER_POINTS = 2.2  # how much wider a curve is than an equal one that lies on it
+_MOST_LAYER_POINTS = 9
+_WIDENED = {"linewidth": 1, "markersize": 1.5}
 
 _SKIPPED: LineOptions = {
     "marker": "x",
@@ -57,8 +64,6 @@ _STRIP_GAP_POINTS = 7
 _LIMIT: LineOptions = {"color": "0.45", "linestyle": (0, (3, 3)), "linewidth": 0.8}
 
 _LEGEND_KEY: LineOptions = {"color": "0.3"}
-_LEGEND_ROWS = 18
-_LEGEND_CHARACTERS = 34
 
 
 def draw_lines(figure: Figure, axes: Axes, chart: Chart, styles: Mapping[str, Style]) -> None:
@@ -68,12 +73,12 @@ def draw_lines(figure: Figure, axes: Axes, chart: Chart, styles: Mapping[str, St
         return [(curve, _line_options(curve, styles[curve.style_key])) for curve in curves]
 
     ours, theirs = styled(chart.legend_order()), styled(chart.published)
-    panels = [axes, _second_panel(figure, axes)] if chart.two_panels else [axes]
+    panels = [axes, _second_panel(figure, axes, chart)] if chart.two_panels else [axes]
     if not chart.two_panels:
         theirs = [(curve, options | _OVERLAID) for curve, options in theirs]
     _draw_curves(panels[-1], chart, theirs)
     # In reverse, since best known values come last among the curves and must not hide ours.
-    _draw_curves(axes, chart, styled(chart.curves[::-1]))
+    _draw_curves(axes, chart, _layered(styled(chart.curves), chart)[::-1])
     _draw_limits(axes, chart)
     height = _draw_strip(axes, ours) + _TITLE_POINTS
     if chart.has_values or chart.published or height > _TITLE_POINTS:
@@ -84,14 +89,16 @@ def draw_lines(figure: Figure, axes: Axes, chart: Chart, styles: Mapping[str, St
         axes.set(yticks=[])
         axes.text(0.5, 0.5, "Nothing was measured", ha="center", transform=axes.transAxes)
     for panel in panels:
-        panel.grid(color="0.9", linewidth=0.6)
+        panel.grid(rcParams["axes.grid"] or "axes.grid" not in chart.spec.style)
     _draw_titles(panels, chart, height)
-    _draw_legend(panels[-1], chart, ours)
+    entries = [(_legend_handle(chart, *own), legend_text(own[0])) for own in ours]
+    draw_legend(panels[-1], chart, entries + _legend_keys(chart))
 
 
-def _second_panel(figure: Figure, axes: Axes) -> Axes:
+def _second_panel(figure: Figure, axes: Axes, chart: Chart) -> Axes:
     width = 2 * _PANEL_INCHES + _GAP_INCHES
-    figure.set_figwidth(width)
+    if not chart.spec.size:
+        figure.set_figwidth(width)
     share = _PANEL_INCHES / width
     axes.set_position((0, 0, share, 1))
     second = figure.add_axes((1 - share, 0, share, 1), sharex=axes, sharey=axes)
@@ -102,13 +109,15 @@ def _second_panel(figure: Figure, axes: Axes) -> Axes:
 
 def _draw_titles(panels: list[Axes], chart: Chart, height: float) -> None:
     if not chart.two_panels:
-        panels[0].set_title(wrapped(chart.title, 64), pad=height)
+        panels[0].set_title(wrapped(chart.title, fitted(chart, 64)), pad=height)
         return
     for panel, title in zip(panels, ("This run", "Published"), strict=True):
-        panel.set_title(title, pad=height, size=9)
+        panel.set_title(title, pad=height, size=text_points(9))
     figure: Any = panels[0].figure
     above = offset_copy(figure.transFigure, figure, y=height + 14, units="points")
-    figure.text(0.5, 1, wrapped(chart.title, 90), ha="center", size=10, transform=above)
+    figure.text(
+        0.5, 1, wrapped(chart.title, 90), ha="center", size=text_points(10), transform=above
+    )
 
 
 def _draw_curves(axes: Axes, chart: Chart, curves: list[tuple[Curve, LineOptions]]) -> None:
@@ -118,7 +127,9 @@ def _draw_curves(axes: Axes, chart: Chart, curves: list[tuple[Curve, LineOptions
     for curve, options in curves:
         if curve.horizontal:
             _draw_horizontal(axes, curve, options, alpha)
-        elif kind == "line":
+        elif kind == "box":
+            _draw_boxes(axes, _dodged(curve, chart), options, width=0.8 * _dodge_step(chart))
+        elif kind in ("line", "tradeoff"):
             _draw_means(axes, _dodged(curve, chart), options, alpha, effort=is_effort(chart.spec.y))
         elif kind == "anytime":
             _draw_anytime(axes, curve, options, until=max(xs, default=0))
@@ -128,16 +139,51 @@ def _draw_curves(axes: Axes, chart: Chart, curves: list[tuple[Curve, LineOptions
 
 def _dodged(curve: Curve, chart: Chart) -> Curve:
     """Shift a curve sideways at categories, or if there is only one x, so that none is hidden."""
+    if curve.horizontal or chart.spec.kind not in ("line", "box"):
+        return curve
     if not chart.categories and len(x_values(chart)) > 1:
         return curve
     labels = [other.label for other in chart.curves if not other.horizontal]
-    offset, x = (labels.index(curve.label) + 0.5) / len(labels) - 0.5, curve.points["x"]
-    room = min(0.7, 0.15 * len(labels)) if chart.categories else x.replace(0, 1) / 20
-    return curve._replace(points=curve.points.assign(x=x + offset * room))
+    offset, x = labels.index(curve.label) + 0.5 - len(labels) / 2, curve.points["x"]
+    step = _dodge_step(chart) if chart.categories else x.replace(0, 1) / 20 / len(labels)
+    return curve._replace(points=curve.points.assign(x=x + offset * step))
+
+
+def _dodge_step(chart: Chart) -> float:
+    """The distance between the curves at one category."""
+    room = 0.7 / sum(not curve.horizontal for curve in chart.curves)
+    return room if chart.spec.kind == "box" else min(room, 0.15)
+
+
+def _layered(
+    curves: list[tuple[Curve, LineOptions]], chart: Chart
+) -> list[tuple[Curve, LineOptions]]:
+    """Widen each curve that runs under earlier ones, so that it shows on both sides of them."""
+    places: list[set[tuple[float, ...]]] = []
+    layers: list[int] = []
+    for curve, _ in curves:
+        points = _dodged(curve, chart).points[["x", "y"]].dropna(subset="y").fillna(math.inf)
+        own = set(points.astype(float).round(9).itertuples(index=False, name=None))
+        # Curves that only cross share one point.
+        above = (
+            layer
+            for layer, other in zip(layers, places, strict=True)
+            if len(own & other) >= min(2, len(own) or 1)
+        )
+        layers.append(1 + max(above, default=-1))
+        places.append(own)
+    step = min(_LAYER_POINTS, _MOST_LAYER_POINTS / max([1, *layers]))
+    return [
+        (
+            curve,
+            options | {key: options[key] + step * layer * more for key, more in _WIDENED.items()},
+        )
+        for (curve, options), layer in zip(curves, layers, strict=True)
+    ]
 
 
 def _draw_limits(axes: Axes, chart: Chart) -> None:
-    upright = chart.spec.kind == "anytime"
+    upright = chart.spec.kind in ("anytime", "tradeoff")
     for limit in chart.time_limits:
         (axes.axvline if upright else axes.axhline)(limit, zorder=1, **_LIMIT)
         axes.update_datalim([(limit, limit)], updatex=upright, updatey=not upright)
@@ -149,7 +195,7 @@ def _draw_limits(axes: Axes, chart: Chart) -> None:
                 xytext=(-2, 2),
                 textcoords="offset points",
                 ha="right",
-                size=7,
+                size=text_points(7),
                 color=_LIMIT["color"],
             )
 
@@ -160,9 +206,9 @@ def _line_options(curve: Curve, style: Style) -> LineOptions:
     options = {
         "color": style.colour,
         "marker": "" if curve.horizontal else marker,
-        "markersize": _MARKER_SIZES.get(marker, 5),
+        "markersize": _MARKER_SIZES.get(marker, 5) * rcParams["lines.markersize"] / 5,
         "linestyle": _DASHES[curve.dash] if curve.joined or curve.horizontal else "none",
-        "linewidth": 1.3,
+        "linewidth": rcParams["lines.linewidth"],
     }
     return options | _DOTTED if curve.horizontal and curve.points["unfinished"].any() else options
 
@@ -202,8 +248,36 @@ def _draw_means(
         axes.plot(measured["x"], measured["y"], markevery=every, **options)
     if not (unproved := points.dropna(subset="bound")).empty:
         axes.vlines(unproved["x"], unproved["y"], unproved["bound"], color=colour, linewidth=0.7)
-        axes.plot(unproved["x"], unproved["bound"], "_", color=colour)
-    points = points.dropna(subset="y")
+        axes.plot(unproved["x"], unproved["bound"], "_", color=colour, markersize=6)
+    if "fitted" in points:
+        law = points.dropna(subset="fitted")
+        axes.plot(law["x"], law["fitted"], **options | _FITTED)
+    _draw_marks(axes, points.dropna(subset="y"), options)
+
+
+def _draw_boxes(axes: Axes, curve: Curve, options: LineOptions, width: float) -> None:
+    """The quartiles as a box, the median as a line with the curve's marker, and the extremes."""
+    points, line = curve.points.dropna(subset="y"), {"color": options["color"], "linewidth": 1}
+    parts = {"y": "med", "low": "q1", "high": "q3", "lowest": "whislo", "highest": "whishi"}
+    if not points.empty:
+        axes.bxp(
+            points.rename(columns=parts).to_dict("records"),  # type: ignore[arg-type]
+            points["x"],
+            widths=width,
+            showfliers=False,
+            manage_ticks=False,
+            **dict.fromkeys(("boxprops", "whiskerprops", "capprops", "medianprops"), line),  # type: ignore[arg-type]
+        )
+        axes.plot(points["x"], points["y"], **options)
+    _draw_marks(axes, points, options)
+
+
+def _draw_marks(axes: Axes, points: pd.DataFrame, options: LineOptions) -> None:
+    """The marks of unfinished runs, and any text beside the markers."""
+    colour = options["color"]
+    for x, y, text in points[["x", "y", "text"]].to_numpy() if "text" in points else ():
+        place: LineOptions = {"xytext": (4, -4), "textcoords": "offset points", "va": "top"}
+        axes.annotate(wrapped(text, 24), (x, y), size=text_points(7), color=colour, **place)
     if not (censored := points[points["censored"]]).empty:
         axes.plot(censored["x"], censored["y"], color=colour, **_ARROW)
     if not (unfinished := points[points["unfinished"]]).empty:
@@ -270,7 +344,15 @@ def _draw_strip(axes: Axes, curves: list[tuple[Curve, LineOptions]]) -> float:
     bottom, size = 1 + _STRIP_GAP_POINTS / axes_height, height / axes_height
     place: LineOptions = {"transform": axes.transAxes, "clip_on": False}
     axes.add_artist(Rectangle((0, bottom), 1, size, facecolor="0.94", zorder=0, **place))
-    axes.text(-0.012, bottom + size / 2, "unfinished", ha="right", va="center", size=8, **place)
+    axes.text(
+        -0.012,
+        bottom + size / 2,
+        "unfinished",
+        ha="right",
+        va="center",
+        size=text_points(8),
+        **place,
+    )
     place["transform"] = axes.get_xaxis_transform()
     for at, (points, options) in enumerate(rows):
         y = bottom + size - (_STRIP_MARGIN_POINTS + (at + 0.5) * step) / axes_height
@@ -280,28 +362,6 @@ def _draw_strip(axes: Axes, curves: list[tuple[Curve, LineOptions]]) -> float:
             if chosen.any():
                 axes.plot(points["x"][chosen], [y] * chosen.sum(), **options | mark | place)
     return _STRIP_GAP_POINTS + height
-
-
-def _draw_legend(axes: Axes, chart: Chart, curves: list[tuple[Curve, LineOptions]]) -> None:
-    """Beside the axes: the curves, then a key to the marks that the figure uses."""
-    entries = [
-        (_legend_handle(chart, curve, options), _legend_text(curve)) for curve, options in curves
-    ] + _legend_keys(chart)
-    if not entries:
-        return
-    # The labels are set afterwards, since matplotlib drops one that starts with an underscore.
-    legend = axes.legend(
-        [handle for handle, _ in entries],
-        ["label"] * len(entries),
-        loc="upper left",
-        bbox_to_anchor=(1.01, 1),
-        ncols=math.ceil(len(entries) / max(_LEGEND_ROWS, 3 * math.isqrt(len(entries)))),
-        frameon=False,
-        borderaxespad=0,
-        handlelength=2.6,
-    )
-    for text, (_, label) in zip(legend.get_texts(), entries, strict=True):
-        text.set_text(label)
 
 
 def _legend_handle(chart: Chart, curve: Curve, options: LineOptions) -> Line2D:
@@ -315,26 +375,25 @@ def _legend_handle(chart: Chart, curve: Curve, options: LineOptions) -> Line2D:
     return Line2D([], [], linestyle="none")
 
 
-def _legend_text(curve: Curve) -> str:
-    if len(curve.legend) <= _LEGEND_CHARACTERS or not curve.remark:
-        return wrapped(curve.legend, _LEGEND_CHARACTERS)
-    parts = curve.label, f"({curve.remark})"
-    return "\n".join(wrapped(part, _LEGEND_CHARACTERS) for part in parts)
-
-
 def _legend_keys(chart: Chart) -> list[tuple[Line2D, str]]:
     missing = {cause for curve in chart.curves for cause in curve.points.get("missing", ())}
-    whisker: LineOptions = {"marker": "_", "linestyle": "none"}
+    whisker: LineOptions = {"marker": "_", "markersize": 6, "linestyle": "none"}
     one_limit = f", {chart.time_limits[0]:g} s" if len(chart.time_limits) == 1 else "s"
+    average = chart.spec.average
     keys = [
         (
             chart.has("unfinished"),
             _HOLLOW | {"marker": "o", "markersize": 5},
             "has unfinished runs",
         ),
-        (chart.has("censored"), _ARROW | {"markersize": 13}, "the true mean is higher"),
+        (chart.has("censored"), _ARROW | {"markersize": 13}, f"the true {average} is higher"),
         ("skipped" in missing, _SKIPPED, "skipped"),
-        (chart.has("bound"), whisker if chart.spec.kind == "line" else _PALE, "mean upper bound"),
+        (
+            chart.has("bound"),
+            _PALE if chart.spec.kind == "anytime" else whisker,
+            f"{average} upper bound",
+        ),
+        (chart.has("fitted"), _FITTED, "fitted power law"),
         (chart.has("no_solution"), _DOTTED, "some run has no solution"),
         (chart.time_limits, _LIMIT, f"time limit{one_limit}"),
         (chart.published and not chart.two_panels, _OVERLAID, "published"),

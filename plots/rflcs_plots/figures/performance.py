@@ -17,7 +17,8 @@ from rflcs_plots.figures.chart import (
 )
 from rflcs_plots.grid import POINT_ID
 from rflcs_plots.labels import conditions_notes, count_of, metric_label
-from rflcs_plots.runs import INSTANCE_ID, NOT_RUN, WITHOUT_RESULT, solvers_of
+from rflcs_plots.metrics import is_effort, is_time, sense
+from rflcs_plots.runs import INSTANCE_ID, NOT_RUN, WITHOUT_RESULT, solvers_of, upper_bounds
 from rflcs_plots.specs import FigureSpec
 from rflcs_plots.summary import (
     LOST,
@@ -28,11 +29,9 @@ from rflcs_plots.summary import (
     solvers_with,
     status_counts,
     status_words,
-    upper_bounds,
 )
 
 _MOST_STEPS = 400
-_RESOLUTION = 1e-9  # keeps a ratio to a best value of zero finite
 _EARLIEST = 1e-6  # seconds: a log axis has no zero
 _ANYTIME_NOTE = (
     "At each time, the mean over all runs of the best length so far. A run that has ended keeps "
@@ -47,64 +46,77 @@ _ANYTIME_MARKS = {
 
 def cactus_chart(runs: pd.DataFrame, spec: FigureSpec) -> Chart:
     """Each solver's solved instances, sorted by the metric."""
-    shown = with_published(runs, spec.y)
-    table = scores(shown, spec.y).abs()
-    steps = {}
-    for solver in table.columns:
-        values, ranks = _sorted_finite(table[solver])
-        steps[solver] = pd.DataFrame({"x": ranks, "y": values})
-    note = "Each solver's finished runs, sorted. The legend counts them, out of all its instances."
-    labels = spec.x_label or "Instances solved", spec.y_label or metric_label(spec.y)
-    counts = {
-        str(solver): f"{np.isfinite(own).sum():,} of {own.count():,}"
-        for solver, own in table.items()
-    }
+    shown, left_out = _rivals(with_published(runs, spec.y), spec)
+    table = scores(shown, spec.y, spec.better) * (-1 if sense(spec.y, spec.better) > 0 else 1)
+    steps, counts = {}, {}
+    for solver, own in table.items():
+        values, ranks = _sorted_finite(own)
+        steps[str(solver)] = pd.DataFrame({"x": ranks, "y": values})
+        counts[str(solver)] = f"{np.isfinite(own).sum():,} of {own.count():,}"
+    if not is_effort(spec.y):
+        counted = "with a value"
+    else:
+        counted = "proved" if shown["exact"].all() else "finished"
+    note = f"Each solver's instances {counted}, sorted. The legend counts them, out of all it had."
     return Chart(
         spec,
         spec.title or "",
-        *labels,
+        spec.x_label or f"Instances {counted}",
+        spec.y_label or metric_label(spec.y),
         _solver_curves(shown, spec, steps, counts),
-        [note, *conditions_notes(runs)],
-        limits_in_view(runs) if spec.y == "seconds" else [],
+        [note, *left_out, *conditions_notes(runs, [spec.y])],
+        limits_in_view(shown) if spec.y == "seconds" else [],
     )
+
+
+def _rivals(runs: pd.DataFrame, spec: FigureSpec) -> tuple[pd.DataFrame, list[str]]:
+    """The runs to compare, and a note on those left out.
+
+    A heuristic's time is no time to a proof, so it stands beside one only if the spec names it.
+    """
+    runs = runs.assign(exact=runs.groupby("solver")["exact"].transform("any"))
+    if spec.solvers or not is_time(spec.y) or runs["exact"].nunique() < 2:
+        return runs, []
+    heuristics = ", ".join(runs["solver"][~runs["exact"]].unique())
+    return runs[runs["exact"]], [f"Left out, since a heuristic proves nothing: {heuristics}."]
 
 
 def profile_chart(runs: pd.DataFrame, spec: FigureSpec) -> Chart:
     """Dolan and Moré's performance profile."""
-    ratios: dict[str, pd.Series] = {}
+    runs, left_out = _rivals(runs, spec)
     shared = on_shared_instances(attempted(runs))
-    for _, part in shared.groupby("problem"):
-        table = scores(part, spec.y)
-        best = table.min(axis=1).abs().clip(_RESOLUTION)
-        sizes = table.abs().clip(_RESOLUTION)
-        factors = sizes.rdiv(best, axis=0) if spec.y == "length" else sizes.div(best, axis=0)
-        ratios |= {
-            solver: factors[solver].mask(np.isinf(table[solver]), np.inf)
-            for solver in table.columns
-        }
-    widest = max([1.0, *(_sorted_finite(column)[0].max(initial=1) for column in ratios.values())])
+    table = scores(shared, spec.y, spec.better)
+    best, higher = table.min(axis=1), sense(spec.y, spec.better) > 0
+    factors = table.rdiv(best, axis=0) if higher else table.div(best, axis=0)
+    # No factor leads from zero to another value, or from one sign to the other.
+    factors = factors.where(factors >= 1, np.inf).mask(table.eq(best, axis=0), 1)
+    ratios = factors.mask(np.isinf(table), np.inf).where(table.notna())
+    widest = max([1.0, *(_sorted_finite(column)[0].max(initial=1) for _, column in ratios.items())])
     steps = {}
     for solver, column in ratios.items():
         values, ranks = _sorted_finite(column)
-        if len(values):
-            shares = ranks / column.count()
-            x, y = [1, *values, widest * 1.05], [0, *shares, shares[-1]]
-            steps[solver] = pd.DataFrame({"x": x, "y": y}).drop_duplicates("x", keep="last")
-    instances = count_of(shared[INSTANCE_ID].nunique(), "instance")
+        if np.isfinite(table[solver]).any():
+            shares = [0, *ranks / column.count()]
+            points = {"x": [1, *values, widest * 1.05], "y": [*shares, shares[-1]]}
+            steps[str(solver)] = pd.DataFrame(points).drop_duplicates("x", keep="last")
+    instances = count_of(table.index.get_level_values(INSTANCE_ID).nunique(), "instance")
     note = (
         f"Of the {instances} that all solvers were given, the share on which a solver is within a "
         "factor of the best solver of the same problem."
     )
     if not solved(shared).all():
-        loser = "A run without a length" if spec.y == "length" else "An unfinished run"
+        loser = "An unfinished run" if is_effort(spec.y) else "A run without a result"
         note += f" {loser} is within no factor."
+    if (np.isfinite(table) & np.isinf(ratios)).any(axis=None):
+        note += " Where a value or the best is zero or less, only an equal one is within a factor."
     measure = metric_label(spec.y).split(" (")[0]
     labels = (
         spec.x_label or f"{measure}: factor from the best",
         spec.y_label or "Share of instances",
     )
     curves = _solver_curves(runs, spec, steps, {})
-    return Chart(spec, spec.title or "", *labels, curves, [note, *conditions_notes(runs)])
+    notes = [note, *left_out, *conditions_notes(runs, [spec.y])]
+    return Chart(spec, spec.title or "", *labels, curves, notes)
 
 
 def _sorted_finite(column: pd.Series) -> tuple[np.ndarray, np.ndarray]:
@@ -119,21 +131,34 @@ def _solver_curves(
 ) -> list[Curve]:
     """A curve for each solver. One that solved nothing gets the causes as its remark."""
     statuses = set(runs[["solver", "status"]].drop_duplicates().itertuples(index=False, name=None))
-    curves, limits = [], limit_remarks(runs)
+    curves, limits, unlike = [], limit_remarks(runs), _unlike(runs, spec)
     solvers = dict.fromkeys(solvers_of(runs, spec.solvers) + solvers_of(runs))
     for solver in filter(solvers_with(runs, spec.y).__contains__, solvers):
         points = steps.get(solver, pd.DataFrame({"x": [], "y": []}))
         causes = [status_words(status) for status in LOST if (solver, status) in statuses]
-        said = [limits.get(solver), *(causes if points.empty else [remarks.get(solver)])]
+        said = [
+            unlike.get(solver),
+            limits.get(solver),
+            *(causes if points.empty else [remarks.get(solver)]),
+        ]
         remark = ", ".join(filter(None, said))
         curves.append(Curve(solver, solver, solver, points.assign(unfinished=False), remark=remark))
     return curves
 
 
+def _unlike(runs: pd.DataFrame, spec: FigureSpec) -> dict[str, str]:
+    """A remark for each solver that has an easier task than the others."""
+    remarks = {}
+    if is_effort(spec.y) and runs["exact"].any():
+        remarks = dict.fromkeys(runs["solver"][~runs["exact"]].unique(), "no proof")
+    only_lcs = (runs["problem"] == "lcs").groupby(runs["solver"]).all()
+    return remarks | ({} if only_lcs.all() else dict.fromkeys(only_lcs.index[only_lcs], "LCS"))
+
+
 def anytime_chart(runs: pd.DataFrame, spec: FigureSpec) -> Chart:
     """The mean length and the mean upper bound against time, with a curve for each point."""
     log_x = spec.log_x or "log_x" not in spec.model_fields_set
-    spec = spec.model_copy(update={"y": "length", "log_x": log_x})
+    spec = spec.model_copy(update={"log_x": log_x})
     shown = with_published(runs, "length")
     plans = plan_curves(shown, spec, None)
     title, names = name_curves(plans, spec.curves)
@@ -170,7 +195,7 @@ def anytime_chart(runs: pd.DataFrame, spec: FigureSpec) -> Chart:
 
 def _mean_steps(runs: pd.DataFrame) -> pd.DataFrame:
     """The points of an anytime curve: the means over the runs whenever one of them improved."""
-    runs = runs[~runs["status"].isin(NOT_RUN)]
+    runs = runs[~runs["status"].isin([*NOT_RUN, "infeasible"])]
     runs = runs.assign(upper_bound=upper_bounds(runs))
     columns = runs[["trace", "seconds", "length", "upper_bound"]].itertuples(index=False)
     events = [_events(*run) for run in columns]

@@ -1,8 +1,32 @@
-"""A colour and a marker for each label, the same in every figure of a report."""
+"""How figures look: matplotlib's settings, and one colour and marker for each label of a report."""
 
 from collections.abc import Iterable, Sequence
 from itertools import count
-from typing import NamedTuple
+from typing import Any, NamedTuple
+
+from matplotlib import rcParams
+
+from rflcs_plots.figures.chart import Chart
+
+AXES_INCHES = (4.7, 3.2)  # of a figure without a `size`
+_FONT_POINTS = 9
+_SETTINGS = {
+    "figure.dpi": 170,
+    "font.size": _FONT_POINTS,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.axisbelow": True,
+    "axes.titley": 1.0,
+    "grid.color": "0.9",
+    "grid.linewidth": 0.6,
+    "legend.frameon": False,
+    "legend.borderaxespad": 0,
+    "legend.handlelength": 2.6,
+    "lines.linewidth": 1.3,
+    "lines.markersize": 5,
+    "text.parse_math": False,  # a $ in a label is a dollar sign
+    "pdf.fonttype": 42,  # publishers refuse Type 3 fonts
+}
 
 # Okabe and Ito's palette without its yellow, a brown, then Paul Tol's muted one. Grey is left to
 # the legend's keys. No twelve colours stay apart for every eye, so each has its own marker too.
@@ -64,3 +88,28 @@ def other_marker(marker: str, dash: int) -> str:
 def _style(place: int) -> Style:
     turn, colour = divmod(place, len(_COLOURS))
     return Style(_COLOURS[colour], _MARKERS[(colour + 5 * turn) % len(_MARKERS)])
+
+
+def settings(chart: Chart) -> dict[str, Any]:
+    """matplotlib's settings for a chart. A `font.size` in its style holds for all of its text."""
+    style = chart.spec.style
+    sizes = {"axes.titlesize": 10, "legend.fontsize": 8.5}
+    return _SETTINGS | (dict.fromkeys(sizes, "medium") if "font.size" in style else sizes) | style
+
+
+def text_points(usual: float) -> float:
+    """The size of text that is usually larger or smaller than the rest, as `settings` has it."""
+    return rcParams["font.size"] if rcParams["axes.titlesize"] == "medium" else usual
+
+
+def characters_an_inch() -> float:
+    """Of digits side by side."""
+    return 12 * _FONT_POINTS / rcParams["font.size"]
+
+
+def fitted(chart: Chart, usual: int, side: int = 0) -> int:
+    """How many characters fit along a figure's width (side 0) or its height (side 1)."""
+    if chart.spec.size is None:
+        return usual
+    scale = 0.85 * chart.spec.size[side] / AXES_INCHES[side] * _FONT_POINTS / rcParams["font.size"]
+    return max(12, int(usual * scale))

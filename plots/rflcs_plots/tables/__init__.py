@@ -8,6 +8,7 @@ import pandas as pd
 from rflcs_plots.specs import TableSpec
 from rflcs_plots.tables.comparison import comparison_tables
 from rflcs_plots.tables.means import means_table
+from rflcs_plots.tables.paired import paired_table
 from rflcs_plots.tables.table import Table, to_csv, to_data_csv, to_latex, to_markdown
 
 FORMATS = {"csv": to_csv, "md": to_markdown, "tex": to_latex}
@@ -28,7 +29,7 @@ def formats_of(table: Table) -> dict[str, Callable[[Table], str]]:
 def make_tables(
     runs: pd.DataFrame, spec: TableSpec, published: pd.DataFrame | None = None
 ) -> dict[str, Table]:
-    """Compute a table of means, or a comparison.
+    """Compute a table of means, a comparison, or a table of tests.
 
     Args:
         runs: The runs that `select` gives for the spec.
@@ -40,8 +41,10 @@ def make_tables(
     """
     if spec.kind == "comparison":
         tables = comparison_tables(runs, spec)
+    elif spec.kind == "tests":
+        tables = {"": paired_table(runs, spec)}
     else:
         tables = {"": means_table(runs, spec, published)}
     if spec.caption:
         tables[""] = replace(tables[""], notes=[spec.caption, *tables[""].notes])
-    return tables
+    return {suffix: replace(table, name=spec.name + suffix) for suffix, table in tables.items()}

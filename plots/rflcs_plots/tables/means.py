@@ -27,15 +27,15 @@ from rflcs_plots.labels import (
     number,
     usual_digits,
 )
-from rflcs_plots.runs import of_solvers, solvers_of
+from rflcs_plots.metrics import drift, is_effort, sense
+from rflcs_plots.runs import INSTANCE_ID, of_solvers, solvers_of
 from rflcs_plots.specs import MetricSpec, TableSpec
-from rflcs_plots.summary import LOST, solvers_with, status_words, summarize
-from rflcs_plots.tables.table import Column, Table
+from rflcs_plots.summary import LOST, has_repeats, solvers_with, status_words, summarize
+from rflcs_plots.tables.table import Column, Table, best_of
 
 _PUBLISHED = "In square brackets: the value published in table {} of the dissertation."
-_GAP = "Gap is the mean shortfall from the published length."
 
-_SIGNS = {">=": "≥ ", "<=": "≤ "}
+_SIGNS = {">=": "≥ ", "<=": "≤ ", "~": "≈ "}
 _STOPPED = (
     "{} marks a mean with a run that hit the time limit or was stopped otherwise, counted with "
     "what it had reached."
@@ -128,46 +128,79 @@ class _Result(NamedTuple):
     numbers: list[dict[str, Any] | None]  # a row each
 
 
+class _Count(NamedTuple):
+    """How many instances most cells have. They are called runs if each has just one."""
+
+    instances: int
+    noun: str
+
+
 def means_table(runs: pd.DataFrame, spec: TableSpec, published: pd.DataFrame | None) -> Table:
     """The means of the spec's metrics, beside the dissertation's and the best known values."""
     layout = _Layout(runs, spec.rows)
-    usual = int(runs.groupby(["solver", POINT_ID]).size().mode().max())
+    counts = runs.groupby(["solver", POINT_ID])[INSTANCE_ID].nunique()
+    usual = _Count(int(counts.mode().max()), "instance" if has_repeats(runs) else "run")
     results = [
         _with_dissertation(one, layout, published)
         for metric in spec.metrics
-        for one in _mean_columns(runs, layout, metric, metric.solvers or spec.solvers, usual)
+        for one in _mean_columns(runs, layout, spec, metric, usual)
     ]
     against = _best_known_columns(runs, layout, spec)
     columns, data = [one.column for one in results + against], _data(layout, results + against)
     fixed = ", ".join(f"{name} = {setting_text(value)}" for name, value in layout.fixed.items())
-    notes = [f"Means of {count_of(usual, 'run')}{f', at {fixed}' if fixed else ''}."]
-    notes += conditions_notes(runs) + _marks_notes(data)
+    notes = [
+        f"{spec.average.capitalize()}s of {count_of(*usual)}{f', at {fixed}' if fixed else ''}."
+    ]
+    metrics = [*spec.metric_names(), *(["gap"] if against else [])]
+    notes += conditions_notes(runs, metrics) + _marks_notes(data)
     if any(column.published for column in columns):
         notes.append(_PUBLISHED.format(spec.published))
     if against:
-        notes += [_GAP, best_known.BEST_KNOWN_NOTE]
+        notes.append(best_known.BEST_KNOWN_NOTE)
     return Table(spec.title or spec.name, layout.keys(), columns, notes, data)
 
 
 def _mean_columns(
-    runs: pd.DataFrame, layout: _Layout, metric: MetricSpec, order: tuple[str, ...], usual: int
+    runs: pd.DataFrame, layout: _Layout, spec: TableSpec, metric: MetricSpec, usual: _Count
 ) -> Iterator[_Result]:
-    """A metric's column for each solver. `usual` is the number of runs that most cells have."""
+    """A metric's column for each solver."""
     runs, name = of_solvers(runs, metric.solvers), metric.metric
-    ours = layout.columns(runs[runs["solver"].isin(solvers_with(runs, name))], order)
+    reporting = runs[runs["solver"].isin(solvers_with(runs, name))]
+    ours = layout.columns(reporting, metric.solvers or spec.solvers)
     theirs = best_known.published_runs(runs, name)
-    summary = summarize(best_known.with_published(runs, name), name).to_dict("index")
+    summary = summarize(best_known.with_published(runs, name), name, spec.average)
+    summary["problem"] = runs.groupby(["solver", POINT_ID])["problem"].first()
+    by_place = summary.to_dict("index")
     reference = {label: [label] * len(layout.rows) for label in theirs["solver"].unique()}
-    for heading, labels in (ours | reference).items():
-        means = [summary.get(key) for key in layout.places(labels)]
+    cells = {
+        heading: [by_place.get(key) for key in layout.places(labels)]
+        for heading, labels in (ours | reference).items()
+    }
+    best = [_best_in_row(row, metric) for row in zip(*map(cells.__getitem__, ours), strict=True)]
+    for at, (heading, means) in enumerate(cells.items()):
         digits = metric.digits
         if digits is None:
-            digits = digits_for(name, pd.Series([m["mean"] for m in means if m], dtype=float))
-        texts = [_mean_text(mean, name, digits, usual) if mean else "" for mean in means]
-        header = metric.label or metric_label(name)
-        column = Column(header, texts, heading, reference=heading in reference)
-        numbers = [_mean_numbers(mean, name) if mean else None for mean in means]
-        yield _Result(column, name, numbers)
+            digits = digits_for(name, pd.Series([m["value"] for m in means if m], dtype=float))
+        column = Column(
+            metric.label or metric_label(name),
+            [_mean_text(mean, name, digits, usual) if mean else "" for mean in means],
+            heading,
+            reference=heading in reference,
+            best=[row[at] for row in best] if heading in ours else None,
+        )
+        yield _Result(column, name, [_mean_numbers(mean, name) if mean else None for mean in means])
+
+
+def _best_in_row(row: Sequence[dict[Any, Any] | None], metric: MetricSpec) -> list[bool]:
+    """A cell that leaves out runs, or has the work of stopped ones, may only seem the best."""
+    name, means = metric.metric, [mean or {} for mean in row]
+    values, problems = ([mean.get(key) for mean in means] for key in ("value", "problem"))
+    return [
+        top and not mean["lost"] and not (mean["stopped"] and is_effort(name))
+        for top, mean in zip(
+            best_of(values, problems, sense(name, metric.better)), means, strict=True
+        )
+    ]
 
 
 def _with_dissertation(ours: _Result, layout: _Layout, published: pd.DataFrame | None) -> _Result:
@@ -193,14 +226,18 @@ def _best_known_columns(runs: pd.DataFrame, layout: _Layout, spec: TableSpec) ->
     runs = best_known.comparable(of_solvers(runs, lengths[0].solvers) if lengths else runs[:0])
     if runs.empty:
         return []
-    against_published, results = best_known.against_published(runs, ["solver", POINT_ID]), []
+    against_published, results = (
+        best_known.against_published(runs, ["solver", POINT_ID], spec.average),
+        [],
+    )
     solvers = layout.columns(runs, spec.solvers)
     for heading, labels in solvers.items():
         for name in map(str, against_published):
             header, digits = best_known.COLUMNS[name]
             known = against_published[name].dropna().to_dict()
             own = [known.get(key) for key in layout.places(labels)]
-            if any(value is not None for value in own):
+            shown = name == "gap_percent" and "gap" in spec.metric_names()
+            if not shown and any(value is not None for value in own):
                 texts = [number(value, digits) for value in own]
                 numbers = [None if value is None else {"value": value} for value in own]
                 results.append(_Result(Column(header, texts, heading), name, numbers))
@@ -232,24 +269,25 @@ def _marks_notes(data: pd.DataFrame) -> list[str]:
     return [note for note, is_needed in needed.items() if is_needed]
 
 
-def _mean_text(mean: dict[Any, Any], metric: str, digits: int, usual_runs: int) -> str:
+def _mean_text(mean: dict[Any, Any], metric: str, digits: int, usual: _Count) -> str:
     """A row of `summarize` as a cell, such as "≥ 12.5 (2 memory limit)"."""
-    lost = {status_words(status): mean[status] for status in LOST if mean[status]}
+    lost = {status_words(status): mean[status] for status in (*LOST, "infeasible") if mean[status]}
     if not mean["count"]:
         return ", ".join(lost)
-    text = _cell_text(_relation(mean, metric), mean["mean"], mean["bound"], digits)
+    text = _cell_text(_relation(mean, metric), mean["value"], mean["bound"], digits)
     remarks = [f"{count} {status}" for status, count in lost.items()]
-    if mean["count"] + mean["lost"] != usual_runs:
-        remarks.insert(0, count_of(mean["count"] + mean["lost"], "run"))
+    if mean["given"] != usual.instances:
+        remarks.insert(0, count_of(mean["given"], usual.noun))
     return f"{text} ({', '.join(remarks)})" if remarks else text
 
 
 def _mean_numbers(mean: dict[Any, Any], metric: str) -> dict[str, Any]:
     return {
-        "value": mean["mean"],
+        "value": mean["value"],
         "relation": _relation(mean, metric),
         "upper": mean["bound"],
         "deviation": mean["deviation"],
+        "instances": mean["instances"],
         "runs": mean["count"],
         "stopped": mean["stopped"],
         **{f"lost_{status}": mean[status] for status in LOST},
@@ -273,7 +311,7 @@ def _relation(mean: dict[Any, Any], metric: str) -> str:
     if not pd.isna(mean["bound"]):
         return "range"
     if mean["stopped"] or (mean["unproved"] and metric == "length"):
-        return "<=" if metric.endswith("bound") else ">="
+        return {1: ">=", -1: "<=", 0: "~"}[drift(metric)]
     return ""
 
 

@@ -3,7 +3,7 @@
 import csv
 import io
 import re
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Hashable, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import groupby
 from typing import NamedTuple
@@ -18,6 +18,8 @@ _NUMERIC = re.compile(r"(?:[-–≥≤\d.,% ]|(?<=\d)e[-+])*")
 _PAGE_ROWS = 38
 _BLOCK_OVERHEAD = 4  # rows' worth of rules and headers
 _LONG_TEXT = 40
+_COLUMN_CHARACTERS = 80  # a wider table would shrink too much in one of two columns
+_BOLD = "The best values are in bold."
 
 
 class Column(NamedTuple):
@@ -26,10 +28,11 @@ class Column(NamedTuple):
     Attributes:
         header: The name of its metric or axis.
         cells: The text in each row.
-        solver: The label of the solver that it is about, if any.
+        solver: The label of the solver that it is about, or another heading under `header`.
         published: The dissertation's value in each row.
         is_text: It is set flush left, and never read as a number.
         reference: It has best known values, and goes into the block of the solvers' columns.
+        best: Whether each cell has the best value, which LaTeX sets in bold.
     """
 
     header: str
@@ -38,6 +41,7 @@ class Column(NamedTuple):
     published: list[str] | None = None
     is_text: bool = False
     reference: bool = False
+    best: list[bool] | None = None
 
     @property
     def full_header(self) -> str:
@@ -49,6 +53,22 @@ class Column(NamedTuple):
         return [f"{ours} [{theirs}]".strip() if theirs else ours for ours, theirs in pairs]
 
 
+def best_of(values: Sequence[float | None], problems: Sequence[Hashable], sense: int) -> list[bool]:
+    """Which values are the best among those of their problem. None is if all of them are equal.
+
+    >>> best_of([3, 5, 5, None, 9], ["rflcs", "rflcs", "rflcs", "rflcs", "lcs"], sense=1)
+    [False, True, True, False, False]
+    """
+    merits = [None if pd.isna(value) else round(sense * value, 10) for value in values]
+    rivals: dict[Hashable, set[float]] = {problem: set() for problem in problems}
+    for merit, problem in zip(merits, problems, strict=True):
+        rivals[problem].update(() if merit is None else [merit])
+    return [
+        len(rivals[problem]) > 1 and merit == max(rivals[problem])
+        for merit, problem in zip(merits, problems, strict=True)
+    ]
+
+
 class Block(NamedTuple):
     """The columns under one heading. Markdown and LaTeX print each block as a table."""
 
@@ -56,6 +76,7 @@ class Block(NamedTuple):
     headers: list[str]
     is_text: list[bool]
     rows: list[tuple[str, ...]]
+    best: list[tuple[bool, ...]]  # as `rows`
 
 
 @dataclass(frozen=True)
@@ -68,6 +89,7 @@ class Table:
         columns: The other columns.
         notes: The sentences below it.
         data: The same content as numbers, for scripts.
+        name: That of its files, and of its label in LaTeX.
     """
 
     title: str
@@ -75,6 +97,7 @@ class Table:
     columns: list[Column]
     notes: list[str] = field(default_factory=list)
     data: pd.DataFrame | None = field(default=None, compare=False)
+    name: str = "table"
 
     def blocks(self) -> list[Block]:
         """A block for each metric of several solvers, and one for each solver's own metrics."""
@@ -95,12 +118,16 @@ class Table:
         return blocks + [self._block(solver, own[solver], "header") for solver in own]
 
     def _block(self, heading: str, columns: list[Column], header: str) -> Block:
-        rows = zip(*(column.shown() for column in self.keys + columns), strict=True)
+        every = self.keys + columns
+        rows = list(zip(*(column.shown() for column in every), strict=True))
+        best = list(zip(*(column.best or [False] * len(rows) for column in every), strict=True))
+        kept = [at for at, row in enumerate(rows) if any(row[len(self.keys) :]) or not columns]
         return Block(
             heading,
             [key.header for key in self.keys] + [getattr(column, header) for column in columns],
-            [column.is_text for column in self.keys + columns],
-            [row for row in rows if any(row[len(self.keys) :]) or not columns],
+            [column.is_text for column in every],
+            [rows[at] for at in kept],
+            [best[at] for at in kept],
         )
 
 
@@ -202,21 +229,36 @@ def _markdown_block(block: Block) -> str:
 
 
 def to_latex(table: Table) -> str:
-    """A float for each page. A block that is wider than the page shrinks to fit."""
-    pages = list(_latex_pages(table.blocks()))
+    """A float for each page, the first with the label `tab:NAME`.
+
+    A wide table spans both columns of a two-column page, and shrinks if it is wider still.
+    """
+    blocks = table.blocks()
+    pages = list(_latex_pages(blocks))
+    kind = "table*" if max(map(_width, blocks), default=0) > _COLUMN_CHARACTERS else "table"
+    label = re.sub(r"[^\w.+=-]", lambda sign: f"-{ord(sign[0]):x}", table.name, flags=re.ASCII)
+    bold = any(any(row) for block in blocks for row in block.best)
+    notes = escape.latex(" ".join([*table.notes, *[_BOLD] * bold]))
     lines = [r"% Needs \usepackage{booktabs,graphicx}"]
+    if len(pages) > 1:  # they all wait for the next page break, and LaTeX has room for only 52
+        lines.append(rf"\extrafloats{{{len(pages)}}}")
     for at, page in enumerate(pages):
-        title = escape.latex(table.title + (" (continued)" if at else ""))
+        caption = rf"\caption{{{escape.latex(table.title + (' (continued)' if at else ''))}}}"
         lines += [
-            *([r"\clearpage\addtocounter{table}{-1}"] if at else []),
-            r"\begin{table}[htbp]",
+            rf"\begin{{{kind}}}[htbp]",
             r"\centering\small",
-            rf"\caption{{{title}}}",
+            rf"\addtocounter{{table}}{{-1}}{caption}" if at else rf"{caption}\label{{tab:{label}}}",
             *(line for block in page for line in _tabular(block)),
-            rf"\parbox{{\linewidth}}{{\footnotesize {escape.latex(' '.join(table.notes))}}}",
-            r"\end{table}",
+            rf"\parbox{{\linewidth}}{{\footnotesize {notes}}}",
+            rf"\end{{{kind}}}",
         ]
     return "\n".join(lines) + "\n"
+
+
+def _width(block: Block) -> int:
+    """In characters, with two between columns."""
+    columns = zip(block.headers, *block.rows, strict=True)
+    return sum(max(map(len, column)) + 2 for column in columns)
 
 
 def _latex_pages(blocks: list[Block]) -> Iterator[list[Block]]:
@@ -226,7 +268,8 @@ def _latex_pages(blocks: list[Block]) -> Iterator[list[Block]]:
         longest = max((len(cell) for row in block.rows for cell in row), default=0)
         step = max(1, _PAGE_ROWS // (1 + longest // (2 * _LONG_TEXT)))
         for start in range(0, len(block.rows) or 1, step):
-            part = block._replace(rows=block.rows[start : start + step])
+            rows = slice(start, start + step)
+            part = block._replace(rows=block.rows[rows], best=block.best[rows])
             height = sum(len(other.rows) + _BLOCK_OVERHEAD for other in page)
             if page and (start or height + len(part.rows) > _PAGE_ROWS):
                 yield page
@@ -236,7 +279,14 @@ def _latex_pages(blocks: list[Block]) -> Iterator[list[Block]]:
 
 
 def _tabular(block: Block) -> list[str]:
-    rows = [" & ".join(map(escape.latex, row)) + r" \\" for row in (block.headers, *block.rows)]
+    def cell(text: str, best: bool = False) -> str:
+        return rf"\textbf{{{escape.latex(text)}}}" if best else escape.latex(text)
+
+    cells = [
+        map(cell, block.headers),
+        *(map(cell, *row) for row in zip(block.rows, block.best, strict=True)),
+    ]
+    rows = [" & ".join(row) + r" \\" for row in cells]
     heading = rf"\multicolumn{{{len(block.headers)}}}{{c}}{{{escape.latex(block.heading)}}} \\"
     formats = "".join(_column_format(block, at) for at in range(len(block.headers)))
     return [

@@ -65,7 +65,7 @@ def test_experiments_that_share_a_name_for_a_table_keep_both(tmp_path):
 @pytest.mark.parametrize(
     ("keys", "warning"),
     [
-        ({"metrics": "secnds"}, "unknown metric 'secnds'; did you mean 'seconds'?"),
+        ({"metrics": "peak_mb"}, "no run has a value of peak_mb"),
         ({"solvers": ["a", "aa"]}, "unknown solver 'aa'"),
         ({"experiments": ["e", "gone"]}, "lacks the runs of gone"),
         ({"rows": "restarts"}, "unknown axis 'restarts'"),
