@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, Literal, overload
 
+from rflcs import InputError
 from rflcs_experiments.config.loading import Config
 from rflcs_experiments.config.schema import settings_of
 from rflcs_experiments.planning.estimate import Estimate
@@ -56,7 +57,8 @@ def run(  # type: ignore[misc]
         `error`, and a warning.
 
     Raises:
-        InputError: A config or a keyword has a mistake. Nothing has run then.
+        InputError: A config or a keyword has a mistake. Nothing has run then, unless it is
+            an unknown metric: that shows once the runs are stored and reported.
         ContradictionError: Results contradict each other. They are stored and reported first.
         KeyboardInterrupt: On Ctrl-C, once the finished runs are stored and reported.
     """
@@ -113,6 +115,8 @@ def _address(scheduler: Any) -> Any:
 def _warn_and_raise(remarks: list[str], report: ReportOutcome | None) -> None:
     for remark in remarks + (report.warnings if report else []):
         warnings.warn(remark, stacklevel=3)
+    if report and report.errors and not report.contradicted:
+        raise InputError(f"{report.errors[0]} The runs are stored in {report.index.parent}.")
     if report and report.errors:
         more = f" {report.index} lists all {len(report.errors):,}." if report.errors[1:] else ""
         raise ContradictionError(report.errors[0] + more)
