@@ -87,7 +87,8 @@ class Point(BaseModel):
         """The parameters that the points in one row of a table share."""
         parameters = self.parameters
         grouped = self.source and "group" in parameters
-        return {"group": parameters["group"]} if grouped else parameters
+        sizes = ("n", "alphabet") if grouped else ()  # they may differ within a group
+        return {name: value for name, value in parameters.items() if name not in sizes}
 
     def ways_written(self, name: str) -> list[Any]:
         """Every way in which the config gave a parameter. An m that it left out is n."""
