@@ -37,7 +37,7 @@ class BestKnown:
     """
 
     def __init__(self, path: Path) -> None:
-        self._name = path.name
+        self.name = path.name
         self._by_name: dict[str, dict[tuple[str, ...], Published]] = defaultdict(dict)
         self._owners: dict[str, Path] = {}
         for line, cells in _rows(decode(path.read_bytes(), str(path)), path):
@@ -50,6 +50,11 @@ class BestKnown:
                     raise InputError(f"{row.file} has other values further up")
             except InputError as error:
                 raise InputError(f"{path}:{line}: {error}") from None
+
+    @property
+    def is_used(self) -> bool:
+        """Whether `of` has found a row."""
+        return bool(self._owners)
 
     def of(self, file: Path) -> Published | None:
         """Look up an instance.
@@ -69,8 +74,36 @@ class BestKnown:
             return None
         row = rows[max(fitting, key=len)]
         if not (owner := self._owners.setdefault(row.file, file)).samefile(file):
-            raise InputError(f"{row.file} in {self._name} fits both {owner} and {file}")
+            raise InputError(f"{row.file} in {self.name} fits both {owner} and {file}")
         return row
+
+
+def published_of(file: Path, tables: list[BestKnown]) -> Published | None:
+    """Look up an instance in several tables.
+
+    Args:
+        file: Its path.
+        tables: The first has the published values, which reports show with their times.
+
+    Returns:
+        The first table's row, with the best length and bound of all. None if no table has a row.
+
+    Raises:
+        InputError: A row fits two files, or a length in one table exceeds a bound in another.
+    """
+    first, *others = [table.of(file) for table in tables] or [None]
+    if not any(others):
+        return first
+    rows = [row for row in (first, *others) if row]
+    length = max((row.length for row in rows if row.length is not None), default=None)
+    bound = min((row.bound for row in rows if row.bound is not None), default=None)
+    if length is not None and bound is not None and length > bound:
+        raise InputError(
+            f"the tables of best known values contradict each other: {rows[0].file} has the length "
+            f"{length} and the bound {bound}"
+        )
+    published = first or Published(file=rows[0].file)
+    return published.model_copy(update={"best_length": length, "best_bound": bound})
 
 
 def _rows(text: str, path: Path) -> Iterator[tuple[int, dict[str, str]]]:

@@ -13,7 +13,7 @@ import rflcs
 from rflcs import generate
 from rflcs.errors import unknown_name
 from rflcs.options import checked
-from rflcs_experiments.config.best_known import BestKnown
+from rflcs_experiments.config.best_known import BestKnown, published_of
 from rflcs_experiments.config.document import (
     Keys,
     error_at,
@@ -223,19 +223,16 @@ def _file_points(grid: Keys, folder: Path, read_files: bool) -> Iterator[Point]:
         if options.get("families"):
             options["families"] = _one_file(str(options["families"]), folder)
     with errors_at(grid, "best_known"):
-        known = BestKnown(_one_file(keys.best_known, folder)) if keys.best_known else None
-    any_known = False
+        tables = [BestKnown(_one_file(name, folder)) for name in keys.best_known or () if name]
     for index, item in enumerate(as_list(keys.files)):
         with errors_at(grid, "files", index, suffix=f". {keys.obtain}" if keys.obtain else ""):
             instances = _instance_paths(item, folder)
         with errors_at(grid, "files", index):
             for paths in instances:
                 group = {"group": _group(paths[0], keys.group)} if keys.group else {}
-                point = _file_point(paths, options, published=known and known.of(paths[0]), **group)
-                any_known |= point.published is not None
-                yield point
-    if known and not any_known:
-        message = f"{keys.best_known} names none of the files: a row needs the end of a file's path"
+                yield _file_point(paths, options, published=published_of(paths[0], tables), **group)
+    for table in (table for table in tables if not table.is_used):
+        message = f"{table.name} names none of the files: a row needs the end of a file's path"
         raise error_at(message, grid, "best_known")
 
 

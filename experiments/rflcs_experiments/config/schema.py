@@ -85,7 +85,7 @@ class FileKeys(BaseModel):
     model_config = ConfigDict(extra="allow")
 
     files: Any
-    best_known: str | None = None
+    best_known: Annotated[list[str], Listed] | None = None
     group: Annotated[list[Annotated[Literal["folder", "name"], AnyCase]], Listed] = []
     obtain: str = ""  # where to get the files, for the error when they are missing
 

@@ -33,12 +33,14 @@ class Limits(NamedTuple):
 
 
 class Published(BaseModel):
-    """The best known values of a file."""
+    """A file's values in its first table of best known values, and the best of all its tables."""
 
     file: str
     length: int | None = None
     bound: int | None = None
     seconds: float | None = None
+    best_length: int | None = None  # these two only if there are several tables
+    best_bound: int | None = None
 
 
 class Point(BaseModel):

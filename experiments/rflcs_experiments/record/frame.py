@@ -39,7 +39,10 @@ COLUMNS: dict[str, Any] = {
     "memory_limit": float,
     "generator": str,
 }
-PUBLISHED = ("file", "published_length", "published_bound", "published_seconds")
+PUBLISHED = (
+    *("file", "published_length", "published_bound", "published_seconds"),
+    *("best_known_length", "best_known_bound"),
+)
 # For figures and tables only. `written` is `Point.written`.
 DETAILS = ("solver_key", "series", "varied", "parameters", "written", "trace", "matches")
 

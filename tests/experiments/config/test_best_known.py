@@ -1,8 +1,13 @@
 import json
+from pathlib import Path
 
 import pytest
+import yaml
 
+from report_pages import rows_in
 from rflcs import InputError
+from rflcs_experiments.config.best_known import BestKnown, published_of
+from rflcs_experiments.report import write_report
 
 CONFIG = "instances: {files: 'data/*/*', best_known: best.csv, group: name}\nsolvers: lcs-rr"
 TABLE = "file,best,upper_bound,proved,seconds\na/8_4.0,2,2,true,0.5\na/8_4.1,1,3,false,3600\n"
@@ -87,3 +92,57 @@ def test_a_new_record_gets_its_witness_even_if_the_table_comes_later(lab):
 def test_missing_files_come_with_where_to_get_them(experiments_of):
     with pytest.raises(InputError, match=r"no file matches 'gone'.*\. Ask Ada$"):
         experiments_of("instances: {files: gone, obtain: Ask Ada}\nsolvers: greedy")
+
+
+def with_optima(tmp_path, rows):
+    (tmp_path / "optima.csv").write_text(f"file,optimum\n{rows}")
+    return CONFIG.replace("best.csv", "[best.csv, optima.csv]")
+
+
+def test_a_record_in_any_table_is_no_new_one_and_the_first_table_stays_shown(lab, tmp_path):
+    config = with_optima(tmp_path, "a/8_4.1,2\nb/16_4.0,2")
+    lab.config.write_text(f"{config.replace('lcs-rr', 'auto')}\nfigures: {{name: f}}")
+    assert lab.run() == 0
+    assert write_report(lab.out).errors == []
+    (row,) = rows_in(lab.out / "tables/config-comparison.data.csv")
+    assert (row["new_records"], row["new_proofs"], row["both_proved"]) == ("0", "0", "1")
+    assert rows_in(lab.out / "witnesses.csv") == []
+    row, _ = rows_in(lab.out / "tables/config-means.csv")
+    assert (row["published: Length"], row["published: Time (s)"]) == ("1.5–2.5", "≥ 1800.250")
+
+
+@pytest.mark.parametrize(
+    ("rows", "message"),
+    [("a/8_4.0,3", "has the length 3 and the bound 2"), ("z,3", "optima.csv names none")],
+)
+def test_every_table_is_checked(experiments_of, tmp_path, rows, message):
+    with pytest.raises(InputError, match=message):
+        experiments_of(with_optima(tmp_path, rows))
+
+
+def test_the_problems_of_a_group_are_not_averaged_together(experiments_of):
+    (experiment,) = experiments_of(
+        "instances: {files: data/a, group: name, at_most: [1, 2]}\nsolvers: auto"
+    )
+    assert [point.cell for point in experiment.points] == [
+        {"group": "8_4", "at_most": limit} for limit in (1, 2, 1, 2)
+    ]
+
+
+def test_the_public_benchmark_knows_our_optima_beside_the_published_times(tmp_path):
+    root = Path(__file__).parents[3]
+    config = yaml.safe_load((root / "configs/public-benchmark.yaml").read_text("utf-8"))
+    names = config["instances"]["best_known"]
+    rows = rows_in(root / "results/benchmark/optima.csv")
+    tables = [BestKnown(root / "configs" / name) for name in names]
+    files = [tmp_path / row["file"] for row in rows]
+    for file in files:
+        file.parent.mkdir(exist_ok=True)
+        file.touch()
+    known = [published_of(file, tables) for file in files]
+    assert len(known) == 3180
+    assert [(k.best_length, k.best_bound) for k in known] == [
+        (int(r["optimum"]),) * 2 for r in rows
+    ]
+    assert all(k.seconds is not None for k in known)
+    assert sum(k.best_length > k.length for k in known) == sum(bool(r["witness"]) for r in rows)
