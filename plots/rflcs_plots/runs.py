@@ -3,7 +3,7 @@
 import math
 import re
 from functools import cache, lru_cache
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
@@ -124,7 +124,7 @@ def _add_gaps(runs: pd.DataFrame) -> None:
     There is none if all that is known is one solver's unproved result: it would be its own measure.
     """
 
-    def of_instance(values: pd.Series, how: str) -> pd.Series:
+    def of_instance(values: pd.Series, how: Literal["max", "min", "nunique"]) -> pd.Series:
         return values.groupby([runs["instance"], runs["problem"]]).transform(how)
 
     lengths, bounds = (runs[name].where(on_published_problem(runs)) for name in BEST_KNOWN)

@@ -230,7 +230,10 @@ def _check_style(style: dict[str, Any]) -> dict[str, Any]:
             raise ValueError(unknown_name("matplotlib setting", key, RcParams.validate))
         if key.startswith(_FIXED_SETTINGS) or not key.startswith(_STYLE_SETTINGS):
             raise ValueError(f"{key} cannot be set: the report decides it")
-        checked = RcParams({key: value})[key]
+        try:
+            checked = RcParams.validate[key](value)
+        except (TypeError, ValueError) as error:
+            raise ValueError(f"{key}: {error}") from None
         if key == "figure.dpi" and not 10 <= checked <= 1200:
             raise ValueError(f"figure.dpi is from 10 to 1200, not {value}")
     return style

@@ -108,7 +108,9 @@ def test_styles_hold_across_figures_and_a_dozen_stay_distinct():
     assert assign_styles([["greedy"]])["greedy"] == assign_styles([["x", "greedy"]])["greedy"]
 
 
-@pytest.mark.parametrize("kind", ["line", "cactus", "profile", "heatmap", "anytime"])
+@pytest.mark.parametrize(
+    "kind", ["line", "box", "tradeoff", "cactus", "profile", "ranks", "heatmap", "anytime"]
+)
 @pytest.mark.parametrize("row", [lost("unavailable"), run(n=0, alphabet=0, seconds=0)])
 def test_nothing_to_draw_is_no_error(kind, row, recwarn):
     axes = axes_of(chart(row, kind=kind, log_x=True, log_y=True))

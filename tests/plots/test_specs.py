@@ -26,6 +26,15 @@ from rflcs_plots.specs import Condition, FigureSpec, TableSpec
         ({"x": "solver", "curves": "n"}, "`solvers` chooses"),
         ({"kind": "anytime", "y": "nodes"}, "length against time"),
         ({"kind": "anytime", "x": "n"}, "length against time"),
+        ({"kind": "cactus", "fit": "power"}, "only a line figure"),
+        ({"kind": "ranks", "average": "median"}, "has no medians"),
+        ({"average": "median", "spread": "interval"}, "`quartiles`"),
+        ({"size": 3}, r"\[width, height\]"),
+        ({"size": [84, 60]}, "1 to 30 inches"),
+        ({"style": {"font.sise": 8}}, "did you mean 'font.size'"),
+        ({"style": {"font.size": "tiny"}}, "font.size: "),
+        ({"style": {"text.usetex": True}}, "cannot be set"),
+        ({"style": {"backend": "pgf"}}, "cannot be set"),
     ],
 )
 def test_a_bad_figure_is_refused(keys, complaint):

@@ -1,3 +1,5 @@
+import re
+
 import pandas as pd
 import pytest
 
@@ -95,6 +97,32 @@ def test_a_long_latex_table_goes_on_over_pages():
     text = FORMATS["tex"](table(*(run(n=n) for n in range(100))))
     assert text.count(r"\begin{table}") == 3
     assert text.count("& 20.0 &") == 100
+    assert text.count(r"\label{tab:t}") == 1
+    assert r"\clearpage" not in text
+
+
+def bold(*rows, **keys):
+    return re.findall(r"\\textbf\{(.*?)\}", FORMATS["tex"](table(*rows, **keys)))
+
+
+def test_latex_has_the_best_of_each_problem_in_bold():
+    rows = run(length=20, seconds=2), heuristic("b", length=18, seconds=0.5)
+    rows += (run("lcs", problem="lcs", length=30, seconds=0.1),)
+    assert bold(*rows) == ["20.0", "0.500"]
+    assert bold(*rows, kind="comparison") == ["20.0", "0.00", "0.500", "0.500"]
+
+
+def test_no_value_is_bold_that_only_seems_the_best():
+    assert bold(run(seconds=5), stopped("b", time_limit=2), metrics="seconds") == []
+    rows = run(cuts=1), run("b", cuts=2)
+    assert bold(*rows, metrics=["length", "cuts"]) == []
+    assert bold(*rows, metrics={"metric": "cuts", "better": "higher"}) == ["2.0"]
+
+
+def test_medians_replace_means():
+    rows = [run(number=k, length=length) for k, length in enumerate([1, 2, 3, 4, 90])]
+    assert cells(*rows, average="median")[0]["a: Length"] == "3.0"
+    assert cells(*rows, average="median", kind="comparison")[0]["Length"] == "3.0 (2.0–4.0)"
 
 
 def test_the_repeats_generator_has_its_own_column():

@@ -1,6 +1,7 @@
 """A figure's legend: beside the axes, or below them if the figure has a size to keep to."""
 
 import math
+from typing import Any
 
 from matplotlib.axes import Axes
 from matplotlib.legend import Legend
@@ -33,15 +34,17 @@ def draw_legend(axes: Axes, chart: Chart, entries: list[tuple[Line2D, str]]) -> 
     figure = axes.figure
     around = figure.get_tightbbox()
     assert around is not None
-    below = ((around.x0 + around.x1) / 2, around.y0)
-    place = {"bbox_to_anchor": below, "bbox_transform": figure.dpi_scale_trans, "columnspacing": 1}
+    inches = ((around.x0 + around.x1) / 2, around.y0)
+    below = (figure.dpi_scale_trans + axes.transAxes.inverted()).transform(inches)
     for columns in range(min(len(entries), _MOST_COLUMNS_BELOW), 0, -1):
-        legend = _legend(axes, entries, loc="upper center", ncols=columns, **place)
+        legend = _legend(
+            axes, entries, loc="upper center", bbox_to_anchor=tuple(below), ncols=columns
+        )
         if legend.get_window_extent().width <= 0.97 * chart.spec.size[0] * figure.dpi:
             return
 
 
-def _legend(axes: Axes, entries: list[tuple[Line2D, str]], **place: object) -> Legend:
+def _legend(axes: Axes, entries: list[tuple[Line2D, str]], **place: Any) -> Legend:
     # The labels are set afterwards, since matplotlib drops one that starts with an underscore.
     legend = axes.legend([handle for handle, _ in entries], ["label"] * len(entries), **place)
     for text, (_, label) in zip(legend.get_texts(), entries, strict=True):

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from itertools import pairwise
 from typing import Any, TypeAlias
 
 import pandas as pd
@@ -45,6 +46,7 @@ _DASHES = ("-", (0, (5, 2)), (0, (6, 1.5, 1.5, 1.5)))
 _MARKER_SIZES = {"*": 7.5, "D": 4.2, "s": 4.5, "P": 5.8, "X": 5.8}
 _MOST_MARKERS = 24
 _FITTED: LineOptions = {"marker": "", "linestyle": (0, (4, 2)), "linewidth": 0.9}
+_COVERED_SHARE = 1 / 3
 _LAYER_POINTS = 2.2  # how much wider a curve is than an equal one that lies on it
 _MOST_LAYER_POINTS = 9
 _WIDENED = {"linewidth": 1, "markersize": 1.5}
@@ -138,10 +140,10 @@ def _draw_curves(axes: Axes, chart: Chart, curves: list[tuple[Curve, LineOptions
 
 
 def _dodged(curve: Curve, chart: Chart) -> Curve:
-    """Shift a curve sideways at categories, or if there is only one x, so that none is hidden."""
+    """Shift markers sideways at categories, or if there is only one x, so that none is hidden."""
     if curve.horizontal or chart.spec.kind not in ("line", "box"):
         return curve
-    if not chart.categories and len(x_values(chart)) > 1:
+    if (curve.joined or not chart.categories) and len(x_values(chart)) > 1:
         return curve
     labels = [other.label for other in chart.curves if not other.horizontal]
     offset, x = labels.index(curve.label) + 0.5 - len(labels) / 2, curve.points["x"]
@@ -159,19 +161,14 @@ def _layered(
     curves: list[tuple[Curve, LineOptions]], chart: Chart
 ) -> list[tuple[Curve, LineOptions]]:
     """Widen each curve that runs under earlier ones, so that it shows on both sides of them."""
-    places: list[set[tuple[float, ...]]] = []
-    layers: list[int] = []
-    for curve, _ in curves:
-        points = _dodged(curve, chart).points[["x", "y"]].dropna(subset="y").fillna(math.inf)
-        own = set(points.astype(float).round(9).itertuples(index=False, name=None))
-        # Curves that only cross share one point.
-        above = (
+    segments, layers = [_segments(_dodged(curve, chart)) for curve, _ in curves], list[int]()
+    for own in segments:
+        covering = (
             layer
-            for layer, other in zip(layers, places, strict=True)
-            if len(own & other) >= min(2, len(own) or 1)
+            for layer, other in zip(layers, segments, strict=False)
+            if own and len(own & other) >= _COVERED_SHARE * len(own)
         )
-        layers.append(1 + max(above, default=-1))
-        places.append(own)
+        layers.append(1 + max(covering, default=-1))
     step = min(_LAYER_POINTS, _MOST_LAYER_POINTS / max([1, *layers]))
     return [
         (
@@ -180,6 +177,13 @@ def _layered(
         )
         for (curve, options), layer in zip(curves, layers, strict=True)
     ]
+
+
+def _segments(curve: Curve) -> set[tuple[Any, Any]]:
+    """Each point with the next, so that curves which only cross have nothing in common."""
+    points = curve.points[["x", "y"]].dropna(subset="y").astype(float).fillna(math.inf).round(9)
+    places = list(points.itertuples(index=False, name=None))
+    return set(pairwise(places * 2 if len(places) == 1 else places))
 
 
 def _draw_limits(axes: Axes, chart: Chart) -> None:

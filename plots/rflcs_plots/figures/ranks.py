@@ -26,7 +26,7 @@ def ranks_chart(runs: pd.DataFrame, spec: FigureSpec) -> Chart:
     table = scores(runs, spec.y, spec.better)
     present = table.notna().groupby("problem").any()
     if len(present):
-        table = table.loc[:, present.loc[present.sum(axis=1).idxmax()]].dropna()
+        table = table[table.columns[max(present.to_numpy(), key=sum)]].dropna()
     title, x_label = spec.title or "", spec.x_label or f"Mean rank by {_measure(spec.y)}"
     conditions = conditions_notes(runs, [spec.y])
     if table.empty or table.shape[1] < 2:

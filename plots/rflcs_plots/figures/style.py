@@ -21,11 +21,16 @@ _SETTINGS = {
     "grid.linewidth": 0.6,
     "legend.frameon": False,
     "legend.borderaxespad": 0,
-    "legend.handlelength": 2.6,
     "lines.linewidth": 1.3,
     "lines.markersize": 5,
     "text.parse_math": False,  # a $ in a label is a dollar sign
     "pdf.fonttype": 42,  # publishers refuse Type 3 fonts
+}
+_LEGEND_BESIDE = {"legend.handlelength": 2.6}
+_LEGEND_BELOW = {
+    "legend.handlelength": 1.8,
+    "legend.handletextpad": 0.4,
+    "legend.columnspacing": 0.8,
 }
 
 # Okabe and Ito's palette without its yellow, a brown, then Paul Tol's muted one. Grey is left to
@@ -94,7 +99,8 @@ def settings(chart: Chart) -> dict[str, Any]:
     """matplotlib's settings for a chart. A `font.size` in its style holds for all of its text."""
     style = chart.spec.style
     sizes = {"axes.titlesize": 10, "legend.fontsize": 8.5}
-    return _SETTINGS | (dict.fromkeys(sizes, "medium") if "font.size" in style else sizes) | style
+    text = dict.fromkeys(sizes, "medium") if "font.size" in style else sizes
+    return _SETTINGS | text | (_LEGEND_BELOW if chart.spec.size else _LEGEND_BESIDE) | style
 
 
 def text_points(usual: float) -> float:

@@ -155,10 +155,10 @@ def _averages(
     name = metric.metric
     own = _by_solver(_with_values(of_solvers(shared, metric.solvers), name), solvers)
     if average == "mean":
-        parts, form = ("", "_interval"), "{} ± {}"
+        parts, form = ["", "_interval"], "{} ± {}"
         rows = [list(mean_with_interval(part, name)) for part in own]
     else:
-        parts, form = ("", "_q1", "_q3"), "{} ({}–{})"
+        parts, form = ["", "_q1", "_q3"], "{} ({}–{})"
         each = (by_instance(part, values_of(part, name)) for part in own)
         rows = [values.quantile([0.5, 0.25, 0.75]).tolist() for values in each]
     frame = pd.DataFrame(rows, columns=[name + part for part in parts], dtype=float)
@@ -168,7 +168,7 @@ def _averages(
     best = best_of(frame[name].round(digits).tolist(), problems, sense(name, metric.better))
     # The work of a stopped run is too low, so it makes no solver the best.
     best = [
-        top and (not is_effort(name) or solved(part).all())
+        top and (not is_effort(name) or bool(solved(part).all()))
         for top, part in zip(best, own, strict=True)
     ]
     beaten = _beaten_by(tests, [solver for solver, top in zip(solvers, best, strict=True) if top])

@@ -42,7 +42,7 @@ def paired_table(runs: pd.DataFrame, spec: TableSpec) -> Table:
             "Instances": own["instances"].map(str),
             "p": own["p"].map(p_text),
             "p (Holm)": own["p_holm"].map(lambda p: p_text(p) + star(p)),
-            "Effect": [number(effect, 2) for effect in own["effect"]],
+            "Effect": own["effect"].map(lambda effect: number(effect, 2)),
         }
         for name, cells in texts.items() if len(own) else ():
             by_pair = dict(zip(zip(own["a"], own["b"], strict=True), cells, strict=True))

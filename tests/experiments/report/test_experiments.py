@@ -4,8 +4,10 @@ import re
 
 import pytest
 
-from report_data import heuristic, run, write_record
+import rflcs_experiments as rx
+from report_data import heuristic, lost, run, write_record
 from report_pages import Page, files_in, rows_in
+from rflcs import InputError
 from rflcs_experiments.cli import main
 from rflcs_experiments.report import write_report
 
@@ -76,6 +78,51 @@ def test_experiments_that_share_a_name_for_a_table_keep_both(tmp_path):
 def test_a_name_that_stands_for_nothing_is_a_warning(tmp_path, keys, warning):
     outcome = write_report(write_record(tmp_path, [run()], e={"tables": [{"name": "t"} | keys]}))
     assert any(warning in line for line in outcome.warnings)
+
+
+@pytest.mark.parametrize(
+    ("metric", "cause"),
+    [
+        ("secnds", "unknown metric 'secnds'; did you mean 'seconds'?"),
+        ("lenght/n", "unknown metric 'lenght'; did you mean 'length'?"),
+        ("length/", "cannot work out the metric 'length/'."),
+    ],
+)
+def test_an_unknown_metric_is_an_error_that_lists_the_known_ones(tmp_path, metric, cause):
+    specs = {
+        "figures": [{"name": "f", "y": metric}],
+        "tables": [{"name": "t", "metrics": [metric, "nodes"]}],
+    }
+    errors = write_report(write_record(tmp_path, [run(nodes=3)], e=specs)).errors
+    assert [error.partition(" The metrics")[0] for error in errors] == [
+        f"{n}: {cause}" for n in "ft"
+    ]
+    assert re.search("The metrics are length, gap, .*nodes", errors[0])
+    assert not [name for name in files_in(tmp_path) if name.startswith("figures")]
+    assert rows_in(tmp_path / "tables/t.csv")[0]["a: Nodes"] == "3.0"
+
+
+def test_an_unknown_metric_costs_no_run(tmp_path):
+    config = {"instances": {"n": 8, "alphabet": 4}, "solvers": "lcs-rr", "runs": 2}
+    with pytest.raises(InputError, match=r"unknown metric 'size'.* runs are stored"):
+        rx.run(config | {"figures": {"name": "f", "y": "size"}}, out=tmp_path, jobs=1)
+    assert len(rx.load(tmp_path).runs) == 2
+    assert main(["report", str(tmp_path)]) == 1
+
+
+@pytest.mark.parametrize(
+    ("rows", "metric", "warning"),
+    [
+        ([run(), lost("unavailable", "b")], "cuts", "not finished may have others"),
+        ([heuristic()], "gap", "there is no gap without"),
+    ],
+)
+def test_a_metric_without_values_gives_no_empty_figure(tmp_path, rows, metric, warning):
+    outcome = write_report(
+        write_record(tmp_path, rows, e={"figures": [{"name": "f", "y": metric}]})
+    )
+    assert (outcome.errors, warning in outcome.warnings[0]) == ([], True)
+    assert "figures/f.png" not in files_in(tmp_path)
 
 
 def test_the_dissertation_stands_beside_our_numbers(tmp_path):
