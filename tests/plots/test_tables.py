@@ -1,4 +1,6 @@
 import re
+import shutil
+import subprocess
 
 import pandas as pd
 import pytest
@@ -6,6 +8,7 @@ import pytest
 from plot_data import cells, data_of, table
 from report_data import heuristic, lost, run, stopped
 from rflcs_plots.tables import FORMATS
+from rflcs_plots.tables.table import table_from_frame
 
 
 @pytest.mark.parametrize(
@@ -99,6 +102,16 @@ def test_a_long_latex_table_goes_on_over_pages():
     assert text.count("& 20.0 &") == 100
     assert text.count(r"\label{tab:t}") == 1
     assert r"\clearpage" not in text
+
+
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")
+def test_a_table_of_sixty_pages_compiles(tmp_path):
+    long = FORMATS["tex"](table_from_frame("Long", pd.DataFrame({"n": range(38 * 60)})))
+    start = r"\documentclass{article}\usepackage{booktabs,graphicx}\begin{document}"
+    (tmp_path / "long.tex").write_text(start + long + r"\end{document}")
+    command = ["pdflatex", "-interaction=nonstopmode", "-halt-on-error", "long.tex"]
+    ended = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, errors="replace")
+    assert "(60 pages" in ended.stdout
 
 
 def bold(*rows, **keys):

@@ -240,8 +240,10 @@ def to_latex(table: Table) -> str:
     bold = any(any(row) for block in blocks for row in block.best)
     notes = escape.latex(" ".join([*table.notes, *[_BOLD] * bold]))
     lines = [r"% Needs \usepackage{booktabs,graphicx}"]
-    if len(pages) > 1:  # they all wait for the next page break, and LaTeX has room for only 52
-        lines.append(rf"\extrafloats{{{len(pages)}}}")
+    if len(pages) > 1:  # they all wait for the next page break, and LaTeX gives up at about 50
+        lines.append(
+            rf"\extrafloats{{{len(pages)}}}\advance\maxdeadcycles by {4 * len(pages)}\relax"
+        )
     for at, page in enumerate(pages):
         caption = rf"\caption{{{escape.latex(table.title + (' (continued)' if at else ''))}}}"
         lines += [
