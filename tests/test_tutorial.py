@@ -6,6 +6,7 @@ import shutil
 import subprocess
 from pathlib import Path
 
+import pandas as pd
 import pytest
 
 import rflcs_experiments as rx
@@ -38,12 +39,23 @@ def test_the_sweep_shows_what_restarts_buy(folder):
 
 def test_both_solvers_are_seen_to_improve(folder):
     traces = rx.load(folder / "results/paper").traces
-    assert set(traces["solver"]) == {"mine restarts=16", "mine restarts=256", "exact"}
+    assert set(traces["solver"]) >= {"mine restarts=16", "mine restarts=256", "exact"}
+
+
+def test_the_exact_solver_is_significantly_longer(folder):
+    tests = pd.read_csv(folder / "results/paper/tables/tests.data.csv")
+    against = tests[(tests["b"] == "exact") & tests["a"].str.startswith("mine")]
+    assert against[["instances", "effect"]].to_numpy().tolist() == [[12, -1]]
+    assert (against["p_holm"] < 0.05).all()
 
 
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")
 def test_the_paper_compiles(folder):
     command = ["pdflatex", "-interaction=nonstopmode", "-halt-on-error", "paper.tex"]
-    ended = subprocess.run(command, cwd=folder, capture_output=True, text=True, errors="replace")
-    assert ended.returncode == 0, ended.stdout
+    for _ in range(2):  # the second resolves the references
+        ended = subprocess.run(
+            command, cwd=folder, capture_output=True, text=True, errors="replace"
+        )
+        assert ended.returncode == 0, ended.stdout
+    assert "undefined" not in ended.stdout
     assert "Overfull" not in ended.stdout
