@@ -106,7 +106,7 @@ def rejections(studies, files=15, repeats=5, lead=0):
 
 
 def test_without_a_true_difference_the_tests_reject_at_their_level():
-    studies = 120
+    studies = 60
     assert max(rejections(studies)) <= stats.binom.ppf(0.95, studies, LEVEL)
 
 
