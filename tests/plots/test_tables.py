@@ -1,9 +1,14 @@
+import re
+import shutil
+import subprocess
+
 import pandas as pd
 import pytest
 
 from plot_data import cells, data_of, table
 from report_data import heuristic, lost, run, stopped
 from rflcs_plots.tables import FORMATS
+from rflcs_plots.tables.table import table_from_frame
 
 
 @pytest.mark.parametrize(
@@ -95,6 +100,42 @@ def test_a_long_latex_table_goes_on_over_pages():
     text = FORMATS["tex"](table(*(run(n=n) for n in range(100))))
     assert text.count(r"\begin{table}") == 3
     assert text.count("& 20.0 &") == 100
+    assert text.count(r"\label{tab:t}") == 1
+    assert r"\clearpage" not in text
+
+
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")
+def test_a_table_of_sixty_pages_compiles(tmp_path):
+    long = FORMATS["tex"](table_from_frame("Long", pd.DataFrame({"n": range(38 * 60)})))
+    start = r"\documentclass{article}\usepackage{booktabs,graphicx}\begin{document}"
+    (tmp_path / "long.tex").write_text(start + long + r"\end{document}")
+    command = ["pdflatex", "-interaction=nonstopmode", "-halt-on-error", "long.tex"]
+    ended = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, errors="replace")
+    assert "(60 pages" in ended.stdout
+
+
+def bold(*rows, **keys):
+    return re.findall(r"\\textbf\{(.*?)\}", FORMATS["tex"](table(*rows, **keys)))
+
+
+def test_latex_has_the_best_of_each_problem_in_bold():
+    rows = run(length=20, seconds=2), heuristic("b", length=18, seconds=0.5)
+    rows += (run("lcs", problem="lcs", length=30, seconds=0.1),)
+    assert bold(*rows) == ["20.0", "0.500"]
+    assert bold(*rows, kind="comparison") == ["20.0", "0.00", "0.500", "0.500"]
+
+
+def test_no_value_is_bold_that_only_seems_the_best():
+    assert bold(run(seconds=5), stopped("b", time_limit=2), metrics="seconds") == []
+    rows = run(cuts=1), run("b", cuts=2)
+    assert bold(*rows, metrics=["length", "cuts"]) == []
+    assert bold(*rows, metrics={"metric": "cuts", "better": "higher"}) == ["2.0"]
+
+
+def test_medians_replace_means():
+    rows = [run(number=k, length=length) for k, length in enumerate([1, 2, 3, 4, 90])]
+    assert cells(*rows, average="median")[0]["a: Length"] == "3.0"
+    assert cells(*rows, average="median", kind="comparison")[0]["Length"] == "3.0 (2.0–4.0)"
 
 
 def test_the_repeats_generator_has_its_own_column():
