@@ -10,7 +10,8 @@ solvers:
 figures:
   - name: 6.4-n512
     title: Maximum clique against branch-and-cut, n = 512
-    caption: Drawn to show where the clique algorithms beat branch-and-cut.
+    caption: On short sequences with a large alphabet, the clique algorithms beat branch-and-cut.
+    featured: true
     section: "6.4"
     published: C.10/n512
     x: alphabet
@@ -36,7 +37,7 @@ solvers:
 figures:
   - name: 6.4-n1024
     title: Maximum clique against branch-and-cut, n = 1024
-    caption: Drawn to show where the clique algorithms beat branch-and-cut.
+    caption: Drawn to compare the clique algorithms with branch-and-cut as the sequences grow.
     section: "6.4"
     published: C.10/n1024
     x: alphabet
@@ -62,7 +63,7 @@ solvers:
 figures:
   - name: 6.4-n1536
     title: Maximum clique against branch-and-cut, n = 1536
-    caption: Drawn to show where the clique algorithms beat branch-and-cut.
+    caption: Drawn to compare the clique algorithms with branch-and-cut as the sequences grow.
     section: "6.4"
     published: C.10/n1536
     x: alphabet
@@ -88,8 +89,7 @@ solvers:
 figures:
   - name: 6.4-n2048
     title: Maximum clique against branch-and-cut, n = 2048
-    caption: Drawn to show where the clique algorithms beat branch-and-cut.
-    featured: true
+    caption: Drawn to compare the clique algorithms with branch-and-cut as the sequences grow.
     section: "6.4"
     published: C.10/n2048
     x: alphabet

@@ -2,9 +2,11 @@
 
 import threading
 import time
+from importlib import import_module
 from typing import Any
 
 from numba.core import event
+from numba.core.compiler_lock import global_compiler_lock
 
 from rflcs.background import in_forked_child
 
@@ -50,3 +52,9 @@ in_forked_child(_watch.forget_other_threads)
 def now() -> float:
     """Seconds of wall time since an arbitrary origin, compilation left out."""
     return _watch.now()
+
+
+def late_import(name: str) -> Any:
+    """A module that is slow to import and seldom needed. Like a kernel, it loads off the clock."""
+    with global_compiler_lock:
+        return import_module(name)

@@ -1,12 +1,11 @@
 """The comparison of a record with the dissertation, as plain text and data frames."""
 
-from collections import Counter
-from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import TypeAlias
 
 import pandas as pd
 
+from rflcs.errors import listing
 from rflcs_experiments.record import Record
 from rflcs_experiments.thesis.checks import CONFIDENCE, FAILS, HOLDS
 from rflcs_experiments.thesis.conclusions import CONCLUSIONS
@@ -18,11 +17,13 @@ from rflcs_experiments.thesis.means import (
     MIN_RUNS,
     NEAR,
     OVERLAPS,
+    POWER,
     SHORTEST_SECONDS,
     TOO_FEW,
     UNFINISHED,
     compare_lengths,
     compare_times,
+    wrong_pairings,
 )
 from rflcs_experiments.thesis.published import ERRATA, PUBLISHED_RUNS, runs_by_table
 from rflcs_experiments.thesis.verdicts import NEEDS_RUNS, NEEDS_SOLVER, NEEDS_TIME, Finding
@@ -33,7 +34,12 @@ _SOURCE = (
     "Published values are from Christian Tjandraatmadja, O problema da subsequência comum máxima "
     "sem repetições, MSc dissertation, IME-USP, 2010."
 )
-_FORMATS = {"difference": "+.2f", "margin": ".2f", "ratio": ".3g", "growth": ".2f", "rank": ".0f"}
+_FORMATS = {
+    **{"difference": "+.2f", "margin": ".2f", "ratio": ".3g", "growth": ".2f", "rank": ".0f"},
+    **{"difference_percent": "+.1f", "margin_percent": ".1f", "noticeable_percent": ".1f"},
+}
+_CONTROL_COLUMNS = {"solver": "our solver", "series": "their curve"}
+_MOST_NAMED_CURVES = 5
 
 # For verdicts that are counted together: the words for one of them, and for several.
 _Words: TypeAlias = dict[tuple[str, ...], tuple[str, str]]
@@ -45,7 +51,7 @@ _CONCLUSION_WORDS: _Words = {
     (NEEDS_SOLVER,): ("needs a solver that was unavailable", "need a solver that was unavailable"),
 }
 _LENGTH_WORDS: _Words = {
-    (AGREES, OVERLAPS, NEAR): ("agrees with ours", "agree with ours"),
+    (AGREES, OVERLAPS, NEAR): ("lies within its margin", "lie within their margins"),
     (DIFFERS,): ("differs", "differ"),
     (TOO_FEW, UNFINISHED): ("has too few finished runs", "have too few finished runs"),
 }
@@ -96,25 +102,27 @@ def assess(record: Record) -> Assessment:
     runs = runs_by_table(record.detailed, record.experiments)
     if runs.empty:
         return Assessment()
-    verdicts = _verdicts(runs)
+    verdicts, control = conclusion_verdicts(runs), wrong_pairings(runs)
     cells, curves = compare_lengths(runs)
     left_open = cells[cells.series == BEST_OF_OTHERS]
     cells = cells[cells.series != BEST_OF_OTHERS]
     sections = [
         _conclusions_section(verdicts, runs),
-        *_length_sections(cells, curves),
+        *_curve_sections(curves, control),
+        *_cell_sections(cells),
         _left_open_section(left_open),
         _times_section(runs),
         Section("Errata", ERRATA),
     ]
     return Assessment(
         sections=tuple(part for part in sections if part.table is None or len(part.table)),
-        summary=_summary(verdicts, cells, left_open),
+        summary=_summary(verdicts, curves, control, cells, left_open),
         verdicts={str(number): rows for number, rows in verdicts.groupby("section")},
     )
 
 
-def _verdicts(runs: pd.DataFrame) -> pd.DataFrame:
+def conclusion_verdicts(runs: pd.DataFrame) -> pd.DataFrame:
+    """A row for each conclusion that has any of the `runs`, which come from `runs_by_table`."""
     rows = [
         (conclusion.section, conclusion.statement, *conclusion.judge(runs))
         for conclusion in CONCLUSIONS
@@ -126,40 +134,89 @@ def _verdicts(runs: pd.DataFrame) -> pd.DataFrame:
 def _conclusions_section(table: pd.DataFrame, runs: pd.DataFrame) -> Section:
     limits = ", ".join(f"{limit:g} s" for limit in sorted(runs.time_limit.dropna().unique()))
     method = (
-        f"Each check takes a median over our runs, with its {CONFIDENCE:.0%} interval by the sign "
-        "test. It holds if the whole interval lies where the dissertation says, and does not hold "
-        "if none of it does. A run that hit its limit counts as at least that slow; an instance "
-        "that neither solver finished is left out. A verdict is about our implementations on "
-        "the machine that ran them."
+        "A conclusion is one or more checks, and holds if all of them do. A check takes a median "
+        f"over our instances, and gives it as its {CONFIDENCE:.0%} interval by the sign test. It "
+        "holds if the whole interval lies where the dissertation says, and fails if none of it "
+        "does. The table shows one check that decides the verdict. A run that hit its limit counts "
+        "as at least that slow, and an instance that neither solver finished is left out. A "
+        "verdict is about our implementations, on the machine that ran them."
     )
     tally = f"Of {len(table)}, {verdicts_in_words(table)}. Time limit of a run: {limits}."
     return Section("The dissertation's conclusions", (tally, method, _SOURCE), table)
 
 
-def _length_sections(cells: pd.DataFrame, curves: pd.DataFrame) -> list[Section]:
+def _curve_sections(curves: pd.DataFrame, control: pd.DataFrame) -> list[Section]:
+    method = (
+        "A curve is one solver's mean lengths along one published table. Its difference is ours "
+        "minus theirs, averaged over its points, in percent of theirs. It differs if that is "
+        f"beyond the margin, by Student's t test against their means of {PUBLISHED_RUNS} runs, "
+        f"with our variance for both. The margins allow a chance of {LEVEL:.0%} that any of the "
+        "dissertation's curves differs by luck (Bonferroni). A true difference of the noticeable "
+        f"size would be found with a chance of {POWER:.0%}."
+    )
+    outcome = ["difference_percent", "margin_percent", "noticeable_percent", "verdict"]
+    table = _printable(curves[["table", "series", "points", *outcome]])
+    sections = [Section("Lengths", (*_on_curves(curves), method), table, topic="lengths")]
+    if len(control):
+        passed = control[control.verdict != DIFFERS].rename(columns=_CONTROL_COLUMNS)
+        listed = _printable(passed[["table", *_CONTROL_COLUMNS.values(), *outcome[:2]]])
+        lines = (_on_control(control), "It cannot tell these apart:")[: 1 + bool(len(passed))]
+        title = "A control with the wrong curves"
+        sections.append(Section(title, lines, listed if len(passed) else None, topic="lengths"))
+    return sections
+
+
+def _on_curves(curves: pd.DataFrame) -> list[str]:
+    if curves.empty:
+        return []
+    distance, differing = curves.difference_percent.abs(), curves[curves.verdict == DIFFERS]
+    named = listing(
+        (
+            f"{row.series} in {row.table}, by {row.difference_percent:+.1f}%"
+            for row in differing.itertuples()
+        ),
+        _MOST_NAMED_CURVES,
+    )
+    verb = "differs" if len(differing) == 1 else "differ"
+    return [
+        f"Along {count_of(len(curves), 'published curve')} of mean length, ours lie a median of "
+        f"{distance.median():.1f}% from theirs, and at most {distance.max():.1f}%. On the median "
+        f"curve, a true difference of {curves.noticeable_percent.median():.1f}% would be noticed.",
+        f"{len(differing)} {verb} by more than chance allows: {named}."
+        if named
+        else "None differs by more than chance allows.",
+    ]
+
+
+def _on_control(control: pd.DataFrame) -> str:
+    return (
+        "As a control, each heuristic is held against the other heuristics' published curves: the "
+        f"test rejects {(control.verdict == DIFFERS).sum()} of these {len(control)} wrong pairings."
+    )
+
+
+def _cell_sections(cells: pd.DataFrame) -> list[Section]:
     if cells.empty:
         return []
-    tally = f"Cells of the tables. {_tally(cells.verdict)}"
     method = (
-        f"Student's t test of our mean against the published mean of {PUBLISHED_RUNS} runs, with "
-        f"our variance for both. The margins allow a chance of {LEVEL:.0%} that anything in this "
-        f"report differs by luck (Bonferroni). A cell needs {MIN_RUNS} runs. Where an optimum is "
+        "Each mean gets the same test on its own, with the level shared among all the published "
+        f"means, so it shows only gross faults. It needs {MIN_RUNS} runs. Where an optimum is "
         "unproved, the difference is the gap between the ranges."
     )
-    along = (
-        f"{_tally(curves.verdict)} The difference is ours minus theirs, averaged over the points "
-        "of a curve: it shows a bias too small for one cell to show."
-    )
-    outcome = ["difference", "margin", "verdict"]
-    by_cell = _printable(cells[["table", "series", *POINT, "runs", "ours", "published", *outcome]])
-    by_curve = _printable(curves[["table", "series", "points", *outcome]])
-    differing = by_cell[by_cell.verdict == DIFFERS]
+    outcome = ["runs", "ours", "published", "difference", "margin", "verdict"]
+    by_cell = _printable(cells[["table", "series", *POINT, *outcome]])
     return [
-        Section("Lengths", (tally, method), topic="lengths"),
-        Section("Lengths that differ", (), differing, topic="lengths"),
-        Section("Lengths along each curve", (along,), by_curve, topic="lengths"),
+        Section("Single lengths", (_on_cells(cells), method), topic="lengths"),
+        Section("Lengths that differ", (), by_cell[by_cell.verdict == DIFFERS], topic="lengths"),
         Section("Every length", (), by_cell, detail=True, topic="lengths"),
     ]
+
+
+def _on_cells(cells: pd.DataFrame) -> str:
+    margins = cells.margin_percent.dropna()
+    width = f" The median margin is {margins.median():.1f}% of the length." if len(margins) else ""
+    total = count_of(len(cells), "published mean length")
+    return f"Of {total}, {_in_words(cells.verdict, _LENGTH_WORDS)}.{width}"
 
 
 def _left_open_section(cells: pd.DataFrame) -> Section:
@@ -185,17 +242,22 @@ def _times_section(runs: pd.DataFrame) -> Section:
 
 
 def _summary(
-    verdicts: pd.DataFrame, lengths: pd.DataFrame, left_open: pd.DataFrame
+    verdicts: pd.DataFrame,
+    curves: pd.DataFrame,
+    control: pd.DataFrame,
+    cells: pd.DataFrame,
+    left_open: pd.DataFrame,
 ) -> tuple[str, ...]:
-    sentences = []
+    sentences = _on_curves(curves)
+    if len(control):
+        sentences.append(_on_control(control))
+    if len(cells) and (curves.empty or (cells.verdict == DIFFERS).any()):
+        sentences.append(_on_cells(cells))
     if len(verdicts):
         total = count_of(len(verdicts), "conclusion")
         sentences.append(
             f"Of {total} of Tjandraatmadja's dissertation, {verdicts_in_words(verdicts)}."
         )
-    if len(lengths):
-        total = count_of(len(lengths), "published mean length")
-        sentences.append(f"Of {total}, {_in_words(lengths.verdict, _LENGTH_WORDS)}.")
     if len(left_open):
         proved = (left_open.proved == left_open.runs).sum()
         total = count_of(len(left_open), "cell")
@@ -229,19 +291,10 @@ def _in_words(verdicts: pd.Series, words: _Words) -> str:
     return f"{', '.join(parts[:-1])} and {parts[-1]}"
 
 
-def _tally(verdicts: Iterable[str]) -> str:
-    """
-    >>> _tally(["differs", "agrees", "agrees"])
-    'Of 3: agrees, 2; differs, 1.'
-    """
-    counts = Counter(verdicts)
-    parts = "; ".join(f"{verdict}, {count}" for verdict, count in counts.most_common())
-    return f"Of {counts.total()}: {parts}."
-
-
 def _printable(rows: pd.DataFrame) -> pd.DataFrame:
     def text(column: pd.Series) -> list[str]:
         style = _FORMATS.get(str(column.name).removeprefix("their_"), "")
         return ["–" if pd.isna(value) else format(value, style) for value in column]
 
-    return pd.DataFrame({name.replace("_", " "): text(rows[name]) for name in rows.columns})
+    titles = {name: name.replace("_percent", " (%)").replace("_", " ") for name in rows.columns}
+    return pd.DataFrame({title: text(rows[name]) for name, title in titles.items()})

@@ -29,6 +29,16 @@ HOLDS, FAILS, UNDECIDED = "holds", "does not hold", "undecided"
 
 # These only grow while a run goes on, so a stopped run gives a lower bound on them.
 _CUMULATIVE_METRICS = ("seconds", "nodes", "cuts", "eliminated_percent")
+_NOUNS = {
+    "seconds": "time",
+    "nodes": "number of nodes",
+    "cuts": "number of cuts",
+    "root_bound": "root bound",
+    "memory_kb": "memory",
+    "eliminated_percent": "percentage of variables eliminated",
+    "alphabet": "alphabet size",
+}
+_SIGNS = {"==": "=", "<=": "≤", ">=": "≥", "5 * n / 8": "5n/8", " / ": "/"}
 
 
 class Estimate(NamedTuple):
@@ -47,9 +57,6 @@ class Estimate(NamedTuple):
         if self.high == inf:
             return f"at least {self.low:.3g}"
         return f"{self.low:.3g} to {self.high:.3g}"
-
-    def __str__(self) -> str:
-        return f"{self.interval} from {count_of(self.observations, 'observation')}"
 
 
 def median_estimate(low: pd.Series, high: pd.Series) -> Estimate:
@@ -83,6 +90,10 @@ class Quantity(ABC):
     def observations(self, runs: pd.DataFrame) -> pd.DataFrame:
         """A row for each observation, with the columns `low` and `high`."""
 
+    @abstractmethod
+    def said(self, amount: str) -> str:
+        """A clause which says that it has this amount."""
+
     def estimate(self, runs: pd.DataFrame) -> Estimate:
         observed = self.observations(runs)
         return median_estimate(observed.low, observed.high)
@@ -96,7 +107,10 @@ class Value(Quantity):
     metric: str = "seconds"
 
     def __str__(self) -> str:
-        return f"{self.metric} of {self.series}"
+        return f"the {_NOUNS.get(self.metric, self.metric)} of {self.series}"
+
+    def said(self, amount: str) -> str:
+        return f"{self} is {amount}"
 
     @property
     def values(self) -> "tuple[Value, ...]":
@@ -120,10 +134,11 @@ class Ratio(Quantity):
     denominator: Value
     without_ties: bool = False  # for counts that are equal on most instances
 
-    def __str__(self) -> str:
-        same_metric = self.numerator.metric == self.denominator.metric
-        divisor = self.denominator.series if same_metric else self.denominator.metric
-        return f"{self.numerator} / {divisor}"
+    def said(self, amount: str) -> str:
+        series, metric = self.denominator.series, self.denominator.metric
+        same = metric == self.numerator.metric
+        divisor = f"that of {series}" if same else f"the {_NOUNS.get(metric, metric)}"
+        return f"{self.numerator} is {amount} times {divisor}"
 
     @property
     def values(self) -> tuple[Value, ...]:
@@ -146,8 +161,8 @@ class Growth(Quantity):
     value: Value
     axis: Literal["n", "alphabet"]
 
-    def __str__(self) -> str:
-        return f"exponent in {self.axis} of {self.value}"
+    def said(self, amount: str) -> str:
+        return f"{self.value} has the exponent {amount} in {self.axis}"
 
     @property
     def values(self) -> tuple[Value, ...]:
@@ -183,7 +198,10 @@ class Check:
     @property
     def scope(self) -> str:
         """Which runs count, in words."""
-        return ", ".join(filter(None, [*self.tables, self.where]))
+        where = self.where
+        for written, sign in _SIGNS.items():
+            where = where.replace(written, sign)
+        return ", ".join(filter(None, [*self.tables, where]))
 
     def select(self, runs: pd.DataFrame) -> pd.DataFrame:
         """The runs of this check's tables, series and points."""
@@ -219,14 +237,22 @@ class Check:
             return HOLDS
         return UNDECIDED
 
-    def evidence(self, runs: pd.DataFrame) -> str:
-        """What was measured and what is claimed, in words."""
-        claims = []
-        for word, end in (("above", self.above), ("below", self.below)):
+    def measured(self, runs: pd.DataFrame) -> str:
+        """A clause on the median's interval, and on what it rests."""
+        median = self.estimate(runs)
+        if median.interval == "unknown":
+            return f"too few runs of {self.scope} have a result"
+        unit = "curve" if isinstance(self.quantity, Growth) else "instance"
+        basis = f"{count_of(median.observations, unit)} of {self.scope}"
+        return f"{self.quantity.said(median.interval)}, on {basis}"
+
+    def claimed(self, runs: pd.DataFrame) -> str:
+        """Where the median would have to lie, in words."""
+        claims, others = [], []
+        for word, end in (("more", self.above), ("less", self.below)):
             if isinstance(end, Check):
-                tables = ", ".join(end.tables)
-                claims.append(f"{word} {end.quantity} ({tables}): {end.estimate(runs)}")
+                claims.append(f"{word} than {end.estimate(runs).interval}")
+                others.append(f", as {end.measured(runs)}")
             elif abs(end) < inf:
-                claims.append(f"{word} {end:g}")
-        measured = f"{self.quantity} ({self.scope}): {self.estimate(runs)}"
-        return f"{measured}; claimed {' and '.join(claims)}"
+                claims.append(f"{word} than {end:g}")
+        return " and ".join(claims) + "".join(others)

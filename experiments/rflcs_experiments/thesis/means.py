@@ -2,7 +2,9 @@
 
 Lengths get Student's t test. The dissertation prints means of 10 runs and no variance. If both
 samples come from one distribution, our variance s² estimates that of both, and the difference of
-the means has the variance s²(1/runs + 1/10). Bonferroni's rule shares the level among all tests.
+the means has the variance s²(1/runs + 1/10). Bonferroni's rule shares the level among all the
+published curves, and again among all the published cells. A record need not have them all, so a
+verdict does not depend on what else it holds.
 
 Times get no test, as they come from another machine.
 """
@@ -23,7 +25,8 @@ from rflcs_experiments.thesis.published import (
 )
 from rflcs_plots.runs import FINISHED, POINT
 
-LEVEL = 0.05  # the chance of any false "differs" in a whole report
+LEVEL = 0.05  # the chance of any false "differs" among the curves, and again among the cells
+POWER = 0.8  # the chance with which a difference is found, if it is said to be noticeable
 MIN_RUNS = 5  # with fewer, the margin is so wide that agreeing would mean nothing
 MIN_VARIANCE = 0.25  # lengths are whole numbers: equal runs do not show that none can differ
 SHORTEST_SECONDS = 0.005  # published times have three decimals: shorter ones are mostly rounding
@@ -45,6 +48,7 @@ class _Cell(NamedTuple):
     proved: int
     ours: str | None  # as printed; None if a run has no length
     published: str
+    their_mean: float
     difference: float
     variance: float  # of the difference
     degrees_of_freedom: int
@@ -56,17 +60,31 @@ def compare_lengths(runs: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Test each published length that has runs, and each curve of such lengths.
 
     A length that is published only as a range is also compared with the series `BEST_OF_OTHERS`.
-    The result is a frame of cells and a frame of curves, each with a `margin` and a `verdict`.
+    The result is a frame of cells and a frame of curves, as `_with_verdicts` describes them.
     """
     published = published_values().query("metric == 'length'")
     left_open = published[published.relation == "range"].assign(series=BEST_OF_OTHERS)
     rows = [*_cells(published, runs), *_cells(left_open, _best_of_others(runs))]
     cells = pd.DataFrame(rows, columns=_Cell._fields)
-    tested = cells[cells.untested == ""]
-    curves = _curves(tested[~tested.is_range.astype(bool)])
     # A cell that stands in two tables is one test.
-    tests = len(tested.drop_duplicates(["series", *POINT])) + len(curves)
-    return _with_verdicts(cells, tests), _with_verdicts(curves, tests)
+    tests = len(pd.concat([published, left_open]).drop_duplicates(["series", *POINT]))
+    return _with_verdicts(cells, tests), _curves(cells, published)
+
+
+def wrong_pairings(runs: pd.DataFrame) -> pd.DataFrame:
+    """The control: each heuristic of ours against the published curves of the other heuristics.
+
+    The test is that of `compare_lengths`. The column `solver` has ours, and `series` theirs.
+    """
+    published = published_values().query("metric == 'length'")
+    heuristics = published.table.str.startswith("C.1/") & (published.series != "lcs")
+    theirs, curves = published[heuristics], []
+    for solver, own in runs[runs.solver.isin(theirs.series)].groupby("solver", sort=False):
+        others = theirs[theirs.series != solver]
+        disguised = pd.concat(own.assign(solver=series) for series in others.series.unique())
+        cells = pd.DataFrame(_cells(others, disguised), columns=_Cell._fields)
+        curves.append(_curves(cells, published).assign(solver=solver))
+    return pd.concat([curve for curve in curves if len(curve)] or [pd.DataFrame()])
 
 
 def _best_of_others(runs: pd.DataFrame) -> pd.DataFrame:
@@ -115,6 +133,7 @@ def _cell(published: Any, columns: NDArray[np.float64]) -> _Cell:
         proved=int(proved.sum()),
         ours=ours if complete else None,
         published=_range_text(published.value, published.value_high),
+        their_mean=published.value,
         difference=gap if complete else np.nan,
         variance=variance * (1 / count + 1 / PUBLISHED_RUNS),
         degrees_of_freedom=count - 1,
@@ -127,32 +146,46 @@ def _range_text(low: float, high: float) -> str:
     return f"{low:.1f}" if np.isnan(high) else f"{low:.1f}–{high:.1f}"
 
 
-def _curves(cells: pd.DataFrame) -> pd.DataFrame:
+def _curves(cells: pd.DataFrame, published: pd.DataFrame) -> pd.DataFrame:
     """Mean differences along curves, which show a bias too small for any one cell to show."""
-    rows = []
-    for (table, series), curve in cells.groupby(["table", "series"], sort=False):
+    rows, exact = [], cells[(cells.untested == "") & ~cells.is_range.astype(bool)]
+    for (table, series), curve in exact.groupby(["table", "series"], sort=False):
         points, total = len(curve), curve.variance.sum()
         if points == 1:
             continue
         satterthwaite = total**2 / (curve.variance**2 / curve.degrees_of_freedom).sum()
-        difference, variance = curve.difference.mean(), total / points**2
-        rows.append([table, series, points, difference, variance, satterthwaite])
-    columns = ["table", "series", "points", "difference", "variance", "degrees_of_freedom"]
-    return pd.DataFrame(rows, columns=columns).assign(is_range=False, untested="")
+        means = curve.their_mean.mean(), curve.difference.mean()
+        rows.append([table, series, points, *means, total / points**2, satterthwaite])
+    columns = ["table", "series", "points", "their_mean", "difference", "variance"]
+    curves = pd.DataFrame(rows, columns=[*columns, "degrees_of_freedom"])
+    tests = (published[published.relation == "="].groupby(["table", "series"]).size() > 1).sum()
+    return _with_verdicts(curves.assign(is_range=False, untested=""), tests)
 
 
 def _with_verdicts(rows: pd.DataFrame, tests: int) -> pd.DataFrame:
-    tested = rows.untested == ""
+    """Add the `verdict`, the `margin` beyond which it is `DIFFERS`, and three percentages.
+
+    These are of the published mean: the difference, the margin, and the least true difference that
+    would be noticed with the chance `POWER`.
+    """
+    tested, error = rows.untested == "", np.sqrt(rows.variance.astype(float))
     degrees_of_freedom = rows.degrees_of_freedom.where(tested).astype(float)
-    quantile = -stdtrit(degrees_of_freedom, LEVEL / 2 / max(tests, 1))
-    margin = quantile * np.sqrt(rows.variance.astype(float))
+    margin = -stdtrit(degrees_of_freedom, LEVEL / 2 / max(tests, 1)) * error
+    noticeable = margin + stdtrit(degrees_of_freedom, POWER) * error
     gap, is_range = rows.difference.astype(float).abs(), rows.is_range.astype(bool)
     verdict = np.select(
         [~tested, gap > margin, is_range & (gap > _ROUNDING), is_range],
         [rows.untested, DIFFERS, NEAR, OVERLAPS],
         AGREES,
     )
-    return rows.assign(margin=margin, verdict=verdict)
+    percent = 100 / rows.their_mean.astype(float)
+    return rows.assign(
+        margin=margin,
+        verdict=verdict,
+        difference_percent=rows.difference * percent,
+        margin_percent=margin * percent,
+        noticeable_percent=noticeable * percent,
+    )
 
 
 def compare_times(runs: pd.DataFrame) -> pd.DataFrame:

@@ -29,6 +29,11 @@ NEEDS_TIME = "undecided at this time limit"
 NEEDS_RUNS = "undecided with these runs"
 NEEDS_SOLVER = "undecided: a solver is unavailable"
 
+_CHECK_WORDS = {
+    HOLDS: ("holds", "hold"),
+    FAILS: ("fails", "fail"),
+    UNDECIDED: ("is undecided", "are undecided"),
+}
 _MANY_CENSORED = 1 / 4  # from this share on, the limit widens an interval more than chance does
 _SAME_CUTS = 0.05  # two ratios of cuts within this relative distance count as equal
 
@@ -37,8 +42,9 @@ class Finding(NamedTuple):
     """A conclusion's cells in the table of verdicts."""
 
     verdict: str
+    checks: str  # how many hold, fail and are undecided
     evidence: str  # the numbers of one check that decides the verdict
-    remark: str  # one sentence, or empty
+    remark: str  # a few sentences, or none
 
 
 class Conclusion(NamedTuple):
@@ -58,9 +64,9 @@ class Conclusion(NamedTuple):
         verdicts = [check.judge(runs) for check in self.checks]
         verdict = next(worst for worst in (FAILS, UNDECIDED, HOLDS) if worst in verdicts)
         deciding = self.checks[verdicts.index(verdict)]
-        evidence = deciding.evidence(runs)
-        if len(verdicts) > 1:
-            evidence = f"{verdicts.count(verdict)} of {len(verdicts)} checks, such as {evidence}"
+        evidence = f"{_sentence(deciding.measured(runs))} The claim needs {deciding.claimed(runs)}."
+        counts = ((verdicts.count(kind), words) for kind, words in _CHECK_WORDS.items())
+        checks = ", ".join(f"{count} {words[count > 1]}" for count, words in counts if count)
 
         if verdict == HOLDS:
             clauses = _setup_differences(self.checks, runs)
@@ -69,11 +75,14 @@ class Conclusion(NamedTuple):
         else:
             verdict, cause = _why_undecided(deciding, runs)
             clauses = [cause, *_setup_differences([deciding], runs)]
-        for check in self.also_measured:
-            if (median := check.estimate(runs)).observations:
-                clauses.append(f"the median of {check.quantity} on {check.scope} is {median}")
-        remark = "; ".join(dict.fromkeys(clauses))
-        return Finding(verdict, evidence, f"{remark[0].upper()}{remark[1:]}." if remark else "")
+        measured = (check for check in self.also_measured if check.estimate(runs).observations)
+        clauses += [check.measured(runs) for check in measured]
+        remark = " ".join(_sentence(clause) for clause in dict.fromkeys(clauses))
+        return Finding(verdict, checks, evidence, remark)
+
+
+def _sentence(clause: str) -> str:
+    return f"{clause[0].upper()}{clause[1:]}."
 
 
 def _why_undecided(check: Check, runs: pd.DataFrame) -> tuple[str, str]:
@@ -136,13 +145,10 @@ def _against_published(check: Check, runs: pd.DataFrame) -> str:
     published = _published_as_runs(runs)
     theirs, ours = _median(check, published), _median(check, runs)
     if pd.isna(theirs):
-        return f"the median is {ours:.3g} here, and no published table has these points"
+        return "no published table has these points"
+    medians = f"in the published tables, {check.quantity.said(f'{theirs:.3g}')} (here {ours:.3g})"
     if theirs <= _median(check.above, published) or theirs >= _median(check.below, published):
-        return (
-            f"the dissertation's own tables do not bear it out at these points: "
-            f"{check.quantity} has a median of {theirs:.3g} there, and of {ours:.3g} here"
-        )
-    medians = f"the median of {check.quantity} is {ours:.3g} here, and {theirs:.3g} in the tables"
+        return f"the dissertation's own numbers do not bear it out either: {medians}"
     ratio = check.quantity
     if not isinstance(ratio, Ratio) or any(value.metric != "seconds" for value in ratio.values):
         return medians
@@ -153,10 +159,9 @@ def _against_published(check: Check, runs: pd.DataFrame) -> str:
     our_cuts, their_cuts = _median(cuts, runs), _median(cuts, published)
     if pd.notna(our_cuts) and pd.notna(their_cuts):
         same = isclose(our_cuts, their_cuts, rel_tol=_SAME_CUTS)
-        cause = "the time per cut differs" if same else "the number of cuts differs"
-        return (
-            f"{medians}, as {cause}: the ratio of cuts is {our_cuts:.3g} against {their_cuts:.3g}"
-        )
+        cause = "the time per cut" if same else "the number of cuts"
+        cuts_ratio = f"the ratio of cuts is {their_cuts:.3g} there and {our_cuts:.3g} here"
+        return f"{medians}. What differs is {cause}: {cuts_ratio}"
 
     # Otherwise it is traced to the time of each solver.
     our_runs, their_runs = check.select(runs), check.select(published)
@@ -165,8 +170,21 @@ def _against_published(check: Check, runs: pd.DataFrame) -> str:
     if pd.isna(first_factor) or pd.isna(second_factor):
         return medians
     return (
-        f"our {first} has {first_factor:.3g} times its published seconds, "
-        f"but our {second} {second_factor:.3g} times"
+        f"our {first} is {_speed(first_factor)} the dissertation's, "
+        f"but our {second} is {_speed(second_factor)} the dissertation's"
+    )
+
+
+def _speed(time_factor: float) -> str:
+    """
+    >>> _speed(0.378), _speed(0.00675), _speed(1.02), _speed(2)
+    ('2.6 times as fast as', '150 times as fast as', 'as fast as', '2 times as slow as')
+    """
+    factor = float(f"{max(time_factor, 1 / time_factor):.2g}")
+    return (
+        "as fast as"
+        if factor == 1
+        else f"{factor:g} times as {'fast' if time_factor < 1 else 'slow'} as"
     )
 
 

@@ -15,6 +15,7 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
+from rflcs import clock
 from rflcs.comparison.arrangement import Arrangement, Chromosome, positions_of
 from rflcs.comparison.rotations import Deadline, RotationSearch
 from rflcs.jit import Longs
@@ -44,8 +45,7 @@ def arrange(
     Returns:
         The chromosomes of each, in their new order, direction and rotation.
     """
-    from scipy.optimize import linear_sum_assignment  # slow to import
-
+    linear_sum_assignment = clock.late_import("scipy.optimize").linear_sum_assignment
     blocks = sorted(_blocks(genomes, codes, deadline), key=lambda block: -len(block.matches))
     lengths = np.zeros([len(genome) for genome in genomes], np.int64)
     for block in blocks:

@@ -5,8 +5,8 @@ share a symbol belong together. Any solutions of the parts that remain join into
 """
 
 import numpy as np
-from numba.core.compiler_lock import global_compiler_lock
 
+from rflcs import clock
 from rflcs.jit import Ints, Longs, Mask, Positions
 from rflcs.lagrangian.graph import Graph
 from rflcs.lagrangian.root import Root
@@ -103,10 +103,8 @@ def _outside_largest(sizes: Longs) -> int:
 
 
 def _components(stretches: Longs, symbols: Longs) -> Longs:
-    with global_compiler_lock:  # slow to import and seldom needed, so off the clock like a kernel
-        from scipy.sparse import coo_array, csgraph
-
+    sparse, graphs = map(clock.late_import, ("scipy.sparse", "scipy.sparse.csgraph"))
     count = int(stretches[-1]) + 1
     size = count + int(symbols.max()) + 1
-    links = coo_array((np.ones(len(symbols)), (stretches, count + symbols)), (size, size))
-    return csgraph.connected_components(links, directed=False)[1][stretches]
+    links = sparse.coo_array((np.ones(len(symbols)), (stretches, count + symbols)), (size, size))
+    return graphs.connected_components(links, directed=False)[1][stretches]

@@ -30,9 +30,11 @@ def test_a_wrong_length_is_listed(their_runs):
     runs = their_runs.query("table == 'C.9/alphabet25'")
     runs = runs.assign(length=runs.length + 5 * (runs.n == 45))
     assessment = assess(record_of(runs))
-    assert assessment.summary == (
+    assert assessment.summary[1:] == (
+        "1 differs by more than chance allows: subset-dp in C.9/alphabet25, by +4.3%.",
+        "Of 10 published mean lengths, 9 lie within their margins and 1 differs. "
+        "The median margin is 12.6% of the length.",
         "Of 1 conclusion of Tjandraatmadja's dissertation, 1 holds.",
-        "Of 10 published mean lengths, 9 agree with ours and 1 differs.",
     )
     tables = tables_of(assessment)
     differing = tables["Lengths that differ"][["n", "ours", "published"]]

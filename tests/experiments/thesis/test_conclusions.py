@@ -85,7 +85,7 @@ def test_a_conclusion_can_hold_and_can_fail(runs, key):
     assert BY_KEY[key].judge(runs)[0] == "holds"
     refuted = BY_KEY[key].judge(scaled(runs, *REFUTATIONS[key]))
     assert refuted.verdict == "does not hold"
-    assert re.fullmatch(r"[A-Z]((?!\. |nan).)+\.", refuted.remark)
+    assert re.fullmatch(r"[A-Z]((?!nan|unknown).)+\.", refuted.remark)
 
 
 def test_no_conclusion_is_decided_when_every_run_hits_the_limit(runs):
@@ -103,14 +103,16 @@ def test_a_missing_solver_is_the_cause_and_scip_stands_beside_it(runs):
     finding = BY_KEY["cplex-crossings"].judge(pd.concat([without, scip]))
     assert finding.verdict == "undecided: a solver is unavailable"
     assert finding.remark.count("cplex was unavailable for 80 of 80 runs") == 1
-    assert "scip (ours) / glpk on B/crossing-n256 is 0.25 from 50" in finding.remark
+    assert "scip (ours) is 0.25 times that of glpk, on 50 instances" in finding.remark
 
 
 def test_the_short_sequences_on_which_lcs_rr_loses_stand_beside_its_verdict(runs):
     both = runs.solver.isin(["lcs-rr", "match-bound-simple"]) & (runs.n <= 4000)
     lengths = runs.length.mask(both, runs.solver.map({"lcs-rr": 90, "match-bound-simple": 100}))
     finding = BY_KEY["lcs-rr-second"].judge(runs.assign(length=lengths))
-    assert "match-bound-simple on C.1/eighth, n <= 4000 is 0.9 from 40" in finding.remark
+    assert (
+        "0.9 times that of match-bound-simple, on 40 instances of C.1/eighth, n ≤" in finding.remark
+    )
 
 
 @pytest.mark.parametrize("status", ["optimal", "time_limit"])
@@ -146,24 +148,26 @@ def test_a_near_tie_needs_runs_though_other_points_hit_the_limit(runs):
 
 
 def test_the_published_tables_are_blamed_only_where_they_side_with_us(runs):
-    assert "own tables do not bear it out" in BY_KEY["rr-lcs-shortest"].judge(runs).remark
+    assert "own numbers do not bear it out" in BY_KEY["rr-lcs-shortest"].judge(runs).remark
     slowed = BY_KEY["nakatsu-fastest"].judge(scaled(runs, "lcs-dp", "seconds", "0.1"))
-    assert (
-        slowed.remark == "Our nakatsu has 1 times its published seconds, but our lcs-dp 0.1 times."
+    assert slowed.remark == (
+        "Our nakatsu is as fast as the dissertation's, "
+        "but our lcs-dp is 10 times as fast as the dissertation's."
     )
+    assert slowed.checks == "8 hold, 1 fails"
 
 
 @pytest.mark.parametrize(
     ("metrics", "cause"),
     [
-        (["seconds"], "the time per cut differs"),
-        (["seconds", "cuts"], "the number of cuts differs"),
+        (["seconds"], "the time per cut"),
+        (["seconds", "cuts"], "the number of cuts"),
     ],
 )
 def test_a_gap_in_branch_and_cut_is_traced_to_the_cuts_or_to_their_cost(runs, metrics, cause):
     for metric in metrics:
         runs = scaled(runs, "lcs-rr", metric, "0.8")
-    assert f"in the tables, as {cause}" in BY_KEY["primal-best"].judge(runs).remark
+    assert f"What differs is {cause}" in BY_KEY["primal-best"].judge(runs).remark
 
 
 def test_a_near_tie_is_set_beside_the_published_tables(runs):
@@ -173,7 +177,7 @@ def test_a_near_tie_is_set_beside_the_published_tables(runs):
     others = runs.query("solver != 'match-bound-simple' or table != 'C.1/eighth'")
     finding = BY_KEY["lcs-rr-second"].judge(pd.concat([others, rival]))
     assert finding.verdict == "undecided with these runs"
-    assert "lcs-rr / match-bound-simple is 1 here, and 1.01 in the tables" in finding.remark
+    assert "lcs-rr is 1.01 times that of match-bound-simple (here 1)" in finding.remark
 
 
 @pytest.mark.parametrize(

@@ -1,6 +1,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+from scipy import stats
 
 from rflcs_experiments.thesis import means as module
 from rflcs_experiments.thesis.means import BEST_OF_OTHERS, compare_lengths, compare_times
@@ -28,10 +29,14 @@ def judged(runs):
 
 
 def test_the_margin_is_that_of_students_test_for_two_samples():
+    lengths = module.published_values().query("metric == 'length'")
+    tests = len(lengths.drop_duplicates(["series", "n", "alphabet"])) + 8  # those left open
+    error = (28 / 9 * (1 / 10 + 1 / 10)) ** 0.5
     cell = judged(sample(GREEDY, 83 + SPREAD))
-    assert cell.difference == pytest.approx(1.2)
-    assert cell.margin == pytest.approx(2.262 * (28 / 9 * (1 / 10 + 1 / 10)) ** 0.5, rel=1e-3)
-    verdicts = [judged(sample(GREEDY, mean + SPREAD)).verdict for mean in (80, 81, 83, 84)]
+    assert (cell.difference, cell.difference_percent) == pytest.approx((1.2, 120 / 81.8))
+    assert cell.margin == pytest.approx(stats.t.isf(0.025 / tests, 9) * error)
+    assert cell.noticeable_percent == pytest.approx((cell.margin + 0.883 * error) / 0.818, rel=1e-3)
+    verdicts = [judged(sample(GREEDY, mean + SPREAD)).verdict for mean in (76, 77, 87, 88)]
     assert verdicts == ["differs", "agrees", "agrees", "differs"]
 
 
@@ -39,14 +44,23 @@ def test_the_published_mean_stays_uncertain_however_many_runs_we_make():
     assert judged(sample(GREEDY, np.tile(82.5 + SPREAD, 1000))).verdict == "agrees"
 
 
-def test_more_cells_widen_the_margin_but_a_cell_in_two_tables_counts_once():
-    cell = sample(("C.1/n1000", "greedy", 1000, 500), 62 + SPREAD)
-    alone = judged(cell).margin
-    assert judged(pd.concat([cell, cell.assign(table="C.1/half")])).margin == alone
-    assert judged(pd.concat([cell, cell.assign(solver="lcs-rr")])).margin > alone
+def test_a_verdict_does_not_depend_on_the_other_runs_of_the_record(their_runs):
+    runs = their_runs.assign(length=their_runs.length + SPREAD[their_runs.run] + 0.5)
+    own = "table == 'C.1/n1000' and series == 'rr-lcs-1'"
+    alone = compare_lengths(runs.query(own.replace("series", "solver")))
+    for part, whole in zip(alone, compare_lengths(runs), strict=True):
+        assert part.margin.tolist() == whole.query(own).margin.tolist()
 
 
-@pytest.mark.parametrize(("length", "verdict"), [(19, "agrees"), (18, "differs")])
+def test_the_control_rejects_another_heuristic_unless_its_lengths_are_the_same(their_runs):
+    curve = their_runs.query("table == 'C.1/half' and solver == 'greedy'")
+    curve = curve.assign(length=curve.length + SPREAD[curve.run], solver="min-conflicts")
+    verdicts = module.wrong_pairings(curve).set_index("series").verdict
+    assert len(verdicts) == 7
+    assert verdicts.index[verdicts != "differs"].tolist() == ["greedy"]
+
+
+@pytest.mark.parametrize(("length", "verdict"), [(19, "agrees"), (17, "differs")])
 def test_equal_runs_still_get_a_margin(length, verdict):
     assert judged(sample(SATURATED, [length] * 10)).verdict == verdict
 
@@ -55,7 +69,7 @@ def test_equal_runs_still_get_a_margin(length, verdict):
     ("cell", "low", "high", "verdict"),
     [
         (PROVED, 60, 80, "ranges overlap"),
-        (PROVED, 75, 80, "differs"),
+        (PROVED, 76, 80, "differs"),
         (PROVED, 55, 60, "differs"),
         (OPEN, 62, None, "ranges overlap"),
         (OPEN, 70, None, "differs"),
@@ -93,7 +107,7 @@ def test_a_curve_shows_a_bias_that_no_cell_shows(their_runs):
 
 
 def test_false_alarms_keep_to_the_level(monkeypatch):
-    """Both sides drawn from one distribution: about one report in twenty may raise any alarm."""
+    """Both sides drawn from one distribution: each kind of test errs in one report of twenty."""
     random = np.random.default_rng(0)
     cells = module.published_values("C.1/n1000").query("series == 'greedy'").head(6)
     runs = pd.concat(sample((*GREEDY[:3], alphabet), [0] * 10) for alphabet in cells.alphabet)
@@ -102,9 +116,9 @@ def test_false_alarms_keep_to_the_level(monkeypatch):
         theirs, ours = random.normal(80, 3, (2, len(cells), 10)).round()
         published = cells.assign(value=theirs.mean(axis=1))
         monkeypatch.setattr(module, "published_values", published.copy)
-        verdicts = pd.concat(compare_lengths(runs.assign(length=ours.ravel()))).verdict
-        alarms += (verdicts == "differs").any()
-    assert 1 <= alarms <= 10
+        both = compare_lengths(runs.assign(length=ours.ravel()))
+        alarms += np.array([(tests.verdict == "differs").any() for tests in both])
+    assert all(1 <= count <= 10 for count in alarms)
 
 
 def test_times_give_ratio_order_and_growth_over_finished_points(their_runs):
