@@ -86,7 +86,6 @@ class Method(ABC):
 
     starts_processes = False  # if it may, their memory is looked for too
     external = False  # other programs do all its work
-    repeatable = False  # a run is known to leave nothing behind, so it may be done twice
 
     @property
     def problem(self) -> Problem:
@@ -142,8 +141,6 @@ class LibrarySolver(Method):
 
     name: str
     options: dict[str, Any]
-
-    repeatable = True
 
     @property
     def problem(self) -> Problem:
@@ -207,8 +204,6 @@ class Separation(Method):
     """One separation on random weights (5.2.3), which has a time and no length."""
 
     routine: Any
-
-    repeatable = True
 
     @property
     def version(self) -> str:

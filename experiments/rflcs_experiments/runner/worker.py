@@ -27,7 +27,7 @@ from rflcs_experiments.runner.replies import Fields, Reporter, failure_fields, m
 from rflcs_experiments.runner.solvers import Case, Method, RunContext
 from rflcs_experiments.runner.supervisor import Limits, WorkerPipes, supervise
 from rflcs_experiments.runner.task import OwnGenerated, Recipe, Task
-from rflcs_experiments.runner.warm_pages import best_of_tries
+from rflcs_experiments.runner.warm_pages import on_warm_pages
 
 # How long a solver may overstay its time limit before it is killed.
 _GRACE_SECONDS, _GRACE_SHARE = 1.5, 0.02
@@ -85,7 +85,7 @@ def _run(task: Task, pipes: WorkerPipes, scratch: Path) -> Fields:
         fields, trace = supervise(partial(_solve, task, case, scratch), limits, pipes)
         return merge_reports(fields, trace, case.pair, method.problem_on(case), task.witness_above)
 
-    return best_of_tries(task, measure) | {"instance": case.instance}
+    return on_warm_pages(task, measure) | {"instance": case.instance}
 
 
 def _solve(task: Task, case: Case, scratch: Path, meter: Meter, reporter: Reporter) -> Fields:

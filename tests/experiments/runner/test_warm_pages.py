@@ -21,56 +21,20 @@ print(peak - before, psutil.Process().memory_info().rss - before)
 """
 
 
-@pytest.fixture
-def tried(monkeypatch):
-    """Does a run of 1 s whose tries end as (status, megabytes, seconds in the kernel).
-
-    Gives the megabytes touched before each try, and the number of the try that is kept.
-    """
-    touched, in_kernel = [], []
+def test_a_run_gets_the_memory_that_its_solver_last_took_at_its_point(monkeypatch):
+    touched = []
     monkeypatch.setattr(warm_pages, "touch_and_free", touched.append)
-    monkeypatch.setattr(warm_pages, "_kernel_seconds", lambda: sum(in_kernel))
     monkeypatch.setattr(warm_pages, "_last_peak_mb", {})
-
-    def do(method, *endings, point="point"):
-        touched.clear()
-
-        def measure():
-            status, mb, seconds = endings[len(touched) - 1]
-            in_kernel.append(seconds)
-            return {"status": status, "mb": mb, "seconds": 1, "try": len(touched)}
-
-        task = Task(RunKey("solver", point, 0, 0), method, None, 100, 1000)
-        return touched, warm_pages.best_of_tries(task, measure)["try"]
-
-    return do
-
-
-@pytest.mark.parametrize(
-    ("endings", "touched", "kept"),
-    [
-        ([("optimal", 500, 0.1)], [0], 1),
-        ([("optimal", 500, 0.9), ("optimal", 500, 0.1)], [0, 500], 2),
-        ([("optimal", 500, 0.9), ("optimal", 500, 0.3), ("optimal", 500, 0.5)], [0, 500, 500], 2),
-        ([("optimal", 500, 0.3), ("error", 500, 0.9)], [0, 500], 2),
-        ([("optimal", 5, 0.9)], [0], 1),
-        ([("time_limit", 500, 0.9)], [0], 1),
-    ],
-)
-def test_only_a_run_that_waited_for_its_memory_is_repeated(tried, endings, touched, kept):
-    assert tried(TABLE, *endings) == (touched, kept)
-
-
-def test_an_own_solver_gets_warm_pages_and_is_never_repeated(tried, bench):
-    assert tried(bench.script("echo"), ("feasible", 500, 0.9)) == ([0], 1)
-    assert tried(bench.script("echo"), ("memory_limit", 1200, 0.9)) == ([500], 1)
-    assert tried(bench.script("echo"), ("feasible", 500, 0.9)) == ([0], 1)
-
-
-def test_each_point_is_expected_to_take_its_own_memory(tried):
-    tried(TABLE, ("optimal", 500, 0.1), point="large")
-    assert tried(TABLE, ("optimal", 20, 0.1), point="small") == ([0], 1)
-    assert tried(TABLE, ("optimal", 500, 0.1), point="large") == ([500], 1)
+    for point, status, mb in [
+        ("large", "optimal", 500),
+        ("small", "optimal", 20),
+        ("large", "memory_limit", 1200),
+        ("large", "optimal", 500),
+    ]:
+        task = Task(RunKey("solver", point, 0, 0), TABLE, None, 100, 1000)
+        only_try = iter([{"status": status, "mb": mb}])
+        assert warm_pages.on_warm_pages(task, only_try.__next__)["mb"] == mb
+    assert touched == [0, 0, 500, 0]
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
