@@ -29,7 +29,7 @@ from rflcs import InputError
 from rflcs_experiments.record.experiment import Entry, Experiment
 from rflcs_experiments.record.history import History
 from rflcs_experiments.record.provenance import scrubbed
-from rflcs_experiments.runner.solvers import Command
+from rflcs_experiments.runner.command import Command
 
 _OURS = {"rflcs", "rflcs_plots", "rflcs_experiments"}  # the release stands for these
 _LONGEST_NAME = 255

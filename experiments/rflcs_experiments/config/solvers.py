@@ -27,10 +27,10 @@ from rflcs_experiments.config.user_code import storable, user_function
 from rflcs_experiments.config.values import any_axis
 from rflcs_experiments.record.experiment import Entry, as_text, with_settings
 from rflcs_experiments.record.frame import RESERVED
+from rflcs_experiments.runner.command import Command
 from rflcs_experiments.runner.replies import Claims
 from rflcs_experiments.runner.solvers import (
     PLAIN_PROBLEM,
-    Command,
     LibrarySolver,
     PythonFunction,
     Separation,

@@ -61,21 +61,21 @@ class Meter(Structure):
 
     def start(self, allowed_seconds: float) -> None:
         self.set_up_bytes = _anonymous_bytes() - self._inherited_bytes
-        self.bytes_at_start = _peak_bytes(resource.RUSAGE_SELF)
+        self.bytes_at_start = peak_bytes(resource.getrusage(resource.RUSAGE_SELF))
         self.cpu_at_start = self._cpu_seconds()
         self.started = time.monotonic()
         self.deadline = self.started + allowed_seconds
 
-    def stop(self) -> None:
+    def stop(self, program_bytes: int) -> None:
         """End the measurement, so that verifying the reply is not charged to the solver."""
         if os.getpid() != self.pid:  # a fork of the solver may return from it too
             return
         self.cpu = self._cpu_seconds() - self.cpu_at_start
-        own, children = _peak_bytes(resource.RUSAGE_SELF), _peak_bytes(resource.RUSAGE_CHILDREN)
-        if self.external:  # the system never gives a program a lower peak than its parent's
-            self.peak_bytes = children if children > own else 0
+        if self.external:
+            self.peak_bytes = program_bytes
         else:
-            self.peak_bytes = max(own, children) - self.bytes_at_start
+            usages = map(resource.getrusage, (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN))
+            self.peak_bytes = max(map(peak_bytes, usages)) - self.bytes_at_start
         self.stopped = time.monotonic()
         self.deadline = self.stopped + SET_UP_SECONDS
 
@@ -102,8 +102,9 @@ class Meter(Structure):
         return children.ru_utime + children.ru_stime + own
 
 
-def _peak_bytes(who: int) -> int:
-    return resource.getrusage(who).ru_maxrss * _MAXRSS_BYTES
+def peak_bytes(usage: resource.struct_rusage) -> int:
+    """The most resident memory, in the same unit on every system."""
+    return usage.ru_maxrss * _MAXRSS_BYTES
 
 
 def _anonymous_bytes() -> int:

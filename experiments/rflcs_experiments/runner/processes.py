@@ -45,10 +45,10 @@ def parent_watch_paused(parent_watch: int) -> Iterator[None]:
         die_with_parent(parent_watch)
 
 
-def adopt_orphans() -> None:
+def adopt_orphans(adopt: bool = True) -> None:
     """On Linux, make this process the parent of any descendant whose own parent ends."""
     with suppress(AttributeError):
-        ctypes.CDLL(None).prctl(_PR_SET_CHILD_SUBREAPER, *map(ctypes.c_ulong, (1, 0, 0, 0)))
+        ctypes.CDLL(None).prctl(_PR_SET_CHILD_SUBREAPER, *map(ctypes.c_ulong, (adopt, 0, 0, 0)))
 
 
 def kill_group(group: int) -> None:

@@ -6,8 +6,9 @@ import pytest
 from rflcs import Instance
 from rflcs_experiments.record.experiment import RunKey
 from rflcs_experiments.runner.backends import local_backend
+from rflcs_experiments.runner.command import Command
 from rflcs_experiments.runner.replies import Claims
-from rflcs_experiments.runner.solvers import Command, PythonFunction, UserCode
+from rflcs_experiments.runner.solvers import PythonFunction, UserCode
 from rflcs_experiments.runner.task import Given, Task
 
 SOLVERS = Path(__file__).parents[1] / "fixtures" / "faulty_solvers.py"

@@ -106,3 +106,9 @@ def test_every_statistic_is_kept(bench):
     line = bench.run(bench.function("give_stats", stats=stats | {"gap": float("inf")}))
     assert line["stats"] == stats | {"gap": "inf"}
     assert "stats must map names" in bench.run(bench.function("give_stats", stats=3))["error"]
+
+
+@pytest.mark.parametrize("megabytes", [10, 30])
+def test_a_short_commands_peak_is_the_one_that_the_kernel_saw(bench, megabytes):
+    line = bench.run(bench.script(f"dd if=/dev/zero of=/dev/null bs={megabytes}M count=1; echo"))
+    assert megabytes <= line["mb"] < megabytes + 6

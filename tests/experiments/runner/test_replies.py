@@ -11,6 +11,7 @@ from rflcs import InvalidSolutionError
 from rflcs.encoding import encode
 from rflcs.generate import uniform
 from rflcs.problem import PROBLEMS, RFLCS
+from rflcs_experiments.runner.command import CommandOutput
 from rflcs_experiments.runner.replies import (
     MAX_TRACE_POINTS,
     Claims,
@@ -19,7 +20,7 @@ from rflcs_experiments.runner.replies import (
     Trace,
     check_reply,
 )
-from rflcs_experiments.runner.solvers import CommandOutput, LibrarySolver
+from rflcs_experiments.runner.solvers import LibrarySolver
 from rflcs_experiments.runner.task import Given
 
 PAIR = encode("abca", "bcaa")  # 0 1 2 0 and 1 2 0 0
