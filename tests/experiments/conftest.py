@@ -2,6 +2,7 @@ import shutil
 import subprocess
 import sys
 import time
+from contextlib import nullcontext
 from pathlib import Path
 
 import psutil
@@ -9,8 +10,10 @@ import pytest
 import yaml
 
 from rflcs_experiments.cli import main
+from rflcs_experiments.planning import invocation
 from rflcs_experiments.record import load
 from rflcs_experiments.record.history import read_history
+from rflcs_experiments.runner.backends import local_backend
 
 FIXTURES = Path(__file__).parent / "fixtures"
 _MAIN = "import sys; from rflcs_experiments.cli import main; sys.exit(main())"
@@ -85,6 +88,14 @@ def lab(tmp_path):
 @pytest.fixture(scope="module")
 def shared_lab(tmp_path_factory):
     yield from _lab_in(tmp_path_factory.mktemp("lab"))
+
+
+@pytest.fixture
+def one_worker(monkeypatch):
+    """All of a test's invocations share a worker, as starting one takes most of their time."""
+    with local_backend(1) as execute:
+        monkeypatch.setattr(invocation, "local_backend", lambda *_: nullcontext(execute))
+        yield
 
 
 @pytest.fixture

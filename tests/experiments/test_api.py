@@ -25,7 +25,7 @@ print("lengths", record.runs["length"].tolist())
 
 
 @pytest.fixture(autouse=True)
-def _in_an_empty_folder(tmp_path, monkeypatch):
+def _in_an_empty_folder(tmp_path, monkeypatch, one_worker):
     monkeypatch.chdir(tmp_path)
 
 

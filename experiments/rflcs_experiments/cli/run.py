@@ -129,7 +129,8 @@ def run_configs(
     )
     for warning in outcome.warnings():
         _tell(warning)
-    failed = _print_report(outcome.report, invocation.folder) or outcome.failures
+    contradicted = _print_report(outcome.report, invocation.folder)
+    failed = contradicted or outcome.failures or outcome.unsettled
     return INTERRUPTED if outcome.interrupted else FAILED if failed else 0
 
 

@@ -14,6 +14,7 @@ from rflcs import generate
 from rflcs.errors import unknown_name
 from rflcs.options import checked
 from rflcs_experiments.config.best_known import BestKnown
+from rflcs_experiments.config.digests import identity_digest
 from rflcs_experiments.config.document import (
     Keys,
     error_at,
@@ -22,7 +23,6 @@ from rflcs_experiments.config.document import (
     plain,
     validated,
 )
-from rflcs_experiments.config.edits import identity_digest
 from rflcs_experiments.config.problems import split_problem, with_problems
 from rflcs_experiments.config.schema import FileKeys, as_list
 from rflcs_experiments.config.user_code import storable, user_function
@@ -179,7 +179,7 @@ def _own_points(grid: Keys, folder: Path) -> Iterator[Point]:
     with errors_at(grid, "generator", "python"):
         function = user_function(named, folder)
         name = function.code.function
-        generator = f"python:{name}@{identity_digest([function.origin, name], function.files)}"
+        generator = f"python:{name}@{identity_digest({function.origin: name})}"
     axes, problem = split_problem(axes, function.signature.names if function.signature else axes)
     for key in axes:
         if key in _TAKEN:

@@ -39,13 +39,12 @@ class Source(NamedTuple):
 
 
 class Choices(NamedTuple):
-    """What the caller says, which overrides the config, and what the record adds."""
+    """What the caller says, which overrides the config."""
 
     profile: str = "standard"
     runs: int | None = None
     time_limit: float | None = None
     memory_limit: float | None = None
-    outputs: frozenset[str] = frozenset()  # files that commands are known to write
 
 
 class Resolved(NamedTuple):
@@ -106,7 +105,7 @@ def _under_profile(source: Source, profile: str, choices: Choices) -> _Expanded:
     keys = validated(ExperimentKeys, document)
     items = list(solver_items(document))
 
-    pairs = entries_of(items, source.folder, choices.outputs)
+    pairs = entries_of(items, source.folder)
     grids = _grids(document, items, source.folder, read_files=profile == choices.profile)
     points = joined_points(grids.values())
     numbers = {point.identity: number for number, point in enumerate(points)}
@@ -176,6 +175,7 @@ def _experiment(source: Source, chosen: _Expanded, choices: Choices) -> Experime
         solvers=solvers,
         figures=[],
         tables=[],
+        folder=source.folder.resolve(),
     )
 
 

@@ -2,8 +2,9 @@
 
 import re
 import shlex
+import shutil
 from collections import Counter, defaultdict
-from collections.abc import Callable, Container, Iterator
+from collections.abc import Callable, Iterator
 from itertools import product
 from math import prod
 from pathlib import Path
@@ -12,6 +13,7 @@ from typing import Any, NamedTuple
 import rflcs
 from rflcs import InputError
 from rflcs.errors import unknown_name
+from rflcs_experiments.config.digests import identity_digest
 from rflcs_experiments.config.document import (
     Keys,
     error_at,
@@ -21,7 +23,6 @@ from rflcs_experiments.config.document import (
     plain,
     validated,
 )
-from rflcs_experiments.config.edits import command_files, identity_fields, named_files
 from rflcs_experiments.config.schema import ClaimKeys, EntryKeys, as_list
 from rflcs_experiments.config.user_code import storable, user_function
 from rflcs_experiments.config.values import any_axis
@@ -38,6 +39,8 @@ from rflcs_experiments.runner.solvers import (
 
 MAX_COMBINATIONS = 10_000
 
+# A word that gives a command its default label.
+_SCRIPT = r"(?i)([^=;|<>]*/)?[\w.-]+\.(py|sh|bash|awk|pl|rb|r|jl|js|lua|jar|java)"
 _KINDS = ("solver", "python", "command")
 _NOT_OPTIONS = (*EntryKeys.model_fields, *ClaimKeys.model_fields)
 # To a user's function, as is `time_limit`, a key of the item.
@@ -81,15 +84,12 @@ def _one_key(place: str, key: str, value: object) -> Keys:
     return keys
 
 
-def entries_of(
-    items: list[SolverItem], folder: Path, outputs: Container[str]
-) -> list[tuple[SolverItem, Entry]]:
+def entries_of(items: list[SolverItem], folder: Path) -> list[tuple[SolverItem, Entry]]:
     """Expand items into solvers. None of a user's code is run.
 
     Args:
         items: An experiment's `solver_items`.
         folder: Where a user's files are looked for, and where commands run.
-        outputs: The files that commands are known to write.
 
     Returns:
         A solver for each combination of the options that an item varies, after that item. Its
@@ -98,9 +98,7 @@ def entries_of(
     Raises:
         ConfigError: A solver or an option is unknown or bad, or two solvers have one label.
     """
-    pairs = [
-        (item, _entry(keys, folder, outputs)) for item in items for keys in _combinations(item.keys)
-    ]
+    pairs = [(item, _entry(keys, folder)) for item in items for keys in _combinations(item.keys)]
     _give_labels(pairs)
     _make_columns_uniform([entry for _, entry in pairs])
     return pairs
@@ -131,14 +129,14 @@ def _combinations(item: Keys) -> Iterator[Keys]:
         yield item.overridden_by(chosen)
 
 
-def _entry(keys: Keys, folder: Path, outputs: Container[str]) -> Entry:
+def _entry(keys: Keys, folder: Path) -> Entry:
     match [kind for kind in _KINDS if keys.get(kind) is not None]:
         case ["solver"]:
             fields = _library_fields(keys)
         case ["python"]:
             fields = _function_fields(keys, folder)
         case ["command"]:
-            fields = _command_fields(keys, folder.resolve(), outputs)
+            fields = _command_fields(keys, folder.resolve())
         case [] if "separation" in keys:
             fields = _separation_fields(keys)
         case _:
@@ -211,14 +209,11 @@ def _function_fields(keys: Keys, folder: Path) -> dict[str, Any]:
         told_limit = signature is None or "time_limit" in signature.names
         names = None if signature is None or signature.takes_any else signature.names
         method = PythonFunction(function.code, options, claims, names, told_limit)
-        files = [(path.name, path) for path in function.files]
-        identity = identity_fields(
-            f"python:{name}", [function.origin, name, options, claims], files
-        )
-    return identity | _own_fields(name, method, options)
+        key = identity_digest({function.origin: [name, options, claims]})
+    return _own_fields("python", name, key, method, options)
 
 
-def _command_fields(keys: Keys, folder: Path, outputs: Container[str]) -> dict[str, Any]:
+def _command_fields(keys: Keys, folder: Path) -> dict[str, Any]:
     """An option fills the `{name}` in the command's words."""
     claims, options = _claims_and_options(keys)
     with errors_at(keys, "command"):
@@ -231,11 +226,11 @@ def _command_fields(keys: Keys, folder: Path, outputs: Container[str]) -> dict[s
                 raise error_at(f"{message} {hint}", keys, name)
             text = value if isinstance(value, str) else as_text(value)
             words = [word.replace(f"{{{name}}}", text) for word in words]
-        named = named_files(words, folder, outputs)
-        name = [Path(words[0]), *(path for path in named if path.suffix != ".log")][-1].stem
-        files = command_files(words, folder, named)
-        identity = identity_fields(f"command:{name}", [words, claims], files)
-    return identity | _own_fields(name, Command(tuple(words), folder, claims), options)
+        if not shutil.which(str(folder / words[0]) if "/" in words[0] else words[0]):
+            raise InputError(f"the program {words[0]!r} is not found, or is not executable")
+    scripts = (word for word in words if re.fullmatch(_SCRIPT, word))
+    name, key = Path(next(scripts, words[0])).stem, identity_digest({"words": [words, claims]})
+    return _own_fields("command", name, key, Command(tuple(words), folder, claims), options)
 
 
 def _command_words(command: Any) -> list[str]:
@@ -255,10 +250,16 @@ def _claims_and_options(keys: Keys) -> tuple[Claims, dict[str, Any]]:
 
 
 def _own_fields(
-    name: str, method: PythonFunction | Command, options: dict[str, Any]
+    kind: str, name: str, digest: str, method: PythonFunction | Command, options: dict[str, Any]
 ) -> dict[str, Any]:
-    stored = {key: storable(value) for key, value in options.items()}
-    return {"label": name, "options": stored, "method": method, **method.claims._asdict()}
+    return {
+        "label": name,
+        "key": f"{kind}:{name}@{digest}",
+        "algorithm": f"{kind}:{name}",
+        "options": {key: storable(value) for key, value in options.items()},
+        "method": method,
+        **method.claims._asdict(),
+    }
 
 
 def _give_labels(pairs: list[tuple[SolverItem, Entry]]) -> None:

@@ -4,6 +4,7 @@ import ast
 import inspect
 from collections.abc import Callable, Iterable
 from contextlib import suppress
+from importlib.machinery import PathFinder
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -12,8 +13,9 @@ import cloudpickle
 
 from rflcs import InputError
 from rflcs.errors import unknown_name
+from rflcs_experiments.config.digests import live_digest
 from rflcs_experiments.config.document import Keys, error_at
-from rflcs_experiments.config.edits import imported_files, live_digest, module_files
+from rflcs_experiments.record.files import content_digest
 from rflcs_experiments.record.provenance import scrubbed
 from rflcs_experiments.runner.solvers import UserCode
 
@@ -30,8 +32,7 @@ class UserFunction(NamedTuple):
     """A function that a config names, and what is known of it without running it."""
 
     code: UserCode
-    origin: str  # with the files, it tells this function from any other of its name
-    files: list[Path]
+    origin: str  # it tells this function from any other of its name
     signature: Signature | None  # none: only running its module would tell
 
     def check_call(
@@ -79,13 +80,14 @@ def user_function(named: Any, folder: Path) -> UserFunction:
     if not module or not function.isidentifier():
         raise InputError("expected `python: FILE.py:FUNCTION` or `python: MODULE:FUNCTION`")
     if path := _file_beside(module, folder):
-        files = [path, *imported_files(path)]
-        code = UserCode(str(path), function, path.read_bytes())
-        return UserFunction(code, path.name, files, _signature(path, function))
-    if not (found := module_files(module)) or _is_missing(found[-1], module):
+        source = path.read_bytes()
+        origin = f"{path.name} {content_digest(source)}"
+        return UserFunction(
+            UserCode(str(path), function, source), origin, _signature(path, function)
+        )
+    if (path := _module_file(module)) is None:
         raise InputError(f"{module!r} is neither a file in {folder} nor an installed module")
-    files = [found[-1], *imported_files(found[-1], module)]
-    return UserFunction(UserCode(module, function), module, files, _signature(files[0], function))
+    return UserFunction(UserCode(module, function), module, _signature(path, function))
 
 
 def storable(value: Any) -> Any:
@@ -111,7 +113,7 @@ def _live(function: Callable[..., Any]) -> UserFunction:
         named = [p for p in everything if p.kind not in (p.VAR_POSITIONAL, p.VAR_KEYWORD)]
         required = [p.name for p in named if p.default is p.empty]
         signature = Signature([p.name for p in named], required, len(named) < len(everything))
-    return UserFunction(UserCode("", name, pickled=pickled), origin, [], signature)
+    return UserFunction(UserCode("", name, pickled=pickled), origin, signature)
 
 
 def _file_beside(module: str, folder: Path) -> Path | None:
@@ -126,8 +128,13 @@ def _file_beside(module: str, folder: Path) -> Path | None:
     return None
 
 
-def _is_missing(deepest: Path, module: str) -> bool:
-    return deepest.stem == "__init__" and deepest.parent.name != module.rpartition(".")[2]
+def _module_file(module: str) -> Path | None:
+    """Found step by step, as `find_spec` would run the packages above it."""
+    top, *parts = module.split(".")
+    spec = find_spec(top)
+    while spec and parts and spec.submodule_search_locations:
+        spec = PathFinder.find_spec(parts.pop(0), list(spec.submodule_search_locations))
+    return Path(spec.origin) if spec and spec.origin else None
 
 
 def _signature(path: Path, function: str) -> Signature | None:

@@ -4,21 +4,22 @@ import gc
 import signal
 import sys
 import threading
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, closing, contextmanager, suppress
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from rflcs import InputError
-from rflcs_experiments.config.edits import OutputWatch
 from rflcs_experiments.config.loading import Config, load_experiments
 from rflcs_experiments.config.resolve import Choices
 from rflcs_experiments.config.schema import Settings
 from rflcs_experiments.planning.estimate import Estimate, ProgressBar, estimate
 from rflcs_experiments.planning.plan import Plan, identity, task_of
 from rflcs_experiments.record.experiment import PlannedRun
+from rflcs_experiments.record.files import UNSTEADY, Files
 from rflcs_experiments.record.frame import record_of
 from rflcs_experiments.record.history import (
     FORMAT,
@@ -27,7 +28,6 @@ from rflcs_experiments.record.history import (
     is_stale,
     key_of,
     read_history,
-    read_outputs,
 )
 from rflcs_experiments.record.provenance import describe_session
 from rflcs_experiments.record.reuse import results
@@ -43,6 +43,7 @@ from rflcs_experiments.runner.backends import (
 if TYPE_CHECKING:
     from rflcs_experiments.report import ReportOutcome
 
+_PASSES = 4  # over a plan whose files are edited meanwhile
 _SHOWN_CAUSES = 5
 _SHOWN_REASONS = 20
 _OBJECTS_PER_COLLECTION = 200_000
@@ -56,6 +57,7 @@ class Outcome:
     interrupted: bool
     planned: int
     new: int
+    unsettled: list[str] = field(default_factory=list)  # on runs whose files keep changing
     statuses: Counter[str] = field(default_factory=Counter)
     failures: Counter[str] = field(default_factory=Counter)  # by solver and cause
     stale: int = 0
@@ -72,7 +74,7 @@ class Outcome:
                 f"{self.stale:,} run(s) come from another version of the code; "
                 "`--rerun stale` redoes them"
             )
-        return lines
+        return lines + self.unsettled
 
 
 class Invocation:
@@ -92,7 +94,7 @@ class Invocation:
         if self.folder.exists() and not self.folder.is_dir():
             raise InputError(f"--out {self.folder} is a file, not a folder")
         limits = (settings.runs, settings.time_limit, settings.memory_limit)
-        choices = Choices(settings.profile, *limits, read_outputs(self.folder))
+        choices = Choices(settings.profile, *limits)
         self._experiments = load_experiments(configs, choices)
         labels = {entry.label for each in self._experiments for entry in each.solvers}
         self._rerun = [
@@ -102,6 +104,7 @@ class Invocation:
         ]
         self._plan: Plan | None = None
         self._done: set[object] = set()
+        self._unsettled: list[str] = []
 
     def estimate(self) -> Estimate:
         """What is left to do, and how long it will take. Nothing is run or written."""
@@ -172,10 +175,17 @@ class Invocation:
                 stored = experiment.stored()
                 if stored != store.history.experiments.get(experiment.name):
                     store.append({"experiment": stored})
-            if to_do:
+            for attempt in range(_PASSES):
+                if not to_do:
+                    break
+                if attempt:
+                    _announce(estimate(plan, capacity.jobs))
                 with closing(ProgressBar(plan, to_do)) as bar:
                     _RunLoop(plan, store, bar, self._done).run(execute)
                     bar.remove(filter(plan.line_of, to_do), done=False)
+                to_do = plan.open_runs() if any(run.key.is_own for run in to_do) else []
+            for (label, reason), count in plan.reasons(to_do).items():
+                self._unsettled.append(f"{count:,} run(s) of {label} do not count: {reason} again")
 
     def _outcome(self, history: History, interrupted: bool) -> Outcome:
         if self._plan is None:
@@ -186,7 +196,7 @@ class Invocation:
             for run, line in results(history, experiment)
         }
         planned = len(set(map(identity, self._plan.runs)))
-        outcome = Outcome(history, interrupted, planned, len(self._done))
+        outcome = Outcome(history, interrupted, planned, len(self._done), self._unsettled)
         for entry, line in rows.values():
             outcome.statuses[line["status"]] += 1
             outcome.stale += is_stale(line, entry.version)
@@ -200,35 +210,46 @@ class _RunLoop:
 
     def __init__(self, plan: Plan, store: Store, bar: ProgressBar, done: set[object]) -> None:
         self._plan, self._store, self._bar, self._done = plan, store, bar, done
-        self._wave: dict[object, PlannedRun] = {}
-        self._outputs = OutputWatch([entry for each in plan.experiments for entry in each.solvers])
-        self._outputs_lock = threading.Lock()
+        self._keeping = threading.Lock()
 
     def run(self, execute: Execute) -> None:
-        try:
-            for runs, skipped in self._plan.waves():
-                self._wave = {identity(run): run for run in runs}
-                self._bar.remove((r for r in skipped if identity(r) not in self._wave), done=False)
-                if runs:
-                    execute(list(map(task_of, runs)), self._keep)
-        finally:  # a run that was cut short may have written too
-            for key in {run.key.solver for run in self._wave.values()}:
-                self._note_outputs(key)
+        for runs, skipped in self._plan.waves():
+            wave = set(map(identity, runs))
+            self._bar.remove((run for run in skipped if identity(run) not in wave), done=False)
+            for batch in _batches(runs):
+                execute(list(map(task_of, batch.values())), partial(self._keep, batch))
 
-    def _keep(self, line: Line) -> None:
-        run = self._wave[key_of(line), line["limit"], line["mb_limit"]]
+    def _keep(self, batch: dict[object, PlannedRun], line: Line) -> None:
+        run = batch[key_of(line), line["limit"], line["mb_limit"]]
         redo = {"redo": len(self._store.history.sessions)} if self._plan.redoes(run) else {}
-        self._store.append(line | redo)
+        with self._keeping:
+            self._store.append(line | redo)
+            self._adopt_versions(line.get("reads", {}), run.folder)
         self._done.add(identity(run))
-        self._note_outputs(run.key.solver)
         self._bar.remove([run], done=True)
 
-    def _note_outputs(self, solver_key: str) -> None:
-        with self._outputs_lock:
-            for name in self._outputs.after_run_of(solver_key):
-                if name not in self._store.history.outputs:
-                    self._store.append({"output": name})
-                    tell(f"a command writes to {name}, so changes to that file redo no runs")
+    def _adopt_versions(self, reads: Files, folder: Path) -> None:
+        """The files count as the latest run read them. Runs of other versions are open again."""
+        for experiment in self._plan.experiments if reads else ():
+            news = {
+                name: digest
+                for name, digest in reads.items()
+                if digest not in (UNSTEADY, experiment.files.get(name))
+            }
+            if news and experiment.folder == folder:
+                experiment.files.update(news)
+                self._store.append({"files": news, "of": experiment.name})
+
+
+def _batches(runs: list[PlannedRun]) -> list[dict[object, PlannedRun]]:
+    """The runs by what their lines say of them. Those that differ only in folder are kept apart."""
+    batches: dict[int, dict[object, PlannedRun]] = defaultdict(dict)
+    seen: Counter[object] = Counter()
+    for run in runs:
+        said = (run.key, run.limits.seconds, run.limits.megabytes)
+        batches[seen[said]][said] = run
+        seen[said] += 1
+    return list(batches.values())
 
 
 def _announce(work: Estimate) -> None:

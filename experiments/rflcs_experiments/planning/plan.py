@@ -3,17 +3,19 @@
 import json
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
+from functools import cache
+from pathlib import Path
 
 from rflcs import InputError
 from rflcs.errors import unknown_name
-from rflcs_experiments.config.edits import edited_files, with_stored_keys
-from rflcs_experiments.record import reuse
+from rflcs_experiments.record import files, reuse
 from rflcs_experiments.record.experiment import Entry, Experiment, PlannedRun, Point
 from rflcs_experiments.record.history import History, Line, is_stale
 from rflcs_experiments.record.provenance import versions
 from rflcs_experiments.runner.task import Task
 
 _RERUN_WORDS = ("failed", "stale", "all")
+_SHOWN_FILES = 5
 
 
 class Plan:
@@ -38,15 +40,21 @@ class Plan:
     ) -> None:
         self._history = history
         self.experiments = [
-            with_stored_keys(experiment, history).model_copy(update={"memory_share": memory_share})
+            experiment.model_copy(update={"memory_share": memory_share, "files": {}})
             for experiment in experiments
         ]
         self.runs = [run for experiment in self.experiments for run in experiment.planned()]
+        for experiment in self.experiments:
+            own = (run.key for run in experiment.planned() if run.key.is_own)
+            lines = (line for key in own for line in history.runs.get(key, ()))
+            names = sorted({name for line in lines for name in line.get("reads", ())})
+            experiment.files.update(files.current(names, experiment.folder))
         self._rerun = {word.lower() for word in rerun}
         self._rerun_keys = _solver_keys(self.experiments, self._rerun - set(_RERUN_WORDS))
         self._upgraded = (
             bool(history.sessions) and history.sessions[-1].get("versions") != versions()
         )
+        self._file_changes = cache(_file_changes)
         self._changes = _changes(self.experiments, history)
         # Fixed now, so that a run which is redone in this invocation is not redone again.
         self._outdated = {
@@ -113,6 +121,8 @@ class Plan:
         if not lines:
             return self._changes.get(run.entry.key) or self._changes.get(run.point.key)
         outdated = self._outdated.get(id(reuse.reusable_line(self._history, run)))
+        if not outdated and (changed := reuse.changed_files(lines[-1], run.files)):
+            return self._file_changes(tuple(changed), run.folder)
         return outdated or reuse.why_not_reusable(lines[-1], run)
 
     def _reason_to_redo(self, line: Line, run: PlannedRun) -> str | None:
@@ -133,7 +143,8 @@ class Plan:
 
 def identity(run: PlannedRun) -> tuple[object, ...]:
     """What makes a `run` distinct. Experiments that plan it under the same limits share it."""
-    return (run.key, run.limits.seconds, run.limits.megabytes)
+    folder = run.folder if run.key.is_own else None  # one command may mean other files elsewhere
+    return (run.key, run.limits.seconds, run.limits.megabytes, folder)
 
 
 def task_of(run: PlannedRun) -> Task:
@@ -141,7 +152,16 @@ def task_of(run: PlannedRun) -> Task:
     best = run.point.published.length if run.point.published else None
     seconds, megabytes, _ = run.limits
     problem = json.dumps(run.point.keywords)
-    return Task(run.key, run.entry.method, run.point.recipe, seconds, megabytes, best, problem)
+    return Task(
+        run.key, run.entry.method, run.point.recipe, seconds, megabytes, best, problem, run.folder
+    )
+
+
+def _file_changes(names: tuple[str, ...], folder: Path) -> str:
+    found = sorted({path.name for path in files.located(names, folder).values()})
+    return (
+        f"{', '.join(found[:_SHOWN_FILES])} changed" if found else "a file that they read is gone"
+    )
 
 
 def _solver_keys(experiments: Sequence[Experiment], names: set[str]) -> set[str]:
@@ -161,15 +181,11 @@ def _changes(experiments: Sequence[Experiment], history: History) -> dict[str, s
         if experiment.name not in history.experiments:
             continue
         before = Experiment(**history.experiments[experiment.name])
-        entries = {entry.algorithm: entry for entry in before.solvers if entry.definition}
-        entries |= {entry.label: entry for entry in before.solvers}
+        entries = {entry.label: entry for entry in before.solvers}
         known = {item.key for items in (before.solvers, before.points) for item in items}
         for entry in experiment.solvers:
-            old = entries.get(entry.label) or entries.get(entry.algorithm)
-            if old is None or entry.key in known:
-                continue
-            if entry.label == old.label or edited_files(old, entry):
-                reasons[entry.key] = _difference(old, entry)
+            if entry.label in entries and entry.key not in known:
+                reasons[entry.key] = _difference(entries[entry.label], entry)
         descriptions = set(map(_description, before.points))
         for point in experiment.points:
             if point.key not in known and _description(point) in descriptions:
@@ -183,8 +199,6 @@ def _description(point: Point) -> str:
 
 
 def _difference(old: Entry, new: Entry) -> str:
-    if edited := edited_files(old, new):
-        return f"{', '.join(edited)} changed"
     if old.options != new.options:
         return "its options changed"
     return "its code changed" if old.algorithm == new.algorithm else "it is another solver now"

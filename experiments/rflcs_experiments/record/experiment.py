@@ -3,9 +3,12 @@
 import json
 from collections import Counter
 from collections.abc import Iterator, Mapping
+from pathlib import Path
 from typing import Any, Literal, NamedTuple, TypeAlias, get_args
 
 from pydantic import BaseModel, ConfigDict, Field
+
+from rflcs_experiments.record.files import Files
 
 MAX_PLANNED_RUNS = 1_000_000
 
@@ -22,6 +25,11 @@ class RunKey(NamedTuple):
     point: str
     seed: int
     run: int
+
+    @property
+    def is_own(self) -> bool:
+        """Whether a user's solver or generator takes part."""
+        return "@" in self.solver or "@" in self.point
 
 
 class Limits(NamedTuple):
@@ -121,8 +129,6 @@ class Entry(BaseModel):
     series: str = ""  # the label without the varied options
     varied: dict[str, Any] = {}
     plans_by_limit: bool = False
-    definition: str = ""  # of a user's solver: a digest of all but its files
-    files: list[tuple[str, str]] = []  # and their names and digests
     method: Any = Field(None, exclude=True)  # runs it
     version: str = Field("", exclude=True)  # of its code now; each stored run has its own
 
@@ -135,6 +141,8 @@ class PlannedRun(NamedTuple):
     point: Point
     number: int  # among the instances of its cell
     limits: Limits
+    files: Files  # its experiment's
+    folder: Path  # likewise
 
 
 class Experiment(BaseModel):
@@ -155,6 +163,8 @@ class Experiment(BaseModel):
     solvers: list[Entry]
     figures: list[dict[str, Any]]
     tables: list[dict[str, Any]]
+    files: Files = {}  # the user's files that runs have read, in the version that counts
+    folder: Path = Field(Path("/"), exclude=True)  # the config's, from which they are named
 
     def stored(self) -> dict[str, Any]:
         """The experiment as JSON, without what only this process can use."""
@@ -175,7 +185,9 @@ class Experiment(BaseModel):
             for run in range(runs):
                 for entry, limits in entries:
                     key = RunKey(entry.key, point.key, seed, run)
-                    yield PlannedRun(key, entry, point, first + run, limits)
+                    yield PlannedRun(
+                        key, entry, point, first + run, limits, self.files, self.folder
+                    )
 
 
 def with_settings(name: str, settings: Mapping[str, Any]) -> str:

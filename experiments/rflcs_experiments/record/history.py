@@ -5,7 +5,6 @@ import math
 import sys
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable
-from contextlib import suppress
 from dataclasses import dataclass, field
 from fractions import Fraction
 from pathlib import Path
@@ -13,11 +12,12 @@ from typing import Any, TypeAlias
 
 from rflcs import InputError
 from rflcs_experiments.record.experiment import Experiment, PlannedRun, Point, RunKey
+from rflcs_experiments.record.files import Files, content_digest
 from rflcs_experiments.record.provenance import hardware_id
 from rflcs_plots.numerals import share_of_n
 
 FILE_NAME = "runs.jsonl"
-FORMAT = 2
+FORMAT = 3
 
 Line: TypeAlias = dict[str, Any]
 
@@ -35,30 +35,36 @@ class History:
         sessions: A description of each invocation.
         experiments: The latest plan of each name, as `Experiment.stored` gives it.
         runs: Every line on each run, oldest first.
-        own_solvers: The users' solvers of any plan, by key.
-        outputs: The files that commands name and also write.
     """
 
     sessions: list[Line] = field(default_factory=list)
     experiments: dict[str, Line] = field(default_factory=dict)
     runs: dict[RunKey, list[Line]] = field(default_factory=dict)
-    own_solvers: dict[str, Line] = field(default_factory=dict)
-    outputs: set[str] = field(default_factory=set)
+    _reads: dict[str, Files] = field(default_factory=dict)  # by their digests
     _left_out: Line = field(default_factory=dict)  # of a run's line, in a session of format 1
 
     def add(self, line: Line) -> None:
         """Take in the record's next line, and bring it up to date."""
         if "status" in line:
-            self.runs.setdefault(key_of(line), []).append(self._left_out | line)
+            line = self._left_out | line
+            if isinstance(reads := line.get("reads"), str):
+                line["reads"] = self._reads[reads]
+            elif reads:
+                line["reads"] = self._reads.setdefault(_reads_digest(reads), reads)
+            self.runs.setdefault(key_of(line), []).append(line)
         elif "experiment" in line:
             stored = _migrated_plan(line["experiment"], in_format_1=bool(self._left_out))
             self.experiments[stored["name"]] = stored
-            self.own_solvers |= {s["key"]: s for s in stored["solvers"] if s.get("definition")}
-        elif "output" in line:
-            self.outputs.add(line["output"])
-        else:
+        elif "files" in line:
+            self.experiments[line["of"]]["files"].update(line["files"])
+        elif "output" not in line:  # format 2 listed the files that commands seemed to write
             self._left_out = _left_out(line["session"]) if line.get("format") == 1 else {}
             self.sessions.append(line["session"])
+
+    def shortened(self, line: Line) -> Line:
+        """The next line as it is written: `reads` that an earlier run had too become a digest."""
+        known = "reads" in line and (digest := _reads_digest(line["reads"])) in self._reads
+        return line | {"reads": digest} if known else line
 
     def line_under_own_limit(
         self, name: str, run: PlannedRun, why_not: Callable[[Line, PlannedRun], str | None]
@@ -91,6 +97,10 @@ class History:
             if machine.get("cpu_model"):
                 fitting[hardware_id(machine | {"cpu_model": None})].append(name)
         return {vague: names[0] for vague, names in fitting.items() if len(names) == 1}
+
+
+def _reads_digest(reads: Files) -> str:
+    return content_digest(json.dumps(reads, sort_keys=True).encode())
 
 
 def _machines(session: Line) -> list[Line]:
@@ -218,16 +228,6 @@ def existing_history(folder: Path) -> History:
     if not (folder / FILE_NAME).is_file():
         raise InputError(f"{folder} holds no {FILE_NAME}: name the --out folder of an `rflcs run`")
     return read_history(folder)
-
-
-def read_outputs(folder: Path) -> frozenset[str]:
-    """The `History.outputs` of a folder's record alone, at a fraction of the cost."""
-    history = History()
-    with suppress(OSError), (folder / FILE_NAME).open("rb") as lines:
-        for line in lines:
-            if line.startswith(b'{"output"'):
-                _add_text(history, line.decode(errors="replace"), folder)
-    return frozenset(history.outputs)
 
 
 def _add_text(history: History, text: str, path: Path) -> bool:

@@ -18,7 +18,7 @@ from rflcs_experiments.record.history import (
     existing_history,
     merged_plan_line,
 )
-from rflcs_experiments.record.reuse import FINISHED
+from rflcs_experiments.record.reuse import FINISHED, changed_files
 
 _WITHOUT_RESULT = ("error", "unavailable", "skipped")
 
@@ -40,7 +40,10 @@ def merge_records(folders: list[Path], out: Path) -> None:
     if (out / FILE_NAME).exists():
         raise InputError(f"{out} holds a record already: name it as an input, and a new --out")
     _check_bounds(histories)
-    content = b"".join(map(encode_line, _merged_lines(histories)))
+    merged, content = History(), bytearray()
+    for line in _merged_lines(histories):
+        content += encode_line(merged.shortened(line))
+        merged.add(line)
     out.mkdir(parents=True, exist_ok=True)
     draft = out / f".{FILE_NAME}.{os.getpid()}"
     try:
@@ -55,8 +58,6 @@ def _merged_lines(histories: Mapping[Path, History]) -> Iterator[Line]:
     sessions = {encode_line(s): s for history in everyone for s in history.sessions}
     for session in sorted(sessions.values(), key=lambda session: session.get("started", "")):
         yield {"format": FORMAT, "session": session}
-    for name in sorted({name for history in everyone for name in history.outputs}):
-        yield {"output": name}
     for name in dict.fromkeys(name for history in everyone for name in history.experiments):
         parts = {
             f: Experiment(**h.experiments[name])
@@ -73,6 +74,10 @@ def _merged_experiment(name: str, parts: Mapping[Path, Experiment]) -> Experimen
     first = next(iter(parts.values()))
     _check_equal(name, "time limits", {f: f"{e.time_limit:g} s" for f, e in parts.items()})
     _check_equal(name, "memory limits", {f: e.memory_limit or "none" for f, e in parts.items()})
+    files = {file: digest for part in parts.values() for file, digest in part.files.items()}
+    for file in files:
+        digests = {f: e.files[file] or "none" for f, e in parts.items() if file in e.files}
+        _check_equal(name, "versions of a file that its runs read", digests)
     points: dict[tuple[str, int], Point] = {}
     places = {
         folder: [_add_point(p, part, points) for p in part.points] for folder, part in parts.items()
@@ -96,6 +101,7 @@ def _merged_experiment(name: str, parts: Mapping[Path, Experiment]) -> Experimen
             "points": [_without_defaults(first, point) for point in points.values()],
             "solvers": list(entries.values()),
             "planned_runs": sum(runs[index] for e in entries.values() for index in e.points),
+            "files": files,
             "memory_share": min(part.memory_share for part in parts.values()),
             "figures": _by_name([spec for part in parts.values() for spec in part.figures]),
             "tables": _by_name([spec for part in parts.values() for spec in part.tables]),
@@ -137,28 +143,31 @@ def _by_name(specs: list[dict[str, Any]]) -> list[dict[str, Any]]:
 
 
 def _merged_run(key: RunKey, histories: Mapping[Path, History]) -> Iterator[Line]:
-    """Of the records that have a run under the same limits, the first with a result holds."""
+    """Of the records that have a run under the same conditions, the first with a result holds."""
     kept: dict[tuple[object, ...], tuple[Path, Line]] = {}
     for folder, history in histories.items():
-        for limits, line in {_limits(line): line for line in history.runs.get(key, ())}.items():
+        for terms, line in {_conditions(line): line for line in history.runs.get(key, ())}.items():
             for other_folder, other in kept.values():
                 if other_folder != folder and (conflict := _conflict(key, line, other)):
                     raise ContradictionError(
                         f"{other_folder} and {folder} {conflict}, {_where(key)}"
                     )
-            if limits not in kept or kept[limits][1]["status"] in _WITHOUT_RESULT:
-                kept[limits] = folder, line
+            if terms not in kept or kept[terms][1]["status"] in _WITHOUT_RESULT:
+                kept[terms] = folder, line
     # The later of two lines is preferred, so the first record's come last.
     order = list(histories)
     for _, line in sorted(kept.values(), key=lambda pair: -order.index(pair[0])):
         yield line
 
 
-def _limits(line: Line) -> tuple[object, ...]:
-    return line.get("limit"), line.get("mb_limit") if line["status"] == "memory_limit" else None
+def _conditions(line: Line) -> tuple[object, ...]:
+    megabytes = line.get("mb_limit") if line["status"] == "memory_limit" else None
+    return line.get("limit"), megabytes, frozenset(line.get("reads", {}).items())
 
 
 def _conflict(key: RunKey, line: Line, other: Line) -> str | None:
+    if line.get("reads") != other.get("reads"):  # of two versions of a generator, say
+        return None
     if len({line.get("instance"), other.get("instance")} - {None}) > 1:
         return "have different instances"
     # A library solver that ends by itself is repeatable. A user's need not be.
@@ -186,6 +195,8 @@ def _claims(history: History, field: str) -> Iterator[Claim]:
     own = {entry["key"]: entry["problem"] for plan in plans for entry in plan["solvers"]}
     stated = {point["key"]: point.get("problem") for plan in plans for point in plan["points"]}
     for key, (*_, line) in history.runs.items():
+        if all(changed_files(line, plan["files"]) for plan in plans):
+            continue
         values = {"bound": -1} if line["status"] == "infeasible" else line
         if key.solver in own and key.point in stated and "instance" in line and field in values:
             yield Claim(line["instance"], stated[key.point] or own[key.solver], values[field], key)

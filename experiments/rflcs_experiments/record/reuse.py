@@ -15,6 +15,7 @@ import numpy as np
 
 from rflcs import InputError
 from rflcs_experiments.record.experiment import Experiment, PlannedRun, Point, SkipRule
+from rflcs_experiments.record.files import Files
 from rflcs_experiments.record.history import History, Line
 
 Size: TypeAlias = tuple[int, int, int]  # n, alphabet and m
@@ -88,6 +89,8 @@ def why_not_reusable(line: Line, run: PlannedRun) -> str | None:
     """
     if line["status"] == "skipped":
         return "they were skipped before"
+    if changed_files(line, run.files):
+        return "a file that they read has changed"
     if line["status"] == "unavailable":
         return None
     if not _fits_time_limit(line, run):
@@ -95,6 +98,11 @@ def why_not_reusable(line: Line, run: PlannedRun) -> str | None:
     if not _fits_memory_limit(line, run):
         return "the stored runs had another memory limit"
     return None
+
+
+def changed_files(line: Line, files: Files) -> list[str]:
+    """The names of the files that a stored run read in another version than that in `files`."""
+    return [name for name, digest in line.get("reads", {}).items() if files.get(name) != digest]
 
 
 def _fits_time_limit(line: Line, run: PlannedRun) -> bool:

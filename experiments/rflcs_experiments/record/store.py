@@ -64,14 +64,14 @@ class Store:
         """Store a line, and add it to `history`.
 
         Args:
-            line: A session, a plan, a run or an output.
+            line: A session, a plan, a run, or new digests of a plan's files.
 
         Raises:
             StoreError: The disk is full. The line went into the room that the reserve file kept,
                 or else, if it is a run, to standard error.
         """
-        encoded = encode_line(line)
         with self._writing:
+            encoded = encode_line(self.history.shortened(line))
             self.history.add(line)
             try:
                 self._write(encoded)

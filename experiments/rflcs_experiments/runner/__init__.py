@@ -9,4 +9,5 @@ The way of one run:
 5. In the child, `solvers` or `command` calls the solver, and `replies` verifies its answer.
 
 `task` defines what is sent. `processes`, `measurement` and `warm_pages` serve steps 2 to 5.
+`reads` and `seccomp` observe which of the user's files a run depends on.
 """

@@ -51,6 +51,7 @@ class Command(Method):
 
     starts_processes = True
     external = True
+    package = ""
 
     @property
     def problem(self) -> Problem:

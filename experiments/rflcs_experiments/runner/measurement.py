@@ -18,6 +18,7 @@ from typing import Self
 
 import psutil
 
+from rflcs import clock
 from rflcs_experiments.runner.processes import ProcessTree, resident_bytes
 
 SET_UP_SECONDS = 600.0  # allowed for imports and compilation, which the time limit leaves out
@@ -33,6 +34,7 @@ class Meter(Structure):
     """What a run's process measures of itself, in memory that its supervisor can read."""
 
     stopped: float
+    waited: float
     _fields_ = (
         ("external", c_bool),  # other programs do the work, so this process is left out
         ("pid", c_int),
@@ -42,6 +44,7 @@ class Meter(Structure):
         ("cpu_at_start", c_double),
         ("bytes_at_start", c_double),
         ("set_up_bytes", c_double),  # taken between the fork and the start, as by imports
+        ("waited", c_double),  # for the supervisor to note the files that it opens
         ("cpu", c_double),  # set at the stop
         ("peak_bytes", c_double),  # set at the stop
     )
@@ -78,6 +81,14 @@ class Meter(Structure):
             self.peak_bytes = max(map(peak_bytes, usages)) - self.bytes_at_start
         self.stopped = time.monotonic()
         self.deadline = self.stopped + SET_UP_SECONDS
+
+    def add_wait(self, seconds: float) -> None:
+        """Called by the supervisor, which has kept the run waiting."""
+        self.waited += seconds
+
+    def now(self) -> float:
+        """The clock that a solver is timed by, which stands still while it is kept waiting."""
+        return clock.now() - self.waited
 
     @contextmanager
     def paused(self) -> Iterator[None]:

@@ -176,18 +176,20 @@ class Reporter:
     They are verified only when the run is over, so that checking them costs the solver no time.
     """
 
-    def __init__(self, send: Callable[[Report], None]) -> None:
-        self._send = send
-        self._started = clock.now()
+    def __init__(
+        self, send: Callable[[Report], None], now: Callable[[], float] = clock.now
+    ) -> None:
+        self._send, self._now = send, now
+        self._started = self._now()
         self._length = 0
         self._bound: int | None = None
         self._solution: Any = None
 
     def start(self) -> None:
-        self._started = clock.now()
+        self._started = self._now()
 
     def seconds(self) -> float:
-        return clock.now() - self._started
+        return self._now() - self._started
 
     @property
     def best_reply(self) -> dict[str, Any] | None:

@@ -74,6 +74,7 @@ class Method(ABC):
 
     starts_processes = False  # if it may, their memory is looked for too
     external = False  # other programs do all its work
+    package: str | None = None  # for a user's solver, as in `Reads`
 
     @property
     def problem(self) -> Problem:
@@ -242,6 +243,16 @@ class UserCode:
     pickled: bytes | None = field(default=None, repr=False)
     folders: tuple[str, ...] = field(default_factory=_import_folders, repr=False, compare=False)
 
+    @property
+    def package(self) -> str:
+        """The top-level package of an importable name, or ""."""
+        return "" if self.source is not None else self.module.partition(".")[0]
+
+    @property
+    def paths(self) -> list[Path]:
+        """The file whose `source` this is, if any."""
+        return [] if self.source is None else [Path(self.module)]
+
     def load(self) -> Callable[..., Any]:
         """Import the function. This changes `sys.path` and `sys.modules`: call it in a child."""
         sys.path[:0] = [folder for folder in self.folders if folder not in sys.path]
@@ -293,6 +304,7 @@ class PythonFunction(Method):
     ) -> None:
         self._told = {name for name in KEYWORDS if parameters is None or name in parameters}
         self._told -= options.keys()
+        self.package = code.package
         self.code, self.claims, self._plans_by_limit = code, claims, plans_by_limit
         try:
             # An option may be a live function too, which only the run's own process may load.

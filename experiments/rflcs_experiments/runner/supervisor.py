@@ -6,6 +6,7 @@ import pickle
 import resource
 import select
 import signal
+import socket
 import struct
 import sys
 import time
@@ -16,6 +17,7 @@ from functools import partial
 from typing import Any, NamedTuple, NoReturn, TypeAlias
 
 from rflcs.budget import MEGABYTE
+from rflcs_experiments.runner import seccomp
 from rflcs_experiments.runner.measurement import (
     MemorySampler,
     Meter,
@@ -28,6 +30,7 @@ from rflcs_experiments.runner.processes import (
     die_with_parent,
     parent_watch_paused,
 )
+from rflcs_experiments.runner.reads import Opened, Reads, audit
 from rflcs_experiments.runner.replies import (
     Fields,
     Report,
@@ -62,29 +65,33 @@ class WorkerPipes(NamedTuple):
     parent_watch: int
 
 
-def supervise(work: Work, limits: Limits, pipes: WorkerPipes) -> tuple[Fields, Trace]:
+def supervise(
+    work: Work, limits: Limits, pipes: WorkerPipes, reads: Reads | None = None
+) -> tuple[Fields, Trace]:
     """Do the work in a child process, and again if the machine was suspended meanwhile.
 
     Args:
         work: Called in the child. It starts and stops the meter, and returns the run's fields.
         limits: What the child may use before it is killed.
         pipes: The calling worker's.
+        reads: Is told of the files that the work opens, if these are to be observed.
 
     Returns:
         The work's fields, or those of its failure, with its measurements; and what it reported.
     """
     for _ in range(_TRIES_IF_SUSPENDED):
         with suppress(SuspendedError):
-            supervisor = _Supervisor(limits)
+            supervisor = _Supervisor(limits, reads)
             return supervisor.run(work, pipes), supervisor.trace
     error = f"suspended in each of {_TRIES_IF_SUSPENDED} tries"
     return {"status": "error", "error": error}, Trace()
 
 
 class _Supervisor:
-    def __init__(self, limits: Limits) -> None:
+    def __init__(self, limits: Limits, reads: Reads | None) -> None:
         self.trace = Trace()
-        self._limits = limits
+        self._limits, self._reads = limits, reads
+        self._listener: list[int] = []  # of seccomp, if there is one
         self._meter = Meter.shared(limits.external, limits.set_up_seconds)
         self._suspension = SuspensionDetector()
         self._inbox = _Inbox()
@@ -97,12 +104,17 @@ class _Supervisor:
         ours = (messages[0], output[0], parent_watch[1])
         theirs = (messages[1], output[1], parent_watch[0])
         self._readers = {messages[0]: self._keep_messages, output[0]: self._keep_output}
+        handover = socket.socketpair() if self._reads else None
         with parent_watch_paused(pipes.parent_watch):
             child = os.fork()
             if child == 0:
                 _close(*ours, *pipes)
-                _child_main(work, self._meter, *theirs)
+                if handover:
+                    handover[0].close()
+                _child_main(work, self._meter, handover and handover[1], *theirs)
             _close(*theirs)
+            if handover:
+                self._take_listener(*handover)
             self._tree = ProcessTree(child)
             self._memory = MemorySampler(self._tree, self._meter, self._limits.megabytes * MEGABYTE)
             try:
@@ -111,10 +123,18 @@ class _Supervisor:
             finally:
                 self._tree.kill()
                 self._read(0)
-                _close(*ours)
+                _close(*ours, *self._listener)
         if self._meter.started:
             self._suspension.check(seconds)
         return self._with_measurements(self._outcome(timed_out), seconds)
+
+    def _take_listener(self, ours: socket.socket, theirs: socket.socket) -> None:
+        """The child waits until this is done."""
+        theirs.close()
+        with ours:
+            self._listener = socket.recv_fds(ours, 1, 1)[1]
+            if self._reads and self._limits.external and not self._listener:
+                self._reads.note(None, os.O_RDONLY)  # before the program can write to its folder
 
     def _watch(self, parent_watch: int) -> bool:
         """Wait until the child replies, ends or must be killed. Returns whether it timed out."""
@@ -141,7 +161,10 @@ class _Supervisor:
 
     def _read(self, timeout: float, *others: int) -> bool:
         """Take what the child has sent. Returns whether one of the other descriptors is ready."""
-        ready = set(select.select([*self._readers, *others], [], [], timeout)[0])
+        ready = set(select.select([*self._readers, *self._listener, *others], [], [], timeout)[0])
+        for listener in ready.intersection(self._listener):
+            if self._reads and not seccomp.answer(listener, self._reads.note, self._meter.add_wait):
+                os.close(self._listener.pop())
         for descriptor in ready & self._readers.keys():
             if received := os.read(descriptor, _READ_BYTES):
                 self._readers[descriptor](received)
@@ -153,6 +176,8 @@ class _Supervisor:
         for message in self._inbox.feed(received):
             if isinstance(message, Report):
                 self.trace.add(message)
+            elif isinstance(message, Opened) and self._reads:
+                self._reads.note(*message)
             else:
                 self._reply = message
 
@@ -190,7 +215,12 @@ class _Supervisor:
 
 
 def _child_main(
-    work: Work, meter: Meter, messages: int, output: int, parent_watch: int
+    work: Work,
+    meter: Meter,
+    handover: socket.socket | None,
+    messages: int,
+    output: int,
+    parent_watch: int,
 ) -> NoReturn:
     try:
         os.setpgid(0, 0)
@@ -199,9 +229,11 @@ def _child_main(
         os.dup2(output, 2)
         resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
         signal.signal(signal.SIGINT, signal.default_int_handler)
+        if handover:
+            _have_reads_observed(handover, messages)
         meter.attach()
         try:
-            fields = work(meter, Reporter(partial(_send, messages)))
+            fields = work(meter, Reporter(partial(_send, messages), meter.now))
         except BaseException as error:
             fields = failure_fields(error)
         with suppress(OSError, ValueError):  # the solver may have closed it
@@ -210,6 +242,18 @@ def _child_main(
             _send(messages, fields)
     finally:
         os._exit(0)
+
+
+def _have_reads_observed(handover: socket.socket, messages: int) -> None:
+    with handover:
+        listener = seccomp.install_filter()
+        if listener is not None:
+            socket.send_fds(handover, [b"x"], [listener])
+            os.close(listener)
+            return
+        handover.send(b"x")
+        handover.recv(1)
+    audit(partial(_send, messages))
 
 
 def _close(*descriptors: int) -> None:

@@ -7,6 +7,7 @@ import random
 import zlib
 from collections.abc import Mapping, Sized
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any, NamedTuple, Self, TypeAlias
 
 import numpy as np
@@ -140,6 +141,7 @@ class Task(NamedTuple):
     memory_limit: float  # megabytes
     witness_above: int | None = None  # a solution longer than this is stored too
     problem: str = "{}"  # the keywords that the config gives, as JSON
+    folder: Path = Path("/")  # the config's
 
     @property
     def solver_seed(self) -> int:

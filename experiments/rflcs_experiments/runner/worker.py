@@ -21,8 +21,10 @@ from numba.core.compiler_lock import global_compiler_lock
 from numba.core.dispatcher import Dispatcher
 
 from rflcs.problem import problem_of
+from rflcs_experiments.record.files import UNSTEADY
 from rflcs_experiments.runner.measurement import SET_UP_SECONDS, Meter
 from rflcs_experiments.runner.processes import adopt_orphans, die_with_parent
+from rflcs_experiments.runner.reads import Reads
 from rflcs_experiments.runner.replies import Fields, Reporter, failure_fields, merge_reports
 from rflcs_experiments.runner.solvers import Case, Method, RunContext
 from rflcs_experiments.runner.supervisor import Limits, WorkerPipes, supervise
@@ -72,20 +74,34 @@ def serve(pipes: WorkerPipes, scratch: Path) -> None:
 
 
 def _run(task: Task, pipes: WorkerPipes, scratch: Path) -> Fields:
-    limits = _generator_limits(task)
-    made = _make_instance(task.recipe, task.key.seed, task.key.run, task.problem, limits, pipes)
-    if "error" in made:
-        return {"status": made["status"], "error": f"making the instance: {made['error']}"}
-    method, case = task.method, made["case"]
+    generator_limits = _generator_limits(task)
+    made, generator_reads = _make_instance(
+        task.recipe, task.key.seed, task.key.run, task.problem, generator_limits, task.folder, pipes
+    )
+    method = task.method
+    reads = None if method.package is None else Reads(task.folder, method.package, scratch)
     limits = Limits(
         task.time_limit, task.memory_limit, SET_UP_SECONDS, method.starts_processes, method.external
     )
 
     def measure() -> Fields:
-        fields, trace = supervise(partial(_solve, task, case, scratch), limits, pipes)
-        return merge_reports(fields, trace, case.pair, method.problem_on(case), task.witness_above)
+        case = made["case"]
+        fields, trace = supervise(partial(_solve, task, case, scratch), limits, pipes, reads)
+        fields = merge_reports(
+            fields, trace, case.pair, method.problem_on(case), task.witness_above
+        )
+        return fields | {"instance": case.instance}
 
-    return on_warm_pages(task, measure) | {"instance": case.instance}
+    if "error" in made:
+        fields = {"status": made["status"], "error": f"making the instance: {made['error']}"}
+    else:
+        fields = on_warm_pages(task, measure)
+    observed = [each for each in (generator_reads, reads) if each]
+    files = {name: digest for each in observed for name, digest in each.files().items()}
+    if generator_reads and UNSTEADY in generator_reads.files().values():
+        _make_instance.cache_clear()
+    assumed = any(each.assumed for each in observed)
+    return fields | {"reads": files or None, "reads_assumed": assumed or None}
 
 
 def _solve(task: Task, case: Case, scratch: Path, meter: Meter, reporter: Reporter) -> Fields:
@@ -109,21 +125,28 @@ def _solve(task: Task, case: Case, scratch: Path, meter: Meter, reporter: Report
 
 @lru_cache(maxsize=1)  # the runs on one instance come one after the other
 def _make_instance(
-    recipe: Recipe, seed: int, run: int, problem: str, limits: Limits | None, pipes: WorkerPipes
-) -> Fields:
-    """The `case`, or the fields of a failure. With `limits`, a child makes it."""
+    recipe: Recipe,
+    seed: int,
+    run: int,
+    problem: str,
+    limits: Limits | None,
+    folder: Path,
+    pipes: WorkerPipes,
+) -> tuple[Fields, Reads | None]:
+    """The `case`, or the fields of a failure. A user's generator makes it in an observed child."""
 
     def make(*_: object) -> Fields:
         case = recipe.make(seed, run, json.loads(problem))
         problem_of(case.pair.x, case.pair.y, **case.keywords)
         return {"case": case}
 
-    if limits is not None:
-        return supervise(make, limits, pipes)[0]
+    if limits and isinstance(recipe, OwnGenerated):
+        reads = Reads(folder, recipe.code.package)
+        return supervise(make, limits, pipes, reads)[0], reads
     try:
-        return make()
+        return make(), None
     except Exception as error:
-        return failure_fields(error)
+        return failure_fields(error), None
 
 
 def _generator_limits(task: Task) -> Limits | None:

@@ -4,7 +4,7 @@ import sys
 import pytest
 
 from rflcs import InputError
-from rflcs_experiments.config.edits import live_digest
+from rflcs_experiments.config.digests import live_digest
 
 GRID = "instances: {n: 8, alphabet: 2}\nsolvers:\n  - "
 
@@ -34,10 +34,9 @@ def test_mistakes_are_found_before_any_run(experiments_of, entry, message):
         experiments_of(GRID + entry)
 
 
-@pytest.mark.parametrize("entry", ["python: mine.py:solve", "command: cat mine.py"])
-def test_an_edited_solver_is_a_new_one(experiments_of, source, entry):
+def test_an_edited_function_is_a_new_solver(experiments_of, source):
     def key():
-        return experiments_of(GRID + entry)[0].solvers[0].key
+        return experiments_of(GRID + "python: mine.py:solve")[0].solvers[0].key
 
     before = key()
     assert key() == before
@@ -46,53 +45,10 @@ def test_an_edited_solver_is_a_new_one(experiments_of, source, entry):
 
 
 @pytest.mark.parametrize(
-    ("entry", "edited"),
-    [
-        ("python: lab_package.search:solve", "site/lab_package/search.py"),
-        ("python: lab_package.search:solve", "site/lab_package/parts/deep.py"),
-        ("python: lab_package:solve", "site/lab_package/search.py"),
-        ("python: front.py:solve", "helper.py"),
-        ("python: front.py:solve", "site/lab_package/parts/deep.py"),
-        ("command: cat front.py", "helper.py"),
-        ("command: lab-program", "site/lab-program"),
-    ],
+    ("command", "label"), [("cat -n src/mine.py calls.txt", "mine"), ("cat calls.txt", "cat")]
 )
-def test_so_is_one_whose_module_or_helpers_are_edited(
-    experiments_of, tmp_path, monkeypatch, entry, edited
-):
-    files = {
-        "site/lab_package/__init__.py": "from .search import solve\nraise SystemExit",
-        "site/lab_package/search.py": "import json\nfrom .parts import deep\ndef solve(x, y): ...",
-        "site/lab_package/parts/__init__.py": "",
-        "site/lab_package/parts/deep.py": "",
-        "site/lab-program": "#!/bin/sh",
-        "front.py": "def solve(x, y):\n    import helper",
-        "helper.py": "import lab_package.search",
-        "unrelated.py": "",
-    }
-    for name, text in files.items():
-        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
-        (tmp_path / name).write_text(text)
-    (tmp_path / "site/lab-program").chmod(0o755)
-    monkeypatch.syspath_prepend(tmp_path / "site")
-    monkeypatch.setenv("PATH", str(tmp_path / "site"), prepend=":")
-
-    def key_after_editing(name):
-        (tmp_path / name).write_text(files[name] + "\n# edited")
-        return experiments_of(GRID + entry)[0].solvers[0].key
-
-    before = experiments_of(GRID + entry)[0].solvers[0].key
-    assert key_after_editing("unrelated.py") == before != key_after_editing(edited)
-
-
-def test_a_file_s_key_is_the_one_that_format_1_gave_it(experiments_of):
-    assert (
-        experiments_of(GRID + "{python: 'mine.py:solve', depth: 2}")[0].solvers[0].key
-        == "python:solve@f265c648d4"
-    )
-    assert (
-        experiments_of(GRID + "command: cat mine.py")[0].solvers[0].key == "command:mine@dc1d3c6004"
-    )
+def test_a_commands_label_is_its_script_or_else_its_program(experiments_of, command, label):
+    assert experiments_of(f"{GRID}command: {command}")[0].solvers[0].label == label
 
 
 CELL = """
@@ -107,7 +63,9 @@ class State:
 def kernel(k): return k + 6
 @functools.cache
 def helper(k): return helper(k - 1) if k in {"p", "q"} else 7
-def solve(x, y, width=8):
+def solve(x, y, width: int = 8):
+    class Inner:
+        size: int
     return [kernel(helper(k)) for k in TABLE if k in WORDS and State().deeper > 9]
 """
 
@@ -125,5 +83,5 @@ def test_a_live_function_changes_with_anything_that_it_uses(old):
 
 def test_and_with_nothing_else():
     assert _digest("\n\n# moved\n" + CELL.replace("}, 1", "}, 2")) == _digest(CELL)
-    code = f"{CELL}\nfrom rflcs_experiments.config.edits import *\nprint(live_digest(solve))"
+    code = f"{CELL}\nfrom rflcs_experiments.config.digests import *\nprint(live_digest(solve))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == _digest(CELL)

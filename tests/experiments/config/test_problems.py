@@ -13,7 +13,7 @@ GRID = {"n": 24, "alphabet": 4}
 
 
 @pytest.fixture(autouse=True)
-def _in_an_empty_folder(tmp_path, monkeypatch):
+def _in_an_empty_folder(tmp_path, monkeypatch, one_worker):
     monkeypatch.chdir(tmp_path)
 
 

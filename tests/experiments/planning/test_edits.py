@@ -45,7 +45,7 @@ def _imagined_runs():
             keep(task.line(status, seconds=seconds, mb=megabytes))
 
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(invocation, "local_backend", contextmanager(lambda jobs: iter([execute])))
+        patch.setattr(invocation, "local_backend", contextmanager(lambda *_: iter([execute])))
         patch.setattr(invocation, "describe_session", lambda **_: {})
         yield
 

@@ -26,7 +26,7 @@ def made(tmp_path_factory):
 
 
 @pytest.fixture(autouse=True)
-def _among_copies(made, tmp_path, monkeypatch):
+def _among_copies(made, tmp_path, monkeypatch, one_worker):
     shutil.copytree(made, tmp_path, dirs_exist_ok=True)
     monkeypatch.chdir(tmp_path)
 

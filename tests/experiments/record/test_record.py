@@ -1,4 +1,4 @@
-"""The fixture is a record in format 1 as the first release wrote it. It must never be edited."""
+"""The fixtures are records as earlier releases wrote them. They must never be edited."""
 
 import shutil
 from pathlib import Path
@@ -58,7 +58,7 @@ def test_a_folder_without_a_record(tmp_path):
         load(tmp_path)
 
 
-def test_format_1_keeps_its_lines_and_rows_when_format_2_follows(lab):
+def test_format_1_keeps_its_lines_and_rows_when_a_later_format_follows(lab):
     shutil.copytree(FORMAT_1, lab.out)
     before = lab.runs()
     lab.write("greedy", name="third", instances={"n": [40, 50], "alphabet": 20}, time_limit=9)
@@ -69,3 +69,13 @@ def test_format_1_keeps_its_lines_and_rows_when_format_2_follows(lab):
     assert after["code_version"].tolist()[-2] == "0.1.0+d6b90c0a"
     assert after["time_limit"].tolist()[-2:] == [9, 9]
     assert set(after["machine"]) == load(lab.out).machines.keys()
+
+
+def test_format_2_opens_with_its_own_solvers_and_generator(lab, capsys):
+    shutil.copytree(FORMAT_1.with_name("record-v2"), lab.out)
+    rows = [["lcs", 5], ["solve", 1], ["script", 1]] * 2
+    assert lab.runs()[["solver", "length"]].values.tolist() == rows
+    lab.write({"command": "echo", "label": "script"}, name="later")
+    assert lab.run() == 0
+    assert lab.runs()[["solver", "length"]].values.tolist() == [*rows, ["script", 0]]
+    assert "damaged" not in capsys.readouterr().err

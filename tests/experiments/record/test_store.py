@@ -36,7 +36,7 @@ def test_a_damaged_line_is_named_and_passed_over(tmp_path, capsys):
 
 @pytest.mark.parametrize(
     ("content", "cause"),
-    [(b'{"format":3,"new":1}\n', "has format 3.*upgrade"), (b'{"a":1}\nb', "is not a record")],
+    [(b'{"format":9,"new":1}\n', "has format 9.*upgrade"), (b'{"a":1}\nb', "is not a record")],
 )
 def test_a_file_that_is_not_ours_to_extend_is_left_alone(tmp_path, content, cause):
     (tmp_path / "runs.jsonl").write_bytes(content)

@@ -1,0 +1,86 @@
+"""The digest in the key of a user's solver or generator, of all that is sent to its runs.
+
+The files that it reads for itself are observed instead: see `runner/reads.py`.
+"""
+
+import dis
+import json
+import sys
+from collections.abc import Iterator
+from contextlib import suppress
+from types import CodeType, FunctionType, GetSetDescriptorType, MemberDescriptorType, ModuleType
+from typing import Any
+
+from joblib.hashing import NumpyHasher
+
+from rflcs_experiments.record.files import content_digest
+
+# What Python and dataclasses add to a class: it cannot be pickled, or names a line.
+_GENERATED_MEMBERS = ("__slotnames__", "__firstlineno__", "_abc_impl", "__dataclass_")
+
+
+def identity_digest(identity: Any) -> str:
+    """Ten hexadecimal digits for an `identity` of JSON values and live functions."""
+    return content_digest(json.dumps(identity, sort_keys=True, default=live_digest).encode())
+
+
+def live_digest(function: Any) -> str:
+    """A digest of a function's code and all that it refers to, the same in any process or cell."""
+    return _LiveHasher().hash(function)
+
+
+class _LiveHasher(NumpyHasher):
+    def __init__(self) -> None:
+        super().__init__()
+        self._seen: dict[int, Any] = {}
+
+    def save(self, value: Any) -> None:
+        if isinstance(value, frozenset):
+            value = set(value)
+        elif isinstance(value, CodeType):
+            value = (value.co_code, value.co_consts, value.co_names, value.co_varnames)
+        elif isinstance(value, ModuleType):
+            value = (value.__name__,)
+        elif isinstance(value, staticmethod | classmethod | property):
+            value = value.fget if isinstance(value, property) else value.__func__
+            return self.save(value)
+        elif isinstance(value, FunctionType | type):
+            again, self._seen[id(value)] = id(value) in self._seen, value
+            value = (value.__qualname__, None if again else _definition(value))
+        elif callable(value) and hasattr(value, "__wrapped__"):  # numba's and functools' wrappers
+            value = (type(value).__name__, value.__wrapped__)
+        return super().save(value)
+
+    def memoize(self, value: Any) -> None:
+        if not isinstance(value, tuple):  # whether equal tuples are one object is an accident
+            super().memoize(value)
+
+
+def _definition(value: FunctionType | type) -> Any:
+    module = value.__module__ or ""
+    if module != "__main__" and "<" not in value.__qualname__ and module in sys.modules:
+        return module  # the run imports it
+    if isinstance(value, type):
+        return value.__bases__, {
+            name: member
+            for name, member in vars(value).items()
+            if not name.startswith(_GENERATED_MEMBERS)
+            and not isinstance(member, GetSetDescriptorType | MemberDescriptorType)
+        }
+    used = {
+        k: value.__globals__[k] for k in _global_names(value.__code__) if k in value.__globals__
+    }
+    cells = []
+    for cell in value.__closure__ or ():
+        with suppress(ValueError):
+            cells.append(cell.cell_contents)
+    return value.__code__, value.__defaults__, value.__kwdefaults__, used, cells
+
+
+def _global_names(code: CodeType) -> Iterator[str]:
+    for instruction in dis.get_instructions(code):
+        if instruction.opname in ("LOAD_GLOBAL", "LOAD_NAME"):
+            yield instruction.argval
+    for constant in code.co_consts:
+        if isinstance(constant, CodeType):
+            yield from _global_names(constant)
