@@ -61,6 +61,7 @@ class Reads:
         self._package = package and f"-packages/{package}"
         self._ours = (*_OURS, str(scratch)) if scratch else _OURS
         self._states: dict[Path, tuple[int, ...] | None] = {}  # when first opened
+        self._assumed_status: dict[Path, os.stat_result] = {}
         self._writable: set[Path] = set()
         self._written: set[Path] = set()
 
@@ -80,7 +81,8 @@ class Reads:
         found = {}
         for path, before in self._states.items():
             changed = file_state(path) != before
-            if path in self._written or (changed and path in self._writable):
+            written = path in self._written or (changed and path in self._writable)
+            if written or self._seems_output(path):
                 continue
             digest = UNSTEADY if changed else file_digest(path)
             if digest != ABSENT or path.is_relative_to(self._folder):
@@ -108,10 +110,17 @@ class Reads:
         self.assumed = True
         for path in islice(_files_under(self._folder), _MOST_ASSUMED):
             with suppress(OSError):
-                status = path.stat()
-                unread = status.st_atime_ns <= status.st_mtime_ns  # since it was last written
-                if not (unread and status.st_mtime_ns > _WORKER_STARTED_NS):  # as a log is
-                    self.note(str(path), os.O_RDWR if unread else os.O_RDONLY)
+                self._assumed_status[path] = path.stat()
+                self.note(str(path), os.O_RDONLY)
+
+    def _seems_output(self, path: Path) -> bool:
+        """Of a file that is only assumed to be read: it was written lately, and not read since."""
+        with suppress(KeyError, OSError):
+            before, now = self._assumed_status[path], path.stat()
+            was_read = before.st_atime_ns > before.st_mtime_ns
+            was_read |= before.st_ino == now.st_ino and before.st_atime_ns != now.st_atime_ns
+            return not was_read and now.st_mtime_ns > _WORKER_STARTED_NS
+        return False
 
 
 def _files_under(top: Path) -> Iterator[Path]:
@@ -143,7 +152,7 @@ def audit(send: Callable[[Opened], None]) -> None:
             if event == "subprocess.Popen":
                 for word in map(os.fsdecode, arguments[1]):
                     named = os.path.join(arguments[2] or "", word)
-                    tell(named if os.path.isfile(named) else shutil.which(word), os.O_RDWR)
+                    tell(named if os.path.isfile(named) else shutil.which(word))
 
     def tell(path: Any, flags: int = os.O_RDONLY) -> None:
         if isinstance(path, str | bytes | os.PathLike):
