@@ -8,6 +8,7 @@ import json
 import sys
 from collections.abc import Iterator
 from contextlib import suppress
+from itertools import pairwise
 from types import CodeType, FunctionType, GetSetDescriptorType, MemberDescriptorType, ModuleType
 from typing import Any
 
@@ -16,7 +17,7 @@ from joblib.hashing import NumpyHasher
 from rflcs_experiments.record.files import content_digest
 
 # What Python and dataclasses add to a class: it cannot be pickled, or names a line.
-_GENERATED_MEMBERS = ("__slotnames__", "__firstlineno__", "_abc_impl", "__dataclass_")
+_GENERATED_MEMBERS = ("__slotnames__", "__firstlineno__", "_abc_impl", "__dataclass_", "__annotat")
 
 
 def identity_digest(identity: Any) -> str:
@@ -38,7 +39,7 @@ class _LiveHasher(NumpyHasher):
         if isinstance(value, frozenset):
             value = set(value)
         elif isinstance(value, CodeType):
-            value = (value.co_code, value.co_consts, value.co_names, value.co_varnames)
+            value = _without_lines(value)
         elif isinstance(value, ModuleType):
             value = (value.__name__,)
         elif isinstance(value, staticmethod | classmethod | property):
@@ -54,6 +55,14 @@ class _LiveHasher(NumpyHasher):
     def memoize(self, value: Any) -> None:
         if not isinstance(value, tuple):  # whether equal tuples are one object is an accident
             super().memoize(value)
+
+
+def _without_lines(code: CodeType) -> Any:
+    if "__firstlineno__" not in code.co_names:
+        return code.co_code, code.co_consts, code.co_names, code.co_varnames
+    # From Python 3.13, the body of a class stores the number of its first line.
+    steps = pairwise(dis.get_instructions(code))
+    return [(step.opname, step.argval) for step, then in steps if then.argval != "__firstlineno__"]
 
 
 def _definition(value: FunctionType | type) -> Any:

@@ -2,6 +2,7 @@
 
 import inspect
 import math
+import multiprocessing
 import os
 import pickle
 import sys
@@ -255,6 +256,10 @@ class UserCode:
 
     def load(self) -> Callable[..., Any]:
         """Import the function. This changes `sys.path` and `sys.modules`: call it in a child."""
+        # Python's default on macOS, and from 3.14, starts a pool's processes afresh, and they could
+        # not import a script's functions. `set_start_method` would keep the user from calling it.
+        default: Any = multiprocessing.context._default_context  # type: ignore[attr-defined]
+        default._default_context = multiprocessing.get_context("fork")
         sys.path[:0] = [folder for folder in self.folders if folder not in sys.path]
         if self.pickled is not None:
             return _unpickle_function(self.pickled)

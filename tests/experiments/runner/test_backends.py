@@ -101,7 +101,7 @@ def first(symbols):
 
 def mine(x, y, pick):
     import on_the_path, late
-    with multiprocessing.get_context("fork").Pool(1) as pool:
+    with multiprocessing.Pool(1) as pool:
         found = pool.apply(first, [pick(x, y)])
     of_dask = [name for name in os.environ if "DASK_" in name or name.startswith("MALLOC_")]
     stats = {"sum": beside.VALUE + late.VALUE + on_the_path.VALUE, "of_dask": len(of_dask)}
