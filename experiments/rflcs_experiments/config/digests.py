@@ -22,7 +22,15 @@ _GENERATED_MEMBERS = ("__slotnames__", "__firstlineno__", "_abc_impl", "__datacl
 
 def identity_digest(identity: Any) -> str:
     """Ten hexadecimal digits for an `identity` of JSON values and live functions."""
-    return content_digest(json.dumps(identity, sort_keys=True, default=live_digest).encode())
+    text = json.dumps(_with_text_keys(identity), sort_keys=True, default=live_digest)
+    return content_digest(text.encode())
+
+
+def _with_text_keys(value: Any) -> Any:
+    """JSON would make one key of 1 and "1"."""
+    if not isinstance(value, dict):
+        return list(map(_with_text_keys, value)) if isinstance(value, list) else value
+    return {k if isinstance(k, str) else f"\0{k}": _with_text_keys(v) for k, v in value.items()}
 
 
 def live_digest(function: Any) -> str:

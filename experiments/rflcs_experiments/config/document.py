@@ -38,11 +38,16 @@ _WORDS: dict[str, bool | None] = {
     **dict.fromkeys(("null", "~", "")),
 }
 _INTEGER = re.compile(r"[+-]?\d{1,30}(_\d{3}){0,9}")
+_NUMBER_KEY = re.compile(r"-?(0|[1-9]\d{0,29})(\.\d+)?")
 _REAL = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?")
 
 
 class ConfigError(InputError):
     """A mistake in a config. The message starts with its place."""
+
+
+class Quoted(str):
+    """Text that stood in quotes, in YAML or in Python, and so need not be read as a number."""
 
 
 class Keys(dict[str, Any]):
@@ -52,6 +57,7 @@ class Keys(dict[str, Any]):
         super().__init__()
         self.place = place
         self.places: dict[str, str] = {}
+        self.numbers: dict[str, float] = {}  # the keys that were numbers, which `plain` restores
 
     def add(self, key: str, value: Any, place: str) -> None:
         self[key], self.places[key] = value, place
@@ -63,6 +69,7 @@ class Keys(dict[str, Any]):
         merged = Keys(self.place)
         merged.update({**self, **other})
         merged.places = {**self.places, **other.places}
+        merged.numbers = {**self.numbers, **other.numbers}
         return merged
 
 
@@ -166,7 +173,7 @@ class _Loader(yaml.SafeLoader):
             return Items(items, map(self._place, node.value))
         assert isinstance(node, yaml.ScalarNode)
         if node.style in ("'", '"'):
-            return self._quoted(node)
+            return Quoted(self._quoted(node))
         return node.value if node.style or (as_text and node.value) else self._scalar(node)
 
     def _quoted(self, node: yaml.ScalarNode) -> str:
@@ -186,6 +193,8 @@ class _Loader(yaml.SafeLoader):
                 first = own.places[key].rpartition(":")[2]
                 raise ConfigError(f"{place}: the key {key!r} repeats that of line {first}")
             own.add(key, self._build(value_node, key in _TEXT_KEYS, depth), place)
+            if not key_node.style and _NUMBER_KEY.fullmatch(key):
+                own.numbers[key] = float(key) if "." in key else int(key)
         bases = own.pop("<<", [])
         for base in reversed(bases if isinstance(bases, list) else [bases]):
             if not isinstance(base, Keys):
@@ -230,10 +239,13 @@ def _from_python(value: Any, place: str, as_text: bool, depth: int) -> Any:
         raise ConfigError(f"{place[:80]}: the config is nested too deeply")
     if isinstance(value, Mapping):
         keys = Keys(place)
-        for key, item in value.items():
-            if not isinstance(key, str):
-                raise ConfigError(f"{place}: a key must be a name, not {key!r}")
-            inner = f"{place}[{key!r}]"
+        for given, item in value.items():
+            given = without_numpy(given)
+            key, inner = str(given), f"{place}[{given!r}]"
+            if not isinstance(given, str | int | float) or key in keys:
+                raise ConfigError(f"{place}: a key is a name or a number of its own, not {given!r}")
+            if not isinstance(given, str):
+                keys.numbers[key] = given
             keys.add(key, _from_python(item, inner, key in _TEXT_KEYS, depth + 1), inner)
         return keys
     if isinstance(value, Iterable) and not isinstance(value, str | bytes):
@@ -244,7 +256,9 @@ def _from_python(value: Any, place: str, as_text: bool, depth: int) -> Any:
     value = os.fspath(value) if isinstance(value, os.PathLike) else without_numpy(value)
     if isinstance(value, float) and not math.isfinite(value):
         raise ConfigError(f"{place}: expected a finite number, not {value}")
-    if callable(value) or isinstance(value, str | int | float | None):
+    if isinstance(value, str):
+        return Quoted(value)
+    if callable(value) or isinstance(value, int | float | None):
         return str(value) if as_text and isinstance(value, Number) else value
     raise ConfigError(
         f"{place}: a config holds numbers, text, lists, mappings and functions, and no "
@@ -253,9 +267,12 @@ def _from_python(value: Any, place: str, as_text: bool, depth: int) -> Any:
 
 
 def plain(value: Any) -> Any:
-    """The value with ordinary dicts and lists, which have no places."""
+    """The value with ordinary dicts, lists and text, which have no places."""
     if isinstance(value, dict):
-        return {key: plain(item) for key, item in value.items()}
+        numbers = value.numbers if isinstance(value, Keys) else {}
+        return {numbers.get(key, key): plain(item) for key, item in value.items()}
+    if isinstance(value, Quoted):
+        return str(value)
     return [plain(item) for item in value] if isinstance(value, list | tuple) else value
 
 

@@ -25,7 +25,7 @@ from rflcs_experiments.config.document import (
 )
 from rflcs_experiments.config.problems import split_problem, with_problems
 from rflcs_experiments.config.schema import FileKeys, as_list
-from rflcs_experiments.config.user_code import storable, user_function
+from rflcs_experiments.config.user_code import own_axis, storable, user_function
 from rflcs_experiments.config.values import AxisValue, any_axis, size_axis
 from rflcs_experiments.record.experiment import Point
 from rflcs_experiments.record.frame import RESERVED
@@ -155,7 +155,7 @@ def _built_in_points(generator: str, grid: Keys) -> Iterator[Point]:
 
 
 def _checked_values(name: str, annotation: Any, written: Any, n: int | None) -> list[AxisValue]:
-    values = size_axis(written, n) if name in _SIZES else any_axis(written)
+    values = size_axis(written, n) if name in _SIZES else any_axis(plain(written))
     return [each._replace(value=checked("a value", each.value, annotation)) for each in values]
 
 
@@ -186,7 +186,7 @@ def _own_points(grid: Keys, folder: Path) -> Iterator[Point]:
             raise error_at(f"a generator's parameter cannot be called {key!r}", axes, key)
     function.check_call(axes, axes, SUPPLIED, 0, f"{name} parameter")
     order = sorted(axes, key=lambda key: key != "n")  # the others may be shares of it
-    readers: dict[str, Reader] = {k: size_axis if k in _SIZES[:2] else any_axis for k in order}
+    readers: dict[str, Reader] = {k: size_axis if k in _SIZES[:2] else own_axis for k in order}
 
     def point(chosen: dict[str, AxisValue]) -> Point:
         values = {name: each.value for name, each in chosen.items()}
@@ -208,7 +208,7 @@ def _combinations(
         return
     name = list(readers)[len(chosen)]
     with errors_at(grid, name, prefix=f"{name}: "):
-        values = readers[name](plain(grid[name]), chosen["n"].value if "n" in chosen else None)
+        values = readers[name](grid[name], chosen["n"].value if "n" in chosen else None)
     for value in values:
         yield from _combinations(grid, readers, chosen | {name: value})
 

@@ -24,7 +24,7 @@ from rflcs_experiments.config.document import (
     validated,
 )
 from rflcs_experiments.config.schema import ClaimKeys, EntryKeys, as_list
-from rflcs_experiments.config.user_code import storable, user_function
+from rflcs_experiments.config.user_code import own_axis, storable, user_function
 from rflcs_experiments.config.values import any_axis
 from rflcs_experiments.record.experiment import Entry, as_text, with_settings
 from rflcs_experiments.record.frame import RESERVED
@@ -119,13 +119,15 @@ def _combinations(item: Keys) -> Iterator[Keys]:
         if name in item:
             raise error_at(f"{name!r} is both set and varied", vary, name)
         with errors_at(vary, name, prefix=f"{name}: "):
-            axes[name] = [found.value for found in any_axis(plain(vary[name]))]
+            is_own = item.get("solver") is None
+            values = own_axis(vary[name]) if is_own else any_axis(plain(vary[name]))
+            axes[name] = [found.value for found in values]
     if (count := prod(map(len, axes.values()))) > MAX_COMBINATIONS:
         message = f"`vary` makes {count:,} solvers; the most is {MAX_COMBINATIONS:,}"
         raise error_at(message, item, "vary")
-    for values in product(*axes.values()):
+    for combination in product(*axes.values()):
         chosen = vary.copy()
-        chosen.update(zip(axes, values, strict=True))
+        chosen.update(zip(axes, combination, strict=True))
         yield item.overridden_by(chosen)
 
 
@@ -217,7 +219,7 @@ def _command_fields(keys: Keys, folder: Path) -> dict[str, Any]:
     """An option fills the `{name}` in the command's words."""
     claims, options = _claims_and_options(keys)
     with errors_at(keys, "command"):
-        words = _command_words(keys["command"])
+        words = _command_words(plain(keys["command"]))
         blanks = {name for word in words for name in re.findall(r"\{(\w+)\}", word)} - {"instance"}
         for name, value in options.items():
             if name not in blanks:

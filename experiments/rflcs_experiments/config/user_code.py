@@ -14,7 +14,9 @@ import cloudpickle
 from rflcs import InputError
 from rflcs.errors import unknown_name
 from rflcs_experiments.config.digests import live_digest
-from rflcs_experiments.config.document import Keys, error_at
+from rflcs_experiments.config.document import Keys, Quoted, error_at, plain
+from rflcs_experiments.config.schema import as_list
+from rflcs_experiments.config.values import AxisValue, any_axis
 from rflcs_experiments.record.files import content_digest
 from rflcs_experiments.record.provenance import scrubbed
 from rflcs_experiments.runner.solvers import UserCode
@@ -88,6 +90,24 @@ def user_function(named: Any, folder: Path) -> UserFunction:
     if (path := _module_file(module)) is None:
         raise InputError(f"{module!r} is neither a file in {folder} nor an installed module")
     return UserFunction(UserCode(module, function), module, _signature(path, function))
+
+
+def own_axis(axis: Any, n: int | None = None) -> list[AxisValue]:
+    """As `any_axis`, for a parameter of a user's code. Its type is unknown, so quotes mean text.
+
+    >>> [found.value for found in own_axis([Quoted("3.10"), "1k", Quoted("1..2")])]
+    ['3.10', 1000, 1, 2]
+    """
+
+    def is_text(item: Any) -> bool:
+        return isinstance(item, Quoted) and ".." not in item and not (n and "n" in item)
+
+    # `any_axis` leaves a tuple as it is, and a config holds no others.
+    items = [(str(item),) if is_text(item) else plain(item) for item in as_list(axis)]
+    return [
+        AxisValue(found.value[0], []) if isinstance(found.value, tuple) else found
+        for found in any_axis(items, n)
+    ]
 
 
 def storable(value: Any) -> Any:

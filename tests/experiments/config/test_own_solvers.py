@@ -4,7 +4,7 @@ import sys
 import pytest
 
 from rflcs import InputError
-from rflcs_experiments.config.digests import live_digest
+from rflcs_experiments.config.digests import identity_digest, live_digest
 
 GRID = "instances: {n: 8, alphabet: 2}\nsolvers:\n  - "
 
@@ -49,6 +49,21 @@ def test_an_edited_function_is_a_new_solver(experiments_of, source):
 )
 def test_a_commands_label_is_its_script_or_else_its_program(experiments_of, command, label):
     assert experiments_of(f"{GRID}command: {command}")[0].solvers[0].label == label
+
+
+def test_quoted_options_stay_text(experiments_of):
+    values = ["3.1", "3.10", "007", "512M"]
+    (experiment,) = experiments_of(f"{GRID}{{python: mine.py:solve, vary: {{depth: {values}}}}}")
+    assert [entry.method.options["depth"] for entry in experiment.solvers] == values
+    assert [entry.varied["depth"] for entry in experiment.solvers] == values
+
+
+def test_the_keys_of_an_option_keep_their_type(experiments_of):
+    varied = "[{1: 0.5, 2.5: 1, on: 2}, {'1': 0.5, 2.5: 1, on: 2}]"
+    (experiment,) = experiments_of(f"{GRID}{{python: mine.py:solve, label: a, depth: {varied}}}")
+    mappings = experiment.solvers[0].method.options["depth"]
+    assert [list(mapping) for mapping in mappings] == [[1, 2.5, "on"], ["1", 2.5, "on"]]
+    assert identity_digest(mappings[0]) != identity_digest(mappings[1])
 
 
 CELL = """

@@ -23,7 +23,7 @@ def run(instances, *solvers, report=False, **keys):
 
 
 def test_a_limit_is_an_axis_over_the_same_sequences(tmp_path):
-    runs = run(GRID | {"at_most": [1, "2..3", "inf", {"0": 2}]}, report=True)
+    runs = run(GRID | {"at_most": [1, "2..3", "inf", {0: 2}]}, report=True)
     instance = generate.uniform(**GRID)
     limits = [1, 2, 3, math.inf, {0: 2}]
     assert runs["length"].tolist() == [
