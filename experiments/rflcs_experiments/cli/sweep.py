@@ -142,11 +142,11 @@ def add_generate(subparsers: Subparsers) -> None:
 
 
 def _generate(arguments: Namespace) -> int:
-    from rflcs_experiments.config.instances import generated_points
+    from rflcs_experiments.config.instances import generated_grid
 
     with _without_line_numbers():
         grid, _ = _as_document(_grid(arguments))
-        points = generated_points(grid, Path())
+        points = generated_grid(grid, Path()).points
         point, other = next(points), next(points, None)
     if other is not None:
         name = next(k for k in [*grid, *point.parameters] if point.cell.get(k) != other.cell.get(k))

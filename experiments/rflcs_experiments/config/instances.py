@@ -6,8 +6,10 @@ import os
 import re
 from collections.abc import Callable, Iterable, Iterator
 from functools import partial
+from itertools import product
+from math import prod
 from pathlib import Path
-from typing import Any, Literal, TypeAlias, get_type_hints
+from typing import Any, Literal, NamedTuple, TypeAlias, get_type_hints
 
 import rflcs
 from rflcs import generate
@@ -23,7 +25,7 @@ from rflcs_experiments.config.document import (
     plain,
     validated,
 )
-from rflcs_experiments.config.problems import split_problem, with_problems
+from rflcs_experiments.config.problems import problem_axes, split_problem, with_problems
 from rflcs_experiments.config.schema import FileKeys, as_list
 from rflcs_experiments.config.user_code import own_axis, storable, user_function
 from rflcs_experiments.config.values import AxisValue, any_axis, size_axis
@@ -33,11 +35,42 @@ from rflcs_experiments.runner.solvers import PLAIN_PROBLEM
 from rflcs_experiments.runner.task import SUPPLIED, Generated, Given, OwnGenerated
 
 MAX_POINTS = 100_000
+_TOO_MANY = f"a grid may have at most {MAX_POINTS:,} points"
 
 Reader: TypeAlias = Callable[[Any, int | None], list[AxisValue]]  # an axis as written, and n
 
 _SIZES = ("n", "alphabet", "m", "reps")
 _TAKEN = (RESERVED | set(Point.model_fields) | set(dir(Point)) | set(SUPPLIED)) - set(_SIZES)
+
+
+class Grid(NamedTuple):
+    """The number of a grid's points, and those points, which are made only as they are taken."""
+
+    size: int  # files are not looked for yet, and count as none
+    points: Iterator[Point]
+
+
+def count_points(owner: Keys, folder: Path) -> Iterator[int]:
+    """The size of each grid that `points_of` would expand, without making a point."""
+    return (grid.size for _, grid in _grids(owner, folder, read_files=False))
+
+
+def _grids(owner: Keys, folder: Path, *, read_files: bool) -> Iterator[tuple[Keys, Grid]]:
+    for index in range(len(as_list(owner["instances"]))):
+        keys = mapping_at(owner, "instances", index, example="`n:` and `alphabet:`, or `files:`")
+        if "generator" not in keys and any(key.startswith("file") for key in keys):
+            files, problem = split_problem(keys)
+            grid = _with_problems(Grid(0, _file_points(files, folder, read_files)), problem)
+        else:
+            grid = generated_grid(keys, folder)
+        if grid.size > MAX_POINTS:
+            raise error_at(_TOO_MANY, keys)
+        yield keys, grid
+
+
+def _with_problems(grid: Grid, keys: Keys) -> Grid:
+    axes = problem_axes(keys)
+    return Grid(grid.size * prod(map(len, axes.values())), with_problems(grid.points, axes, keys))
 
 
 def points_of(owner: Keys, folder: Path, *, read_files: bool) -> list[Point]:
@@ -55,17 +88,11 @@ def points_of(owner: Keys, folder: Path, *, read_files: bool) -> list[Point]:
         ConfigError: A key, a value or a file is bad, or there are too many points.
     """
     points: dict[str, Point] = {}
-    for index in range(len(as_list(owner["instances"]))):
-        grid = mapping_at(owner, "instances", index, example="`n:` and `alphabet:`, or `files:`")
-        if "generator" not in grid and any(key.startswith("file") for key in grid):
-            files, problem = split_problem(grid)
-            found = with_problems(_file_points(files, folder, read_files), problem)
-        else:
-            found = generated_points(grid, folder)
-        for count, point in enumerate(found):
+    for keys, grid in _grids(owner, folder, read_files=read_files):
+        for count, point in enumerate(grid.points):
             _add_point(points, point)
             if max(count + 1, len(points)) > MAX_POINTS:
-                raise error_at(f"a grid may have at most {MAX_POINTS:,} points", grid)
+                raise error_at(_TOO_MANY, keys)
     return list(points.values())
 
 
@@ -95,7 +122,7 @@ def _leaves_m_out(point: Point) -> bool:
     return built_in and "m" in _parameters_of(point.generator) and "m" not in point.parameters
 
 
-def generated_points(grid: Keys, folder: Path) -> Iterator[Point]:
+def generated_grid(grid: Keys, folder: Path) -> Grid:
     """Expand a grid that has a generator.
 
     Args:
@@ -117,7 +144,7 @@ def generated_points(grid: Keys, folder: Path) -> Iterator[Point]:
         hint = " Your own is `generator: {python: FILE.py:FUNCTION}`" if ":" in name else ""
         raise error_at(message + hint, grid, "generator")
     grid, problem = split_problem(grid)
-    return with_problems(_built_in_points(name, grid), problem)
+    return _with_problems(_built_in_points(name, grid), problem)
 
 
 def _parameters_of(generator: str) -> dict[str, Any]:
@@ -126,7 +153,7 @@ def _parameters_of(generator: str) -> dict[str, Any]:
     return {name: p.default for name, p in parameters.items() if name not in SUPPLIED}
 
 
-def _built_in_points(generator: str, grid: Keys) -> Iterator[Point]:
+def _built_in_points(generator: str, grid: Keys) -> Grid:
     known = _parameters_of(generator)
     for key in (key for key in grid if key != "generator" and key not in known):
         if others := [name for name in generate.GENERATORS if key in _parameters_of(name)]:
@@ -138,7 +165,8 @@ def _built_in_points(generator: str, grid: Keys) -> Iterator[Point]:
             raise error_at(f"the key {name!r} is missing", grid)
     hints = get_type_hints(generate.GENERATORS[generator], include_extras=True)
     readers = {name: partial(_checked_values, name, hints[name]) for name in known if name in grid}
-    for chosen in _combinations(grid, dict(readers), {}):
+
+    def point(chosen: dict[str, AxisValue]) -> Point:
         given = {name: each.value for name, each in chosen.items()}
         values = {k: v for k, v in (known | given).items() if v is not None}
         if "planted" not in given:
@@ -151,7 +179,9 @@ def _built_in_points(generator: str, grid: Keys) -> Iterator[Point]:
                 values["n"] = generate.expected_length(**given)
         key = "/".join(map(str, (generator, *named.values())))
         recipe = Generated(generator, tuple(named.items()))
-        yield Point(key=key, recipe=recipe, written=_shares(chosen), **values)
+        return Point(key=key, recipe=recipe, written=_shares(chosen), **values)
+
+    return _product(grid, dict(readers), point)
 
 
 def _checked_values(name: str, annotation: Any, written: Any, n: int | None) -> list[AxisValue]:
@@ -168,7 +198,7 @@ def _shares(chosen: dict[str, AxisValue]) -> dict[str, list[int | str]]:
     }
 
 
-def _own_points(grid: Keys, folder: Path) -> Iterator[Point]:
+def _own_points(grid: Keys, folder: Path) -> Grid:
     """The axes may stand beside `python` or beside `generator`."""
     inner = grid["generator"]
     axes = inner.overridden_by(grid) if isinstance(inner, Keys) else grid.copy()
@@ -197,20 +227,38 @@ def _own_points(grid: Keys, folder: Path) -> Iterator[Point]:
         recipe = OwnGenerated(key, function.code, values)
         return Point(key=key, recipe=recipe, written=_shares(chosen), **shown)
 
-    return with_problems(map(point, _combinations(axes, readers, {})), problem)
+    return _with_problems(_product(axes, readers, point), problem)
 
 
-def _combinations(
-    grid: Keys, readers: dict[str, Reader], chosen: dict[str, AxisValue]
-) -> Iterator[dict[str, AxisValue]]:
-    if len(chosen) == len(readers):
-        yield chosen
-        return
-    name = list(readers)[len(chosen)]
-    with errors_at(grid, name, prefix=f"{name}: "):
-        values = readers[name](grid[name], chosen["n"].value if "n" in chosen else None)
-    for value in values:
-        yield from _combinations(grid, readers, chosen | {name: value})
+def _product(
+    grid: Keys, readers: dict[str, Reader], point: Callable[[dict[str, AxisValue]], Point]
+) -> Grid:
+    """A point for each combination of the axes. If there is an n, it is the first of them."""
+
+    def axis(name: str, n: int | None) -> list[AxisValue]:
+        with errors_at(grid, name, prefix=f"{name}: "):
+            return readers[name](grid[name], n)
+
+    lengths = axis("n", None) if "n" in readers else [AxisValue(None, [])]
+    others = [name for name in readers if name != "n"]
+    fixed = {
+        name: axis(name, lengths[0].value) for name in others if "n" not in str(grid[name]).lower()
+    }
+
+    def axes_at(n: AxisValue) -> dict[str, list[AxisValue]]:
+        axes = {name: fixed.get(name) or axis(name, n.value) for name in others}
+        return {"n": [n], **axes} if "n" in readers else axes
+
+    size = 0
+    for n in lengths:
+        if (size := size + prod(map(len, axes_at(n).values()))) > MAX_POINTS:
+            break
+    chosen = (
+        dict(zip(axes, values, strict=True))
+        for axes in map(axes_at, lengths)
+        for values in product(*axes.values())
+    )
+    return Grid(size, map(point, chosen))
 
 
 def _file_points(grid: Keys, folder: Path, read_files: bool) -> Iterator[Point]:

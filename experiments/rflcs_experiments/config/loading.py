@@ -10,7 +10,7 @@ from typing import Any, TypeAlias
 from rflcs import InputError
 from rflcs.errors import unknown_name
 from rflcs_experiments.config.document import Keys, document_of, error_at, read_documents
-from rflcs_experiments.config.resolve import Choices, Source, check_specs, resolve
+from rflcs_experiments.config.resolve import Choices, Source, check_size, check_specs, resolve
 from rflcs_experiments.config.schema import as_list
 from rflcs_experiments.record.experiment import MAX_PLANNED_RUNS, Experiment
 
@@ -36,6 +36,7 @@ def load_experiments(configs: Sequence[Config], choices: Choices) -> list[Experi
         if first.document != source.document:
             message = f"the experiment at {first.document.place} is also named {source.name!r}"
             raise error_at(message, source.document, "name")
+    check_size(sources.values(), choices)
     resolved = {name: resolve(source, choices) for name, source in sources.items()}
     check_specs(resolved)
     experiments = [each.experiment for each in resolved.values()]

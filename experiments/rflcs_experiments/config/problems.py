@@ -35,19 +35,26 @@ def split_problem(grid: Keys, taken: Container[str] = ()) -> tuple[Keys, Keys]:
     return rest, problem
 
 
-def with_problems(points: Iterable[Point], keys: Keys) -> Iterator[Point]:
-    """Give each point each problem that the keys state.
+def problem_axes(keys: Keys) -> dict[str, list[Any]]:
+    """The values of each of the `keys` that state the problem. A bad one is a `ConfigError`."""
+    axes = {}
+    for name in (name for name in PLAIN_PROBLEM if name in keys):
+        with errors_at(keys, name, prefix=f"{name}: "):
+            axes[name] = _values(name, plain(keys[name]))
+    return axes
+
+
+def with_problems(
+    points: Iterable[Point], axes: dict[str, list[Any]], keys: Keys
+) -> Iterator[Point]:
+    """Give each point each problem of the `axes`, which are the `problem_axes` of the `keys`.
 
     A point whose problem is the plain RFLCS keeps its key, and so its stored runs. Published values
     are for the problem of their file, so no other problem has them.
 
     Raises:
-        ConfigError: A value is bad, or two keys do not combine.
+        ConfigError: Two keys do not combine.
     """
-    axes = {}
-    for name in (name for name in PLAIN_PROBLEM if name in keys):
-        with errors_at(keys, name, prefix=f"{name}: "):
-            axes[name] = _values(name, plain(keys[name]))
     for point in points:
         for values in product(*axes.values()):
             with errors_at(keys, *list(axes)[-1:]):

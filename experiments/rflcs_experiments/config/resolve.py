@@ -1,6 +1,7 @@
 """From one document to an experiment: apply the profile, validate the keys, and expand them."""
 
-from collections.abc import Mapping
+from collections import Counter
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -14,7 +15,7 @@ from rflcs_experiments.config.document import (
     plain,
     validated,
 )
-from rflcs_experiments.config.instances import joined_points, points_of
+from rflcs_experiments.config.instances import count_points, joined_points, points_of
 from rflcs_experiments.config.problems import problem_at
 from rflcs_experiments.config.schema import ExperimentKeys, as_list
 from rflcs_experiments.config.solvers import SolverItem, entries_of, solver_items
@@ -131,21 +132,59 @@ def _grids(
     document: Keys, items: list[SolverItem], folder: Path, *, read_files: bool
 ) -> dict[int, list[Point]]:
     """The points by the id of an item's `instances`. Those without any share the experiment's."""
-    grids = {}
-    for item, own in items:
-        if id(own.instances) not in grids:
-            owner = document
-            if own.instances is not None:
-                owner = item.copy()
-                owner["instances"] = _overridden_grid(document["instances"], own.instances)
-            grids[id(own.instances)] = points_of(owner, folder, read_files=read_files)
-    return grids
+    owners = {id(item.settings.instances): _grid_owner(document, item) for item in items}
+    return {key: points_of(owner, folder, read_files=read_files) for key, owner in owners.items()}
+
+
+def _grid_owner(document: Keys, item: SolverItem) -> Keys:
+    if item.settings.instances is None:
+        return document
+    owner = item.keys.copy()
+    owner["instances"] = _overridden_grid(document["instances"], item.settings.instances)
+    return owner
+
+
+def check_size(sources: Iterable[Source], choices: Choices) -> None:
+    """Count the runs before any point is made, as a short config can ask for gigabytes of them.
+
+    Args:
+        sources: The documents of one invocation.
+        choices: The profile, and what overrides it. Under other profiles, a point counts once.
+
+    Raises:
+        ConfigError: There are too many runs, or a document has a mistake.
+    """
+    totals: Counter[str] = Counter()
+    for source in sources:
+        for profile in dict.fromkeys([choices.profile, *_profiles_in(source.document)]):
+            document = _apply_profile(source.document, profile)
+            keys = validated(ExperimentKeys, document)
+            runs = _runs_a_point(source, keys, choices) if profile == choices.profile else 1
+            items = list(solver_items(document))
+            uses = Counter(id(item.settings.instances) for item in items)
+            for key, item in {id(item.settings.instances): item for item in items}.items():
+                for size in count_points(_grid_owner(document, item), source.folder):
+                    totals[profile] += size * runs * uses[key]
+                    if totals[profile] > MAX_PLANNED_RUNS:
+                        message = f"the plan has {totals[profile]:,} runs or more; it may have"
+                        raise error_at(f"{message} 1 to {MAX_PLANNED_RUNS:,}", document, "runs")
+
+
+def _runs_a_point(
+    source: Source, keys: ExperimentKeys, choices: Choices, default: int = _DEFAULT_RUNS
+) -> int:
+    runs = keys.runs or default
+    return choices.runs or (min(runs, _QUICK_RUNS) if _is_cut_down(source, choices) else runs)
+
+
+def _is_cut_down(source: Source, choices: Choices) -> bool:
+    return choices.profile == "quick" and "quick" not in _declared_profiles(source.document)
 
 
 def _experiment(source: Source, chosen: _Expanded, choices: Choices) -> Experiment:
     """The caller's choices come last, and override everything."""
     document, keys, points, entries = chosen
-    cut_down = choices.profile == "quick" and "quick" not in _declared_profiles(source.document)
+    cut_down = _is_cut_down(source, choices)
 
     def time_limit(seconds: float) -> float:
         return choices.time_limit or (min(seconds, _QUICK_SECONDS) if cut_down else seconds)
@@ -153,8 +192,8 @@ def _experiment(source: Source, chosen: _Expanded, choices: Choices) -> Experime
     solvers = [entry for entry in entries if entry.points]
     for entry in solvers:
         entry.time_limit = float(time_limit(entry.time_limit))
-    runs = keys.runs or (1 if all(point.source for point in points) else _DEFAULT_RUNS)
-    runs = choices.runs or (min(runs, _QUICK_RUNS) if cut_down else runs)
+    only_files = all(point.source for point in points)
+    runs = _runs_a_point(source, keys, choices, 1 if only_files else _DEFAULT_RUNS)
     planned_runs = runs * sum(len(entry.points) for entry in solvers)
     if not 0 < planned_runs <= MAX_PLANNED_RUNS:
         message = f"the plan has {planned_runs:,} runs; it may have 1 to {MAX_PLANNED_RUNS:,}"

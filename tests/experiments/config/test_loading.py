@@ -165,3 +165,21 @@ def test_quoted_text_keeps_its_spaces(experiments_of, tmp_path, space):
     (tmp_path / f"my{space}pair.txt").write_text("abc\ncab\n")
     config = f'instances:{space}{{files:{space}"my{space}pair.txt"}}\nsolvers:{space}greedy'
     assert experiments_of(config)[0].points[0].source == f"my{space}pair.txt"
+
+
+LARGE = "{n: 1..300, alphabet: 1..300}"
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        f"runs: 1\ninstances: []\nsolvers: [{f'{{solver: lcs, instances: {LARGE}}}, ' * 200}]",
+        f"runs: 1\ninstances: {LARGE}\nsolvers: lcs\n---\n" * 200,
+        "instances: {n: 1..300, alphabet: 2, at_most: 1..300, reversals: 0..9}\nsolvers: auto",
+    ],
+    ids=["solvers", "documents", "problems"],
+)
+def test_too_large_a_plan_is_refused_before_a_point_is_made(experiments_of, monkeypatch, text):
+    monkeypatch.setattr("rflcs_experiments.config.instances.Point", None)
+    with pytest.raises(InputError, match="may have"):
+        experiments_of(text)
