@@ -2,6 +2,7 @@
 
 import json
 import math
+import re
 import sys
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable
@@ -18,6 +19,7 @@ from rflcs_plots.numerals import share_of_n
 
 FILE_NAME = "runs.jsonl"
 FORMAT = 3
+_START = b'{"format":0,"session":{'  # of a record, with any digit
 
 Line: TypeAlias = dict[str, Any]
 
@@ -213,7 +215,7 @@ def read_history(folder: Path) -> History:
             # An unfinished last line is what a kill leaves behind, and no damage.
             if text.strip() and not _add_text(history, text, path) and text.endswith("\n"):
                 damaged.append(number)
-    if damaged and not history.sessions:
+    if not (history.sessions or history.runs or _is_cut_short(path)):
         raise InputError(f"{path} is not a record of rflcs runs")
     if damaged:
         print(
@@ -221,6 +223,14 @@ def read_history(folder: Path) -> History:
             file=sys.stderr,
         )
     return history
+
+
+def _is_cut_short(path: Path) -> bool:
+    """Whether the file is blank, or the unfinished first line of a record."""
+    with path.open("rb") as file:
+        first, rest = file.readline(), file.read(1)
+    start = re.sub(rb"\d", b"0", first[: len(_START)])
+    return not rest and (not first.strip() or (_START.startswith(start) and b"\n" not in first))
 
 
 def existing_history(folder: Path) -> History:

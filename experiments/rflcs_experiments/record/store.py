@@ -4,16 +4,16 @@ import fcntl
 import json
 import os
 import sys
+import tempfile
 import threading
 import time
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import Self
 
 from rflcs import RflcsError
 from rflcs_experiments.record.history import FILE_NAME, Line, encode_line, read_history
 
-_RESERVE_NAME = ".reserve"
 _RESERVE_BYTES = 2**18
 _SYNC_SECONDS = 1.0
 
@@ -25,7 +25,7 @@ class StoreError(RflcsError):
 class Store:
     """Appends whole lines, from any thread, and holds the folder's lock until it is closed.
 
-    A reserve file keeps room for the runs under way when the disk fills up.
+    A reserve file, which has no name, keeps room for the runs under way when the disk fills up.
 
     Args:
         folder: The folder of results, which is made if need be.
@@ -38,7 +38,7 @@ class Store:
     def __init__(self, folder: Path) -> None:
         folder.mkdir(parents=True, exist_ok=True)
         self.folder = folder
-        self._path, self._reserve = folder / FILE_NAME, folder / _RESERVE_NAME
+        self._path, self._reserve = folder / FILE_NAME, ExitStack()
         self._file = self._path.open("a+b", buffering=0)
         self._writing = threading.Lock()
         self._synced = time.monotonic()
@@ -50,14 +50,15 @@ class Store:
             self._file.close()
             raise
         with suppress(OSError):
-            self._reserve.write_bytes(os.urandom(_RESERVE_BYTES))  # random: disks may compress
+            reserve = self._reserve.enter_context(tempfile.TemporaryFile(buffering=0, dir=folder))  # noqa: SIM115
+            reserve.write(os.urandom(_RESERVE_BYTES))  # random: disks may compress
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *_: object) -> None:
         with self._writing, self._file, suppress(OSError):
-            self._reserve.unlink(missing_ok=True)
+            self._reserve.close()
             os.fsync(self._file.fileno())
 
     def append(self, line: Line) -> None:
@@ -115,7 +116,7 @@ class Store:
 
     def _rescue(self, encoded: bytes, is_run: bool) -> None:
         try:
-            self._reserve.unlink(missing_ok=True)
+            self._reserve.close()
             self._write(encoded)
         except OSError:
             if is_run:

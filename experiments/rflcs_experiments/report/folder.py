@@ -49,7 +49,7 @@ def write_files(folder: Path, files: dict[str, bytes]) -> list[str]:
     notices = [
         _move_aside(folder / name)
         for name in changed
-        if name not in before and os.path.lexists(folder / name) and not _is_page(folder / name)
+        if os.path.lexists(folder / name) and not _is_ours(folder / name, before.get(name))
     ]
     # Listed before they exist, so that a report cut short leaves nothing unaccounted for.
     _write_manifest(folder, before | after)
@@ -60,6 +60,10 @@ def write_files(folder: Path, files: dict[str, bytes]) -> list[str]:
             (folder / name).unlink(missing_ok=True)
     _write_manifest(folder, after)
     return notices
+
+
+def _is_ours(path: Path, listed_digest: str | None) -> bool:
+    return _digest_of(path) == listed_digest if listed_digest else _is_page(path)
 
 
 def _is_page(path: Path) -> bool:
@@ -92,7 +96,7 @@ def _move_aside(path: Path) -> str:
     names = (path.with_name(f"{path.stem}.kept-{copy}{path.suffix}") for copy in count(1))
     kept = next(name for name in names if not os.path.lexists(name))
     path.rename(kept)
-    return f"{path} was not written by a report, and is now {kept.name}."
+    return f"{path} was edited, or not written by a report, and is now {kept.name}."
 
 
 def _replace(path: Path, content: bytes) -> None:

@@ -1,4 +1,5 @@
 import errno
+import tempfile
 
 import pytest
 
@@ -36,7 +37,10 @@ def test_a_damaged_line_is_named_and_passed_over(tmp_path, capsys):
 
 @pytest.mark.parametrize(
     ("content", "cause"),
-    [(b'{"format":9,"new":1}\n', "has format 9.*upgrade"), (b'{"a":1}\nb', "is not a record")],
+    [
+        (b'{"format":9,"new":1}\n', "has format 9.*upgrade"),
+        *((text, "is not a record") for text in (b'{"a":1}\nb', b"my notes", b'{"output":1}\n')),
+    ],
 )
 def test_a_file_that_is_not_ours_to_extend_is_left_alone(tmp_path, content, cause):
     (tmp_path / "runs.jsonl").write_bytes(content)
@@ -46,14 +50,28 @@ def test_a_file_that_is_not_ours_to_extend_is_left_alone(tmp_path, content, caus
 
 
 def test_the_reserve_saves_the_run_that_finds_the_disk_full(tmp_path, monkeypatch):
-    write = Store._write
+    write, make, reserves = Store._write, tempfile.TemporaryFile, []
+
+    def remembered(**keys):
+        reserves.append(make(**keys))
+        return reserves[-1]
 
     def write_if_there_is_room(store, content):
-        if (tmp_path / ".reserve").exists():
+        if not reserves[0].closed:
             raise OSError(errno.ENOSPC, "No space left on device")
         write(store, content)
 
+    monkeypatch.setattr(tempfile, "TemporaryFile", remembered)
     monkeypatch.setattr(Store, "_write", write_if_there_is_room)
     with Store(tmp_path) as store, pytest.raises(StoreError, match="No space left"):
         store.append(run(0))
     assert stored_numbers(tmp_path) == [0]
+
+
+def test_a_record_cut_in_its_first_line_starts_again_and_spares_other_files(tmp_path):
+    (tmp_path / "runs.jsonl").write_bytes(encode_line(SESSION)[:-3])
+    (tmp_path / ".reserve").write_text("mine")
+    with Store(tmp_path) as store:
+        store.append(SESSION)
+    assert (tmp_path / "runs.jsonl").read_bytes() == encode_line(SESSION)
+    assert (tmp_path / ".reserve").read_text() == "mine"

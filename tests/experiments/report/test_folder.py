@@ -25,6 +25,14 @@ def test_a_users_file_in_the_way_is_kept_under_another_name(tmp_path):
     assert (tmp_path / "runs.kept-1.csv").read_text() == "mine"
 
 
+def test_an_edited_table_is_kept_too(tmp_path):
+    write_files(tmp_path, {"tables/a.tex": b"ours"})
+    (tmp_path / "tables/a.tex").write_text("with my caption")
+    assert len(write_files(tmp_path, {"tables/a.tex": b"ours"})) == 1
+    assert (tmp_path / "tables/a.kept-1.tex").read_text() == "with my caption"
+    assert write_files(tmp_path, {"tables/a.tex": b"newer"}) == []
+
+
 def test_a_users_pages_stay_where_they_are(tmp_path):
     for name in ("README.md", "index.html"):
         (tmp_path / name).write_text("mine")
