@@ -156,7 +156,7 @@ def _entry(keys: Keys, folder: Path) -> Entry:
 
 
 def _column_value(value: Any) -> Any:
-    return as_text(value) if isinstance(value, list | dict) else storable(value)
+    return storable(as_text(value) if isinstance(value, list | dict) else value)
 
 
 def _library_fields(keys: Keys) -> dict[str, Any]:

@@ -6,6 +6,7 @@ A record may be published, so it holds nothing that identifies a host or its use
 import getpass
 import hashlib
 import json
+import os
 import platform
 import re
 import socket
@@ -26,6 +27,9 @@ from rflcs.budget import machine_memory
 _PACKAGES = ("rflcs", "numpy", "numba", "scipy", "swiglpk", "cplex", "pyscipopt")
 _LIBRARY = Path(rflcs.__file__).parent
 _FOLDERS = re.compile(r"(?<![\w.~/)])/(?:[^\s/'\"]+/)+")
+_PATH_START, _NAME_END = re.compile(r"~?/(?=[^\s/])"), re.compile(r"\W|$")
+_INNER_FOLDERS = re.compile(r"/(?:[^\s/'\"]+/)*")
+_LONGEST_PATH = 1024
 _IMPERSONAL = {"root", "user", "admin", "runner", "localhost"}
 
 
@@ -86,13 +90,44 @@ def versions() -> dict[str, str]:
 def scrubbed(text: str) -> str:
     """The text without folders, and without the names of this host and user.
 
+    A folder's name may hold any character, so the file system is asked where it ends. What looks
+    like a path from another machine loses its folders too.
+
     >>> scrubbed("cannot open '/srv/data/a.txt' at n/8")
     "cannot open 'a.txt' at n/8"
     """
-    text = _FOLDERS.sub("", text)
+    kept, at = [], 0
+    while start := _PATH_START.search(text, at):
+        end = _end_of_folder(text, start.start())
+        if end is None:
+            kept.append(text[at : start.end()])
+            at = start.end()
+        else:
+            inner = _INNER_FOLDERS.match(text, end)
+            kept += [text[at : start.start()], "" if inner else "FOLDER"]
+            at = inner.end() if inner else end
+    text = _FOLDERS.sub("", "".join(kept) + text[at:])
     for name, placeholder in _private_names().items():
         text = re.sub(rf"\b{re.escape(name)}\b", placeholder, text)
     return text
+
+
+def excerpt(text: str, length: int = 60) -> str:
+    """The start of a `text`. It is scrubbed first, as a folder that is cut short is not found."""
+    return scrubbed(text[: length + _LONGEST_PATH])[:length]
+
+
+def _end_of_folder(text: str, start: int) -> int | None:
+    """Where the longest existing folder that starts there ends. In a word, one step is too few."""
+    found = None
+    for end in _NAME_END.finditer(text, start + 2, start + _LONGEST_PATH):
+        path = os.path.expanduser(text[start : end.start()])
+        if not os.path.isdir(os.path.dirname(path)):
+            break
+        if path[-1] not in "/." and os.path.isdir(path):
+            found = end.start()
+    in_word = re.match(r"[\w.)]", text[start - 1 : start]) and text.count("/", start, found) < 2
+    return None if in_word else found
 
 
 @cache

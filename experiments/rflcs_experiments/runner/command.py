@@ -18,6 +18,7 @@ from typing import Any
 from rflcs import InputError, InvalidSolutionError, RflcsError
 from rflcs.background import Background
 from rflcs.problem import PROBLEMS, Problem
+from rflcs_experiments.record.provenance import excerpt
 from rflcs_experiments.runner.measurement import peak_bytes
 from rflcs_experiments.runner.processes import adopt_orphans
 from rflcs_experiments.runner.replies import Answer, Claims, Reporter, check_reply
@@ -192,7 +193,8 @@ class CommandOutput:
         if line is None:
             raise InvalidSolutionError("the command printed nothing")
         if len(line) > self._longest_line:
-            raise InvalidSolutionError(f"the last line printed is too long: {line[:60]!r}")
+            start = excerpt(line[:_READ_BYTES].decode(errors="replace"))
+            raise InvalidSolutionError(f"the last line printed is too long: {start!r}")
         if report := _REPORT_LINE.match(line):
             self._reporter(_parse_line(report[1] or b"", "a report"))
             return self._reporter.best_reply
@@ -206,4 +208,5 @@ def _parse_line(line: bytes, what: str) -> Any:
             return json.loads(text)
         return [int(word) for word in text.replace(",", " ").split()]
     except ValueError:
-        raise InvalidSolutionError(f"{what} is neither symbols nor JSON: {text[:60]!r}") from None
+        message = f"{what} is neither symbols nor JSON: {excerpt(text)!r}"
+        raise InvalidSolutionError(message) from None

@@ -18,7 +18,7 @@ from rflcs.encoding import Pair
 from rflcs.errors import unknown_name
 from rflcs.jit import Ints
 from rflcs.problem import Problem, Segment
-from rflcs_experiments.record.provenance import scrubbed
+from rflcs_experiments.record.provenance import excerpt, scrubbed
 
 Fields: TypeAlias = dict[str, Any]
 
@@ -59,7 +59,9 @@ class Answer(NamedTuple):
 
     def fields(self, witness_above: int | None) -> Fields:
         """The matches are among the fields only if there are more than `witness_above`."""
-        stats = {str(name): _statistic(value) for name, value in (self.stats or {}).items()}
+        stats = {
+            scrubbed(str(name)): _statistic(value) for name, value in (self.stats or {}).items()
+        }
         return {
             "status": self.status,
             "length": self.length,
@@ -99,7 +101,7 @@ def check_reply(
     try:
         stats = dict(fields.get("stats") or {})
     except (TypeError, ValueError):
-        shown = repr(fields["stats"])[:60]
+        shown = excerpt(repr(fields["stats"]))
         raise InvalidSolutionError(f"stats must map names to values: {shown}") from None
     if fields["solution"] is None and problem.has_demands:
         if finished and not exact:
@@ -136,7 +138,7 @@ def _verified_matches(solution: Any, pair: Pair, problem: Problem) -> list[Any]:
 def _as_list(solution: Any) -> list[Any]:
     if not isinstance(solution, Iterable) or isinstance(solution, str):
         raise InvalidSolutionError(
-            f"expected a list of symbols or of position pairs, not {repr(solution)[:60]}"
+            f"expected a list of symbols or of position pairs, not {excerpt(repr(solution))}"
         )
     return list(solution)
 
@@ -247,7 +249,7 @@ def _as_array(solution: Any) -> Any:
             return array
     except ValueError:
         pass
-    raise InvalidSolutionError(f"reported neither symbols nor pairs: {repr(solution)[:60]}")
+    raise InvalidSolutionError(f"reported neither symbols nor pairs: {excerpt(repr(solution))}")
 
 
 class Trace:
@@ -375,7 +377,8 @@ def failure_fields(error: BaseException) -> Fields:
         return {"status": "error", "error": str(error)}
     frame = traceback.extract_tb(error.__traceback__)[-1]
     where = f"{Path(frame.filename).name}, line {frame.lineno}"
-    return {"status": "error", "error": f"{type(error).__name__}: {str(error)[:200]} ({where})"}
+    cause = f"{type(error).__name__}: {excerpt(str(error), 200)}"
+    return {"status": "error", "error": f"{cause} ({where})"}
 
 
 def _invalidated(fields: Fields, error: InvalidSolutionError) -> Fields:

@@ -17,6 +17,7 @@ from functools import partial
 from typing import Any, NamedTuple, NoReturn, TypeAlias
 
 from rflcs.budget import MEGABYTE
+from rflcs_experiments.record.provenance import scrubbed
 from rflcs_experiments.runner import seccomp
 from rflcs_experiments.runner.measurement import (
     MemorySampler,
@@ -45,7 +46,7 @@ Work: TypeAlias = Callable[[Meter, Reporter], Fields]
 _TRIES_IF_SUSPENDED = 5
 _POLL_SECONDS = 0.02
 _READ_BYTES = 2**16  # all that a pipe holds
-_KEPT_OUTPUT_BYTES = 200
+_KEPT_OUTPUT_BYTES, _SHOWN_OUTPUT = 2**13, 200  # a path must be whole to be recognised
 
 
 class Limits(NamedTuple):
@@ -199,7 +200,8 @@ class _Supervisor:
         ending = describe_exit(self._tree.exit_code or 0)
         fields = self._reply or {"status": "error", "error": f"its process {ending}"}
         if fields.get("status") == "error" and self._output.strip():
-            fields["error"] += f"; its last output: {self._output.decode(errors='replace')}"
+            output = scrubbed(self._output.decode(errors="replace"))[-_SHOWN_OUTPUT:]
+            fields["error"] += f"; its last output: {output}"
         return fields
 
     def _with_measurements(self, fields: Fields, seconds: float) -> Fields:

@@ -20,7 +20,7 @@ from rflcs.problem import Segment
 from rflcs.result import plain
 from rflcs_experiments.record.experiment import RunKey
 from rflcs_experiments.record.history import Line
-from rflcs_experiments.record.provenance import machine_id, scrubbed
+from rflcs_experiments.record.provenance import excerpt, machine_id, scrubbed
 from rflcs_experiments.runner.solvers import Case, Method, UserCode
 
 SUPPLIED = ("seed", "run", "rng")  # the parameters of a generator that the harness fills in
@@ -68,7 +68,7 @@ class OwnGenerated:
             return Given.of(made).make(seed, run, problem)
         is_pair = isinstance(made, tuple | list | np.ndarray) and len(made) == 2
         if not is_pair or not all(isinstance(sequence, Sized) for sequence in made):
-            raise InputError(f"a generator returns two sequences, not {repr(made)[:60]}")
+            raise InputError(f"a generator returns two sequences, not {excerpt(repr(made))}")
         return Given.of(Instance(*made)).make(seed, run, problem)
 
 
@@ -151,7 +151,7 @@ class Task(NamedTuple):
     def line(self, status: str, **fields: Any) -> Line:
         """The run as the record stores it. Fields that are None are left out."""
         if fields.get("error"):
-            fields["error"] = scrubbed(" ".join(fields["error"].split()))[:_MAX_ERROR_LENGTH]
+            fields["error"] = " ".join(scrubbed(fields["error"]).split())[:_MAX_ERROR_LENGTH]
         return {
             **self.key._asdict(),
             "status": status,
