@@ -24,7 +24,7 @@ OnSolution: TypeAlias = Callable[[Positions], None]
 
 MEGABYTE = 2**20
 _ASSUMED_WHERE_UNKNOWN = 8 * 2**30
-_CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
+_OWN_CGROUPS, _CGROUP_ROOT = Path("/proc/self/cgroup"), Path("/sys/fs/cgroup")
 _POLL_SECONDS = 0.05
 _STEP_GRACE_SECONDS = 0.2
 _INTERRUPT_GRACE_SECONDS = 2.0
@@ -159,14 +159,27 @@ class SigtermAsInterrupt:
 
 @cache
 def machine_memory() -> int:
-    """Bytes of physical memory, or the container's limit where that is lower."""
+    """Bytes of physical memory, or the limit of the container or the batch job where that is lower."""
     total = _ASSUMED_WHERE_UNKNOWN
     with suppress(AttributeError, OSError, ValueError):
         total = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
-    for path in _CONTAINER_LIMITS:
+    for path in _cgroup_limit_files():
         with suppress(OSError, ValueError):
-            total = min(total, int(Path(path).read_text()))
+            total = min(total, int(path.read_text()))
     return total
+
+
+def _cgroup_limit_files() -> Iterator[Path]:
+    """Those of this process's control group and of all above it, in versions 2 and 1."""
+    groups = [Path()]
+    with suppress(OSError):
+        for line in _OWN_CGROUPS.read_text().splitlines():
+            _, controllers, group = line.split(":", 2)
+            if not controllers or "memory" in controllers.split(","):
+                groups += [Path(group.lstrip("/")), *Path(group.lstrip("/")).parents]
+    for folder in groups:
+        yield _CGROUP_ROOT / folder / "memory.max"
+        yield _CGROUP_ROOT / "memory" / folder / "memory.limit_in_bytes"
 
 
 def memory_budget(asked: int | None) -> int:
