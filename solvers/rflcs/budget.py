@@ -159,7 +159,7 @@ class SigtermAsInterrupt:
 
 @cache
 def machine_memory() -> int:
-    """Bytes of physical memory, or the limit of the container or the batch job where that is lower."""
+    """Bytes of physical memory, or a container's or batch job's limit where that is lower."""
     total = _ASSUMED_WHERE_UNKNOWN
     with suppress(AttributeError, OSError, ValueError):
         total = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
