@@ -96,7 +96,8 @@ def _definition(value: FunctionType | type) -> Any:
 
 def _global_names(code: CodeType) -> Iterator[str]:
     for instruction in dis.get_instructions(code):
-        if instruction.opname in ("LOAD_GLOBAL", "LOAD_NAME"):
+        is_global = instruction.opname in ("LOAD_GLOBAL", "LOAD_NAME")
+        if is_global and instruction.argval != "__annotations__":  # those of a class's body
             yield instruction.argval
     for constant in code.co_consts:
         if isinstance(constant, CodeType):

@@ -42,6 +42,6 @@ def test_no_folder_reaches_the_record(project):
     config = {"instances": {"n": 8, "alphabet": 2}, "solvers": solvers}
     with pytest.warns(UserWarning, match="failed"):
         runs = rx.run(config, out=project / "out", runs=1, jobs=1, no_report=True).runs
-    assert "No such file or directory: 'absent.txt'" in runs["error"][0]
+    assert 'No such file or directory: "absent.txt"' in runs["error"][0]
     record = (project / "out/runs.jsonl").read_text()
     assert not any(word in record for word in ("Jane", "Doe", "secret", "(v2)"))
