@@ -123,7 +123,9 @@ class ProgressBar:
         self._weights |= {name: seconds or usual for name, seconds in expected.items()}
         self._left = sum(self._weights.values())
         # A log file gets a line now and then, not five a second.
-        interval = 0.2 if sys.stderr.isatty() or "ipykernel" in sys.modules else 30
+        self._is_live = sys.stderr.isatty() or "ipykernel" in sys.modules
+        self._is_compiling = False
+        interval = 0.2 if self._is_live else 30
         self._bar = tqdm(
             total=self._left,
             desc=self._counted(),
@@ -145,6 +147,13 @@ class ProgressBar:
                 self._left = max(0, self._left - weight) if self._weights else 0
                 self._bar.total = max(counted + self._left, _LEAST_WEIGHT)
                 self._bar.update(weight * done)
+
+    def compiling(self, solvers: int) -> None:
+        """Say that so many `solvers` are still to be compiled, or loaded from numba's cache."""
+        with self._lock:
+            changed, self._is_compiling = self._is_compiling != bool(solvers), bool(solvers)
+            text = f"compiling, {solvers} solver(s) left" if solvers else self._counted()
+            self._bar.set_description_str(text, refresh=changed or self._is_live)
 
     def close(self) -> None:
         self._bar.close()

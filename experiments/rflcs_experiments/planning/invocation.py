@@ -217,7 +217,8 @@ class _RunLoop:
             wave = set(map(identity, runs))
             self._bar.remove((run for run in skipped if identity(run) not in wave), done=False)
             for batch in _batches(runs):
-                execute(list(map(task_of, batch.values())), partial(self._keep, batch))
+                tasks = list(map(task_of, batch.values()))
+                execute(tasks, partial(self._keep, batch), self._bar.compiling)
 
     def _keep(self, batch: dict[object, PlannedRun], line: Line) -> None:
         run = batch[key_of(line), line["limit"], line["mb_limit"]]
@@ -258,7 +259,7 @@ def _announce(work: Estimate) -> None:
     if more := work.reasons[_SHOWN_REASONS:]:
         tell(f"and {len(more):,} more such, which --dry-run lists")
     pace = f": {work.expectation()}" if work.predicted else f" with {work.jobs} job(s)"
-    tell(f"{work.to_do:,} run(s) to do{pace}; a solver's first use compiles it")
+    tell(f"{work.to_do:,} run(s) to do{pace}")
 
 
 def tell(message: str) -> None:

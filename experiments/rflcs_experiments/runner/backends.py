@@ -10,7 +10,8 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import CancelledError
 from contextlib import closing, contextmanager, suppress
-from typing import Any, NamedTuple, TypeAlias
+from itertools import zip_longest
+from typing import Any, NamedTuple, Protocol
 from uuid import uuid4
 
 from joblib import Parallel, ParallelBackendBase, cpu_count, delayed
@@ -22,8 +23,20 @@ from rflcs_experiments.record.provenance import describe_machine
 from rflcs_experiments.runner.pool import Pool
 from rflcs_experiments.runner.task import Task
 
-# Does the tasks, and calls its second argument with the line of each as soon as it is done.
-Execute: TypeAlias = Callable[[list[Task], Callable[[Line], None]], None]
+
+class Execute(Protocol):
+    """Does the tasks, and calls `keep` with the line of each as soon as it is done.
+
+    `compiling` is told how many solvers are still to be compiled, if that is a step of its own.
+    """
+
+    def __call__(
+        self,
+        tasks: list[Task],
+        keep: Callable[[Line], None],
+        compiling: Callable[[int], None] = ...,
+    ) -> None: ...
+
 
 _USABLE_MEMORY_SHARE = 0.8
 _WORKER_MB = 300  # the interpreter, numba and the kernels
@@ -77,22 +90,38 @@ def local_backend(jobs: int) -> Iterator[Execute]:
     def in_threads(function: Callable[[Any], None], items: Iterable[Any]) -> None:
         Parallel(jobs, backend="threading", batch_size=1)(map(delayed(function), items))
 
-    def execute(tasks: list[Task], keep: Callable[[Line], None]) -> None:
-        in_threads(pool.warm_up, _warm_up_groups(tasks))
+    def execute(
+        tasks: list[Task], keep: Callable[[Line], None], compiling: Callable[[int], None] = _ignore
+    ) -> None:
+        def warm_up(task: Task) -> None:
+            pool.warm_up(task)
+            compiled.add(task.key.solver)
+            compiling(sum(other.key.solver not in compiled for other in cold))
+
+        if cold := [task for task in _compiling_order(tasks) if task.key.solver not in compiled]:
+            compiling(len(cold))
+            in_threads(warm_up, cold)
+            compiling(0)
         pool.restart_large_workers(_WORKER_MB * MEGABYTE)
         # The thread that has a result stores it, so none waits in a queue when Ctrl-C comes.
         in_threads(lambda task: keep(pool.run(task)), tasks)
 
+    compiled: set[str] = set()
     with closing(Pool()) as pool:
         yield execute
 
 
-def _warm_up_groups(tasks: list[Task]) -> list[list[Task]]:
-    """A task for each solver, grouped so that the cores compile different kernels."""
-    groups = defaultdict(list)
+def _ignore(_: int) -> None:
+    pass
+
+
+def _compiling_order(tasks: list[Task]) -> list[Task]:
+    """A task for each solver with kernels. The families take turns, as each shares its kernels."""
+    families = defaultdict(list)
     for task in {task.key.solver: task for task in tasks}.values():
-        groups[task.method.family].append(task)
-    return sorted(groups.values(), key=len, reverse=True)
+        if task.method.family:
+            families[task.method.family].append(task)
+    return [task for turn in zip_longest(*families.values()) for task in turn if task]
 
 
 class ClusterError(RflcsError):
@@ -142,12 +171,18 @@ class Cluster:
         jobs = sum(client.nthreads().values())
         self.capacity = Capacity(jobs, min(share for _, share in nodes))
 
-    def execute(self, tasks: list[Task], keep: Callable[[Line], None]) -> None:
+    def execute(
+        self,
+        tasks: list[Task],
+        keep: Callable[[Line], None],
+        compiling: Callable[[int], None] = _ignore,
+    ) -> None:
         """Do the tasks on the cluster.
 
         Args:
             tasks: The runs to do.
             keep: Called in this process with each run's line, in the order that they end.
+            compiling: Not called, as each node compiles a solver when it first needs it.
 
         Raises:
             ClusterError: The scheduler is lost, or some runs kept losing their workers.

@@ -73,11 +73,10 @@ class Pool:
             raise PoolClosedError
         return task.line("error", error=cause)
 
-    def warm_up(self, tasks: list[Task]) -> None:
-        """Compile the solvers of these tasks, one after the other."""
-        for task in tasks:
-            worker = self._take_warm_worker(task)
-            self._idle.append(worker)
+    def warm_up(self, task: Task) -> None:
+        """Compile a task's solver."""
+        worker = self._take_warm_worker(task)
+        self._idle.append(worker)
 
     def restart_large_workers(self, most_bytes: int) -> None:
         """Compiling can triple a worker's size, and so the cost of each fork. Loading does not.

@@ -39,7 +39,7 @@ def behaviour(task):
 
 @pytest.fixture(autouse=True, scope="module")
 def _imagined_runs():
-    def execute(tasks, keep):
+    def execute(tasks, keep, compiling):
         for task in tasks:
             status, seconds, megabytes = behaviour(task)
             keep(task.line(status, seconds=seconds, mb=megabytes))

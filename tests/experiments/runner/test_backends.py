@@ -10,7 +10,10 @@ import psutil
 import pytest
 
 from rflcs_experiments.record import load
+from rflcs_experiments.record.experiment import RunKey
 from rflcs_experiments.runner import backends
+from rflcs_experiments.runner.solvers import LibrarySolver
+from rflcs_experiments.runner.task import Task
 
 
 @pytest.mark.parametrize(
@@ -32,6 +35,13 @@ def test_a_large_worker_is_restarted_but_only_once(own_bench, monkeypatch):
     monkeypatch.setattr(backends, "_WORKER_MB", 1)
     second = worker()
     assert first != second == worker()
+
+
+def test_the_families_take_turns_to_compile():
+    names = ["lcs-dp", "nakatsu", "greedy", "lcs-rr", "auto"]
+    tasks = [Task(RunKey(name, "", 0, 0), LibrarySolver(name, {}), None, 1, 1) for name in names]
+    order = [task.key.solver for task in backends._compiling_order(tasks * 2)]
+    assert order == ["lcs-dp", "greedy", "auto", "nakatsu", "lcs-rr"]
 
 
 COMPARED = ["solver", "n", "run", "instance", "status", "length", "given_seed"]
@@ -62,7 +72,9 @@ def test_two_jobs_killed_and_resumed(lab, expected, capsys):
     kept = lab.stored()
 
     assert lab.run("--jobs", 2) == 0
-    assert f"{RUNS - kept} of them new" in capsys.readouterr().out
+    printed = capsys.readouterr()
+    assert f"{RUNS - kept} of them new" in printed.out
+    assert "compiling, 1 solver(s) left" in printed.err
     pd.testing.assert_frame_equal(lab.runs()[COMPARED], expected)
 
 
