@@ -82,6 +82,7 @@ def _parse(words: list[str]) -> argparse.Namespace:
     sweep.add_sweep(subparsers)
     run.add_merge(subparsers)
     run.add_report(subparsers)
+    run.add_archive(subparsers)
     _add_solvers(subparsers)
     sweep.add_generate(subparsers)
     if words and not words[0].startswith("-") and words[0] not in subparsers.choices:

@@ -1,4 +1,4 @@
-"""The commands that work on a folder of results: `rflcs run`, `merge` and `report`."""
+"""The commands that work on a folder of results: `rflcs run`, `merge`, `report` and `archive`."""
 
 import os
 import shlex
@@ -207,6 +207,33 @@ def _report(arguments: Namespace) -> int:
         _tell(f"error: and {more:,} more contradictions")
     print(outcome.index)
     return FAILED if outcome.errors else 0
+
+
+def add_archive(subparsers: Subparsers) -> None:
+    """Add `rflcs archive` to the commands."""
+    parser = subparsers.add_parser(
+        "archive",
+        help="pack results for publication, with their config and your solvers",
+        description="Pack the record, the versions, the configs, the files that they name and "
+        "those that the runs read, and list them. Unpacked anywhere, the configs run.",
+    )
+    add = parser.add_argument
+    add("folder", metavar="DIR", type=Path, help="the --out folder of a run")
+    add("--out", type=Path, required=True, metavar="FILE.zip", help="a new file")
+    add("--add", nargs="+", action="extend", default=[], type=Path, metavar="FILE", help="pack too")
+    parser.set_defaults(run=_archive)
+
+
+def _archive(arguments: Namespace) -> int:
+    from rflcs_experiments.record.archive import write_archive
+
+    archive = write_archive(arguments.folder, arguments.out, arguments.add)
+    print(f"{arguments.out} holds:")
+    for name, size in archive.packed.items():
+        print(f"{size:>13,} bytes  {name}")
+    for path, reason in archive.left_out.items():
+        _tell(f"left out {path}, as {reason}; --add packs it")
+    return 0
 
 
 def _tell(message: str) -> None:

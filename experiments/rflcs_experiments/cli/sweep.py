@@ -67,11 +67,14 @@ def add_sweep(subparsers: Subparsers) -> None:
 
 def _sweep(arguments: Namespace) -> int:
     require_fork()
+    from rflcs_experiments.config.resolve import Source
+
     with _without_line_numbers():
         document, text = _as_document(_config(arguments))
         arguments.out = arguments.out or Path("results", arguments.name)
         path = arguments.out / f"{arguments.name}.yaml"
-        return run_configs([document], arguments, once_locked=lambda: _save(text, path))
+        source = Source(document, arguments.name, Path(), path)
+        return run_configs([source], arguments, once_locked=lambda: _save(text, path))
 
 
 def _save(text: str, path: Path) -> None:

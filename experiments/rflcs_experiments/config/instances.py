@@ -225,7 +225,9 @@ def _own_points(grid: Keys, folder: Path) -> Grid:
             name: "null" if v is None else storable(v) for name, v in values.items()
         }
         recipe = OwnGenerated(key, function.code, values)
-        return Point(key=key, recipe=recipe, written=_shares(chosen), **shown)
+        return Point(
+            key=key, recipe=recipe, written=_shares(chosen), made_from=function.code.paths, **shown
+        )
 
     return _with_problems(_product(axes, readers, point), problem)
 
@@ -271,7 +273,9 @@ def _file_points(grid: Keys, folder: Path, read_files: bool) -> Iterator[Point]:
         if options.get("families"):
             options["families"] = _one_file(str(options["families"]), folder)
     with errors_at(grid, "best_known"):
-        known = BestKnown(_one_file(keys.best_known, folder)) if keys.best_known else None
+        table = _one_file(keys.best_known, folder) if keys.best_known else None
+        known = BestKnown(table) if table else None
+    shared = [path for path in (options.get("families"), table) if path]
     any_known = False
     for index, item in enumerate(as_list(keys.files)):
         with errors_at(grid, "files", index, suffix=f". {keys.obtain}" if keys.obtain else ""):
@@ -280,6 +284,8 @@ def _file_points(grid: Keys, folder: Path, read_files: bool) -> Iterator[Point]:
             for paths in instances:
                 group = {"group": _group(paths[0], keys.group)} if keys.group else {}
                 point = _file_point(paths, options, published=known and known.of(paths[0]), **group)
+                # Files that are to be obtained elsewhere are not the user's to publish.
+                point.made_from = shared if keys.obtain else [*shared, *paths]
                 any_known |= point.published is not None
                 yield point
     if known and not any_known:

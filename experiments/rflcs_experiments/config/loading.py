@@ -1,6 +1,7 @@
 """The experiments that a caller names: mappings, files, folders, and the shipped configs."""
 
 import os
+import sys
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from functools import cache
@@ -14,7 +15,7 @@ from rflcs_experiments.config.resolve import Choices, Source, check_size, check_
 from rflcs_experiments.config.schema import as_list
 from rflcs_experiments.record.experiment import MAX_PLANNED_RUNS, Experiment
 
-Config: TypeAlias = Mapping[str, Any] | str | os.PathLike[str]
+Config: TypeAlias = Mapping[str, Any] | str | os.PathLike[str] | Source
 
 
 def load_experiments(configs: Sequence[Config], choices: Choices) -> list[Experiment]:
@@ -51,12 +52,22 @@ def _sources(configs: Sequence[Config]) -> Iterable[Source]:
         if isinstance(config, Mapping):
             alone = len(configs) == 1
             place = "config" if alone else f"config[{number}]"
-            document = config if isinstance(config, Keys) else document_of(config, place)
-            yield Source(document, "experiment" if alone else f"experiment-{number + 1}", Path())
+            document = document_of(config, place)
+            name = "experiment" if alone else f"experiment-{number + 1}"
+            yield Source(document, name, Path(), _running_script())
+        elif isinstance(config, Source):
+            yield config
         elif isinstance(config, str | os.PathLike):
             yield from _named_sources(os.fspath(config))
         else:
             raise InputError(f"a config is a mapping, a path or a name, not {repr(config)[:60]}")
+
+
+def _running_script() -> Path | None:
+    """It stands for the file of a config that is given as a mapping. A notebook has none."""
+    main = sys.modules["__main__"]
+    script = getattr(main, "__file__", "") if getattr(main, "__spec__", None) is None else ""
+    return Path(script) if script.endswith(".py") else None
 
 
 def _named_sources(name: str) -> list[Source]:
@@ -84,7 +95,12 @@ def _sources_in(path: Path) -> list[Source]:
         return [source for file in files for source in _sources_in(file)]
     documents = read_documents(path)
     return [
-        Source(document, path.stem if len(documents) == 1 else f"{path.stem}-{number}", path.parent)
+        Source(
+            document,
+            path.stem if len(documents) == 1 else f"{path.stem}-{number}",
+            path.parent,
+            path,
+        )
         for number, document in enumerate(documents, 1)
     ]
 

@@ -33,6 +33,7 @@ class Source(NamedTuple):
     document: Keys
     default_name: str
     folder: Path
+    path: Path | None = None  # of its file
 
     @property
     def name(self) -> str:
@@ -90,6 +91,8 @@ def resolve(source: Source, choices: Choices) -> Resolved:
     entries = [entry for each in expanded for entry in each.entries]
     parameters = {name for each in expanded for point in each.points for name in point.parameters}
     experiment = _experiment(source, chosen, choices)
+    parts: list[Point | Entry] = [*entries, *(point for each in expanded for point in each.points)]
+    experiment.made_from = list(dict.fromkeys(path for part in parts for path in part.made_from))
     experiment.figures = [plain(keys) for keys, _ in figures]
     experiment.tables = [plain(keys) for keys, _ in tables]
     return Resolved(
@@ -215,6 +218,7 @@ def _experiment(source: Source, chosen: _Expanded, choices: Choices) -> Experime
         figures=[],
         tables=[],
         folder=source.folder.resolve(),
+        config=source.path,
     )
 
 

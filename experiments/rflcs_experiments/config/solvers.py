@@ -212,7 +212,7 @@ def _function_fields(keys: Keys, folder: Path) -> dict[str, Any]:
         names = None if signature is None or signature.takes_any else signature.names
         method = PythonFunction(function.code, options, claims, names, told_limit)
         key = identity_digest({function.origin: [name, options, claims]})
-    return _own_fields("python", name, key, method, options)
+    return _own_fields("python", name, key, method, options) | {"made_from": function.code.paths}
 
 
 def _command_fields(keys: Keys, folder: Path) -> dict[str, Any]:

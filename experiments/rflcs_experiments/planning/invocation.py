@@ -18,8 +18,8 @@ from rflcs_experiments.config.resolve import Choices
 from rflcs_experiments.config.schema import Settings
 from rflcs_experiments.planning.estimate import Estimate, ProgressBar, estimate
 from rflcs_experiments.planning.plan import Plan, identity, task_of
-from rflcs_experiments.record.experiment import PlannedRun
-from rflcs_experiments.record.files import UNSTEADY, Files
+from rflcs_experiments.record.experiment import Experiment, Origin, PlannedRun
+from rflcs_experiments.record.files import UNSTEADY, Files, file_digest, name_of
 from rflcs_experiments.record.frame import record_of
 from rflcs_experiments.record.history import (
     FORMAT,
@@ -172,6 +172,7 @@ class Invocation:
             )
             store.append({"format": FORMAT, "session": session})
             for experiment in plan.experiments:
+                experiment.origin = self._origin(experiment)
                 stored = experiment.stored()
                 if stored != store.history.experiments.get(experiment.name):
                     store.append({"experiment": stored})
@@ -186,6 +187,19 @@ class Invocation:
                 to_do = plan.open_runs() if any(run.key.is_own for run in to_do) else []
             for (label, reason), count in plan.reasons(to_do).items():
                 self._unsettled.append(f"{count:,} run(s) of {label} do not count: {reason} again")
+
+    def _origin(self, experiment: Experiment) -> Origin:
+        folder, config = experiment.folder, experiment.config
+        names = {
+            path: name_of(path.parent.resolve() / path.name, folder)
+            for path in filter(None, (config, *experiment.made_from))
+        }
+        return Origin(
+            folder=name_of(folder, self.folder.resolve()),
+            config=names[config] if config else None,
+            files={name: file_digest(path) for path, name in names.items()},
+            runs=self._settings.runs,
+        )
 
     def _outcome(self, history: History, interrupted: bool) -> Outcome:
         if self._plan is None:
@@ -222,6 +236,10 @@ class _RunLoop:
 
     def _keep(self, batch: dict[object, PlannedRun], line: Line) -> None:
         run = batch[key_of(line), line["limit"], line["mb_limit"]]
+        if line.get("reads_assumed"):  # or any edit to a config would redo its commands
+            configs = (each.origin.config for each in self._plan.experiments if each.origin)
+            for name in configs:
+                line.get("reads", {}).pop(name, None)
         redo = {"redo": len(self._store.history.sessions)} if self._plan.redoes(run) else {}
         with self._keeping:
             self._store.append(line | redo)

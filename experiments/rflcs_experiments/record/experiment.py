@@ -70,6 +70,7 @@ class Point(BaseModel):
     runs: int | None = None
     recipe: Any = Field(None, exclude=True)  # makes its instances
     keywords: dict[str, Any] = Field({}, exclude=True)  # that state its problem, as typed
+    made_from: list[Path] = Field([], exclude=True)  # the user's files
 
     @property
     def identity(self) -> str:
@@ -130,6 +131,7 @@ class Entry(BaseModel):
     varied: dict[str, Any] = {}
     plans_by_limit: bool = False
     method: Any = Field(None, exclude=True)  # runs it
+    made_from: list[Path] = Field([], exclude=True)  # the user's files
     version: str = Field("", exclude=True)  # of its code now; each stored run has its own
 
 
@@ -143,6 +145,15 @@ class PlannedRun(NamedTuple):
     limits: Limits
     files: Files  # its experiment's
     folder: Path  # likewise
+
+
+class Origin(BaseModel):
+    """What `rflcs archive` needs to find an experiment's files. Names are as in `files.name_of`."""
+
+    folder: str  # the config's, as seen from the folder of results
+    config: str | None = None  # which of the files is the config, or the script that holds it
+    files: Files = {}  # the config and those that it names, as seen from `folder`
+    runs: int | None = None  # if a flag set them
 
 
 class Experiment(BaseModel):
@@ -165,6 +176,11 @@ class Experiment(BaseModel):
     tables: list[dict[str, Any]]
     files: Files = {}  # the user's files that runs have read, in the version that counts
     folder: Path = Field(Path("/"), exclude=True)  # the config's, from which they are named
+    origin: Origin | None = None
+    config: Path | None = Field(None, exclude=True)
+    made_from: list[Path] = Field(
+        default=[], exclude=True
+    )  # the files that it names, under any profile
 
     def stored(self) -> dict[str, Any]:
         """The experiment as JSON, without what only this process can use."""

@@ -9,6 +9,7 @@ from typing import Any
 from rflcs import InputError
 from rflcs_experiments.record.contradictions import Claim, ContradictionError, exceeded_bounds
 from rflcs_experiments.record.experiment import Entry, Experiment, Point, RunKey
+from rflcs_experiments.record.files import located, name_of
 from rflcs_experiments.record.history import (
     FILE_NAME,
     FORMAT,
@@ -41,7 +42,7 @@ def merge_records(folders: list[Path], out: Path) -> None:
         raise InputError(f"{out} holds a record already: name it as an input, and a new --out")
     _check_bounds(histories)
     merged, content = History(), bytearray()
-    for line in _merged_lines(histories):
+    for line in _merged_lines(histories, out):
         content += encode_line(merged.shortened(line))
         merged.add(line)
     out.mkdir(parents=True, exist_ok=True)
@@ -53,7 +54,7 @@ def merge_records(folders: list[Path], out: Path) -> None:
         draft.unlink(missing_ok=True)
 
 
-def _merged_lines(histories: Mapping[Path, History]) -> Iterator[Line]:
+def _merged_lines(histories: Mapping[Path, History], out: Path) -> Iterator[Line]:
     everyone = histories.values()
     sessions = {encode_line(s): s for history in everyone for s in history.sessions}
     for session in sorted(sessions.values(), key=lambda session: session.get("started", "")):
@@ -64,7 +65,11 @@ def _merged_lines(histories: Mapping[Path, History]) -> Iterator[Line]:
             for f, h in histories.items()
             if name in h.experiments
         }
-        yield merged_plan_line(_merged_experiment(name, parts), everyone)
+        merged = _merged_experiment(name, parts)
+        if origin := merged.origin:
+            for folder in located([origin.folder], next(iter(parts)).resolve()).values():
+                origin.folder = name_of(folder, out.resolve())
+        yield merged_plan_line(merged, everyone)
     for key in dict.fromkeys(key for history in everyone for key in history.runs):
         yield from _merged_run(key, histories)
 
