@@ -204,7 +204,7 @@ class CommandOutput:
 def _parse_line(line: bytes, what: str) -> Any:
     text = line.decode(errors="replace").strip()
     try:
-        if text.startswith(("{", "[")):
+        if text.startswith(("{", "[")) or text == "null":
             return json.loads(text)
         return [int(word) for word in text.replace(",", " ").split()]
     except ValueError:

@@ -77,6 +77,11 @@ def test_a_false_claim_of_infeasibility_is_an_error(tmp_path):
         run(GRID | {"required": [0]}, "auto", {"python": gives_up, "exact": True}, report=True)
 
 
+def test_a_command_says_null_for_no_solution():
+    solver = {"command": "sh -c 'echo null' {required}", "exact": True}
+    assert run(GRID | {"required": [9]}, solver)["status"].tolist() == ["infeasible"]
+
+
 def test_planted_inversions_are_counted_when_found():
     grid = {"generator": "related", "n": 60, "alphabet": 10**6, "planted": 2, "reversals": "0..2"}
     runs = run(grid | dict.fromkeys(("deletions", "duplications", "inversions"), 0))
