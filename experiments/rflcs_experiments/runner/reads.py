@@ -27,6 +27,7 @@ _SYSTEM = re.compile(
 )
 _INSTALLED = re.compile(  # parts of any Python, and caches
     r"/((site|dist)-packages|lib\w*/python[\d.]+t?|__pycache__|\.cache|\.git|\.pyenv)/"
+    r"|/hsperfdata_"  # where each JVM looks at the files of the others
     r"|/(python[\d.]*|libpython[^/]*|pyvenv\.cfg|pybuilddir\.txt|[^/]*\._pth|\.python-version)$"
 )
 # The release stands for these.
