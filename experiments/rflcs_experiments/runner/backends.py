@@ -6,11 +6,11 @@ or survive its crash.
 
 import logging
 import sys
-from collections import defaultdict
+import threading
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import CancelledError
 from contextlib import closing, contextmanager, suppress
-from itertools import zip_longest
 from typing import Any, NamedTuple, Protocol
 from uuid import uuid4
 
@@ -93,14 +93,16 @@ def local_backend(jobs: int) -> Iterator[Execute]:
     def execute(
         tasks: list[Task], keep: Callable[[Line], None], compiling: Callable[[int], None] = _ignore
     ) -> None:
-        def warm_up(task: Task) -> None:
-            pool.warm_up(task)
+        def compile_next(_: Task) -> None:
+            with queue.next_task() as task:
+                pool.warm_up(task)
             compiled.add(task.key.solver)
-            compiling(sum(other.key.solver not in compiled for other in cold))
+            compiling(queue.unfinished)
 
-        if cold := [task for task in _compiling_order(tasks) if task.key.solver not in compiled]:
-            compiling(len(cold))
-            in_threads(warm_up, cold)
+        queue = _CompileQueue(task for task in tasks if task.key.solver not in compiled)
+        if queue.unfinished:
+            compiling(queue.unfinished)
+            in_threads(compile_next, list(queue.waiting))
             compiling(0)
         pool.restart_large_workers(_WORKER_MB * MEGABYTE)
         # The thread that has a result stores it, so none waits in a queue when Ctrl-C comes.
@@ -115,13 +117,30 @@ def _ignore(_: int) -> None:
     pass
 
 
-def _compiling_order(tasks: list[Task]) -> list[Task]:
-    """A task for each solver with kernels. The families take turns, as each shares its kernels."""
-    families = defaultdict(list)
-    for task in {task.key.solver: task for task in tasks}.values():
-        if task.method.family:
-            families[task.method.family].append(task)
-    return [task for turn in zip_longest(*families.values()) for task in turn if task]
+class _CompileQueue:
+    """A task for each solver with kernels. Solvers of one family would wait for the same ones."""
+
+    def __init__(self, tasks: Iterable[Task]) -> None:
+        distinct = {task.key.solver: task for task in tasks}
+        self.waiting = [task for task in distinct.values() if task.method.family]
+        self.unfinished = len(self.waiting)
+        self._lock = threading.Lock()
+        self._busy: Counter[str | None] = Counter()
+        self._begun: Counter[str | None] = Counter()
+
+    @contextmanager
+    def next_task(self) -> Iterator[Task]:
+        """Of a family that no other thread has. A family's first solver takes longest."""
+        with self._lock:
+            families = [task.method.family for task in self.waiting]
+            family = min(families, key=lambda name: (self._busy[name], self._begun[name]))
+            task = self.waiting.pop(families.index(family))
+            self._busy[family] += 1
+            self._begun[family] += 1
+        yield task
+        with self._lock:
+            self._busy[family] -= 1
+            self.unfinished -= 1
 
 
 class ClusterError(RflcsError):

@@ -146,7 +146,8 @@ class LibrarySolver(Method):
 
     @property
     def family(self) -> str:
-        return rflcs.get_solver(self.name).module.split(".")[0]
+        package = rflcs.get_solver(self.name).module.split(".")[0]
+        return "lagrangian" if package == "auto" else package
 
     def check_problem(self, problem: Problem) -> None:
         rflcs.get_solver(self.name).check_problem(problem)

@@ -37,11 +37,17 @@ def test_a_large_worker_is_restarted_but_only_once(own_bench, monkeypatch):
     assert first != second == worker()
 
 
-def test_the_families_take_turns_to_compile():
-    names = ["lcs-dp", "nakatsu", "greedy", "lcs-rr", "auto"]
-    tasks = [Task(RunKey(name, "", 0, 0), LibrarySolver(name, {}), None, 1, 1) for name in names]
-    order = [task.key.solver for task in backends._compiling_order(tasks * 2)]
-    assert order == ["lcs-dp", "greedy", "auto", "nakatsu", "lcs-rr"]
+def test_a_family_is_compiled_by_one_thread_while_there_are_others():
+    names = ["auto", "lagrangian", "lcs-dp", "nakatsu", "greedy"] * 2
+    queue = backends._CompileQueue(
+        Task(RunKey(name, "", 0, 0), LibrarySolver(name, {}), None, 1, 1) for name in names
+    )
+    meanwhile = []
+    with queue.next_task():
+        while queue.waiting:
+            with queue.next_task() as task:
+                meanwhile.append(task.key.solver)
+    assert meanwhile == ["lcs-dp", "greedy", "nakatsu", "lagrangian"]
 
 
 COMPARED = ["solver", "n", "run", "instance", "status", "length", "given_seed"]
