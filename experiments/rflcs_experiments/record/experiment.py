@@ -3,9 +3,12 @@
 import json
 from collections import Counter
 from collections.abc import Iterator, Mapping
+from pathlib import Path
 from typing import Any, Literal, NamedTuple, TypeAlias, get_args
 
 from pydantic import BaseModel, ConfigDict, Field
+
+from rflcs_experiments.record.files import Files
 
 MAX_PLANNED_RUNS = 1_000_000
 
@@ -22,6 +25,11 @@ class RunKey(NamedTuple):
     point: str
     seed: int
     run: int
+
+    @property
+    def is_own(self) -> bool:
+        """Whether a user's solver or generator takes part."""
+        return "@" in self.solver or "@" in self.point
 
 
 class Limits(NamedTuple):
@@ -64,6 +72,7 @@ class Point(BaseModel):
     runs: int | None = None
     recipe: Any = Field(None, exclude=True)  # makes its instances
     keywords: dict[str, Any] = Field({}, exclude=True)  # that state its problem, as typed
+    made_from: list[Path] = Field([], exclude=True)  # the user's files
 
     @property
     def identity(self) -> str:
@@ -124,9 +133,8 @@ class Entry(BaseModel):
     series: str = ""  # the label without the varied options
     varied: dict[str, Any] = {}
     plans_by_limit: bool = False
-    definition: str = ""  # of a user's solver: a digest of all but its files
-    files: list[tuple[str, str]] = []  # and their names and digests
     method: Any = Field(None, exclude=True)  # runs it
+    made_from: list[Path] = Field([], exclude=True)  # the user's files
     version: str = Field("", exclude=True)  # of its code now; each stored run has its own
 
 
@@ -138,6 +146,17 @@ class PlannedRun(NamedTuple):
     point: Point
     number: int  # among the instances of its cell
     limits: Limits
+    files: Files  # its experiment's
+    folder: Path  # likewise
+
+
+class Origin(BaseModel):
+    """What `rflcs archive` needs to find an experiment's files. Names are as in `files.name_of`."""
+
+    folder: str  # the config's, as seen from the folder of results
+    config: str | None = None  # which of the files is the config, or the script that holds it
+    files: Files = {}  # the config and those that it names, as seen from `folder`
+    runs: int | None = None  # if a flag set them
 
 
 class Experiment(BaseModel):
@@ -158,6 +177,13 @@ class Experiment(BaseModel):
     solvers: list[Entry]
     figures: list[dict[str, Any]]
     tables: list[dict[str, Any]]
+    files: Files = {}  # the user's files that runs have read, in the version that counts
+    folder: Path = Field(Path("/"), exclude=True)  # the config's, from which they are named
+    origin: Origin | None = None
+    config: Path | None = Field(None, exclude=True)
+    made_from: list[Path] = Field(
+        default=[], exclude=True
+    )  # the files that it names, under any profile
 
     def stored(self) -> dict[str, Any]:
         """The experiment as JSON, without what only this process can use."""
@@ -178,7 +204,9 @@ class Experiment(BaseModel):
             for run in range(runs):
                 for entry, limits in entries:
                     key = RunKey(entry.key, point.key, seed, run)
-                    yield PlannedRun(key, entry, point, first + run, limits)
+                    yield PlannedRun(
+                        key, entry, point, first + run, limits, self.files, self.folder
+                    )
 
 
 def with_settings(name: str, settings: Mapping[str, Any]) -> str:

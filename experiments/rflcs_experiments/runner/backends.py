@@ -6,11 +6,12 @@ or survive its crash.
 
 import logging
 import sys
-from collections import defaultdict
+import threading
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import CancelledError
 from contextlib import closing, contextmanager, suppress
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple, Protocol
 from uuid import uuid4
 
 from joblib import Parallel, ParallelBackendBase, cpu_count, delayed
@@ -22,8 +23,20 @@ from rflcs_experiments.record.provenance import describe_machine
 from rflcs_experiments.runner.pool import Pool
 from rflcs_experiments.runner.task import Task
 
-# Does the tasks, and calls its second argument with the line of each as soon as it is done.
-Execute: TypeAlias = Callable[[list[Task], Callable[[Line], None]], None]
+
+class Execute(Protocol):
+    """Does the tasks, and calls `keep` with the line of each as soon as it is done.
+
+    `compiling` is told how many solvers are still to be compiled, if that is a step of its own.
+    """
+
+    def __call__(
+        self,
+        tasks: list[Task],
+        keep: Callable[[Line], None],
+        compiling: Callable[[int], None] = ...,
+    ) -> None: ...
+
 
 _USABLE_MEMORY_SHARE = 0.8
 _WORKER_MB = 300  # the interpreter, numba and the kernels
@@ -77,22 +90,57 @@ def local_backend(jobs: int) -> Iterator[Execute]:
     def in_threads(function: Callable[[Any], None], items: Iterable[Any]) -> None:
         Parallel(jobs, backend="threading", batch_size=1)(map(delayed(function), items))
 
-    def execute(tasks: list[Task], keep: Callable[[Line], None]) -> None:
-        in_threads(pool.warm_up, _warm_up_groups(tasks))
+    def execute(
+        tasks: list[Task], keep: Callable[[Line], None], compiling: Callable[[int], None] = _ignore
+    ) -> None:
+        def compile_next(_: Task) -> None:
+            with queue.next_task() as task:
+                pool.warm_up(task)
+            compiled.add(task.key.solver)
+            compiling(queue.unfinished)
+
+        queue = _CompileQueue(task for task in tasks if task.key.solver not in compiled)
+        if queue.unfinished:
+            compiling(queue.unfinished)
+            in_threads(compile_next, list(queue.waiting))
+            compiling(0)
         pool.restart_large_workers(_WORKER_MB * MEGABYTE)
         # The thread that has a result stores it, so none waits in a queue when Ctrl-C comes.
         in_threads(lambda task: keep(pool.run(task)), tasks)
 
+    compiled: set[str] = set()
     with closing(Pool()) as pool:
         yield execute
 
 
-def _warm_up_groups(tasks: list[Task]) -> list[list[Task]]:
-    """A task for each solver, grouped so that the cores compile different kernels."""
-    groups = defaultdict(list)
-    for task in {task.key.solver: task for task in tasks}.values():
-        groups[task.method.family].append(task)
-    return sorted(groups.values(), key=len, reverse=True)
+def _ignore(_: int) -> None:
+    pass
+
+
+class _CompileQueue:
+    """A task for each solver with kernels. Solvers of one family would wait for the same ones."""
+
+    def __init__(self, tasks: Iterable[Task]) -> None:
+        distinct = {task.key.solver: task for task in tasks}
+        self.waiting = [task for task in distinct.values() if task.method.family]
+        self.unfinished = len(self.waiting)
+        self._lock = threading.Lock()
+        self._busy: Counter[str | None] = Counter()
+        self._begun: Counter[str | None] = Counter()
+
+    @contextmanager
+    def next_task(self) -> Iterator[Task]:
+        """Of a family that no other thread has. A family's first solver takes longest."""
+        with self._lock:
+            families = [task.method.family for task in self.waiting]
+            family = min(families, key=lambda name: (self._busy[name], self._begun[name]))
+            task = self.waiting.pop(families.index(family))
+            self._busy[family] += 1
+            self._begun[family] += 1
+        yield task
+        with self._lock:
+            self._busy[family] -= 1
+            self.unfinished -= 1
 
 
 class ClusterError(RflcsError):
@@ -142,12 +190,18 @@ class Cluster:
         jobs = sum(client.nthreads().values())
         self.capacity = Capacity(jobs, min(share for _, share in nodes))
 
-    def execute(self, tasks: list[Task], keep: Callable[[Line], None]) -> None:
+    def execute(
+        self,
+        tasks: list[Task],
+        keep: Callable[[Line], None],
+        compiling: Callable[[int], None] = _ignore,
+    ) -> None:
         """Do the tasks on the cluster.
 
         Args:
             tasks: The runs to do.
             keep: Called in this process with each run's line, in the order that they end.
+            compiling: Not called, as each node compiles a solver when it first needs it.
 
         Raises:
             ClusterError: The scheduler is lost, or some runs kept losing their workers.

@@ -18,6 +18,7 @@ from typing import Self
 
 import psutil
 
+from rflcs import clock
 from rflcs_experiments.runner.processes import ProcessTree, resident_bytes
 
 SET_UP_SECONDS = 600.0  # allowed for imports and compilation, which the time limit leaves out
@@ -33,6 +34,7 @@ class Meter(Structure):
     """What a run's process measures of itself, in memory that its supervisor can read."""
 
     stopped: float
+    waited: float
     _fields_ = (
         ("external", c_bool),  # other programs do the work, so this process is left out
         ("pid", c_int),
@@ -42,6 +44,7 @@ class Meter(Structure):
         ("cpu_at_start", c_double),
         ("bytes_at_start", c_double),
         ("set_up_bytes", c_double),  # taken between the fork and the start, as by imports
+        ("waited", c_double),  # for the supervisor to note the files that it opens
         ("cpu", c_double),  # set at the stop
         ("peak_bytes", c_double),  # set at the stop
     )
@@ -61,23 +64,31 @@ class Meter(Structure):
 
     def start(self, allowed_seconds: float) -> None:
         self.set_up_bytes = _anonymous_bytes() - self._inherited_bytes
-        self.bytes_at_start = _peak_bytes(resource.RUSAGE_SELF)
+        self.bytes_at_start = peak_bytes(resource.getrusage(resource.RUSAGE_SELF))
         self.cpu_at_start = self._cpu_seconds()
         self.started = time.monotonic()
         self.deadline = self.started + allowed_seconds
 
-    def stop(self) -> None:
+    def stop(self, program_bytes: int) -> None:
         """End the measurement, so that verifying the reply is not charged to the solver."""
         if os.getpid() != self.pid:  # a fork of the solver may return from it too
             return
         self.cpu = self._cpu_seconds() - self.cpu_at_start
-        own, children = _peak_bytes(resource.RUSAGE_SELF), _peak_bytes(resource.RUSAGE_CHILDREN)
-        if self.external:  # the system never gives a program a lower peak than its parent's
-            self.peak_bytes = children if children > own else 0
+        if self.external:
+            self.peak_bytes = program_bytes
         else:
-            self.peak_bytes = max(own, children) - self.bytes_at_start
+            usages = map(resource.getrusage, (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN))
+            self.peak_bytes = max(map(peak_bytes, usages)) - self.bytes_at_start
         self.stopped = time.monotonic()
         self.deadline = self.stopped + SET_UP_SECONDS
+
+    def add_wait(self, seconds: float) -> None:
+        """Called by the supervisor, which has kept the run waiting."""
+        self.waited += seconds
+
+    def now(self) -> float:
+        """The clock that a solver is timed by, which stands still while it is kept waiting."""
+        return clock.now() - self.waited
 
     @contextmanager
     def paused(self) -> Iterator[None]:
@@ -102,8 +113,9 @@ class Meter(Structure):
         return children.ru_utime + children.ru_stime + own
 
 
-def _peak_bytes(who: int) -> int:
-    return resource.getrusage(who).ru_maxrss * _MAXRSS_BYTES
+def peak_bytes(usage: resource.struct_rusage) -> int:
+    """The most resident memory, in the same unit on every system."""
+    return usage.ru_maxrss * _MAXRSS_BYTES
 
 
 def _anonymous_bytes() -> int:

@@ -7,6 +7,7 @@ import random
 import zlib
 from collections.abc import Mapping, Sized
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any, NamedTuple, Self, TypeAlias
 
 import numpy as np
@@ -18,7 +19,7 @@ from rflcs.problem import Segment, typed_problem
 from rflcs.result import plain
 from rflcs_experiments.record.experiment import RunKey
 from rflcs_experiments.record.history import Line
-from rflcs_experiments.record.provenance import machine_id, scrubbed
+from rflcs_experiments.record.provenance import excerpt, machine_id, scrubbed
 from rflcs_experiments.runner.solvers import Case, Method, UserCode
 
 SUPPLIED = ("seed", "run", "rng")  # the parameters of a generator that the harness fills in
@@ -66,7 +67,7 @@ class OwnGenerated:
             return Given.of(made).make(seed, run, problem)
         is_pair = isinstance(made, tuple | list | np.ndarray) and len(made) == 2
         if not is_pair or not all(isinstance(sequence, Sized) for sequence in made):
-            raise InputError(f"a generator returns two sequences, not {repr(made)[:60]}")
+            raise InputError(f"a generator returns two sequences, not {excerpt(repr(made))}")
         return Given.of(Instance(*made)).make(seed, run, problem)
 
 
@@ -139,6 +140,7 @@ class Task(NamedTuple):
     memory_limit: float  # megabytes
     witness_above: int | None = None  # a solution longer than this is stored too
     problem: str = "{}"  # the keywords that the config gives, as JSON
+    folder: Path = Path("/")  # the config's
 
     @property
     def solver_seed(self) -> int:
@@ -148,7 +150,7 @@ class Task(NamedTuple):
     def line(self, status: str, **fields: Any) -> Line:
         """The run as the record stores it. Fields that are None are left out."""
         if fields.get("error"):
-            fields["error"] = scrubbed(" ".join(fields["error"].split()))[:_MAX_ERROR_LENGTH]
+            fields["error"] = " ".join(scrubbed(fields["error"]).split())[:_MAX_ERROR_LENGTH]
         return {
             **self.key._asdict(),
             "status": status,

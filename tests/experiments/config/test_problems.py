@@ -13,7 +13,7 @@ GRID = {"n": 24, "alphabet": 4}
 
 
 @pytest.fixture(autouse=True)
-def _in_an_empty_folder(tmp_path, monkeypatch):
+def _in_an_empty_folder(tmp_path, monkeypatch, one_worker):
     monkeypatch.chdir(tmp_path)
 
 
@@ -23,7 +23,7 @@ def run(instances, *solvers, report=False, **keys):
 
 
 def test_a_limit_is_an_axis_over_the_same_sequences(tmp_path):
-    runs = run(GRID | {"at_most": [1, "2..3", "inf", {"0": 2}]}, report=True)
+    runs = run(GRID | {"at_most": [1, "2..3", "inf", {0: 2}]}, report=True)
     instance = generate.uniform(**GRID)
     limits = [1, 2, 3, math.inf, {0: 2}]
     assert runs["length"].tolist() == [
@@ -75,6 +75,11 @@ def test_a_false_claim_of_infeasibility_is_an_error(tmp_path):
 
     with pytest.raises(rflcs.RflcsError, match="claims that there is no solution"):
         run(GRID | {"required": [0]}, "auto", {"python": gives_up, "exact": True}, report=True)
+
+
+def test_a_command_says_null_for_no_solution():
+    solver = {"command": "sh -c 'echo null' {required}", "exact": True}
+    assert run(GRID | {"required": [9]}, solver)["status"].tolist() == ["infeasible"]
 
 
 def test_planted_inversions_are_counted_when_found():

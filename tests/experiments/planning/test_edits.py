@@ -39,13 +39,13 @@ def behaviour(task):
 
 @pytest.fixture(autouse=True, scope="module")
 def _imagined_runs():
-    def execute(tasks, keep):
+    def execute(tasks, keep, compiling):
         for task in tasks:
             status, seconds, megabytes = behaviour(task)
             keep(task.line(status, seconds=seconds, mb=megabytes))
 
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(invocation, "local_backend", contextmanager(lambda jobs: iter([execute])))
+        patch.setattr(invocation, "local_backend", contextmanager(lambda *_: iter([execute])))
         patch.setattr(invocation, "describe_session", lambda **_: {})
         yield
 

@@ -10,7 +10,10 @@ import psutil
 import pytest
 
 from rflcs_experiments.record import load
+from rflcs_experiments.record.experiment import RunKey
 from rflcs_experiments.runner import backends
+from rflcs_experiments.runner.solvers import LibrarySolver
+from rflcs_experiments.runner.task import Task
 
 
 @pytest.mark.parametrize(
@@ -32,6 +35,19 @@ def test_a_large_worker_is_restarted_but_only_once(own_bench, monkeypatch):
     monkeypatch.setattr(backends, "_WORKER_MB", 1)
     second = worker()
     assert first != second == worker()
+
+
+def test_a_family_is_compiled_by_one_thread_while_there_are_others():
+    names = ["auto", "lagrangian", "lcs-dp", "nakatsu", "greedy"] * 2
+    queue = backends._CompileQueue(
+        Task(RunKey(name, "", 0, 0), LibrarySolver(name, {}), None, 1, 1) for name in names
+    )
+    meanwhile = []
+    with queue.next_task():
+        while queue.waiting:
+            with queue.next_task() as task:
+                meanwhile.append(task.key.solver)
+    assert meanwhile == ["lcs-dp", "greedy", "nakatsu", "lagrangian"]
 
 
 COMPARED = ["solver", "n", "run", "instance", "status", "length", "given_seed"]
@@ -62,7 +78,9 @@ def test_two_jobs_killed_and_resumed(lab, expected, capsys):
     kept = lab.stored()
 
     assert lab.run("--jobs", 2) == 0
-    assert f"{RUNS - kept} of them new" in capsys.readouterr().out
+    printed = capsys.readouterr()
+    assert f"{RUNS - kept} of them new" in printed.out
+    assert "compiling, 1 solver(s) left" in printed.err
     pd.testing.assert_frame_equal(lab.runs()[COMPARED], expected)
 
 
@@ -101,7 +119,7 @@ def first(symbols):
 
 def mine(x, y, pick):
     import on_the_path, late
-    with multiprocessing.get_context("fork").Pool(1) as pool:
+    with multiprocessing.Pool(1) as pool:
         found = pool.apply(first, [pick(x, y)])
     of_dask = [name for name in os.environ if "DASK_" in name or name.startswith("MALLOC_")]
     stats = {"sum": beside.VALUE + late.VALUE + on_the_path.VALUE, "of_dask": len(of_dask)}
