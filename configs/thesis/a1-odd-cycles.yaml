@@ -25,4 +25,4 @@ profiles:
   quick: {runs: 2, time_limit: 3, instances: {alphabet: [90, 100]}}
   standard: {time_limit: 10, skip_harder: smaller-alphabet}
   # At 30 s, too many runs with odd cycles are stopped for their nodes to be compared.
-  reference: {runs: 50, time_limit: 120, skip_harder: smaller-alphabet}
+  reference: {runs: 50, time_limit: 120, published_time_limit: 1800, skip_harder: smaller-alphabet}

@@ -32,7 +32,7 @@ tables:
 profiles:
   quick: {runs: 1, time_limit: 6, instances: {alphabet: [7n/8, n]}}
   standard: {time_limit: 10, skip_harder: smaller-alphabet}
-  reference: {time_limit: 30, skip_harder: smaller-alphabet}
+  reference: {time_limit: 30, published_time_limit: 1800, skip_harder: smaller-alphabet}
 ---
 name: B-extended-stars-n1024
 title: CPLEX, GLPK and SCIP, extended stars, n = 1024
@@ -66,7 +66,7 @@ tables:
 profiles:
   quick: {runs: 1, time_limit: 5, instances: {alphabet: n/2..n step n/8}}
   standard: {time_limit: 10, skip_harder: smaller-alphabet}
-  reference: {time_limit: 30, skip_harder: smaller-alphabet}
+  reference: {time_limit: 30, published_time_limit: 1800, skip_harder: smaller-alphabet}
 ---
 name: B-distinct-symbols-n512
 title: CPLEX, GLPK and SCIP, distinct symbols, n = 512
@@ -101,4 +101,4 @@ tables:
 profiles:
   quick: {runs: 2, time_limit: 3, instances: {alphabet: [3n/4, 7n/8, n]}}
   standard: {time_limit: 10, skip_harder: smaller-alphabet}
-  reference: {time_limit: 30, skip_harder: smaller-alphabet}
+  reference: {time_limit: 30, published_time_limit: 1800, skip_harder: smaller-alphabet}

@@ -42,7 +42,7 @@ tables:
 profiles:
   quick: {runs: 5, time_limit: 3, instances: {n: 1000..4000 step 1000}}
   standard: {time_limit: 10, skip_harder: larger-n}
-  reference: {time_limit: 30, skip_harder: larger-n}
+  reference: {time_limit: 30, published_time_limit: 1800, skip_harder: larger-n}
 ---
 name: C.1-eighth
 title: Heuristics, alphabet n/8
@@ -78,7 +78,7 @@ profiles:
   quick: {runs: 2, time_limit: 3, instances: {n: 1000..4000 step 1000}}
   standard: {time_limit: 10, skip_harder: larger-n}
   # 10 runs cannot tell the lengths of lcs-rr from those of match-bound-simple.
-  reference: {runs: 100, time_limit: 30, skip_harder: larger-n}
+  reference: {runs: 100, time_limit: 30, published_time_limit: 1800, skip_harder: larger-n}
 ---
 name: C.1-n1000
 title: Heuristics and the optimum, n = 1000
@@ -115,7 +115,7 @@ tables:
 profiles:
   quick: {runs: 2, time_limit: 0.5, instances: {alphabet: [25, 50, 100, 150, 250, 500, 1000]}}
   standard: {time_limit: 10}
-  reference: {time_limit: 30}
+  reference: {time_limit: 30, published_time_limit: 1800}
 ---
 name: C.1-n10000
 title: Heuristics, n = 10000
@@ -150,4 +150,4 @@ tables:
 profiles:
   quick: {runs: 1, time_limit: 5, instances: {alphabet: [250, 750, 2000, 5000, 10000]}}
   standard: {time_limit: 10}
-  reference: {time_limit: 30}
+  reference: {time_limit: 30, published_time_limit: 1800}

@@ -25,7 +25,7 @@ tables:
 profiles:
   quick: {runs: 2, time_limit: 3, instances: {n: 1000..5000 step 1000}}
   standard: {time_limit: 10, skip_harder: larger-n}
-  reference: {time_limit: 30, skip_harder: larger-n}
+  reference: {time_limit: 30, published_time_limit: 1800, skip_harder: larger-n}
 ---
 name: C.2-in-branch-and-cut
 title: Separation inside branch-and-cut, alphabet n/2
@@ -57,7 +57,7 @@ tables:
 profiles:
   quick: {runs: 2, time_limit: 3, instances: {n: [64, 128, 256]}}
   standard: {time_limit: 10, skip_harder: larger-n}
-  reference: {time_limit: 30, skip_harder: larger-n}
+  reference: {time_limit: 30, published_time_limit: 1800, skip_harder: larger-n}
 ---
 name: C.2-in-branch-and-cut-cheap
 title: Separation inside branch-and-cut, alphabet n/2, at the cheap points
@@ -103,4 +103,4 @@ tables:
 profiles:
   quick: {runs: 2, time_limit: 3, instances: {alphabet: [100, 200, 500, 1000, 2000]}}
   standard: {time_limit: 10, skip_harder: smaller-alphabet}
-  reference: {time_limit: 30, skip_harder: smaller-alphabet}
+  reference: {time_limit: 30, published_time_limit: 1800, skip_harder: smaller-alphabet}

@@ -33,7 +33,7 @@ tables:
 profiles:
   quick: {runs: 2, time_limit: 3, instances: {n: [64, 128, 256]}}
   standard: {time_limit: 10, skip_harder: larger-n}
-  reference: {time_limit: 30, skip_harder: larger-n}
+  reference: {time_limit: 30, published_time_limit: 1800, skip_harder: larger-n}
 ---
 name: C.3-half-cheap
 title: Primal heuristics, alphabet n/2, at the cheap points
@@ -90,7 +90,7 @@ tables:
 profiles:
   quick: {runs: 2, time_limit: 3, instances: {alphabet: [128, 192, 256]}}
   standard: {time_limit: 10, skip_harder: smaller-alphabet}
-  reference: {time_limit: 30, skip_harder: smaller-alphabet}
+  reference: {time_limit: 30, published_time_limit: 1800, skip_harder: smaller-alphabet}
 ---
 name: C.3-n256-cheap
 title: Primal heuristics, n = 256, at the cheap points

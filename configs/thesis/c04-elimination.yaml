@@ -36,7 +36,7 @@ tables:
 profiles:
   quick: {runs: 2, time_limit: 3, instances: {n: [128, 256, 384]}}
   standard: {time_limit: 10, skip_harder: larger-n}
-  reference: {time_limit: 30, skip_harder: larger-n}
+  reference: {time_limit: 30, published_time_limit: 1800, skip_harder: larger-n}
 ---
 name: C.4-quarter
 title: Elimination of variables, alphabet n/4
@@ -54,4 +54,4 @@ tables:
 profiles:
   quick: {runs: 2, time_limit: 3, instances: {n: 128}}
   standard: {time_limit: 10, skip_harder: larger-n}
-  reference: {time_limit: 30, skip_harder: larger-n}
+  reference: {time_limit: 30, published_time_limit: 1800, skip_harder: larger-n}

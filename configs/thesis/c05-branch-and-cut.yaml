@@ -37,7 +37,7 @@ tables:
 profiles:
   quick: {runs: 2, time_limit: 3, instances: {alphabet: [3n/4, 7n/8, n]}}
   standard: {time_limit: 10, skip_harder: smaller-alphabet}
-  reference: {time_limit: 120, skip_harder: smaller-alphabet}
+  reference: {time_limit: 120, published_time_limit: 1800, skip_harder: smaller-alphabet}
 ---
 name: C.5-n1024
 title: Branch-and-cut, n = 1024
@@ -75,7 +75,7 @@ tables:
 profiles:
   quick: {runs: 1, time_limit: 3, instances: {alphabet: [7n/8, n]}}
   standard: {time_limit: 10, skip_harder: smaller-alphabet}
-  reference: {time_limit: 120, skip_harder: smaller-alphabet}
+  reference: {time_limit: 120, published_time_limit: 1800, skip_harder: smaller-alphabet}
 ---
 name: C.5-n1536
 title: Branch-and-cut, n = 1536
@@ -113,7 +113,7 @@ tables:
 profiles:
   quick: {runs: 1, time_limit: 3, instances: {alphabet: [7n/8, n]}}
   standard: {time_limit: 10, skip_harder: smaller-alphabet}
-  reference: {time_limit: 120, skip_harder: smaller-alphabet}
+  reference: {time_limit: 120, published_time_limit: 1800, skip_harder: smaller-alphabet}
 ---
 name: C.5-n2048
 title: Branch-and-cut, n = 2048
@@ -162,4 +162,4 @@ tables:
 profiles:
   quick: {runs: 1, time_limit: 3, instances: {alphabet: [7n/8, n]}}
   standard: {time_limit: 10, skip_harder: smaller-alphabet}
-  reference: {time_limit: 120, skip_harder: smaller-alphabet}
+  reference: {time_limit: 120, published_time_limit: 1800, skip_harder: smaller-alphabet}

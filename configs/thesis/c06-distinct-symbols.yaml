@@ -23,4 +23,4 @@ tables:
 profiles:
   quick: {runs: 2, time_limit: 3, instances: {alphabet: [3n/4, 7n/8, n]}}
   standard: {time_limit: 10, skip_harder: smaller-alphabet}
-  reference: {time_limit: 30, skip_harder: smaller-alphabet}
+  reference: {time_limit: 30, published_time_limit: 1800, skip_harder: smaller-alphabet}

@@ -13,7 +13,7 @@ tables:
 profiles:
   quick: {runs: 1, time_limit: 6, instances: {alphabet: [7n/8, n]}}
   standard: {time_limit: 10, skip_harder: smaller-alphabet}
-  reference: {time_limit: 30, skip_harder: smaller-alphabet}
+  reference: {time_limit: 30, published_time_limit: 1800, skip_harder: smaller-alphabet}
 ---
 name: C.7-n512
 title: The crossing formulation, n = 512
@@ -29,7 +29,7 @@ tables:
 profiles:
   quick: {runs: 1, time_limit: 2, instances: {alphabet: n}}
   standard: {time_limit: 10, skip_harder: smaller-alphabet}
-  reference: {time_limit: 30, skip_harder: smaller-alphabet}
+  reference: {time_limit: 30, published_time_limit: 1800, skip_harder: smaller-alphabet}
 ---
 name: C.7-half
 title: The crossing formulation, alphabet n/2
@@ -45,4 +45,4 @@ tables:
 profiles:
   quick: {runs: 1, time_limit: 3, instances: {n: [64, 128]}}
   standard: {time_limit: 10, skip_harder: larger-n}
-  reference: {time_limit: 30, skip_harder: larger-n}
+  reference: {time_limit: 30, published_time_limit: 1800, skip_harder: larger-n}

@@ -26,7 +26,7 @@ tables:
 profiles:
   quick: {runs: 2, time_limit: 1, instances: {alphabet: [5, 20, 25, 30, 40, 60]}}
   standard: {time_limit: 10}
-  reference: {time_limit: 30}
+  reference: {time_limit: 30, published_time_limit: 1800}
 ---
 name: C.8-half
 title: Enumeration, alphabet n/2
@@ -53,4 +53,4 @@ tables:
 profiles:
   quick: {runs: 2, time_limit: 1, instances: {n: 20..100 step 20}}
   standard: {time_limit: 10, skip_harder: larger-n}
-  reference: {time_limit: 30, skip_harder: larger-n}
+  reference: {time_limit: 30, published_time_limit: 1800, skip_harder: larger-n}

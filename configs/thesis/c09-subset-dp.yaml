@@ -36,7 +36,7 @@ tables:
 profiles:
   quick: {runs: 1, time_limit: 5, instances: {n: [3e6, 6e6]}}
   standard: {time_limit: 10}
-  reference: {runs: 30, time_limit: 30}
+  reference: {runs: 30, time_limit: 30, published_time_limit: 1800}
 ---
 name: C.9-alphabet10
 title: Dynamic programming over sets, alphabet 10
@@ -52,7 +52,7 @@ tables:
 profiles:
   quick: {runs: 1, time_limit: 5, instances: {n: [1e5, 2e5, 3e5]}}
   standard: {time_limit: 10}
-  reference: {runs: 30, time_limit: 30}
+  reference: {runs: 30, time_limit: 30, published_time_limit: 1800}
 ---
 name: C.9-alphabet15
 title: Dynamic programming over sets, alphabet 15
@@ -89,7 +89,7 @@ tables:
 profiles:
   quick: {runs: 1, time_limit: 5, instances: {n: [3200, 6400, 9600]}}
   standard: {time_limit: 10}
-  reference: {runs: 30, time_limit: 30}
+  reference: {runs: 30, time_limit: 30, published_time_limit: 1800}
 ---
 name: C.9-alphabet20
 title: Dynamic programming over sets, alphabet 20
@@ -130,7 +130,7 @@ tables:
 profiles:
   quick: {runs: 1, time_limit: 5, instances: {n: [100, 200, 300]}}
   standard: {time_limit: 10}
-  reference: {runs: 30, time_limit: 30}
+  reference: {runs: 30, time_limit: 30, published_time_limit: 1800}
 ---
 name: C.9-alphabet25
 title: Dynamic programming over sets, alphabet 25
@@ -146,4 +146,4 @@ tables:
 profiles:
   quick: {runs: 1, time_limit: 5, instances: {n: 9..81 step 18}}
   standard: {time_limit: 10, skip_harder: larger-n}
-  reference: {time_limit: 30, skip_harder: larger-n}
+  reference: {time_limit: 30, published_time_limit: 1800, skip_harder: larger-n}

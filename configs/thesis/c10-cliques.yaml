@@ -24,7 +24,7 @@ tables:
 profiles:
   quick: {runs: 2, time_limit: 3, instances: {alphabet: n/2..n step n/8}}
   standard: {time_limit: 10, skip_harder: smaller-alphabet}
-  reference: {time_limit: 120, skip_harder: smaller-alphabet}
+  reference: {time_limit: 120, published_time_limit: 1800, skip_harder: smaller-alphabet}
 ---
 name: C.10-n1024
 title: Maximum clique, n = 1024
@@ -50,7 +50,7 @@ tables:
 profiles:
   quick: {runs: 1, time_limit: 5, instances: {alphabet: n/2..n step n/8}}
   standard: {time_limit: 10, skip_harder: smaller-alphabet}
-  reference: {time_limit: 120, skip_harder: smaller-alphabet}
+  reference: {time_limit: 120, published_time_limit: 1800, skip_harder: smaller-alphabet}
 ---
 name: C.10-n1536
 title: Maximum clique, n = 1536
@@ -76,7 +76,7 @@ tables:
 profiles:
   quick: {runs: 1, time_limit: 2, instances: {alphabet: 3n/4..n step n/8}}
   standard: {time_limit: 10, skip_harder: smaller-alphabet}
-  reference: {time_limit: 120, skip_harder: smaller-alphabet}
+  reference: {time_limit: 120, published_time_limit: 1800, skip_harder: smaller-alphabet}
 ---
 name: C.10-n2048
 title: Maximum clique, n = 2048
@@ -102,4 +102,4 @@ tables:
 profiles:
   quick: {runs: 1, time_limit: 2, instances: {alphabet: 3n/4..n step n/8}}
   standard: {time_limit: 10, skip_harder: smaller-alphabet}
-  reference: {time_limit: 120, skip_harder: smaller-alphabet}
+  reference: {time_limit: 120, published_time_limit: 1800, skip_harder: smaller-alphabet}

@@ -62,7 +62,7 @@ tables:
 profiles:
   quick: {runs: 1, time_limit: 5}
   standard: {time_limit: 10, skip_harder: larger-n}
-  reference: {runs: 30, time_limit: 30, skip_harder: larger-n}
+  reference: {runs: 30, time_limit: 30, published_time_limit: 1800, skip_harder: larger-n}
 ---
 name: C.11-n10000
 title: LCS algorithms, n = 10000
@@ -96,4 +96,4 @@ tables:
 profiles:
   quick: {runs: 1, time_limit: 5, instances: {alphabet: [5, 25, 250, 1000, 10000]}}
   standard: {time_limit: 10, skip_harder: smaller-alphabet}
-  reference: {time_limit: 30, skip_harder: smaller-alphabet}
+  reference: {time_limit: 30, published_time_limit: 1800, skip_harder: smaller-alphabet}

@@ -179,7 +179,9 @@ def _limits_note(runs: pd.DataFrame) -> str:
         solvers: dict[str, list[str]] = {}
         for solver, limits in limits_by_solver(runs, column).items():
             solvers.setdefault(limit_words(limits, unit), []).append(solver)
-        if len(used) > 1:
+        if len(used) > 1 and len(solvers) == 1:
+            sentences.append(f"{noun} limit: {next(iter(solvers))}, by the point.")
+        elif len(used) > 1:
             each = "; ".join(f"{words} for {', '.join(who)}" for words, who in solvers.items())
             sentences.append(f"{noun} limits are mixed: {each}.")
         else:

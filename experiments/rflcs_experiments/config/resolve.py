@@ -93,6 +93,8 @@ def resolve(source: Source, choices: Choices) -> Resolved:
     experiment = _experiment(source, chosen, choices)
     parts: list[Point | Entry] = [*entries, *(point for each in expanded for point in each.points)]
     experiment.made_from = list(dict.fromkeys(path for part in parts for path in part.made_from))
+    if chosen.keys.published_time_limit and not choices.time_limit:
+        _extend_limits(experiment, figures + tables, chosen.keys.published_time_limit)
     experiment.figures = [plain(keys) for keys, _ in figures]
     experiment.tables = [plain(keys) for keys, _ in tables]
     return Resolved(
@@ -101,6 +103,21 @@ def resolve(source: Source, choices: Choices) -> Resolved:
         labels={name for entry in entries for name in (entry.label, entry.series)},
         axes=parameters.union(*(entry.varied for entry in entries)),
     )
+
+
+def _extend_limits(experiment: Experiment, specs: list[tuple[Keys, Spec]], seconds: float) -> None:
+    """Give this limit to the cells that have a time in the published tables that the specs name."""
+    from rflcs_experiments.thesis.published import finished_cells  # it needs pandas
+
+    cells = set()
+    for keys, spec in specs:
+        with errors_at(keys, "published"):
+            cells |= finished_cells(spec.published) if spec.published else set()
+    for entry in experiment.solvers:
+        points = ((at, experiment.points[at]) for at in entry.points)
+        entry.point_limits = {
+            at: seconds for at, point in points if (entry.label, point.n, point.alphabet) in cells
+        }
 
 
 def _under_profile(source: Source, profile: str, choices: Choices) -> _Expanded:

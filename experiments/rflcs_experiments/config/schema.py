@@ -54,6 +54,7 @@ class ExperimentKeys(_Strict):
     runs: Count | None = None
     seed: Annotated[int, BeforeValidator(whole_number), Field(ge=0, lt=2**64)] = 0
     time_limit: Seconds = 60
+    published_time_limit: Seconds | None = None
     memory_limit: Megabytes | None = None
     skip_harder: Skip = None
     instances: Any  # a grid, or a list of grids whose points are joined

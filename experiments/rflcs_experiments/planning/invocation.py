@@ -30,7 +30,7 @@ from rflcs_experiments.record.history import (
     read_history,
 )
 from rflcs_experiments.record.provenance import describe_session
-from rflcs_experiments.record.reuse import results
+from rflcs_experiments.record.reuse import FINISHED, results
 from rflcs_experiments.record.store import Store
 from rflcs_experiments.runner.backends import (
     Capacity,
@@ -187,6 +187,7 @@ class Invocation:
                 to_do = plan.open_runs() if any(run.key.is_own for run in to_do) else []
             for (label, reason), count in plan.reasons(to_do).items():
                 self._unsettled.append(f"{count:,} run(s) of {label} do not count: {reason} again")
+            _time_again(plan.sample(), execute, store)
 
     def _origin(self, experiment: Experiment) -> Origin:
         folder, config = experiment.folder, experiment.config
@@ -258,6 +259,23 @@ class _RunLoop:
             if news and experiment.folder == folder:
                 experiment.files.update(news)
                 self._store.append({"files": news, "of": experiment.name})
+
+
+def _time_again(sample: list[tuple[PlannedRun, Line]], execute: Execute, store: Store) -> None:
+    """Store how long some stored runs take now. They stay the results."""
+    stored = {run.key: line for run, line in sample}
+
+    def keep(line: Line) -> None:
+        if line["status"] in FINISHED:
+            both = {"then": stored[key_of(line)], "again": line}
+            fields = ("machine", "code", "seconds")
+            store.append(
+                {"retimed": {k: {f: v.get(f, "") for f in fields} for k, v in both.items()}}
+            )
+
+    if sample:
+        tell(f"timing {len(sample):,} stored run(s) again")
+        execute([task_of(run) for run, _ in sample], keep, lambda *_: None)
 
 
 def _batches(runs: list[PlannedRun]) -> list[dict[object, PlannedRun]]:

@@ -1,9 +1,12 @@
 """What is left to do, given the experiments and what the record already holds."""
 
 import json
+import math
+import zlib
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cache
+from itertools import chain, islice, zip_longest
 from pathlib import Path
 
 from rflcs import InputError
@@ -11,10 +14,11 @@ from rflcs.errors import unknown_name
 from rflcs_experiments.record import files, reuse
 from rflcs_experiments.record.experiment import Entry, Experiment, PlannedRun, Point
 from rflcs_experiments.record.history import History, Line, is_stale
-from rflcs_experiments.record.provenance import versions
+from rflcs_experiments.record.provenance import machine_id, release_of, versions
 from rflcs_experiments.runner.task import Task
 
-_RERUN_WORDS = ("failed", "stale", "all")
+_RERUN_WORDS = ("failed", "stale", "all", "sample")
+_SAMPLE_RUNS, _SAMPLE_SECONDS = 40, (0.1, 10)  # shorter times are noisy
 _SHOWN_FILES = 5
 
 
@@ -26,6 +30,7 @@ class Plan:
         history: The record. The plan sees the lines that are added to it later.
         memory_share: The megabytes of a run whose experiment sets no limit.
         rerun: The stored runs to do again: solvers by label or name, "failed", "stale" or "all".
+            With "sample", some are only timed again.
 
     Raises:
         InputError: `rerun` names an unknown solver.
@@ -98,6 +103,21 @@ class Plan:
                 [self.runs[index] for index in wave if wave[index]],
             )
 
+    def sample(self) -> list[tuple[PlannedRun, Line]]:
+        """Stored runs to time again: some from each other machine or release, of all solvers."""
+        groups: dict[object, dict[str, list[tuple[PlannedRun, Line]]]] = {}
+        runs = {run.key: run for run in self.runs if "sample" in self._rerun}
+        for key in sorted(runs, key=lambda key: zlib.crc32(str(key).encode())):
+            line = self.line_of(run := runs[key])
+            if line is None or line["status"] not in reuse.FINISHED or run.entry.plans_by_limit:
+                continue
+            origin = line.get("machine"), release_of(line.get("code", ""))
+            timely = _SAMPLE_SECONDS[0] <= line.get("seconds", 0) <= _SAMPLE_SECONDS[1]
+            if timely and origin != (machine_id(), release_of(run.entry.version)):
+                groups.setdefault(origin, {}).setdefault(key.solver, []).append((run, line))
+        in_turn = (filter(None, chain(*zip_longest(*own.values()))) for own in groups.values())
+        return [pair for pairs in in_turn for pair in islice(pairs, _SAMPLE_RUNS)]
+
     def redoes(self, run: PlannedRun) -> bool:
         """Whether a `run` replaces a stored one that could have been reused."""
         return any(id(line) in self._outdated for line in self._history.runs.get(run.key, ()))
@@ -135,6 +155,10 @@ class Plan:
             return "--rerun asks for them"
         if line["status"] == "unavailable" and self._upgraded:
             return "the installed packages have changed"
+        # A solver that is stopped may still turn out to hold the optimum.
+        stopped = line.get("seconds", 0) >= line.get("limit", math.inf) and not run.key.is_own
+        if stopped and line["limit"] < run.limits.seconds:
+            return f"the stored runs had a time limit of {line['limit']:g} s"
         best = run.point.published and run.point.published.length
         if best is not None and line.get("length", 0) > best and "matches" not in line:
             return "they beat the best known length, and their solutions were not kept"

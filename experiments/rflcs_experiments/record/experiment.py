@@ -3,6 +3,7 @@
 import json
 from collections import Counter
 from collections.abc import Iterator, Mapping
+from functools import cache
 from pathlib import Path
 from typing import Any, Literal, NamedTuple, TypeAlias, get_args
 
@@ -128,6 +129,7 @@ class Entry(BaseModel):
     exact: bool
     options: dict[str, Any]
     time_limit: float
+    point_limits: dict[int, float] = {}  # in place of it, at these of its points
     skip_harder: SkipRule | None = None
     points: list[int]  # indices into the experiment's points
     series: str = ""  # the label without the varied options
@@ -194,10 +196,13 @@ class Experiment(BaseModel):
     def planned(self) -> Iterator[PlannedRun]:
         """Every run, with those on one instance next to each other."""
         memory = (self.memory_limit or self.memory_share, self.memory_limit is not None)
-        covered = [(e, set(e.points), Limits(e.time_limit, *memory)) for e in self.solvers]
+        limits_of = cache(lambda seconds: Limits(seconds, *memory))
+        covered = [
+            (e, dict.fromkeys(e.points, e.time_limit) | e.point_limits) for e in self.solvers
+        ]
         numbered: Counter[str] = Counter()
         for index, point in enumerate(self.points):
-            entries = [(entry, limits) for entry, indices, limits in covered if index in indices]
+            entries = [(entry, limits_of(own[index])) for entry, own in covered if index in own]
             cell, runs = f"{point.generator} {point.cell}", point.runs or self.runs
             seed, first = self.seed if point.seed is None else point.seed, numbered[cell]
             numbered[cell] += runs

@@ -67,6 +67,7 @@ class Record:
     sessions: list[dict[str, Any]]
     machines: dict[str, dict[str, Any]] = field(default_factory=dict)
     details: "pd.DataFrame | None" = field(default=None, repr=False)
+    retimed: list[dict[str, Any]] = field(default_factory=list, repr=False)  # as in `History`
 
     @property
     def detailed(self) -> "pd.DataFrame":
@@ -115,7 +116,7 @@ def record_of(history: History) -> Record:
     runs["machine"] = runs["machine"].replace(same)
     machines = {name: facts for name, facts in history.machines().items() if name not in same}
     details = rows.reindex(columns=list(DETAILS))
-    return Record(runs, history.experiments, history.sessions, machines, details)
+    return Record(runs, history.experiments, history.sessions, machines, details, history.retimed)
 
 
 def _axes(experiment: Experiment) -> list[str]:

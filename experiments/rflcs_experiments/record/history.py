@@ -37,11 +37,13 @@ class History:
         sessions: A description of each invocation.
         experiments: The latest plan of each name, as `Experiment.stored` gives it.
         runs: Every line on each run, oldest first.
+        retimed: The `machine`, `code` and `seconds` of stored runs, `then` and when timed `again`.
     """
 
     sessions: list[Line] = field(default_factory=list)
     experiments: dict[str, Line] = field(default_factory=dict)
     runs: dict[RunKey, list[Line]] = field(default_factory=dict)
+    retimed: list[Line] = field(default_factory=list)
     _reads: dict[str, Files] = field(default_factory=dict)  # by their digests
     _left_out: Line = field(default_factory=dict)  # of a run's line, in a session of format 1
 
@@ -57,6 +59,8 @@ class History:
         elif "experiment" in line:
             stored = _migrated_plan(line["experiment"], in_format_1=bool(self._left_out))
             self.experiments[stored["name"]] = stored
+        elif "retimed" in line:
+            self.retimed.append(line["retimed"])
         elif "files" in line:
             self.experiments[line["of"]]["files"].update(line["files"])
         elif "output" not in line:  # format 2 listed the files that commands seemed to write

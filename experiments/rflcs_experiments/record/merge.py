@@ -59,6 +59,8 @@ def _merged_lines(histories: Mapping[Path, History], out: Path) -> Iterator[Line
     sessions = {encode_line(s): s for history in everyone for s in history.sessions}
     for session in sorted(sessions.values(), key=lambda session: session.get("started", "")):
         yield {"format": FORMAT, "session": session}
+    for pair in {encode_line(p): p for history in everyone for p in history.retimed}.values():
+        yield {"retimed": pair}
     for name in dict.fromkeys(name for history in everyone for name in history.experiments):
         parts = {
             f: Experiment(**h.experiments[name])
@@ -98,7 +100,15 @@ def _merged_experiment(name: str, parts: Mapping[Path, Experiment]) -> Experimen
         covered = sorted({numbers[places[f][index]] for f, e in own.items() for index in e.points})
         # A rule that one of them lacked would hide runs that it has.
         rules = {entry.skip_harder for entry in own.values()}
-        changes = {"points": covered, "skip_harder": rules.pop() if len(rules) == 1 else None}
+        changes: dict[str, Any] = {
+            "points": covered,
+            "skip_harder": rules.pop() if len(rules) == 1 else None,
+        }
+        changes["point_limits"] = {
+            numbers[places[f][at]]: limit
+            for f, e in own.items()
+            for at, limit in e.point_limits.items()
+        }
         entries[label] = next(iter(own.values())).model_copy(update=changes)
     runs = [point.runs or 0 for point in points.values()]
     return first.model_copy(

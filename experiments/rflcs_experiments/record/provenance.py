@@ -159,3 +159,11 @@ def _commit() -> str | None:
 def _git(checkout: Path, *words: str) -> str:
     command = ["git", "--no-optional-locks", "-C", str(checkout), *words]
     return subprocess.check_output(command, text=True, stderr=subprocess.DEVNULL).strip()
+
+
+def release_of(version: str) -> str:
+    """
+    >>> release_of("0.3.0+30a4ea05")
+    '0.3.0'
+    """
+    return version.partition("+")[0]

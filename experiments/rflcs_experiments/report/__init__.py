@@ -18,6 +18,7 @@ from rflcs_experiments.report.experiments import experiment_sections
 from rflcs_experiments.report.folder import first_page_names, intact_figures, write_files
 from rflcs_experiments.report.outline import FileNames, make_overview, paginate
 from rflcs_experiments.report.render import data_files, figure_files, page_files, table_files
+from rflcs_experiments.report.speeds import verdicts_at_risk
 from rflcs_experiments.thesis import Assessment, Section, assess
 from rflcs_plots.runs import prepare
 
@@ -75,12 +76,13 @@ def report_on(record: Record, folder: Path, *, overlay: bool = False) -> ReportO
         OSError: A file cannot be written.
     """
     runs, names = prepare(record.detailed), FileNames()
-    experiments, spec_errors, spec_warnings = experiment_sections(
-        runs, record.experiments, names, overlay
-    )
     assessment = _assess_or_explain(record)
+    at_risk = verdicts_at_risk(record) if assessment.verdicts else None
+    experiments, spec_errors, spec_warnings = experiment_sections(
+        runs, record.experiments, names, overlay, speeds_known=at_risk is not None
+    )
     errors = find_errors(runs) + spec_errors
-    warnings = find_warnings(runs, record) + spec_warnings
+    warnings = find_warnings(runs, record, at_risk) + spec_warnings
     overview = make_overview(runs, record.experiments, assessment, errors, warnings)
     setup = setup_sections(runs, record, names)
     pages = paginate(overview.title, experiments, assessment, setup, names)

@@ -9,7 +9,9 @@ import pandas as pd
 
 from rflcs_experiments.record import Record
 from rflcs_experiments.record.contradictions import Claim, exceeded_bounds
+from rflcs_experiments.record.provenance import release_of
 from rflcs_experiments.report.outline import FileNames, NamedTable, PageSection, Topic
+from rflcs_experiments.report.speeds import measured_ratios
 from rflcs_plots.labels import count_of
 from rflcs_plots.runs import NOT_RUN, WITHOUT_RESULT, on_published_problem, upper_bounds
 from rflcs_plots.summary import status_words
@@ -76,8 +78,13 @@ def _conflicts_with_best_known(runs: pd.DataFrame) -> list[str]:
     ]
 
 
-def find_warnings(runs: pd.DataFrame, record: Record) -> list[str]:
-    """Sentences on failed runs, mixed versions of a solver, and incomplete experiments."""
+def find_warnings(
+    runs: pd.DataFrame, record: Record, at_risk: list[str] | None = None
+) -> list[str]:
+    """Sentences on failed runs, mixed versions of a solver, and incomplete experiments.
+
+    `at_risk` is from `verdicts_at_risk`. If it is given, the speeds of the releases are known.
+    """
     warnings = []
     failed = runs[runs["status"] == "error"]
     if len(failed):
@@ -85,7 +92,16 @@ def find_warnings(runs: pd.DataFrame, record: Record) -> list[str]:
         warnings.append(
             f"{count_of(len(failed), 'run')} failed ({solvers}); the report lists the causes."
         )
-    versions = _runs_of_mixed_versions(runs).groupby("algorithm")["code_version"].nunique()
+    if at_risk:
+        statements = " ".join(f'"{statement}"' for statement in at_risk)
+        warnings.append(
+            "The times come from several machines or versions, and at one speed the verdict could "
+            f"change on: {statements}"
+        )
+    mixed = _runs_of_mixed_versions(runs)
+    releases = mixed["code_version"].map(release_of if at_risk is not None else lambda _: "")
+    counts = mixed.groupby(["algorithm", releases])["code_version"].nunique()
+    versions = counts[counts > 1].groupby(level=0).sum()
     if len(versions):
         solvers = some_of([f"{name} ({count} versions)" for name, count in versions.items()])
         warnings.append(
@@ -123,6 +139,7 @@ def setup_sections(runs: pd.DataFrame, record: Record, names: FileNames) -> list
         "Runs without a result": _failures(runs),
         "Code versions": _mixed_versions(runs),
         "Machines": _machines(runs, record.machines),
+        "Time of the same runs, again over stored": measured_ratios(record),
         "Machine and versions": _session_facts(record.sessions),
     }
     sections = []

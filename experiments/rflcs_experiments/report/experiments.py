@@ -40,7 +40,7 @@ _OVERLAY_PROFILE: Profile = "reference"  # its figures always show the published
 
 # Warnings that are given once, with the names of all the figures and tables that they concern.
 _NO_RUNS = "Left out, since no run belongs in them: {}."
-_MIXED_MACHINES = "Times from different machines meet in {}."
+_MIXED_MACHINES = "Times from different machines meet in {}. `--rerun sample` compares them."
 _MIXED_LIMITS = (
     "Runs that an earlier version stored under other limits meet in {}; each states its limits. "
     "Run the experiments again to bring them under one."
@@ -53,12 +53,16 @@ _NO_GAP = "there is no gap without a proof, a best known length or a second solv
 
 
 def experiment_sections(
-    runs: pd.DataFrame, configs: Configs, names: FileNames, overlay: bool
+    runs: pd.DataFrame,
+    configs: Configs,
+    names: FileNames,
+    overlay: bool,
+    speeds_known: bool = False,
 ) -> tuple[list[PageSection], list[str], list[str]]:
     """The sections in the dissertation's order, and the errors and warnings about their specs."""
     specs = _specs_by_experiment(runs, configs)
     numbers = {name: _dissertation_section(name, specs) for name in configs}
-    builder = _SectionBuilder(runs, configs, names, overlay)
+    builder = _SectionBuilder(runs, configs, names, overlay, speeds_known)
     sections = [
         builder.build(name, numbers[name], specs[name])
         for name in sorted(configs, key=lambda name: _reading_order(numbers[name]))
@@ -128,6 +132,7 @@ class _SectionBuilder:
     configs: Configs
     names: FileNames
     overlay: bool
+    speeds_known: bool  # the set-up page says how the machines compare
     errors: list[str] = field(default_factory=list)
     _single_warnings: list[str] = field(default_factory=list)
     _shared_warnings: dict[str, list[str]] = field(default_factory=dict)  # to the specs' names
@@ -237,7 +242,7 @@ class _SectionBuilder:
         if len(all_limits(runs)) > 1 and _has_unplanned_limits(runs, self.configs):
             self._warn_shared(spec, _MIXED_LIMITS)
         machines = sorted(set(runs["machine"][runs["seconds"].notna()].unique()) - {""})
-        if len(machines) < 2 or not _shows_times(spec):
+        if len(machines) < 2 or self.speeds_known or not _shows_times(spec):
             return []
         self._warn_shared(spec, _MIXED_MACHINES)
         return [f"The times come from {len(machines)} different machines ({', '.join(machines)})."]
@@ -293,6 +298,7 @@ class _PlannedLimits(NamedTuple):
     @classmethod
     def of(cls, config: dict[str, Any]) -> Self:
         seconds = {entry["time_limit"] for entry in config["solvers"]}
+        seconds.update(*(entry["point_limits"].values() for entry in config["solvers"]))
         return cls(tuple(sorted(seconds)), config.get("memory_limit"))
 
     def __str__(self) -> str:

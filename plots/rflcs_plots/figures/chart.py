@@ -20,7 +20,7 @@ from rflcs_plots.grid import (
     slices,
     variants_of,
 )
-from rflcs_plots.labels import all_limits, limit_words, limits_by_solver
+from rflcs_plots.labels import all_limits
 from rflcs_plots.metrics import is_time
 from rflcs_plots.runs import solvers_of
 from rflcs_plots.significance import Ranking
@@ -218,10 +218,9 @@ def _divide_facets(plans: Sequence[CurvePlan], coloured: str) -> tuple[list[str]
 
 
 def limits_in_view(runs: pd.DataFrame) -> list[float]:
-    """The time limits to draw: all if a run came near its own, and else none, to save room."""
+    """The time limits to draw: those that a run came near. Any other would only take room."""
     near = (runs["status"] == "time_limit") | (runs["seconds"] >= _NEAR * runs["time_limit"])
-    limits = [limit for limit in all_limits(runs) if math.isfinite(limit)]
-    return limits if (near & runs["time_limit"].notna()).any() else []
+    return [limit for limit in all_limits(runs[near]) if math.isfinite(limit)]
 
 
 def limit_remarks(runs: pd.DataFrame) -> dict[str, str]:

@@ -197,3 +197,16 @@ def test_the_fast_solvers_get_every_cell_that_was_left_open():
 )
 def test_one_table_section_or_figure_can_be_asked_for(name, experiments):
     assert {experiment.name for experiment in load_experiments([name], Choices())} == experiments
+
+
+def test_the_reference_profile_gives_1800_s_to_just_the_cells_that_the_dissertation_finished():
+    times = published_values().query("metric == 'seconds' and relation == '='")
+    for name, experiment in shipped("reference").items():
+        own = times[times.table.str.replace("/", "-") == name]
+        finished = set(zip(own.series, own.n, own.alphabet, strict=True))
+        for run in experiment.planned() if finished else ():
+            cell = (run.entry.label, run.point.n, run.point.alphabet)
+            assert run.limits.seconds == (1800 if cell in finished else experiment.time_limit)
+    assert shipped("reference")["C.5-n512"].solvers[0].point_limits == dict.fromkeys(
+        range(1, 8), 1800
+    )

@@ -1,0 +1,45 @@
+"""Times from another machine or release are compared on a sample."""
+
+import json
+
+import pytest
+
+from rflcs_experiments.record import Record, load
+from rflcs_experiments.report.speeds import measured_ratios, verdicts_at_risk
+
+
+def test_a_sample_is_timed_again_and_the_stored_results_stay(lab):
+    lab.write("greedy", runs=3)
+    assert lab.run() == 0
+    path = lab.out / "runs.jsonl"
+    lines = [json.loads(line) for line in path.read_text().splitlines()]
+    elsewhere = [
+        line | {"machine": "old", "seconds": 5} if "status" in line else line for line in lines
+    ]
+    path.write_text("".join(json.dumps(line, separators=(",", ":")) + "\n" for line in elsewhere))
+    assert lab.run("--rerun", "sample") == 0
+    record = load(lab.out)
+    assert record.runs["seconds"].tolist() == [5, 5, 5]
+    ((origin, _, count, *quartiles),) = measured_ratios(record).to_numpy().tolist()
+    assert (origin.split(",")[0], count) == ("old", 3)
+    assert max(quartiles) < 1
+
+
+@pytest.mark.parametrize(
+    ("ratio", "machine", "at_risk"),
+    [(1.1, "old", []), (0.001, "old", ["Separation by thresholds"]), (1.1, "other", None)],
+)
+def test_a_verdict_is_at_risk_only_if_the_ratio_could_change_it(
+    their_runs, ratio, machine, at_risk
+):
+    runs = their_runs.query("table in ['C.2/half', 'C.2/n2000']")
+    runs = runs.assign(
+        machine=runs.solver.map({"separation-dp": "old"}).fillna("new"), code_version="1"
+    )
+    experiments = {name: {"tables": [{"published": name}]} for name in runs.table.unique()}
+    pair = {
+        "then": {"machine": machine, "code": "1+a", "seconds": 1},
+        "again": {"machine": "new", "code": "1+b", "seconds": ratio},
+    }
+    found = verdicts_at_risk(Record(runs.drop(columns="table"), experiments, [], retimed=[pair]))
+    assert (found and [statement[:24] for statement in found]) == at_risk
