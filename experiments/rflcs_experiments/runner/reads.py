@@ -17,7 +17,6 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import rflcs
-import rflcs_experiments
 from rflcs_experiments.record.files import ABSENT, UNSTEADY, Files, file_digest, file_state, name_of
 from rflcs_experiments.record.history import FILE_NAME
 
@@ -31,8 +30,11 @@ _INSTALLED = re.compile(  # parts of any Python, and caches
     r"|/(python[\d.]*|libpython[^/]*|pyvenv\.cfg|pybuilddir\.txt|[^/]*\._pth|\.python-version)$"
 )
 # The release stands for these.
-_OURS = tuple(os.path.join(package.__path__[0], "") for package in (rflcs, rflcs_experiments))
-_OURS += tuple(os.path.join(prefix, "lib", "") for prefix in (sys.prefix, sys.base_prefix))
+_OURS = (
+    f"{rflcs.__path__[0]}/",
+    f"{Path(__file__).parents[1]}/",
+    *(os.path.join(prefix, "lib", "") for prefix in (sys.prefix, sys.base_prefix)),
+)
 
 _REPLACING = os.O_WRONLY | os.O_APPEND | os.O_TRUNC | os.O_EXCL
 _STARTS_PROGRAM = {"subprocess.Popen", "os.exec", "os.posix_spawn", "os.spawn", "os.system"}
