@@ -41,12 +41,14 @@ class Limits(NamedTuple):
 
 
 class Published(BaseModel):
-    """The best known values of a file."""
+    """A file's values in its first table of best known values, and the best of all its tables."""
 
     file: str
     length: int | None = None
     bound: int | None = None
     seconds: float | None = None
+    best_length: int | None = None  # these two only if there are several tables
+    best_bound: int | None = None
 
 
 class Point(BaseModel):
@@ -96,7 +98,8 @@ class Point(BaseModel):
         """The parameters that the points in one row of a table share."""
         parameters = self.parameters
         grouped = self.source and "group" in parameters
-        return {"group": parameters["group"]} if grouped else parameters
+        sizes = ("n", "alphabet") if grouped else ()  # they may differ within a group
+        return {name: value for name, value in parameters.items() if name not in sizes}
 
     def ways_written(self, name: str) -> list[Any]:
         """Every way in which the config gave a parameter. An m that it left out is n."""

@@ -1,21 +1,26 @@
 """`read_instance` and `read_sequences`: from files to what the solvers take."""
 
+import unicodedata
 from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from rflcs.errors import InputError
-from rflcs.formats.detection import STREAM_READERS
-from rflcs.formats.document import listing, shorten
+from rflcs.errors import InputError, listing, shorten
+from rflcs.formats import alignments, plain
+from rflcs.formats.detection import STREAM_READERS, known_format
+from rflcs.formats.document import Document, Line
 from rflcs.formats.files import read_files
+from rflcs.formats.genomes import grimm
 from rflcs.formats.loading import FilePath
-from rflcs.formats.record import Record
 from rflcs.formats.selection import Choice, Chromosomes, keep_chromosomes, pick_two
-from rflcs.instance import Instance
+from rflcs.gene_names import with_matched_names
+from rflcs.instance import Instance, Record, Source
 
 # Formats whose one word for a gene is as often an id of its own as a name that others share.
 _NAMED_BY_ID = {"bed": "BED", "gene-list": "a gene list"}
+_UPPER_CASE = ("fasta", *alignments.BEGINNINGS, *alignments.PHYLIP)
+CUT_NOTE = "circular, cut"
 _LISTED_CUTS = 5
 
 
@@ -52,8 +57,8 @@ def read_instance(
     picked = pick_two(read_files(paths, format, families, features), pick)
     wanted = (chromosomes, chromosomes if second_chromosomes is None else second_chromosomes)
     if families is None:
-        picked = _check_names(picked)
-    x, y = ready(list(map(keep_chromosomes, picked, wanted)))
+        picked = _check_names(with_matched_names(picked))
+    x, y = _ready(list(map(keep_chromosomes, picked, wanted)))
     return Instance(x.symbols, y.symbols, x.source, y.source)
 
 
@@ -81,16 +86,48 @@ def read_sequences(
     files = read_files(paths, format, families, features)
     records = [record for file in files for record in file.records]
     if families is None:
-        records = _check_names(records)
-    return ready([keep_chromosomes(record, chromosomes) for record in records])
+        records = _check_names(with_matched_names(records))
+    return _ready([keep_chromosomes(record, chromosomes) for record in records])
 
 
-def ready(records: list[Record]) -> list[Record]:
+def read_literals(
+    texts: Sequence[str], format: str | None, chromosomes: Sequence[Chromosomes]
+) -> list[Record]:
+    """Sequences that are typed out: tokens if any has separators, and otherwise characters.
+
+    >>> [record.symbols for record in read_literals(["a,bc", "bc"], None, [None, None])]
+    [['a', 'bc'], ['bc']]
+    """
+    lines = [Line(1, unicodedata.normalize("NFC", text)) for text in texts]
+    by_default = "tokens" if any(len(plain.tokens(line)) > 1 for line in lines) else "characters"
+    format, records = known_format(format or by_default), []
+    for number, line in enumerate(lines, 1):
+        record = Record(line.text, Source(name=f"literal {number}"))
+        if format == "grimm":
+            record = grimm.read(Document(record.source.name, [line], holds_one=True))[0].record()
+        elif format == "tokens":
+            record = Record(plain.tokens(line), record.source).noted(*plain.sign_notes([line]))
+        elif format != "characters":
+            raise InputError(f"a literal is read as characters, tokens or grimm, not as {format}")
+        records.append(Record(record.symbols, replace(record.source, format=format)))
+    return _ready(list(map(keep_chromosomes, with_matched_names(records), chromosomes)))
+
+
+def _ready(records: list[Record]) -> list[Record]:
     """With a note of each cut, and in one kind of symbol, so that 7 matches the token "7"."""
+    if any(source.format in _UPPER_CASE for _, source in records):
+        records = list(map(_in_upper_case, records))
     records = [_with_cuts(record) if record.source.circular else record for record in records]
     if len({isinstance(record.symbols, np.ndarray) for record in records}) <= 1:
         return records
     return [Record(list(map(str, symbols)), source) for symbols, source in records]
+
+
+def _in_upper_case(record: Record) -> Record:
+    symbols, source = record
+    if not isinstance(symbols, str) or symbols == symbols.upper():
+        return record
+    return Record(symbols.upper(), source).noted("lower case read as upper case, as in the others")
 
 
 def _with_cuts(record: Record) -> Record:
@@ -101,8 +138,7 @@ def _with_cuts(record: Record) -> Record:
         for name in source.circular
     ]
     origin = "at base 1" if source.format in STREAM_READERS else "where the file starts it"
-    note = f"circular, cut {origin}: {listing(cuts, _LISTED_CUTS)}"
-    return Record(symbols, replace(source, notes=(*source.notes, note)))
+    return record.noted(f"{CUT_NOTE} {origin}: {listing(cuts, _LISTED_CUTS)}")
 
 
 def _check_names(records: list[Record]) -> list[Record]:
@@ -114,10 +150,10 @@ def _check_names(records: list[Record]) -> list[Record]:
     if sum(map(len, names)) > len(set().union(*names)):
         return records
     advice = "give the genes' families with --families FILE"
-    for _, source in annotated:
-        if kind := _NAMED_BY_ID.get(source.format):
+    for symbols, source in annotated:
+        numbered = all(any(map(str.isdigit, str(name))) for name in symbols)
+        if numbered and (kind := _NAMED_BY_ID.get(source.format)):
             raise InputError(
                 f"{source.file} is {kind}, and no gene name is in two genomes; {advice}"
             )
-    note = f"no gene name is in two genomes; {advice}"
-    return [Record(s, replace(source, notes=(*source.notes, note))) for s, source in records]
+    return [record.noted(f"no gene name is in two genomes; {advice}") for record in records]
