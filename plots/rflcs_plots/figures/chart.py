@@ -20,7 +20,7 @@ from rflcs_plots.grid import (
     slices,
     variants_of,
 )
-from rflcs_plots.labels import all_limits
+from rflcs_plots.labels import all_limits, limit_words, limits_by_solver
 from rflcs_plots.metrics import is_time
 from rflcs_plots.runs import solvers_of
 from rflcs_plots.significance import Ranking
@@ -225,6 +225,5 @@ def limits_in_view(runs: pd.DataFrame) -> list[float]:
 
 def limit_remarks(runs: pd.DataFrame) -> dict[str, str]:
     """Each solver's time limit for the legend, if the limits are drawn and they differ."""
-    if len(all_limits(runs)) < 2 or not limits_in_view(runs):
-        return {}
-    return {solver: f"limit {limit_words(own)}" for solver, own in limits_by_solver(runs).items()}
+    remarks = {name: f"limit {limit_words(own)}" for name, own in limits_by_solver(runs).items()}
+    return remarks if len(set(remarks.values())) > 1 and limits_in_view(runs) else {}

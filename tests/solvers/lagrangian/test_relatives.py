@@ -177,7 +177,7 @@ def test_a_certificate_of_another_problem_is_rejected(solved):
         ({"required": 3}, "required must list symbols"),
         ({"required": [1]}, "the symbols of x are like 'a'"),
         ({"required": ["ab"]}, "the symbols of x are like 'a'"),
-        ({"containing": {"a", "b"}}, "have an order"),
+        ({"containing": {"a"}}, "have an order"),
         ({"fill": "a", "containing": "b"}, "fill does not combine with containing"),
         ({"fill": "a", "at_most": 1}, "fill does not combine with at_most"),
         ({"solver": "greedy", "at_most": 2}, "use auto, lagrangian, branch-and-cut$"),
