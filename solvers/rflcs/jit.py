@@ -5,6 +5,7 @@ import pickle
 import sys
 from collections.abc import Callable
 from contextlib import suppress
+from functools import cached_property
 from pathlib import Path
 from typing import Any, TypeAlias, TypeVar, cast
 
@@ -12,6 +13,7 @@ import numpy as np
 from numba import njit, types
 from numba.core import cgutils, event
 from numba.core.caching import FunctionCache, IndexDataCacheFile
+from numba.core.registry import CPUDispatcher
 from numba.core.serialize import dumps
 from numba.extending import intrinsic
 from numpy.typing import NDArray
@@ -36,8 +38,21 @@ def kernel(function: Function) -> Function:
 
 
 def inline(function: Function) -> Function:
-    """A helper of kernels, which LLVM merges into each caller. Python cannot call it."""
-    return cast(Function, _jit(function, forceinline=True, no_cpython_wrapper=True))
+    """A helper of kernels, which LLVM merges into each caller."""
+    dispatcher = _jit(function, forceinline=True, no_cpython_wrapper=True)
+    dispatcher.__class__ = _Inlined
+    return cast(Function, dispatcher)
+
+
+class _Inlined(CPUDispatcher):
+    """It has no entry from Python, which is slow to compile. So a call from there gets a copy."""
+
+    @cached_property
+    def _copy(self) -> Any:
+        return _jit(self.py_func)
+
+    def __call__(self, *arguments: Any) -> Any:
+        return self._copy(*arguments)
 
 
 def _jit(function: Callable[..., Any], **options: bool) -> Any:

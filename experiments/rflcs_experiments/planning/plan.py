@@ -155,9 +155,9 @@ class Plan:
             return "--rerun asks for them"
         if line["status"] == "unavailable" and self._upgraded:
             return "the installed packages have changed"
-        # A solver that is stopped may still turn out to hold the optimum.
+        # An exact solver that is stopped may still turn out to hold the optimum.
         stopped = line.get("seconds", 0) >= line.get("limit", math.inf) and not run.key.is_own
-        if stopped and line["limit"] < run.limits.seconds:
+        if stopped and run.entry.exact and line["limit"] < run.limits.seconds:
             return f"the stored runs had a time limit of {line['limit']:g} s"
         best = run.point.published and run.point.published.length
         if best is not None and line.get("length", 0) > best and "matches" not in line:

@@ -14,6 +14,10 @@ def _origin(machine: str, version: str) -> str:
     return f"{machine}, rflcs {release_of(version)}"
 
 
+def _rounded(ratio: float) -> float:
+    return float(f"{ratio:.3g}")
+
+
 def _origins(runs: pd.DataFrame) -> pd.Series:
     return pd.Series(map(_origin, runs["machine"], runs["code_version"]), runs.index, dtype=object)
 
@@ -31,7 +35,7 @@ def measured_ratios(record: Record) -> pd.DataFrame:
     ratios = (
         pairs.astype({"ratio": float}).groupby(["Stored by", "Timed again by"], sort=False).ratio
     )
-    columns = {name: ratios.quantile(share).round(2) for name, share in _QUARTILES.items()}
+    columns = {name: ratios.quantile(share).map(_rounded) for name, share in _QUARTILES.items()}
     return pd.DataFrame({"Runs": ratios.size(), **columns}).reset_index()
 
 

@@ -218,9 +218,10 @@ def _divide_facets(plans: Sequence[CurvePlan], coloured: str) -> tuple[list[str]
 
 
 def limits_in_view(runs: pd.DataFrame) -> list[float]:
-    """The time limits to draw: those that a run came near. Any other would only take room."""
+    """The time limits to draw: all if a run came near its own, and else none, to save room."""
     near = (runs["status"] == "time_limit") | (runs["seconds"] >= _NEAR * runs["time_limit"])
-    return [limit for limit in all_limits(runs[near]) if math.isfinite(limit)]
+    limits = [limit for limit in all_limits(runs) if math.isfinite(limit)]
+    return limits if (near & runs["time_limit"].notna()).any() else []
 
 
 def limit_remarks(runs: pd.DataFrame) -> dict[str, str]:

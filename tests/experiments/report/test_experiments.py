@@ -40,7 +40,7 @@ def test_limits_that_format_1_mixed_are_a_warning(tmp_path):
     outcome = write_report(write_record(tmp_path, rows, format=1, e={"tables": [{"name": "t"}]}))
     (warning,) = outcome.warnings
     assert "under other limits meet in t" in warning
-    assert "2 s or 10 s for a" in Page(outcome.index).text
+    assert "Time limit: 2 s or 10 s, by the point" in Page(outcome.index).text
 
 
 def test_times_from_different_machines_are_a_warning_where_they_meet(tmp_path):
@@ -53,7 +53,9 @@ def test_times_from_different_machines_are_a_warning_where_they_meet(tmp_path):
     ]
     figures = [{"name": "f"}]
     outcome = write_report(write_record(tmp_path, rows, e={"tables": tables, "figures": figures}))
-    assert outcome.warnings == ["Times from different machines meet in f, times, pairs."]
+    assert outcome.warnings == [
+        "Times from different machines meet in f, times, pairs. `--rerun sample` compares them."
+    ]
     assert "2 different machines (m1, m2)" in (tmp_path / "tables/times.tex").read_text("utf-8")
     assert [row["Machine"] for row in rows_in(tmp_path / "tables/machines.csv")] == ["m1", "m2"]
 

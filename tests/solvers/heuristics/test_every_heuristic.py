@@ -5,6 +5,7 @@ from oracles import WORKED_EXAMPLES, random_pairs, rflcs_length
 from rflcs.budget import Budget
 from rflcs.encoding import encode
 from rflcs.generate import uniform
+from rflcs.rules import rflcs_rules
 
 SOLVERS = [solver for solver in rflcs.solvers() if solver.module.startswith("heuristics.")]
 NAMES = [solver.name for solver in SOLVERS]
@@ -30,7 +31,8 @@ def test_the_same_seed_gives_the_same_matches(solver):
 def test_a_solver_stopped_at_once_claims_nothing(solver):
     instance, budget = uniform(300, 60), Budget()
     budget.stop[0] = 1
-    outcome = rflcs.get_solver(solver).function(encode(instance.x, instance.y), budget)
+    entry, pair = rflcs.get_solver(solver), encode(instance.x, instance.y)
+    outcome = entry.function(pair, budget, *[rflcs_rules(pair)] * bool(entry.takes))
     assert not outcome.finished
     assert outcome.upper_bound is None
 
