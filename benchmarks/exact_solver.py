@@ -23,7 +23,7 @@ from tqdm import tqdm
 
 HERE = Path(__file__).resolve().parents[1] / "solvers"
 PUBLISHED = HERE.parent / "configs" / "public-benchmark.csv"
-HARD = {1024: range(10), 2048: (4, 11, 14, 22, 23), 4096: (0, 1)}
+HARD = {1024: range(10), 2048: (4, 11, 14, 22, 23), 4096: (2, 8)}
 SHAPES = (
     *("related:20000:10000", "related:20000:20000", "kmers:20000:8", "diverged:20000:8000"),
     *("related:200000:100000", "kmers:100000:8", "periodic:20000:1000", "blocks:2000:48"),
