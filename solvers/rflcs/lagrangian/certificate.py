@@ -17,7 +17,6 @@ import numpy as np
 from rflcs.encoding import Pair
 from rflcs.errors import InputError, RflcsError
 from rflcs.jit import Ints, Longs, Mask, Positions
-from rflcs.lagrangian.bound import Side
 from rflcs.lagrangian.graph import Graph
 from rflcs.rules import Rules
 from rflcs.structure.preprocessing import Reduced
@@ -119,21 +118,23 @@ class PartLog:
             logs.append(PartLog(self._proof, label + side, own, self._required[codes]))
         return logs
 
-    def multipliers(self, label: int, target: int, graph: Graph) -> bytes:
+    def multipliers(self, label: int, target: int, graph: Graph, multipliers: Ints) -> bytes:
         """The node has new multipliers, which the checker bounds and eliminates by."""
         if not self._proof.wanted:
             return b""
         by_code = np.zeros(len(self._required), np.int32)
-        by_code[graph.codes[1:]] = graph.multipliers[1:]
+        by_code[graph.codes[1:]] = multipliers[1:]
         return _step(PRICE, label, target, self._packed(by_code))
 
-    def branch(self, label: int, target: int, graph: Graph, side: Side) -> tuple[bytes, int]:
+    def branch(
+        self, label: int, target: int, graph: Graph, vertex: int, rank: int
+    ) -> tuple[bytes, int]:
         """The step, and the label of the child above the pivot. The other has the next label."""
         if not self._proof.wanted:
             return b"", 0
-        child, at_rank = next(self._proof.labels), (graph.column_ranks == side.rank).argmax()
+        child, at_rank = next(self._proof.labels), (graph.column_ranks == rank).argmax()
         # The source has the match number -1, modulo 2^32.
-        cut, pivot = ((int(graph.match_numbers[v]) + 1) % 2**32 for v in (side.vertex, at_rank))
+        cut, pivot = ((int(graph.match_numbers[v]) + 1) % 2**32 for v in (vertex, at_rank))
         return _step(BRANCH, label, target, struct.pack("<3q", cut, pivot, child)), child
 
     def _packed(self, by_code: Ints) -> bytes:

@@ -21,6 +21,7 @@ from rflcs.lagrangian.presolve import Presolved, Relaxation, Relaxations
 from rflcs.lagrangian.root import BYTES_PER_MATCH, Root
 from rflcs.lagrangian.state import Decision, SearchState, ThreadPool
 from rflcs.lagrangian.tree import TreeSearch
+from rflcs.lagrangian.tree import warm_up as warm_up_tree
 from rflcs.options import Between
 from rflcs.outcome import Outcome, no_matches
 from rflcs.rules import Rules, rflcs_rules
@@ -265,3 +266,4 @@ def warm_up() -> None:
     for pair in (encode(x, y), encode("abcd" * 40, "cdba" * 40)):
         two_way_search(pair, Budget(), restarts=1)
         lagrangian(pair, Budget(), rflcs_rules(pair), heuristic=False)
+    warm_up_tree()

@@ -4,15 +4,16 @@ import math
 from collections import deque
 from concurrent.futures import Future
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from rflcs.jit import empty, full, kernel
+from rflcs.budget import Budget
+from rflcs.jit import Ints, StopFlag, empty, full, kernel
 from rflcs.lagrangian.bound import EVERY_PATH, Side, lagrangian_bounds
-from rflcs.lagrangian.branching import choose_pivots
+from rflcs.lagrangian.branching import Pivots, choose_pivots
 from rflcs.lagrangian.certificate import TREE_ROOT
-from rflcs.lagrangian.graph import UNIT, Graph, Indices, subgraph
+from rflcs.lagrangian.graph import UNIT, Edges, Graph, Indices, new_graph, subgraph
 from rflcs.lagrangian.root import Root
 from rflcs.lagrangian.state import ThreadPool
 from rflcs.lagrangian.strong_branching import (
@@ -22,6 +23,7 @@ from rflcs.lagrangian.strong_branching import (
     strong_branch,
     strong_branching_bytes,
 )
+from rflcs.rules import Rules
 
 _PASSES = 11
 # The softness falls with the gap between a node's bound and the target.
@@ -35,6 +37,7 @@ _SLOW_GROWTH, _FAST_GROWTH = 4, 64  # from one tree to the next: the stride then
 _LONG_TURN, _SHORT_TURN = 2_000_000, 100_000  # work; the long one takes about 10 ms
 _TURNS_TO_DOUBLE = 16
 _MEMORY_SHARE = 0.4
+_LONG_SEARCH = 200_000_000  # work; about a second
 
 
 class Node(NamedTuple):
@@ -53,7 +56,14 @@ class Turn:
     bound is near the target.
     """
 
-    def __init__(self, root: Root, stack: list[Node], target: int, rounding: bool) -> None:
+    def __init__(
+        self, root: Root, stack: list[Node], target: int, rounding: bool, spent: int = 0
+    ) -> None:
+        # Run by Python, `children` gives the same a little more slowly, and saves compiling it.
+        compiled: Any = children
+        self._children = (
+            compiled if compiled.signatures or spent > _LONG_SEARCH else compiled.py_func
+        )
         self.stack, self.target, self._rounding = stack, target, rounding
         self._log, self._stop = root.log, root.budget.stop
         self._pivots = np.empty((MOST_PIVOTS, 2), np.int64)
@@ -69,17 +79,19 @@ class Turn:
                 self._branch(node)
         return self
 
-    def add_node(self, graph: Graph, side: Side, bound: int, label: int) -> None:
-        """Bound one side of a graph exactly, and put it on the stack if it stays open."""
+    def add_root(self, graph: Graph, bound: int) -> None:
+        """Start a tree."""
+        bounds = lagrangian_bounds(graph, EVERY_PATH)
+        rest, counted = subgraph(graph, bounds.by_edge, self.target * UNIT)
+        self.steps.append(self._log.multipliers(TREE_ROOT, self.target, graph, graph.multipliers))
+        self._add(rest if counted >= self.target else None, min(bound, bounds.whole), TREE_ROOT)
+
+    def _add(self, graph: Graph | None, bound: int, label: int) -> None:
+        """Look for a solution in a node, and put it on the stack if it stays open."""
         self.nodes += 1
-        self.steps.append(self._log.multipliers(label, self.target, graph))
-        bounds = lagrangian_bounds(graph, side)
-        if bounds.whole < self.target * UNIT:
+        if graph is None or bound < self.target * UNIT:
             return
-        graph, counted = subgraph(graph, bounds.by_edge, self.target * UNIT)
-        if counted < self.target:
-            return
-        bound, leaf = min(bound, bounds.whole), len(graph.tails) < len(graph.symbols)
+        leaf = len(graph.tails) < len(graph.symbols)
         if leaf or (self._rounding and bound < (self.target + 1) * UNIT):
             path, length = likeliest_path(graph)
             if length > self.length:
@@ -89,22 +101,48 @@ class Turn:
 
     def _branch(self, node: Node) -> None:
         """Put the open sides of the best pivot on the stack, the more promising last."""
-        graph, stack, before = node.graph, self.stack, len(self.stack)
+        graph, stack, before, target = node.graph, self.stack, len(self.stack), self.target
         self.work += (_PASSES + _OTHER_PASSES) * (len(graph.tails) + _WORK_PER_PASS)
-        pivots = self._pivots[: choose_pivots(graph, self._pivots)]
-        gap = node.bound / UNIT - self.target
-        softness = min(_SOFTEST, _SHARPEST + _SOFTNESS_PER_GAP * gap)
-        effort = Effort(softness, _PASSES)
-        circuit = build_circuit(graph, pivots)
-        choice = strong_branch(graph, circuit, len(pivots), effort, self.target, self._stop)
-        vertex, rank = pivots[choice.best].tolist()
-        step, label = self._log.branch(node.label, self.target, graph, Side(vertex, rank, True))
+        softness = min(_SOFTEST, _SHARPEST + _SOFTNESS_PER_GAP * (node.bound / UNIT - target))
+        best, multipliers, *sides = self._children(
+            graph, self._pivots, softness, target, self._stop
+        )
+        step, label = self._log.branch(node.label, target, graph, *self._pivots[best].tolist())
         self.steps.append(step)
         for side in (0, 1):
-            child = graph._replace(multipliers=choice.multipliers[side], mass=choice.mass[side])
-            self.add_node(child, Side(vertex, rank, side == 0), node.bound, label + side)
+            self.steps.append(self._log.multipliers(label + side, target, graph, multipliers[side]))
+        self._add(sides[0], min(node.bound, sides[1]), label)
+        self._add(sides[2], min(node.bound, sides[3]), label + 1)
         if len(stack) == before + 2 and stack[-2].bound > stack[-1].bound:
             stack[-2], stack[-1] = stack[-1], stack[-2]
+
+
+@kernel
+def children(
+    graph: Graph, pivots: Pivots, softness: float, target: int, stop: StopFlag
+) -> tuple[int, tuple[Ints, Ints], Graph | None, int, Graph | None, int]:
+    """Choose a pivot, and bound both of its sides exactly.
+
+    Returns:
+        Its place in `pivots`, which are filled in, and the multipliers of each side. Then for the
+        side above it and for the other: the paths that may reach the target, if any, and a bound.
+    """
+    count = choose_pivots(graph, pivots)
+    circuit = build_circuit(graph, pivots[:count])
+    choice = strong_branch(graph, circuit, count, Effort(softness, _PASSES), target, stop)
+    tails, heads, symbols, ranks, numbers, _, codes, limits, required, _ = graph
+    above, above_bound, rest, bound = None, 0, None, 0
+    for side in range(2):
+        above, above_bound, rest = rest, bound, None
+        mass, own = choice.mass[side], choice.multipliers[side]
+        child = Graph(tails, heads, symbols, ranks, numbers, mass, codes, limits, required, own)
+        paths = Side(pivots[choice.best, 0], pivots[choice.best, 1], side == 0)
+        bound, by_edge = lagrangian_bounds(child, paths)
+        if bound >= target * UNIT:
+            trimmed, counted = subgraph(child, by_edge, target * UNIT)
+            if counted >= target:
+                rest = trimmed
+    return choice.best, choice.multipliers, above, above_bound, rest, bound
 
 
 @kernel
@@ -172,7 +210,7 @@ class TreeSearch:
         self._target = state.upper_bound - spare % self._stride
         root.log.plant(self._target)
         turn = Turn(root, [], self._target, self._rounding)
-        turn.add_node(root.graph, EVERY_PATH, state.upper_bound * UNIT, TREE_ROOT)
+        turn.add_root(root.graph, state.upper_bound * UNIT)
         turn.work = len(root.graph.tails) + _WORK_PER_PASS
         return turn
 
@@ -199,5 +237,13 @@ class TreeSearch:
         if given == vacant:
             allowance = min(_LONG_TURN, allowance + self._work // _TURNS_TO_DOUBLE)
         for part in (stack[given:], *([node] for node in stack[:given])):
-            turn = Turn(self._root, part, self._target, self._rounding)
+            turn = Turn(self._root, part, self._target, self._rounding, self._work)
             self._turns.append(self._pool.start(partial(turn.run, allowance)))
+
+
+def warm_up() -> None:
+    """Compile `children`, on a graph of two matches that cross."""
+    edges = Edges(*np.array([[0, 0, 1, 2], [1, 2, 3, 3], [0, 2, 1, 3]], np.uint32))
+    rules, zeros = Rules(np.ones(2, np.int32), np.zeros(2, np.bool_)), np.zeros(2, np.int32)
+    graph = new_graph(edges, np.arange(2, dtype=np.int32), rules, zeros)
+    children(graph, np.empty((MOST_PIVOTS, 2), np.int64), _SOFTEST, 1, Budget().stop)

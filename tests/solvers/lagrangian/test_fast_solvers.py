@@ -178,6 +178,7 @@ def test_a_processor_without_avx_gives_the_same_search(tmp_path, capsys):
         "NUMBA_CACHE_DIR": str(tmp_path),
     }
     printed = subprocess.check_output([sys.executable, "-c", SEARCHES], env=os.environ | old)
+    rflcs.warm_up("lagrangian")  # so here the tree is compiled as a whole, and there it is not
     exec(SEARCHES)
     assert capsys.readouterr().out == printed.decode()
     assert re.search(r"'nodes': \d\d", printed.decode())
