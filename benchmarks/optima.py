@@ -1,4 +1,4 @@
-"""Writes optima.csv from the record of `rflcs run public-benchmark`, and checks every proof.
+"""Writes optima.csv from the record of `public-benchmark` or `filled-benchmark`, and checks it.
 
 Each instance is solved again with a certificate, which `rflcs check` must accept. Certificates are
 temporary files, which grow with the search. The same command resumes.
@@ -35,7 +35,7 @@ def verdict(instances: Path, file: str) -> tuple[str, str]:
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("results", type=Path, help="the --out folder of the run")
-    parser.add_argument("instances", type=Path, help="the folder RFLCS_instances")
+    parser.add_argument("instances", type=Path, help="the folder in which the files' names start")
     parser.add_argument("--jobs", type=int, default=-1, help="default: one for each core")
     arguments = parser.parse_args()
 

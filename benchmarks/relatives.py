@@ -20,7 +20,7 @@ import numpy as np
 import rflcs
 from rflcs.generate import related, uniform
 
-SEEDS, TIME_LIMIT = range(5), 60
+SEEDS, TIME_LIMIT = range(5), 30
 REVERSALS = [(512, 256, 1), (512, 256, 2), (512, 256, 5), (1024, 512, 5), (256, 64, 2)]
 RUSAGE_UNIT = 1 if sys.platform == "darwin" else 1024
 PARTS = ("limits", "reversals")
