@@ -357,7 +357,7 @@ def _file_point(paths: list[Path], options: dict[str, Any], **fields: Any) -> Po
     recipe, source = Given.of(instance), instance.x_source
     pair = recipe.pair
     # Benchmark files with one header are one point, though each lacks some of its symbols.
-    stated = source.alphabet if source and source.format == "benchmark" else None
+    stated = source.alphabet if source and source.format in ("benchmark", "filled") else None
     return Point(
         key=f"file/{recipe.digest}",
         n=max(len(pair.x), len(pair.y)),

@@ -40,7 +40,6 @@ _OTHER_NAMES = {"gff": "gff3", "gb": "genbank", "gbk": "genbank"}
 _RECOGNISERS = {
     "grimm": grimm.recognises,
     "fasta": fasta.has_headings,
-    "filled": benchmarks.recognises_filled,
     "benchmark": benchmarks.recognises_rflcs,
     "multi-string": benchmarks.recognises_multi_string,
 }
@@ -85,6 +84,8 @@ def _marked_format(document: Document) -> str | None:
     for kind, signature in _UNSUPPORTED.items():
         if signature.match(top):
             raise document.error(document.lines[0], f"this is {kind}")
+    if benchmarks.recognises_filled(document):  # it begins as PHYLIP does
+        return "filled"
     recognised = (name for name, recognises in _RECOGNISERS.items() if recognises(document))
     found = alignments.recognise(document) or next(recognised, None)
     if found == "fasta":

@@ -15,6 +15,8 @@ def table(row):
     "families",
     [
         "Orthogroup\tcat\tdog\tfox\r\nF\ta1, a3\tb2\t\r\nG\ta2\tb1\tc1\r\nH\t\t\tc2\r\n",
+        "Orthogroup\tannotation\tqc\nF\ta1, a3\tb2\nG\ta2\tb1\n",
+        "dog,cat,Annotation,Non-unique Gene name,Gene\nb2,a1;a3,a2,,F\nb1,a2,pump,a1,G\n",
         'Orthogroup,one,two\nF,"a1, a3",b2\nG,a2,b1\n',
         "HOG\tOG\tGene Tree Parent Clade\tcat\tdog\nF\tO1\tn0\ta1, a3\tb2\nG\tO1\tn1\ta2\tb1\n",
         table("{gene}\t{family}"),

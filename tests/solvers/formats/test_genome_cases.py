@@ -120,3 +120,7 @@ def test_a_filled_instance_has_its_multiset(read, content, fill):
     assert (instance.x, instance.y, instance.fill) == ("ABCA", "CB", fill)
     with pytest.raises(InputError, match="line 1: the stated length is 3, but 2"):
         read("3 3\nABCA\nCB\nAA", format="filled")
+
+
+def test_a_filled_instance_is_not_taken_for_phylip(read):
+    assert read("2 4\nAABABABAAABABBAB\nAABABB\nABAB").fill == "ABAB"

@@ -17,10 +17,11 @@ _FAMILY = re.compile(r"(gene)?(fam(ily)?|cluster|(ortho(logy?)?)?group|[ch]?og)(
 _GENE = re.compile(r"(gene|feat(ure)?|protein|transcript|locus|member|id)s?(ids?|names?|tags?)?")
 # The column of the family in a tool's table, by another of its headings. The rest are genomes.
 _TOOLS = {"genetreeparentclade": "hog", "nonuniquegenename": "gene", "orthogroup": "orthogroup"}
-_NO_GENOME = re.compile(
-    r"og|genetreeparentclade|nonuniquegenename|annotation|no(isolates|sequences)|qc"
-    r"|avgsequencesperisolate|\w*fragment|(min|max|avg)groupsizenuc"
-)
+_NO_GENOME = {
+    "orthogroup": "orthogroup",
+    "hog": "hog|og|genetreeparentclade",
+    "gene": "gene|nonuniq.*|annotation|no(isolates|sequences)|qc|avg.*|.*fragment|.*groupsizenuc",
+}
 _WORD = re.compile(r'[^\s,;"]+')
 _PREFIX = re.compile(r"^(?:gene|rna|mrna|cds|transcript)[-:](?![0-9]+$)", re.IGNORECASE)
 # The version of an accession, or Panaroo's remark on a gene.
@@ -154,7 +155,7 @@ def _headed(titles: list[str], rows: list[list[str]], known: set[str]) -> _Table
     genes = [at for at, title in enumerate(headings) if _GENE.fullmatch(title)]
     tool = next((family for sign, family in _TOOLS.items() if sign in headings), None)
     if tool and tool in headings and (tool == "gene" or not genes):
-        genomes = (at for at, h in enumerate(headings) if h != tool and not _NO_GENOME.fullmatch(h))
+        genomes = (at for at, h in enumerate(headings) if not re.fullmatch(_NO_GENOME[tool], h))
         return _Table(rows, headings.index(tool), {at: titles[at] for at in genomes})
     families = [at for at, title in enumerate(headings) if _FAMILY.fullmatch(title)]
     if not families or not known.isdisjoint(titles):
