@@ -43,7 +43,7 @@ solvers: [auto, lcs-rr]
 figures:
   - name: time-by-alphabet
     title: Time to a proof
-    caption: As without reversals, small alphabets are the hard ones.
+    caption: It is hardest just above the alphabets at which the solution has every symbol.
     featured: true
     solvers: auto
     x: alphabet

@@ -20,6 +20,7 @@ _MOST_PROMPT_MATCHES = 5_000_000
 _AMPLE_BYTES_PER_MATCH = 8 * BYTES_PER_MATCH
 _MOST_LCS_CELLS = 4 * 10**12
 _SET_WORK_PER_MATCH, _SET_SHARE_PER_GAP = 20, 4
+_MOST_COUNTED_ASIDE = 100_000
 
 
 def auto(pair: Pair, budget: Budget, rules: Rules, *, threads: search.Threads = 1) -> Outcome:
@@ -53,7 +54,10 @@ def _best_method(threads: int, pair: Pair, rules: Rules, state: SearchState) -> 
         return
     presolved = Presolved(pair, rules, state.log)
     sets = SetSearch(presolved, state)
-    sets.advance(_SET_WORK_PER_MATCH * presolved.match_count)
+    # Where most symbols fit, as in text, the sets are many, and the frequent symbols are set aside.
+    aside = presolved.frequent_symbols(state.length) & (2 * state.length > state.upper_bound)
+    counted = min(presolved.matches[aside].sum(), _MOST_COUNTED_ASIDE)
+    sets.advance(_SET_WORK_PER_MATCH * (presolved.matches[~aside].sum() + counted))
     if not state.finished:
         _start_from_lcs(presolved, state)
     if state.finished:

@@ -5,8 +5,11 @@ import numpy as np
 import rflcs
 from oracles import random_pairs, rflcs_length
 from rflcs import auto
+from rflcs.counting import count_matches
+from rflcs.encoding import encode
 from rflcs.generate import uniform, zipf
 from rflcs.lagrangian import presolve, set_search
+from rflcs.lagrangian.set_search import SetSearch
 from shapes import shape
 
 
@@ -67,3 +70,11 @@ def test_it_preprocesses_once(monkeypatch):
     instance = zipf(2000, 300)
     assert rflcs.solve(instance.x, instance.y).stats["method"] == "lagrangian"
     assert len(calls) == 1
+
+
+def test_the_search_over_sets_gets_no_work_for_the_frequent_symbols_of_a_text(monkeypatch):
+    allowances = []
+    monkeypatch.setattr(SetSearch, "advance", lambda _, work: allowances.append(work))
+    text = zipf(20_000, 100, exponent=2)
+    assert rflcs.solve(text.x, text.y).status == "optimal"
+    assert 0 < allowances[0] < count_matches(encode(text.x, text.y)) / 10

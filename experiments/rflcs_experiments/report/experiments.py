@@ -40,7 +40,7 @@ _OVERLAY_PROFILE: Profile = "reference"  # its figures always show the published
 
 # Warnings that are given once, with the names of all the figures and tables that they concern.
 _NO_RUNS = "Left out, since no run belongs in them: {}."
-_MIXED_MACHINES = "Times from different machines meet in {}. `--rerun sample` compares them."
+_MIXED_MACHINES = "Times from different machines meet in {}. The flag --rerun sample compares them."
 _MIXED_LIMITS = (
     "Runs that an earlier version stored under other limits meet in {}; each states its limits. "
     "Run the experiments again to bring them under one."
