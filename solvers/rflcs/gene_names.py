@@ -48,7 +48,7 @@ def with_matched_names(records: Sequence[Record]) -> list[Record]:
     Names are tried as synonyms, then as synonyms with their anticodons, and then by letter case
     alone. At each step, a set of names stays apart if any genome has two of them.
     """
-    own = [set(map(str, record.symbols)) if record.source.named else set() for record in records]
+    own = [set(map(str, record.symbols)) if record.source.names else set() for record in records]
     left: set[str] = set().union(*own)
     keys = {name: _keys(name) for name in left}
     # The large subunit's RNA is 16S in an animal's mitochondrion, and 23S in a plastid.

@@ -18,7 +18,7 @@ class Source:
         chromosomes: The positions that each chromosome covers.
         circular: The chromosomes that the file marks as circles.
         joined: The user chose the order of the chromosomes, so they count as one.
-        named: The symbols are genes' names, which other genomes may spell in other ways.
+        names: If the symbols are genes' names, each as its file has it. An RNA may have none.
         alphabet: The size that a benchmark's header states.
         fill: The multiset of a file in the format `filled`.
         notes: What the reading assumed or left out.
@@ -33,7 +33,7 @@ class Source:
     chromosomes: Mapping[str, range] = field(default_factory=dict, repr=False)
     circular: tuple[str, ...] = ()
     joined: bool = False
-    named: bool = False
+    names: Sequence[str | None] | None = field(default=None, repr=False)
     alphabet: int | None = None
     fill: str | None = field(default=None, repr=False)
     notes: tuple[str, ...] = ()

@@ -18,6 +18,7 @@ from rflcs.lagrangian.certificate import NOT_CERTIFIED, Destination
 from rflcs.problem import KEYWORDS, problem_of
 
 _MAGIC = b"rflcs arrangement 1\n"
+_FORMAT_1 = b"rflcs certificate 1\n"  # it is about the genes' names as their files have them
 _LONGEST_PREFACE = 2**26
 
 
@@ -68,6 +69,8 @@ def check(
     if stated.reversals or stated.strands:
         raise InputError(NOT_CERTIFIED)
     with open_certificate(certificate) as stream:
+        if _starts_with(stream, _FORMAT_1):
+            x, y = ([*filter(None, of.names)] if of.names else symbols for symbols, of in records)
         if (arranged := _read_preface(stream, records)) is None:
             return check_certificate(x, y, stated, stream)
         first, second = take(x, positions_of(arranged[0])), take(y, positions_of(arranged[1]))
@@ -76,17 +79,22 @@ def check(
     return verdict
 
 
-def _read_preface(stream: GzipFile, records: Sequence[Record]) -> list[Arrangement] | None:
+def _starts_with(stream: GzipFile, line: bytes) -> bool:
     with suppress(EOFError, BadGzipFile, zlib.error):  # the checker meets these too, and says so
-        if stream.peek(len(_MAGIC)).startswith(_MAGIC):
-            stream.readline()
-            try:
-                as_given, *genomes = json.loads(stream.readline(_LONGEST_PREFACE))
-                return [_rebuilt(r, g, as_given) for r, g in zip(records, genomes, strict=True)]
-            except (ValueError, TypeError, KeyError, OverflowError, RecursionError):
-                cause = "its arrangement is damaged, or has other chromosomes"
-                raise CertificateError(f"step 0 (header) fails: {cause}") from None
-    return None
+        return stream.peek(len(line)).startswith(line)
+    return False
+
+
+def _read_preface(stream: GzipFile, records: Sequence[Record]) -> list[Arrangement] | None:
+    if not _starts_with(stream, _MAGIC):
+        return None
+    try:
+        stream.readline()
+        as_given, *genomes = json.loads(stream.readline(_LONGEST_PREFACE))
+        return [_rebuilt(r, g, as_given) for r, g in zip(records, genomes, strict=True)]
+    except (ValueError, TypeError, KeyError, OverflowError, RecursionError, EOFError, zlib.error):
+        cause = "its arrangement is damaged, or has other chromosomes"
+        raise CertificateError(f"step 0 (header) fails: {cause}") from None
 
 
 def _rebuilt(record: Record, stored: list[Any], as_given: bool) -> Arrangement:

@@ -63,6 +63,7 @@ def keep_chromosomes(record: Record, wanted: Chromosomes) -> Record:
         ids=cut(source.ids),
         strands=cut(source.strands),
         places=cut(source.places),
+        names=cut(source.names),
         joined=True,
         chromosomes=spans(kept),
         circular=tuple(name for name in names if name in source.circular),

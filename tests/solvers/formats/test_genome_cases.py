@@ -124,3 +124,9 @@ def test_a_filled_instance_has_its_multiset(read, content, fill):
 
 def test_a_filled_instance_is_not_taken_for_phylip(read):
     assert read("2 4\nAABABABAAABABBAB\nAABABB\nABAB").fill == "ABAB"
+
+
+@pytest.mark.parametrize(("case", "optimum"), [("case", 1), ("product", 2), ("suffix", 1)])
+def test_a_certificate_of_format_1_is_about_the_names_as_written(case, optimum):
+    records = rflcs.read_sequences(*sorted((CASES / case).glob("[ab].*")))
+    assert rflcs.check(*records, CASES / case / "format-1.gz") == (optimum, optimum)

@@ -80,9 +80,6 @@ class Features:
             stretches = self._stretches(gene)
             start, end, gene.strand = max(stretches, key=lambda part: part.end - part.start)
             gene.place = (start + end) / 2 % (self.length or math.inf)
-            # NCBI gives a gene that has no name its locus tag as one.
-            if gene.product and gene.name in (None, *gene.links[:1]):
-                gene.name = gene.product
             order[gene] = min(stretches)[:2], gene.name or "", gene.ids
         return sorted(order, key=order.__getitem__)
 
@@ -184,7 +181,7 @@ class Annotation:
         return not self.types or not self.types.isdisjoint(map(str.lower, gene.types))
 
     def _genome(self, name: str, chromosomes: dict[str, list[Gene]], extent: str) -> Genome:
-        circular = [name for name in chromosomes if self.sequences[name].length]
+        circular = {name for name in chromosomes if self.sequences[name].length}
         notes = [*self.notes, f"taken as a genome: {extent}"]
         genome = Genome(name, chromosomes, circular, notes, names=self.names, ids=self.ids)
         counts = Counter(map(self._type, genome.genes())).most_common()

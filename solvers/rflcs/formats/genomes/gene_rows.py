@@ -123,8 +123,7 @@ def _table(document: Document, rows: list[Row], layout: Layout) -> list[Genome]:
 
 def _genome(document: Document, name: str, layout: Layout, rows: list[Row]) -> Genome:
     column = next(at for at in (layout.family, layout.name, layout.gene_id) if at is not None)
-    circular: set[str] = set()
-    genome = Genome(name, defaultdict(list), circular, names=f"column {column + 1}")
+    genome = Genome(name, defaultdict(list), names=f"column {column + 1}")
     genome.ids = genome.names if layout.gene_id is None else f"column {layout.gene_id + 1}"
     genome.lacking = "name" if layout.family is None else "family"
     names = _names([row.cells[column] for row in rows], of_genes=layout.family is None)
@@ -144,7 +143,7 @@ def _genome(document: Document, name: str, layout: Layout, rows: list[Row]) -> G
             cause = f"the chromosome type is {shorten(kind)}, not 1 (linear) or 2 (circular)"
             raise document.error(row.line, cause)
         if IS_CIRCULAR.get(kind.lower()):
-            circular.add(chromosome)
+            genome.circular.add(chromosome)
     for genes in genome.chromosomes.values():
         genes.sort(key=lambda gene: gene.parts[0].start)
     return genome

@@ -1,6 +1,6 @@
 """Genes and genomes as the readers find them, and the records that they become."""
 
-from collections.abc import Collection, Hashable, Iterator, Mapping
+from collections.abc import Hashable, Iterator, Mapping
 from dataclasses import dataclass, field
 from itertools import chain
 from typing import NamedTuple
@@ -57,7 +57,7 @@ class Genome:
 
     name: str
     chromosomes: dict[str, list[Gene]]
-    circular: Collection[str] = ()
+    circular: set[str] = field(default_factory=set)
     notes: list[str] = field(default_factory=list)
     taken: str = ""
     names: str = ""
@@ -73,9 +73,7 @@ class Genome:
         notes, lacking, symbol = list(self.notes), "family", f"the family in {file}"
         if (symbols := families) is None:
             lacking, symbol = self.lacking, f"the name ({self.names})"
-            symbols = {gene: gene.name for gene in self.genes()}
-            if lacking == "name":
-                symbols = {g: n and without_suffix(n, self.by_prokka) for g, n in symbols.items()}
+            symbols = {gene: self._symbol(gene) for gene in self.genes()}
         kept = {name: list(filter(symbols.get, genes)) for name, genes in self.chromosomes.items()}
         kept = {name: genes for name, genes in kept.items() if genes}
         order = list(chain(*kept.values()))
@@ -94,10 +92,16 @@ class Genome:
             places=[gene.place for gene in order if gene.place is not None] or None,
             chromosomes=spans(kept),
             circular=tuple(name for name in kept if name in self.circular),
-            named=not file,
+            names=None if file else [gene.name for gene in order],
             notes=tuple(notes),
         )
         return Record([symbols[gene] for gene in order], source)
+
+    def _symbol(self, gene: Gene) -> str | None:
+        if gene.product and gene.name in (None, *gene.links[:1]):  # NCBI's Name may be a locus tag
+            return gene.product
+        is_name = gene.name and self.lacking == "name"
+        return without_suffix(str(gene.name), self.by_prokka) if is_name else gene.name
 
 
 def signed(document: Document, line: Line, written: str) -> tuple[str, int]:

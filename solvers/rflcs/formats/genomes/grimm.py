@@ -49,16 +49,14 @@ def read(document: Document) -> list[Genome]:
 
 
 def _genome(document: Document, section: fasta.Section) -> Genome:
-    circular: set[str] = set()
-    genome = Genome(section.name, {}, circular)
-    number = "1"
+    genome, number = Genome(section.name, {}), "1"
     for line, word in _genes_and_ends(section.lines):
         if word not in _ENDS:
             name, strand = signed(document, line, word)
             genome.chromosomes.setdefault(number, []).append(Gene(name, strand=strand))
         elif number in genome.chromosomes:
             if word in _CIRCULAR_ENDS:
-                circular.add(number)
+                genome.circular.add(number)
             number = str(len(genome.chromosomes) + 1)
     if marked := next((g.name for g in genome.genes() if _MARK.search(g.name or "")), None):
         genome.notes.append(f"a mark inside a name, as in {shorten(marked)}, ends no chromosome")
