@@ -50,13 +50,21 @@ class Estimate(NamedTuple):
 
     @property
     def interval(self) -> str:
+        """In words, with enough digits to tell its ends from each other and from 1.
+
+        >>> [Estimate(*ends, 9).interval for ends in [(1.008, 1.012), (1.002, 1.5), (2, 2)]]
+        ['1.008 to 1.012', '1.002 to 1.5', '2']
+        """
         if (self.low, self.high) == (-inf, inf):
             return "unknown"
-        if self.low == self.high:
-            return f"{self.low:.3g}"
-        if self.high == inf:
-            return f"at least {self.low:.3g}"
-        return f"{self.low:.3g} to {self.high:.3g}"
+        numbers = {self.low, self.high, 1}
+        digits = next(
+            (d for d in (3, 4) if len({f"{x:.{d}g}" for x in numbers}) == len(numbers)), 5
+        )
+        low, high = (f"{end:.{digits}g}" for end in (self.low, self.high))
+        if low == high:
+            return low
+        return f"at least {low}" if self.high == inf else f"{low} to {high}"
 
 
 def median_estimate(low: pd.Series, high: pd.Series) -> Estimate:
@@ -138,7 +146,8 @@ class Ratio(Quantity):
         series, metric = self.denominator.series, self.denominator.metric
         same = metric == self.numerator.metric
         divisor = f"that of {series}" if same else f"the {_NOUNS.get(metric, metric)}"
-        return f"{self.numerator} is {amount} times {divisor}"
+        relation = "equals" if amount == "1" else f"is {amount} times"
+        return f"{self.numerator} {relation} {divisor}"
 
     @property
     def values(self) -> tuple[Value, ...]:
@@ -162,7 +171,8 @@ class Growth(Quantity):
     axis: Literal["n", "alphabet"]
 
     def said(self, amount: str) -> str:
-        return f"{self.value} has the exponent {amount} in {self.axis}"
+        axis = "n" if self.axis == "n" else "the alphabet size"
+        return f"{self.value} varies as {axis} to a power of {amount}"
 
     @property
     def values(self) -> tuple[Value, ...]:
@@ -244,7 +254,7 @@ class Check:
             return f"too few runs of {self.scope} have a result"
         unit = "curve" if isinstance(self.quantity, Growth) else "instance"
         basis = f"{count_of(median.observations, unit)} of {self.scope}"
-        return f"{self.quantity.said(median.interval)}, on {basis}"
+        return f"{self.quantity.said(median.interval)}, in the median of {basis}"
 
     def claimed(self, runs: pd.DataFrame) -> str:
         """Where the median would have to lie, in words."""

@@ -64,7 +64,9 @@ class Conclusion(NamedTuple):
         verdicts = [check.judge(runs) for check in self.checks]
         verdict = next(worst for worst in (FAILS, UNDECIDED, HOLDS) if worst in verdicts)
         deciding = self.checks[verdicts.index(verdict)]
-        evidence = f"{_sentence(deciding.measured(runs))} The claim needs {deciding.claimed(runs)}."
+        evidence = _sentence(deciding.measured(runs))
+        if deciding.estimate(runs).interval != "unknown":
+            evidence += f" The claim needs {deciding.claimed(runs)}."
         counts = ((verdicts.count(kind), words) for kind, words in _CHECK_WORDS.items())
         checks = ", ".join(f"{count} {words[count > 1]}" for count, words in counts if count)
 
@@ -76,7 +78,7 @@ class Conclusion(NamedTuple):
             verdict, cause = _why_undecided(deciding, runs)
             clauses = [cause, *_setup_differences([deciding], runs)]
         measured = (check for check in self.also_measured if check.estimate(runs).observations)
-        clauses += [check.measured(runs) for check in measured]
+        clauses += [f"outside the verdict, {check.measured(runs)}" for check in measured]
         remark = " ".join(_sentence(clause) for clause in dict.fromkeys(clauses))
         return Finding(verdict, checks, evidence, remark)
 

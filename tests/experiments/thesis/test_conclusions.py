@@ -103,16 +103,23 @@ def test_a_missing_solver_is_the_cause_and_scip_stands_beside_it(runs):
     finding = BY_KEY["cplex-crossings"].judge(pd.concat([without, scip]))
     assert finding.verdict == "undecided: a solver is unavailable"
     assert finding.remark.count("cplex was unavailable for 80 of 80 runs") == 1
-    assert "scip (ours) is 0.25 times that of glpk, on 50 instances" in finding.remark
+    assert "scip (ours) is 0.25 times that of glpk, in the median of 50 instances" in finding.remark
+    assert finding.evidence == "Too few runs of B/crossing-n256 have a result."
 
 
 def test_the_short_sequences_on_which_lcs_rr_loses_stand_beside_its_verdict(runs):
     both = runs.solver.isin(["lcs-rr", "match-bound-simple"]) & (runs.n <= 4000)
     lengths = runs.length.mask(both, runs.solver.map({"lcs-rr": 90, "match-bound-simple": 100}))
     finding = BY_KEY["lcs-rr-second"].judge(runs.assign(length=lengths))
-    assert (
-        "0.9 times that of match-bound-simple, on 40 instances of C.1/eighth, n ≤" in finding.remark
+    assert finding.remark.endswith(
+        "Outside the verdict, the length of lcs-rr is 0.9 times that of match-bound-simple, "
+        "in the median of 40 instances of C.1/eighth, n ≤ 4000."
     )
+
+
+def test_a_ratio_of_one_is_said_as_equality(runs):
+    same = runs.assign(cuts=100)
+    assert "all equals that of all-but-rr-lcs" in BY_KEY["rr-lcs-redundant"].judge(same).evidence
 
 
 @pytest.mark.parametrize("status", ["optimal", "time_limit"])
