@@ -7,6 +7,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cache
 from itertools import chain, islice, zip_longest
+from operator import attrgetter
 from pathlib import Path
 
 from rflcs import InputError
@@ -96,10 +97,15 @@ class Plan:
             next. The runs go round the points, or a drift in the machine's speed would look like
             growth.
         """
+        by_number = attrgetter("key.run")
+        # Runs that no result can skip any more go together, or a long run would hold up the rest.
+        certain = self.open_runs(will_hit_limit=lambda run: True)
+        yield sorted(certain, key=by_number), []
+        handed_out = set(map(identity, certain))
         for wave in reuse.waves(self.runs, lambda run: reuse.hits_limit(self.line_of(run), run)):
             to_do = self._open(self.runs[index] for index in wave if not wave[index])
             yield (
-                sorted(to_do, key=lambda run: run.key.run),
+                sorted((run for run in to_do if identity(run) not in handed_out), key=by_number),
                 [self.runs[index] for index in wave if wave[index]],
             )
 

@@ -139,7 +139,10 @@ def _add_point(
     place = (point.identity, part.seed if point.seed is None else point.seed)
     known = points.setdefault(place, point.model_copy(update={"seed": place[1], "runs": 0}))
     if known.published != point.published:
-        raise ContradictionError(f"the records differ in the best known values of {point.source}")
+        raise ContradictionError(
+            f"the records differ in the best known values of {point.source}. "
+            "Run the older one again; runs that can be reused are kept"
+        )
     known.runs = max(known.runs or 0, point.runs or part.runs)
     points[place] = known.joined_with(point)
     return place

@@ -22,7 +22,9 @@ def carry_out(experiments_of):
     def pretend(text, status=lambda key: "feasible", memory=1000, rerun=(), **choices):
         plan, done = Plan(experiments_of(text, **choices), history, memory, rerun), []
         pretend.reasons = {reason for _, reason in plan.reasons(plan.open_runs())}
+        pretend.waves = []
         for runs, _ in plan.waves():
+            pretend.waves += [[run.point.n for run in runs]] if runs else []
             for run in runs:
                 history.add(task_of(run).line(status(run.key), seconds=2))
                 done.append(run.key)
@@ -63,6 +65,17 @@ def test_runs_go_round_the_points_with_the_solvers_of_an_instance_together(carry
         for point in ("uniform/10/5", "uniform/20/10")
         for solver in ("greedy", "lcs-rr")
     ]
+
+
+def test_runs_that_stored_results_keep_from_being_skipped_wait_for_no_other(carry_out):
+    def status(key):
+        return "time_limit" if key.run or key.point == "uniform/30/15" else "feasible"
+
+    config = CONFIG.replace("20]", "20, 30, 40]").replace(", lcs-rr", "") + "skip_harder: larger-n"
+    carry_out(config, status)
+    assert carry_out.waves == [[10, 10], [20, 20], [30, 30]]
+    carry_out(config, time_limit=6)
+    assert carry_out.waves == [[30, 10, 20, 30], [40, 40]]
 
 
 def test_a_stopped_run_is_reused_for_its_own_limit_alone_and_comes_back_with_it(carry_out):
