@@ -10,7 +10,7 @@ from rflcs.budget import Budget
 from rflcs.encoding import encode
 from rflcs.generate import uniform
 from rflcs.polyhedral import model
-from rflcs.polyhedral.backends import scip
+from rflcs.polyhedral.backends import glpk, scip
 from rflcs.polyhedral.primal import HEURISTICS, RoundingContext
 from rflcs.polyhedral.search import SearchState
 from rflcs.structure.matches import list_matches
@@ -83,9 +83,27 @@ def test_scip_keeps_to_the_stars_when_it_branches_or_solves_no_lp(solver, monkey
         assert rflcs.solve(x, y, solver, backend="scip", **options).upper_bound == length
 
 
+@pytest.mark.parametrize("options", [{}, PLAIN, PLAIN | {"cut_pool": True}], ids=str)
+@pytest.mark.parametrize("cuts", [1, 7])
+def test_glpk_starts_again_with_its_cuts_when_an_lp_stalls(options, cuts, monkeypatch):
+    renew = glpk._BranchAndCut._renew_time_limit
+
+    def stall_after_some_cuts(tree):
+        stalled = len(tree.cuts) >= cuts
+        monkeypatch.setattr(glpk, "_STALL_SECONDS", 0 if stalled else 60)
+        tree._longest_step = 0
+        tree._started += 60 * stalled  # GLPK's clock is then past the limit
+        renew(tree)
+
+    monkeypatch.setattr(glpk._BranchAndCut, "_renew_time_limit", stall_after_some_cuts)
+    results = assert_optimal(branching_pairs(), "branch-and-cut", **options)
+    assert any(result.stats.get("restarts", 0) > 1 for result in results)
+
+
 def test_the_instances_meant_to_branch_do():
     for result in assert_optimal(branching_pairs(), "branch-and-cut", **PLAIN):
         assert result.stats["nodes"] > 1
+        assert "restarts" not in result.stats
 
 
 def test_elimination_and_the_pool_keep_the_optimum_below_the_root(backend):

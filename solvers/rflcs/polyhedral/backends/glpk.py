@@ -1,6 +1,5 @@
 """Branch-and-cut inside GLPK's own `glp_intopt`."""
 
-import math
 import time
 from typing import Any
 
@@ -23,15 +22,27 @@ from rflcs.polyhedral.search import BackendStats, SearchState
 
 _NO_TIME_LIMIT = 2**31 - 1
 _FIRST_SLICE_SECONDS = 1.0
+# An LP has stalled once it takes this long, and this many times as long as any before it.
+_STALL_SECONDS, _STALL_RATIO = 10.0, 20
 
 
 def optimize(model: Model, search: SearchState, stats: BackendStats) -> None:
-    """Solve the model with GLPK, reporting points and bounds to the search."""
+    """Solve the model with GLPK, reporting points and bounds to the search.
+
+    GLPK's simplex can cycle for ever, or fail. The search then starts again from a new basis, with
+    its cuts as rows of the model.
+    """
+    kind = _BranchAndCut if search.formulation.separator else _BranchAndCutWithGlpkCuts
     with silent_problem() as problem:
         others_bytes = allocated_bytes()
-        if _load(problem, model, search) and _solve_first_lp(problem, search, stats):
-            tree = _BranchAndCut if search.formulation.separator else _BranchAndCutWithGlpkCuts
-            tree(problem, model, search, stats, others_bytes).solve()
+        if not _load(problem, model, search):
+            return
+        while _solve_first_lp(problem, search, stats):
+            tree = kind(problem, model, search, stats, others_bytes)
+            tree.solve()
+            if search.should_stop() or not tree.cuts:
+                return
+            tree.prepare_restart()
 
 
 def _load(problem: int, model: Model, search: SearchState) -> bool:
@@ -111,7 +122,9 @@ class _BranchAndCut:
         self._columns = len(model.objective)
         self._ones = one_based(np.ones(self._columns), np.double)
         self._parameters = _search_parameters()
+        self.cuts: list[Cut] = []
         self._fixed_in_node = 0
+        self._longest_step = 0.0
         self._error: BaseException | None = None
         self._handlers = {
             swiglpk.GLP_ISELECT: self._enter_node,
@@ -123,7 +136,7 @@ class _BranchAndCut:
     def solve(self) -> None:
         callback = Callback(self._callback)
         install_callback(self._parameters, callback)
-        self._started = time.perf_counter()
+        self._started = self._resumed = time.perf_counter()
         self._stats.start_clock()
         code = glp.intopt(self._problem, int(self._parameters.this))
         self._stats.stop_clock()
@@ -132,8 +145,18 @@ class _BranchAndCut:
         if code == 0:
             self._search.tighten_bound(glp.mip_obj_val(self._problem))
 
+    def prepare_restart(self) -> None:
+        """Put back the cuts, which `glp_intopt` removes as it returns, and forget the basis."""
+        for cut in self.cuts:
+            self._append_row(cut)
+        glp.std_basis(self._problem)
+        self._stats.counts["restarts"] = self._stats.counts.get("restarts", 0) + 1
+        if self._search.root_bound is None:
+            self._search.nodes = 0
+
     def _callback(self, tree: int, _info: int) -> None:
         self._stats.stop_clock()
+        self._longest_step = max(self._longest_step, time.perf_counter() - self._resumed)
         try:
             handler = self._handlers.get(glp.ios_reason(tree))
             if handler is not None:
@@ -141,7 +164,7 @@ class _BranchAndCut:
             # A separation that was stopped finds no cut, and GLPK must not take that as a proof.
             if self._search.should_stop():
                 glp.ios_terminate(tree)
-            elif self._search.budget.time_limit < math.inf:
+            else:
                 self._renew_time_limit()
         except BaseException as error:  # ctypes would print it and carry on
             self._error = error
@@ -150,8 +173,11 @@ class _BranchAndCut:
 
     def _renew_time_limit(self) -> None:
         """Reset GLPK's own limit, which ends a long LP, so that compiling is not counted."""
-        spent = time.perf_counter() - self._started
-        self._parameters.tm_lim = _milliseconds(spent + self._search.budget.remaining())
+        self._resumed = time.perf_counter()
+        seconds = self._search.budget.remaining()
+        if self.cuts:  # without a new cut, a restart would stall in the same way
+            seconds = min(seconds, max(_STALL_SECONDS, _STALL_RATIO * self._longest_step))
+        self._parameters.tm_lim = _milliseconds(self._resumed - self._started + seconds)
 
     def _enter_node(self, _tree: int) -> None:
         search = self._search
@@ -191,12 +217,16 @@ class _BranchAndCut:
         cut = search.process_point(point)
         if cut is not None:
             self._update_pool(point, cut)
-            columns = one_based(cut.columns + 1, np.intc)
-            self._stats.start_clock()
-            row = glp.add_rows(problem, 1)
-            glp.set_row_bnds(problem, row, swiglpk.GLP_UP, 0, cut.limit)
-            glp.set_mat_row(problem, row, len(cut.columns), columns, self._ones)
-            self._stats.stop_clock()
+            self._append_row(cut)
+            self.cuts.append(cut)
+
+    def _append_row(self, cut: Cut) -> None:
+        columns = one_based(cut.columns + 1, np.intc)
+        self._stats.start_clock()
+        row = glp.add_rows(self._problem, 1)
+        glp.set_row_bnds(self._problem, row, swiglpk.GLP_UP, 0, cut.limit)
+        glp.set_mat_row(self._problem, row, len(cut.columns), columns, self._ones)
+        self._stats.stop_clock()
 
     def _update_pool(self, point: Floats, new_cut: Cut) -> None:
         pool, problem = self._search.pool, self._problem

@@ -43,6 +43,7 @@ _SIGNATURES = {
     "mip_obj_val": "dp",
     "mem_usage": "-pppp",
     "term_out": "ii",
+    "std_basis": "-p",
     "simplex": "ipp",
     "intopt": "ipp",
     "cfg_init": "pp",
