@@ -20,6 +20,7 @@ from rflcs.problem import KEYWORDS, problem_of
 _MAGIC = b"rflcs arrangement 1\n"
 _FORMAT_1 = b"rflcs certificate 1\n"  # it is about the genes' names as their files have them
 _LONGEST_PREFACE = 2**26
+_GZIP_ERRORS = (EOFError, BadGzipFile, zlib.error)
 
 
 class ArrangedVerdict(Verdict):
@@ -80,7 +81,7 @@ def check(
 
 
 def _starts_with(stream: GzipFile, line: bytes) -> bool:
-    with suppress(EOFError, BadGzipFile, zlib.error):  # the checker meets these too, and says so
+    with suppress(*_GZIP_ERRORS):  # the checker meets these too, and says so
         return stream.peek(len(line)).startswith(line)
     return False
 
@@ -92,7 +93,7 @@ def _read_preface(stream: GzipFile, records: Sequence[Record]) -> list[Arrangeme
         stream.readline()
         as_given, *genomes = json.loads(stream.readline(_LONGEST_PREFACE))
         return [_rebuilt(r, g, as_given) for r, g in zip(records, genomes, strict=True)]
-    except (ValueError, TypeError, KeyError, OverflowError, RecursionError, EOFError, zlib.error):
+    except (ValueError, TypeError, KeyError, OverflowError, RecursionError, *_GZIP_ERRORS):
         cause = "its arrangement is damaged, or has other chromosomes"
         raise CertificateError(f"step 0 (header) fails: {cause}") from None
 

@@ -53,8 +53,10 @@ def test_times_from_different_machines_are_a_warning_where_they_meet(tmp_path):
     ]
     figures = [{"name": "f"}]
     outcome = write_report(write_record(tmp_path, rows, e={"tables": tables, "figures": figures}))
-    (warning,) = outcome.warnings
-    assert warning.startswith("Times from different machines meet in f, times, pairs. ")
+    assert outcome.warnings == [
+        "Times from different machines meet in f, times, pairs. "
+        "The flag --rerun sample compares them."
+    ]
     assert "2 different machines (m1, m2)" in (tmp_path / "tables/times.tex").read_text("utf-8")
     assert [row["Machine"] for row in rows_in(tmp_path / "tables/machines.csv")] == ["m1", "m2"]
 

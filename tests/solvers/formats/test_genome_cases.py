@@ -1,5 +1,7 @@
 """Small files in the shape of real ones, each of which a careless reading gets wrong."""
 
+import gzip
+import io
 from pathlib import Path
 
 import pytest
@@ -7,6 +9,7 @@ import pytest
 import rflcs
 from annotations import genbank, gff
 from rflcs import InputError
+from rflcs.checker import CertificateError
 
 CASES = Path(__file__).parent / "genome_cases"
 LENGTHS = {
@@ -130,3 +133,11 @@ def test_a_filled_instance_is_not_taken_for_phylip(read):
 def test_a_certificate_of_format_1_is_about_the_names_as_written(case, optimum):
     records = rflcs.read_sequences(*sorted((CASES / case).glob("[ab].*")))
     assert rflcs.check(*records, CASES / case / "format-1.gz") == (optimum, optimum)
+
+
+def test_a_wrong_checksum_within_the_arrangement_is_a_damaged_certificate():
+    records = rflcs.read_sequences(*sorted((CASES / "case").glob("[ab].*")))
+    damaged = bytearray(gzip.compress(b"rflcs arrangement 1\n[false"))
+    damaged[-8] ^= 1
+    with pytest.raises(CertificateError, match="its arrangement is damaged"):
+        rflcs.check(*records, io.BytesIO(damaged))
