@@ -213,6 +213,9 @@ class _SectionBuilder:
         """
         shown = []
         for metric in spec.metric_names():
+            if _asked_only_of_unavailable(runs, spec, metric):
+                shown.append(False)
+                continue
             # A solver that never finished a run might have reported the metric.
             candidates, fault = solvers_with(runs, metric), fault_in(metric, self._known_metrics)
             if fault is None and not candidates:
@@ -321,6 +324,15 @@ def _has_unplanned_limits(runs: pd.DataFrame, configs: Configs) -> bool:
 
 def _shows_times(spec: _Spec) -> bool:
     return spec.kind in ("anytime", "comparison") or any(map(is_time, spec.metric_names()))
+
+
+def _asked_only_of_unavailable(runs: pd.DataFrame, spec: _Spec, metric: str) -> bool:
+    """Whether a table limits the metric to solvers that could not run, so no run can confirm it."""
+    if not isinstance(spec, TableSpec):
+        return False
+    unavailable = set(runs["solver"]) - set(runs["solver"][runs["status"] != "unavailable"])
+    asked = [set(column.solvers) for column in spec.metrics if column.metric == metric]
+    return all(solvers and solvers <= unavailable for solvers in asked)
 
 
 def _unknown_axes(runs: pd.DataFrame, spec: _Spec) -> list[str]:

@@ -105,6 +105,16 @@ def test_an_unknown_metric_is_an_error_that_lists_the_known_ones(tmp_path, metri
     assert rows_in(tmp_path / "tables/t.csv")[0]["a: Nodes"] == "3.0"
 
 
+@pytest.mark.parametrize(("solvers", "doubted"), [("b", False), (["a", "b"], True), ([], True)])
+def test_a_metric_of_an_unavailable_solver_alone_is_not_called_unknown(tmp_path, solvers, doubted):
+    table = {"name": "t", "metrics": ["length", {"metric": "cuts", "solvers": solvers}]}
+    rows = [run(), lost("unavailable", "b")]
+    outcome = write_report(write_record(tmp_path, rows, e={"tables": [table]}))
+    assert outcome.errors == []
+    assert any("unknown metric" in warning for warning in outcome.warnings) == doubted
+    assert rows_in(tmp_path / "tables/t.csv")
+
+
 def test_an_unknown_metric_costs_no_run(tmp_path):
     config = {"instances": {"n": 8, "alphabet": 4}, "solvers": "lcs-rr", "runs": 2}
     with pytest.raises(InputError, match=r"unknown metric 'size'.* runs are stored"):
