@@ -29,7 +29,7 @@ from rflcs_plots.figures import make_chart
 from rflcs_plots.grid import axes_of
 from rflcs_plots.labels import all_limits, count_of
 from rflcs_plots.metrics import fault_in, is_time, metric_names, uses_gap
-from rflcs_plots.runs import FINISHED, select
+from rflcs_plots.runs import FINISHED, of_solvers, select
 from rflcs_plots.specs import FigureSpec, TableSpec
 from rflcs_plots.summary import solvers_with, status_counts
 from rflcs_plots.tables import make_tables
@@ -211,26 +211,28 @@ class _SectionBuilder:
 
         Solvers name their statistics only in their results, so a config cannot be checked for them.
         """
-        shown = []
-        for metric in spec.metric_names():
-            if _asked_only_of_unavailable(runs, spec, metric):
-                shown.append(False)
-                continue
-            # A solver that never finished a run might have reported the metric.
-            candidates, fault = solvers_with(runs, metric), fault_in(metric, self._known_metrics)
-            if fault is None and not candidates:
-                self._warn(
-                    spec, _NO_GAP if uses_gap(metric) else f"no run has a value of {metric}."
-                )
-            elif fault and runs["status"].isin(FINISHED).any():
-                text = f"{fault} The metrics are {', '.join(metric_names(runs))}."
-                if candidates or self._is_incomplete(spec):
-                    self._warn(spec, f"{text} A solver that has not finished may have others.")
-                else:
-                    self.errors.append(f"{spec.name}: {text}")
-                candidates = set()
-            shown.append(bool(candidates))
-        return all(shown) if isinstance(spec, FigureSpec) else any(shown)
+        if isinstance(spec, FigureSpec):
+            shown = [self._check_metric(runs, spec, metric) for metric in spec.metric_names()]
+            return all(shown)
+        shown = [
+            self._check_metric(of_solvers(runs, column.solvers), spec, column.metric)
+            for column in spec.metrics
+        ]
+        return any(shown)
+
+    def _check_metric(self, runs: pd.DataFrame, spec: _Spec, metric: str) -> bool:
+        # A solver that never finished a run might have reported the metric.
+        candidates, fault = solvers_with(runs, metric), fault_in(metric, self._known_metrics)
+        if fault is None and not candidates:
+            self._warn(spec, _NO_GAP if uses_gap(metric) else f"no run has a value of {metric}.")
+        elif fault and runs["status"].isin(FINISHED).any():
+            text = f"{fault} The metrics are {', '.join(metric_names(runs))}."
+            if candidates or self._is_incomplete(spec):
+                self._warn(spec, f"{text} A solver that has not finished may have others.")
+            else:
+                self.errors.append(f"{spec.name}: {text}")
+            return False
+        return bool(candidates)
 
     def _is_incomplete(self, spec: _Spec) -> bool:
         """Whether one of its experiments is missing, or has a solver that has not run yet."""
@@ -324,15 +326,6 @@ def _has_unplanned_limits(runs: pd.DataFrame, configs: Configs) -> bool:
 
 def _shows_times(spec: _Spec) -> bool:
     return spec.kind in ("anytime", "comparison") or any(map(is_time, spec.metric_names()))
-
-
-def _asked_only_of_unavailable(runs: pd.DataFrame, spec: _Spec, metric: str) -> bool:
-    """Whether a table limits the metric to solvers that could not run, so no run can confirm it."""
-    if not isinstance(spec, TableSpec):
-        return False
-    unavailable = set(runs["solver"]) - set(runs["solver"][runs["status"] != "unavailable"])
-    asked = [set(column.solvers) for column in spec.metrics if column.metric == metric]
-    return all(solvers and solvers <= unavailable for solvers in asked)
 
 
 def _unknown_axes(runs: pd.DataFrame, spec: _Spec) -> list[str]:

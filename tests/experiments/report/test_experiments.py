@@ -115,6 +115,13 @@ def test_a_metric_of_an_unavailable_solver_alone_is_not_called_unknown(tmp_path,
     assert rows_in(tmp_path / "tables/t.csv")
 
 
+def test_a_column_is_checked_against_its_own_solvers(tmp_path):
+    table = {"name": "t", "metrics": ["length", {"metric": "nodes", "solvers": "b"}]}
+    rows = [run(nodes=3), run("b")]
+    outcome = write_report(write_record(tmp_path, rows, e={"tables": [table]}))
+    assert outcome.warnings == ["t: no run has a value of nodes."]
+
+
 def test_an_unknown_metric_costs_no_run(tmp_path):
     config = {"instances": {"n": 8, "alphabet": 4}, "solvers": "lcs-rr", "runs": 2}
     with pytest.raises(InputError, match=r"unknown metric 'size'.* runs are stored"):
