@@ -39,6 +39,19 @@ def measured_ratios(record: Record) -> pd.DataFrame:
     return pd.DataFrame({"Runs": ratios.size(), **columns}).reset_index()
 
 
+def _factors(ratios: pd.DataFrame) -> pd.DataFrame:
+    """For each origin, the quartiles of what brings its times to the latest sample's speed."""
+    latest = ratios["Timed again by"].iloc[-1]
+    factors = ratios[ratios["Timed again by"] == latest].set_index("Stored by")[list(_QUARTILES)]
+    factors.loc[latest] = 1.0
+    # The place of an earlier sample may have no run short enough to time again. It compares through
+    # an origin that both samples timed, by opposite quartiles so that the range is not too narrow.
+    for stored, place, _, *quartiles in ratios[::-1].itertuples(index=False):
+        if stored in factors.index and place not in factors.index:
+            factors.loc[place] = factors.loc[stored] / quartiles[::-1]
+    return factors
+
+
 def verdicts_at_risk(record: Record) -> list[str] | None:
     """The conclusions whose verdicts change if all times are brought to one speed.
 
@@ -50,9 +63,7 @@ def verdicts_at_risk(record: Record) -> list[str] | None:
     ratios = measured_ratios(record)
     if ratios.empty or (runs := runs_by_table(record.detailed, record.experiments)).empty:
         return None
-    latest = ratios["Timed again by"].iloc[-1]
-    factors = ratios[ratios["Timed again by"] == latest].set_index("Stored by")[list(_QUARTILES)]
-    factors.loc[latest] = 1.0
+    factors = _factors(ratios)
     if not _origins(record.runs.dropna(subset="seconds")).isin(factors.index).all():
         return None
     stated, origins = conclusion_verdicts(runs), _origins(runs)

@@ -26,20 +26,28 @@ def test_a_sample_is_timed_again_and_the_stored_results_stay(lab):
 
 
 @pytest.mark.parametrize(
-    ("ratio", "machine", "at_risk"),
-    [(1.1, "old", []), (0.001, "old", ["Separation by thresholds"]), (1.1, "other", None)],
+    ("samples", "at_risk"),
+    [
+        ([("old", "new", 1.1)], []),
+        ([("old", "new", 0.001)], ["Separation by thresholds"]),
+        ([("other", "new", 1.1)], None),
+        ([("other", "old", 1000), ("other", "new", 1100)], []),
+        ([("other", "old", 1000), ("other", "new", 1)], ["Separation by thresholds"]),
+        ([("third", "old", 1), ("other", "new", 1)], None),
+    ],
 )
-def test_a_verdict_is_at_risk_only_if_the_ratio_could_change_it(
-    their_runs, ratio, machine, at_risk
-):
+def test_a_verdict_is_at_risk_only_if_the_ratio_could_change_it(their_runs, samples, at_risk):
     runs = their_runs.query("table in ['C.2/half', 'C.2/n2000']")
     runs = runs.assign(
         machine=runs.solver.map({"separation-dp": "old"}).fillna("new"), code_version="1"
     )
     experiments = {name: {"tables": [{"published": name}]} for name in runs.table.unique()}
-    pair = {
-        "then": {"machine": machine, "code": "1+a", "seconds": 1},
-        "again": {"machine": "new", "code": "1+b", "seconds": ratio},
-    }
-    found = verdicts_at_risk(Record(runs.drop(columns="table"), experiments, [], retimed=[pair]))
+    pairs = [
+        {
+            "then": {"machine": stored, "code": "1+a", "seconds": 1},
+            "again": {"machine": place, "code": "1+b", "seconds": ratio},
+        }
+        for stored, place, ratio in samples
+    ]
+    found = verdicts_at_risk(Record(runs.drop(columns="table"), experiments, [], retimed=pairs))
     assert (found and [statement[:24] for statement in found]) == at_risk
