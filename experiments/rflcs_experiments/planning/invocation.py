@@ -274,7 +274,8 @@ def _time_again(sample: list[tuple[PlannedRun, Line]], execute: Execute, store: 
             )
 
     if sample:
-        tell(f"timing {len(sample):,} stored run(s) again")
+        seconds = sum(line["seconds"] for _, line in sample)
+        tell(f"timing {len(sample):,} stored run(s) again, which took {seconds:,.0f} s together")
         execute([task_of(run) for run, _ in sample], keep, lambda *_: None)
 
 

@@ -19,7 +19,8 @@ from rflcs_experiments.record.provenance import machine_id, release_of, versions
 from rflcs_experiments.runner.task import Task
 
 _RERUN_WORDS = ("failed", "stale", "all", "sample")
-_SAMPLE_RUNS, _SAMPLE_SECONDS = 40, (0.1, 10)  # shorter times are noisy
+_FEWEST_SAMPLED, _MOST_SAMPLED = 10, 40
+_SAMPLE_SECONDS = (0.1, 10)  # shorter times are noisy
 _SHOWN_FILES = 5
 
 
@@ -111,18 +112,16 @@ class Plan:
 
     def sample(self) -> list[tuple[PlannedRun, Line]]:
         """Stored runs to time again: some from each other machine or release, of all solvers."""
-        groups: dict[object, dict[str, list[tuple[PlannedRun, Line]]]] = {}
+        groups: dict[object, list[tuple[PlannedRun, Line]]] = defaultdict(list)
         runs = {run.key: run for run in self.runs if "sample" in self._rerun}
         for key in sorted(runs, key=lambda key: zlib.crc32(str(key).encode())):
             line = self.line_of(run := runs[key])
             if line is None or line["status"] not in reuse.FINISHED or run.entry.plans_by_limit:
                 continue
             origin = line.get("machine"), release_of(line.get("code", ""))
-            timely = _SAMPLE_SECONDS[0] <= line.get("seconds", 0) <= _SAMPLE_SECONDS[1]
-            if timely and origin != (machine_id(), release_of(run.entry.version)):
-                groups.setdefault(origin, {}).setdefault(key.solver, []).append((run, line))
-        in_turn = (filter(None, chain(*zip_longest(*own.values()))) for own in groups.values())
-        return [pair for pairs in in_turn for pair in islice(pairs, _SAMPLE_RUNS)]
+            if line.get("seconds") and origin != (machine_id(), release_of(run.entry.version)):
+                groups[origin].append((run, line))
+        return [pair for stored in groups.values() for pair in _sample_of(stored)]
 
     def redoes(self, run: PlannedRun) -> bool:
         """Whether a `run` replaces a stored one that could have been reused."""
@@ -185,6 +184,22 @@ def task_of(run: PlannedRun) -> Task:
     return Task(
         run.key, run.entry.method, run.point.recipe, seconds, megabytes, best, problem, run.folder
     )
+
+
+def _sample_of(stored: list[tuple[PlannedRun, Line]]) -> list[tuple[PlannedRun, Line]]:
+    """Runs of a handy length, of each solver in turn. With too few, those nearest that length."""
+    shortest, longest = _SAMPLE_SECONDS
+
+    def distance(pair: tuple[PlannedRun, Line]) -> float:
+        return float(max(shortest / pair[1]["seconds"], pair[1]["seconds"] / longest))
+
+    by_solver = defaultdict(list)
+    for pair in stored:
+        if distance(pair) <= 1:
+            by_solver[pair[0].key.solver].append(pair)
+    handy = list(islice(filter(None, chain(*zip_longest(*by_solver.values()))), _MOST_SAMPLED))
+    nearest = sorted(stored, key=distance)[:_FEWEST_SAMPLED]
+    return handy if len(handy) >= _FEWEST_SAMPLED else nearest
 
 
 def _file_changes(names: tuple[str, ...], folder: Path) -> str:

@@ -44,7 +44,7 @@ def _factors(ratios: pd.DataFrame) -> pd.DataFrame:
     latest = ratios["Timed again by"].iloc[-1]
     factors = ratios[ratios["Timed again by"] == latest].set_index("Stored by")[list(_QUARTILES)]
     factors.loc[latest] = 1.0
-    # The place of an earlier sample may have no run short enough to time again. It compares through
+    # The place of an earlier sample may have no finished run to time again. It compares through
     # an origin that both samples timed, by opposite quartiles so that the range is not too narrow.
     for stored, place, _, *quartiles in ratios[::-1].itertuples(index=False):
         if stored in factors.index and place not in factors.index:

@@ -1,6 +1,7 @@
 """Times from another machine or release are compared on a sample."""
 
 import json
+import statistics
 
 import pytest
 
@@ -8,21 +9,34 @@ from rflcs_experiments.record import Record, load
 from rflcs_experiments.report.speeds import measured_ratios, verdicts_at_risk
 
 
-def test_a_sample_is_timed_again_and_the_stored_results_stay(lab):
-    lab.write("greedy", runs=3)
+@pytest.mark.parametrize(
+    ("stored", "sampled"),
+    [
+        ([5] * 3, [5] * 3),
+        ([5] * 42, [5] * 40),
+        ([900] + [5] * 11, [5] * 11),
+        ([900, 900, 5] + [60] * 9, [5] + [60] * 9),
+        ([0.0001] * 2 + [0.05] * 10, [0.05] * 10),
+    ],
+)
+def test_a_sample_is_timed_again_and_the_stored_results_stay(lab, stored, sampled):
+    lab.write("greedy", runs=len(stored))
     assert lab.run() == 0
     path = lab.out / "runs.jsonl"
     lines = [json.loads(line) for line in path.read_text().splitlines()]
     elsewhere = [
-        line | {"machine": "old", "seconds": 5} if "status" in line else line for line in lines
+        line | {"machine": "old", "seconds": stored[line["run"]]} if "status" in line else line
+        for line in lines
     ]
     path.write_text("".join(json.dumps(line, separators=(",", ":")) + "\n" for line in elsewhere))
     assert lab.run("--rerun", "sample") == 0
     record = load(lab.out)
-    assert record.runs["seconds"].tolist() == [5, 5, 5]
-    ((origin, _, count, *quartiles),) = measured_ratios(record).to_numpy().tolist()
-    assert (origin.split(",")[0], count) == ("old", 3)
-    assert max(quartiles) < 1
+    assert record.runs["seconds"].tolist() == stored
+    assert sorted(pair["then"]["seconds"] for pair in record.retimed) == sampled
+    ((origin, _, count, _, median, _),) = measured_ratios(record).to_numpy().tolist()
+    assert (origin.split(",")[0], count) == ("old", len(sampled))
+    ratios = [pair["again"]["seconds"] / pair["then"]["seconds"] for pair in record.retimed]
+    assert median == pytest.approx(statistics.median(ratios), rel=0.01)
 
 
 @pytest.mark.parametrize(
