@@ -54,6 +54,8 @@ class Estimate(NamedTuple):
 
         >>> [Estimate(*ends, 9).interval for ends in [(1.008, 1.012), (1.002, 1.5), (2, 2)]]
         ['1.008 to 1.012', '1.002 to 1.5', '2']
+        >>> Estimate(2, inf, 9).interval, Estimate(0, 0.5, 9).interval
+        ('at least 2', 'at most 0.5')
         """
         if (self.low, self.high) == (-inf, inf):
             return "unknown"
@@ -64,7 +66,9 @@ class Estimate(NamedTuple):
         low, high = (f"{end:.{digits}g}" for end in (self.low, self.high))
         if low == high:
             return low
-        return f"at least {low}" if self.high == inf else f"{low} to {high}"
+        if self.high == inf:
+            return f"at least {low}"
+        return f"at most {high}" if self.low == 0 else f"{low} to {high}"
 
 
 def median_estimate(low: pd.Series, high: pd.Series) -> Estimate:
