@@ -49,15 +49,13 @@ class Estimate:
         lines += [f"{self.runs:,} distinct runs, {self.to_do:,} to do", *self.reasons]
         if self.predicted:
             lines.append(f"Expected: {self.expectation()}")
-        wall = _duration(max(self.worst_seconds / self.jobs, self.longest_seconds))
-        worst = (
-            f"Worst case: {_duration(self.worst_seconds)} of CPU, {wall} with {self.jobs} job(s)"
-        )
+        wall = duration(max(self.worst_seconds / self.jobs, self.longest_seconds))
+        worst = f"Worst case: {duration(self.worst_seconds)} of CPU, {wall} with {self.jobs} job(s)"
         return "\n".join([*lines, worst])
 
     def expectation(self) -> str:
         """The expected time in words."""
-        wall = _duration(self.expected_seconds / self.jobs)
+        wall = duration(self.expected_seconds / self.jobs)
         text = f"about {wall} with {self.jobs} job(s), going by the reference run"
         if unknown := self.to_do - self.predicted:
             text += f" and taking the {unknown:,} run(s) that it lacks at their limit"
@@ -87,10 +85,10 @@ def estimate(plan: Plan, jobs: int) -> Estimate:
     )
 
 
-def _duration(seconds: float) -> str:
+def duration(seconds: float) -> str:
     """A time in a fitting unit.
 
-    >>> _duration(90), _duration(9000), _duration(1e6)
+    >>> duration(90), duration(9000), duration(1e6)
     ('90 s', '2.5 h', '11.6 days')
     """
     for size, unit in ((86400, "days"), (3600, "h"), (60, "min")):

@@ -16,7 +16,7 @@ from rflcs import InputError
 from rflcs_experiments.config.loading import Config, load_experiments
 from rflcs_experiments.config.resolve import Choices
 from rflcs_experiments.config.schema import Settings
-from rflcs_experiments.planning.estimate import Estimate, ProgressBar, estimate
+from rflcs_experiments.planning.estimate import Estimate, ProgressBar, duration, estimate
 from rflcs_experiments.planning.plan import Plan, identity, task_of
 from rflcs_experiments.record.experiment import Experiment, Origin, PlannedRun
 from rflcs_experiments.record.files import UNSTEADY, Files, file_digest, name_of
@@ -274,8 +274,8 @@ def _time_again(sample: list[tuple[PlannedRun, Line]], execute: Execute, store: 
             )
 
     if sample:
-        seconds = sum(line["seconds"] for _, line in sample)
-        tell(f"timing {len(sample):,} stored run(s) again, which took {seconds:,.0f} s together")
+        took = duration(sum(line["seconds"] for _, line in sample))
+        tell(f"timing {len(sample):,} stored run(s) again, which took {took} together")
         execute([task_of(run) for run, _ in sample], keep, lambda *_: None)
 
 

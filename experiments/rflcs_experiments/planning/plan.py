@@ -187,7 +187,7 @@ def task_of(run: PlannedRun) -> Task:
 
 
 def _sample_of(stored: list[tuple[PlannedRun, Line]]) -> list[tuple[PlannedRun, Line]]:
-    """Runs of a handy length, of each solver in turn. With too few, those nearest that length."""
+    """Runs within `_SAMPLE_SECONDS`, of each solver in turn. With too few, the nearest in time."""
     shortest, longest = _SAMPLE_SECONDS
 
     def distance(pair: tuple[PlannedRun, Line]) -> float:
@@ -197,9 +197,9 @@ def _sample_of(stored: list[tuple[PlannedRun, Line]]) -> list[tuple[PlannedRun, 
     for pair in stored:
         if distance(pair) <= 1:
             by_solver[pair[0].key.solver].append(pair)
-    handy = list(islice(filter(None, chain(*zip_longest(*by_solver.values()))), _MOST_SAMPLED))
+    within = list(islice(filter(None, chain(*zip_longest(*by_solver.values()))), _MOST_SAMPLED))
     nearest = sorted(stored, key=distance)[:_FEWEST_SAMPLED]
-    return handy if len(handy) >= _FEWEST_SAMPLED else nearest
+    return within if len(within) >= _FEWEST_SAMPLED else nearest
 
 
 def _file_changes(names: tuple[str, ...], folder: Path) -> str:

@@ -33,10 +33,11 @@ def test_a_sample_is_timed_again_and_the_stored_results_stay(lab, stored, sample
     record = load(lab.out)
     assert record.runs["seconds"].tolist() == stored
     assert sorted(pair["then"]["seconds"] for pair in record.retimed) == sampled
-    ((origin, _, count, _, median, _),) = measured_ratios(record).to_numpy().tolist()
+    ((origin, _, count, *quartiles),) = measured_ratios(record).to_numpy().tolist()
     assert (origin.split(",")[0], count) == ("old", len(sampled))
+    assert max(quartiles) < 5 / min(sampled)
     ratios = [pair["again"]["seconds"] / pair["then"]["seconds"] for pair in record.retimed]
-    assert median == pytest.approx(statistics.median(ratios), rel=0.01)
+    assert quartiles[1] == pytest.approx(statistics.median(ratios), rel=0.01)
 
 
 @pytest.mark.parametrize(
