@@ -5,9 +5,10 @@ import pandas as pd
 import pytest
 
 from plot_data import axes_of, chart, files_of_sizes, grid_runs, legend, xy
-from report_data import heuristic, lost, run, stopped
-from rflcs_plots.figures import render_all
+from report_data import frame, heuristic, lost, run, stopped
+from rflcs_plots.figures import make_figure, render_all
 from rflcs_plots.figures.style import assign_styles
+from rflcs_plots.specs import FigureSpec
 
 
 def test_the_legend_follows_the_ends_of_the_curves_and_stays_off_the_data():
@@ -149,3 +150,12 @@ def test_ticks_do_not_touch_in_a_narrow_panel(log_x):
     ticks = [tick for tick in axes.get_xticklabels() if low <= tick.get_position()[0] <= high]
     assert len(ticks) > 1
     assert all(a.get_window_extent().x1 < b.get_window_extent().x0 for a, b in pairwise(ticks))
+
+
+@pytest.mark.parametrize("kind", ["line", "heatmap", "ranks"])
+def test_a_figure_for_python_holds_all_of_its_text(kind):
+    runs = frame(*(run(solver, n) for solver in ("a long label", "b") for n in (100, 200)))
+    figure = make_figure(runs, FigureSpec(name="f", kind=kind, title="A title"))
+    content = figure.get_tightbbox()
+    assert (content.p0 > 0).all()
+    assert (content.p1 < figure.get_size_inches()).all()

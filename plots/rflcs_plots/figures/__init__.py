@@ -3,7 +3,8 @@
 import hashlib
 import io
 import warnings
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
@@ -14,7 +15,7 @@ import pandas as pd
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.text import Text
-from matplotlib.transforms import Bbox
+from matplotlib.transforms import Affine2D, Bbox, BboxTransformFrom
 
 from rflcs.source import source_digest
 from rflcs_plots.escape import wrapped
@@ -60,28 +61,65 @@ def make_chart(
     return means_chart(runs, spec, published)
 
 
-def draw(chart: Chart, styles: Mapping[str, Style]) -> Figure:
-    """Draw a chart. The axes fill the figure, and their text and legend stand outside it.
+def make_figure(
+    runs: pd.DataFrame, spec: FigureSpec, published: pd.DataFrame | None = None
+) -> Figure:
+    """Draw one figure, as a report would.
 
-    So their size does not depend on the legend's, unless the spec has a `size` for the whole.
+    Args:
+        runs: The runs that `select` gives for the spec.
+        spec: The figure's declaration.
+        published: The dissertation's values, which a line figure draws beside ours.
+
+    Returns:
+        A matplotlib figure, which the caller may change and save.
     """
-    with matplotlib.style.context(["default", settings(chart)]):
+    chart = make_chart(runs, spec, published)
+    return draw(chart, _styles_of([chart]))
+
+
+def draw(chart: Chart, styles: Mapping[str, Style]) -> Figure:
+    """Draw a chart. Without a `size`, its axes have the usual size, however large its legend is."""
+    with _drawing(chart):
         if chart.spec.size is None:
-            return _draw(chart, styles, np.array(AXES_INCHES))
-        wanted = np.array(chart.spec.size) - 2 * _SIZED_MARGIN_INCHES
-        inches = 0.7 * wanted
-        # Ticks and the legend's columns depend on the axes' size, so it takes a few tries.
-        for _ in range(_MOST_FITTINGS):
-            figure = _draw(chart, styles, inches)
-            room = wanted - figure.get_tightbbox().size
-            if (abs(room) < _SIZED_MARGIN_INCHES).all():
-                break
-            inches = (inches + room).clip(_LEAST_AXES_INCHES)
-        return figure
+            figure = _draw(chart, styles, np.array(AXES_INCHES))
+            page = figure.get_tightbbox().padded(_MARGIN_INCHES)
+        else:
+            figure, page = _draw_to_size(chart, styles, np.array(chart.spec.size))
+        _resize(figure, page)
+    return figure
 
 
-def _draw(chart: Chart, styles: Mapping[str, Style], inches: np.ndarray) -> Figure:
-    figure = Figure(tuple(inches))
+@contextmanager
+def _drawing(chart: Chart) -> Iterator[None]:
+    """Put the chart's matplotlib settings in place of the user's."""
+    with matplotlib.style.context(["default", settings(chart)]), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", message="Glyph .* missing")
+        yield
+
+
+def _draw_to_size(
+    chart: Chart, styles: Mapping[str, Style], size: np.ndarray
+) -> tuple[Figure, Bbox]:
+    """The figure and its page, in inches. The page outgrows `size` rather than cut off text."""
+    wanted = size - 2 * _SIZED_MARGIN_INCHES
+    axes_inches = 0.7 * wanted
+    # Ticks and the legend's columns depend on the axes' size, so it takes a few tries.
+    for _ in range(_MOST_FITTINGS):
+        figure = _draw(chart, styles, axes_inches)
+        content = figure.get_tightbbox()
+        room = wanted - content.size
+        if (abs(room) < _SIZED_MARGIN_INCHES).all():
+            break
+        axes_inches = (axes_inches + room).clip(_LEAST_AXES_INCHES)
+    page_size = np.maximum(size, content.size)
+    corner = content.p0 - (page_size - content.size) / 2
+    return figure, Bbox([corner, corner + page_size])
+
+
+def _draw(chart: Chart, styles: Mapping[str, Style], axes_inches: np.ndarray) -> Figure:
+    """A figure that the axes fill. Their text and legend stand outside it, until `_resize`."""
+    figure = Figure(tuple(axes_inches))
     FigureCanvasAgg(figure)
     axes = figure.add_axes((0, 0, 1, 1))
     axes.set_xlabel(wrapped(chart.x_label, fitted(chart, 64)))
@@ -98,29 +136,30 @@ def _draw(chart: Chart, styles: Mapping[str, Style], inches: np.ndarray) -> Figu
     return figure
 
 
+def _resize(figure: Figure, page: Bbox) -> None:
+    """Move the figure's edges to those of the page, in inches. All else keeps its place."""
+    to_inches = Affine2D().scale(*figure.get_size_inches())
+    to_page = to_inches + BboxTransformFrom(page)
+    for axes in figure.axes:
+        axes.set_position(axes.get_position().transformed(to_page))
+    figure.set_size_inches(page.width, page.height)
+
+
 def _render(chart: Chart, styles: Mapping[str, Style]) -> dict[str, bytes]:
     """The files by extension: the same bytes for the same chart, whatever the user's settings."""
-    files, stamp = {}, {"Keywords": _fingerprint(chart, styles)}
-    with matplotlib.style.context(["default", settings(chart)]), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", message="Glyph .* missing")
-        figure = draw(chart, styles)
-        box = _page(figure, chart)
+    figure = draw(chart, styles)
+    stamp = {"Keywords": _fingerprint(chart, styles)}
+    files = {}
+    with _drawing(chart):
         for extension, metadata in _UNDATED.items():
             content = io.BytesIO()
-            figure.savefig(content, format=extension, bbox_inches=box, metadata=metadata | stamp)
+            figure.savefig(content, format=extension, metadata=metadata | stamp)
             files[extension] = content.getvalue()
     return files
 
 
-def _page(figure: Figure, chart: Chart) -> Bbox:
-    """The part that is saved, in inches. It outgrows the spec's size rather than cut off text."""
-    box = figure.get_tightbbox()
-    if chart.spec.size is None:
-        return box.padded(_MARGIN_INCHES)
-    width, height = np.maximum(chart.spec.size, box.size)
-    return Bbox.from_bounds(
-        box.x0 - (width - box.width) / 2, box.y0 - (height - box.height) / 2, width, height
-    )
+def _styles_of(charts: list[Chart]) -> dict[str, Style]:
+    return assign_styles([curve.style_key for curve in chart.curves] for chart in charts)
 
 
 def render_all(charts: list[Chart], earlier: list[dict[str, bytes]]) -> list[dict[str, bytes]]:
@@ -134,7 +173,7 @@ def render_all(charts: list[Chart], earlier: list[dict[str, bytes]]) -> list[dic
     Returns:
         For each chart, its files by extension.
     """
-    styles = assign_styles([curve.style_key for curve in chart.curves] for chart in charts)
+    styles = _styles_of(charts)
     rendered = []
     for chart, files in zip(charts, earlier, strict=True):
         stamp = _fingerprint(chart, styles).encode()

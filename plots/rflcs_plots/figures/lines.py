@@ -13,7 +13,6 @@ from matplotlib.lines import Line2D
 from matplotlib.markers import MarkerStyle
 from matplotlib.patches import Rectangle
 from matplotlib.path import Path
-from matplotlib.transforms import offset_copy
 
 from rflcs_plots.escape import wrapped
 from rflcs_plots.figures.axes import set_scales, x_values
@@ -115,10 +114,14 @@ def _draw_titles(panels: list[Axes], chart: Chart, height: float) -> None:
         return
     for panel, title in zip(panels, ("This run", "Published"), strict=True):
         panel.set_title(title, pad=height, size=text_points(9))
-    figure: Any = panels[0].figure
-    above = offset_copy(figure.transFigure, figure, y=height + 14, units="points")
-    figure.text(
-        0.5, 1, wrapped(chart.title, 90), ha="center", size=text_points(10), transform=above
+    panels[0].annotate(
+        wrapped(chart.title, 90),
+        (1 + _GAP_INCHES / _PANEL_INCHES / 2, 1),  # between the two panels
+        xycoords="axes fraction",
+        xytext=(0, height + 14),
+        textcoords="offset points",
+        ha="center",
+        size=text_points(10),
     )
 
 
