@@ -10,6 +10,7 @@ from typing import Any, Literal, NamedTuple, TypeAlias, get_args
 from pydantic import BaseModel, ConfigDict, Field
 
 from rflcs_experiments.record.files import Files
+from rflcs_experiments.record.tuning import Tuning
 
 MAX_PLANNED_RUNS = 1_000_000
 
@@ -162,7 +163,12 @@ class Origin(BaseModel):
 
 
 class Experiment(BaseModel):
-    """A config under one profile, with its grids and varied options expanded."""
+    """A config under one profile, with its grids and varied options expanded.
+
+    An experiment that tunes a solver is served by two more, which no comparison shows. The one
+    whose `role` is "tuning" has the training runs. The one whose `role` is "defaults" runs the
+    tuned solvers with their default options on the test instances.
+    """
 
     name: str
     title: str
@@ -179,6 +185,9 @@ class Experiment(BaseModel):
     solvers: list[Entry]
     figures: list[dict[str, Any]]
     tables: list[dict[str, Any]]
+    role: Literal["test", "tuning", "defaults"] = "test"
+    serves: str | None = None  # the name of the experiment whose solvers are tuned
+    tunings: list[Tuning] = []  # if its role is "tuning"
     files: Files = {}  # the user's files that runs have read, in the version that counts
     folder: Path = Field(Path("/"), exclude=True)  # the config's, from which they are named
     origin: Origin | None = None
