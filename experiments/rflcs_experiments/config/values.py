@@ -30,6 +30,10 @@ _RANGE = re.compile(
     r"(?:(?:step|by|:)(?P<step>.+)|(?:factor|x|\s×)(?P<factor>.+))?"
 )
 _RANGE_KEYS = ("from", "to", "step", "factor")
+# A formula of n without a sum, such as 3*sqrt(n)/2. Its term does not start with the k of 2k.
+_PRODUCT = re.compile(
+    rf"(?:(?P<times>{DECIMAL})\*?)?(?P<term>(?![km])[a-z][^+-]*?)(?:/(?P<over>{DECIMAL}))?"
+)
 
 _WITH_UNIT = re.compile(rf"(-?{DECIMAL})([a-z]*)")
 
@@ -284,18 +288,56 @@ def _range(keys: dict[str, Any], read: Reader) -> Iterator[_Number]:
 
 def _formulas(keys: dict[str, Any], factor: Fraction) -> Iterator[str | None]:
     """The formula of each value of a range, if its start and its step both follow n."""
-    first, step = (
-        formula_of(keys["from"]),
-        "0n" if "factor" in keys else formula_of(keys.get("step")),
-    )
-    share, step_share = read_share(first), read_share(step)
-    for at in count():
-        if first is None or step is None:
-            yield None
-        elif share is not None and step_share is not None:
-            yield share_of_n(share * factor**at + at * step_share)
-        elif at and ("factor" in keys or step == first):
-            multiple = factor**at if "factor" in keys else at + 1
-            yield f"{multiple}*({first})"
+    first = formula_of(keys["from"])
+    step = formula_of(keys.get("step"))
+    for steps in count():
+        if first is not None and "factor" in keys:
+            start = _Multiple.of(first)
+            yield str(_Multiple(start.times * factor**steps, start.term)) if steps else first
+        elif first is not None and step is not None:
+            yield _after_steps(first, step, steps)
         else:
-            yield f"{first}+{at}*({step})" if at else first
+            yield None
+
+
+def _after_steps(first: str, step: str, steps: int) -> str:
+    """The formula that so many steps lead to. It names a curve, so like terms are collected.
+
+    >>> _after_steps("2.5*sqrt(n)", "0.5*sqrt(n)", 3), _after_steps("sqrt(n)", "n/4", 2)
+    ('4*sqrt(n)', 'sqrt(n)+n/2')
+    """
+    if steps == 0:
+        return first
+    start = _Multiple.of(first)
+    stride = _Multiple.of(step)
+    added = _Multiple(steps * stride.times, stride.term)
+    if start.term == added.term:
+        return str(_Multiple(start.times + added.times, start.term))
+    return f"{first}+{added}"
+
+
+class _Multiple(NamedTuple):
+    """A formula of n as a number times a term: 2.5*sqrt(n) is 2.5 times sqrt(n)."""
+
+    times: Fraction
+    term: str
+
+    @classmethod
+    def of(cls, formula: str) -> "_Multiple":
+        if (share := read_share(formula)) is not None:
+            return cls(share, "n")
+        product = _PRODUCT.fullmatch(formula)
+        if product is None:
+            return cls(Fraction(1), f"({formula})")
+        times = decimal(product["times"] or "1") / decimal(product["over"] or "1")
+        return cls(times, product["term"])
+
+    def __str__(self) -> str:
+        if self.term == "n":
+            return share_of_n(self.times)
+        if self.times == 1:
+            return self.term
+        as_decimal = f"{float(self.times):g}"
+        if Fraction(as_decimal) == self.times:
+            return f"{as_decimal}*{self.term}"
+        return f"{self.times.numerator}*{self.term}/{self.times.denominator}"

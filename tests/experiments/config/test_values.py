@@ -87,8 +87,11 @@ def test_bad_values(typed, cause):
     [
         ("4 * sqrt(N)", ["4*sqrt(n)"]),
         ("0.5n", ["n/2"]),
-        ("sqrt(n)..2sqrt(n) x2", ["sqrt(n)", "2*(sqrt(n))"]),
-        ("sqrt(n)..sqrt(n)+n step n", ["sqrt(n)", "sqrt(n)+1*(n)"]),
+        ("sqrt(n)..2sqrt(n) x2", ["sqrt(n)", "2*sqrt(n)"]),
+        ("2.5*sqrt(n)..3.5*sqrt(n) step sqrt(n)/2", ["2.5*sqrt(n)", "3*sqrt(n)", "3.5*sqrt(n)"]),
+        ("sqrt(n)..1.5*sqrt(n) step sqrt(n)/3", ["sqrt(n)", "4*sqrt(n)/3"]),
+        ("sqrt(n)+1..3*sqrt(n) x2", ["sqrt(n)+1", "2*(sqrt(n)+1)"]),
+        ("sqrt(n)..sqrt(n)+n step n", ["sqrt(n)", "sqrt(n)+n"]),
     ],
 )
 @pytest.mark.parametrize("n", [50, 1000])
