@@ -2,7 +2,7 @@
 
 import os
 import warnings
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, Literal, overload
 
@@ -32,6 +32,9 @@ def run(  # type: ignore[misc]
     runs: int | None = None,
     time_limit: float | str | None = None,
     memory_limit: float | str | None = None,
+    seed: int | None = None,
+    solvers: Any = (),
+    where: Mapping[str, Any] | str | None = None,
     jobs: int | None = None,
     scheduler: Any = None,
     rerun: str | Sequence[str] = (),
@@ -45,7 +48,10 @@ def run(  # type: ignore[misc]
             dissertation.
         out: The folder of results, by default results/PROFILE.
         profile: "quick", "standard", "reference" or "full".
-        runs, time_limit, memory_limit: These override the config's. A limit may have a unit.
+        runs, time_limit, memory_limit, seed: These override the config's. A limit may have a unit.
+        solvers: The solvers to run in place of the config's: names, functions or mappings, as in
+            a config. A label that the config has keeps that solver.
+        where: Which points to run, such as `{"n": 512}` or `{"file": "*/256_*"}`.
         jobs: How many runs to do at once, by default one a core.
         scheduler: The address of a Dask scheduler, or a Dask client or cluster.
         rerun: The stored runs to do again: solvers by label or name, "failed", "stale" or "all".
@@ -68,6 +74,9 @@ def run(  # type: ignore[misc]
         runs=runs,
         time_limit=time_limit,
         memory_limit=memory_limit,
+        seed=seed,
+        solvers=list(solvers) if isinstance(solvers, tuple) else solvers,
+        where=where,
         jobs=jobs,
         scheduler=_address(scheduler),
         rerun=rerun if isinstance(rerun, str | None) else list(rerun),

@@ -1,6 +1,5 @@
 """The commands that work on a folder of results: `rflcs run`, `merge`, `report` and `archive`."""
 
-import os
 import shlex
 import sys
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
@@ -8,7 +7,7 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from rflcs import InputError, UnavailableError
+from rflcs import InputError
 from rflcs_experiments.cli import FAILED, INTERRUPTED, Subparsers
 from rflcs_experiments.config.values import megabytes, seconds, whole_number
 
@@ -41,12 +40,23 @@ def add_run(subparsers: Subparsers) -> None:
         default="standard",
         help="which of a config's `profiles` to apply (default: standard)",
     )
+    parser.add_argument(
+        "--solvers",
+        nargs="+",
+        action="extend",
+        help="run these in place of the config's: its own labels, or as in auto,mine.py:solve",
+    )
+    parser.add_argument(
+        "--where",
+        action="append",
+        metavar="NAME=VALUES",
+        help="run only these points, as in n=512, alphabet=n/8,n/4, n=256..1024 or 'file=*/256_*'",
+    )
     add_running_flags(parser, "results/PROFILE")
     parser.set_defaults(run=_run)
 
 
 def _run(arguments: Namespace) -> int:
-    require_fork()
     return run_configs(arguments.configs, arguments)
 
 
@@ -55,6 +65,7 @@ def add_running_flags(parser: ArgumentParser, default_out: str) -> None:
     add, count = parser.add_argument, flag_type(_count)
     add("--out", type=Path, metavar="DIR", help=f"the folder of results (default: {default_out})")
     add("--runs", type=count, metavar="N", help="instances a point")
+    add("--seed", type=flag_type(whole_number), metavar="S", help="of instances and solvers")
     add("--time-limit", type=flag_type(seconds), metavar="S", help="seconds a run")
     add("--memory-limit", type=flag_type(megabytes), metavar="MB", help="megabytes a run")
     add("-j", "--jobs", type=count, metavar="N", help="runs at once (default: one a core)")
@@ -87,12 +98,6 @@ def _count(text: str) -> int:
     if count < 1:
         raise InputError(f"expected at least 1, not {text}")
     return count
-
-
-def require_fork() -> None:
-    """Raise `UnavailableError` on Windows, before the runner's imports fail there."""
-    if not hasattr(os, "fork"):
-        raise UnavailableError("experiments need Linux or macOS; on Windows, use WSL")
 
 
 def run_configs(

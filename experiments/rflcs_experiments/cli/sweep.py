@@ -17,7 +17,13 @@ from rflcs import InputError, RflcsError
 from rflcs.errors import unknown_name
 from rflcs.jit import Ints
 from rflcs_experiments.cli import Subparsers
-from rflcs_experiments.cli.run import add_running_flags, flag_type, require_fork, run_configs
+from rflcs_experiments.cli.run import add_running_flags, flag_type, run_configs
+from rflcs_experiments.config.shorthand import (
+    parse_values,
+    solver_item,
+    split_assignment,
+    split_list,
+)
 from rflcs_experiments.config.values import whole_number
 
 _PARAMETERS = {
@@ -56,17 +62,26 @@ def add_sweep(subparsers: Subparsers) -> None:
     for name, meaning in _PROBLEM_AXES.items():
         add(f"--{name.replace('_', '-')}", nargs="+", action="extend", help=meaning)
     example = "as in lcs-rr,branch-and-cut:elimination=false,mine.py:solve"
-    add("--solvers", nargs="+", action="extend", required=True, help=example)
+    add(
+        "--solvers",
+        nargs="+",
+        action="extend",
+        required=True,
+        dest="listed",
+        metavar="SOLVERS",
+        help=example,
+    )
     varied = "an option, for each solver that has it, as in restarts=1,4,16"
     add("--vary", action="append", default=[], metavar="NAME=VALUES", help=varied)
-    add("--seed", type=flag_type(whole_number), default=0)
+    tuned = "an option whose best value is found on other instances first, as in width=1..512x2"
+    add("--tune", action="append", default=[], metavar="NAME=VALUES", help=tuned)
+    add("--trials", type=flag_type(whole_number), metavar="N", help="of --tune (default: 80)")
     add("--name", default="sweep", help="of the experiment (default: sweep)")
     add_running_flags(parser, "results/NAME")
     parser.set_defaults(run=_sweep)
 
 
 def _sweep(arguments: Namespace) -> int:
-    require_fork()
     from rflcs_experiments.config.resolve import Source
 
     with _without_line_numbers():
@@ -88,36 +103,47 @@ def _save(text: str, path: Path) -> None:
 def _config(arguments: Namespace) -> dict[str, Any]:
     if not re.fullmatch(r"\w[\w.-]{0,99}", arguments.name):
         raise InputError(f"--name takes letters, digits and . - _, not {arguments.name!r}")
-    solvers = [_solver(text) for text in _split_list(arguments.solvers)]
-    for name, words in map(_split_assignment, arguments.vary):
-        _vary(solvers, name, _parse_values([words]))
-    settings = ("name", "runs", "seed", "time_limit", "memory_limit")
-    return {
-        **{key: value for key in settings if (value := getattr(arguments, key)) is not None},
-        "instances": _grid(arguments)
-        | {
-            key: _parse_values(words) for key in _PROBLEM_AXES if (words := getattr(arguments, key))
-        },
-        "solvers": [item["solver"] if list(item) == ["solver"] else item for item in solvers],
-    }
+    config: dict[str, Any] = {"name": arguments.name, "seed": 0}
+    for key in ("runs", "seed", "time_limit", "memory_limit"):
+        if getattr(arguments, key) is not None:
+            config[key] = getattr(arguments, key)
+    config["instances"] = _grid(arguments)
+    for key in _PROBLEM_AXES:
+        if words := getattr(arguments, key):
+            config["instances"][key] = parse_values(words)
+    if arguments.trials is not None:
+        if not arguments.tune:
+            raise InputError("--trials needs --tune")
+        config["tuning"] = {"trials": arguments.trials}
+    config["solvers"] = _solvers(arguments)
+    return config
 
 
-def _solver(text: str) -> dict[str, Any]:
-    name, *settings = re.split(r":(?=[\w-]+\s*=)", text)
-    if ":" in name and name.partition(":")[0].lower() in (s.name for s in rflcs.solvers()):
-        raise InputError(f"expected SOLVER:OPTION=VALUE, not {text!r}")
-    options = {k: _parse_value(v) for k, v in map(_split_assignment, settings)}
-    return {"python" if ":" in name else "solver": name, **options}
+def _solvers(arguments: Namespace) -> list[Any]:
+    items = [solver_item(text) for text in split_list(arguments.listed)]
+    for key in ("vary", "tune"):
+        for assignment in getattr(arguments, key):
+            option, words = split_assignment(assignment)
+            for item in _solvers_with(option, items, flag=f"--{key}"):
+                item.setdefault(key, {})[option] = parse_values([words])
+    return [item["solver"] if list(item) == ["solver"] else item for item in items]
 
 
-def _vary(solvers: list[dict[str, Any]], name: str, values: list[Any]) -> None:
-    known = [_option_names(item) for item in solvers]
-    varied = [item for item, own in zip(solvers, known, strict=True) if own is None or name in own]
-    if not varied:
-        names = [option for own in known for option in own or ()]
-        raise InputError(f"--vary: {unknown_name('option of these solvers', name, names)}")
-    for item in varied:
-        item.setdefault("vary", {})[name] = list(values)
+def _solvers_with(option: str, items: list[dict[str, Any]], flag: str) -> list[dict[str, Any]]:
+    """The solvers that take an option. It is a mistake if none does."""
+    takers = []
+    other_options: list[str] = []
+    for item in items:
+        names = _option_names(item)
+        if names is None or option in names:
+            takers.append(item)
+        else:
+            other_options += names
+    if not takers:
+        raise InputError(
+            f"{flag}: {unknown_name('option of these solvers', option, other_options)}"
+        )
+    return takers
 
 
 def _option_names(item: dict[str, Any]) -> Sequence[str] | None:
@@ -188,7 +214,7 @@ def _add_grid_flags(parser: ArgumentParser) -> None:
 
 def _grid(arguments: Namespace) -> dict[str, Any]:
     given = {name: words for name in _PARAMETERS if (words := getattr(arguments, name))}
-    given |= {name: [words] for name, words in map(_split_assignment, arguments.param)}
+    given |= {name: [words] for name, words in map(split_assignment, arguments.param)}
     generator = arguments.generator
     if generator is None:
         if ("n" in given) == ("reps" in given):
@@ -196,33 +222,7 @@ def _grid(arguments: Namespace) -> dict[str, Any]:
         implied = (_IMPLIED_GENERATORS[name] for name in given if name in _IMPLIED_GENERATORS)
         generator = next(implied, "uniform")
     grid = {"generator": {"python": generator} if ":" in generator else generator}
-    return grid | {name: _parse_values(words) for name, words in given.items()}
-
-
-def _split_assignment(text: str) -> tuple[str, str]:
-    name, _, value = text.partition("=")
-    if not name.strip() or not value.strip():
-        raise InputError(f"expected NAME=VALUES, not {text!r}")
-    return name.strip(), value
-
-
-def _parse_values(words: list[str]) -> list[Any]:
-    return [_parse_value(part) for part in _split_list(words)]
-
-
-def _parse_value(text: str) -> Any:
-    """As a config would read it. A range or a typo stays text, for the config's own checks."""
-    from rflcs_experiments.config.document import parse_documents, plain
-
-    if not re.fullmatch(r"[\w.+-]*|\[.*\]", text.strip()) or re.match(r"0\d", text):
-        return text
-    return plain(parse_documents(f"value: {text}", "flags")[0]["value"])
-
-
-def _split_list(words: list[str]) -> list[str]:
-    """Split at commas, but not at those within brackets or in 1,000, which is then refused."""
-    pieces = re.split(r",(?![^\[]*\]|0\d)", ",".join(words))
-    return [piece.strip() for piece in pieces if piece.strip()]
+    return grid | {name: parse_values(words) for name, words in given.items()}
 
 
 def _as_document(config: dict[str, Any]) -> tuple[Any, str]:

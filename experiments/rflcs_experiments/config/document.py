@@ -9,6 +9,7 @@ import os
 import re
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from dataclasses import dataclass
 from numbers import Number
 from pathlib import Path
 from typing import Any, TypeVar, get_args
@@ -39,6 +40,7 @@ _WORDS: dict[str, bool | None] = {
 }
 _INTEGER = re.compile(r"[+-]?\d{1,30}(_\d{3}){0,9}")
 _NUMBER_KEY = re.compile(r"-?(0|[1-9]\d{0,29})(\.\d+)?")
+_GRID_PLACE = re.compile(r"\['instances'\](\[\d+\])?$")
 _REAL = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?")
 
 
@@ -79,6 +81,17 @@ class Items(list[Any]):
     def __init__(self, items: Iterable[Any], places: Iterable[str]) -> None:
         super().__init__(items)
         self.places = list(places)
+
+    def add(self, item: Any, place: str) -> None:
+        self.append(item)
+        self.places.append(place)
+
+
+@dataclass(frozen=True, eq=False)
+class InMemory:
+    """The `pairs` of a config from Python. They may be huge, so their symbols get no places."""
+
+    pairs: Any
 
 
 def read_documents(path: Path) -> list[Keys]:
@@ -246,7 +259,10 @@ def _from_python(value: Any, place: str, as_text: bool, depth: int) -> Any:
                 raise ConfigError(f"{place}: a key is a name or a number of its own, not {given!r}")
             if not isinstance(given, str):
                 keys.numbers[key] = given
-            keys.add(key, _from_python(item, inner, key in _TEXT_KEYS, depth + 1), inner)
+            if key == "pairs" and _GRID_PLACE.search(place) and "generator" not in value:
+                keys.add(key, InMemory(item), inner)
+            else:
+                keys.add(key, _from_python(item, inner, key in _TEXT_KEYS, depth + 1), inner)
         return keys
     if isinstance(value, Iterable) and not isinstance(value, str | bytes):
         ordered = sorted(value, key=str) if isinstance(value, set) else value
@@ -333,7 +349,7 @@ def mapping_at(keys: Keys, *path: Any, example: str) -> Keys:
 
 
 def validated(model: type[Model], keys: Keys) -> Model:
-    """Validate a mapping with pydantic.
+    """Validate a mapping with pydantic. A key that is left empty has its default.
 
     Args:
         model: Its schema.
@@ -345,8 +361,10 @@ def validated(model: type[Model], keys: Keys) -> Model:
     Raises:
         ConfigError: The first mistake, with the nearest valid name if one is misspelt.
     """
+    optional = {name for name, field in model.model_fields.items() if not field.is_required()}
+    empty = {name for name in optional if keys.get(name) is None}
     try:
-        return model.model_validate(keys)
+        return model.model_validate({key: keys[key] for key in keys if key not in empty})
     except ValidationError as failure:
         # A misspelt key is also a missing one, and the misspelling is the cause.
         error = min(failure.errors(), key=lambda error: error["type"] != "extra_forbidden")

@@ -1,21 +1,16 @@
-"""The points that an `instances` key stands for: grids of a generator's parameters, and files."""
+"""The points that an `instances` key stands for: a generator's parameters, files and pairs."""
 
-import glob
 import inspect
-import os
-import re
 from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from itertools import product
 from math import prod
 from pathlib import Path
-from typing import Any, Literal, NamedTuple, TypeAlias, get_type_hints
+from typing import Any, NamedTuple, TypeAlias, get_type_hints
 
-import rflcs
 from rflcs import generate
 from rflcs.errors import unknown_name
 from rflcs.options import checked
-from rflcs_experiments.config.best_known import BestKnown, published_of
 from rflcs_experiments.config.digests import identity_digest
 from rflcs_experiments.config.document import (
     Keys,
@@ -23,16 +18,16 @@ from rflcs_experiments.config.document import (
     errors_at,
     mapping_at,
     plain,
-    validated,
 )
+from rflcs_experiments.config.given import FileTest, given_points
 from rflcs_experiments.config.problems import problem_axes, split_problem, with_problems
-from rflcs_experiments.config.schema import FileKeys, as_list
+from rflcs_experiments.config.schema import as_list, grid_kind
 from rflcs_experiments.config.user_code import own_axis, storable, user_function
 from rflcs_experiments.config.values import AxisValue, any_axis, size_axis
 from rflcs_experiments.record.experiment import Point
 from rflcs_experiments.record.frame import RESERVED
 from rflcs_experiments.runner.solvers import PLAIN_PROBLEM
-from rflcs_experiments.runner.task import SUPPLIED, Generated, Given, OwnGenerated
+from rflcs_experiments.runner.task import SUPPLIED, Generated, OwnGenerated
 
 MAX_POINTS = 100_000
 _TOO_MANY = f"a grid may have at most {MAX_POINTS:,} points"
@@ -52,17 +47,17 @@ class Grid(NamedTuple):
 
 def count_points(owner: Keys, folder: Path) -> Iterator[int]:
     """The size of each grid that `points_of` would expand, without making a point."""
-    return (grid.size for _, grid in _grids(owner, folder, read_files=False))
+    return (grid.size for _, grid in _grids(owner, folder, wants_file=None))
 
 
-def _grids(owner: Keys, folder: Path, *, read_files: bool) -> Iterator[tuple[Keys, Grid]]:
+def _grids(owner: Keys, folder: Path, wants_file: FileTest | None) -> Iterator[tuple[Keys, Grid]]:
     for index in range(len(as_list(owner["instances"]))):
         keys = mapping_at(owner, "instances", index, example="`n:` and `alphabet:`, or `files:`")
-        if "generator" not in keys and any(key.startswith("file") for key in keys):
-            files, problem = split_problem(keys)
-            grid = _with_problems(Grid(0, _file_points(files, folder, read_files)), problem)
-        else:
+        if grid_kind(keys) == "generator":
             grid = generated_grid(keys, folder)
+        else:
+            given, problem = split_problem(keys)
+            grid = _with_problems(Grid(0, given_points(given, folder, wants_file)), problem)
         if grid.size > MAX_POINTS:
             raise error_at(_TOO_MANY, keys)
         yield keys, grid
@@ -73,13 +68,14 @@ def _with_problems(grid: Grid, keys: Keys) -> Grid:
     return Grid(grid.size * prod(map(len, axes.values())), with_problems(grid.points, axes, keys))
 
 
-def points_of(owner: Keys, folder: Path, *, read_files: bool) -> list[Point]:
+def points_of(owner: Keys, folder: Path, wants_file: FileTest | None) -> list[Point]:
     """Expand a grid, or a list of grids.
 
     Args:
         owner: The mapping whose key `instances` has them.
         folder: Where files are looked for, before the current folder.
-        read_files: If not, a grid of files is only checked for its keys, and has no points.
+        wants_file: Which files to read. With None, a grid of files or pairs is only checked for
+            its keys, and has no points.
 
     Returns:
         The distinct points, in the order given.
@@ -88,7 +84,7 @@ def points_of(owner: Keys, folder: Path, *, read_files: bool) -> list[Point]:
         ConfigError: A key, a value or a file is bad, or there are too many points.
     """
     points: dict[str, Point] = {}
-    for keys, grid in _grids(owner, folder, read_files=read_files):
+    for keys, grid in _grids(owner, folder, wants_file):
         for count, point in enumerate(grid.points):
             _add_point(points, point)
             if max(count + 1, len(points)) > MAX_POINTS:
@@ -261,109 +257,3 @@ def _product(
         for values in product(*axes.values())
     )
     return Grid(size, map(point, chosen))
-
-
-def _file_points(grid: Keys, folder: Path, read_files: bool) -> Iterator[Point]:
-    """Files are read before anything runs, so that a bad one stops nothing midway."""
-    options = _reading_options(grid)
-    keys = validated(FileKeys, grid)
-    if not read_files:
-        return
-    with errors_at(grid, "families"):
-        if options.get("families"):
-            options["families"] = _one_file(str(options["families"]), folder)
-    with errors_at(grid, "best_known"):
-        listed = [_one_file(name, folder) for name in keys.best_known or () if name]
-        tables = list(map(BestKnown, listed))
-    shared = [path for path in (options.get("families"), *listed) if path]
-    for index, item in enumerate(as_list(keys.files)):
-        with errors_at(grid, "files", index, suffix=f". {keys.obtain}" if keys.obtain else ""):
-            instances = _instance_paths(item, folder)
-        with errors_at(grid, "files", index):
-            for paths in instances:
-                group = {"group": _group(paths[0], keys.group)} if keys.group else {}
-                point = _file_point(
-                    paths, options, published=published_of(paths[0], tables), **group
-                )
-                # Files that are to be obtained elsewhere are not the user's to publish.
-                point.made_from = shared if keys.obtain else [*shared, *paths]
-                yield point
-    for table in (table for table in tables if not table.is_used):
-        message = f"{table.name} names none of the files: a row needs the end of a file's path"
-        raise error_at(message, grid, "best_known")
-
-
-def _reading_options(grid: Keys) -> dict[str, Any]:
-    parameters = inspect.signature(rflcs.read_instance).parameters.values()
-    known = [p.name for p in parameters if p.kind is p.KEYWORD_ONLY and p.name != "progress"]
-    names = [*FileKeys.model_fields, *known, *PLAIN_PROBLEM]
-    for key in grid:
-        if key not in names:
-            raise error_at(unknown_name("key", key, names), grid, key)
-    return {key: plain(grid[key]) for key in known if key in grid}
-
-
-def _one_file(name: str, folder: Path) -> Path:
-    first, *more = _matching(name, folder)
-    if more:
-        raise rflcs.InputError(f"expected one file, and {name!r} stands for {len(more) + 1}")
-    return first
-
-
-def _group(path: Path, by: list[Literal["folder", "name"]]) -> str:
-    """The row of a table that a file belongs to.
-
-    >>> _group(Path("type0/512_n-div-8.17"), ["folder", "name"]), _group(Path("rat_3.fa"), ["name"])
-    ('type0/512_n-div-8', 'rat')
-    """
-    stem = re.sub(r"(\.[A-Za-z]\w*)+$", "", path.name)
-    parts = {
-        "folder": path.absolute().parent.name,
-        "name": re.sub(r"[._ -]?\d+$", "", stem) or stem,
-    }
-    return "/".join(parts[kind] for kind in by)
-
-
-def _instance_paths(item: Any, folder: Path) -> list[list[Path]]:
-    if isinstance(item, str):
-        return [[path] for path in _matching(item, folder)]
-    if isinstance(item, list) and all(isinstance(name, str) for name in item):
-        paths = [path for name in item for path in _matching(name, folder)]
-        if len(paths) == 2:
-            return [paths]
-    raise rflcs.InputError(f"expected a file, a pattern or a pair of files, not {item!r}")
-
-
-def _matching(pattern: str, folder: Path) -> list[Path]:
-    pattern = os.path.expanduser(pattern)
-    for root in (folder, Path()):
-        if (root / pattern).is_file():
-            return [root / pattern]
-        within = os.path.join(glob.escape(pattern), "*") if (root / pattern).is_dir() else pattern
-        names = sorted(glob.glob(within, root_dir=root, recursive=True), key=_natural_order)
-        if files := [root / name for name in names if (root / name).is_file()]:
-            return files
-    raise rflcs.InputError(
-        f"no file matches {pattern!r}, beside the config or in the current folder"
-    )
-
-
-def _natural_order(name: str) -> list[Any]:
-    return [int(part) if part.isdecimal() else part for part in re.split(r"(\d+)", name)]
-
-
-def _file_point(paths: list[Path], options: dict[str, Any], **fields: Any) -> Point:
-    instance = rflcs.read_instance(*paths, **options)
-    recipe, source = Given.of(instance), instance.x_source
-    pair = recipe.pair
-    # Benchmark files with one header are one point, though each lacks some of its symbols.
-    stated = source.alphabet if source and source.format in ("benchmark", "filled") else None
-    return Point(
-        key=f"file/{recipe.digest}",
-        n=max(len(pair.x), len(pair.y)),
-        alphabet=stated or pair.alphabet,
-        source=" + ".join(path.name for path in paths),
-        problem=None if instance.fill is None else "fill",
-        recipe=recipe,
-        **fields,
-    )

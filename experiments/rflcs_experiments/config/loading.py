@@ -11,8 +11,11 @@ from typing import Any, TypeAlias
 from rflcs import InputError
 from rflcs.errors import unknown_name
 from rflcs_experiments.config.document import Keys, document_of, error_at, read_documents
-from rflcs_experiments.config.resolve import Choices, Source, check_size, check_specs, resolve
+from rflcs_experiments.config.presentation import add_figures_and_tables
+from rflcs_experiments.config.profiles import apply_profile, profiles_in
+from rflcs_experiments.config.resolve import Choices, Draft, Resolved, Source, check_size, resolve
 from rflcs_experiments.config.schema import as_list
+from rflcs_experiments.config.variation import PointFilter, solver_names, with_solvers
 from rflcs_experiments.record.experiment import MAX_PLANNED_RUNS, Experiment
 
 Config: TypeAlias = Mapping[str, Any] | str | os.PathLike[str] | Source
@@ -26,25 +29,66 @@ def load_experiments(configs: Sequence[Config], choices: Choices) -> list[Experi
         choices: The profile, and what overrides it.
 
     Returns:
-        Their experiments, in the order given. One that is named twice counts once.
+        Their experiments, in the order given. One that is named twice counts once, and one of
+        which the choices leave nothing is left out.
 
     Raises:
         InputError: A config is not found or has a mistake, or there are too many runs.
     """
-    sources: dict[str, Source] = {}
-    for source in _sources(configs or [_shipped_folder() / "thesis"]):
-        first = sources.setdefault(source.name, source)
-        if first.document != source.document:
-            message = f"the experiment at {first.document.place} is also named {source.name!r}"
-            raise error_at(message, source.document, "name")
-    check_size(sources.values(), choices)
-    resolved = {name: resolve(source, choices) for name, source in sources.items()}
-    check_specs(resolved)
-    experiments = [each.experiment for each in resolved.values()]
+    sources = _distinct_sources(configs or [_shipped_folder() / "thesis"])
+    drafts = _drafts(sources, choices)
+    check_size(drafts)
+    resolved = _resolve_all(drafts, choices)
+    for own in resolved.values():
+        add_figures_and_tables(own, resolved)
+    experiments = [own.experiment for own in resolved.values()]
     total = sum(experiment.planned_runs for experiment in experiments)
     if total > MAX_PLANNED_RUNS:
         raise InputError(f"the plan has {total:,} runs; the most is {MAX_PLANNED_RUNS:,}")
     return experiments
+
+
+def _distinct_sources(configs: Sequence[Config]) -> list[Source]:
+    sources: dict[str, Source] = {}
+    for source in _sources(configs):
+        first = sources.setdefault(source.name, source)
+        if first.document != source.document:
+            message = f"the experiment at {first.document.place} is also named {source.name!r}"
+            raise error_at(message, source.document, "name")
+    return list(sources.values())
+
+
+def _drafts(sources: list[Source], choices: Choices) -> list[Draft]:
+    """Each config under the chosen profile, and then under each other one that it declares."""
+    documents = []
+    for source in sources:
+        for profile in dict.fromkeys([choices.profile, *profiles_in(source.document)]):
+            documents.append((source, profile, apply_profile(source.document, profile)))
+    known_names = {name for _, _, document in documents for name in solver_names(document)}
+    drafts = []
+    for source, profile, document in documents:
+        if choices.solvers:
+            document = with_solvers(document, choices.solvers, known_names)
+            if not document["solvers"]:
+                continue
+        drafts.append(Draft(source, document, profile, choices))
+    return drafts
+
+
+def _resolve_all(drafts: list[Draft], choices: Choices) -> dict[str, Resolved]:
+    wanted = PointFilter(choices.where)
+    resolved = {}
+    for draft in drafts:
+        if not draft.is_chosen:
+            continue
+        others = [other for other in drafts if other.source is draft.source and other is not draft]
+        if found := resolve(draft, others, wanted):
+            resolved[draft.source.name] = found
+    if not resolved and choices.where:
+        raise InputError(wanted.why_nothing_is_left())
+    if not resolved:
+        raise InputError(f"--solvers: these have no points under the profile {choices.profile}")
+    return resolved
 
 
 def _sources(configs: Sequence[Config]) -> Iterable[Source]:

@@ -1,30 +1,33 @@
 """From one document to an experiment: apply the profile, validate the keys, and expand them."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, fields
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
-from rflcs.errors import unknown_name
-from rflcs_experiments.config.document import (
-    Items,
-    Keys,
-    error_at,
-    errors_at,
-    mapping_at,
-    plain,
-    validated,
-)
+from rflcs_experiments.config.document import Keys, error_at, errors_at, validated
 from rflcs_experiments.config.instances import count_points, joined_points, points_of
 from rflcs_experiments.config.problems import problem_at
-from rflcs_experiments.config.schema import ExperimentKeys, as_list
+from rflcs_experiments.config.profiles import declared_profiles, overridden_grid
+from rflcs_experiments.config.schema import ExperimentKeys, Settings, TuningKeys
 from rflcs_experiments.config.solvers import SolverItem, entries_of, solver_items
-from rflcs_experiments.record.experiment import MAX_PLANNED_RUNS, PROFILES, Entry, Experiment, Point
-from rflcs_plots.specs import BUILT_IN_AXES, FigureSpec, Spec, TableSpec
+from rflcs_experiments.config.tuning import (
+    check_training_points,
+    training_instances,
+    tunable_of,
+    with_first_setting,
+)
+from rflcs_experiments.config.variation import SOLVERS_FLAG, PointFilter
+from rflcs_experiments.record.experiment import MAX_PLANNED_RUNS, Entry, Experiment, Point
+from rflcs_plots.specs import Condition
 
 _DEFAULT_RUNS = 10
-_QUICK_RUNS, _QUICK_SECONDS = 2, 1.0  # for a config that declares no quick profile
-_NO_PROFILE = ""
+
+# The most that the quick profile allows a config that does not declare it.
+_QUICK_RUNS = 2
+_QUICK_SECONDS = 1.0
+_QUICK_TRIALS = 8
 
 
 class Source(NamedTuple):
@@ -40,197 +43,226 @@ class Source(NamedTuple):
         return str(self.document.get("name") or self.default_name).strip()
 
 
-class Choices(NamedTuple):
+@dataclass(frozen=True)
+class Choices:
     """What the caller says, which overrides the config."""
 
     profile: str = "standard"
     runs: int | None = None
     time_limit: float | None = None
     memory_limit: float | None = None
+    seed: int | None = None
+    solvers: Sequence[Any] = ()
+    where: Mapping[str, Condition] = field(default_factory=dict)
+
+    @classmethod
+    def of(cls, settings: Settings) -> Self:
+        """Those of a caller's settings that bear on a config."""
+        return cls(**{each.name: getattr(settings, each.name) for each in fields(cls)})
+
+
+class Draft:
+    """A config under one profile. Its keys are validated, and its grids are not yet expanded.
+
+    Args:
+        source: The config as it is written.
+        document: Its keys under the profile, with the caller's solvers.
+        profile: The profile's name.
+        choices: What the caller says.
+
+    Raises:
+        ConfigError: A key is unknown, or has a bad value.
+    """
+
+    def __init__(self, source: Source, document: Keys, profile: str, choices: Choices) -> None:
+        self.source = source
+        self.document = document
+        self.profile = profile
+        self.choices = choices
+        self.keys = validated(ExperimentKeys, document)
+        self.items = [with_first_setting(item) for item in solver_items(document)]
+        self.is_chosen = profile == choices.profile
+        self.is_cut_down = profile == "quick" and "quick" not in declared_profiles(source.document)
+        self.seed = self.keys.seed if choices.seed is None else choices.seed
+
+    def runs_a_point(self, stated: int | None, default: int = _DEFAULT_RUNS) -> int:
+        """The caller's number of runs, or else the config's, as far as the profile allows."""
+        if self.choices.runs:
+            return self.choices.runs
+        runs = stated or default
+        return min(runs, _QUICK_RUNS) if self.is_cut_down else runs
+
+    def time_limit(self, stated: float) -> float:
+        """The caller's time limit, or else the config's, as far as the profile allows."""
+        if self.choices.time_limit:
+            return float(self.choices.time_limit)
+        return float(min(stated, _QUICK_SECONDS) if self.is_cut_down else stated)
+
+    def grid_owner(self, item: SolverItem) -> Keys:
+        """The mapping whose key `instances` has the grid of an item of `solvers`."""
+        if item.settings.instances is None:
+            return self.document
+        owner = item.keys.copy()
+        owner["instances"] = overridden_grid(self.document["instances"], item.settings.instances)
+        return owner
 
 
 class Resolved(NamedTuple):
-    """An experiment, its figures and tables, and the names that these may use."""
+    """An experiment, with what its figures and tables are checked against."""
 
     experiment: Experiment
-    specs: list[tuple[Keys, Spec]]
+    draft: Draft
     labels: set[str]  # under any profile, with and without their varied options
     axes: set[str]  # under any profile
+    newcomers: list[str]  # the labels of the solvers that the caller added
 
 
 class _Expanded(NamedTuple):
-    """A config under one profile."""
+    """The points and the solvers of a draft. Some solvers may have no points."""
 
-    document: Keys
-    keys: ExperimentKeys
     points: list[Point]
-    entries: list[Entry]  # some may have no points
+    solvers: list[tuple[SolverItem, Entry]]
 
 
-def resolve(source: Source, choices: Choices) -> Resolved:
-    """Make the experiment of a document.
-
-    The document's other profiles take the same steps, without their files being read, so that a
-    mistake in one of them shows at once.
-
-    Args:
-        source: The document.
-        choices: The profile, and what overrides it.
-
-    Returns:
-        The experiment, with what `check_specs` needs.
-
-    Raises:
-        ConfigError: The document has a mistake, or plans no runs or too many.
-    """
-    profiles = dict.fromkeys([choices.profile, *_profiles_in(source.document)])
-    expanded = [_under_profile(source, profile, choices) for profile in profiles]
-    chosen = expanded[0]
-    figures = _specs(chosen.document, "figures", FigureSpec)
-    tables = _specs(chosen.document, "tables", TableSpec)
-    entries = [entry for each in expanded for entry in each.entries]
-    parameters = {name for each in expanded for point in each.points for name in point.parameters}
-    experiment = _experiment(source, chosen, choices)
-    parts: list[Point | Entry] = [*entries, *(point for each in expanded for point in each.points)]
-    experiment.made_from = list(dict.fromkeys(path for part in parts for path in part.made_from))
-    if chosen.keys.published_time_limit and not choices.time_limit:
-        _extend_limits(experiment, figures + tables, chosen.keys.published_time_limit)
-    experiment.figures = [plain(keys) for keys, _ in figures]
-    experiment.tables = [plain(keys) for keys, _ in tables]
-    return Resolved(
-        experiment,
-        specs=figures + tables,
-        labels={name for entry in entries for name in (entry.label, entry.series)},
-        axes=parameters.union(*(entry.varied for entry in entries)),
-    )
-
-
-def _extend_limits(experiment: Experiment, specs: list[tuple[Keys, Spec]], seconds: float) -> None:
-    """Give this limit to the cells that have a time in the published tables that the specs name."""
-    from rflcs_experiments.thesis.published import finished_cells  # it needs pandas
-
-    cells = set()
-    for keys, spec in specs:
-        with errors_at(keys, "published"):
-            cells |= finished_cells(spec.published) if spec.published else set()
-    for entry in experiment.solvers:
-        points = ((at, experiment.points[at]) for at in entry.points)
-        entry.point_limits = {
-            at: seconds for at, point in points if (entry.label, point.n, point.alphabet) in cells
-        }
-
-
-def _under_profile(source: Source, profile: str, choices: Choices) -> _Expanded:
-    document = _apply_profile(source.document, profile)
-
-    keys = validated(ExperimentKeys, document)
-    items = list(solver_items(document))
-
-    pairs = entries_of(items, source.folder)
-    grids = _grids(document, items, source.folder, read_files=profile == choices.profile)
-    points = joined_points(grids.values())
-    numbers = {point.identity: number for number, point in enumerate(points)}
-    covered = {name: [numbers[point.identity] for point in grid] for name, grid in grids.items()}
-    parameters = {name for point in points for name in point.parameters}
-    problems = {point.problem: point for point in points if point.problem}
-    for (item, own), entry in pairs:
-        entry.points = covered[id(own.instances)]
-        for name in {points[number].problem for number in entry.points} if problems else ():
-            with errors_at(item):
-                if name:
-                    entry.method.check_problem(problem_at(problems[name]))
-        entry.time_limit = own.time_limit or keys.time_limit
-        entry.skip_harder = own.skip_harder if "skip_harder" in item else keys.skip_harder
-        for name in parameters.intersection(entry.varied):
-            raise error_at(f"{name!r} is a parameter of the instances too", item, "vary", name)
-        if entry.skip_harder and any(points[number].n is None for number in entry.points):
-            raise error_at("skip_harder needs a generator with `n`", document, "skip_harder")
-    return _Expanded(document, keys, points, [entry for _, entry in pairs])
-
-
-def _grids(
-    document: Keys, items: list[SolverItem], folder: Path, *, read_files: bool
-) -> dict[int, list[Point]]:
-    """The points by the id of an item's `instances`. Those without any share the experiment's."""
-    owners = {id(item.settings.instances): _grid_owner(document, item) for item in items}
-    return {key: points_of(owner, folder, read_files=read_files) for key, owner in owners.items()}
-
-
-def _grid_owner(document: Keys, item: SolverItem) -> Keys:
-    if item.settings.instances is None:
-        return document
-    owner = item.keys.copy()
-    owner["instances"] = _overridden_grid(document["instances"], item.settings.instances)
-    return owner
-
-
-def check_size(sources: Iterable[Source], choices: Choices) -> None:
+def check_size(drafts: Iterable[Draft]) -> None:
     """Count the runs before any point is made, as a short config can ask for gigabytes of them.
 
     Args:
-        sources: The documents of one invocation.
-        choices: The profile, and what overrides it. Under other profiles, a point counts once.
+        drafts: Those of one invocation. Under a profile that is not chosen, a point counts once.
 
     Raises:
-        ConfigError: There are too many runs, or a document has a mistake.
+        ConfigError: There are too many runs, or a grid has a mistake.
     """
     totals: Counter[str] = Counter()
-    for source in sources:
-        for profile in dict.fromkeys([choices.profile, *_profiles_in(source.document)]):
-            document = _apply_profile(source.document, profile)
-            keys = validated(ExperimentKeys, document)
-            runs = _runs_a_point(source, keys, choices) if profile == choices.profile else 1
-            items = list(solver_items(document))
-            uses = Counter(id(item.settings.instances) for item in items)
-            for key, item in {id(item.settings.instances): item for item in items}.items():
-                for size in count_points(_grid_owner(document, item), source.folder):
-                    totals[profile] += size * runs * uses[key]
-                    if totals[profile] > MAX_PLANNED_RUNS:
-                        message = f"the plan has {totals[profile]:,} runs or more; it may have"
-                        raise error_at(f"{message} 1 to {MAX_PLANNED_RUNS:,}", document, "runs")
+    for draft in drafts:
+        runs = draft.runs_a_point(draft.keys.runs) if draft.is_chosen else 1
+        sharing = sum(item.settings.instances is None for item in draft.items)
+        grids = [(draft.document, sharing)] if sharing else []
+        for item in draft.items:
+            if item.settings.instances is not None:
+                grids.append((draft.grid_owner(item), 1))
+        for owner, solvers in grids:
+            for points in count_points(owner, draft.source.folder):
+                totals[draft.profile] += points * runs * solvers
+                if totals[draft.profile] > MAX_PLANNED_RUNS:
+                    size = f"{totals[draft.profile]:,} runs or more"
+                    raise error_at(_bad_size(size), draft.document, "runs")
 
 
-def _runs_a_point(
-    source: Source, keys: ExperimentKeys, choices: Choices, default: int = _DEFAULT_RUNS
-) -> int:
-    runs = keys.runs or default
-    return choices.runs or (min(runs, _QUICK_RUNS) if _is_cut_down(source, choices) else runs)
+def _bad_size(size: str) -> str:
+    return f"the plan has {size}; it may have 1 to {MAX_PLANNED_RUNS:,}"
 
 
-def _is_cut_down(source: Source, choices: Choices) -> bool:
-    return choices.profile == "quick" and "quick" not in _declared_profiles(source.document)
+def resolve(chosen: Draft, others: Collection[Draft], wanted: PointFilter) -> Resolved | None:
+    """Make the experiment of a config, without its figures and tables.
+
+    Args:
+        chosen: The config under the caller's profile.
+        others: The config under its other profiles. They take the same steps, without their files
+            being read, so that a mistake in one of them shows at once.
+        wanted: Which of its points the caller wants.
+
+    Returns:
+        The experiment, or None if the caller wants none of its points.
+
+    Raises:
+        ConfigError: The config has a mistake, or plans no runs or too many.
+    """
+    expanded = _expand(chosen, wanted)
+    variants = [expanded, *(_expand(draft, PointFilter({})) for draft in others)]
+    is_varied = chosen.choices.where or chosen.choices.solvers
+    if is_varied and not expanded.points:
+        return None
+    experiment = _experiment(chosen, expanded)
+
+    entries = [entry for variant in variants for _, entry in variant.solvers]
+    points = [point for variant in variants for point in variant.points]
+    for entry in experiment.solvers:
+        if entry.tunable:
+            points += entry.tunable.points
+    files = [path for entry in entries for path in entry.made_from]
+    files += [path for point in points for path in point.made_from]
+    experiment.made_from = list(dict.fromkeys(files))
+
+    labels = {entry.label for entry in entries} | {entry.series for entry in entries}
+    axes = {name for point in points for name in point.parameters}
+    axes |= {name for entry in entries for name in entry.varied}
+    newcomers = [entry.label for item, entry in expanded.solvers if _is_newcomer(item)]
+    return Resolved(experiment, chosen, labels, axes, newcomers)
 
 
-def _experiment(source: Source, chosen: _Expanded, choices: Choices) -> Experiment:
-    """The caller's choices come last, and override everything."""
-    document, keys, points, entries = chosen
-    cut_down = _is_cut_down(source, choices)
+def _is_newcomer(item: SolverItem) -> bool:
+    return item.keys.place == SOLVERS_FLAG
 
-    def time_limit(seconds: float) -> float:
-        return choices.time_limit or (min(seconds, _QUICK_SECONDS) if cut_down else seconds)
 
-    solvers = [entry for entry in entries if entry.points]
-    for entry in solvers:
-        entry.time_limit = float(time_limit(entry.time_limit))
-    only_files = all(point.source for point in points)
-    runs = _runs_a_point(source, keys, choices, 1 if only_files else _DEFAULT_RUNS)
+def _expand(draft: Draft, wanted: PointFilter) -> _Expanded:
+    solvers = entries_of(draft.items, draft.source.folder)
+
+    grids: dict[int | None, list[Point]] = {}
+    for item in draft.items:
+        if _grid_name(item) not in grids:
+            owner = draft.grid_owner(item)
+            wants_file = wanted.admits_file if draft.is_chosen else None
+            grids[_grid_name(item)] = points_of(owner, draft.source.folder, wants_file)
+    points = [point for point in joined_points(grids.values()) if wanted.admits(point)]
+
+    numbers = {point.identity: number for number, point in enumerate(points)}
+    covered = {}
+    for grid_name, grid in grids.items():
+        identities = (point.identity for point in grid)
+        covered[grid_name] = [numbers[identity] for identity in identities if identity in numbers]
+
+    parameters = {name for point in points for name in point.parameters}
+    for item, entry in solvers:
+        entry.points = covered[_grid_name(item)]
+        entry.time_limit = draft.time_limit(item.settings.time_limit or draft.keys.time_limit)
+        skipping = item.settings if "skip_harder" in item.keys else draft.keys
+        entry.skip_harder = skipping.skip_harder
+        own_points = [points[number] for number in entry.points]
+        _check_problems(item, entry, own_points)
+        for name in parameters.intersection(entry.varied):
+            message = f"{name!r} is a parameter of the instances too"
+            raise error_at(message, item.keys, "vary", name)
+        if entry.skip_harder and any(point.n is None for point in own_points):
+            raise error_at("skip_harder needs a generator with `n`", draft.document, "skip_harder")
+    return _Expanded(points, solvers)
+
+
+def _grid_name(item: SolverItem) -> int | None:
+    """The items that have no grid of their own share the experiment's."""
+    return None if item.settings.instances is None else item.number
+
+
+def _check_problems(item: SolverItem, entry: Entry, points: list[Point]) -> None:
+    """Refuse a solver that cannot solve the problem of one of its points."""
+    examples = {point.problem: point for point in points if point.problem}
+    with errors_at(item.keys):
+        for point in examples.values():
+            entry.method.check_problem(problem_at(point))
+
+
+def _experiment(draft: Draft, expanded: _Expanded) -> Experiment:
+    keys, choices, source = draft.keys, draft.choices, draft.source
+    solvers = [entry for _, entry in expanded.solvers if entry.points]
+    runs = draft.runs_a_point(keys.runs, _default_runs(expanded.points))
     planned_runs = runs * sum(len(entry.points) for entry in solvers)
     if not 0 < planned_runs <= MAX_PLANNED_RUNS:
-        message = f"the plan has {planned_runs:,} runs; it may have 1 to {MAX_PLANNED_RUNS:,}"
-        raise error_at(message, document, "runs" if planned_runs else "instances")
-    flags = {"time_limit": choices.time_limit, "memory_limit": choices.memory_limit}
+        cause = "runs" if planned_runs else "instances"
+        raise error_at(_bad_size(f"{planned_runs:,} runs"), draft.document, cause)
+    _add_tunables(draft, expanded)
+    limits = {"time_limit": choices.time_limit, "memory_limit": choices.memory_limit}
     return Experiment(
         name=source.name,
         title=keys.title or source.name,
         description=keys.description,
         profile=choices.profile,
         runs=runs,
-        seed=keys.seed,
-        time_limit=time_limit(keys.time_limit),
+        seed=draft.seed,
+        time_limit=draft.time_limit(keys.time_limit),
         memory_limit=choices.memory_limit or keys.memory_limit,
-        overrides={name: limit for name, limit in flags.items() if limit},
+        overrides={name: limit for name, limit in limits.items() if limit},
         planned_runs=planned_runs,
-        points=points,
+        points=expanded.points,
         solvers=solvers,
         figures=[],
         tables=[],
@@ -239,93 +271,44 @@ def _experiment(source: Source, chosen: _Expanded, choices: Choices) -> Experime
     )
 
 
-def _profiles_in(document: Keys) -> list[str]:
-    """Those that the document or its solvers declare, and if there are any, the config without."""
-    owners = [
-        keys for keys in (document, *as_list(document.get("solvers"))) if isinstance(keys, Keys)
-    ]
-    declared = [name for keys in owners for name in _declared_profiles(keys)]
-    return [_NO_PROFILE, *declared] if declared else []
+def _default_runs(points: list[Point]) -> int:
+    """A file is one instance, so it is run once."""
+    only_files = all(point.source for point in points)
+    return 1 if only_files else _DEFAULT_RUNS
 
 
-def _declared_profiles(keys: Keys) -> dict[str, Keys]:
-    if keys.get("profiles") is None:
-        return {}
-    declared = {}
-    for name, overrides in mapping_at(keys, "profiles", example="`quick:`").items():
-        if name.lower() not in PROFILES:
-            raise error_at(unknown_name("profile", name, PROFILES), keys, "profiles", name)
-        if overrides is not None:
-            declared[name.lower()] = mapping_at(keys, "profiles", name, example="`runs: 2`")
-    return declared
+def _add_tunables(draft: Draft, expanded: _Expanded) -> None:
+    """Give each tuned solver its training instances, and the rest of what its search needs."""
+    tuned = [(item, entry) for item, entry in expanded.solvers if item.settings.tune is not None]
+    if draft.keys.tuning and not tuned and not draft.choices.solvers:
+        raise error_at("`tuning` needs a solver with `tune`", draft.document, "tuning")
+    tuning = draft.keys.tuning or TuningKeys()
+    if draft.is_cut_down:
+        tuning = tuning.model_copy(update={"trials": min(tuning.trials, _QUICK_TRIALS)})
+    for item, entry in tuned:
+        if not entry.points:
+            continue
+        if tuning.instances is None:
+            points = [expanded.points[number] for number in entry.points]
+        else:
+            points = _stated_training_points(draft, item)
+            _check_problems(item, entry, points)
+        check_training_points(points, expanded.points, draft.document)
+        runs = _training_runs(draft, tuning, points)
+        most_runs = tuning.trials * runs * len(points)
+        if most_runs > MAX_PLANNED_RUNS:
+            raise error_at(_bad_size(f"{most_runs:,} training runs"), draft.document, "tuning")
+        instances = training_instances(points, runs, draft.seed)
+        entry.tunable = tunable_of(item, entry, tuning, instances, draft.source.folder)
 
 
-def _apply_profile(document: Keys, profile: str) -> Keys:
-    """The document with the profile's overrides: its own, and then those of each solver."""
-    applied = _overridden(document, profile).copy()
-    solvers = applied.get("solvers")
-    if isinstance(solvers, Items):
-        applied["solvers"] = Items((_overridden(item, profile) for item in solvers), solvers.places)
-    elif isinstance(solvers, Keys):
-        applied["solvers"] = _overridden(solvers, profile)
-    return applied
+def _stated_training_points(draft: Draft, item: SolverItem) -> list[Point]:
+    """As in a solver's own grid, a mapping changes only the keys that it names."""
+    owner = draft.document["tuning"].copy()
+    test_grid = draft.grid_owner(item)["instances"]
+    owner["instances"] = overridden_grid(test_grid, owner["instances"])
+    return points_of(owner, draft.source.folder, wants_file=lambda path: True)
 
 
-def _overridden(keys: Any, profile: str) -> Any:
-    overrides = _declared_profiles(keys).get(profile) if isinstance(keys, Keys) else None
-    if overrides is None:
-        return keys
-    merged = keys.overridden_by(overrides)
-    if "instances" in overrides:
-        merged["instances"] = _overridden_grid(keys.get("instances"), overrides["instances"])
-    return merged
-
-
-def _overridden_grid(base: Any, override: Any) -> Any:
-    """A mapping changes only its own keys, in each grid of the base. A list replaces the base."""
-    if not isinstance(override, Keys):
-        return override
-    if isinstance(base, Items) and base:
-        return Items((_overridden_grid(grid, override) for grid in base), base.places)
-    return base.overridden_by(override) if _same_kind(base, override) else override
-
-
-def _same_kind(base: Any, override: Keys) -> bool:
-    """Whether the override keeps to the base's files or generator."""
-    if not isinstance(base, Keys):
-        return False
-    if "files" in base:
-        return not override.keys() & {"generator", "n", "alphabet", "reps"}
-    generator = base.get("generator", "uniform")
-    return "files" not in override and override.get("generator", generator) == generator
-
-
-def _specs(document: Keys, key: str, model: type[Spec]) -> list[tuple[Keys, Spec]]:
-    count = len(as_list(document.get(key) or []))
-    mappings = [mapping_at(document, key, index, example="`name:`") for index in range(count)]
-    return [(keys, validated(model, keys)) for keys in mappings]
-
-
-def check_specs(resolved: Mapping[str, Resolved]) -> None:
-    """Check the solvers and the axes that figures and tables name.
-
-    Args:
-        resolved: The experiments of one invocation, by name. A figure or a table that draws on any
-            other is left to the report.
-
-    Raises:
-        ConfigError: A label or an axis is unknown.
-    """
-    for name, own in resolved.items():
-        for keys, spec in own.specs:
-            drawn_on = spec.experiments or (name,)
-            if not resolved.keys() >= set(drawn_on):
-                continue
-            for label in () if spec.experiments else spec.solvers:
-                if label not in own.labels:
-                    raise error_at(unknown_name("solver label", label, own.labels), keys, "solvers")
-            axes = {axis for other in drawn_on for axis in resolved[other].axes}
-            for path, axis in spec.axis_names():
-                if axis not in axes:
-                    known = [*axes, *BUILT_IN_AXES, *(["solver"] if path == ("curves",) else [])]
-                    raise error_at(f"{path[0]}: {unknown_name('axis', axis, known)}", keys, *path)
+def _training_runs(draft: Draft, tuning: TuningKeys, points: list[Point]) -> int:
+    return draft.runs_a_point(tuning.runs or draft.keys.runs, _default_runs(points))

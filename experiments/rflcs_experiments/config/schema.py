@@ -8,13 +8,26 @@ from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Fie
 from rflcs.errors import unknown_name
 from rflcs.problem import PROBLEMS
 from rflcs_experiments.config.document import Keys, validated
+from rflcs_experiments.config.shorthand import where_keys
 from rflcs_experiments.config.values import megabytes, seconds, whole_number
 from rflcs_experiments.record.experiment import Profile, SkipRule
+from rflcs_plots.specs.common import Better, Where
 
 
 def as_list(value: Any) -> Any:
     """One value may stand for a list of it."""
     return value if isinstance(value, list) else [value]
+
+
+def grid_kind(grid: Keys) -> Literal["generator", "files", "pairs"]:
+    """Where a grid's instances come from. A user's generator may have a parameter of any name."""
+    if "generator" in grid:
+        return "generator"
+    if "pairs" in grid:
+        return "pairs"
+    if any(key.startswith("file") for key in grid):  # `file` is then reported as misspelt
+        return "files"
+    return "generator"
 
 
 def _lower(value: Any) -> Any:
@@ -36,6 +49,7 @@ def _problem(name: str) -> str:
 Listed, AnyCase = BeforeValidator(as_list), BeforeValidator(_lower)
 Text = Annotated[str, Field(min_length=1, max_length=200)]
 Count = Annotated[int, BeforeValidator(whole_number), Field(ge=1)]
+Seed = Annotated[int, BeforeValidator(whole_number), Field(ge=0, lt=2**64)]
 Seconds = Annotated[float, BeforeValidator(seconds)]
 Megabytes = Annotated[float, BeforeValidator(megabytes)]
 Skip = Annotated[SkipRule | None, BeforeValidator(_skip_rule)]
@@ -45,6 +59,17 @@ class _Strict(BaseModel):
     model_config = ConfigDict(extra="forbid", str_strip_whitespace=True)
 
 
+class TuningKeys(_Strict):
+    """How the solvers that have `tune` are tuned."""
+
+    trials: Annotated[Count, Field(le=10_000)] = 80
+    batch: Count = 4  # trials that run side by side
+    instances: Any = None  # as a solver's own grid
+    runs: Count | None = None
+    metric: Text | None = None
+    better: Annotated[Better | None, AnyCase] = None
+
+
 class ExperimentKeys(_Strict):
     """One YAML document, after its profile is applied."""
 
@@ -52,13 +77,14 @@ class ExperimentKeys(_Strict):
     title: str = ""
     description: str = ""
     runs: Count | None = None
-    seed: Annotated[int, BeforeValidator(whole_number), Field(ge=0, lt=2**64)] = 0
+    seed: Seed = 0
     time_limit: Seconds = 60
     published_time_limit: Seconds | None = None
     memory_limit: Megabytes | None = None
     skip_harder: Skip = None
     instances: Any  # a grid, or a list of grids whose points are joined
     solvers: Annotated[list[Any], Listed, Field(min_length=1)]
+    tuning: TuningKeys | None = None
     figures: Annotated[list[Any], Listed] | None = None
     tables: Annotated[list[Any], Listed] | None = None
     profiles: Any = None  # profile -> keys that override those above
@@ -74,6 +100,7 @@ class EntryKeys(BaseModel):
     command: Any = None
     label: Text | None = None
     vary: Any = None  # option -> its values; each combination is a solver
+    tune: Any = None  # option -> its values; the best combination is the solver
     instances: Any = None  # a mapping overrides keys of the experiment's grid; a list replaces it
     time_limit: Seconds | None = None
     skip_harder: Skip = None
@@ -100,6 +127,13 @@ class ClaimKeys(BaseModel):
     exact: bool = False
 
 
+def _conditions(where: Any) -> Any:
+    """`where` may be text, as it is typed after the flag."""
+    if isinstance(where, str | list):
+        return where_keys(as_list(where))
+    return where
+
+
 class Settings(_Strict):
     """The flags of `rflcs run`, which are also the keywords of `run`."""
 
@@ -108,6 +142,9 @@ class Settings(_Strict):
     runs: Count | None = None
     time_limit: Seconds | None = None
     memory_limit: Megabytes | None = None
+    seed: Seed | None = None
+    solvers: Annotated[list[Any], Listed] = Field(default_factory=list)
+    where: Annotated[Where, BeforeValidator(_conditions)] = Field(default_factory=dict)
     jobs: Count | None = None
     scheduler: str | None = None
     rerun: Annotated[list[str], Listed] = Field(default_factory=list)

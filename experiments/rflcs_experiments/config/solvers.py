@@ -4,7 +4,7 @@ import re
 import shlex
 import shutil
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from itertools import product
 from math import prod
 from pathlib import Path
@@ -52,6 +52,7 @@ class SolverItem(NamedTuple):
 
     keys: Keys
     settings: EntryKeys
+    number: int  # its place in the list
 
 
 def solver_items(document: Keys) -> Iterator[SolverItem]:
@@ -75,7 +76,7 @@ def solver_items(document: Keys) -> Iterator[SolverItem]:
             mappings = [_one_key(place, "python", item)]
         else:
             mappings = [mapping_at(document, "solvers", index, example="`solver: greedy`")]
-        yield from (SolverItem(keys, validated(EntryKeys, keys)) for keys in mappings)
+        yield from (SolverItem(keys, validated(EntryKeys, keys), index) for keys in mappings)
 
 
 def _one_key(place: str, key: str, value: object) -> Keys:
@@ -92,13 +93,17 @@ def entries_of(items: list[SolverItem], folder: Path) -> list[tuple[SolverItem, 
         folder: Where a user's files are looked for, and where commands run.
 
     Returns:
-        A solver for each combination of the options that an item varies, after that item. Its
-        points, time limit and rule for skipping are left for the experiment to set.
+        A solver for each combination of the options that an item varies, after the item with
+        these options set. Its points, time limit and rule for skipping are left for the experiment
+        to set.
 
     Raises:
         ConfigError: A solver or an option is unknown or bad, or two solvers have one label.
     """
-    pairs = [(item, _entry(keys, folder)) for item in items for keys in _combinations(item.keys)]
+    pairs = []
+    for item in items:
+        for keys in _combinations(item.keys):
+            pairs.append((item._replace(keys=keys), entry_of(keys, folder)))
     _give_labels(pairs)
     _make_columns_uniform([entry for _, entry in pairs])
     return pairs
@@ -109,29 +114,50 @@ def _combinations(item: Keys) -> Iterator[Keys]:
     if item.get("vary") is None:
         yield item
         return
-    vary, axes = mapping_at(item, "vary", example="`restarts: [1, 4, 16]`"), {}
-    for name in vary:
-        if name in _NOT_OPTIONS:
-            message = f"`vary` takes options, and {name!r} is none: list the solver for each value"
-            raise error_at(message, vary, name)
-        if name in RESERVED:
-            raise error_at(f"{name!r} names a column of the results: rename the option", vary, name)
-        if name in item:
-            raise error_at(f"{name!r} is both set and varied", vary, name)
-        with errors_at(vary, name, prefix=f"{name}: "):
-            is_own = item.get("solver") is None
-            values = own_axis(vary[name]) if is_own else any_axis(plain(vary[name]))
-            axes[name] = [found.value for found in values]
-    if (count := prod(map(len, axes.values()))) > MAX_COMBINATIONS:
+    axes = option_axes(item, "vary")
+    count = prod(len(values) for values in axes.values())
+    if count > MAX_COMBINATIONS:
         message = f"`vary` makes {count:,} solvers; the most is {MAX_COMBINATIONS:,}"
         raise error_at(message, item, "vary")
     for combination in product(*axes.values()):
-        chosen = vary.copy()
-        chosen.update(zip(axes, combination, strict=True))
-        yield item.overridden_by(chosen)
+        yield with_options(item, "vary", dict(zip(axes, combination, strict=True)))
 
 
-def _entry(keys: Keys, folder: Path) -> Entry:
+def option_axes(item: Keys, key: str) -> dict[str, list[Any]]:
+    """The values of each option under an item's `key`, which is "vary" or "tune".
+
+    Raises:
+        ConfigError: A name cannot be varied, or an axis is bad.
+    """
+    written = mapping_at(item, key, example="`restarts: [1, 4, 16]`")
+    is_own_solver = item.get("solver") is None
+    axes = {}
+    for name, axis in written.items():
+        if name in _NOT_OPTIONS:
+            message = f"`{key}` takes options, and {name!r} is none: list the solver for each value"
+            raise error_at(message, written, name)
+        if name in RESERVED:
+            message = f"{name!r} names a column of the results: rename the option"
+            raise error_at(message, written, name)
+        if name in item:
+            changed = "varied" if key == "vary" else "tuned"
+            raise error_at(f"{name!r} is both set and {changed}", written, name)
+        with errors_at(written, name, prefix=f"{name}: "):
+            values = own_axis(axis) if is_own_solver else any_axis(plain(axis))
+        axes[name] = [found.value for found in values]
+    return axes
+
+
+def with_options(item: Keys, key: str, options: Mapping[str, Any]) -> Keys:
+    """An item with some options set. An error in one points to its axis under `key`."""
+    with_them = item.copy()
+    for name, value in options.items():
+        with_them.add(name, value, place_of(item, key, name))
+    return with_them
+
+
+def entry_of(keys: Keys, folder: Path) -> Entry:
+    """The solver of an item of `solvers` whose options are all set."""
     match [kind for kind in _KINDS if keys.get(kind) is not None]:
         case ["solver"]:
             fields = _library_fields(keys)
@@ -147,7 +173,7 @@ def _entry(keys: Keys, folder: Path) -> Entry:
     return Entry(
         **fields,
         series=(keys.get("label") or fields["label"]).strip(),
-        varied={name: _column_value(keys[name]) for name in keys.get("vary") or ()},
+        varied={name: column_value(keys[name]) for name in keys.get("vary") or ()},
         plans_by_limit=fields["method"].plans_by_limit,
         version=fields["method"].version,
         time_limit=0,
@@ -155,7 +181,8 @@ def _entry(keys: Keys, folder: Path) -> Entry:
     )
 
 
-def _column_value(value: Any) -> Any:
+def column_value(value: Any) -> Any:
+    """An option's value as the record shows it."""
     return storable(as_text(value) if isinstance(value, list | dict) else value)
 
 
@@ -267,7 +294,7 @@ def _own_fields(
 def _give_labels(pairs: list[tuple[SolverItem, Entry]]) -> None:
     """A solver listed twice without a label is told apart by its options, then its limit."""
     unlabelled = [(item, entry) for item, entry in pairs if not item.settings.label]
-    fixed_options = [(entry, _fixed_options(entry)) for _, entry in unlabelled]
+    fixed_options = [(entry, _fixed_options(item, entry)) for item, entry in unlabelled]
     _tell_apart(fixed_options, lambda entry: entry.series)
     _tell_apart([(entry, _own_limit(item)) for item, entry in unlabelled], _label)
     labels = set()
@@ -292,8 +319,13 @@ def _label(entry: Entry) -> str:
     return with_settings(entry.series, entry.varied)
 
 
-def _fixed_options(entry: Entry) -> dict[str, Any]:
-    return {name: value for name, value in entry.options.items() if name not in entry.varied}
+def _fixed_options(item: SolverItem, entry: Entry) -> dict[str, Any]:
+    tuned = item.settings.tune or {}
+    changing = {*entry.varied, *tuned}
+    fixed = {name: value for name, value in entry.options.items() if name not in changing}
+    if tuned:
+        fixed["tuned"] = True
+    return fixed
 
 
 def _own_limit(item: SolverItem) -> dict[str, Any]:

@@ -93,9 +93,7 @@ class Invocation:
         self.folder = settings.out or Path("results", settings.profile)
         if self.folder.exists() and not self.folder.is_dir():
             raise InputError(f"--out {self.folder} is a file, not a folder")
-        limits = (settings.runs, settings.time_limit, settings.memory_limit)
-        choices = Choices(settings.profile, *limits)
-        self._experiments = load_experiments(configs, choices)
+        self._experiments = load_experiments(configs, Choices.of(settings))
         labels = {entry.label for each in self._experiments for entry in each.solvers}
         self._rerun = [
             name.strip()

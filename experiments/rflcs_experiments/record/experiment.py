@@ -139,6 +139,7 @@ class Entry(BaseModel):
     method: Any = Field(None, exclude=True)  # runs it
     made_from: list[Path] = Field([], exclude=True)  # the user's files
     version: str = Field("", exclude=True)  # of its code now; each stored run has its own
+    tunable: Any = Field(None, exclude=True)  # if its best setting is still to be found
 
 
 class PlannedRun(NamedTuple):
