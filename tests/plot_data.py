@@ -9,7 +9,7 @@ from report_data import frame, run
 from rflcs_plots.figures import draw, make_chart
 from rflcs_plots.figures.style import assign_styles
 from rflcs_plots.numerals import read_number
-from rflcs_plots.runs import select
+from rflcs_plots.selection import select
 from rflcs_plots.specs import FigureSpec, TableSpec
 from rflcs_plots.tables import FORMATS, formats_of, make_tables
 

@@ -115,7 +115,7 @@ tables:
 profiles:
   quick: {runs: 2, time_limit: 0.5, instances: {alphabet: [25, 50, 100, 150, 250, 500, 1000]}}
   standard: {time_limit: 10}
-  reference: {time_limit: 30, published_time_limit: 1800}
+  reference: {time_limit: 30}
 ---
 name: C.1-n10000
 title: Heuristics, n = 10000

@@ -25,6 +25,7 @@ Written: TypeAlias = Mapping[str, Sequence[Setting]]
 Item = TypeVar("Item")
 
 # Columns of our own, with names that no parameter, option or statistic is likely to have.
+POINT_KEY = "#point_key"  # tells points apart, even if their parameters are displayed alike
 POINT_ID = "#point"
 SUFFIX = "#suffix"  # ends a label that two experiments use for different things
 
@@ -116,20 +117,6 @@ def fractions_of(n: Any, alphabet: Any, written: Written) -> list[Fraction]:
         return []
     shares = sorted(filter(None, map(read_share, written.get("alphabet", ()))))
     return shares or [Fraction(round(alphabet), round(n) or 1)]
-
-
-def number_points(runs: pd.DataFrame) -> pd.Series:
-    """A number for each run's point. Experiments that share a point give it the same number."""
-    ids = pd.Series(0, index=runs.index)
-    for (_, names), own in runs.groupby(["generator", "parameters"], sort=False):
-        keys = [_comparable(own[name]) for name in ["generator", *str(names).split()]]
-        ids[own.index] = own.groupby(keys, sort=False, dropna=False).ngroup() + ids.max() + 1
-    return ids
-
-
-def _comparable(column: pd.Series) -> pd.Series:
-    """Keys to group by, in which True differs from 1, and a list can be hashed."""
-    return column.map(lambda value: repr(setting(value))) if column.dtype == object else column
 
 
 def points_of(runs: pd.DataFrame) -> list[GridPoint]:

@@ -15,9 +15,11 @@ from rflcs_plots.runs import (
     INSTANCE_ID,
     NOT_RUN,
     SEQUENCES_ID,
+    solved,
     solver_descriptions,
 )
-from rflcs_plots.summary import has_repeats, solved
+from rflcs_plots.significance import fewest_instances
+from rflcs_plots.summary import has_repeats
 
 _AXIS_LABELS = {
     "n": "Sequence length n",
@@ -29,6 +31,10 @@ _AXIS_LABELS = {
 }
 _LABELS = {
     "gap": "Gap (%)",
+    "hit": "Hits",
+    "time_to_best": "Time to best (s)",
+    "par2": "PAR2 (s)",
+    "best_known_length": "Best known",
     "planted_found": "Share of planted inversions found",
     "seconds": "Time (s)",
     "cpu_seconds": "CPU time (s)",
@@ -39,7 +45,6 @@ _LABELS = {
 }
 _MOST_DIGITS = 6
 
-_LIMITS = {"time_limit": ("Time", "s"), "memory_limit": ("Memory", "MB")}
 _MOST_LIMITS_LISTED = 3
 # The default memory limit follows the machine's memory, which varies a little between boots.
 _SAME_MEMORY = 1.01
@@ -68,7 +73,9 @@ def axis_label(axis: str) -> str:
 def usual_digits(metric: str) -> int:
     if is_time(metric) or "/" in metric:
         return 3
-    return 2 if re.search(r"(percent|bound|\bgap|planted_found)\b", metric) else 1
+    if re.search(r"(percent|bound|\bgap|\bhit|planted_found)\b", metric):
+        return 2
+    return 1
 
 
 def digits_for(metric: str, means: pd.Series) -> int:
@@ -79,9 +86,11 @@ def digits_for(metric: str, means: pd.Series) -> int:
     """
     digits = usual_digits(metric)
     sizes = means[means != 0].abs().dropna()
-    if sizes.empty or ((sizes - sizes.round(digits)).abs() < 1e-9 * sizes).all():
+    rounding_errors = (sizes - sizes.round(digits)).abs()
+    if (rounding_errors < 1e-9 * sizes).all():
         return digits
-    return min(_MOST_DIGITS, max(digits, 1 - math.floor(math.log10(sizes.min()))))
+    for_smallest = 1 - math.floor(math.log10(sizes.min()))
+    return min(_MOST_DIGITS, max(digits, for_smallest))
 
 
 def number(value: float | None, digits: int) -> str:
@@ -107,30 +116,38 @@ def count_of(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
-def conditions_notes(runs: pd.DataFrame, metrics: Sequence[str] = ()) -> list[str]:
+def conditions_notes(
+    runs: pd.DataFrame, metrics: Sequence[str] = (), *, averages_repeats: bool = True
+) -> list[str]:
     """Sentences for a caption: on the gap if it is among the `metrics`, repeats and limits."""
-    notes = (
-        _gap_note(runs) if any(map(uses_gap, metrics)) else "",
-        "Repeated runs on an instance are averaged first." if has_repeats(runs) else "",
-        _infeasible_note(runs),
-        _limits_note(runs),
-        "All runs finished." if solved(runs).all() else "",
-        _split_labels_note(runs),
-    )
-    return [note for note in notes if note]
+    notes = []
+    if any(map(uses_gap, metrics)):
+        notes.append(_gap_note(runs, metrics))
+    if averages_repeats and has_repeats(runs):
+        notes.append("Repeated runs on an instance are averaged first.")
+    if infeasible := runs[INSTANCE_ID][runs["status"] == "infeasible"].nunique():
+        instances = count_of(infeasible, "instance")
+        notes.append(f"On {instances} there is provably no solution, and so no length.")
+    if limits := limits_clauses(runs):
+        notes.append(" ".join(f"{clause}." for clause in limits))
+    if solved(runs).all():
+        notes.append("All runs finished.")
+    return notes + split_labels_notes(runs)
 
 
 def ranking_notes(runs: pd.DataFrame, metrics: Sequence[str]) -> list[str]:
     """Sentences for a caption on how wins, ranks and tests of these metrics count the runs."""
     notes = []
     if not solved(runs).all():
-        efforts = [metric for metric in metrics if is_effort(metric)]
+        metrics = list(dict.fromkeys(metrics))
+        efforts = " and ".join(metric for metric in metrics if is_effort(metric))
+        answers = " and ".join(metric for metric in metrics if not is_effort(metric))
         if efforts:
-            notes.append(f"On {' and '.join(efforts)}, an unfinished run loses to a finished one.")
-        if answers := [metric for metric in metrics if metric not in efforts]:
+            notes.append(f"On {efforts}, an unfinished run loses to a finished one.")
+        if answers:
             notes.append(
-                f"On {' and '.join(answers)}, a stopped run counts with what it had reached, and "
-                "one without a result loses."
+                f"On {answers}, a stopped run counts with what it had reached, and one without a "
+                "result loses."
             )
         notes.append("Two such losers tie. Unavailable runs are not compared.")
         if has_repeats(runs):
@@ -140,53 +157,77 @@ def ranking_notes(runs: pd.DataFrame, metrics: Sequence[str]) -> list[str]:
     return notes
 
 
-def _gap_note(runs: pd.DataFrame) -> str:
-    found = runs[runs["length"].notna()]
-    instances = found.groupby(INSTANCE_ID).agg({GAP: "count", GAP_IS_PROVED: "all"})
-    proved, unknown = instances[GAP_IS_PROVED][instances[GAP] > 0], (instances[GAP] == 0).sum()
-    text = "Gap is the shortfall from the longest solution known, found by any run or published."
-    if len(proved):
-        text += (
-            f" That is a proved optimum on {proved.sum():,} of {count_of(len(proved), 'instance')}."
+def too_few_note(instances: int, comparisons: int) -> str:
+    """A sentence if no test can be significant on so few instances, and else nothing.
+
+    >>> too_few_note(5, 1)
+    'With 5 instances, no difference can be significant: that takes 6.'
+    >>> too_few_note(6, 1)
+    ''
+    """
+    if not comparisons or instances >= fewest_instances(comparisons):
+        return ""
+    return (
+        f"With {count_of(instances, 'instance')}, no difference can be significant: that takes "
+        f"{fewest_instances(comparisons)}."
+    )
+
+
+def _gap_note(runs: pd.DataFrame, metrics: Sequence[str]) -> str:
+    if "hit" not in metrics:
+        meaning = "Gap is the shortfall from"
+    elif any(uses_gap(metric) and metric != "hit" for metric in metrics):
+        meaning = "A hit reaches, and gap is the shortfall from,"
+    else:
+        meaning = "A hit reaches"
+    sentences = [f"{meaning} the longest solution known, found by any run or published."]
+    proved, with_gap, without_gap = gap_counts(runs)
+    if with_gap:
+        instances = count_of(with_gap, "instance")
+        sentences.append(f"That is a proved optimum on {proved:,} of {instances}.")
+    if without_gap:
+        sentences.append(
+            f"There is no gap on {count_of(without_gap, 'instance')}, where all that is known is "
+            "one solver's unproved result."
         )
-    if unknown:
-        text += (
-            f" There is no gap on {count_of(unknown, 'instance')}, where all that is known is one "
-            "solver's unproved result."
-        )
-    return text
+    return " ".join(sentences)
 
 
-def _infeasible_note(runs: pd.DataFrame) -> str:
-    count = runs[INSTANCE_ID][runs["status"] == "infeasible"].nunique()
-    text = f"On {count_of(count, 'instance')} there is provably no solution, and so no length."
-    return text if count else ""
+def gap_counts(runs: pd.DataFrame) -> tuple[int, int, int]:
+    """How many instances have a gap from a proved optimum, any gap, and a length but no gap."""
+    instances = runs[runs["length"].notna()].groupby(INSTANCE_ID)
+    has_gap = instances[GAP].count() > 0
+    is_proved = instances[GAP_IS_PROVED].all()
+    return int((has_gap & is_proved).sum()), int(has_gap.sum()), int((~has_gap).sum())
 
 
-def _limits_note(runs: pd.DataFrame) -> str:
-    """The limits, and where they are mixed, which solver had which.
+def limits_clauses(runs: pd.DataFrame) -> list[str]:
+    """The time limits, such as "Time limit: 10 s", and then the memory limits.
 
     Memory limits that are all alike, and that no run hit, had no bearing and are left out.
     """
-    sentences = []
-    for column, (noun, unit) in _LIMITS.items():
-        used = all_limits(runs, column)
-        if not used:
-            continue
-        idle = column == "memory_limit" and not (runs["status"] == column).any()
-        if idle and used[-1] <= _SAME_MEMORY * used[0]:
-            continue
-        solvers: dict[str, list[str]] = {}
-        for solver, limits in limits_by_solver(runs, column).items():
-            solvers.setdefault(limit_words(limits, unit), []).append(solver)
-        if len(used) > 1 and len(solvers) == 1:
-            sentences.append(f"{noun} limit: {next(iter(solvers))}, by the point.")
-        elif len(used) > 1:
-            each = "; ".join(f"{words} for {', '.join(who)}" for words, who in solvers.items())
-            sentences.append(f"{noun} limits are mixed: {each}.")
-        else:
-            sentences.append(f"{noun} limit: {next(iter(solvers))}.")
-    return " ".join(sentences)
+    clauses = []
+    if all_limits(runs):
+        clauses.append(_limits_clause(runs, "time_limit", "Time", "s"))
+    if memory := all_limits(runs, "memory_limit"):
+        differ = max(memory) > _SAME_MEMORY * min(memory)
+        if differ or (runs["status"] == "memory_limit").any():
+            clauses.append(_limits_clause(runs, "memory_limit", "Memory", "MB"))
+    return clauses
+
+
+def _limits_clause(runs: pd.DataFrame, column: str, noun: str, unit: str) -> str:
+    """The limits, and where they are mixed, which solver had which."""
+    solvers_under: dict[str, list[str]] = {}
+    for solver, limits in limits_by_solver(runs, column).items():
+        solvers_under.setdefault(limit_words(limits, unit), []).append(solver)
+    if len(solvers_under) > 1:
+        each = [f"{words} for {', '.join(solvers)}" for words, solvers in solvers_under.items()]
+        return f"{noun} limits are mixed: {'; '.join(each)}"
+    (words,) = solvers_under
+    if len(all_limits(runs, column)) > 1:
+        return f"{noun} limit: {words}, by the point"
+    return f"{noun} limit: {words}"
 
 
 def limits_by_solver(runs: pd.DataFrame, column: str = "time_limit") -> dict[str, list[float]]:
@@ -218,15 +259,17 @@ def limit_words(limits: list[float], unit: str = "s") -> str:
     '500 MB to 530 MB'
     """
     words = [f"{limit:.10g} {unit}" if np.isfinite(limit) else "none" for limit in limits]
-    return " or ".join(words) if len(words) <= _MOST_LIMITS_LISTED else f"{words[0]} to {words[-1]}"
+    if len(words) > _MOST_LIMITS_LISTED:
+        return f"{words[0]} to {words[-1]}"
+    return " or ".join(words)
 
 
-def _split_labels_note(runs: pd.DataFrame) -> str:
-    """Says what each label stands for that has an experiment's name as its suffix."""
+def split_labels_notes(runs: pd.DataFrame) -> list[str]:
+    """A sentence on what each label stands for that has an experiment's name as its suffix."""
     apart = runs[runs[SUFFIX] != ""].drop_duplicates(["series", SUFFIX])
     if apart.empty:
-        return ""
-    each = "; ".join(
-        apart["series"] + apart[SUFFIX] + " is " + solver_descriptions(apart).astype(str)
-    )
-    return f"A label with an experiment's name stands for other options, code or instances: {each}."
+        return []
+    labels = apart["series"] + apart[SUFFIX]
+    meanings = "; ".join(labels + " is " + solver_descriptions(apart).astype(str))
+    opening = "A label with an experiment's name stands for other options, code or instances"
+    return [f"{opening}: {meanings}."]

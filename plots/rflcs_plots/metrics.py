@@ -1,4 +1,4 @@
-"""What a metric is: a numeric column, `gap`, or arithmetic on these, and which way it points."""
+"""What a metric is: a value of each run, or arithmetic on such values, and which way it points."""
 
 from collections.abc import Mapping
 
@@ -7,15 +7,37 @@ import pandas as pd
 
 from rflcs.errors import unknown_name
 from rflcs_plots.numerals import evaluate, names_in
-from rflcs_plots.runs import GAP, MEASURED
+from rflcs_plots.runs import (
+    BEST_KNOWN,
+    GAP,
+    HIT,
+    MEASURED,
+    PUBLISHED,
+    penalized_seconds,
+    seconds_within_limit,
+    times_to_best,
+)
 from rflcs_plots.specs import Better
 
-_SIZES = ("n", "m", "alphabet")
-_FROM_SOLUTION = ("length", "gap")  # even a run that was killed has these, from its last report
-_BETTER = {
-    **dict.fromkeys(("length", "planted_found"), 1),
-    **dict.fromkeys(("gap", "peak_mb", "memory_kb", "nodes"), -1),
+RISING, FALLING, UNKNOWN = 1, -1, 0
+
+_OF_EVERY_RUN = (
+    *("length", "gap", "hit", "upper_bound"),
+    *("seconds", "time_to_best", "par2", "cpu_seconds", "peak_mb"),
+)
+_COMPUTED = {
+    "seconds": seconds_within_limit,
+    "time_to_best": times_to_best,
+    "par2": penalized_seconds,
 }
+_PREPARED_COLUMNS = {"gap": GAP, "hit": HIT}  # a parameter may have the plain name
+
+_SIZES = ("n", "m", "alphabet")
+_OF_INSTANCE = (*_SIZES, *PUBLISHED, *BEST_KNOWN)
+_OF_SOLUTION = ("length", "gap", "hit")  # even a run that was killed has these, by its last report
+_OF_REVERSALS = ("planted_found", "reversed")
+_HIGHER_IS_BETTER = ("length", "hit", "planted_found")
+_LOWER_IS_BETTER = ("gap", "peak_mb", "memory_kb", "nodes")  # and all times and bounds
 
 
 def metric_names(runs: pd.DataFrame) -> list[str]:
@@ -25,12 +47,11 @@ def metric_names(runs: pd.DataFrame) -> list[str]:
         runs: Prepared runs.
 
     Returns:
-        The numeric columns in which some run has a value, and those that every run could have.
+        Those that every run could have, and the numeric columns in which some run has a value.
     """
-    numeric = runs.select_dtypes(["number", "bool"])
-    columns = [str(name) for name in numeric if numeric[name].notna().any()]
-    usual = ("length", "gap", "upper_bound", "seconds", "cpu_seconds", "peak_mb")
-    return list(dict.fromkeys([*usual, *(name for name in columns if not name.startswith("#"))]))
+    numeric = runs.select_dtypes(["number", "bool"]).dropna(axis="columns", how="all")
+    columns = [str(name) for name in numeric if not str(name).startswith("#")]
+    return list(dict.fromkeys([*_OF_EVERY_RUN, *columns]))
 
 
 def fault_in(metric: str, known: list[str]) -> str | None:
@@ -45,9 +66,12 @@ def fault_in(metric: str, known: list[str]) -> str | None:
     """
     if metric in known:
         return None
-    if unknown := [name for name in names_in(metric) if name not in known]:
-        return unknown_name("metric", unknown[0], known)
-    return None if _at(metric, {}) is not None else f"cannot work out the metric {metric!r}."
+    for name in names_in(metric):
+        if name not in known:
+            return unknown_name("metric", name, known)
+    if _trial_value(metric, {}) is None:
+        return f"cannot work out the metric {metric!r}."
+    return None
 
 
 def values_of(runs: pd.DataFrame, metric: str) -> pd.Series:
@@ -55,31 +79,53 @@ def values_of(runs: pd.DataFrame, metric: str) -> pd.Series:
     names = [metric] if metric in runs else _names(metric)
     columns = {name: _column(runs, name) for name in names}
     try:
-        values = columns[metric] if metric in columns else evaluate(metric, columns, np.float64)
+        computed = columns[metric] if metric in columns else evaluate(metric, columns, np.float64)
     except ValueError:
-        values = np.nan  # `fault_in` says why
-    values = pd.Series(values, index=runs.index, dtype=float)
-    survives = {*names} <= {*_FROM_SOLUTION, *_SIZES} and not {*names} <= {*_SIZES}
-    return values.where((runs["status"].isin(MEASURED) | survives) & np.isfinite(values))
+        computed = np.nan  # `fault_in` says why
+    values = pd.Series(computed, index=runs.index, dtype=float)
+    values = values.where(np.isfinite(values))
+    if _outlives_a_failure(names):
+        return values
+    return values.where(runs["status"].isin(MEASURED))
 
 
 def _column(runs: pd.DataFrame, name: str) -> pd.Series:
-    name = GAP if name == "gap" else name
-    if name not in runs or not pd.api.types.is_numeric_dtype(runs[name]):
-        return pd.Series(np.nan, index=runs.index)
-    values = runs[name].astype(float)
-    if name != "seconds":
-        return values
-    limits = runs["time_limit"].where(runs["status"] == "time_limit")
-    return values.clip(upper=limits).fillna(limits)
+    if name in _COMPUTED:
+        return _COMPUTED[name](runs)
+    if _PREPARED_COLUMNS.get(name) in runs:
+        name = _PREPARED_COLUMNS[name]
+    if name in runs and pd.api.types.is_numeric_dtype(runs[name]):
+        return runs[name].astype(float)
+    return pd.Series(np.nan, index=runs.index)
+
+
+def _outlives_a_failure(names: list[str]) -> bool:
+    """Whether a metric of these names counts even for a run that crashed or ran out of memory."""
+    of_run = set(names).difference(_SIZES)
+    return bool(of_run) and of_run <= {*_OF_SOLUTION, "par2"}
 
 
 def is_time(metric: str) -> bool:
-    return any(name.endswith("seconds") for name in _names(metric))
+    return any(map(_names_a_time, _names(metric)))
+
+
+def _names_a_time(name: str) -> bool:
+    return name.endswith("seconds") or name in ("time_to_best", "par2")
 
 
 def uses_gap(metric: str) -> bool:
-    return "gap" in _names(metric)
+    """Whether it is measured from the longest solution known."""
+    return not {"gap", "hit"}.isdisjoint(_names(metric))
+
+
+def is_penalized(metric: str) -> bool:
+    """Whether it charges for an unfinished run, whose value is then final."""
+    return "par2" in _names(metric)
+
+
+def is_of_instance(metric: str) -> bool:
+    """Whether it describes the instance, and so is the same for all solvers."""
+    return set(_names(metric)) <= set(_OF_INSTANCE)
 
 
 def is_effort(metric: str) -> bool:
@@ -88,9 +134,11 @@ def is_effort(metric: str) -> bool:
     >>> [is_effort(metric) for metric in ("nodes", "seconds/n", "gap", "root_bound - length")]
     [True, True, False, False]
     """
-    answers = (*_FROM_SOLUTION, "planted_found", "reversed")
-    about_answer = any(name in answers or name.endswith("bound") for name in _names(metric))
-    return is_time(metric) or not about_answer
+    return is_time(metric) or not any(map(_names_an_answer, _names(metric)))
+
+
+def _names_an_answer(name: str) -> bool:
+    return name in _OF_SOLUTION or name in _OF_REVERSALS or name.endswith("bound")
 
 
 def drift(metric: str) -> int:
@@ -99,12 +147,15 @@ def drift(metric: str) -> int:
     >>> [drift(metric) for metric in ("nodes", "gap", "upper_bound - length", "nodes/seconds")]
     [1, -1, -1, 0]
     """
-    signs = {
-        name: -1 if name == "gap" or name.endswith("bound") else 1
-        for name in _names(metric)
-        if name not in (*_SIZES, "planted_found", "reversed")
-    }
-    return _direction(metric, signs)
+    return _direction(metric, {name: _drift_of(name) for name in _names(metric)})
+
+
+def _drift_of(name: str) -> int:
+    if name in _OF_INSTANCE or name in _OF_REVERSALS:
+        return UNKNOWN
+    if name == "gap" or name.endswith("bound"):
+        return FALLING
+    return RISING
 
 
 def sense(metric: str, better: Better | None = None) -> int:
@@ -114,27 +165,39 @@ def sense(metric: str, better: Better | None = None) -> int:
     [1, -1, 0, 0]
     """
     if better:
-        return 1 if better == "higher" else -1
-    signs = {
-        name: -1 if name.endswith(("seconds", "bound")) else _BETTER.get(name, 0)
-        for name in _names(metric)
-    }
-    return _direction(metric, signs)
+        return RISING if better == "higher" else FALLING
+    return _direction(metric, {name: _sense_of(name) for name in _names(metric)})
 
 
-def _direction(metric: str, signs: Mapping[str, int]) -> int:
-    """The way in which the metric moves when each name moves by its sign, if they all agree."""
-    if metric in signs:
-        return signs[metric]
-    start = _at(metric, {}) or 0.0
-    moves = {np.sign((_at(metric, {name: sign}) or 0.0) - start) for name, sign in signs.items()}
-    return {frozenset({1}): 1, frozenset({-1}): -1}.get(frozenset(moves - {0}), 0)
+def _sense_of(name: str) -> int:
+    if name in _HIGHER_IS_BETTER:
+        return RISING
+    if name in _LOWER_IS_BETTER or name.endswith("bound") or _names_a_time(name):
+        return FALLING
+    return UNKNOWN
 
 
-def _at(metric: str, steps: Mapping[str, int]) -> float | None:
+def _direction(metric: str, directions: Mapping[str, int]) -> int:
+    """The way in which the metric moves when each name moves in its direction, if all agree."""
+    if metric in directions:
+        return directions[metric]
+    start = _trial_value(metric, {}) or 0.0
+    moves = set()
+    for name, direction in directions.items():
+        moved = _trial_value(metric, {name: direction}) or 0.0
+        if moved > start:
+            moves.add(RISING)
+        elif moved < start:
+            moves.add(FALLING)
+    return moves.pop() if len(moves) == 1 else UNKNOWN
+
+
+def _trial_value(metric: str, steps: Mapping[str, int]) -> float | None:
     """The metric at made-up values, some of them moved a step. None if it is no arithmetic."""
-    names = names_in(metric)
-    values = {name: np.float64(100 - 7 * at + steps.get(name, 0)) for at, name in enumerate(names)}
+    values = {}
+    for position, name in enumerate(names_in(metric)):
+        made_up = 100 - 7 * position  # distinct, so that a difference is not zero
+        values[name] = np.float64(made_up + steps.get(name, 0))
     try:
         return float(evaluate(metric, values, np.float64))
     except ValueError:
@@ -143,4 +206,6 @@ def _at(metric: str, steps: Mapping[str, int]) -> float | None:
 
 def _names(metric: str) -> list[str]:
     """A statistic may have any name, such as "cache hits", which is then no arithmetic."""
-    return [metric] if metric.isidentifier() or _at(metric, {}) is None else names_in(metric)
+    if metric.isidentifier() or _trial_value(metric, {}) is None:
+        return [metric]
+    return names_in(metric)

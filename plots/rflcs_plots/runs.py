@@ -1,32 +1,23 @@
-"""The data frame of runs that figures and tables read, and the part of it that a spec selects."""
+"""The data frame of runs that figures and tables read, and what it says about each run."""
 
-import math
 import re
-from functools import cache, lru_cache
+from functools import cache
 from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
 
-from rflcs_plots.grid import (
-    POINT_ID,
-    SIZES,
-    SUFFIX,
-    Written,
-    fractions_of,
-    number_points,
-    option_setting,
-    parameter,
-    setting,
-)
-from rflcs_plots.numerals import formula_of, read_number
-from rflcs_plots.specs import BUILT_IN_AXES, Condition, Spec
+from rflcs_plots.grid import POINT_ID, POINT_KEY, SIZES, SUFFIX, setting
 
 POINT = list(SIZES)  # the columns that name a point of the dissertation
+
+# Columns of our own, with names that no parameter, option or statistic is likely to have.
+ANYTIME = "#anytime"  # the solver is a heuristic whose solution at the time limit is its answer
 INSTANCE_ID = "#instance"  # repeated runs share it
 SEQUENCES_ID = "#sequences"  # instances that differ only in their problem or file name share it
 GAP = "#gap"  # the metric `gap`
-GAP_IS_PROVED = "#gap_is_proved"  # it is measured from a proved optimum
+HIT = "#hit"  # the metric `hit`
+GAP_IS_PROVED = "#gap_is_proved"  # the gap is measured from a proved optimum
 
 PROVED = ("optimal", "infeasible")
 FINISHED = (*PROVED, "feasible")
@@ -37,11 +28,7 @@ WITHOUT_RESULT = ("memory_limit", "error", *NOT_RUN)
 PUBLISHED = ("published_length", "published_bound", "published_seconds")
 BEST_KNOWN = ("best_known_length", "best_known_bound")  # of all tables, the published one too
 _NUMBERS = (
-    "length",
-    "upper_bound",
-    "seconds",
-    "time_limit",
-    "memory_limit",
+    *("length", "upper_bound", "seconds", "time_limit", "memory_limit"),
     *PUBLISHED,
     *BEST_KNOWN,
 )
@@ -49,6 +36,7 @@ _TEXTS = (
     *("experiment", "solver", "algorithm", "problem", "status", "instance", "source"),
     *("options", "solver_key", "series", "varied", "generator", "parameters"),
 )
+_OTHERS = ("trace", "written", ANYTIME)
 
 
 def prepare(runs: pd.DataFrame) -> pd.DataFrame:
@@ -59,43 +47,65 @@ def prepare(runs: pd.DataFrame) -> pd.DataFrame:
 
     Returns:
         A copy with fixed types, all columns, and our own: `POINT_ID`, `INSTANCE_ID` and others.
+        A heuristic that searched until its limit has the status `feasible` in it.
     """
-    absent = [name for name in (*_NUMBERS, *_TEXTS, "trace", "written") if name not in runs]
-    runs = runs.reindex(columns=[*runs.columns, *absent]).reset_index(drop=True)
-    runs = runs.assign(
-        **{name: runs[name].astype("Float64").astype("Int64") for name in SIZES},
-        **{name: runs[name].astype(float) for name in _NUMBERS},
-        **{name: runs[name].astype(object).fillna("").astype(str) for name in _TEXTS},
-        exact=runs["exact"].eq(True).fillna(False).astype(bool),
-        written=runs["written"].map(lambda written: written if isinstance(written, dict) else {}),
-    )
-    runs["status"] = runs["status"].astype("category")  # for speed: it is compared very often
+    runs = _with_all_columns(runs)
     _fill_in(runs)
     runs[SUFFIX] = ""
-    runs[POINT_ID] = number_points(runs)
+    runs[POINT_ID] = runs.groupby([POINT_KEY, "parameters"], sort=False).ngroup()
     _number_instances(runs)
     runs["length"] = runs["length"].mask(runs["status"].isin(NOT_RUN))
-    _add_gaps(runs)
+    runs["seconds"] = seconds_within_limit(runs)
+    status = runs["status"].mask(_searched_until_limit(runs), "feasible")
+    runs["status"] = status.astype("category")  # for speed: it is compared very often
+    return runs.join(against_best_length(runs))
+
+
+def _with_all_columns(runs: pd.DataFrame) -> pd.DataFrame:
+    absent = [name for name in (*_NUMBERS, *_TEXTS, *_OTHERS) if name not in runs]
+    runs = runs.reindex(columns=[*runs.columns, *absent]).reset_index(drop=True)
+    for name in SIZES:
+        runs[name] = runs[name].astype("Float64").astype("Int64")
+    for name in _NUMBERS:
+        runs[name] = runs[name].astype(float)
+    for name in _TEXTS:
+        runs[name] = runs[name].astype(object).fillna("").astype(str)
+    for name in ("exact", ANYTIME):
+        runs[name] = runs[name].eq(True).fillna(False).astype(bool)
+    runs["written"] = runs["written"].map(lambda ways: ways if isinstance(ways, dict) else {})
     return runs
 
 
 def _fill_in(runs: pd.DataFrame) -> None:
     """Derive the columns that the frame does not give, such as the generator and the series."""
-    repeats = runs["reps"].notna() if "reps" in runs else False
-    generator = np.where(runs["source"] != "", "files", np.where(repeats, "repeats", "uniform"))
-    sized = (runs["parameters"] == "") & runs["n"].notna()
-    runs["parameters"] = runs["parameters"].mask(sized, "n alphabet")
+    has_reps = runs["reps"].notna() if "reps" in runs else False
+    generator = np.select([runs["source"] != "", has_reps], ["files", "repeats"], "uniform")
     runs["generator"] = runs["generator"].mask(runs["generator"] == "", generator)
     runs["series"] = runs["series"].mask(runs["series"] == "", runs["solver"])
-    # The n of this generator is the mean length, which follows from these two.
-    repeating = runs["parameters"][runs["generator"] == "repeats"]
-    runs.loc[repeating.index, "parameters"] = repeating.str.replace(
+
+    has_only_sizes = (runs["parameters"] == "") & runs["n"].notna()
+    runs["parameters"] = runs["parameters"].mask(has_only_sizes, "n alphabet")
+    # The n of the generator `repeats` is the mean length, which follows from these two.
+    of_repeats = runs["parameters"][runs["generator"] == "repeats"]
+    runs.loc[of_repeats.index, "parameters"] = of_repeats.str.replace(
         r"^(n )?alphabet( reps)?", "alphabet reps", regex=True
     )
-    for known, published in zip(BEST_KNOWN, PUBLISHED, strict=False):
-        runs[known] = runs[known].fillna(runs[published])
-    if "gap" in runs and "stat_gap" not in runs:  # as for any statistic whose name is taken
-        runs["stat_gap"] = runs["gap"]
+
+    if POINT_KEY not in runs:
+        runs[POINT_KEY] = list(map(_key_from_parameters, runs.to_dict("records")))
+
+    runs["best_known_length"] = _best_known(runs, "length")
+    runs["best_known_bound"] = _best_known(runs, "bound")
+
+
+def _key_from_parameters(run: dict[Any, Any]) -> str:
+    return repr([setting(run[name]) for name in ("generator", *run["parameters"].split())])
+
+
+def _best_known(runs: pd.DataFrame, kind: Literal["length", "bound"]) -> pd.Series:
+    """The best value in all tables of `best_known`. With one table, that is the published one."""
+    values = runs.reindex(columns=[f"best_known_{kind}", f"published_{kind}"]).astype(float)
+    return values[f"best_known_{kind}"].fillna(values[f"published_{kind}"])
 
 
 def _number_instances(runs: pd.DataFrame) -> None:
@@ -104,37 +114,100 @@ def _number_instances(runs: pd.DataFrame) -> None:
     Runs on one file are repeats, and so are those on the same output of a user's generator. Ours
     draw anew for each run, so two draws count twice even if they happen to be equal.
     """
-    digests = runs["instance"].where(runs["instance"] != "")
-    # A run that never started takes the digest of another on its instance.
-    place = [runs[key] for key in ("experiment", POINT_ID, "source")]
-    digests = digests.fillna(digests.groupby([*place, runs["run"]]).transform("first"))
-    on_file = runs["source"] != ""
-    digests = digests.fillna(digests.groupby(place).transform("first").where(on_file))
+    digests = _instance_digests(runs)
     runs["instance"] = digests.fillna("")
-    repeatable = on_file | (runs["generator"].str.startswith("python:") & digests.notna())
-    draw = runs["run"].mask(repeatable, -1)
+    from_own_generator = runs["generator"].str.startswith("python:") & digests.notna()
+    can_repeat = (runs["source"] != "") | from_own_generator
+    draw = runs["run"].mask(can_repeat, -1)
     runs[INSTANCE_ID] = runs.groupby([POINT_ID, "source", draw, "instance"]).ngroup()
+    # Instances whose sequences are unknown are taken to differ.
     unknown = runs[INSTANCE_ID].where(digests.isna(), -1)
     runs[SEQUENCES_ID] = runs.groupby([draw, "instance", unknown]).ngroup()
 
 
-def _add_gaps(runs: pd.DataFrame) -> None:
-    """Add each run's shortfall in percent from the longest solution known, found or published.
+def _instance_digests(runs: pd.DataFrame) -> pd.Series:
+    """A run that never started has no digest, and takes that of another run on its instance."""
+    digests = runs["instance"].where(runs["instance"] != "")
+    place = [runs["experiment"], runs[POINT_ID], runs["source"]]
+    of_same_number = digests.groupby([*place, runs["run"]]).transform("first")
+    of_same_file = digests.groupby(place).transform("first").where(runs["source"] != "")
+    return digests.fillna(of_same_number).fillna(of_same_file)
 
-    There is none if all that is known is one solver's unproved result: it would be its own measure.
+
+def against_best_length(runs: pd.DataFrame) -> pd.DataFrame:
+    """Hold each run against the longest solution known for its instance, found or published.
+
+    Args:
+        runs: Prepared runs, or those of `Record.detailed`.
+
+    Returns:
+        The columns `GAP`, `HIT` and `GAP_IS_PROVED`. The first two are NaN if all that is known is
+        one solver's unproved result, since that would be its own measure.
     """
+    case = runs.groupby(["instance", "problem"]).ngroup()
 
-    def of_instance(values: pd.Series, how: Literal["max", "min", "nunique"]) -> pd.Series:
-        return values.groupby([runs["instance"], runs["problem"]]).transform(how)
+    def of_case(values: pd.Series, how: Literal["max", "min", "nunique"]) -> pd.Series:
+        return values.groupby(case).transform(how)
 
-    lengths, bounds = (runs[name].where(on_published_problem(runs)) for name in BEST_KNOWN)
-    best = of_instance(runs["length"].clip(lower=lengths).fillna(lengths), "max")
-    proved = best >= of_instance(upper_bounds(runs).clip(upper=bounds).fillna(bounds), "min")
+    lengths = runs["length"]
+    is_listed = on_published_problem(runs)
+    listed_length = of_case(_best_known(runs, "length").where(is_listed), "max")
+    listed_bound = of_case(_best_known(runs, "bound").where(is_listed), "min")
+    best_length = np.fmax(of_case(lengths, "max"), listed_length)
+    best_bound = np.fmin(of_case(upper_bounds(runs), "min"), listed_bound)
+    is_proved = best_length >= best_bound
+
     solvers = runs["solver_key"].mask(runs["solver_key"] == "", runs["solver"])
-    rivalled = of_instance(solvers.where(runs["length"].notna()), "nunique") > 1
-    measurable = proved | rivalled | of_instance(lengths, "max").notna()
-    runs[GAP] = (100 * (best - runs["length"]) / best.clip(1)).where(measurable)
-    runs[GAP_IS_PROVED] = proved
+    has_rival = of_case(solvers.where(lengths.notna()), "nunique") > 1
+    is_measurable = is_proved | has_rival | listed_length.notna()
+    has_started = ~runs["status"].isin(NOT_RUN)
+    gaps = 100 * (best_length - lengths) / np.maximum(best_length, 1)
+    hits = (lengths >= best_length).astype(float)
+    return pd.DataFrame(
+        {
+            GAP: gaps.where(is_measurable),
+            HIT: hits.where(is_measurable & has_started),
+            GAP_IS_PROVED: is_proved,
+        }
+    )
+
+
+def solved(runs: pd.DataFrame) -> pd.Series:
+    """Which runs finished: an exact solver proved its answer, or a heuristic gave its own."""
+    heuristic_ended = (runs["status"] == "feasible") & ~runs["exact"]
+    return runs["status"].isin(PROVED) | heuristic_ended | _searched_until_limit(runs)
+
+
+def _searched_until_limit(runs: pd.DataFrame) -> pd.Series:
+    return runs[ANYTIME] & (runs["status"] == "time_limit") & runs["length"].notna()
+
+
+def seconds_within_limit(runs: pd.DataFrame) -> pd.Series:
+    """Each run's time. One that hit the time limit took no more than that."""
+    limits = runs["time_limit"].where(runs["status"] == "time_limit").astype(float)
+    return runs["seconds"].astype(float).clip(upper=limits).fillna(limits)
+
+
+def penalized_seconds(runs: pd.DataFrame) -> pd.Series:
+    """Each run's PAR2: its time, or twice its limit if it did not finish."""
+    penalized = seconds_within_limit(runs).where(solved(runs), 2 * runs["time_limit"])
+    return penalized.mask(runs["status"] == "unavailable")
+
+
+def times_to_best(runs: pd.DataFrame) -> pd.Series:
+    """When each run first had its final length: by its trace, or else at its end."""
+    reported = list(map(_first_moment_at, runs["length"], runs["trace"]))
+    moments = pd.Series(reported, index=runs.index, dtype=float)
+    at_end = seconds_within_limit(runs)
+    return moments.clip(upper=at_end).fillna(at_end).where(runs["length"].notna())
+
+
+def _first_moment_at(length: float, trace: Any) -> float:
+    if isinstance(trace, list | tuple):
+        for seconds, length_so_far, _ in trace:
+            if length_so_far == length:
+                return seconds
+    return np.nan
 
 
 def upper_bounds(runs: pd.DataFrame) -> pd.Series:
@@ -142,146 +215,29 @@ def upper_bounds(runs: pd.DataFrame) -> pd.Series:
     return runs["upper_bound"].mask(runs["status"] == "optimal", runs["length"])
 
 
-def select(runs: pd.DataFrame, spec: Spec) -> pd.DataFrame:
-    """Take the runs that a figure or table shows.
-
-    Args:
-        runs: Prepared runs.
-        spec: Its `experiments`, `where` and `solvers` choose the runs.
-
-    Returns:
-        These runs. If experiments have a label at the same point, the first one's runs are kept.
-    """
-    if spec.experiments:
-        runs = runs[runs["experiment"].isin(spec.experiments)]
-    for name, condition in spec.where.items():
-        runs = runs[_admitted(runs, name, condition)]
-        runs = _with_listed_formulas(runs, name, condition)
-    runs = of_solvers(runs, spec.solvers)
-    if runs["experiment"].nunique() > 1:
-        rank = {name: index for index, name in enumerate(spec.experiments)}
-        runs = runs.sort_values("experiment", key=lambda names: names.map(rank), kind="stable")
-        runs = _merge_experiments(runs)
-    return runs
-
-
-def of_solvers(runs: pd.DataFrame, names: tuple[str, ...]) -> pd.DataFrame:
-    """The runs of the named solvers, or all runs if none is named."""
-    return runs[runs["solver"].isin(solvers_of(runs, names))] if names else runs
-
-
 def on_published_problem(runs: pd.DataFrame) -> pd.Series:
     """Which runs solve the problem of their file, which any published values are for."""
     return ~runs["problem"].isin(("lcs", "separation"))
 
 
+def of_solvers(runs: pd.DataFrame, names: tuple[str, ...]) -> pd.DataFrame:
+    """The runs of the named solvers, or all runs if none is named."""
+    if not names:
+        return runs
+    return runs[runs["solver"].isin(solvers_of(runs, names))]
+
+
 def solvers_of(runs: pd.DataFrame, names: tuple[str, ...] = ()) -> list[str]:
     """The labels that the names stand for, in their order. A series stands for its variants."""
-    solvers = runs.drop_duplicates("solver")[["solver", "series", SUFFIX]].to_numpy().tolist()
     if not names:
-        return [label for label, *_ in solvers]
-    chosen = [
-        label
-        for name in names
-        for label, series, suffix in solvers
-        if name in (series, label.removesuffix(suffix))
-    ]
+        return runs["solver"].unique().tolist()
+    solvers = runs[["solver", "series", SUFFIX]].drop_duplicates("solver")
+    chosen = []
+    for name in names:
+        for label, series, suffix in solvers.itertuples(index=False):
+            if name in (series, label.removesuffix(suffix)):
+                chosen.append(label)
     return list(dict.fromkeys(chosen))
-
-
-def _admitted(runs: pd.DataFrame, name: str, condition: Condition) -> pd.Series:
-    """Which runs meet one entry of a `where`.
-
-    A point that lacks the parameter does not. A solver that does not vary the option does.
-    """
-
-    @lru_cache(maxsize=None, typed=True)
-    def admits(value: Any, n: Any) -> bool:
-        return condition.admits(option_setting(value), None if pd.isna(n) else int(n))
-
-    def admits_fraction(alphabet: Any, n: Any, written: Written) -> bool:
-        fractions = fractions_of(setting(n), setting(alphabet), written)
-        return any(condition.admits(float(fraction), 1) for fraction in fractions)
-
-    def lists_it(column: str) -> pd.Series:
-        return runs[column].isin([text for text in runs[column].unique() if name in text.split()])
-
-    varies, column = lists_it("varied"), parameter(name)
-    has_it = runs[column].notna() if name in BUILT_IN_AXES else lists_it("parameters") | varies
-    admitted = ~has_it & bool(varies.any())
-    if has_it.any():
-        values, lengths, written = (runs[key][has_it].tolist() for key in (column, "n", "written"))
-        if name == "fraction":
-            admitted[has_it] = np.array(list(map(admits_fraction, values, lengths, written)))
-        else:
-            admitted[has_it] = np.array(list(map(admits, values, lengths)))
-    return admitted
-
-
-def _with_listed_formulas(runs: pd.DataFrame, name: str, condition: Condition) -> pd.DataFrame:
-    """Add the formulas of n that a `where` lists to the ways in which their points were written.
-
-    So `where: {alphabet: n/2}` gives one curve along n, also from a grid of plain numbers.
-    """
-    formulas, column = list(filter(None, map(formula_of, condition.only))), parameter(name)
-    if not formulas or column not in runs:
-        return runs
-    written = {}
-    for run in runs.drop_duplicates(["experiment", POINT_ID]).to_dict("records"):
-        n, value = setting(run["n"]), setting(run[column])
-        own = [formula for formula in formulas if isinstance(n, int) and _gives(formula, n, value)]
-        listed = {column: own} if own else {}
-        written[run["experiment"], run[POINT_ID]] = _all_ways(run, [run["written"], listed])
-    keys = zip(runs["experiment"], runs[POINT_ID], strict=True)
-    return runs.assign(written=pd.Series([written[key] for key in keys], runs.index, dtype=object))
-
-
-def _gives(formula: str, n: int, value: Any) -> bool:
-    try:
-        return math.floor(read_number(formula, n)) == value
-    except ValueError:  # as n/log(n) at n = 1
-        return False
-
-
-def _all_ways(run: dict, writings: list[Written]) -> Written:
-    """The union of several writings of a run's point."""
-    ways = {}
-    for name in dict.fromkeys(name for written in writings for name in written):
-        as_number = [setting(run[name])]
-        each = (written.get(name, as_number) for written in writings)
-        ways[name] = list(dict.fromkeys(way for own in each for way in own))
-    return ways
-
-
-def _merge_experiments(runs: pd.DataFrame) -> pd.DataFrame:
-    """Count a run once where experiments overlap.
-
-    A label that stands for different solvers or instances gets its experiment's name as a suffix.
-    """
-    digests = runs["instance"].where(runs["instance"] != "")
-    same_run = digests.groupby([runs[key] for key in ("solver", POINT_ID, "run", "source")])
-    differs = same_run.transform("nunique") > 1
-    differs |= runs.groupby("solver")["solver_key"].transform("nunique") > 1
-    # Variants of one series share a curve, so they must agree in all but their varied options.
-    differs |= (
-        solver_descriptions(runs).groupby([runs["series"], runs["varied"]]).transform("nunique") > 1
-    )
-    suffix = (" (" + runs["experiment"] + ")").where(
-        runs["series"].isin(runs["series"][differs]), ""
-    )
-    runs = runs.assign(**{"solver": runs["solver"] + suffix, SUFFIX: suffix})
-    runs["written"] = _written_by_any(runs)
-    first = runs.groupby(["solver", POINT_ID])["experiment"].transform("first")
-    return runs[runs["experiment"] == first]
-
-
-def _written_by_any(runs: pd.DataFrame) -> pd.Series:
-    """A point that experiments share was written in all of their ways."""
-    written: dict[int, Written] = {}
-    for run in runs.drop_duplicates(["experiment", POINT_ID]).to_dict("records"):
-        so_far = written.get(run[POINT_ID], run["written"])
-        written[run[POINT_ID]] = _all_ways(run, [so_far, run["written"]])
-    return runs[POINT_ID].map(written.__getitem__)
 
 
 def solver_descriptions(runs: pd.DataFrame) -> pd.Series:
@@ -293,5 +249,5 @@ def solver_descriptions(runs: pd.DataFrame) -> pd.Series:
         fixed = [text for text in settings if text.partition("=")[0] not in varied.split()]
         return " ".join([algorithm, *fixed]).strip()
 
-    columns = (runs[name].tolist() for name in ("algorithm", "options", "varied"))
-    return pd.Series(list(map(words, *columns)), index=runs.index, dtype=object)
+    descriptions = map(words, runs["algorithm"], runs["options"], runs["varied"])
+    return pd.Series(list(descriptions), index=runs.index, dtype=object)

@@ -4,6 +4,7 @@ A test needs independent observations. So instances that have the same sequences
 one pair under several problems, are averaged into one.
 """
 
+import math
 from itertools import combinations
 from typing import NamedTuple
 
@@ -11,60 +12,92 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
+from rflcs_plots.rank_tests import signed_rank_test
 from rflcs_plots.runs import SEQUENCES_ID
 
 LEVEL = 0.05
-PAIR_COLUMNS = ["a", "b", "instances", "p", "p_holm", "effect"]
 
-_MOST_EXACT = 50  # differences without ties
-_MOST_ENUMERATED = 13  # differences whose every choice of signs scipy tries
-_MOST_SAMPLED = 200
-_NEAR_LEVEL = (0.001, 0.2)
+
+class PairTest(NamedTuple):
+    """Wilcoxon's test of the solvers `a` and `b`, on the instances that both have.
+
+    `effect` is the rank-biserial correlation: 1 if `a` is better wherever the two differ, and -1
+    if `b` is.
+    """
+
+    a: str
+    b: str
+    instances: int
+    p: float
+    effect: float
+
+
+PAIR_COLUMNS = ["a", "b", "instances", "p", "p_holm", "effect"]
 
 
 def paired_tests(scores: pd.DataFrame) -> pd.DataFrame:
-    """Do Wilcoxon's two-sided signed-rank test for each pair of solvers that share instances.
+    """Test each pair of solvers that share instances.
 
     Args:
         scores: From `summary.scores`.
 
     Returns:
-        A frame with the `PAIR_COLUMNS`. `p_holm` is corrected for all its rows. `effect` is the
-        rank-biserial correlation: 1 if `a` is better wherever the two differ, and -1 if `b` is.
+        A frame with the `PAIR_COLUMNS`: those of a `PairTest`, and `p_holm`, which is corrected
+        for all the rows.
     """
-    finite, rows = _with_finite_losses(scores), []
-    for a, b in combinations(scores.columns, 2):
-        leads = (finite[b] - finite[a]).dropna().groupby(SEQUENCES_ID).mean()
-        if len(leads):
-            rows.append((a, b, len(leads), *_signed_rank_test(leads.to_numpy())))
-    tests = pd.DataFrame(rows, columns=["a", "b", "instances", "p", "effect"])
-    return tests.assign(p_holm=holm(tests["p"].to_numpy(float)))[PAIR_COLUMNS]
+    return _family_of_tests(scores, list(combinations(scores.columns, 2)))
+
+
+def tests_against(scores: pd.DataFrame, leader: str) -> pd.DataFrame:
+    """As `paired_tests`, but only for the pairs whose `a` is the leader."""
+    pairs = [(leader, other) for other in scores.columns if other != leader]
+    return _family_of_tests(scores, pairs)
+
+
+def worse_than(scores: pd.DataFrame, leader: str) -> set[str]:
+    """The solvers that are significantly worse than the leader, by `tests_against`."""
+    return significantly_worse(tests_against(scores, leader))
+
+
+def significantly_worse(tests: pd.DataFrame) -> set[str]:
+    """The solvers `b` of these tests that are significantly worse than their `a`."""
+    is_worse = (tests["p_holm"] <= LEVEL) & (tests["effect"] > 0)
+    return set(tests["b"][is_worse])
+
+
+def fewest_instances(comparisons: int) -> int:
+    """How many instances it takes before any of this many comparisons can be significant.
+
+    A solver that wins on all of k instances has p = 2 / 2^k, and Holm's correction multiplies the
+    least p by the number of comparisons.
+
+    >>> fewest_instances(1), fewest_instances(7), fewest_instances(28)
+    (6, 9, 11)
+    """
+    return math.ceil(math.log2(2 * comparisons / LEVEL))
+
+
+def _family_of_tests(scores: pd.DataFrame, pairs: list[tuple[str, str]]) -> pd.DataFrame:
+    finite = _with_finite_losses(scores)
+    rows = []
+    for a, b in pairs:
+        leads = (finite[b] - finite[a]).dropna()
+        independent_leads = leads.groupby(SEQUENCES_ID).mean().to_numpy()
+        if len(independent_leads):
+            p, effect = signed_rank_test(independent_leads)
+            rows.append(PairTest(a, b, len(independent_leads), p, effect))
+    tests = pd.DataFrame(rows, columns=PairTest._fields)
+    tests["p_holm"] = holm(tests["p"].to_numpy(float))
+    return tests[PAIR_COLUMNS]
 
 
 def _with_finite_losses(scores: pd.DataFrame) -> pd.DataFrame:
     """An infinite score becomes one that loses by more than any finite score does."""
     values = scores.to_numpy(float)
-    known = values[np.isfinite(values)]
-    return scores.replace(np.inf, known.max() + np.ptp(known) + 1 if len(known) else 0)
-
-
-def _signed_rank_test(leads: np.ndarray) -> tuple[float, float]:
-    """The p-value and the effect. Equal results are left out, as Wilcoxon did."""
-    leads = np.round(leads, 10)  # means that differ by a rounding error are equal
-    leads = leads[leads != 0]
-    if len(leads) < 2:
-        return 1.0, float(np.sign(leads).sum())
-    ranks = np.sign(leads) * stats.rankdata(np.abs(leads))
-    count, tied = len(leads), len(set(np.abs(leads))) < len(leads)
-    p = stats.wilcoxon(leads, method="approx" if tied or count > _MOST_EXACT else "exact").pvalue
-    # Lengths tie often, and then the normal approximation rejects too often: 7.8% of the time for
-    # 21 differences of 1 or -1. Permutations are slow, so they decide only where it matters.
-    near = _NEAR_LEVEL[0] < p < _NEAR_LEVEL[1] and count <= _MOST_SAMPLED
-    if tied and (count <= _MOST_ENUMERATED or near):
-        p = stats.permutation_test(
-            (ranks,), np.sum, permutation_type="samples", vectorized=True, random_state=0
-        ).pvalue
-    return float(p), float(ranks.sum() / np.abs(ranks).sum())
+    finite = values[np.isfinite(values)]
+    if not len(finite):
+        return scores.replace(np.inf, 0)
+    return scores.replace(np.inf, finite.max() + np.ptp(finite) + 1)
 
 
 def holm(p: np.ndarray) -> np.ndarray:
@@ -74,8 +107,9 @@ def holm(p: np.ndarray) -> np.ndarray:
     [0.06, 0.03, 0.06]
     """
     order = np.argsort(p)
-    stepped = np.maximum.accumulate(p[order] * np.arange(len(p), 0, -1))
-    return stepped.clip(max=1)[np.argsort(order)]
+    tests_left = np.arange(len(p), 0, -1)
+    corrected = np.maximum.accumulate(p[order] * tests_left).clip(max=1)
+    return corrected[np.argsort(order)]
 
 
 class Ranking(NamedTuple):

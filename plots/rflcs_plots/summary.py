@@ -1,6 +1,6 @@
 """Statistics of runs: averages at each point, and comparisons of solvers over all instances.
 
-The instance is the unit throughout: repeated runs on it are averaged first.
+The instance is the unit throughout: repeated runs on it are summed up first.
 """
 
 from typing import Any
@@ -10,84 +10,216 @@ import pandas as pd
 from scipy.special import stdtrit
 
 from rflcs_plots.grid import POINT_ID
-from rflcs_plots.metrics import is_effort, sense, values_of
+from rflcs_plots.metrics import RISING, is_effort, is_penalized, sense, values_of
+from rflcs_plots.rank_tests import DECIMALS
 from rflcs_plots.runs import (
     FINISHED,
     INSTANCE_ID,
+    NOT_RUN,
     PROVED,
     SEQUENCES_ID,
     WITHOUT_RESULT,
+    penalized_seconds,
+    solved,
+    solvers_of,
     upper_bounds,
 )
-from rflcs_plots.specs import Average, Better
+from rflcs_plots.specs import Average, Better, MetricSpec, Statistic
 
 LOST = ("time_limit", *WITHOUT_RESULT)  # the statuses of unfinished runs that may have no value
+CELL = ["solver", POINT_ID]
+
+# The columns that `measure` adds.
+VALUE = "#value"
+_BASELINE_STOPPED = "#baseline_stopped"
 
 
-def solved(runs: pd.DataFrame) -> pd.Series:
-    """Which runs finished: an exact solver proved its answer, or a heuristic ran to its end."""
-    return runs["status"].isin(PROVED) | (runs["status"].isin(FINISHED) & ~runs["exact"])
+def measure(
+    runs: pd.DataFrame, metric: MetricSpec, all_runs: pd.DataFrame | None = None
+) -> pd.DataFrame:
+    """Work out a metric for each run.
+
+    Args:
+        runs: Prepared runs.
+        metric: If it has a baseline, each value is divided by the baseline's on the same instance.
+        all_runs: The runs that include the baseline's, if `runs` may not.
+
+    Returns:
+        The runs with the column `VALUE`.
+    """
+    measured = runs.assign(**{VALUE: values_of(runs, metric.metric)})
+    measured[_BASELINE_STOPPED] = False
+    if metric.baseline is None:
+        return measured
+
+    baseline = baseline_runs(runs if all_runs is None else all_runs, metric.baseline)
+    baseline_values = values_of(baseline, metric.metric)
+    divisors = _summed_up(baseline_values, baseline[INSTANCE_ID], metric.over_repeats, metric)
+    ratios = measured[VALUE] / runs[INSTANCE_ID].map(divisors)
+    measured[VALUE] = ratios.where(np.isfinite(ratios))
+
+    stopped_instances = baseline[INSTANCE_ID][_is_cut_short(baseline, metric.metric)]
+    is_baseline = runs["solver"].isin(baseline["solver"])
+    measured[_BASELINE_STOPPED] = runs[INSTANCE_ID].isin(stopped_instances) & ~is_baseline
+    return measured
 
 
-def has_repeats(runs: pd.DataFrame) -> bool:
-    """Whether a solver ran more than once on an instance."""
-    return bool(runs.duplicated(["solver", INSTANCE_ID]).any())
+def baseline_runs(runs: pd.DataFrame, name: str) -> pd.DataFrame:
+    """The runs of the one solver with this name. There are none if it stands for several."""
+    labels = solvers_of(runs, (name,))
+    return runs[runs["solver"].isin(labels) & (len(labels) == 1)]
+
+
+def _is_cut_short(runs: pd.DataFrame, metric: str) -> pd.Series:
+    """Which runs were stopped, so that their value of the metric is not final."""
+    return ~runs["status"].isin(FINISHED) & (not is_penalized(metric))
+
+
+def _summed_up(values: pd.Series, by: Any, statistic: Statistic, metric: MetricSpec) -> pd.Series:
+    """A statistic of each group of values. The metric says which values are the better ones."""
+    groups = values.groupby(by)
+    higher_is_better = sense(metric.metric, metric.better) == RISING
+    match statistic:
+        case "best":
+            return groups.max() if higher_is_better else groups.min()
+        case "worst":
+            return groups.min() if higher_is_better else groups.max()
+        case "deviation":
+            return groups.std()
+        case "sum":
+            return groups.sum(min_count=1)
+        case "geometric-mean":
+            logarithms = values.where(values > 0).transform(np.log)
+            means = logarithms.groupby(by).mean().transform(np.exp)
+            lowest = groups.min()
+            return means.mask(lowest == 0, 0).mask(lowest < 0)
+    return groups.agg(statistic)
+
+
+def _instance_keys(runs: pd.DataFrame) -> list[pd.Series]:
+    return [runs[key] for key in (*CELL, INSTANCE_ID)]
 
 
 def by_instance(runs: pd.DataFrame, values: pd.Series, how: str = "mean") -> pd.Series:
     """A value for each run, reduced to one for each solver, point id and instance id."""
-    return values.groupby([runs[key] for key in ("solver", POINT_ID, INSTANCE_ID)]).agg(how)
+    return values.groupby(_instance_keys(runs)).agg(how)
 
 
 def summarize(runs: pd.DataFrame, metric: str, average: Average = "mean") -> pd.DataFrame:
+    """As `describe`, for the mean or the median of a plain metric of prepared runs."""
+    spec = MetricSpec(metric=metric, over_instances=average)
+    return describe(measure(runs, spec), spec)
+
+
+def describe(runs: pd.DataFrame, metric: MetricSpec) -> pd.DataFrame:
     """Describe a metric for each solver at each point.
 
     Args:
-        runs: Prepared runs.
-        metric: Any metric.
-        average: How to average over instances.
+        runs: From `measure`.
+        metric: The metric, and how it sums up repeats and instances.
 
     Returns:
         A frame indexed by solver and point id, with these columns:
-        instances: how many have a value.
-        value, deviation, lowest, q1, q3, highest: the average and the spread of these.
-        bound: for length, the average upper bound where an exact solver left a gap.
+        value: the metric, summed up over the instances.
+        instances: how many of them have a value.
+        deviation, lowest, q1, q3, highest: the spread of these.
+        bound: for length, the upper bound where an exact solver left a gap, summed up likewise.
         given: how many instances have a value, or a status that explains why they have none.
         count: how many runs have a value.
         stopped: how many of these were cut short.
+        baseline_stopped: how many are divided by the value of a run that was cut short.
         unproved: how many are an exact solver's, and lack a proof.
-        unfinished: how many are either.
+        unfinished: how many are stopped or unproved.
         lost: the unfinished runs without a value. Each status in `LOST` has its own count too.
         infeasible: the runs that have no value since there is no solution.
+        stopped_at: the time limit that stopped runs, if another solver had a longer one there.
     """
-    values, status, cell = values_of(runs, metric), runs["status"], ["solver", POINT_ID]
-    valued, bounds, causes = values.notna(), upper_bounds(runs), (*LOST, "infeasible")
-    groups = by_instance(runs, values).groupby(cell)
-    summary = groups.agg(
-        instances="count", value=average, deviation="std", lowest="min", highest="max"
-    ).assign(q1=groups.quantile(0.25), q3=groups.quantile(0.75))
-    counts = runs[cell].assign(
-        count=valued,
-        stopped=valued & ~status.isin(FINISHED),
-        unfinished=valued & ~solved(runs),
-        unproved=valued & runs["exact"] & ~status.isin(PROVED),
-        unbounded=valued & bounds.isna(),
-        **{name: ~valued & (status == name) for name in causes},
+    of_instances = _summed_up(runs[VALUE], _instance_keys(runs), metric.over_repeats, metric)
+    groups = of_instances.groupby(CELL)
+    summary = groups.agg(instances="count", deviation="std", lowest="min", highest="max")
+    summary["value"] = _summed_up(of_instances, CELL, metric.over_instances, metric)
+    summary["q1"] = groups.quantile(0.25)
+    summary["q3"] = groups.quantile(0.75)
+    summary = summary.join(_run_counts(runs, metric.metric))
+
+    is_accounted_for = runs[VALUE].notna() | runs["status"].isin((*LOST, "infeasible"))
+    summary["given"] = by_instance(runs, is_accounted_for, "any").groupby(CELL).sum()
+    summary["lost"] = summary[list(LOST)].sum(axis="columns")
+    summary["bound"] = _upper_ends(runs, metric).reindex(summary.index)
+    summary["bound"] = summary["bound"].where(summary["unproved"] > 0)
+    summary["stopped_at"] = shorter_limits(runs).groupby([runs[key] for key in CELL]).max()
+    return summary
+
+
+def _run_counts(runs: pd.DataFrame, metric: str) -> pd.DataFrame:
+    """The columns of `describe` that count runs."""
+    status = runs["status"]
+    has_value = runs[VALUE].notna()
+    kinds = runs[CELL].assign(
+        count=has_value,
+        stopped=has_value & _is_cut_short(runs, metric),
+        baseline_stopped=has_value & runs[_BASELINE_STOPPED],
+        unproved=has_value & runs["exact"] & ~status.isin(PROVED),
+        unfinished=has_value & ~solved(runs),
     )
-    summary = summary.join(counts.groupby(cell).sum())
-    bounded = (summary["unproved"] > 0) & (summary.pop("unbounded") == 0) & (metric == "length")
-    return summary.assign(
-        bound=by_instance(runs, bounds.where(valued)).groupby(cell).agg(average).where(bounded),
-        given=by_instance(runs, valued | status.isin(causes), "any").groupby(cell).sum(),
-        lost=summary[list(LOST)].sum(axis=1),
-    )
+    for cause in (*LOST, "infeasible"):
+        kinds[cause] = ~has_value & (status == cause)
+    return kinds.groupby(CELL).sum()
+
+
+def _upper_ends(runs: pd.DataFrame, metric: MetricSpec) -> pd.Series:
+    """What a length would be in each cell if every run met its upper bound, where all have one."""
+    if metric.metric != "length" or metric.baseline or metric.is_deviation:
+        return pd.Series(dtype=float)
+    runs = runs[runs[VALUE].notna()]
+    bounds = upper_bounds(runs)
+    of_instances = _summed_up(bounds, _instance_keys(runs), metric.over_repeats, metric)
+    of_cells = _summed_up(of_instances, CELL, metric.over_instances, metric)
+    all_bounded = bounds.notna().groupby([runs[key] for key in CELL]).all()
+    return of_cells.where(all_bounded)
+
+
+def shorter_limits(runs: pd.DataFrame) -> pd.Series:
+    """The limit of each run that was stopped sooner than another solver could have been."""
+    limits = runs["time_limit"].mask(runs["status"].isin(NOT_RUN))
+    longest = limits.groupby(runs[INSTANCE_ID]).transform("max")
+    return limits.where((runs["status"] == "time_limit") & (limits < longest))
+
+
+def has_repeats(runs: pd.DataFrame) -> bool:
+    """Whether a solver ran more than once on an instance."""
+    return bool(runs.duplicated([*CELL, INSTANCE_ID]).any())
 
 
 def solvers_with(runs: pd.DataFrame, metric: str) -> set[str]:
     """The solvers that report the metric, and those that might have with a finished solution."""
-    finishing = set(runs["solver"][runs["status"].isin(("optimal", "feasible"))].unique())
-    reporting = set(runs["solver"][values_of(runs, metric).notna()].unique())
-    return reporting | (set(runs["solver"].unique()) - finishing)
+    solvers = runs["solver"]
+    reporting = solvers[values_of(runs, metric).notna()].unique()
+    finishing = solvers[runs["status"].isin(("optimal", "feasible"))].unique()
+    never_finishing = set(solvers.unique()).difference(finishing)
+    return never_finishing.union(reporting)
+
+
+def status_words(status: str) -> str:
+    return status.replace("_", " ")
+
+
+def status_counts(runs: pd.DataFrame, statuses: tuple[str, ...] = (*FINISHED, *LOST)) -> str:
+    """Counts of the runs that have these statuses, such as "9 optimal, 1 time limit"."""
+    counts = runs["status"].value_counts()
+    present = [status for status in statuses if counts.get(status)]
+    return ", ".join(f"{counts[status]:,} {status_words(status)}" for status in present)
+
+
+def attempted(runs: pd.DataFrame) -> pd.DataFrame:
+    """The runs but for those whose solver was unavailable, which count against no solver."""
+    return runs[runs["status"] != "unavailable"]
+
+
+def on_shared_instances(runs: pd.DataFrame) -> pd.DataFrame:
+    """The runs on the instances that all of their solvers have."""
+    solvers_on_instance = runs.groupby(INSTANCE_ID)["solver"].transform("nunique")
+    return runs[solvers_on_instance == runs["solver"].nunique()]
 
 
 def half_interval(deviation: Any, count: Any, freedom: Any) -> Any:
@@ -99,64 +231,92 @@ def half_interval(deviation: Any, count: Any, freedom: Any) -> Any:
     return stdtrit(freedom, 0.975) * deviation / np.sqrt(count)
 
 
-def status_words(status: str) -> str:
-    return status.replace("_", " ")
+def half_interval_of_sum(variances: Any, freedoms: Any) -> float:
+    """Half the width of the 95% interval of a sum of independent estimates.
 
+    Args:
+        variances: The estimated variance of each term.
+        freedoms: The degrees of freedom of each of these variances.
 
-def status_counts(runs: pd.DataFrame, statuses: tuple[str, ...] = (*FINISHED, *LOST)) -> str:
-    """Counts of the runs that have these statuses, such as "9 optimal, 1 time limit"."""
-    counts = runs["status"].value_counts()
-    return ", ".join(
-        f"{counts[name]:,} {status_words(name)}" for name in statuses if counts.get(name)
-    )
+    Returns:
+        That of Student's interval, with Satterthwaite's degrees of freedom.
 
-
-def attempted(runs: pd.DataFrame) -> pd.DataFrame:
-    """The runs but for those whose solver was unavailable, which count against no solver."""
-    return runs[runs["status"] != "unavailable"]
-
-
-def on_shared_instances(runs: pd.DataFrame) -> pd.DataFrame:
-    """The runs on the instances that all of their solvers have."""
-    return runs[
-        runs.groupby(INSTANCE_ID)["solver"].transform("nunique") == runs["solver"].nunique()
-    ]
-
-
-def mean_with_interval(runs: pd.DataFrame, metric: str) -> tuple[float, float]:
-    """One solver's mean, and half the width of its 95% interval.
-
-    The grid is chosen, not sampled, so only the variance within points counts. If every point has
-    just one instance, the variance between points is used. Instances with the same sequences are
-    not independent, so for the interval they are one.
+    >>> round(half_interval_of_sum([0.1, 0.0], [9, 99]), 3)
+    0.715
     """
-    measured = runs[[SEQUENCES_ID, POINT_ID]].assign(value=values_of(runs, metric)).dropna()
-    instances = measured.groupby([SEQUENCES_ID, POINT_ID, runs[INSTANCE_ID]])["value"].mean()
-    units = instances.reset_index().groupby(SEQUENCES_ID).agg({"value": "mean", POINT_ID: "first"})
-    values, groups = units["value"], units.groupby(POINT_ID)["value"]
-    residuals, freedom = values - groups.transform("mean"), len(values) - groups.ngroups
-    if freedom == 0:
-        residuals, freedom = values - values.mean(), len(values) - 1
-    if freedom < 1:
-        return instances.mean(), np.nan
-    deviation = np.sqrt((residuals**2).sum() / freedom)
-    return instances.mean(), half_interval(deviation, len(values), freedom)
+    variances = np.asarray(variances, float)
+    if variances.sum() == 0:
+        return 0.0
+    freedom = satterthwaite(variances, freedoms)
+    return float(half_interval(np.sqrt(variances.sum()), 1, freedom))
+
+
+def satterthwaite(variances: Any, freedoms: Any) -> float:
+    """The degrees of freedom of a sum of variances, which each have their own."""
+    return float(variances.sum() ** 2 / (variances**2 / np.asarray(freedoms)).sum())
+
+
+def half_interval_of_mean(runs: pd.DataFrame, metric: MetricSpec) -> float:
+    """Half the width of the 95% interval of one solver's mean over all points.
+
+    The grid is chosen, not sampled, so only the variance within each point counts. Points with a
+    single instance have none, and are taken together as one point.
+
+    Args:
+        runs: The solver's runs, from `measure`.
+        metric: It says how repeats are summed up.
+
+    Returns:
+        NaN if there are fewer than two instances.
+    """
+    keys = [runs[SEQUENCES_ID], runs[POINT_ID], runs[INSTANCE_ID]]
+    instances = _summed_up(runs[VALUE], keys, metric.over_repeats, metric).dropna().reset_index()
+    # Instances with the same sequences are not independent, so they are one observation.
+    observations = instances.groupby(SEQUENCES_ID).agg(
+        value=(VALUE, "mean"), point=(POINT_ID, "first"), instances=(INSTANCE_ID, "size")
+    )
+    if len(observations) < 2:
+        return np.nan
+    strata = observations.groupby(_strata(observations["point"]))
+    counts = strata.size()
+    shares = strata["instances"].sum() / len(instances)
+    variances = shares**2 * strata["value"].var() / counts
+    return half_interval_of_sum(variances, counts - 1)
+
+
+def _strata(points: pd.Series) -> pd.Series:
+    """Group observations by their point, so that each group has two or more.
+
+    >>> _strata(pd.Series([1, 1, 2, 3])).tolist(), _strata(pd.Series([1, 1, 2, 2, 3])).tolist()
+    ([1, 1, -1, -1], [1, 1, 2, 2, 2])
+    """
+    is_alone = ~points.duplicated(keep=False)
+    if is_alone.sum() != 1:
+        return points.mask(is_alone, -1)
+    distances = (points[~is_alone] - points[is_alone].item()).abs()
+    neighbour = points[distances.idxmin()]
+    return points.mask(is_alone, neighbour)
 
 
 def par2(runs: pd.DataFrame) -> float:
     """The mean time, with each unsolved run at twice its limit; undefined if it had none."""
     runs = attempted(runs)
-    penalized = runs["seconds"].where(solved(runs), 2 * runs["time_limit"])
-    return float(by_instance(runs, penalized).mean()) if np.isfinite(penalized).all() else np.nan
+    penalized = penalized_seconds(runs)
+    if not np.isfinite(penalized).all():
+        return np.nan
+    return float(by_instance(runs, penalized).mean())
 
 
-def scores(runs: pd.DataFrame, metric: str, better: Better | None = None) -> pd.DataFrame:
+def scores(
+    runs: pd.DataFrame, metric: str, better: Better | None = None, over_repeats: Statistic = "mean"
+) -> pd.DataFrame:
     """Score each solver on each instance, for comparisons. Lower is better.
 
     Args:
         runs: Prepared runs.
         metric: Any metric. If higher is better, its values are negated.
         better: Overrides `metrics.sense`.
+        over_repeats: How the runs on an instance are summed up.
 
     Returns:
         A column for each solver, and a row for each sequences id, instance id and problem, so that
@@ -165,24 +325,30 @@ def scores(runs: pd.DataFrame, metric: str, better: Better | None = None) -> pd.
     """
     runs = attempted(runs)
     runs = runs[runs["solver"].isin(solvers_with(runs, metric))]
-    case = [SEQUENCES_ID, INSTANCE_ID, "problem"]
-    values = values_of(runs, metric) * (-1 if sense(metric, better) > 0 else 1)
-    failed = ~solved(runs)
+    case = [runs[SEQUENCES_ID], runs[INSTANCE_ID], runs["problem"]]
+    values = values_of(runs, metric)
+    loses = ~solved(runs)
     if not is_effort(metric):
-        infeasible = (runs["status"] == "infeasible").groupby([runs[key] for key in case])
-        failed &= values.isna() & ~infeasible.transform("any")
-    groups = runs[[*case, "solver"]].assign(value=values, failed=failed).groupby([*case, "solver"])
-    return groups["value"].mean().mask(groups["failed"].any(), np.inf).dropna().unstack("solver")
+        has_no_solution = (runs["status"] == "infeasible").groupby(case).transform("any")
+        loses &= values.isna() & ~has_no_solution
+
+    keys = [*case, runs["solver"]]
+    table = _summed_up(values, keys, over_repeats, MetricSpec(metric=metric, better=better))
+    if sense(metric, better) == RISING and over_repeats != "deviation":
+        table = -table
+    table = table.mask(loses.groupby(keys).any(), np.inf)
+    return table.dropna().unstack("solver")
 
 
-def paired_wins(runs: pd.DataFrame, metric: str) -> pd.DataFrame:
-    """On how many instances the row's solver beat the column's. NaN if they never met."""
-    table = scores(runs, metric)
-    values = table.to_numpy(float).round(10)  # means that differ by a rounding error are equal
-    present = ~np.isnan(values)
-    wins = np.full((table.shape[1],) * 2, np.nan)
-    for row in range(table.shape[1]):
-        met = (present[:, [row]] & present).any(axis=0)
-        met[row] = False
-        wins[row, met] = (values[:, [row]] < values).sum(axis=0)[met]
-    return pd.DataFrame(wins, index=table.columns, columns=table.columns)
+def paired_wins(table: pd.DataFrame) -> pd.DataFrame:
+    """On how many instances the row's solver beat the column's, by `scores`. NaN if none met."""
+    solvers = table.columns
+    values = table.to_numpy(float).round(DECIMALS)
+    has_score = ~np.isnan(values)
+    wins = np.full((len(solvers), len(solvers)), np.nan)
+    for row in range(len(solvers)):
+        has_met = (has_score[:, [row]] & has_score).any(axis=0)
+        has_met[row] = False
+        won = (values[:, [row]] < values).sum(axis=0)
+        wins[row, has_met] = won[has_met]
+    return pd.DataFrame(wins, index=solvers, columns=solvers)

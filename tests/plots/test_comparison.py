@@ -7,14 +7,19 @@ from scipy import stats
 from plot_data import cells, chart, curves, data_of, table, tables
 from report_data import frame, heuristic, lost, run, stopped
 from rflcs_plots.specs import TableSpec
-from rflcs_plots.summary import mean_with_interval, paired_wins, par2
+from rflcs_plots.summary import paired_wins, par2, scores
 from rflcs_plots.tables import make_tables
+
+
+def mean_with_interval(rows):
+    (row,) = data_of(table(*rows, kind="comparison", metrics="length")).itertuples()
+    return row.length, row.length_interval
 
 
 def test_the_interval_at_one_point_is_students():
     lengths = [20, 23, 19, 25, 21]
-    runs = frame(*(run(number=number, length=length) for number, length in enumerate(lengths)))
-    mean, half = mean_with_interval(runs, "length")
+    rows = [run(number=number, length=length) for number, length in enumerate(lengths)]
+    mean, half = mean_with_interval(rows)
     expected = stats.ttest_1samp(lengths, 0).confidence_interval()
     assert (mean - half, mean + half) == pytest.approx(tuple(expected))
 
@@ -22,7 +27,7 @@ def test_the_interval_at_one_point_is_students():
 def test_the_distance_between_points_does_not_widen_the_interval():
     def half_width(offset):
         rows = [run(n=n, number=k, length=k + offset * n) for n in (1, 2) for k in range(3)]
-        return mean_with_interval(frame(*rows), "length")[1]
+        return mean_with_interval(rows)[1]
 
     assert half_width(1000) == pytest.approx(half_width(0))
 
@@ -36,7 +41,7 @@ def test_wins_are_paired_by_instance():
     rows = [run("a", number=k, length=length) for k, length in enumerate([5, 9, 7, 7])]
     rows += [run("b", number=k, length=length) for k, length in enumerate([6, 8, 7])]
     rows += [lost("error", "b", number=3, instance=""), run("b", number=4, length=99)]
-    wins = paired_wins(frame(*rows, run("lcs", problem="lcs", length=30)), "length")
+    wins = paired_wins(scores(frame(*rows, run("lcs", problem="lcs", length=30)), "length"))
     assert (wins.loc["a", "b"], wins.loc["b", "a"]) == (2, 1)
     assert math.isnan(wins.loc["lcs", "a"])
 
@@ -96,4 +101,4 @@ def test_a_comparison_for_scripts_has_only_numbers():
     assert data.loc["auto", ["length", "length_instances", "longer", "shorter"]].tolist() == [
         *(11, 1, 1, 0)
     ]
-    assert data_of(own["-pairs"]).to_numpy().tolist()[0] == ["greedy", "auto", 0, 1, 0, 0]
+    assert data_of(own["-pairs"]).to_numpy().tolist()[0] == ["greedy", "auto", 0, 1, 0, 0, 1, 1]

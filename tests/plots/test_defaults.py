@@ -5,7 +5,7 @@ from report_data import frame, run
 from rflcs_plots.defaults import default_figures
 from rflcs_plots.figures import make_chart
 from rflcs_plots.grid import points_of
-from rflcs_plots.runs import select
+from rflcs_plots.selection import select
 
 
 def names(rows):

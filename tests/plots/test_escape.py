@@ -9,7 +9,8 @@ from plot_data import tables
 from report_data import run, stopped
 from rflcs_plots import escape
 from rflcs_plots.tables import FORMATS
-from rflcs_plots.tables.table import frame_to_csv, table_from_frame
+from rflcs_plots.tables.files import frame_to_csv
+from rflcs_plots.tables.table import table_from_frame
 
 
 @pytest.mark.parametrize(

@@ -10,7 +10,7 @@ from report_data import frame, run
 from rflcs_plots.defaults import default_figures, default_means
 from rflcs_plots.figures import make_chart
 from rflcs_plots.grid import main_axis, points_of, slices
-from rflcs_plots.runs import select
+from rflcs_plots.selection import select
 from rflcs_plots.specs import TableSpec
 
 ZIPF = [run(length=10 * e, **at("zipf", exponent=e)) for e in (0.5, 1, 2)]

@@ -6,7 +6,7 @@ from plot_data import at, axes_of, cells, chart, curves, data_of, legend, on_fil
 from report_data import frame, heuristic, lost, run, stopped
 from rflcs_plots.defaults import default_figures
 from rflcs_plots.figures import make_chart
-from rflcs_plots.runs import select
+from rflcs_plots.selection import select
 
 LENGTHS = {"a": [20, 25, 23, 28, 24], "b": [19, 24, 22, 27, 26]}
 

@@ -49,7 +49,6 @@ def test_every_table_has_the_same_gap():
         ("length/lambda", 5),
         ("cache-size", 7),
         ("gap", 0),
-        ("stat_gap", 9),
     ],
 )
 def test_a_metric_is_a_column_or_arithmetic(metric, value):

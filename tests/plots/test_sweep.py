@@ -7,7 +7,8 @@ from rflcs_experiments.cli import main
 from rflcs_experiments.record import load
 from rflcs_plots.defaults import default_figures
 from rflcs_plots.figures import make_chart
-from rflcs_plots.runs import prepare, select
+from rflcs_plots.runs import prepare
+from rflcs_plots.selection import select
 from rflcs_plots.specs import FigureSpec
 
 

@@ -12,15 +12,15 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from numbers import Number
 from pathlib import Path
-from typing import Any, TypeVar, get_args
+from typing import Any, TypeVar
 
 import yaml
 from pydantic import BaseModel, ValidationError
 
 from rflcs import InputError, RflcsError
-from rflcs.errors import unknown_name
 from rflcs.formats.decoding import decode
 from rflcs.result import plain as without_numpy
+from rflcs_plots.specs import first_mistake
 
 Model = TypeVar("Model", bound=BaseModel)
 
@@ -366,31 +366,5 @@ def validated(model: type[Model], keys: Keys) -> Model:
     try:
         return model.model_validate({key: keys[key] for key in keys if key not in empty})
     except ValidationError as failure:
-        # A misspelt key is also a missing one, and the misspelling is the cause.
-        error = min(failure.errors(), key=lambda error: error["type"] != "extra_forbidden")
-        raise error_at(_explain(model, error), keys, *error["loc"]) from None
-
-
-def _explain(model: type[BaseModel], error: Any) -> str:
-    names = [step for step in error["loc"] if isinstance(step, str)]
-    key = names[-1] if names else ""
-    match error["type"]:
-        case "extra_forbidden":
-            return unknown_name("key", key, _field_names(model, names[:-1]))
-        case "missing":
-            return f"the key {key!r} is missing"
-        case "literal_error":
-            return unknown_name(key, error["input"], error["ctx"]["expected"].split("'")[1::2])
-        case "value_error":
-            return f"{key}: {error['ctx']['error']}".removeprefix(": ")
-    reason = error["msg"][0].lower() + error["msg"][1:]
-    return f"{key}: {reason}, not {repr(error['input'])[:60]}"
-
-
-def _field_names(annotation: Any, path: list[str]) -> list[str]:
-    fields = getattr(annotation, "model_fields", None)
-    if fields is None:
-        return [name for inner in get_args(annotation) for name in _field_names(inner, path)]
-    if path and path[0] in fields:
-        return _field_names(fields[path[0]].annotation, path[1:])
-    return list(fields)
+        mistake = first_mistake(model, failure)
+        raise error_at(mistake.message, keys, *mistake.path) from None

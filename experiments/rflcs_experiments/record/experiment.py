@@ -141,6 +141,15 @@ class Entry(BaseModel):
     version: str = Field("", exclude=True)  # of its code now; each stored run has its own
     tunable: Any = Field(None, exclude=True)  # if its best setting is still to be found
 
+    @property
+    def is_anytime(self) -> bool:
+        """Whether it is a heuristic whose solution at the time limit is its answer.
+
+        The library's other heuristics build one solution, and have only a part of it by then.
+        """
+        is_own = "@" in self.key
+        return not self.exact and (self.plans_by_limit or is_own)
+
 
 class PlannedRun(NamedTuple):
     """One run of an experiment."""

@@ -29,7 +29,8 @@ from rflcs_plots.figures import make_chart
 from rflcs_plots.grid import axes_of
 from rflcs_plots.labels import all_limits, count_of
 from rflcs_plots.metrics import fault_in, is_time, metric_names, uses_gap
-from rflcs_plots.runs import FINISHED, of_solvers, select
+from rflcs_plots.runs import FINISHED, of_solvers
+from rflcs_plots.selection import select
 from rflcs_plots.specs import FigureSpec, TableSpec
 from rflcs_plots.summary import solvers_with, status_counts
 from rflcs_plots.tables import make_tables
@@ -216,9 +217,9 @@ class _SectionBuilder:
             return all(shown)
         shown = [
             self._check_metric(of_solvers(runs, column.solvers), spec, column.metric)
-            for column in spec.metrics
+            for column in spec.listed_metrics()
         ]
-        return any(shown)
+        return any(shown) or not shown
 
     def _check_metric(self, runs: pd.DataFrame, spec: _Spec, metric: str) -> bool:
         # A solver that never finished a run might have reported the metric.
@@ -341,9 +342,7 @@ def _unknown_names(spec: _Spec, configs: Configs) -> list[str]:
     """A warning for each experiment or solver in the spec that the record lacks."""
     if absent := [name for name in spec.experiments if name not in configs]:
         return [f"lacks the runs of {', '.join(absent)}, which this record does not hold."]
-    columns = spec.metrics if isinstance(spec, TableSpec) else ()
-    solvers = [*spec.solvers, *(name for column in columns for name in column.solvers)]
     entries = [entry for name in spec.experiments for entry in configs[name]["solvers"]]
     labels = {entry.get(key) or entry["label"] for entry in entries for key in ("label", "series")}
-    unknown = [name for name in dict.fromkeys(solvers) if name not in labels]
+    unknown = [name for name in spec.solver_names() if name not in labels]
     return [unknown_name("solver", name, labels) for name in unknown]

@@ -17,7 +17,8 @@ from rflcs_plots import escape
 from rflcs_plots.best_known import new_records
 from rflcs_plots.figures import EXTENSIONS, render_all
 from rflcs_plots.tables import formats_of
-from rflcs_plots.tables.table import Block, frame_to_csv, markdown_body
+from rflcs_plots.tables.files import frame_to_csv, markdown_body
+from rflcs_plots.tables.table import Block
 
 _MOST_ERRORS = 100
 _FEATURED_BY_DEFAULT = 4

@@ -18,14 +18,13 @@ from rflcs_plots.figures.chart import (
 from rflcs_plots.grid import POINT_ID
 from rflcs_plots.labels import conditions_notes, count_of, metric_label
 from rflcs_plots.metrics import is_effort, is_time, sense
-from rflcs_plots.runs import INSTANCE_ID, NOT_RUN, WITHOUT_RESULT, solvers_of, upper_bounds
+from rflcs_plots.runs import INSTANCE_ID, NOT_RUN, WITHOUT_RESULT, solved, solvers_of, upper_bounds
 from rflcs_plots.specs import FigureSpec
 from rflcs_plots.summary import (
     LOST,
     attempted,
     on_shared_instances,
     scores,
-    solved,
     solvers_with,
     status_counts,
     status_words,

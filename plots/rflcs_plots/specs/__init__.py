@@ -21,7 +21,8 @@ from rflcs_plots.specs.common import (
     value_text,
 )
 from rflcs_plots.specs.figure import FigureSpec
-from rflcs_plots.specs.table import MetricSpec, TableSpec
+from rflcs_plots.specs.mistakes import first_mistake
+from rflcs_plots.specs.table import MetricSpec, Statistic, TableSpec
 
 __all__ = [
     "BUILT_IN_AXES",
@@ -32,7 +33,9 @@ __all__ = [
     "FigureSpec",
     "MetricSpec",
     "Spec",
+    "Statistic",
     "TableSpec",
+    "first_mistake",
     "is_number",
     "value_text",
 ]

@@ -103,21 +103,22 @@ class Condition(Strict):
 
     def admits(self, value: Value, n: int | None) -> bool:
         """Whether the value meets the condition, at a point with this n."""
-        if value == NO_LIMIT and self.min is not None:
-            return self.max is None and (not self.only or NO_LIMIT in map(value_text, self.only))
         if isinstance(value, bool | str):
-            named = not self.only or value_text(value) in map(value_text, self.only)
-            return named and self.min is None and self.max is None
-        return (
-            (not self.only or any(_difference(value, other, n) == 0 for other in self.only))
-            and (self.min is None or _difference(value, self.min, n) >= 0)
-            and (self.max is None or _difference(value, self.max, n) <= 0)
-        )
+            is_listed = value_text(value) in map(value_text, self.only)
+            reaches_min = self.min is None or value == NO_LIMIT
+            within_max = self.max is None
+        else:
+            is_listed = any(_difference(value, other, n) == 0 for other in self.only)
+            reaches_min = self.min is None or _difference(value, self.min, n) >= 0
+            within_max = self.max is None or _difference(value, self.max, n) <= 0
+        return (is_listed or not self.only) and reaches_min and within_max
 
 
 def _check_sizes(where: dict[str, Condition]) -> dict[str, Condition]:
-    for name in [name for name in where if name in ("n", "alphabet")]:
-        for size in (*where[name].only, where[name].min or 0, where[name].max or 0):
+    for name, condition in where.items():
+        if name not in ("n", "alphabet"):
+            continue
+        for size in (*condition.only, condition.min or 0, condition.max or 0):
             number = read_number(size, TYPICAL_N)
             if "n" not in squeezed(size) and (number.denominator != 1 or number < 0):
                 raise ValueError(
@@ -169,6 +170,14 @@ class Spec(Strict):
             )
         return self
 
+    def baselines(self) -> tuple[str, ...]:
+        """The solvers that its metrics are divided by. It need not show them."""
+        return ()
+
+    def solver_names(self) -> list[str]:
+        """Every label that it names."""
+        return list(self.solvers)
+
     def axis_names(self) -> Iterator[tuple[KeyPath, str]]:
         """The axes used that are not built in, each with the keys that lead to it in the config.
 
@@ -176,8 +185,10 @@ class Spec(Strict):
         >>> list(FigureSpec(name="f", x="n", curves="restarts", where={"m": "2n"}).axis_names())
         [(('curves',), 'restarts'), (('where', 'm'), 'm')]
         """
-        used = [*self._own_axes(), *((("where", name), name) for name in self.where)]
-        return ((path, name) for path, name in used if name not in BUILT_IN_AXES)
+        in_where = [(("where", name), name) for name in self.where]
+        for path, name in [*self._own_axes(), *in_where]:
+            if name not in BUILT_IN_AXES:
+                yield path, name
 
     def _own_axes(self) -> list[tuple[KeyPath, str]]:
         return []

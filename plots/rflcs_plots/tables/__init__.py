@@ -1,29 +1,23 @@
-"""Tables: `make_tables` computes the cells, and `formats_of` gives the writers of their files."""
+"""Tables: `make_tables` computes the cells, and `formats_of` gives the writers of their files.
 
-from collections.abc import Callable
+- `means`, `comparison` and `paired`: the three kinds of table.
+- `rows`: the rows of a table of means.
+- `cells`: how a metric is headed, printed and explained.
+- `table` and `files`: a finished table, and its CSV, Markdown and LaTeX.
+"""
+
 from dataclasses import replace
 
 import pandas as pd
 
 from rflcs_plots.specs import TableSpec
 from rflcs_plots.tables.comparison import comparison_tables
+from rflcs_plots.tables.files import FORMATS, formats_of
 from rflcs_plots.tables.means import means_table
 from rflcs_plots.tables.paired import paired_table
-from rflcs_plots.tables.table import Table, to_csv, to_data_csv, to_latex, to_markdown
+from rflcs_plots.tables.table import Table
 
-FORMATS = {"csv": to_csv, "md": to_markdown, "tex": to_latex}
-
-
-def formats_of(table: Table) -> dict[str, Callable[[Table], str]]:
-    """List the files that a table has.
-
-    Args:
-        table: Any table.
-
-    Returns:
-        The function that writes each file, by extension. "data.csv" needs the table's `data`.
-    """
-    return {**FORMATS, **({} if table.data is None else {"data.csv": to_data_csv})}
+__all__ = ["FORMATS", "formats_of", "make_tables"]
 
 
 def make_tables(

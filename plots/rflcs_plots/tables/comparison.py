@@ -1,247 +1,384 @@
-"""The comparison table, with a row a solver, and the table of each pair's wins and losses."""
+"""The comparison table, with a row for each solver."""
 
-from collections.abc import Iterator
+import math
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import pandas as pd
 
 from rflcs_plots import best_known
+from rflcs_plots.grid import POINT_ID
 from rflcs_plots.labels import (
     conditions_notes,
     count_of,
     digits_for,
+    gap_counts,
+    limits_clauses,
     metric_label,
     number,
     ranking_notes,
+    split_labels_notes,
 )
-from rflcs_plots.metrics import is_effort, sense, values_of
-from rflcs_plots.runs import GAP, INSTANCE_ID, PROVED, of_solvers, solvers_of
-from rflcs_plots.significance import LEVEL
-from rflcs_plots.specs import Average, MetricSpec, TableSpec
+from rflcs_plots.metrics import FALLING, is_effort, uses_gap
+from rflcs_plots.runs import INSTANCE_ID, PROVED, of_solvers, solved, solvers_of
+from rflcs_plots.significance import LEVEL, significantly_worse, tests_against
+from rflcs_plots.specs import MetricSpec, TableSpec
 from rflcs_plots.summary import (
     LOST,
+    VALUE,
     attempted,
     by_instance,
-    mean_with_interval,
+    describe,
+    half_interval_of_mean,
+    measure,
     on_shared_instances,
-    paired_wins,
     par2,
-    solved,
+    shorter_limits,
     status_counts,
 )
-from rflcs_plots.tables.paired import TEST, star, tests_of
+from rflcs_plots.tables import cells
+from rflcs_plots.tables.cells import Numbers
+from rflcs_plots.tables.paired import (
+    CRITERIA,
+    WIN_NOTE,
+    Wins,
+    pairs_table,
+    scores_of,
+    too_few_notes,
+    wins_text,
+)
 from rflcs_plots.tables.table import Column, Table, best_of
 
-_CRITERIA = {"length": ("longer", "shorter"), "seconds": ("faster", "slower")}
 _AVERAGES = {"mean": "Means, with their 95% intervals,", "median": "Medians, with their quartiles,"}
-_MEANS = (
-    "{} over the {} that all solvers were given. PAR2 is the mean time with every unfinished run "
-    "at twice the limit. Runs and Unfinished count all of a solver's runs, and the other counts "
-    "are of instances."
+_COUNTS = (
+    "PAR2 is the mean time with every unfinished run at twice the limit. Runs and Unfinished count "
+    "all of a solver's runs, and the other counts are of instances."
 )
 _UNFINISHED = (
     "A run that hit the time limit counts with what it had reached. An instance on which a solver "
     "has no result is left out of every solver's mean, which then says how many remain."
 )
-_PAIRS = "A win is an instance on which a solver was strictly better than another of its problem."
-_STARS = f"A * marks {{}} at the {LEVEL:.0%} level, by {TEST}."
+_STAR = (
+    f"A * marks a solver that is significantly worse than the best (Wilcoxon–Holm, {LEVEL:.0%})."
+)
 
 
 class _Result(NamedTuple):
-    """A column, with the columns of numbers that stand for it in the CSV for scripts."""
+    """A column, with the columns of numbers that stand for it in the data for scripts."""
 
     column: Column
-    numbers: dict[str, Any]
+    data: dict[str, list[Any]]
+    tests: Sequence[pd.DataFrame] = ()  # behind its stars: a family for each best solver
+
+
+class _Context(NamedTuple):
+    """What all columns of a comparison are made from."""
+
+    spec: TableSpec
+    solvers: list[str]
+    runs: pd.DataFrame  # of these solvers, which counts are of
+    shared: pd.DataFrame  # those on the instances that all were given, which averages are of
+    all_runs: pd.DataFrame  # with those of the baselines
+
+    def by_solver(self, runs: pd.DataFrame) -> list[pd.DataFrame]:
+        groups = dict(iter(runs.groupby("solver")))
+        return [groups.get(solver, runs.iloc[:0]) for solver in self.solvers]
+
+    def problems(self) -> list[frozenset[str]]:
+        """Those of each solver. Only solvers with the same ones are rivals."""
+        problems = self.runs.groupby("solver")["problem"].unique()
+        return [frozenset(problems[solver]) for solver in self.solvers]
 
 
 def comparison_tables(runs: pd.DataFrame, spec: TableSpec) -> dict[str, Table]:
     """The comparison under "", and under "-pairs" the wins and losses if any solvers meet."""
-    solvers = solvers_of(runs, spec.solvers)
-    shared = on_shared_instances(attempted(runs))
-    wins = {m: paired_wins(runs, m).reindex(index=solvers, columns=solvers) for m in _CRITERIA}
-    criteria = {name: MetricSpec(metric=name) for name in _CRITERIA}
-    tests = {own: tests_of(runs, solvers, own) for own in {*spec.metrics, *criteria.values()}}
-    paired = any(matrix.notna().any(axis=None) for matrix in wins.values())
-    against_published = list(_against_best_known(best_known.comparable(runs), solvers))
-    results = _results(runs, shared, solvers, spec, wins, tests) + against_published
+    shown = of_solvers(runs, spec.solvers)
+    solvers = solvers_of(shown, spec.solvers)
+    context = _Context(spec, solvers, shown, on_shared_instances(attempted(shown)), runs)
+    criteria = [Wins(shown, solvers, metric) for metric in CRITERIA]
 
-    metrics = list(dict.fromkeys([*_CRITERIA, *spec.metric_names()]))
-    notes = [_MEANS.format(_AVERAGES[spec.average], count_of(_instances(shared), "instance"))]
-    if not solved(runs).all():
-        notes.append(_UNFINISHED)
-    if paired:
-        notes += [_PAIRS, _STARS.format("a solver that is significantly worse than the best")]
-        notes += ranking_notes(runs, metrics)
-    if against_published:
-        notes.append(best_known.BEST_KNOWN_NOTE)
-    notes += conditions_notes(runs, ["gap"])
+    of_metrics = {metric: _metric_result(context, metric) for metric in spec.listed_metrics()}
+    run_count, *standard = _standard_results(context, criteria)
+    results = [run_count, *of_metrics.values(), *standard]
+    if spec.columns:
+        printed = _asked_for(spec, of_metrics, [run_count, *standard])
+        notes = _short_notes(context, printed)
+    else:
+        additions = [one for one in standard if one.column.name not in spec.metric_names()]
+        printed = [run_count, *of_metrics.values(), *additions]
+        notes = _long_notes(context, printed)
 
-    numbers = {name: values for result in results for name, values in result.numbers.items()}
-    data = pd.DataFrame({"solver": solvers} | numbers)
-    title, keys = spec.title or spec.name, [Column("Solver", solvers, is_text=True)]
-    tables = {"": Table(title, keys, [result.column for result in results], notes, data)}
-    if paired:
-        p_holm = {name: _p_matrix(tests[own], solvers) for name, own in criteria.items()}
-        pairs = [column for m in wins for column in _pair_columns(m, wins[m], p_holm[m])]
-        notes = [_PAIRS, _STARS.format("a difference that is significant")]
-        notes += ranking_notes(runs, list(_CRITERIA)) + conditions_notes(runs)
-        title += ": each row against each column"
-        tables["-pairs"] = Table(title, keys, pairs, notes, _pair_data(wins))
+    title = spec.title or spec.name
+    keys = [Column("Solver", solvers, name="solver", is_text=True)]
+    columns = [result.column for result in printed]
+    table = Table(title, keys, columns, notes, _data(solvers, results))
+    tables = {"": table.sorted_by(spec.sort, [result.column for result in results])}
+    if any(len(wins.tests) for wins in criteria):
+        tables["-pairs"] = pairs_table(f"{title}: each row against each column", shown, criteria)
     return tables
 
 
-def _results(
-    runs: pd.DataFrame,
-    shared: pd.DataFrame,
-    solvers: list[str],
-    spec: TableSpec,
-    wins: dict[str, pd.DataFrame],
-    tests: dict[MetricSpec, pd.DataFrame],
+def _asked_for(
+    spec: TableSpec, of_metrics: dict[MetricSpec, _Result], standard: list[_Result]
 ) -> list[_Result]:
-    """The columns of every comparison. Counts are of all runs, and means of the `shared` ones."""
-    own, own_shared = _by_solver(runs, solvers), _by_solver(shared, solvers)
-    proved = [by_instance(part, part["status"].isin(PROVED), "all").sum() for part in own]
-    with_gaps = _by_solver(_with_values(shared, "gap"), solvers)
-    gaps = [by_instance(part, part[GAP]).agg(spec.average) for part in with_gaps]
-    gap = _with_best(_numbers(metric_label("gap"), "gap_percent", gaps, 2), gaps, own, -1)
-    times = [par2(part) for part in own_shared]
-    penalized = _numbers("PAR2 (s)", "par2", times, digits_for("seconds", pd.Series(times)))
-    unfinished = Column("Unfinished", [status_counts(part, LOST) for part in own], is_text=True)
-    counts = {f"status_{name}": [(part["status"] == name).sum() for part in own] for name in LOST}
-    return [
-        _numbers("Runs", "runs", [len(part) for part in own], 0),
-        *(_averages(shared, solvers, m, spec.average, tests[m]) for m in spec.metrics),
-        *([] if "gap" in spec.metric_names() else [gap]),
-        _numbers("Proved", "proved", proved, 0),
-        _with_best(penalized, times, own, -1),
-        *(_totals(metric, matrix) for metric, matrix in wins.items()),
-        _Result(unfinished, counts),
-        _numbers("Shared", "shared", list(map(_instances, own_shared)), 0),
-    ]
+    """The spec's `columns` that have anything to show."""
+    counts = {result.column.name: result for result in standard}
+    printed = []
+    for asked in spec.listed_columns():
+        result = counts.get(asked.metric) if spec.is_count(asked) else of_metrics[asked]
+        if result and any(result.column.cells):
+            column = result.column._replace(header=asked.label or result.column.header)
+            printed.append(result._replace(column=column))
+    return printed
+
+
+def _data(solvers: list[str], results: list[_Result]) -> pd.DataFrame:
+    """The numbers for scripts. A name that is taken by other numbers gets a suffix."""
+    data = pd.DataFrame({"solver": solvers})
+    for result in results:
+        for name, values in result.data.items():
+            free_name = name
+            copy = 1
+            while free_name in data:
+                copy += 1
+                free_name = f"{name}_{copy}"
+            data[free_name] = values
+    return data
 
 
 def _instances(runs: pd.DataFrame) -> int:
     return runs[INSTANCE_ID].nunique()
 
 
-def _by_solver(runs: pd.DataFrame, solvers: list[str]) -> list[pd.DataFrame]:
-    groups = dict(iter(runs.groupby("solver")))
-    return [groups.get(solver, runs[:0]) for solver in solvers]
+def _measured_by_all(context: _Context, metric: MetricSpec) -> pd.DataFrame:
+    """The measured runs on the instances where every solver that has the metric has a value."""
+    runs = measure(of_solvers(context.shared, metric.solvers), metric, context.all_runs)
+    return on_shared_instances(runs[runs[VALUE].notna()])
 
 
-def _with_values(runs: pd.DataFrame, metric: str) -> pd.DataFrame:
-    """The runs on the instances where every solver that reports the metric has a value."""
-    return on_shared_instances(runs[values_of(runs, metric).notna()])
+def _numbers_by_solver(
+    context: _Context, runs: pd.DataFrame, metric: MetricSpec
+) -> list[Numbers | None]:
+    """`describe` for each solver, over all points at once."""
+    summary = describe(runs.assign(**{POINT_ID: 0}), metric).droplevel(POINT_ID)
+    by_solver = summary.to_dict("index")
+    return [by_solver.get(solver) for solver in context.solvers]
 
 
-def _numbers(header: str, name: str, values: list[Any], digits: int) -> _Result:
-    return _Result(Column(header, [number(value, digits) for value in values]), {name: values})
+def _metric_result(context: _Context, metric: MetricSpec) -> _Result:
+    """Each solver's average and its spread. A star marks one that is worse than the best."""
+    runs = _measured_by_all(context, metric)
+    rows = _numbers_by_solver(context, runs, metric)
+    values = list(map(cells.shown_value, rows))
+    digits = cells.digits_of(metric, values)
+    spreads = _spreads(context, runs, metric, rows)
+    best = _best(context, metric, rows, digits)
+    tests = _tests_against_best(context, metric, best)
+    worse = {solver for family in tests for solver in significantly_worse(family)}
 
-
-def _with_best(result: _Result, values: list[Any], own: list[pd.DataFrame], sense: int) -> _Result:
-    """The column with its best cells marked, given each solver's value and runs."""
-    problems = [frozenset(part["problem"].unique()) for part in own]
-    return result._replace(column=result.column._replace(best=best_of(values, problems, sense)))
-
-
-def _averages(
-    shared: pd.DataFrame,
-    solvers: list[str],
-    metric: MetricSpec,
-    average: Average,
-    tests: pd.DataFrame,
-) -> _Result:
-    """Each solver's average and spread. A cell says so if it leaves out shared instances."""
-    name = metric.metric
-    own = _by_solver(_with_values(of_solvers(shared, metric.solvers), name), solvers)
-    if average == "mean":
-        parts, form = ["", "_interval"], "{} ± {}"
-        rows = [list(mean_with_interval(part, name)) for part in own]
-    else:
-        parts, form = ["", "_q1", "_q3"], "{} ({}–{})"
-        each = (by_instance(part, values_of(part, name)) for part in own)
-        rows = [values.quantile([0.5, 0.25, 0.75]).tolist() for values in each]
-    frame = pd.DataFrame(rows, columns=[name + part for part in parts], dtype=float)
-    digits = digits_for(name, frame[name]) if metric.digits is None else metric.digits
-
-    problems = [frozenset(part["problem"].unique()) for part in own]
-    best = best_of(frame[name].round(digits).tolist(), problems, sense(name, metric.better))
-    # The work of a stopped run is too low, so it makes no solver the best.
-    best = [
-        top and (not is_effort(name) or bool(solved(part).all()))
-        for top, part in zip(best, own, strict=True)
-    ]
-    beaten = _beaten_by(tests, [solver for solver, top in zip(solvers, best, strict=True) if top])
     texts = []
-    for solver, part, row in zip(solvers, own, rows, strict=True):
-        cells, count = [number(value, digits) for value in row], _instances(part)
-        text = form.format(*cells) if all(cells) else cells[0]
-        fewer = f" ({count_of(count, 'instance')})" if 0 < count < _instances(shared) else ""
-        texts.append(text + "*" * (bool(text) and solver in beaten) + fewer)
-    numbers = {str(key): frame[key] for key in frame}
-    column = Column(metric.label or metric_label(name), texts, best=best)
-    return _Result(column, numbers | {f"{name}_instances": pd.Series(map(_instances, own))})
+    for position, (solver, numbers) in enumerate(zip(context.solvers, rows, strict=True)):
+        spread = [column[position] for column in spreads.values()]
+        text = _average_text(numbers, spread, metric, digits)
+        if text and solver in worse:
+            text += "*"
+        if text and numbers and numbers["instances"] < _instances(context.shared):
+            text += f" ({count_of(numbers['instances'], 'instance')})"
+        texts.append(text)
+
+    name = metric.formula
+    data = {name: _field(rows, "value", math.nan)}
+    data |= {f"{name}_{part}": column for part, column in spreads.items()}
+    data[f"{name}_instances"] = _field(rows, "instances", 0)
+    data[f"{name}_stopped"] = _field(rows, "stopped", 0)
+    data[f"{name}_worse"] = [int(solver in worse) for solver in context.solvers]
+    header = cells.header_of(metric, context.spec)
+    return _Result(Column(header, texts, "", metric.metric, values, best=best), data, tests)
 
 
-def _beaten_by(tests: pd.DataFrame, leaders: list[str]) -> set[str]:
-    """The solvers that are significantly worse than one of the leaders."""
-    decided = tests[tests["p_holm"] <= LEVEL]
-    first_wins = decided["effect"] > 0
-    winners, losers = (
-        decided["a"].where(first_wins, decided["b"]),
-        decided["b"].where(first_wins, decided["a"]),
-    )
-    return set(losers[winners.isin(leaders)])
+def _field(rows: list[Numbers | None], name: str, default: float) -> list[Any]:
+    return [numbers[name] if numbers else default for numbers in rows]
 
 
-def _against_best_known(runs: pd.DataFrame, solvers: list[str]) -> Iterator[_Result]:
-    against_published = best_known.against_published(runs, ["solver"]).reindex(solvers)
-    totals = best_known.proof_times(runs).reindex(solvers)
-    for name, values in against_published[["new_records", "new_proofs"]].join(totals).items():
-        header, digits = best_known.COLUMNS[str(name)]
-        if values.notna().any():
-            yield _numbers(header, str(name), values.tolist(), digits)
+def _spreads(
+    context: _Context, runs: pd.DataFrame, metric: MetricSpec, rows: list[Numbers | None]
+) -> dict[str, list[float]]:
+    """The interval of each solver's mean, or the quartiles around its median."""
+    if metric.over_instances == "mean":
+        return {"interval": [half_interval_of_mean(own, metric) for own in context.by_solver(runs)]}
+    if metric.over_instances == "median":
+        return {quartile: _field(rows, quartile, math.nan) for quartile in ("q1", "q3")}
+    return {}
 
 
-def _header(metric: str) -> str:
-    return "–".join(_CRITERIA[metric]).capitalize()
+def _average_text(
+    numbers: Numbers | None, spread: list[float], metric: MetricSpec, digits: int
+) -> str:
+    """Such as "12.5 ± 0.3", "≥ 7.1 ± 0.2" or "3.0 (2.0–4.0)"."""
+    if numbers is None or pd.isna(numbers["value"]):
+        return ""
+    if cells.was_stopped_sooner(numbers):
+        return cells.stopped_text(numbers["stopped_at"])
+    # Solvers are compared by the solutions that they reached, so only their work gets a sign.
+    relation = cells.relation_of(numbers, metric) if is_effort(metric.metric) else ""
+    text = cells.value_text(relation, numbers["value"], math.nan, digits)
+    match [number(end, digits) for end in spread if pd.notna(end)]:
+        case [half_interval]:
+            return f"{text} ± {half_interval}"
+        case [first_quartile, third_quartile]:
+            return f"{text} ({first_quartile}–{third_quartile})"
+    return text
 
 
-def _wins_and_losses(wins: float, losses: float) -> str:
-    return "" if pd.isna(wins) else f"{wins:.0f}–{losses:.0f}"
+def _best(
+    context: _Context, metric: MetricSpec, rows: list[Numbers | None], digits: int
+) -> list[bool]:
+    """Which solvers have the best value as it is printed. The work of stopped runs is too low."""
+    values = [round(value, digits) for value in _field(rows, "value", math.nan)]
+    leads = best_of(values, context.problems(), cells.sense_of(metric))
+    best = []
+    for lead, numbers in zip(leads, rows, strict=True):
+        if not lead or numbers is None or cells.was_stopped_sooner(numbers):
+            best.append(False)
+        else:
+            best.append(not cells.has_unfinished_work(numbers, metric))
+    return best
 
 
-def _totals(metric: str, wins: pd.DataFrame) -> _Result:
-    """Each solver's wins and losses, summed over its rivals."""
-    totals = [wins.sum(axis=axis, min_count=1).tolist() for axis in ("columns", "index")]
-    numbers = dict(zip(_CRITERIA[metric], totals, strict=True))
-    return _Result(Column(_header(metric), list(map(_wins_and_losses, *totals))), numbers)
+def _tests_against_best(
+    context: _Context, metric: MetricSpec, best: list[bool]
+) -> list[pd.DataFrame]:
+    if not any(best):
+        return []
+    table = scores_of(context.runs, context.solvers, metric)
+    leaders = [solver for solver, is_best in zip(context.solvers, best, strict=True) if is_best]
+    return [tests_against(table, leader) for leader in leaders]
 
 
-def _p_matrix(tests: pd.DataFrame, solvers: list[str]) -> pd.DataFrame:
-    half = tests.pivot(index="a", columns="b", values="p_holm").reindex(
-        index=solvers, columns=solvers
-    )
-    return half.fillna(half.T)
-
-
-def _pair_columns(metric: str, wins: pd.DataFrame, p_holm: pd.DataFrame) -> list[Column]:
-    def cells(rival: str) -> list[str]:
-        rows = zip(wins[rival], wins.T[rival], p_holm[rival], strict=True)
-        return [_wins_and_losses(won, lost) + star(p) for won, lost, p in rows]
-
+def _standard_results(context: _Context, criteria: list[Wins]) -> list[_Result]:
+    """The columns that every comparison has. Counts are of all runs, and means of shared ones."""
+    own_runs = context.by_solver(context.runs)
+    proved = [by_instance(own, own["status"].isin(PROVED), "all").sum() for own in own_runs]
+    shared = list(map(_instances, context.by_solver(context.shared)))
     return [
-        Column(_header(metric), cells(rival), rival)
-        for rival in wins.columns
-        if wins[rival].notna().any()
+        _plain_result("Runs", "runs", list(map(len, own_runs))),
+        _gap_result(context),
+        _plain_result("Proved", "proved", proved),
+        _par2_result(context),
+        *map(_wins_result, criteria),
+        _unfinished_result(own_runs),
+        _plain_result("Shared", "shared", shared),
+        *_best_known_results(context),
     ]
 
 
-def _pair_data(wins: dict[str, pd.DataFrame]) -> pd.DataFrame:
-    pairs = pd.MultiIndex.from_product([wins["length"].index] * 2, names=["solver", "rival"])
-    counts = {
-        word: side.to_numpy().ravel()
-        for metric, matrix in wins.items()
-        for word, side in zip(_CRITERIA[metric], (matrix, matrix.T), strict=True)
-    }
-    return pd.DataFrame(counts, pairs).dropna(how="all").reset_index()
+def _plain_result(header: str, name: str, values: list[Any], digits: int = 0) -> _Result:
+    texts = [number(value, digits) for value in values]
+    return _Result(Column(header, texts, name=name, values=values), {name: values})
+
+
+def _lowest_is_best(
+    context: _Context, name: str, values: list[float], digits: int, runs: pd.DataFrame
+) -> Column:
+    """The column of a standard metric, without the values of solvers that were stopped sooner."""
+    stopped_at = shorter_limits(runs).groupby(runs["solver"]).max().reindex(context.solvers)
+    texts = []
+    shown = []
+    for value, limit in zip(values, stopped_at, strict=True):
+        texts.append(number(value, digits) if pd.isna(limit) else cells.stopped_text(limit))
+        shown.append(value if pd.isna(limit) else math.nan)
+    best = best_of(shown, context.problems(), FALLING)
+    return Column(metric_label(name), texts, name=name, values=shown, best=best)
+
+
+def _gap_result(context: _Context) -> _Result:
+    metric = MetricSpec(metric="gap", over_instances=context.spec.average)
+    runs = _measured_by_all(context, metric)
+    gaps = _field(_numbers_by_solver(context, runs, metric), "value", math.nan)
+    return _Result(_lowest_is_best(context, "gap", gaps, 2, runs), {"gap_percent": gaps})
+
+
+def _par2_result(context: _Context) -> _Result:
+    times = list(map(par2, context.by_solver(context.shared)))
+    digits = digits_for("seconds", pd.Series(times))
+    column = _lowest_is_best(context, "par2", times, digits, context.shared)
+    if "par2" in [metric.formula for metric in context.spec.listed_metrics()]:
+        return _Result(column, {})
+    return _Result(column, {"par2": times})
+
+
+def _wins_result(wins: Wins) -> _Result:
+    """Each solver's wins and losses, summed over its rivals."""
+    won = wins.won.sum(axis="columns", min_count=1).tolist()
+    lost = wins.won.sum(axis="index", min_count=1).tolist()
+    win, loss = CRITERIA[wins.metric]
+    column = Column(wins.header, list(map(wins_text, won, lost)), name=win, values=won)
+    return _Result(column, {win: won, loss: lost})
+
+
+def _unfinished_result(own_runs: list[pd.DataFrame]) -> _Result:
+    texts = [status_counts(own, LOST) for own in own_runs]
+    totals = [own["status"].isin(LOST).sum() for own in own_runs]
+    data = {}
+    for status in LOST:
+        data[f"status_{status}"] = [(own["status"] == status).sum() for own in own_runs]
+    return _Result(Column("Unfinished", texts, "", "unfinished", totals, is_text=True), data)
+
+
+def _best_known_results(context: _Context) -> list[_Result]:
+    runs = best_known.comparable(context.runs)
+    if runs.empty:
+        return []
+    news = best_known.against_published(runs, ["solver"])[["new_records", "new_proofs"]]
+    counts = news.join(best_known.proof_times(runs)).reindex(context.solvers)
+    results = []
+    for name, values in counts.dropna(axis="columns", how="all").items():
+        header, digits = best_known.COLUMNS[str(name)]
+        results.append(_plain_result(header, str(name), values.tolist(), digits))
+    return results
+
+
+def _averages_clause(context: _Context) -> str:
+    instances = count_of(_instances(context.shared), "instance")
+    return f"{_AVERAGES[context.spec.average]} over the {instances} that all solvers were given"
+
+
+def _star_notes(printed: list[_Result]) -> list[str]:
+    """What a star means, or that none can appear."""
+    families = [tests for result in printed for tests in result.tests if len(tests)]
+    too_few = too_few_notes(families)
+    has_star = any(map(significantly_worse, families))
+    if has_star or (families and not too_few):
+        return [_STAR, *too_few]
+    return too_few
+
+
+def _short_notes(context: _Context, printed: list[_Result]) -> list[str]:
+    """One sentence on the numbers and their limits, and one on the stars."""
+    clauses = [_averages_clause(context)]
+    if any(uses_gap(result.column.name) for result in printed):
+        proved, _, _ = gap_counts(context.shared)
+        clauses.append(f"the best length known is a proved optimum on {proved:,}")
+    clauses += [clause[0].lower() + clause[1:] for clause in limits_clauses(context.runs)]
+    return [
+        "; ".join(clauses) + ".",
+        *cells.statistics_notes(context.all_runs, context.spec),
+        *_star_notes(printed),
+        *split_labels_notes(context.runs),
+    ]
+
+
+def _long_notes(context: _Context, printed: list[_Result]) -> list[str]:
+    spec, runs = context.spec, context.runs
+    filled = {result.column.name for result in printed if any(result.column.cells)}
+    notes = [f"{_averages_clause(context)}. {_COUNTS}"]
+    notes += cells.statistics_notes(context.all_runs, spec)
+    if not solved(runs).all():
+        notes.append(_UNFINISHED)
+    if filled & {"longer", "faster"}:
+        notes += [WIN_NOTE, *_star_notes(printed)]
+        notes += ranking_notes(runs, [*CRITERIA, *spec.metric_names()])
+    if "new_records" in filled:
+        notes.append(best_known.BEST_KNOWN_NOTE)
+    metrics = ["gap", *spec.metric_names()]
+    return notes + conditions_notes(runs, metrics, averages_repeats=cells.averages_repeats(spec))

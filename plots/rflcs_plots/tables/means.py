@@ -1,131 +1,46 @@
 """The table of means, as in the dissertation's appendix: a row a point, and a mean in each cell."""
 
-from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 import pandas as pd
 
 from rflcs_plots import best_known
-from rflcs_plots.grid import (
-    POINT_ID,
-    SIZES,
-    GridPoint,
-    Setting,
-    Variant,
-    in_order,
-    options_of,
-    parameters_of,
-    points_of,
-    setting_text,
-    variants_of,
-)
-from rflcs_plots.labels import (
-    conditions_notes,
-    count_of,
-    digits_for,
-    metric_label,
-    number,
-    usual_digits,
-)
-from rflcs_plots.metrics import drift, is_effort, sense
-from rflcs_plots.runs import INSTANCE_ID, of_solvers, solvers_of
+from rflcs_plots.grid import POINT_ID, setting_text
+from rflcs_plots.labels import conditions_notes, count_of, number, usual_digits
+from rflcs_plots.metrics import is_of_instance
+from rflcs_plots.runs import INSTANCE_ID, of_solvers
 from rflcs_plots.specs import MetricSpec, TableSpec
-from rflcs_plots.summary import LOST, has_repeats, solvers_with, status_words, summarize
+from rflcs_plots.summary import (
+    CELL,
+    LOST,
+    describe,
+    has_repeats,
+    measure,
+    solvers_with,
+    status_words,
+)
+from rflcs_plots.tables import cells
+from rflcs_plots.tables.cells import Numbers
+from rflcs_plots.tables.rows import Layout, averaged
 from rflcs_plots.tables.table import Column, Table, best_of
 
 _PUBLISHED = "In square brackets: the value published in table {} of the dissertation."
-
-_SIGNS = {">=": "≥ ", "<=": "≤ ", "~": "≈ "}
 _STOPPED = (
     "{} marks a mean with a run that hit the time limit or was stopped otherwise, counted with "
     "what it had reached."
 )
+_STOPPED_SOONER = "A cell that was stopped under a shorter limit than its neighbours has no mean."
 _RANGE = "a–b is the mean length and the mean upper bound where an optimum is unproved."
 _LOST = "Runs without a result are left out of the mean and named in the cell."
-
-
-class _Row(NamedTuple):
-    """A point, with a value of each varied option that the table has in its rows."""
-
-    point: GridPoint
-    options: dict[str, Setting]
-
-    def value(self, name: str) -> Setting:
-        return self.options.get(name, self.point.stated(name))
-
-
-class _Layout:
-    """Which axes make the rows of a table, and which solver fills each cell.
-
-    Varied options that the spec's `rows` names go in the rows, and the others stay in the headings.
-
-    Attributes:
-        names: The axes in the first columns.
-        fixed: The axes with one value throughout, which a note states.
-        rows: The rows, in order.
-    """
-
-    def __init__(self, runs: pd.DataFrame, named: tuple[str, ...]) -> None:
-        self._options = [name for name in named if name in options_of(runs)]
-        self._variants = variants_of(runs)
-        points = points_of(runs)
-        rows = self._rows(runs, points)
-        names = ["generator", "group", *SIZES, *parameters_of(points)]
-        values = {name: {row.value(name) for row in rows} for name in [*named, *names]}
-        if len(values["generator"]) == 1 and "generator" not in named:
-            del values["generator"]
-        stated = [name for name in values if values[name] != {None}]
-        self.names = [
-            name for name in stated if name in named or not named or len(values[name]) > 1
-        ]
-        self.names = self.names or stated or ["generator"]
-        self.fixed = {name: rows[0].value(name) for name in stated if name not in self.names}
-        self.rows = in_order(rows, [[row.value(name) for name in self.names] for row in rows])
-
-    def keys(self) -> list[Column]:
-        """The first columns, which name the rows."""
-        columns = {name: [row.value(name) for row in self.rows] for name in self.names}
-        return [
-            Column(name, list(map(setting_text, own)), is_text=any(isinstance(v, str) for v in own))
-            for name, own in columns.items()
-        ]
-
-    def columns(self, runs: pd.DataFrame, order: tuple[str, ...]) -> dict[str, list[str | None]]:
-        """For each heading, the label of the variant that fills each row.
-
-        A solver that does not vary the rows' options fills every row of its point.
-        """
-        families: dict[str, list[Variant]] = {}
-        for label in solvers_of(runs, order):
-            variant = self._variants[label]
-            families.setdefault(variant.label_without(self._options), []).append(variant)
-        return {heading: self._labels(family) for heading, family in families.items()}
-
-    def places(self, labels: Sequence[str | None]) -> list[tuple[str | None, int]]:
-        """The solver and point id in each row of a column."""
-        return [(label, row.point.id) for label, row in zip(labels, self.rows, strict=True)]
-
-    def _labels(self, family: list[Variant]) -> list[str | None]:
-        labels = {self._own(variant): variant.label for variant in family}
-        return [labels.get(tuple(row.options.items()), labels.get(())) for row in self.rows]
-
-    def _own(self, variant: Variant) -> tuple[tuple[str, Setting], ...]:
-        return tuple((key, variant.options[key]) for key in self._options if key in variant.options)
-
-    def _rows(self, runs: pd.DataFrame, points: list[GridPoint]) -> list[_Row]:
-        settings: dict[int, dict[tuple[tuple[str, Setting], ...], None]] = {}
-        for label, point_id in runs[["solver", POINT_ID]].drop_duplicates().itertuples(index=False):
-            if own := self._own(self._variants[label]):
-                settings.setdefault(point_id, {})[own] = None
-        return [_Row(point, dict(own)) for point in points for own in settings.get(point.id, [()])]
+_COUNTS_A_SOLVER = 4  # the gap, proofs, new records and new proofs
 
 
 class _Result(NamedTuple):
-    """A column, with the numbers behind its cells."""
+    """A column, with the data for scripts behind each of its cells."""
 
     column: Column
-    metric: str
-    numbers: list[dict[str, Any] | None]  # a row each
+    metric: str  # its name in the data
+    data: list[dict[str, Any] | None]
 
 
 class _Count(NamedTuple):
@@ -135,186 +50,323 @@ class _Count(NamedTuple):
     noun: str
 
 
+class _Context(NamedTuple):
+    """What all columns of a table are made from."""
+
+    spec: TableSpec
+    runs: pd.DataFrame  # of the solvers that it shows
+    all_runs: pd.DataFrame  # with those of the baselines
+    layout: Layout
+    usual: _Count
+
+
 def means_table(runs: pd.DataFrame, spec: TableSpec, published: pd.DataFrame | None) -> Table:
     """The means of the spec's metrics, beside the dissertation's and the best known values."""
-    layout = _Layout(runs, spec.rows)
-    counts = runs.groupby(["solver", POINT_ID])[INSTANCE_ID].nunique()
-    usual = _Count(int(counts.mode().max()), "instance" if has_repeats(runs) else "run")
-    results = [
-        _with_dissertation(one, layout, published)
-        for metric in spec.metrics
-        for one in _mean_columns(runs, layout, spec, metric, usual)
-    ]
-    against = _best_known_columns(runs, layout, spec)
-    columns, data = [one.column for one in results + against], _data(layout, results + against)
-    fixed = ", ".join(f"{name} = {setting_text(value)}" for name, value in layout.fixed.items())
-    notes = [
-        f"{spec.average.capitalize()}s of {count_of(*usual)}{f', at {fixed}' if fixed else ''}."
-    ]
-    metrics = [*spec.metric_names(), *(["gap"] if against else [])]
-    notes += conditions_notes(runs, metrics) + _marks_notes(data)
-    if any(column.published for column in columns):
-        notes.append(_PUBLISHED.format(spec.published))
-    if against:
-        notes.append(best_known.BEST_KNOWN_NOTE)
-    return Table(spec.title or spec.name, layout.keys(), columns, notes, data)
+    all_runs, points = averaged(runs, spec)
+    runs = of_solvers(all_runs, spec.solvers)
+    layout = Layout(runs, points, spec.rows)
+    context = _Context(spec, runs, all_runs, layout, _usual_count(runs))
 
-
-def _mean_columns(
-    runs: pd.DataFrame, layout: _Layout, spec: TableSpec, metric: MetricSpec, usual: _Count
-) -> Iterator[_Result]:
-    """A metric's column for each solver."""
-    runs, name = of_solvers(runs, metric.solvers), metric.metric
-    reporting = runs[runs["solver"].isin(solvers_with(runs, name))]
-    ours = layout.columns(reporting, metric.solvers or spec.solvers)
-    theirs = best_known.published_runs(runs, name)
-    summary = summarize(best_known.with_published(runs, name), name, spec.average)
-    summary["problem"] = runs.groupby(["solver", POINT_ID])["problem"].first()
-    by_place = summary.to_dict("index")
-    reference = {label: [label] * len(layout.rows) for label in theirs["solver"].unique()}
-    cells = {
-        heading: [by_place.get(key) for key in layout.places(labels)]
-        for heading, labels in (ours | reference).items()
+    of_metrics = {
+        metric: _metric_results(context, metric, published) for metric in spec.listed_metrics()
     }
-    best = [_best_in_row(row, metric) for row in zip(*map(cells.__getitem__, ours), strict=True)]
-    for at, (heading, means) in enumerate(cells.items()):
-        digits = metric.digits
-        if digits is None:
-            digits = digits_for(name, pd.Series([m["value"] for m in means if m], dtype=float))
-        column = Column(
-            metric.label or metric_label(name),
-            [_mean_text(mean, name, digits, usual) if mean else "" for mean in means],
-            heading,
-            reference=heading in reference,
-            best=[row[at] for row in best] if heading in ours else None,
-        )
-        yield _Result(column, name, [_mean_numbers(mean, name) if mean else None for mean in means])
+    results = [result for own in of_metrics.values() for result in own]
+    counts = _count_results(context)
+    if spec.columns:
+        printed = _asked_for(spec, of_metrics, counts)
+    else:
+        printed = results + _usual_counts(context, counts)
 
-
-def _best_in_row(row: Sequence[dict[Any, Any] | None], metric: MetricSpec) -> list[bool]:
-    """A cell that leaves out runs, or has the work of stopped ones, may only seem the best."""
-    name, means = metric.metric, [mean or {} for mean in row]
-    values, problems = ([mean.get(key) for mean in means] for key in ("value", "problem"))
-    return [
-        top and not mean["lost"] and not (mean["stopped"] and is_effort(name))
-        for top, mean in zip(
-            best_of(values, problems, sense(name, metric.better)), means, strict=True
-        )
-    ]
-
-
-def _with_dissertation(ours: _Result, layout: _Layout, published: pd.DataFrame | None) -> _Result:
-    """The column with the dissertation's values for its solver and metric, if there are any."""
-    if published is None:
-        return ours
-    own = published["series"].eq(ours.column.solver) & published["metric"].eq(ours.metric)
-    by_size = {(row["n"], row["alphabet"]): row for row in published[own].to_dict("records")}
-    rows = [by_size.get(row.point.dissertation_sizes()) for row in layout.rows]
-    texts = [_published_text(row, ours.metric) if row else "" for row in rows]
-    if not any(texts):
-        return ours
-    numbers = [
-        (mean or {}) | _published_numbers(row) if row else mean
-        for mean, row in zip(ours.numbers, rows, strict=True)
-    ]
-    return _Result(ours.column._replace(published=texts), ours.metric, numbers)
-
-
-def _best_known_columns(runs: pd.DataFrame, layout: _Layout, spec: TableSpec) -> list[_Result]:
-    """Each solver's gap, proofs and new records, if the table shows lengths on published files."""
-    lengths = [metric for metric in spec.metrics if metric.metric == "length"]
-    runs = best_known.comparable(of_solvers(runs, lengths[0].solvers) if lengths else runs[:0])
-    if runs.empty:
-        return []
-    against_published, results = (
-        best_known.against_published(runs, ["solver", POINT_ID], spec.average),
-        [],
+    table = Table(
+        title=spec.title or spec.name,
+        keys=[layout.column_of(axis) for axis in layout.axes],
+        columns=[result.column for result in printed],
+        notes=_notes(context, printed),
+        data=_data(layout, results + counts),
+        in_one_block=bool(spec.columns),
     )
-    solvers = layout.columns(runs, spec.solvers)
-    for heading, labels in solvers.items():
-        for name in map(str, against_published):
-            header, digits = best_known.COLUMNS[name]
-            known = against_published[name].dropna().to_dict()
-            own = [known.get(key) for key in layout.places(labels)]
-            shown = name == "gap_percent" and "gap" in spec.metric_names()
-            if not shown and any(value is not None for value in own):
-                texts = [number(value, digits) for value in own]
-                numbers = [None if value is None else {"value": value} for value in own]
-                results.append(_Result(Column(header, texts, heading), name, numbers))
-    # A block for each solver or for each of these columns, whichever makes fewer.
-    if len(solvers) > against_published.shape[1]:
-        results.sort(key=lambda one: list(against_published).index(one.metric))
-    return results
+    unprinted = [result.column for result in counts]
+    unprinted += [layout.column_of(name.removeprefix("-")) for name in spec.sort]
+    return table.sorted_by(spec.sort, unprinted)
 
 
-def _data(layout: _Layout, results: list[_Result]) -> pd.DataFrame:
-    """The table for scripts: a row for each cell, with all the axes of its point."""
-    places, records = [], []
-    for at, row in enumerate(layout.rows):
-        for one in results:
-            if numbers := one.numbers[at]:
-                places.append([row.value(name) for name in (*layout.names, *layout.fixed)])
-                records.append({"solver": one.column.solver, "metric": one.metric, **numbers})
-    keys = pd.DataFrame(places, columns=[*layout.names, *layout.fixed])
-    data = pd.DataFrame(records, columns=None if records else ["solver", "metric", "value"])
-    return keys.rename(columns={name: f"{name}_parameter" for name in data}).join(data)
+def _usual_count(runs: pd.DataFrame) -> _Count:
+    instances = runs.groupby(CELL)[INSTANCE_ID].nunique()
+    return _Count(int(instances.mode().max()), "instance" if has_repeats(runs) else "run")
 
 
-def _marks_notes(data: pd.DataFrame) -> list[str]:
-    """Explains the marks that a table has, given its numbers."""
-    relations = set(data.filter(regex="^(published_)?relation$").to_numpy().ravel())
-    signs = " or ".join(sign.strip() for relation, sign in _SIGNS.items() if relation in relations)
-    lost = bool((data.reindex(columns=[f"lost_{status}" for status in LOST]) > 0).any(axis=None))
-    needed = {_STOPPED.format(signs): bool(signs), _RANGE: "range" in relations, _LOST: lost}
-    return [note for note, is_needed in needed.items() if is_needed]
+def _metric_results(
+    context: _Context, metric: MetricSpec, published: pd.DataFrame | None
+) -> list[_Result]:
+    """A metric's column for each solver that has it, and then that of the best known values."""
+    spec, layout = context.spec, context.layout
+    runs = of_solvers(context.runs, metric.solvers)
+    if spec.columns and is_of_instance(metric.metric):
+        return [_instance_result(context, metric, runs)]
+
+    reporting = runs[runs["solver"].isin(solvers_with(runs, metric.metric))]
+    by_place = _numbers_by_place(context, metric, reporting)
+    columns = {
+        heading: [by_place.get(place) for place in places]
+        for heading, places in layout.places(reporting, metric.solvers or spec.solvers).items()
+    }
+    results = [_result(context, metric, heading, column) for heading, column in columns.items()]
+    results = _with_best(results, list(columns.values()), metric)
+
+    if metric.formula != metric.metric:  # nothing that was published is summed up in this way
+        return results
+    if published is not None and metric.over_instances == "mean":
+        results = [_with_dissertation(result, layout, published) for result in results]
+    return results + _reference_results(context, metric, runs)
 
 
-def _mean_text(mean: dict[Any, Any], metric: str, digits: int, usual: _Count) -> str:
-    """A row of `summarize` as a cell, such as "≥ 12.5 (2 memory limit)"."""
-    lost = {status_words(status): mean[status] for status in (*LOST, "infeasible") if mean[status]}
-    if not mean["count"]:
-        return ", ".join(lost)
-    text = _cell_text(_relation(mean, metric), mean["value"], mean["bound"], digits)
-    remarks = [f"{count} {status}" for status, count in lost.items()]
-    if mean["given"] != usual.instances:
-        remarks.insert(0, count_of(mean["given"], usual.noun))
+def _numbers_by_place(context: _Context, metric: MetricSpec, runs: pd.DataFrame) -> dict[Any, Any]:
+    summary = describe(measure(runs, metric, context.all_runs), metric)
+    summary["problem"] = runs.groupby(CELL)["problem"].first()
+    return summary.to_dict("index")
+
+
+def _instance_result(context: _Context, metric: MetricSpec, runs: pd.DataFrame) -> _Result:
+    """The one column of a metric that all solvers share, such as the best known length."""
+    instances = runs.drop_duplicates([POINT_ID, INSTANCE_ID])
+    instances = instances.assign(solver="", status="feasible", exact=False)
+    by_place = _numbers_by_place(context, metric, instances)
+    column = [by_place.get(place) for place in context.layout.places_of("")]
+    return _result(context, metric, "", column)
+
+
+def _reference_results(context: _Context, metric: MetricSpec, runs: pd.DataFrame) -> list[_Result]:
+    """The column of the values in `best_known`, if these include the metric."""
+    theirs = best_known.published_runs(runs, metric.metric)
+    if theirs.empty:
+        return []
+    label = theirs["solver"].iloc[0]
+    by_place = _numbers_by_place(context, metric, theirs)
+    column = [by_place.get(place) for place in context.layout.places_of(label)]
+    result = _result(context, metric, label, column)
+    return [result._replace(column=result.column._replace(reference=True))]
+
+
+def _result(
+    context: _Context, metric: MetricSpec, heading: str, column: list[Numbers | None]
+) -> _Result:
+    values = list(map(cells.shown_value, column))
+    digits = cells.digits_of(metric, values)
+    texts = []
+    data: list[dict[str, Any] | None] = []
+    for numbers in column:
+        texts.append(_cell_text(numbers, metric, digits, context.usual) if numbers else "")
+        data.append(_cell_data(numbers, metric) if numbers else None)
+    header = cells.header_of(metric, context.spec)
+    return _Result(Column(header, texts, heading, metric.metric, values), metric.formula, data)
+
+
+def _cell_text(numbers: Numbers, metric: MetricSpec, digits: int, usual: _Count) -> str:
+    """A cell such as "≥ 12.5 (2 memory limit)"."""
+    if cells.was_stopped_sooner(numbers):
+        return cells.stopped_text(numbers["stopped_at"])
+    causes = [status for status in (*LOST, "infeasible") if numbers[status]]
+    relation = cells.relation_of(numbers, metric)
+    text = cells.value_text(relation, numbers["value"], numbers["bound"], digits)
+    if not text:
+        return ", ".join(map(status_words, causes))
+    remarks = [f"{numbers[status]} {status_words(status)}" for status in causes]
+    if numbers["given"] != usual.instances:
+        remarks.insert(0, count_of(numbers["given"], usual.noun))
     return f"{text} ({', '.join(remarks)})" if remarks else text
 
 
-def _mean_numbers(mean: dict[Any, Any], metric: str) -> dict[str, Any]:
+def _cell_data(numbers: Numbers, metric: MetricSpec) -> dict[str, Any]:
     return {
-        "value": mean["value"],
-        "relation": _relation(mean, metric),
-        "upper": mean["bound"],
-        "deviation": mean["deviation"],
-        "instances": mean["instances"],
-        "runs": mean["count"],
-        "stopped": mean["stopped"],
-        **{f"lost_{status}": mean[status] for status in LOST},
+        "value": numbers["value"],
+        "relation": cells.relation_of(numbers, metric),
+        "upper": numbers["bound"],
+        "deviation": numbers["deviation"],
+        "instances": numbers["instances"],
+        "runs": numbers["count"],
+        "stopped": numbers["stopped"],
+        **{f"lost_{status}": numbers[status] for status in LOST},
+        "infeasible": numbers["infeasible"],
+        "stopped_at": numbers["stopped_at"],
     }
 
 
-def _published_text(row: dict[Any, Any], metric: str) -> str:
-    return _cell_text(row["relation"], row["value"], row["value_high"], usual_digits(metric))
+def _with_best(
+    results: list[_Result], columns: list[list[Numbers | None]], metric: MetricSpec
+) -> list[_Result]:
+    """The solvers' columns of one metric, with the best cells of each row marked."""
+    sense = cells.sense_of(metric)
+    rows = [_best_in_row(row, metric, sense) for row in zip(*columns, strict=True)]
+    marked = []
+    for position, result in enumerate(results):
+        best = [row[position] for row in rows]
+        marked.append(result._replace(column=result.column._replace(best=best)))
+    return marked
 
 
-def _published_numbers(row: dict[Any, Any]) -> dict[str, Any]:
-    return {
-        "published": row["value"],
-        "published_relation": "" if row["relation"] == "=" else row["relation"],
-        "published_upper": row["value_high"],
+def _best_in_row(row: tuple[Numbers | None, ...], metric: MetricSpec, sense: int) -> list[bool]:
+    """A cell that leaves out runs, or has the work of stopped ones, may only seem the best."""
+    problems = [numbers and numbers["problem"] for numbers in row]
+    most_instances = max((numbers["given"] for numbers in row if numbers), default=0)
+    values = [numbers["value"] if numbers else None for numbers in row]
+
+    def is_reliable(numbers: Numbers | None) -> bool:
+        if numbers is None or cells.was_stopped_sooner(numbers):
+            return False
+        is_complete = numbers["given"] == most_instances and not numbers["lost"]
+        return is_complete and not cells.has_unfinished_work(numbers, metric)
+
+    leads = best_of(values, problems, sense)
+    return [lead and is_reliable(numbers) for lead, numbers in zip(leads, row, strict=True)]
+
+
+def _with_dissertation(ours: _Result, layout: Layout, published: pd.DataFrame) -> _Result:
+    """The column with the dissertation's values for its solver and metric, if there are any."""
+    is_ours = published["series"].eq(ours.column.solver) & published["metric"].eq(ours.metric)
+    by_size = {
+        (cell["n"], cell["alphabet"]): cell for cell in published[is_ours].to_dict("records")
     }
+    digits = usual_digits(ours.metric)
+    texts = []
+    data = []
+    for row, our_data in zip(layout.rows, ours.data, strict=True):
+        cell = by_size.get(row.point.dissertation_sizes())
+        if cell is None:
+            texts.append("")
+            data.append(our_data)
+            continue
+        texts.append(cells.value_text(cell["relation"], cell["value"], cell["value_high"], digits))
+        their_data = {
+            "published": cell["value"],
+            "published_relation": "" if cell["relation"] == "=" else cell["relation"],
+            "published_upper": cell["value_high"],
+        }
+        data.append((our_data or {}) | their_data)
+    if not any(texts):
+        return ours
+    return _Result(ours.column._replace(published=texts), ours.metric, data)
 
 
-def _relation(mean: dict[Any, Any], metric: str) -> str:
-    """How the true mean relates to the one shown, where runs were stopped or left a gap."""
-    if not pd.isna(mean["bound"]):
-        return "range"
-    if mean["stopped"] or (mean["unproved"] and metric == "length"):
-        return {1: ">=", -1: "<=", 0: "~"}[drift(metric)]
-    return ""
+def _count_results(context: _Context) -> list[_Result]:
+    """Each solver's gap, proofs and new records, where the table needs any of them."""
+    spec = context.spec
+    runs = _runs_to_count(context)
+    if runs.empty:
+        return []
+    counts = best_known.against_published(runs, CELL, spec.average)
+    if best_known.comparable(runs).empty:
+        counts = counts[["proved"]]
+    results = []
+    for heading, places in context.layout.places(runs, spec.solvers).items():
+        for name in map(str, counts):
+            by_place = counts[name].dropna().to_dict()
+            values = [by_place.get(place) for place in places]
+            if any(value is not None for value in values):
+                results.append(_count_result(name, heading, values))
+    return results
 
 
-def _cell_text(relation: str, low: float, high: float, digits: int) -> str:
-    ends = (number(value, digits) for value in (low, high))
-    return _SIGNS.get(relation, "") + "–".join(filter(None, ends))
+def _runs_to_count(context: _Context) -> pd.DataFrame:
+    """All runs if the spec names a count. Else those on published files, if it shows lengths."""
+    spec = context.spec
+    if any(map(spec.is_count, spec.columns)):
+        return context.runs
+    for metric in spec.listed_metrics():
+        if metric.metric == "length":
+            return best_known.comparable(of_solvers(context.runs, metric.solvers))
+    return context.runs.iloc[:0]
+
+
+def _count_result(name: str, heading: str, values: list[float | None]) -> _Result:
+    header, digits = best_known.COLUMNS[name]
+    texts = [number(value, digits) for value in values]
+    data = [None if value is None else {"value": value} for value in values]
+    return _Result(Column(header, texts, heading, name, values), name, data)
+
+
+def _usual_counts(context: _Context, counts: list[_Result]) -> list[_Result]:
+    """The counts that go with `metrics`, in the order that makes the fewest blocks."""
+    names = list(best_known.COLUMNS)
+    if "gap" in context.spec.metric_names():
+        counts = [count for count in counts if count.metric != "gap_percent"]
+    solvers = {count.column.solver for count in counts}
+    if len(solvers) > _COUNTS_A_SOLVER:
+        return sorted(counts, key=lambda count: names.index(count.metric))
+    return counts
+
+
+def _asked_for(
+    spec: TableSpec, of_metrics: dict[MetricSpec, list[_Result]], counts: list[_Result]
+) -> list[_Result]:
+    """The spec's `columns` that have anything to show: the instances', then each solver's."""
+    by_solver: dict[str, list[_Result]] = {"": []}
+    for asked in spec.listed_columns():
+        if spec.is_count(asked):
+            results = [count for count in counts if count.metric == asked.metric]
+        else:
+            results = of_metrics[asked]
+        for result in results:
+            column = result.column._replace(header=asked.label or result.column.header)
+            own = by_solver.setdefault(column.solver, [])
+            if any(column.shown()) and not column.reference:
+                own.append(result._replace(column=column))
+    return [result for own in by_solver.values() for result in own]
+
+
+def _data(layout: Layout, results: list[_Result]) -> pd.DataFrame:
+    """The table for scripts: a row for each cell, with all the axes of its point."""
+    axes = [*layout.axes, *layout.fixed]
+    places = []
+    records = []
+    for position, row in enumerate(layout.rows):
+        place = list(map(row.value, axes))
+        for result in results:
+            if cell := result.data[position]:
+                places.append(place)
+                records.append({"solver": result.column.solver, "metric": result.metric, **cell})
+    data = pd.DataFrame(records, columns=None if records else ["solver", "metric", "value"])
+    keys = pd.DataFrame(places, columns=axes)
+    return keys.rename(columns={name: f"{name}_parameter" for name in data}).join(data)
+
+
+def _notes(context: _Context, printed: list[_Result]) -> list[str]:
+    spec = context.spec
+    names = {result.metric for result in printed}
+    metrics = spec.metric_names() + (["gap"] if "gap_percent" in names else [])
+    notes = [_opening_note(context), *cells.statistics_notes(context.all_runs, spec)]
+    notes += conditions_notes(context.runs, metrics, averages_repeats=cells.averages_repeats(spec))
+    notes += _marks_notes([cell for result in printed for cell in result.data if cell])
+    if any(result.column.published for result in printed):
+        notes.append(_PUBLISHED.format(spec.published))
+    if names & {"new_records", "new_proofs"}:
+        notes.append(best_known.BEST_KNOWN_NOTE)
+    return notes
+
+
+def _opening_note(context: _Context) -> str:
+    """Such as "Means of 30 runs, over all values of n, at alphabet = 8."."""
+    spec = context.spec
+    clauses = [f"{spec.average.capitalize()}s of {count_of(*context.usual)}"]
+    if spec.average_over:
+        clauses.append(f"over all values of {' and '.join(spec.average_over)}")
+    fixed = [f"{axis} = {setting_text(value)}" for axis, value in context.layout.fixed.items()]
+    if fixed:
+        clauses.append(f"at {', '.join(fixed)}")
+    return ", ".join(clauses) + "."
+
+
+def _marks_notes(data: list[dict[str, Any]]) -> list[str]:
+    """Explain the marks that a table has, given the data of its cells."""
+    with_means = [cell for cell in data if pd.isna(cell.get("stopped_at"))]
+    relations = {cell.get("relation") for cell in with_means}
+    relations |= {cell.get("published_relation") for cell in data}
+    notes = []
+    if signs := [sign.strip() for relation, sign in cells.SIGNS.items() if relation in relations]:
+        notes.append(_STOPPED.format(" or ".join(signs)))
+    if len(with_means) < len(data):
+        notes.append(_STOPPED_SOONER)
+    if "range" in relations:
+        notes.append(_RANGE)
+    if any(cell.get(f"lost_{status}") for cell in with_means for status in LOST):
+        notes.append(_LOST)
+    return notes

@@ -1,34 +1,28 @@
-"""A table as cells of text, and its files: CSV, Markdown and LaTeX."""
+"""A table as cells of text, with the numbers behind them."""
 
-import csv
-import io
 import re
-from collections.abc import Collection, Hashable, Iterator, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Collection, Hashable, Sequence
+from dataclasses import dataclass, field, replace
 from itertools import groupby
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import pandas as pd
 
-from rflcs_plots import escape
+from rflcs_plots.rank_tests import DECIMALS
 
 _NUMERIC = re.compile(r"(?:[-–≥≤\d.,% ]|(?<=\d)e[-+])*")
-
-# For LaTeX.
-_PAGE_ROWS = 38
-_BLOCK_OVERHEAD = 4  # rows' worth of rules and headers
-_LONG_TEXT = 40
-_COLUMN_CHARACTERS = 80  # a wider table would shrink too much in one of two columns
-_BOLD = "The best values are in bold."
+_PLAIN_NUMBER = re.compile(r"[-\d.]*")
 
 
 class Column(NamedTuple):
     """One column of a table.
 
     Attributes:
-        header: The name of its metric or axis.
+        header: The name of its metric or axis, as it is printed.
         cells: The text in each row.
         solver: The label of the solver that it is about, or another heading under `header`.
+        name: What a config calls its metric, count or axis.
+        values: The number or setting behind each cell, if there are any.
         published: The dissertation's value in each row.
         is_text: It is set flush left, and never read as a number.
         reference: It has best known values, and goes into the block of the solvers' columns.
@@ -38,6 +32,8 @@ class Column(NamedTuple):
     header: str
     cells: list[str]
     solver: str = ""
+    name: str = ""
+    values: list[Any] | None = None
     published: list[str] | None = None
     is_text: bool = False
     reference: bool = False
@@ -49,8 +45,19 @@ class Column(NamedTuple):
 
     def shown(self) -> list[str]:
         """The cells, each followed by its published value in square brackets."""
-        pairs = zip(self.cells, self.published or [""] * len(self.cells), strict=True)
+        if self.published is None:
+            return self.cells
+        pairs = zip(self.cells, self.published, strict=True)
         return [f"{ours} [{theirs}]".strip() if theirs else ours for ours, theirs in pairs]
+
+    def reordered(self, rows: list[int]) -> "Column":
+        """The column with its rows in this order."""
+        changes: dict[str, Any] = {}
+        for key in ("cells", "values", "published", "best"):
+            items = getattr(self, key)
+            if items is not None:
+                changes[key] = [items[row] for row in rows]
+        return self._replace(**changes)
 
 
 def best_of(values: Sequence[float | None], problems: Sequence[Hashable], sense: int) -> list[bool]:
@@ -59,10 +66,11 @@ def best_of(values: Sequence[float | None], problems: Sequence[Hashable], sense:
     >>> best_of([3, 5, 5, None, 9], ["rflcs", "rflcs", "rflcs", "rflcs", "lcs"], sense=1)
     [False, True, True, False, False]
     """
-    merits = [None if pd.isna(value) else round(sense * value, 10) for value in values]
+    merits = [None if pd.isna(value) else round(sense * value, DECIMALS) for value in values]
     rivals: dict[Hashable, set[float]] = {problem: set() for problem in problems}
     for merit, problem in zip(merits, problems, strict=True):
-        rivals[problem].update(() if merit is None else [merit])
+        if merit is not None:
+            rivals[problem].add(merit)
     return [
         len(rivals[problem]) > 1 and merit == max(rivals[problem])
         for merit, problem in zip(merits, problems, strict=True)
@@ -70,13 +78,25 @@ def best_of(values: Sequence[float | None], problems: Sequence[Hashable], sense:
 
 
 class Block(NamedTuple):
-    """The columns under one heading. Markdown and LaTeX print each block as a table."""
+    """The columns under one heading. Markdown and LaTeX print each block as a table.
+
+    Attributes:
+        heading: The text above all its columns.
+        headers: The name of each column.
+        is_text: Whether each column is set flush left.
+        rows: The cells.
+        best: For each cell, whether it has the best value.
+        spans: For a header of two rows, the upper one: each text, and how many columns it spans.
+        subheaders: The lower one. Together these two say the same as `headers`.
+    """
 
     heading: str
     headers: list[str]
     is_text: list[bool]
     rows: list[tuple[str, ...]]
-    best: list[tuple[bool, ...]]  # as `rows`
+    best: list[tuple[bool, ...]]
+    spans: Sequence[tuple[str, int]] = ()
+    subheaders: Sequence[str] = ()
 
 
 @dataclass(frozen=True)
@@ -88,8 +108,9 @@ class Table:
         keys: The columns that name the rows. Every block repeats them.
         columns: The other columns.
         notes: The sentences below it.
-        data: The same content as numbers, for scripts.
+        data: All its numbers, for scripts. They include those that it does not print.
         name: That of its files, and of its label in LaTeX.
+        in_one_block: Its columns stay side by side, in their order.
     """
 
     title: str
@@ -98,48 +119,122 @@ class Table:
     notes: list[str] = field(default_factory=list)
     data: pd.DataFrame | None = field(default=None, compare=False)
     name: str = "table"
+    in_one_block: bool = False
 
     def blocks(self) -> list[Block]:
         """A block for each metric of several solvers, and one for each solver's own metrics."""
-        if not any(column.solver for column in self.columns):
-            return [self._block("", self.columns, "header")]
+        if self.in_one_block or not any(column.solver for column in self.columns):
+            return [self._single_block()]
         blocks = []
-        own: dict[str, list[Column]] = {}
+        of_one_solver: dict[str, list[Column]] = {}
         for metric, group in groupby(self.columns, key=lambda column: column.header):
             columns = list(group)
-            ours = [column for column in columns if not column.reference]
-            if len(ours) == 1:
-                own.setdefault(ours[0].solver, []).extend(
-                    column._replace(header=f"{metric}, published") if column.reference else column
-                    for column in columns
-                )
-            else:
-                blocks += [self._block(metric, part, "solver") for part in _by_grid(columns)]
-        return blocks + [self._block(solver, own[solver], "header") for solver in own]
+            solvers = [column.solver for column in columns if not column.reference]
+            if len(solvers) == 1:
+                of_one_solver.setdefault(solvers[0], []).extend(columns)
+                continue
+            for part in _by_grid(columns):
+                blocks.append(self._block(metric, part, [column.solver for column in part]))
+        for solver, columns in of_one_solver.items():
+            blocks.append(self._block(solver, columns, list(map(_header_beside_ours, columns))))
+        return blocks
 
-    def _block(self, heading: str, columns: list[Column], header: str) -> Block:
+    def _single_block(self) -> Block:
+        """All columns. What all solvers' columns share becomes the heading."""
+        of_solvers = [column for column in self.columns if column.solver]
+        solvers = {column.solver for column in of_solvers}
+        metrics = {column.header for column in of_solvers}
+        if len(solvers) <= 1:
+            headers = [column.header for column in self.columns]
+            return self._block("".join(solvers), self.columns, headers)
+        if len(metrics) == 1:
+            headers = [column.solver or column.header for column in self.columns]
+            return self._block("".join(metrics), self.columns, headers)
+
+        every = self.keys + self.columns
+        neighbours = groupby(column.solver for column in every)
+        spans = [(solver, len(list(group))) for solver, group in neighbours]
+        block = self._block("", self.columns, [column.full_header for column in self.columns])
+        return block._replace(spans=spans, subheaders=[column.header for column in every])
+
+    def _block(self, heading: str, columns: list[Column], headers: list[str]) -> Block:
+        """The keys and these columns, without the rows in which the columns are all empty."""
         every = self.keys + columns
-        rows = list(zip(*(column.shown() for column in every), strict=True))
-        best = list(zip(*(column.best or [False] * len(rows) for column in every), strict=True))
-        kept = [at for at, row in enumerate(rows) if any(row[len(self.keys) :]) or not columns]
-        return Block(
-            heading,
-            [key.header for key in self.keys] + [getattr(column, header) for column in columns],
-            [column.is_text for column in every],
-            [rows[at] for at in kept],
-            [best[at] for at in kept],
-        )
+        cells = [column.shown() for column in every]
+        best = [column.best or [False] * len(column.cells) for column in every]
+        rows = []
+        best_in_rows = []
+        for row, best_in_row in zip(zip(*cells, strict=True), zip(*best, strict=True), strict=True):
+            if any(row[len(self.keys) :]) or not columns:
+                rows.append(row)
+                best_in_rows.append(best_in_row)
+        key_headers = [key.header for key in self.keys]
+        is_text = [column.is_text for column in every]
+        return Block(heading, key_headers + headers, is_text, rows, best_in_rows)
+
+    def sorted_by(self, names: Sequence[str], unprinted: Sequence[Column] = ()) -> "Table":
+        """The table with its rows sorted.
+
+        Args:
+            names: The header or name of each column that decides, from the most important. A minus
+                sign before one sorts in descending order. Empty cells come last either way.
+            unprinted: Further columns that can decide. Of several with a name, the first does.
+        """
+        candidates = [*self.keys, *self.columns, *unprinted]
+        rows = list(range(len(self.keys[0].cells)))
+        for name in reversed(names):
+            if column := _column_called(name.removeprefix("-"), candidates):
+                rows = _sorted_rows(rows, column, descending=name.startswith("-"))
+        keys = [key.reordered(rows) for key in self.keys]
+        return replace(self, keys=keys, columns=[column.reordered(rows) for column in self.columns])
+
+    def frame(self) -> pd.DataFrame:
+        """The printed table with unrounded numbers, indexed by the columns that name its rows.
+
+        A column whose cells say more than a number, such as "≥ 5.5", is followed by their text.
+        """
+        parts = [pd.Series(key.values or key.cells, name=key.header) for key in self.keys]
+        for column in self.columns:
+            parts.append(pd.Series(column.values or column.cells, name=column.full_header))
+            if column.values and not all(map(_PLAIN_NUMBER.fullmatch, column.shown())):
+                parts.append(pd.Series(column.shown(), name=f"{column.full_header}, as printed"))
+        frame = pd.concat(parts, axis="columns")
+        return frame.set_index([key.header for key in self.keys])
+
+
+def _header_beside_ours(column: Column) -> str:
+    return f"{column.header}, published" if column.reference else column.header
 
 
 def _by_grid(columns: list[Column]) -> list[list[Column]]:
     """If most cells would be empty, split the columns into those that fill the same rows."""
-    filled = [tuple(map(bool, column.cells)) for column in columns]
-    if 2 * sum(map(sum, filled)) >= len(columns) * sum(map(any, zip(*filled, strict=True))):
+    is_filled = pd.DataFrame([column.cells for column in columns]) != ""
+    rows_in_use = is_filled.any(axis="index").sum()
+    if 2 * is_filled.to_numpy().sum() >= len(columns) * rows_in_use:
         return [columns]
     grids: dict[tuple[bool, ...], list[Column]] = {}
-    for grid, column in zip(filled, columns, strict=True):
-        grids.setdefault(grid, []).append(column)
+    for column in columns:
+        filled_rows = tuple(map(bool, column.cells))
+        grids.setdefault(filled_rows, []).append(column)
     return list(grids.values())
+
+
+def _column_called(name: str, columns: list[Column]) -> Column | None:
+    """The first column with this header, or else the first with this name."""
+    matching = [column for column in columns if column.header == name]
+    matching += [column for column in columns if column.name == name]
+    return matching[0] if matching else None
+
+
+def _sorted_rows(rows: list[int], column: Column, *, descending: bool) -> list[int]:
+    values = column.values or column.cells
+
+    def numbers_before_text(row: int) -> tuple[bool, Any]:
+        return isinstance(values[row], str), values[row]
+
+    filled = [row for row in rows if pd.notna(values[row])]
+    empty = [row for row in rows if pd.isna(values[row])]
+    return sorted(filled, key=numbers_before_text, reverse=descending) + empty
 
 
 def table_from_frame(title: str, frame: pd.DataFrame, text: Collection[str] = ()) -> Table:
@@ -153,158 +248,9 @@ def table_from_frame(title: str, frame: pd.DataFrame, text: Collection[str] = ()
     Returns:
         A table of one block.
     """
-    texts = {str(name): [str(cell) for cell in column] for name, column in frame.items()}
-    columns = [
-        Column(name, cells, is_text=name in text or not all(map(_NUMERIC.fullmatch, cells)))
-        for name, cells in texts.items()
-    ]
-    return Table(title, [], columns)
-
-
-def to_csv(table: Table) -> str:
-    """One header line and the cells alone; published values have columns of their own."""
     columns = []
-    for column in table.keys + table.columns:
-        guard = escape.spreadsheet if column.is_text else escape.spreadsheet_number
-        for suffix, cells in (("", column.cells), (", published", column.published)):
-            if cells is not None:
-                columns.append(
-                    [escape.spreadsheet(column.full_header + suffix), *map(guard, cells)]
-                )
-    text = io.StringIO()
-    csv.writer(text, lineterminator="\n").writerows(zip(*columns, strict=True))
-    return text.getvalue()
-
-
-def to_data_csv(table: Table) -> str:
-    assert table.data is not None
-    return frame_to_csv(table.data, float_format="%.10g")
-
-
-def frame_to_csv(frame: pd.DataFrame, float_format: str | None = None) -> str:
-    """Write a frame as CSV that is safe to open in a spreadsheet.
-
-    Args:
-        frame: Any frame. Its index is left out.
-        float_format: The format of numbers that are not whole, such as "%.10g".
-
-    Returns:
-        The text. Columns of whole numbers have no decimal point, and text is escaped.
-    """
-    columns = [_plain(own).rename(escape.spreadsheet(str(name))) for name, own in frame.items()]
-    return pd.concat(columns, axis=1).to_csv(
-        index=False, float_format=float_format, lineterminator="\n"
-    )
-
-
-def _plain(column: pd.Series) -> pd.Series:
-    if not pd.api.types.is_numeric_dtype(column):
-        safe = {text: escape.spreadsheet(text) for text in column.unique() if isinstance(text, str)}
-        if all(text == guarded for text, guarded in safe.items()):
-            return column
-        values = [safe.get(value, value) for value in column.tolist()]
-        return pd.Series(values, column.index, dtype=object)
-    numbers = column.dropna()
-    if column.dtype.kind == "f" and ((numbers % 1 == 0) & (numbers.abs() < 2**53)).all():
-        return column.astype("Int64")
-    return column
-
-
-def to_markdown(table: Table) -> str:
-    return f"### {escape.markdown(table.title)}\n\n{markdown_body(table)}\n"
-
-
-def markdown_body(table: Table) -> str:
-    """The table in Markdown, with its notes but without its title."""
-    parts = [_markdown_block(block) for block in table.blocks()]
-    return "\n\n".join([*parts, escape.markdown(" ".join(table.notes))]).strip()
-
-
-def _markdown_block(block: Block) -> str:
-    rule = ["---" if is_text else "---:" for is_text in block.is_text]
-    rows = [[escape.markdown(cell) for cell in row] for row in (block.headers, *block.rows)]
-    lines = [f"| {' | '.join(row)} |" for row in (rows[0], rule, *rows[1:])]
-    heading = [f"**{escape.markdown(block.heading)}**", ""] if block.heading.strip() else []
-    return "\n".join(heading + lines)
-
-
-def to_latex(table: Table) -> str:
-    """A float for each page, the first with the label `tab:NAME`.
-
-    A wide table spans both columns of a two-column page, and shrinks if it is wider still.
-    """
-    blocks = table.blocks()
-    pages = list(_latex_pages(blocks))
-    kind = "table*" if max(map(_width, blocks), default=0) > _COLUMN_CHARACTERS else "table"
-    label = re.sub(r"[^\w.+=-]", lambda sign: f"-{ord(sign[0]):x}", table.name, flags=re.ASCII)
-    bold = any(any(row) for block in blocks for row in block.best)
-    notes = escape.latex(" ".join([*table.notes, *[_BOLD] * bold]))
-    lines = [r"% Needs \usepackage{booktabs,graphicx}"]
-    if len(pages) > 1:  # they all wait for the next page break, and LaTeX gives up at about 50
-        lines.append(
-            rf"\extrafloats{{{len(pages)}}}\advance\maxdeadcycles by {4 * len(pages)}\relax"
-        )
-    for at, page in enumerate(pages):
-        caption = rf"\caption{{{escape.latex(table.title + (' (continued)' if at else ''))}}}"
-        lines += [
-            rf"\begin{{{kind}}}[htbp]",
-            r"\centering\small",
-            rf"\addtocounter{{table}}{{-1}}{caption}" if at else rf"{caption}\label{{tab:{label}}}",
-            *(line for block in page for line in _tabular(block)),
-            rf"\parbox{{\linewidth}}{{\footnotesize {notes}}}",
-            rf"\end{{{kind}}}",
-        ]
-    return "\n".join(lines) + "\n"
-
-
-def _width(block: Block) -> int:
-    """In characters, with two between columns."""
-    columns = zip(block.headers, *block.rows, strict=True)
-    return sum(max(map(len, column)) + 2 for column in columns)
-
-
-def _latex_pages(blocks: list[Block]) -> Iterator[list[Block]]:
-    """The blocks on each page. A long block is cut, and long text counts as several rows."""
-    page: list[Block] = []
-    for block in blocks:
-        longest = max((len(cell) for row in block.rows for cell in row), default=0)
-        step = max(1, _PAGE_ROWS // (1 + longest // (2 * _LONG_TEXT)))
-        for start in range(0, len(block.rows) or 1, step):
-            rows = slice(start, start + step)
-            part = block._replace(rows=block.rows[rows], best=block.best[rows])
-            height = sum(len(other.rows) + _BLOCK_OVERHEAD for other in page)
-            if page and (start or height + len(part.rows) > _PAGE_ROWS):
-                yield page
-                page = []
-            page.append(part)
-    yield page
-
-
-def _tabular(block: Block) -> list[str]:
-    def cell(text: str, best: bool = False) -> str:
-        return rf"\textbf{{{escape.latex(text)}}}" if best else escape.latex(text)
-
-    cells = [
-        map(cell, block.headers),
-        *(map(cell, *row) for row in zip(block.rows, block.best, strict=True)),
-    ]
-    rows = [" & ".join(row) + r" \\" for row in cells]
-    heading = rf"\multicolumn{{{len(block.headers)}}}{{c}}{{{escape.latex(block.heading)}}} \\"
-    formats = "".join(_column_format(block, at) for at in range(len(block.headers)))
-    return [
-        r"\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{%",
-        rf"\begin{{tabular}}{{{formats}}}",
-        r"\toprule",
-        *([heading] if block.heading else []),
-        rows[0],
-        r"\midrule",
-        *rows[1:],
-        r"\bottomrule",
-        r"\end{tabular}}\par\medskip",
-    ]
-
-
-def _column_format(block: Block, at: int) -> str:
-    if not block.is_text[at]:
-        return "r"
-    return "p{8cm}" if any(len(row[at]) > _LONG_TEXT for row in block.rows) else "l"
+    for header, values in frame.items():
+        cells = list(map(str, values))
+        is_text = header in text or not all(map(_NUMERIC.fullmatch, cells))
+        columns.append(Column(str(header), cells, is_text=is_text))
+    return Table(title, [], columns)

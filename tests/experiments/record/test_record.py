@@ -50,7 +50,7 @@ def test_a_record_with_a_plan_and_no_runs_has_every_column(tmp_path):
     (tmp_path / "runs.jsonl").write_text("".join(lines[:2]))
     runs = load(tmp_path).runs
     assert runs.empty
-    assert list(runs.columns) == list(COLUMNS)
+    assert list(runs.columns) == [*COLUMNS, "gap", "hit", "time_to_best"]
 
 
 def test_a_folder_without_a_record(tmp_path):
