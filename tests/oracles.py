@@ -1,5 +1,6 @@
 """Slow, plain references that share nothing with the product."""
 
+import math
 import random
 from functools import cache
 
@@ -68,6 +69,27 @@ def random_pairs(count, *, longest=16, largest_alphabet=8, seed=0):
         alphabet = rng.randint(1, largest_alphabet)
         lengths = (max(rng.randint(0, longest), rng.randint(0, longest)) for _ in range(2))
         yield tuple([rng.randrange(alphabet) for _ in range(length)] for length in lengths)
+
+
+def skewed_pairs(count, *, seed, longest=45, largest_alphabet=12):
+    """Seeded pairs of lists whose symbols follow Zipf's law."""
+    rng = random.Random(seed)
+    for _ in range(count):
+        alphabet, exponent = rng.randint(4, largest_alphabet), rng.choice([0.7, 1, 2])
+        weights = [rank**-exponent for rank in range(1, alphabet + 1)]
+        yield [rng.choices(range(alphabet), weights, k=rng.randint(8, longest)) for _ in "xy"]
+
+
+def random_problem(rng, x, *, patterns=True):
+    """The keywords of `relative_length`, in any combination."""
+    symbols = sorted({*x, 0})
+    mixed = {symbol: rng.choice([0, 2, 2, 3, math.inf]) for symbol in symbols if rng.random() < 0.5}
+    problem = {"at_most": rng.choice([1, 1, 2, 3, math.inf, mixed, mixed])}
+    if rng.random() < 0.6:
+        problem["required"] = set(rng.sample(symbols, rng.randint(1, min(4, len(symbols)))))
+    if patterns and rng.random() < 0.5:
+        problem["containing"] = rng.choices(symbols, k=rng.randint(1, 3))
+    return problem
 
 
 # x, y, LCS length, RFLCS length. The first four are the dissertation's.

@@ -61,6 +61,11 @@ class Problem:
         """Whether the empty subsequence is no solution."""
         return bool(self.required or self.containing)
 
+    @property
+    def oriented(self) -> bool:
+        """Whether the direction of a match counts, as it does with reversals and with strands."""
+        return bool(self.reversals or self.strands)
+
     def verify(self, x: Symbols, y: Symbols, matches: Any) -> None:
         """Check a solution.
 
@@ -98,8 +103,9 @@ class Problem:
                 if count > (limit := self.limits.get(symbol, self.at_most)):
                     fault = "repeats" if limit == 1 else f"occurs more than {limit} times"
                     raise InvalidSolutionError(f"the symbol {symbol!r} {fault}")
-        for symbol in self.required.difference(symbols) if self.required else ():
-            raise InvalidSolutionError(f"the required symbol {symbol!r} is missing")
+        missing = self.required.difference(symbols)
+        if missing:
+            raise InvalidSolutionError(f"the required symbol {next(iter(missing))!r} is missing")
         rest = iter(symbols)
         if not all(symbol in rest for symbol in self.containing):
             raise InvalidSolutionError("it does not contain the pattern")
@@ -110,7 +116,7 @@ class Problem:
         >>> Problem(reversals=1).reversed_segments(np.array([(0, 0), (1, 4), (2, 2), (3, 5)]))
         [(2, 5)]
         """
-        if not (self.reversals or self.strands) or len(matches) == 0:
+        if not self.oriented or len(matches) == 0:
             return []
         rises = np.flatnonzero(np.diff(matches[:, 1]) > 0) + 1
         return [
@@ -124,7 +130,7 @@ class Problem:
 
     def _columns_after_reversals(self, pairs: Positions, length: int) -> np.ndarray:
         columns = pairs[:, 1]
-        if not (self.reversals or self.strands) or ((columns < 0) | (columns >= length)).any():
+        if not self.oriented or ((columns < 0) | (columns >= length)).any():
             return columns
         segments = self.reversed_segments(pairs)
         if len(segments) > self.reversals:
@@ -233,7 +239,7 @@ def problem_of(
     if fill is not None and (at_most is not None or problem.has_demands):
         other = "at_most" if at_most is not None else "required" if required else "containing"
         raise InputError(f"fill does not combine with {other}")
-    if others and (problem.reversals or problem.strands):
+    if others and problem.oriented:
         name = "reversals" if problem.reversals else "strands"
         raise InputError(f"{name} do not combine with {'fill' if fill is not None else others[0]}")
     return problem

@@ -44,6 +44,25 @@ class Rules(NamedTuple):
         in_pattern = np.bincount(self.pattern, minlength=len(self.limits))
         return np.maximum(in_pattern, self.required).astype(np.int32)
 
+    @property
+    def letters_per_symbol(self) -> int:
+        return 2 if self.strands else 1
+
+    @property
+    def letter_limits(self) -> Ints:
+        """By letter, the limit of its symbol."""
+        return self.limits.repeat(2) if self.strands else self.limits
+
+    def letters(self, pair: Pair) -> Pair:
+        """The pair in *letters*, which are equal where two positions match without a reversal.
+
+        Without strands they are the symbols. With them, the symbol s has the letters 2s and 2s + 1.
+        """
+        if not self.strands:
+            return pair
+        x_strands, y_strands = self.strands
+        return Pair(2 * pair.x + x_strands, 2 * pair.y + y_strands, 2 * pair.alphabet)
+
     def trivial_bound(self, pair: Pair) -> int:
         """The sum of the limits; or 0 if counts or the pattern alone rule every solution out."""
         if self.has_demands:
@@ -54,7 +73,11 @@ class Rules(NamedTuple):
 
     def solution_in(self, pair: Pair, chain: Positions) -> Positions:
         """The longest solution among a chain's matches. Empty if they do not meet the demands."""
-        return chain[within_limits(pair.x[chain[:, 0]], self.limits, self.required, self.pattern)]
+        return chain[self.solution_among(pair.x[chain[:, 0]])]
+
+    def solution_among(self, symbols: Ints) -> Ints:
+        """The places of a longest solution among these symbols, or none if there is no solution."""
+        return within_limits(symbols, self.limits, self.required, self.pattern)
 
 
 def rflcs_rules(pair: Pair) -> Rules:

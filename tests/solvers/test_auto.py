@@ -4,11 +4,10 @@ import numpy as np
 
 import rflcs
 from oracles import random_pairs, rflcs_length
-from rflcs import auto
 from rflcs.counting import count_matches
 from rflcs.encoding import encode
 from rflcs.generate import uniform, zipf
-from rflcs.lagrangian import presolve, set_search
+from rflcs.lagrangian import set_search, shortcuts
 from rflcs.lagrangian.set_search import SetSearch
 from shapes import shape
 
@@ -19,16 +18,21 @@ def test_a_long_pair_over_a_small_alphabet_is_proved_without_its_matches():
     assert (result.length, result.status, result.stats["method"]) == (20, "optimal", "greedy")
 
 
-def test_the_search_over_sets_takes_a_long_pair_that_defeats_the_greedy_pass():
+def test_the_presolve_shortens_a_long_pair_that_defeats_the_greedy_pass():
     x, y = np.random.default_rng(0).integers(0, 6, (2, 50_000))
-    result = rflcs.solve(np.r_[6, x, 7], np.r_[7, y, 6])
-    assert (result.length, result.status, result.stats["method"]) == (6, "optimal", "sets")
+    result = rflcs.solve(np.r_[6, x, 7], np.r_[7, y, 6], memory_limit=1)
+    assert (result.length, result.status) == (6, "optimal")
+
+
+def test_the_search_over_sets_takes_a_long_pair_over_a_small_alphabet():
+    result = rflcs.solve(*shape("drift:20000:16"))
+    assert (result.status, result.stats["method"]) == ("optimal", "sets")
 
 
 def test_the_search_over_sets_equals_exhaustive_search(monkeypatch):
     monkeypatch.setattr(set_search, "_LEAST_MATCHES_PER_SYMBOL", 0)
-    monkeypatch.setattr(set_search, "_CELLS_AT_ONCE", 256)
-    monkeypatch.setattr(auto, "_SET_WORK_PER_MATCH", 10**12)
+    monkeypatch.setattr(set_search, "_CHILDREN_AT_ONCE", 32)
+    monkeypatch.setattr(shortcuts, "_SET_WORK_PER_MATCH", 10**12)
     methods = Counter()
     for x, y in random_pairs(300, longest=26, largest_alphabet=12, seed=9):
         result = rflcs.solve(x, y)
@@ -40,7 +44,7 @@ def test_the_search_over_sets_equals_exhaustive_search(monkeypatch):
 
 
 def test_a_proof_by_the_search_over_sets_ends_the_tree(monkeypatch):
-    monkeypatch.setattr(auto, "_SET_WORK_PER_MATCH", 0)
+    monkeypatch.setattr(shortcuts, "_SET_WORK_PER_MATCH", 0)
     result = rflcs.solve(*shape("domains:2000:50"))
     assert (result.status, result.stats["method"]) == ("optimal", "sets")
     assert result.stats["nodes"] > 0
@@ -60,16 +64,6 @@ def test_no_number_of_matches_makes_it_give_up_before_the_time_limit():
     result = rflcs.solve(instance.x, instance.y, time_limit=1, memory_limit=200)
     assert result.status == "time_limit"
     assert result.length > 0
-
-
-def test_it_preprocesses_once(monkeypatch):
-    calls, preprocess = [], presolve.preprocess
-    monkeypatch.setattr(
-        presolve, "preprocess", lambda *terms: calls.append(1) or preprocess(*terms)
-    )
-    instance = zipf(2000, 300)
-    assert rflcs.solve(instance.x, instance.y).stats["method"] == "lagrangian"
-    assert len(calls) == 1
 
 
 def test_the_search_over_sets_gets_no_work_for_the_frequent_symbols_of_a_text(monkeypatch):

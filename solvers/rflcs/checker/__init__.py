@@ -15,13 +15,14 @@ import numpy as np
 
 from rflcs.checker.replay import CertificateError, Replay, Rules, require
 from rflcs.errors import InputError
+from rflcs.jit import Ints, Mask
 
 __all__ = ["CertificateError", "Verdict", "check_certificate", "open_certificate"]
 
-_FORMATS = {b"rflcs certificate 1\n": 1, b"rflcs certificate 2\n": 2}
+_FORMATS = {b"rflcs certificate %d\n" % version: version for version in (1, 2, 3)}
 _STEPS = (
     *("reduce", "relax", "sieve", "link", "price", "plant", "branch", "conclude", "end"),
-    *("split", "focus", "demands"),
+    *("split", "focus", "demands", "sets"),
 )
 
 
@@ -38,6 +39,8 @@ class Statement(Protocol):
     def containing(self) -> Sequence[Hashable]: ...
     @property
     def fill(self) -> Sequence[Hashable]: ...
+    @property
+    def strands(self) -> tuple[Sequence[int], Sequence[int]] | None: ...
 
 
 class Verdict(NamedTuple):
@@ -74,7 +77,8 @@ def check_certificate(
         raise InputError(f"x and y must be sequences of hashable symbols: {error}") from None
     codes = [np.fromiter(map(code.__getitem__, s), np.int32, len(s)) for s in (first, second)]
     rules, inserted = _rules(problem, Counter(first), Counter(second), code)
-    length, bound = _follow(stream, codes[0], codes[1], rules)
+    on_minus = [np.less(signs, 0) for signs in problem.strands or ()]
+    length, bound = _follow(stream, codes[0], codes[1], rules, on_minus)
     if bound == 0 and rules.demands().any():
         return Verdict(0, -1)
     return Verdict(length + inserted, bound + inserted)
@@ -97,7 +101,10 @@ def _rules(
     return Rules(limits, np.isin(np.arange(len(limits)), required), pattern), (in_x & fill).total()
 
 
-def _follow(stream: gzip.GzipFile, x: np.ndarray, y: np.ndarray, rules: Rules) -> tuple[int, int]:
+def _follow(
+    stream: gzip.GzipFile, x: Ints, y: Ints, rules: Rules, on_minus: list[Mask]
+) -> tuple[int, int]:
+    """Replay the steps. `on_minus` has the strands of x and of y, or is empty."""
     number, name = 0, "header"
 
     def read(size: int) -> bytes:
@@ -107,17 +114,18 @@ def _follow(stream: gzip.GzipFile, x: np.ndarray, y: np.ndarray, rules: Rules) -
 
     try:
         version = _FORMATS.get(read(20))
-        require(version, "this is no certificate of format 1 or 2")
+        require(version, "this is no certificate of format 1, 2 or 3")
         fingerprint = (len(x), len(y), _checksum(x, y))
         require(struct.unpack("<3q", read(24)) == fingerprint, "it is about other sequences")
         if version == 1:  # which knows only the RFLCS
             shared = np.isin(np.arange(len(rules.limits)), np.intersect1d(x, y))
-            same = (rules.limits == shared).all() and not rules.demands().any()
+            same = (rules.limits == shared).all() and not rules.demands().any() and not on_minus
         else:
-            stated = _checksum(rules.limits[:-1], rules.required[:-1], rules.pattern)
+            stated = _checksum(rules.limits[:-1], rules.required[:-1], rules.pattern, *on_minus)
             same = struct.unpack("<q", read(8)) == (stated,)
         require(same, "it is about another problem")
-        replay = Replay(x, y, rules)
+        x_strands, y_strands = on_minus or (False, False)
+        replay = Replay(2 * x + x_strands, 2 * y + y_strands, rules)
         while True:
             number, name = number + 1, "unknown"
             kind, label, target, size = struct.unpack("<4q", read(32))

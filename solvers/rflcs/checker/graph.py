@@ -83,34 +83,45 @@ def split(edges: Indices, columns: Ints, cut: int, pivot: int) -> tuple[Indices,
 
 
 @kernel
-def first_needed(sequence: Ints, kept: Mask, shared: Mask) -> int:
-    """The first deleted position of a shared symbol that follows no saturated stretch, or -1.
+def first_needed(sequence: Ints, kept: Mask, limits: Longs) -> int:
+    """The first deleted position that follows no saturated stretch and has a limit over 0, or -1.
 
-    That is an ending of the kept symbols, over k symbols and this one among them, with k pieces
-    that each hold all k. Neighbouring pieces have a position in common.
+    That is an ending of the kept letters, this one among them. It has as many pieces as their
+    limits add up to, and each piece holds them all. Neighbouring pieces may have a position in
+    common, unless its letter may occur twice.
     """
     before, count = np.empty_like(sequence), 0
-    in_stretch, in_piece = np.zeros(len(shared), np.int64), np.zeros(len(shared), np.int64)
-    stretch = piece = 1  # a symbol is in the present one if it is marked with its number
-    for position, symbol in enumerate(sequence):
+    in_stretch, in_piece = np.zeros(len(limits), np.int64), np.zeros(len(limits), np.int64)
+    stretch = piece = 1  # a letter is in the present one if it is marked with its number
+    for position, letter in enumerate(sequence):
         if kept[position]:
-            before[count], count, stretch = symbol, count + 1, stretch + 1
-        elif shared[symbol] and in_stretch[symbol] != stretch:
+            before[count] = letter
+            count += 1
             stretch += 1
-            place, size, pieces, seen = count, 0, 0, 0
-            while in_stretch[symbol] != stretch or pieces < size:
+        elif limits[letter] > 0 and in_stretch[letter] != stretch:
+            stretch += 1
+            place = count
+            size = needed = pieces = seen = 0
+            while in_stretch[letter] != stretch or pieces < needed:
                 place -= 1
                 if place < 0:
                     return position
                 other = before[place]
                 if in_stretch[other] != stretch:
-                    in_stretch[other], size = stretch, size + 1
+                    in_stretch[other] = stretch
+                    size += 1
+                    needed += limits[other]
                     pieces, seen = 0, size  # all that was passed makes the first piece
                 elif in_piece[other] != piece:
-                    in_piece[other], seen = piece, seen + 1
-                if seen == size:
-                    pieces, piece, seen = pieces + 1, piece + 1, 1
                     in_piece[other] = piece
+                    seen += 1
+                if seen == size:
+                    pieces += 1
+                    piece += 1
+                    seen = 0
+                    if limits[other] <= 1:
+                        in_piece[other] = piece
+                        seen = 1
     return -1
 
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rflcs.checker import graph
+from rflcs.checker import graph, sets
 from rflcs.errors import RflcsError
 from rflcs.jit import Ints, Longs, Mask
 
@@ -33,49 +33,59 @@ class Rules(NamedTuple):
     def demands(self) -> Longs:
         return np.maximum(np.bincount(self.pattern, minlength=len(self.limits)), self.required)
 
+    def pattern_is_in(self, symbols: Ints) -> bool:
+        return len(graph.embedding(self.pattern, symbols)) == len(self.pattern)
+
 
 class Replay:
     """The steps about the sequences. A relaxation is a part of them, without some symbols.
 
-    Where the empty subsequence is no solution, a bound of 0 says that there is none.
+    The sequences are given in letters: 2s for the symbol s, or 2s + 1 on the minus strand. Where
+    the empty subsequence is no solution, a bound of 0 says that there is none.
     """
 
     def __init__(self, x: Ints, y: Ints, rules: Rules) -> None:
-        self._whole, self._stated = (x, y), rules
-        possible = (rules.demands() <= rules.limits).all() and all(
-            len(graph.embedding(rules.pattern, sequence)) == len(rules.pattern)
-            for sequence in (x, y)
-        )
+        self._whole = (x, y)
+        self._stated = rules
+        within_limits = (rules.demands() <= rules.limits).all()
+        possible = within_limits and rules.pattern_is_in(x // 2) and rules.pattern_is_in(y // 2)
         self.bound = int(rules.limits.sum()) if possible else 0
         self.demands(0, 0, b"")
 
     def demands(self, only: int, _target: int, _body: bytes) -> None:
         """A solution exists only if all limits can be reached once they are the demands."""
-        limits, required, pattern = self._rules = self._stated
+        stated = self._stated
+        self._rules = stated
+        self._known = self.bound  # on the solutions under these rules
         if only:
-            self._rules = Rules(self._stated.demands(), np.zeros_like(required), pattern)
-        self._only_demands, self._reduced = bool(only), self._whole
-        self._known = int(self._rules.limits.sum()) if only else min(self.bound, limits.sum())
+            self._rules = Rules(stated.demands(), np.zeros_like(stated.required), stated.pattern)
+            self._known = int(self._rules.limits.sum())
+        self._only_demands = bool(only)
+        self._reduced = self._whole
         self._parts: dict[int, Part] = {}
         self._focus = 0
 
     def reduce(self, _label: int, _target: int, body: bytes) -> None:
-        self._reduced, self._parts = self._keep(*self._whole, body), {}
+        self._reduced = self._keep(*self._whole, body)
+        self._parts = {}
 
     def relax(self, _label: int, _target: int, body: bytes) -> None:
-        x, y = self._keep(*self._reduced, body)
-        limits, required, pattern = self._rules
-        offset = int(limits[~self._shared(x, y)].sum())
-        symbols, firsts = np.unique(x, return_index=True)
-        listed, slots = symbols[np.argsort(firsts)], np.zeros(len(limits), np.uint32)
-        slots[listed] = np.arange(len(listed))
-        rows, columns = graph.list_matches(x, y, len(limits))
+        x, y, rules, offset = self._relaxed(*self._keep(*self._reduced, body))
+        rows, columns = graph.list_matches(x, y, 2 * len(rules.limits) + 2)
         require(len(rows) < 2**31, "there are too many matches")
-        rules = Rules(limits[listed], required[listed], slots[pattern].astype(np.int64))
-        part = Part(rows, columns, slots[x[rows]], rules, self._known - offset)
+        slots = (x[rows] // 2).astype(np.uint32)
+        part = Part(rows, columns, slots, rules, self._known - offset)
         part.report = lambda: self._proved(offset + part.bound)
-        part.layers = graph.layers(pattern, x, y)
-        self._parts, self._focus = {0: part}, 0
+        part.layers = graph.layers(rules.pattern, x // 2, y // 2)
+        self._parts = {0: part}
+        self._focus = 0
+
+    def sets(self, _label: int, target: int, _body: bytes) -> None:
+        x, y, rules, offset = self._relaxed(*self._reduced)
+        largest = max(len(rules.pattern), rules.limits.max(initial=0))
+        require(largest <= sets.MOST_COUNT, "a limit or the pattern is too long")
+        require(not sets.SetSearch(x, y, *rules).finds(target - offset), "there is a solution")
+        self._proved(max(0, target - 1))
 
     def focus(self, label: int, _target: int, _body: bytes) -> None:
         self._focus = label
@@ -90,17 +100,18 @@ class Replay:
     def end(self, target: int, body: bytes) -> int:
         """Returns the length of the solution, or 0 if there is none."""
         require(len(body) % 8 == 0, "it has the wrong size")
-        (x, y), matches = self._whole, np.frombuffer(body, "<u4").astype(np.int64).reshape(-1, 2)
+        x, y = self._whole
+        rules = self._stated
+        matches = np.frombuffer(body, "<u4").astype(np.int64).reshape(-1, 2)
         require((matches < (len(x), len(y))).all(), "the solution leaves the sequences")
         require((np.diff(matches, axis=0) > 0).all(), "the solution is out of order")
-        symbols, (limits, _, pattern) = x[matches[:, 0]], self._stated
-        require((symbols == y[matches[:, 1]]).all(), "the solution pairs unequal symbols")
-        counts = np.bincount(symbols, minlength=len(limits))
-        require((counts <= limits).all(), "the solution repeats a symbol too often")
+        letters = x[matches[:, 0]]
+        require((letters == y[matches[:, 1]]).all(), "the solution pairs unequal symbols")
+        counts = np.bincount(letters // 2, minlength=len(rules.limits))
+        require((counts <= rules.limits).all(), "the solution repeats a symbol too often")
         if len(matches) > 0:
-            require((counts >= self._stated.demands()).all(), "the solution lacks a symbol")
-            contained = len(graph.embedding(pattern, symbols)) == len(pattern)
-            require(contained, "the solution lacks the pattern")
+            require((counts >= rules.demands()).all(), "the solution lacks a symbol")
+            require(rules.pattern_is_in(letters // 2), "the solution lacks the pattern")
         require(self.bound < target, f"it claims the bound {target - 1}, but proves {self.bound}")
         return len(matches)
 
@@ -113,21 +124,35 @@ class Replay:
 
     def _shared(self, x: Ints, y: Ints) -> Mask:
         in_x, in_y = np.zeros((2, len(self._rules.limits)), np.bool_)
-        in_x[x] = in_y[y] = True
+        in_x[x // 2] = in_y[y // 2] = True
         return in_x & in_y
 
     def _keep(self, x: Ints, y: Ints, body: bytes) -> tuple[Ints, Ints]:
-        """In the RFLCS, a symbol that stays shared may lose the positions that add no order of
-        symbols. In its relatives, only a symbol whose limit is 0 may lose any."""
+        """A symbol that stays shared may lose only the positions that add no solution."""
         kept = _bits(body, len(x) + len(y))
         x_kept, y_kept = kept[: len(x)], kept[len(x) :]
-        shared, limits = self._shared(x[x_kept], y[y_kept]), self._rules.limits
-        plain = limits.max() <= 1 and not self._rules.demands().any()
+        limits = self._rules.limits * self._shared(x[x_kept], y[y_kept])
         for name, sequence, mask in (("x", x, x_kept), ("y", y, y_kept)):
-            require(plain or not limits[sequence[~mask]].any(), f"{name} may lose no symbol")
-            needed = graph.first_needed(sequence, mask, shared)
+            needed = graph.first_needed(sequence, mask, limits.repeat(2))
             require(needed < 0, f"position {needed} of {name} may not be deleted")
         return x[x_kept], y[y_kept]
+
+    def _relaxed(self, x: Ints, y: Ints) -> tuple[Ints, Ints, Rules, int]:
+        """The problem on a part of the sequences, and the length that it takes for granted.
+
+        A symbol that they do not share counts up to its limit, and its demands count as met. The
+        symbols get slots, by their first occurrence in x. Those of y alone share one more.
+        """
+        limits, required, pattern = self._rules
+        shared = self._shared(x, y)
+        symbols, firsts = np.unique(x // 2, return_index=True)
+        listed = symbols[np.argsort(firsts)]
+        slots = np.full(len(limits), len(listed), np.int32)
+        slots[listed] = np.arange(len(listed))
+        pattern = slots[pattern[shared[pattern]]].astype(np.int64)
+        rules = Rules(limits[listed], (required & shared)[listed], pattern)
+        offset = int(limits[~shared].sum())
+        return 2 * slots[x // 2] + x % 2, 2 * slots[y // 2] + y % 2, rules, offset
 
 
 class _Node(NamedTuple):

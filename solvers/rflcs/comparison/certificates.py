@@ -67,7 +67,7 @@ def check(
     records = with_matched_names([as_record(x), as_record(y)])
     x, y = (record.symbols for record in records)
     stated = problem_of(x, y, **problem)
-    if stated.reversals or stated.strands:
+    if stated.reversals:
         raise InputError(NOT_CERTIFIED)
     with open_certificate(certificate) as stream:
         if _starts_with(stream, _FORMAT_1):

@@ -30,8 +30,8 @@ def lcs_rr(pair: Pair, budget: Budget, rules: Rules) -> Outcome:
     Guarantee: at least 1 / occ_max of the optimum (Proposition 4.2.1).
 
     Finds an LCS by thresholds, and keeps the first occurrence of each of its symbols. The length
-    of the LCS is an upper bound. With reversals or strands, the LCS is the longest that they allow,
-    which takes O(r^2 log r) time.
+    of the LCS is an upper bound. With reversals or strands, the LCS is the longest that they allow.
+    Reversals take O(r^2 log r) time.
 
     Time O(n + r log n), space O(n + r).
     Source: section 4.2.1; algorithm A1 of Adi et al. (2010).
@@ -41,14 +41,16 @@ def lcs_rr(pair: Pair, budget: Budget, rules: Rules) -> Outcome:
     >>> result.subsequence, result.upper_bound
     ('a', 3)
     """
-    if rules.reversals or rules.strands:
-        layout, reversals = layout_of(pair, rules, budget), min(rules.reversals, len(pair.y))
+    if rules.reversals:
+        layout = layout_of(pair, rules, budget, better_solver="auto")
+        reversals = min(rules.reversals, len(pair.y))
         heaviest = Heaviest(layout, np.ones(pair.alphabet), reversals, budget)
         if budget.stop[0]:
             return stopped(no_matches())
         return feasible(without_repeats(pair, heaviest.solution()), int(heaviest.weight))
-    reserve_lcs(pair, budget, "greedy")
-    lcs = lcs_by_thresholds(pair.x, pair.y, pair.alphabet, budget.stop)
+    letters = rules.letters(pair)
+    reserve_lcs(letters, budget, "auto" if rules.strands else "greedy")
+    lcs = lcs_by_thresholds(letters.x, letters.y, letters.alphabet, budget.stop)
     chain = without_repeats(pair, lcs)
     return stopped(chain) if budget.stop[0] else feasible(chain, len(lcs))
 

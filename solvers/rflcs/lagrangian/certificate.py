@@ -24,11 +24,11 @@ from rflcs.structure.preprocessing import Reduced
 Destination: TypeAlias = str | os.PathLike[str] | BinaryIO
 
 CERTIFYING_SOLVERS = ("auto", "lagrangian", "two-way-search")
-NOT_CERTIFIED = "there are no certificates for reversals or strands"
-_MAGIC = b"rflcs certificate 2\n"
+NOT_CERTIFIED = "there are no certificates for reversals"
+_MAGIC = b"rflcs certificate 3\n"
 _GZIP = 16 + zlib.MAX_WBITS
 REDUCE, RELAX, SIEVE, LINK, PRICE, PLANT, BRANCH, CONCLUDE, END = range(1, 10)
-SPLIT, FOCUS, DEMANDS = range(10, 13)
+SPLIT, FOCUS, DEMANDS, SETS = range(10, 14)
 ROOT, TREE_ROOT = 0, 1  # the labels of the whole graph, and of the first node of a tree
 
 
@@ -57,6 +57,10 @@ class ProofLog:
     def reduce(self, pair: Pair, part: Reduced) -> None:
         """Only this part of the input matters from here on."""
         self._keep(REDUCE, pair, part)
+
+    def sets(self, target: int) -> None:
+        """The search over sets has found that no solution reaches the target."""
+        self.add(_step(SETS, 0, target))
 
     def relax(self, pair: Pair, part: Reduced, required: Mask) -> "PartLog":
         """The steps up to the next relaxation are about this part of the reduced pair."""
@@ -158,7 +162,8 @@ def _header(pair: Pair, rules: Rules) -> bytes:
     listed = _in_order(both)
     numbers = np.full(pair.alphabet, len(listed))
     numbers[listed] = np.arange(len(listed))
-    problem = np.r_[rules.limits[listed], rules.required[listed], numbers[rules.pattern]]
+    stated = (rules.limits[listed], rules.required[listed], numbers[rules.pattern])
+    problem = np.concatenate((*stated, *(rules.strands or ())))
     sums = (zlib.crc32(codes.astype("<u4").data) for codes in (numbers[both], problem))
     return _MAGIC + struct.pack("<4q", len(pair.x), len(pair.y), *sums)
 
@@ -205,7 +210,7 @@ def certifying(
     if destination is None:
         yield None
         return
-    check_certifiable(solver, bool(rules.reversals or rules.strands))
+    check_certifiable(solver, rules.reversals > 0)
     preface, where = destination if isinstance(destination, Prefaced) else (b"", destination)
     with _opened(where) as file:
         writer = CertificateFile(file, preface + _header(pair, rules))

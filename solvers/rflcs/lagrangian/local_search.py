@@ -52,7 +52,7 @@ class Restarts:
         if self._fits(graph):
             terms = (root.state.upper_bound, self._draw(), root.budget.stop)
             swept = sweep_both_ways(graph, _QUICK_SWEEPS, _TIE_BREAKING_NOISE, *terms)
-            if swept.length > root.state.length:
+            if swept.length > root.state.cutoff:
                 root.add_incumbent(swept.best)
                 root.eliminate_edges()
 
@@ -70,12 +70,12 @@ class Restarts:
 
     def collect(self) -> int:
         """Wait for those under way, take their solutions, and return their work."""
-        found, before = [future.result() for future in self._running], self._root.state.length
+        found, before = [future.result() for future in self._running], self._root.state.cutoff
         self._running.clear()
         for restart in found:
-            if restart.length > self._root.state.length:
+            if restart.length > self._root.state.cutoff:
                 self._root.add_incumbent(restart.best)
-        if self._root.state.length > before:
+        if self._root.state.cutoff > before:
             self._root.eliminate_edges()
         return sum(restart.work for restart in found)
 

@@ -10,49 +10,49 @@ from rflcs import clock
 from rflcs.jit import Ints, Longs, Mask, Positions
 from rflcs.lagrangian.graph import Graph
 from rflcs.lagrangian.root import Root
-from rflcs.lagrangian.state import SearchState
+from rflcs.lagrangian.state import SearchState, Subproblem
 from rflcs.rules import Rules
 from rflcs.structure.matches import Matches, select
 
 _LEAST_MATCHES = 32  # in conflict, outside the largest part; fewer add little to its tree
 
 
-class Part(SearchState):
+class Half(Subproblem):
     """The state of the search on one of two parts. It passes their sums on to the whole.
 
     Its matches have rows and columns of their own, without gaps.
     """
 
-    other: "Part"
+    other: "Half"
 
     def __init__(self, whole: SearchState, rows: Ints, columns: Ints, rules: Rules) -> None:
-        super().__init__(whole.budget, int(rules.limits.sum()))
-        self.stats, self.log = whole.stats, whole.log
-        self._whole, self._rows, self._columns = whole, rows, columns
+        super().__init__(whole, int(rules.limits.sum()))
+        self._rows = rows
+        self._columns = columns
         self._has_demands = rules.has_demands
 
-    @property
-    def length(self) -> int:
-        return max(len(self.incumbent), self._whole.length - self.other.upper_bound)
-
-    @property
-    def finished(self) -> bool:
-        return super().finished or self._whole.finished
-
     def add_incumbent(self, solution: Positions) -> None:
-        self.incumbent = max(self.incumbent, solution, key=len)
-        halves = (self, self.other)
-        if all(len(half.incumbent) > 0 or not half._has_demands for half in halves):
-            joined = np.concatenate([half._in_whole() for half in halves])
-            self._whole.add_incumbent(np.sort(joined, axis=0))
+        if len(solution) > self.length:
+            self.incumbent = solution
+        if self._has_solution() and self.other._has_solution():
+            joined = np.concatenate((self._in_whole(), self.other._in_whole()))
+            self.whole.add_incumbent(np.sort(joined, axis=0))
+
+    def _has_solution(self) -> bool:
+        return self.length > 0 or not self._has_demands
 
     def _in_whole(self) -> Positions:
         rows, columns = self.incumbent.T
         return np.column_stack((self._rows[rows], self._columns[columns]))
 
+    def _cutoff_of_whole(self) -> int:
+        return self.whole.cutoff - self.other.upper_bound
+
     def _report(self) -> None:
-        possible = self.upper_bound > 0 or not self._has_demands
-        self._whole.tighten_bound(possible * (self.upper_bound + self.other.upper_bound))
+        if self.upper_bound == 0 and self._has_demands:
+            self.whole.tighten_bound(0)
+        else:
+            self.whole.tighten_bound(self.upper_bound + self.other.upper_bound)
 
 
 def split(root: Root) -> list[Root]:
@@ -72,7 +72,7 @@ def split(root: Root) -> list[Root]:
         matches = Matches(*(array.astype(np.int32) for array in (row, column, symbols)))
         limits = np.minimum(root.rules.limits[own], np.bincount(symbols)).astype(np.int32)
         rules = Rules(limits, root.rules.required[own])
-        parts.append(Part(root.state, rows, columns, rules))
+        parts.append(Half(root.state, rows, columns, rules))
         roots.append(Root(matches, rules, multipliers[own], parts[-1], log))
     parts[0].other, parts[1].other = parts[1], parts[0]
     root.state.tighten_bound(sum(part.upper_bound for part in parts))

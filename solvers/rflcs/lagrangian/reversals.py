@@ -1,4 +1,4 @@
-"""The exact search with reversals and strands. docs/relatives.md explains it.
+"""The exact search with reversals. docs/relatives.md explains it.
 
 A sweep over all rectangles gives the Lagrangian bound at some multipliers. The rectangles near that
 bound become a graph, on which the usual search finds solutions and better multipliers. Once the
@@ -6,28 +6,27 @@ bound stops falling, the graph of all that can reach a target is searched to its
 """
 
 import math
-from contextlib import closing, suppress
-from typing import NamedTuple
 
 import numpy as np
 
 from rflcs.budget import describe_bytes
+from rflcs.counting import count_matches
 from rflcs.encoding import Pair
 from rflcs.errors import TooLargeError
-from rflcs.heuristics.greedy import nearest_matches
-from rflcs.jit import Ints, Longs, Positions
-from rflcs.lagrangian import search
+from rflcs.jit import Ints, Positions
+from rflcs.lagrangian.branch_and_bound import bound_graph
 from rflcs.lagrangian.certificate import PartLog
 from rflcs.lagrangian.graph import UNIT
 from rflcs.lagrangian.rectangle_graph import link_pieces
 from rflcs.lagrangian.root import Root
-from rflcs.lagrangian.state import Decision, SearchState, ThreadPool
+from rflcs.lagrangian.segments import after_reversing, reversed_segments
+from rflcs.lagrangian.state import Restriction, SearchState, Settings, ThreadPool
 from rflcs.lagrangian.subgradient import subgradient_descent, weights_of
 from rflcs.lagrangian.tree import TreeSearch
 from rflcs.rules import Rules
 from rflcs.structure.chains import heaviest_chain
 from rflcs.structure.matches import Matches, positions, select
-from rflcs.structure.rectangles import Heaviest, Layout, Pieces, in_order, interiors, layout_of
+from rflcs.structure.rectangles import Heaviest, Pieces, in_order, interiors, layout_of
 
 _MOST_PROMPT_MATCHES, _SAMPLE_MATCHES = 12_000, 3000
 _PATIENCE = 3
@@ -40,163 +39,137 @@ _MOST_SWEPT_EDGES, _SOFTNESS = 500_000, 0.2
 _BYTES_PER_VERTEX = 600
 
 
-def solve_with_reversals(
-    settings: search.Settings, pair: Pair, rules: Rules, state: SearchState
-) -> None:
-    """Find a longest solution, and then one as long with the fewest reversals."""
-    state.stats["nodes"] = 0
-    state.add_incumbent(_greedy(pair, rules, state))
-    if state.finished:
-        return
-    layout = layout_of(pair, rules, state.budget)
-    with closing(ThreadPool(settings.threads)) as pool:
-        most = rules._replace(reversals=min(rules.reversals, int(rules.limits.sum())))
-        multipliers = _Search(layout, most, state, pool, settings).run(None)
-        while (used := len(_segments(state.incumbent, rules))) > 0 and not state.budget.expired():
-            fewer = Decision(state.length, state)
-            with suppress(TooLargeError):
-                one_less = rules._replace(reversals=used - 1)
-                _Search(layout, one_less, fewer, pool, settings).run(multipliers)
-            if len(fewer.incumbent) == 0:
-                break
-            state.incumbent = fewer.incumbent
+def work_of_a_sweep(pair: Pair) -> int:
+    """About what one bound with reversals costs, in the tree's units."""
+    return count_matches(pair) ** 2 // 2
 
 
-def _greedy(pair: Pair, rules: Rules, state: SearchState) -> Positions:
-    x, y = (2 * codes for codes in pair[:2])
-    signed = Pair(x + rules.strands[0], y + rules.strands[1], 0) if rules.strands else Pair(x, y, 0)
-    signed = signed._replace(alphabet=2 * pair.alphabet)
-    return rules.solution_in(pair, nearest_matches(signed, rules.limits.repeat(2), state.budget))
+class ReversalSearch:
+    """Bounds the root when it is made. Each turn then settles the length of the upper bound.
 
+    It starts from the given multipliers, and leaves its best in their place.
+    """
 
-def _segments(solution: Positions, rules: Rules) -> Longs:
-    """The first and the last column of each segment that a solution reverses."""
-    rows, columns = solution.T
-    starts = np.flatnonzero(np.diff(columns, prepend=-1) > 0)
-    ends = np.append(starts[1:], len(columns))[: len(starts)] - 1
-    reverse = ends > starts
-    if rules.strands:
-        reverse |= rules.strands[0][rows[starts]] != rules.strands[1][columns[starts]]
-    return np.column_stack((columns[ends], columns[starts]))[reverse]
-
-
-class _Restricted(SearchState):
-    """The search on a graph that has all solutions from some length on, and some shorter ones."""
-
-    def __init__(self, complete_from: int, whole: SearchState) -> None:
-        super().__init__(whole.budget, whole.upper_bound)
-        self.stats, self._whole, self._left_out = whole.stats, whole, complete_from - 1
-        self.wanted = 0  # the length under which solutions are not looked for
+    def __init__(
+        self,
+        pair: Pair,
+        rules: Rules,
+        state: SearchState,
+        multipliers: Ints,
+        pool: ThreadPool,
+        settings: Settings,
+    ) -> None:
+        self._rules = rules._replace(reversals=min(rules.reversals, int(rules.limits.sum())))
+        self._state = state
+        self._pool = pool
+        self._settings = settings
+        self._layout = layout_of(pair, rules, state.budget)
+        start = multipliers * (rules.limits > 0)
+        match_count = len(self._layout.rising.rows) + len(self._layout.falling.rows)
+        if match_count > _MOST_PROMPT_MATCHES and not start.any():
+            start = self._first_answer()
+        self._multipliers, self._bound = self._improve_multipliers(start)
+        multipliers[:] = self._multipliers
 
     @property
-    def length(self) -> int:
-        return max(self._whole.length, self.wanted - 1)
+    def done(self) -> bool:
+        return self._state.finished
 
-    def add_incumbent(self, solution: Positions) -> None:
-        self._whole.add_incumbent(solution)
+    def take_turn(self) -> float:
+        """Find a solution as long as the upper bound, or lower that. Returns the tree's work."""
+        state, multipliers = self._state, self._multipliers
+        target = state.upper_bound
+        level = target * UNIT
+        pieces = self._heaviest(multipliers, self._bound - level).pieces(level - multipliers.sum())
+        near_the_bound = Restriction(state, longest_left_out=target - 1)
+        root = self._graph(pieces, multipliers, level, near_the_bound)
+        if root is None:
+            return 0
+        if len(root.graph.tails) <= _MOST_SWEPT_EDGES:
+            self._search_locally(root)
+        near_the_bound.target = target
+        root.update_multipliers(_SOFTNESS, passes=2)  # they are good already, but it needs masses
+        work = TreeSearch(root, self._pool, rounding=self._settings.heuristic).advance(math.inf)
+        if not state.finished:
+            state.tighten_bound(target - 1)
+        return work
 
-    def _report(self) -> None:
-        self._whole.tighten_bound(max(self._left_out, self.upper_bound))
-
-
-class _Search(NamedTuple):
-    layout: Layout
-    rules: Rules
-    state: SearchState
-    pool: ThreadPool
-    settings: search.Settings
-
-    def run(self, multipliers: Ints | None) -> Ints:
-        """Search to the end, from the multipliers of an earlier search if any. Returns its own."""
-        state, layout, zeros = self.state, self.layout, np.zeros_like(self.rules.limits)
-        if self.rules.reversals == 0:
-            root = self._root(layout.rising, zeros, state)
-            for _ in search.solve_root(root, None, self.pool, self.settings):
-                state.stats.setdefault("root_bound", state.upper_bound)
-            state.stats.setdefault("root_bound", state.upper_bound)
-            return zeros
-        if multipliers is None:
-            slow = len(layout.falling.rows) + len(layout.rising.rows) > _MOST_PROMPT_MATCHES
-            multipliers = self._first_answer() if slow else zeros
-        multipliers, bound = self._improve_multipliers(multipliers)
-        state.stats.setdefault("root_bound", state.upper_bound)
-        while not state.finished:
-            self._search_for(state.upper_bound, multipliers, bound)
-        return multipliers
+    def _search_locally(self, root: Root) -> None:
+        state = self._state
+        restarts = bound_graph(root, self._pool, self._settings)
+        while restarts and self._settings.heuristic and not root.state.finished:
+            # Each length that the incumbent lacks would cost a graph several times as large.
+            if restarts.count >= state.upper_bound - state.cutoff:
+                break
+            restarts.start(1)
+            restarts.collect()
 
     def _first_answer(self) -> Ints:
-        """For slow sweeps: reverse what a sample of the symbols suggests, and bound crudely."""
-        layout, rules, state = self.layout, self.rules, self.state
-        rising, falling = (len(heaviest_chain(m.columns, np.ones(len(m.rows)))) for m in layout[:2])
-        state.tighten_bound(rising + rules.reversals * falling)
-        zeros = np.zeros_like(rules.limits)
-        self._solve_arrangement(np.empty((0, 2), np.int64), zeros)
+        """For slow sweeps: bound crudely, and reverse what a sample of the symbols suggests."""
+        layout, state, reversals = self._layout, self._state, self._rules.reversals
+        longest_rising = _longest_chain(layout.rising)
+        longest_falling = _longest_chain(layout.falling)
+        state.tighten_bound(longest_rising + reversals * longest_falling)
+
+        alphabet = len(self._rules.limits)
         counts = np.bincount(
-            np.r_[layout.rising.symbols, layout.falling.symbols], minlength=len(zeros)
+            np.r_[layout.rising.symbols, layout.falling.symbols], minlength=alphabet
         )
-        shuffled = np.random.default_rng(state.budget.seed).permutation(len(counts))
-        rarest = shuffled[counts[shuffled].argsort(kind="stable")]
-        sampled = np.isin(
-            np.arange(len(counts)), rarest[counts[rarest].cumsum() <= _SAMPLE_MATCHES]
+        shuffled = np.random.default_rng(state.budget.seed).permutation(alphabet)
+        rarest_first = shuffled[counts[shuffled].argsort(kind="stable")]
+        sampled = np.zeros(alphabet, np.bool_)
+        sampled[rarest_first] = counts[rarest_first].cumsum() <= _SAMPLE_MATCHES
+        sample = layout._replace(
+            rising=select(layout.rising, sampled[layout.rising.symbols]),
+            falling=select(layout.falling, sampled[layout.falling.symbols]),
         )
-        some = [select(matches, sampled[matches.symbols]) for matches in layout[:2]]
-        sample = layout._replace(rising=some[0], falling=some[1])
-        heaviest = Heaviest(sample, np.ones(len(counts)), rules.reversals, state.budget)
+        heaviest = Heaviest(sample, np.ones(alphabet), reversals, state.budget)
+        zeros = np.zeros_like(self._rules.limits)
         if state.finished:
             return zeros
-        return self._solve_arrangement(_segments(heaviest.solution(), rules), zeros)
+        return self._solve_arrangement(heaviest.solution(), zeros)
 
-    def _solve_arrangement(self, segments: Longs, multipliers: Ints) -> Ints:
-        """Solve the plain RFLCS with these segments reversed. Returns its multipliers."""
-        layout, moved = self.layout, np.arange(self.layout.width, dtype=np.int32)
-        flipped = np.zeros(layout.width, np.bool_)
-        for left, right in segments:
-            moved[left : right + 1], flipped[left : right + 1] = (
-                np.arange(right, left - 1, -1),
-                True,
-            )
+    def _solve_arrangement(self, chain: Positions, multipliers: Ints) -> Ints:
+        """Look for an RFLCS with the chain's segments reversed. Returns its multipliers."""
+        layout, state = self._layout, self._state
+        moved, flipped = after_reversing(reversed_segments(chain, self._rules), layout.width)
         falling = layout.falling._replace(columns=layout.width - 1 - layout.falling.columns)
-        kept = (
-            select(layout.rising, ~flipped[layout.rising.columns]),
-            select(falling, flipped[falling.columns]),
-        )
-        given = Matches(*map(np.concatenate, zip(*kept, strict=True)))
+        outside = select(layout.rising, ~flipped[layout.rising.columns])
+        inside = select(falling, flipped[falling.columns])
+        given = Matches(*map(np.concatenate, zip(outside, inside, strict=True)))
         matches, order = in_order(given._replace(columns=moved[given.columns]))
         multipliers = multipliers.copy()
-        (limits, required, pattern), state = self.rules[:3], self.state
-        chain, _ = subgradient_descent(
-            matches,
-            limits,
-            required,
-            pattern,
-            multipliers,
-            state.length,
-            _PATIENCE,
-            state.budget.stop,
+        found, _ = subgradient_descent(
+            matches, self._rules, multipliers, state.cutoff, _PATIENCE, state.budget.stop
         )
-        self.state.add_incumbent(positions(given, order[chain]))
+        state.add_incumbent(positions(given, order[found]))
         return multipliers
 
     def _improve_multipliers(self, multipliers: Ints) -> tuple[Ints, float]:
         """Returns the best multipliers met, and their bound in `UNIT`s."""
-        state, best, least, idle, far = self.state, multipliers, math.inf, 0, True
-        while idle < _MOST_IDLE_ROUNDS and not state.finished:
-            slack = 0 if far else min(_SLACK, least - (state.length + 1) * UNIT)
-            heaviest, paid = self._heaviest(multipliers, slack), int(multipliers.sum())
+        state = self._state
+        best, least = multipliers, math.inf
+        idle_rounds = 0
+        far = True
+        while idle_rounds < _MOST_IDLE_ROUNDS and not state.finished:
+            slack = 0 if far else min(_SLACK, least - (state.cutoff + 1) * UNIT)
+            heaviest = self._heaviest(multipliers, slack)
             if state.budget.expired():
                 break
-            bound = paid + heaviest.weight
+            total = int(multipliers.sum())
+            bound = total + heaviest.weight
             state.tighten_bound(int(bound) // UNIT)
-            idle = 0 if bound < least - _WORTHWHILE_FALL else idle + 1
+            idle_rounds = 0 if bound < least - _WORTHWHILE_FALL else idle_rounds + 1
             if bound < least:
                 best, least = multipliers, bound
-            own = self._solve_arrangement(_segments(heaviest.solution(), self.rules), multipliers)
+            improved = self._solve_arrangement(heaviest.solution(), multipliers)
             if slack > 0 and not state.finished:
-                level = max(bound - slack, (state.length + 1) * UNIT)
-                own = self._step_on_graph(heaviest.pieces(level - paid), multipliers, level)
-            multipliers = own
-            if far and (idle > 0 or least - state.length * UNIT < _FAR):
-                far, idle = False, 0
+                level = max(bound - slack, (state.cutoff + 1) * UNIT)
+                improved = self._step_on_graph(heaviest.pieces(level - total), multipliers, level)
+            multipliers = improved
+            if far and (idle_rounds > 0 or least - state.cutoff * UNIT < _FAR):
+                far = False
+                idle_rounds = 0
         return best, least
 
     def _step_on_graph(self, pieces: Pieces, multipliers: Ints, level: float) -> Ints:
@@ -204,52 +177,43 @@ class _Search(NamedTuple):
         if len(pieces.through) > _RECTANGLES:
             chosen = np.argsort(-pieces.through, kind="stable")[:_RECTANGLES]
             level = int(multipliers.sum()) + pieces.through[chosen[-1]] + 1
-            pieces = Pieces._make((*pieces[:2], *(array[chosen] for array in pieces[2:])))
+            pieces = pieces._replace(
+                firsts=pieces.firsts[chosen],
+                lasts=pieces.lasts[chosen],
+                layers=pieces.layers[chosen],
+                through=pieces.through[chosen],
+            )
         found = np.zeros_like(multipliers)
-        restricted = _Restricted(math.ceil(level / UNIT), self.state)
-        if root := self._graph(pieces, multipliers, level, restricted):
-            search.bound_graph(root, self.pool, self.settings)
+        near_the_bound = Restriction(self._state, longest_left_out=math.ceil(level / UNIT) - 1)
+        if root := self._graph(pieces, multipliers, level, near_the_bound):
+            bound_graph(root, self._pool, self._settings)
             found[root.graph.codes[1:]] = root.graph.multipliers[1:]
         return (multipliers + _STEP * (found - multipliers)).astype(np.int32)
 
-    def _search_for(self, target: int, multipliers: Ints, bound: float) -> None:
-        """Find a longest solution if one reaches the target, and else lower the bound under it."""
-        level = target * UNIT
-        pieces = self._heaviest(multipliers, bound - level).pieces(level - multipliers.sum())
-        restricted = _Restricted(target, self.state)
-        root = self._graph(pieces, multipliers, level, restricted)
-        if root is None:
-            return
-        small = len(root.graph.tails) <= _MOST_SWEPT_EDGES
-        restarts = search.bound_graph(root, self.pool, self.settings) if small else None
-        while restarts and self.settings.heuristic and not root.state.finished:
-            # Each length that the incumbent lacks would cost a graph several times as large.
-            if restarts.count >= self.state.upper_bound - self.state.length:
-                break
-            restarts.start(1)
-            restarts.collect()
-        restricted.wanted = target
-        root.update_multipliers(_SOFTNESS, passes=2)  # they are good already, but it needs masses
-        TreeSearch(root, self.pool, rounding=self.settings.heuristic).advance(math.inf)
-        if not self.state.budget.expired():
-            self.state.tighten_bound(target - 1)
-
     def _heaviest(self, multipliers: Ints, slack: float) -> Heaviest:
         weights = weights_of(multipliers)
-        return Heaviest(self.layout, weights, self.rules.reversals, self.state.budget, slack)
+        return Heaviest(self._layout, weights, self._rules.reversals, self._state.budget, slack)
 
     def _graph(
         self, pieces: Pieces, multipliers: Ints, level: float, state: SearchState
     ) -> Root | None:
-        """The root of the pieces, which hold all solutions whose bound reaches the level."""
-        budget = self.state.budget
+        """The root of the pieces, which hold all solutions whose bound reaches the level.
+
+        None if the time is up.
+
+        Raises:
+            TooLargeError: Their graph does not fit in memory.
+        """
+        budget, layout = state.budget, self._layout
         if budget.expired():
             return None
         most = min(budget.memory_bytes // _BYTES_PER_VERTEX, 2**30)
-        found = np.empty((min(most, int((pieces.lasts - pieces.firsts + 1).sum())), 2), np.int32)
-        weights, least = weights_of(multipliers), float(level - 1 - multipliers.sum())
-        count = interiors(self.layout.falling, weights, pieces, least, found, budget.stop)
-        linked = None if count < 0 else link_pieces(self.layout, pieces, found[:count], budget)
+        spanned = int((pieces.lasts - pieces.firsts + 1).sum())
+        inside = np.empty((min(most, spanned), 2), np.int32)
+        least = float(level - 1 - multipliers.sum())
+        weights = weights_of(multipliers)
+        count = interiors(layout.falling, weights, pieces, least, inside, budget.stop)
+        linked = None if count < 0 else link_pieces(layout, pieces, inside[:count], budget)
         if budget.expired():
             return None
         if linked is None:
@@ -258,10 +222,11 @@ class _Search(NamedTuple):
                 f"limit of {describe_bytes(budget.memory_bytes)}"
             )
         matches, edges = linked
-        root = self._root(matches, multipliers, state)
+        log = PartLog(state.log, 0, np.empty(0, np.int64), self._rules.required)
+        root = Root(matches, self._rules, multipliers, state, log)
         root.use_edges(edges)
         return root
 
-    def _root(self, matches: Matches, multipliers: Ints, state: SearchState) -> Root:
-        log = PartLog(state.log, 0, np.empty(0, np.int64), self.rules.required)
-        return Root(matches, self.rules, multipliers, state, log)
+
+def _longest_chain(matches: Matches) -> int:
+    return len(heaviest_chain(matches.columns, np.ones(len(matches.rows))))

@@ -21,8 +21,8 @@ from rflcs.lagrangian.graph import (
 from rflcs.lagrangian.state import SearchState
 from rflcs.lagrangian.strong_branching import Effort, build_circuit, strong_branch
 from rflcs.lagrangian.subgradient import bounds_through, subgradient_descent
-from rflcs.rules import Rules, within_limits
-from rflcs.structure.matches import Matches, positions, select
+from rflcs.rules import Rules
+from rflcs.structure.matches import Matches, list_matches, positions, select
 
 BYTES_PER_MATCH = 128
 BYTES_PER_EDGE = 112
@@ -37,22 +37,34 @@ class Root:
 
     Attributes:
         multipliers: By code and in `UNIT`s, until the graph takes them over.
+        pair: The pair of the matches. It is needed only for a pattern.
     """
 
     graph: Graph
 
     def __init__(
-        self, matches: Matches, rules: Rules, multipliers: Ints, state: SearchState, log: PartLog
+        self,
+        matches: Matches,
+        rules: Rules,
+        multipliers: Ints,
+        state: SearchState,
+        log: PartLog,
+        pair: Pair | None = None,
     ) -> None:
-        self.matches, self.rules, self.multipliers = matches, rules, multipliers
-        self.state, self.budget, self.log = state, state.budget, log
+        self.matches = matches
+        self.rules = rules
+        self.multipliers = multipliers
+        self.state = state
+        self.budget = state.budget
+        self.log = log
+        self._pair = pair
 
     def add_incumbent(self, chain: Indices | Ints) -> None:
         """Take the longest solution among these match numbers, if it beats the incumbent."""
         symbols = self.matches.symbols[chain]
         real = symbols >= 0
-        kept = within_limits(symbols[real], *self.rules[:3])
-        if len(kept) > self.state.length:
+        kept = self.rules.solution_among(symbols[real])
+        if len(kept) > self.state.cutoff:
             self.state.add_incumbent(positions(self.matches, chain[real][kept]))
 
     def sieve(self, *, heuristic: bool) -> None:
@@ -61,19 +73,19 @@ class Root:
         patience = _LEAST_PATIENCE + _PATIENT_MATCHES // (len(matches.rows) + 1)
         patience = min(_MOST_PATIENCE, patience) if heuristic else 0
         chain, bound = subgradient_descent(
-            matches, *self.rules[:3], self.multipliers, state.length, patience, self.budget.stop
+            matches, self.rules, self.multipliers, state.cutoff, patience, self.budget.stop
         )
-        if heuristic and len(chain) > state.length:
+        if heuristic and len(chain) > state.cutoff:
             state.add_incumbent(positions(matches, chain))
-        target = state.length + 1
+        target = state.cutoff + 1
         self.log.sieve(target, self.multipliers)
         state.tighten_bound(bound // UNIT)
         if not state.finished:
             through = bounds_through(matches, self.rules, self.multipliers)
             self.matches = select(matches, through >= target * UNIT)
 
-    def link(self, pair: Pair | None) -> None:
-        """Build the graph. The pair of the matches is needed only for a pattern.
+    def link(self) -> None:
+        """Build the graph.
 
         Raises:
             TooLargeError: The graph does not fit in memory.
@@ -81,9 +93,12 @@ class Root:
         most = min(self.budget.memory_bytes // BYTES_PER_EDGE, 2**31)
         matches, pattern = self.matches, self.rules.pattern
         edges = successor_edges(matches, self.rules.limits, most, self.budget.stop)
-        if edges and pair and len(pattern) > 0:
-            edges, copies = with_pattern(edges, matches, pair, pattern, most) or (None, None)
-            self.matches = matches if copies is None else select(matches, copies)
+        if edges and self._pair and len(pattern) > 0:
+            layered = with_pattern(edges, matches, self._pair, pattern, most)
+            edges = None
+            if layered:
+                edges, copies = layered
+                self.matches = select(matches, copies)
         if edges:
             self.log.link()
             self.use_edges(edges)
@@ -100,7 +115,7 @@ class Root:
     def eliminate_edges(self) -> None:
         """Bound at these multipliers, and drop the edges that cannot beat the incumbent."""
         state, bounds = self.state, lagrangian_bounds(self.graph, EVERY_PATH)
-        target = state.length + 1
+        target = state.cutoff + 1
         self.log.add(self.log.multipliers(ROOT, target, self.graph, self.graph.multipliers))
         state.tighten_bound(bounds.whole // UNIT)
         if not state.finished:
@@ -118,3 +133,16 @@ class Root:
             self.eliminate_edges()
             if before - self.state.upper_bound < _WORTHWHILE_FALL:
                 return
+
+
+def root_of(pair: Pair, rules: Rules, state: SearchState, log: PartLog) -> Root:
+    """The root of all the matches of a pair, without reversals.
+
+    Raises:
+        TooLargeError: They do not fit in memory.
+    """
+    letters = rules.letters(pair)
+    matches = list_matches(letters, state.budget, bytes_per_match=BYTES_PER_MATCH, better_solver="")
+    if rules.strands:
+        matches = matches._replace(symbols=pair.x[matches.rows])
+    return Root(matches, rules, np.zeros(pair.alphabet, np.int32), state, log, pair)

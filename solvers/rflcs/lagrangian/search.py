@@ -1,13 +1,11 @@
-"""The solvers `lagrangian` and `two-way-search`, and their main loop.
+"""The solvers `lagrangian` and `two-way-search`, and the main loop, which `auto` runs too.
 
 docs/fast-solver.md explains the method, and proves it right.
 """
 
 import math
-from collections.abc import Callable, Iterator
-from contextlib import closing
-from functools import partial
-from typing import Annotated, NamedTuple, TypeAlias
+from contextlib import closing, suppress
+from typing import Annotated, TypeAlias
 
 import numpy as np
 
@@ -15,36 +13,26 @@ from rflcs.budget import Budget
 from rflcs.counting import count_matches
 from rflcs.encoding import Pair, encode
 from rflcs.errors import TooLargeError
-from rflcs.lagrangian.local_search import Restarts
-from rflcs.lagrangian.parts import split
-from rflcs.lagrangian.presolve import Presolved, Relaxation, Relaxations
-from rflcs.lagrangian.root import BYTES_PER_MATCH, Root
-from rflcs.lagrangian.state import Decision, SearchState, ThreadPool
-from rflcs.lagrangian.tree import TreeSearch
+from rflcs.lagrangian import shortcuts
+from rflcs.lagrangian.branch_and_bound import BranchAndBound, RestartsOnly
+from rflcs.lagrangian.presolve import Presolved
+from rflcs.lagrangian.relaxation import Relaxation, Relaxations
+from rflcs.lagrangian.reversals import ReversalSearch, work_of_a_sweep
+from rflcs.lagrangian.root import root_of
+from rflcs.lagrangian.segments import reversed_segments
+from rflcs.lagrangian.set_search import SetSearch
+from rflcs.lagrangian.state import Decision, Restriction, SearchState, Settings, ThreadPool
+from rflcs.lagrangian.tree import WORK_PER_SECOND
 from rflcs.lagrangian.tree import warm_up as warm_up_tree
 from rflcs.options import Between
-from rflcs.outcome import Outcome, no_matches
+from rflcs.outcome import Outcome
 from rflcs.rules import Rules, rflcs_rules
-from rflcs.structure.matches import list_matches
 
-Method: TypeAlias = Callable[[Pair, Rules, SearchState], None]
-Work: TypeAlias = Iterator[float]  # a search, which yields the work of each of its turns
 Threads: TypeAlias = Annotated[int, Between(1, 256)]
 
 _MOST_MATCHES_ON_THIS_THREAD = 20_000
-_ROOT_SOFTNESS, _FINAL_SOFTNESS = (0.3, 0.1), 0.06
-# The tree's work for each unit of the local search's. It grows while that finds nothing.
-_FIRST_TREE_SHARE, _LAST_TREE_SHARE, _TREE_SHARE_GROWTH = 3.0, 16.0, 1.3
-_THREADS_PER_RESTART = 4
-_TURN_WITHOUT_HEURISTIC = 100_000
 _RESTARTS_WITHOUT_TIME_LIMIT = 12
-
-
-class Settings(NamedTuple):
-    threads: int
-    heuristic: bool = True  # if not, solutions come only from the tree's leaves
-    restarts: float | None = None  # this many restarts of the local search, and no tree
-    make_room: bool = False  # set rare symbols aside too, if their matches do not fit in memory
+_TIME_SHARE_WITHOUT_REVERSALS = 0.25
 
 
 def lagrangian(
@@ -65,12 +53,7 @@ def lagrangian(
     >>> result.length, result.status
     (3, 'optimal')
     """
-    settings = Settings(threads, heuristic)
-    if rules.reversals or rules.strands:
-        from rflcs.lagrangian.reversals import solve_with_reversals  # which builds on this module
-
-        return run(partial(solve_with_reversals, settings), pair, budget, rules)
-    return run(partial(search_to_the_end, settings), pair, budget, rules)
+    return run(pair, budget, rules, Settings(threads, heuristic))
 
 
 def two_way_search(
@@ -97,11 +80,11 @@ def two_way_search(
     """
     by_default = math.inf if budget.time_limit < math.inf else _RESTARTS_WITHOUT_TIME_LIMIT
     settings = Settings(threads, restarts=by_default if restarts is None else restarts)
-    return run(partial(search_to_the_end, settings), pair, budget, rflcs_rules(pair))
+    return run(pair, budget, rflcs_rules(pair), settings)
 
 
-def run(method: Method, pair: Pair, budget: Budget, rules: Rules) -> Outcome:
-    """Solve by a method that improves a state until it is finished.
+def run(pair: Pair, budget: Budget, rules: Rules, settings: Settings) -> Outcome:
+    """Search until the optimum is proved, or until time or memory runs out, or Ctrl-C comes.
 
     Raises:
         TooLargeError: Memory ran out before the first solution. After it, the stat
@@ -111,10 +94,8 @@ def run(method: Method, pair: Pair, budget: Budget, rules: Rules) -> Outcome:
 
     def work() -> None:
         try:
-            if rules.has_demands and not state.finished:
-                _meet_demands(method, pair, rules, state)
-            if not (rules.has_demands and state.finished):
-                method(pair, rules, state)
+            with closing(ThreadPool(settings.threads)) as pool:
+                _Search(pair, settings, pool).solve(rules, state)
         except TooLargeError as error:
             if state.length == 0:
                 raise
@@ -129,135 +110,125 @@ def run(method: Method, pair: Pair, budget: Budget, rules: Rules) -> Outcome:
         else:
             budget.leave_when_stopped(work)
     except KeyboardInterrupt:
-        budget.stop[0], budget.interrupted = 1, True
+        budget.stop[0] = 1
+        budget.interrupted = True
     return state.outcome()
 
 
-def _meet_demands(method: Method, pair: Pair, rules: Rules, state: SearchState) -> None:
-    """Find a first solution, or prove that there is none.
+class _Search:
+    """The searches on one pair. A problem may need several, each under rules of its own."""
 
-    There is one if, with each symbol's limit lowered to its demand, all limits can be reached.
-    """
-    demands = rules.demands
-    decision = Decision(int(demands.sum()), state)
-    state.log.demands(only=True)
-    method(pair, Rules(demands, np.zeros_like(rules.required), rules.pattern), decision)
-    state.add_incumbent(decision.incumbent)
-    if len(decision.incumbent) == 0 and decision.length >= decision.upper_bound:
-        state.tighten_bound(0)
-    if not state.finished:
-        state.log.demands(only=False)
+    def __init__(self, pair: Pair, settings: Settings, pool: ThreadPool) -> None:
+        self._pair = pair
+        self._settings = settings
+        self._pool = pool
+        # With reversals, each search starts from the multipliers of the one before.
+        self._multipliers = np.zeros(pair.alphabet, np.int32)
 
+    def solve(self, rules: Rules, state: SearchState) -> None:
+        if rules.has_demands:
+            self._meet_demands(rules, state)
+        if rules.reversals:
+            self._start_without_reversals(rules, state)
+        self._maximise(rules, state)
+        if rules.reversals:
+            self._minimise_reversals(rules, state)
 
-def search_to_the_end(settings: Settings, pair: Pair, rules: Rules, state: SearchState) -> None:
-    """The method of `lagrangian` and `two-way-search`."""
-    for _ in search(Presolved(pair, rules, state.log), state, settings):
-        pass
+    def _maximise(self, rules: Rules, state: SearchState, allowance: float = math.inf) -> None:
+        """Search for a longest solution, for about this much work at most."""
+        auto = self._settings.auto
+        if auto:
+            shortcuts.try_greedy(self._pair, rules, state)
+        elif self._settings.restarts is None:
+            state.stats.setdefault("nodes", 0)
+        if state.finished:
+            return
+        presolved = Presolved(self._pair, rules, state)
+        sets = SetSearch(presolved, wanted=auto)
+        if auto:
+            shortcuts.try_before_the_tree(presolved, sets)
+        try:
+            self._search_relaxations(presolved, sets, allowance)
+        except TooLargeError:
+            sets.advance(allowance)
+            if not state.finished:
+                raise
 
-
-def search(presolved: Presolved, state: SearchState, settings: Settings) -> Work:
-    """Solve with the frequent symbols set aside, and again with fewer while some do not fit in."""
-    if settings.restarts is None:
-        state.stats.setdefault("nodes", 0)
-    relaxations = Relaxations(presolved, state.budget, state)
-    with closing(ThreadPool(settings.threads)) as pool:
+    def _search_relaxations(self, presolved: Presolved, sets: SetSearch, allowance: float) -> None:
+        """Solve with the frequent symbols set aside, and with fewer while some do not fit in."""
+        state = presolved.state
+        if state.finished:
+            return
+        if self._settings.auto:
+            state.stats["method"] = "lagrangian"
+            state.stats.setdefault("nodes", 0)
+        relaxations = Relaxations(presolved)
         while not state.finished:
+            relaxation = relaxations.current
             try:
-                yield from _solve_relaxation(relaxations.current, pool, settings)
+                search = self._bound_root(relaxation)
+                relaxation.finish_root()
+                while not search.done and allowance > 0:
+                    work = search.take_turn()
+                    allowance -= work
+                    sets.keep_pace(work)
             except TooLargeError:
-                if not (settings.make_room and presolved.repetition_free):
+                if not self._settings.auto:
                     raise
                 relaxations.shrink()
                 continue
-            if state.finished or not relaxations.current.loose:
+            if state.finished or not relaxation.overcounts or allowance <= 0:
                 return
             relaxations.tighten()
 
+    def _bound_root(self, relaxation: Relaxation) -> BranchAndBound | RestartsOnly | ReversalSearch:
+        """Returns the search that goes on from the root."""
+        pair, rules, settings = relaxation.pair, relaxation.rules, self._settings
+        log = relaxation.start()
+        if rules.reversals:
+            return ReversalSearch(pair, rules, relaxation, self._multipliers, self._pool, settings)
+        root = root_of(pair, rules, relaxation, log)
+        if settings.restarts is not None:
+            return RestartsOnly(root, self._pool, settings, settings.restarts)
+        return BranchAndBound(root, self._pool, settings)
 
-def _solve_relaxation(relaxation: Relaxation, pool: ThreadPool, settings: Settings) -> Work:
-    presolved, pair = relaxation.presolved, relaxation.part.pair
-    matches = list_matches(pair, relaxation.budget, bytes_per_match=BYTES_PER_MATCH)
-    if relaxation.offset > 0:
-        relaxation.add_incumbent(no_matches())
-    log = relaxation.log.relax(presolved.pair, relaxation.part, presolved.rules.required)
-    root = Root(matches, presolved.rules, np.zeros(pair.alphabet, np.int32), relaxation, log)
-    restarts = _bound_root(root, pair, pool, settings)
-    relaxation.finish_root()
-    if restarts and settings.restarts is not None:
-        _restart_only(root, restarts, pool, settings.restarts)
-    elif restarts:
-        yield from _close_gap(root, restarts, pool, settings)
+    def _meet_demands(self, rules: Rules, state: SearchState) -> None:
+        """Find a first solution, or prove that there is none.
 
+        There is one if, with each symbol's limit lowered to its demand, all limits can be reached.
+        """
+        if state.finished:
+            return
+        only_demands = rules._replace(limits=rules.demands, required=np.zeros_like(rules.required))
+        decision = Decision(state, int(rules.demands.sum()))
+        state.log.demands(only=True)
+        self._maximise(only_demands, decision)
+        state.add_incumbent(decision.incumbent)
+        if decision.refuted:
+            state.tighten_bound(0)
+        if not state.finished:
+            state.log.demands(only=False)
 
-def solve_root(root: Root, pair: Pair | None, pool: ThreadPool, settings: Settings) -> Work:
-    """Search a list of matches to the end. The first turn is the root's."""
-    if restarts := _bound_root(root, pair, pool, settings):
-        yield 0
-        yield from _close_gap(root, restarts, pool, settings)
+    def _start_without_reversals(self, rules: Rules, state: SearchState) -> None:
+        """A solution without reversals is one with them, and is found far sooner."""
+        time_share = _TIME_SHARE_WITHOUT_REVERSALS * state.budget.time_limit
+        allowance = min(work_of_a_sweep(self._pair), time_share * WORK_PER_SECOND)
+        forward_only = Restriction(state, longest_left_out=state.upper_bound)
+        with suppress(TooLargeError):
+            self._maximise(rules._replace(reversals=0), forward_only, allowance)
 
-
-def _bound_root(
-    root: Root, pair: Pair | None, pool: ThreadPool, settings: Settings
-) -> Restarts | None:
-    """Bound by chains, and then on the graph. Returns the local search, if a gap is left."""
-    root.sieve(heuristic=settings.heuristic)
-    if not root.state.finished:
-        root.link(pair)
-    return None if root.state.finished else bound_graph(root, pool, settings)
-
-
-def bound_graph(root: Root, pool: ThreadPool, settings: Settings) -> Restarts | None:
-    """Improve the incumbent and the multipliers in turn. Returns as `_bound_root` does."""
-    restarts = Restarts(root, pool)
-    for softness in _ROOT_SOFTNESS:
-        if settings.heuristic and not root.state.finished:
-            restarts.quick_search()
-        root.update_multipliers(softness)
-    return None if root.state.finished else restarts
-
-
-def _close_gap(root: Root, restarts: Restarts, pool: ThreadPool, settings: Settings) -> Work:
-    """Branch. If the first turn leaves a root that falls into parts, give those turns instead."""
-    turns = _branch_and_restart(root, restarts, pool, settings)
-    yield next(turns, 0)
-    parts = [] if root.state.finished else split(root)
-    if not parts:
-        yield from turns
-    searches = [solve_root(part, None, pool, settings) for part in parts]
-    while searches and not root.state.finished:
-        if (work := next(searches[0], None)) is not None:
-            searches.append(searches[0])
-            yield work
-        del searches[0]
-
-
-def _branch_and_restart(
-    root: Root, restarts: Restarts, pool: ThreadPool, settings: Settings
-) -> Work:
-    """Share the work between the tree, which lowers the bound, and the local search."""
-    tree, state = TreeSearch(root, pool, rounding=settings.heuristic), root.state
-    improved_at, at_once = 0, max(1, pool.size // _THREADS_PER_RESTART)
-    while not settings.heuristic and not state.finished:
-        yield tree.advance(_TURN_WITHOUT_HEURISTIC)
-    while not state.finished:
-        before, in_vain = state.length, min(restarts.count - improved_at, 64)
-        share = min(_LAST_TREE_SHARE, _FIRST_TREE_SHARE * _TREE_SHARE_GROWTH**in_vain)
-        work = tree.advance(restarts.start(at_once) * (pool.size - at_once))
-        if state.length < state.upper_bound:
-            work += tree.advance(share * restarts.collect() - work)
-        if state.length > before:
-            improved_at = restarts.count
-        yield work
-
-
-def _restart_only(root: Root, restarts: Restarts, pool: ThreadPool, most: float) -> None:
-    stats = root.state.stats
-    while (done := stats.get("restarts", 0)) < most and not root.state.finished:
-        count = int(min(pool.size, most - done))
-        restarts.start(count)
-        restarts.collect()
-        stats["restarts"] = done + count
-        root.update_multipliers(_FINAL_SOFTNESS)
+    def _minimise_reversals(self, rules: Rules, state: SearchState) -> None:
+        """Replace the incumbent by one as long, with the fewest reversals."""
+        while not state.budget.expired():
+            used = len(reversed_segments(state.incumbent, rules))
+            if used == 0:
+                return
+            fewer = Decision(state, state.length)
+            with suppress(TooLargeError):
+                self._maximise(rules._replace(reversals=used - 1), fewer)
+            if fewer.length == 0:
+                return
+            state.incumbent = fewer.incumbent
 
 
 def warm_up() -> None:

@@ -1,8 +1,8 @@
-"""What all parts of the search share: the incumbent, the bound and the threads."""
+"""What all parts of the search share: its settings, the incumbent, the bound and the threads."""
 
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -12,6 +12,22 @@ from rflcs.lagrangian.certificate import ProofLog
 from rflcs.outcome import Outcome, feasible, no_matches, stopped
 
 Answer = TypeVar("Answer")
+
+
+class Settings(NamedTuple):
+    """What tells the fast solvers apart.
+
+    Attributes:
+        threads: The number of cores to use.
+        heuristic: If false, solutions come only from the tree's leaves.
+        restarts: If given, the local search is restarted this often, and there is no tree.
+        auto: Whether to try cheaper proofs too, and to set aside what does not fit in memory.
+    """
+
+    threads: int
+    heuristic: bool = True
+    restarts: float | None = None
+    auto: bool = False
 
 
 class SearchState:
@@ -30,26 +46,34 @@ class SearchState:
 
     @property
     def length(self) -> int:
-        """What a solution must beat to matter."""
+        """The length of the incumbent."""
         return len(self.incumbent)
 
     @property
+    def cutoff(self) -> int:
+        """The length that a solution must beat to be of use."""
+        return self.length
+
+    @property
     def finished(self) -> bool:
-        """Whether the incumbent is optimal, or the time is up."""
-        return self.length >= self.upper_bound or self.budget.expired()
+        """Whether no solution can beat the cutoff, or the time is up."""
+        return self.cutoff >= self.upper_bound or self.budget.expired()
 
     def add_incumbent(self, solution: Positions) -> None:
-        """Keep a solution if it is longer than the incumbent."""
-        if len(solution) > self.length:
+        """Keep a solution if it beats the cutoff."""
+        if len(solution) > self.cutoff:
             self.incumbent = np.array(solution)
             self._report()
 
     def tighten_bound(self, bound: int) -> None:
-        """Record a proof that no solution is longer than both this bound and the incumbent."""
-        bound = max(bound, self.length)
+        """Record a proof that no solution is longer than both this bound and the cutoff."""
+        bound = max(bound, self.cutoff)
         if bound < self.upper_bound:
             self.upper_bound = bound
             self._report()
+
+    def record_root_bound(self) -> None:
+        self.stats["root_bound"] = self.upper_bound
 
     def outcome(self) -> Outcome:
         conclude = stopped if self.budget.expired() else feasible
@@ -59,19 +83,78 @@ class SearchState:
         self.budget.report(self.length, self.upper_bound, self.incumbent)
 
 
-class Decision(SearchState):
-    """A search, in the service of another, for any solution of a given length."""
+class Subproblem(SearchState):
+    """The state of a search that serves another one, the `whole`, and ends when that does.
 
-    def __init__(self, length: int, whole: SearchState) -> None:
-        super().__init__(whole.budget, length)
-        self.stats, self.log, self._too_short = whole.stats, whole.log, length - 1
+    A subclass says which lengths are of no use to the whole, and passes its results on.
+    """
+
+    def __init__(self, whole: SearchState, upper_bound: int) -> None:
+        super().__init__(whole.budget, upper_bound)
+        self.whole = whole
+        self.stats = whole.stats
+        self.log = whole.log
 
     @property
-    def length(self) -> int:
-        return max(len(self.incumbent), self._too_short)
+    def cutoff(self) -> int:
+        return max(self.length, self._cutoff_of_whole())
+
+    @property
+    def finished(self) -> bool:
+        return super().finished or self.whole.finished
+
+    def record_root_bound(self) -> None:
+        """The stat is about the problem that the user asked, so there is nothing to record."""
+
+    def _cutoff_of_whole(self) -> int:
+        raise NotImplementedError
 
     def _report(self) -> None:
         pass
+
+
+class Decision(Subproblem):
+    """A search for any solution of a given length. The caller reads its answer."""
+
+    def __init__(self, whole: SearchState, length: int) -> None:
+        super().__init__(whole, length)
+        self._wanted = length
+
+    @property
+    def finished(self) -> bool:
+        # The question may be about a whole whose length is settled already.
+        return self.cutoff >= self.upper_bound or self.budget.expired()
+
+    @property
+    def refuted(self) -> bool:
+        """Whether it is proved that there is no such solution."""
+        return self.upper_bound < self._wanted
+
+    def _cutoff_of_whole(self) -> int:
+        return self._wanted - 1
+
+
+class Restriction(Subproblem):
+    """A search among some of the whole's solutions.
+
+    Attributes:
+        longest_left_out: A bound on the solutions that it does not look at.
+        target: Solutions under this length are not looked for.
+    """
+
+    def __init__(self, whole: SearchState, longest_left_out: int) -> None:
+        super().__init__(whole, whole.upper_bound)
+        self.longest_left_out = longest_left_out
+        self.target = 0
+
+    def add_incumbent(self, solution: Positions) -> None:
+        self.whole.add_incumbent(solution)
+
+    def _cutoff_of_whole(self) -> int:
+        return max(self.whole.cutoff, self.target - 1)
+
+    def _report(self) -> None:
+        self.whole.tighten_bound(max(self.longest_left_out, self.upper_bound))
 
 
 class ThreadPool:

@@ -30,8 +30,22 @@ def bounds_through(matches: Matches, rules: Rules, multipliers: Ints) -> Floats:
     return paid + chain_through(matches.columns, weights_of(multipliers)[matches.symbols])
 
 
-@kernel
 def subgradient_descent(
+    matches: Matches, rules: Rules, multipliers: Ints, known: int, patience: int, stop: StopFlag
+) -> tuple[Ints, int]:
+    """Lower the bound until it meets a solution, or `patience` steps make too little progress.
+
+    Each time that it does make progress, it gains one more step of patience.
+    The multipliers change in place. Returns the longest solution met, as match numbers, and the
+    bound in `UNIT`s. A solution of length `known` is at hand already.
+    """
+    return _descend(
+        matches, rules.limits, rules.required, rules.pattern, multipliers, known, patience, stop
+    )
+
+
+@kernel
+def _descend(
     matches: Matches,
     limits: Ints,
     required: Mask,
@@ -41,12 +55,6 @@ def subgradient_descent(
     patience: int,
     stop: StopFlag,
 ) -> tuple[Ints, int]:
-    """Lower the bound until it meets a solution, or `patience` steps make too little progress.
-
-    Each time that it does make progress, it gains one more step of patience.
-    The multipliers change in place. Returns the longest solution met, as match numbers, and the
-    bound in `UNIT`s. A solution of length `known` is at hand already.
-    """
     symbols, count = matches.symbols, len(limits)
     trial, direction = empty(count, np.int32), full(count, 0, np.float64)
     weights, usage = empty(len(symbols), np.float64), empty(count, np.int32)

@@ -37,7 +37,7 @@ _SLOW_GROWTH, _FAST_GROWTH = 4, 64  # from one tree to the next: the stride then
 _LONG_TURN, _SHORT_TURN = 2_000_000, 100_000  # work; the long one takes about 10 ms
 _TURNS_TO_DOUBLE = 16
 _MEMORY_SHARE = 0.4
-_LONG_SEARCH = 200_000_000  # work; about a second
+WORK_PER_SECOND = 200_000_000  # roughly
 
 
 class Node(NamedTuple):
@@ -62,7 +62,7 @@ class Turn:
         # Run by Python, `children` gives the same a little more slowly, and saves compiling it.
         compiled: Any = children
         self._children = (
-            compiled if compiled.signatures or spent > _LONG_SEARCH else compiled.py_func
+            compiled if compiled.signatures or spent > WORK_PER_SECOND else compiled.py_func
         )
         self.stack, self.target, self._rounding = stack, target, rounding
         self._log, self._stop = root.log, root.budget.stop
@@ -196,7 +196,7 @@ class TreeSearch:
             self._work += turn.work
             state.stats["nodes"] += turn.nodes
             root.log.add(b"".join(turn.steps))
-            if turn.best is not None and turn.length > state.length:
+            if turn.best is not None and turn.length > state.cutoff:
                 root.add_incumbent(turn.best)
             if turn.stack:
                 self._start_turns(turn.stack)
@@ -206,7 +206,7 @@ class TreeSearch:
 
     def _plant(self) -> Turn:
         root, state = self._root, self._root.state
-        spare = state.upper_bound - state.length - 1
+        spare = state.upper_bound - state.cutoff - 1
         self._target = state.upper_bound - spare % self._stride
         root.log.plant(self._target)
         turn = Turn(root, [], self._target, self._rounding)
@@ -216,7 +216,7 @@ class TreeSearch:
 
     def _conclude(self) -> None:
         state = self._root.state
-        self._root.log.conclude(max(self._target, state.length + 1))
+        self._root.log.conclude(max(self._target, state.cutoff + 1))
         state.tighten_bound(self._target - 1)
         size = self._work - self._planted_at
         if size < _SLOW_GROWTH * self._last_tree:
@@ -230,7 +230,7 @@ class TreeSearch:
         held = self._stacks * sum(array.nbytes for node in stack for array in node.graph)
         in_use = self._pool.size * strong_branching_bytes(stack[-1].graph)
         self._root.budget.require_memory(int(held / _MEMORY_SHARE) + in_use, "the tree's nodes")
-        self._target = max(self._target, self._root.state.length + 1)
+        self._target = max(self._target, self._root.state.cutoff + 1)
         vacant = self._stacks - len(self._turns) - 1
         given = min(vacant, len(stack) - 1)
         allowance = _SHORT_TURN

@@ -43,16 +43,29 @@ def list_occurrences(sequence: Ints, alphabet: int) -> Occurrences:
 
 @inline
 def next_occurrence(occurrences: Occurrences, symbol: int, position: int) -> int:
-    """The symbol's first occurrence at or after the position, or -1, by binary search."""
-    low, end = occurrences.start[symbol], occurrences.start[symbol + 1]
-    high = end
+    """The symbol's first occurrence at or after the position, or -1."""
+    slot = _first_slot(occurrences, symbol, position)
+    return occurrences.positions[slot] if slot < occurrences.start[symbol + 1] else -1
+
+
+@inline
+def previous_occurrence(occurrences: Occurrences, symbol: int, position: int) -> int:
+    """The symbol's last occurrence before the position, or -1."""
+    slot = _first_slot(occurrences, symbol, position)
+    return occurrences.positions[slot - 1] if slot > occurrences.start[symbol] else -1
+
+
+@inline
+def _first_slot(occurrences: Occurrences, symbol: int, position: int) -> int:
+    """Where the symbol's occurrences at or after the position start, by binary search."""
+    low, high = occurrences.start[symbol], occurrences.start[symbol + 1]
     while low < high:
         middle = (low + high) >> 1
         if occurrences.positions[middle] < position:
             low = middle + 1
         else:
             high = middle
-    return occurrences.positions[low] if low < end else -1
+    return low
 
 
 class Matches(NamedTuple):
@@ -75,7 +88,7 @@ def list_matches(
         pair: The two sequences.
         budget: Holds the memory limit.
         bytes_per_match: What the caller will need for each match, this list included.
-        better_solver: The solver to suggest if the matches do not fit.
+        better_solver: The solver to suggest if the matches do not fit. Empty for none.
 
     Returns:
         The matches, in the order that `Matches` describes.
@@ -91,7 +104,8 @@ def list_matches(
     count = count_matches(pair)
     budget.require_memory(count * bytes_per_match, f"{count:,} matches", better_solver)
     if count > MAX_LISTED_MATCHES:
-        raise TooLargeError(f"{count:,} matches are too many to list; try {better_solver!r}")
+        advice = f"; try the solver {better_solver!r}" if better_solver else ""
+        raise TooLargeError(f"{count:,} matches are too many to list{advice}")
     return _fill_matches(pair.x, pair.y, pair.alphabet, count)
 
 
@@ -105,7 +119,7 @@ def positions(matches: Matches, chain: NDArray[np.integer]) -> Positions:
     return as_positions(matches.rows[chain], matches.columns[chain])
 
 
-def as_positions(rows: Ints, columns: Ints) -> Positions:
+def as_positions(rows: NDArray[np.integer], columns: NDArray[np.integer]) -> Positions:
     """What `np.column_stack` gives, in less time on a short chain."""
     pairs = np.empty((len(rows), 2), np.int32)
     pairs[:, 0], pairs[:, 1] = rows, columns

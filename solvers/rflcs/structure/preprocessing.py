@@ -57,6 +57,13 @@ def keep_symbols(pair: Pair, wanted: Mask) -> Reduced:
     return Reduced(Pair(pair.x[rows], pair.y[columns], pair.alphabet), rows, columns)
 
 
+def unreduced(pair: Pair) -> Reduced:
+    """The pair with all of its positions."""
+    rows = np.arange(len(pair.x), dtype=np.int32)
+    columns = np.arange(len(pair.y), dtype=np.int32)
+    return Reduced(pair, rows, columns)
+
+
 def original_positions(reduced: Reduced, matches: Positions) -> Positions:
     """Matches of the reduced pair, as positions in the pair that it was made from."""
     return as_positions(reduced.x_positions[matches[:, 0]], reduced.y_positions[matches[:, 1]])
@@ -125,47 +132,69 @@ def _adds_nothing(symbols: Ints, count: int, symbol: int) -> bool:
 
 
 @kernel
-def shorten_stretches(sequence: Ints, wanted: Mask) -> Ints:
-    """The positions of the wanted symbols, less those that only prolong a saturated stretch.
+def shorten_stretches(sequence: Ints, limits: Ints) -> Ints:
+    """The positions of the symbols with a limit above 0, less those that prolong a stretch in vain.
 
-    A stretch over k symbols is *saturated* once it splits into k pieces that each hold all k,
-    where a piece starts at the last position of the one before. It then contains every order of
-    those symbols, so more of them add nothing. This extends Proposition 5.5.1 to stretches
-    without a period. O(n) time.
+    A stretch over some symbols is *saturated* once it splits into pieces that each hold them all,
+    and there are as many pieces as their limits add up to. A piece starts at the last position of
+    the one before if that symbol's limit is 1, and else right after it. The stretch then contains
+    every word of those symbols that keeps the limits, so more of them add nothing. This extends
+    Proposition 5.5.1 to limits, and to stretches without a period. O(n) time.
 
-    >>> shorten_stretches(np.array([0, 1, 1, 2, 1, 0, 1, 2], np.int32), np.arange(3) < 2).tolist()
+    >>> sequence = np.array([0, 1, 1, 2, 1, 0, 1, 2], np.int32)
+    >>> shorten_stretches(sequence, np.array([1, 1, 0], np.int32)).tolist()
     [0, 1, 5]
     """
+    # A saturated stretch of k symbols has one of them k times.
+    most_symbols = min(_MAX_STRETCH_SYMBOLS, _highest_count(sequence, len(limits)))
     kept, count = empty(len(sequence), np.int32), 0
-    # Place k is about the k + 1 symbols last kept: the oldest of them and when it was kept, then
-    # the number of pieces in their stretch and when the last of those ended.
-    recent, kept_at = (
-        full(_MAX_STRETCH_SYMBOLS, -1, np.int32),
-        full(_MAX_STRETCH_SYMBOLS, -1, np.int32),
-    )
-    pieces, ended_at = (
-        full(_MAX_STRETCH_SYMBOLS, 0, np.int32),
-        full(_MAX_STRETCH_SYMBOLS, 0, np.int32),
-    )
-    saturated = 0
+    # Place k is about the longest stretch that ends here and has k + 1 symbols.
+    recent = full(most_symbols, -1, np.int32)  # the symbol that it has not had for longest
+    kept_at = full(most_symbols, -1, np.int32)  # when that symbol was last kept
+    pieces = full(most_symbols, 0, np.int32)
+    piece_start = full(most_symbols, 0, np.int32)  # of the piece that is not yet whole
+    saturated = 0  # the number of symbols in the largest saturated stretch that ends here
     for position, symbol in enumerate(sequence):
-        if not wanted[symbol]:
+        if limits[symbol] == 0:
             continue
         depth = 0
-        while depth < _MAX_STRETCH_SYMBOLS and recent[depth] != symbol:
+        while depth < most_symbols and recent[depth] != symbol:
             depth += 1
         if depth < saturated:
             continue
-        for place in range(min(depth, _MAX_STRETCH_SYMBOLS - 1), 0, -1):
-            recent[place], kept_at[place] = recent[place - 1], kept_at[place - 1]
-        recent[0], kept_at[0], saturated = symbol, count, 1
+        for place in range(min(depth, most_symbols - 1), 0, -1):
+            recent[place] = recent[place - 1]
+            kept_at[place] = kept_at[place - 1]
+        recent[0], kept_at[0] = symbol, count
+        saturated = 1 if limits[symbol] == 1 else 0
+        next_start = count if limits[symbol] == 1 else count + 1
         for place in range(depth):
-            pieces[place], ended_at[place] = 1, count
-        for place in range(depth, _MAX_STRETCH_SYMBOLS):
-            if kept_at[place] >= ended_at[place]:
-                pieces[place], ended_at[place] = pieces[place] + 1, count
-                if pieces[place] > place:
+            pieces[place] = 1
+            piece_start[place] = next_start
+        for place in range(depth, most_symbols):
+            if kept_at[place] >= piece_start[place]:
+                pieces[place] += 1
+                piece_start[place] = next_start
+                if pieces[place] > place and pieces[place] >= _sum_of(limits, recent[: place + 1]):
                     saturated = place + 1
         kept[count] = position
         count += 1
     return kept[:count]
+
+
+@inline
+def _highest_count(sequence: Ints, alphabet: int) -> int:
+    counts = full(alphabet, 0, np.int32)
+    highest = 0
+    for symbol in sequence:
+        counts[symbol] += 1
+        highest = max(highest, counts[symbol])
+    return highest
+
+
+@inline
+def _sum_of(limits: Ints, symbols: Ints) -> int:
+    total = 0
+    for symbol in symbols:
+        total += limits[symbol]
+    return total

@@ -41,9 +41,12 @@ class Layout(NamedTuple):
     fewest: int
 
 
-def layout_of(pair: Pair, rules: Rules, budget: Budget) -> Layout:
+def layout_of(pair: Pair, rules: Rules, budget: Budget, better_solver: str = "") -> Layout:
     """With strands, a match rises if they are equal and falls if not. Without, it may do both."""
-    rising = falling = matches = list_matches(pair, budget, bytes_per_match=_BYTES_PER_MATCH)
+    matches = list_matches(
+        pair, budget, bytes_per_match=_BYTES_PER_MATCH, better_solver=better_solver
+    )
+    rising = falling = matches
     if rules.strands:
         equal = rules.strands[0][matches.rows] == rules.strands[1][matches.columns]
         rising, falling = select(matches, equal), select(matches, ~equal)

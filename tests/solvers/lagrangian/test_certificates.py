@@ -5,23 +5,15 @@ import signal
 import threading
 from pathlib import Path
 
-import numpy as np
 import pytest
 
 import rflcs
 import rflcs.checker
 from oracles import WORKED_EXAMPLES, random_pairs, rflcs_length
+from proofs import certified
 from rflcs import CertificateError, check
 from rflcs.generate import uniform, zipf
 from shapes import shape
-
-
-def certified(x, y, solver="auto", **options):
-    """The result, once the checker has confirmed both its length and its bound."""
-    proof = io.BytesIO()
-    result = rflcs.solve(x, y, solver, certificate=proof, **options)
-    assert check(x, y, io.BytesIO(proof.getvalue())) == (result.length, result.upper_bound)
-    return result
 
 
 @pytest.mark.parametrize(
@@ -37,7 +29,7 @@ def test_the_optimum_of_every_small_pair_is_certified(options):
 @pytest.mark.parametrize("options", [{}, {"threads": 3}, {"heuristic": False}], ids=str)
 def test_trees_are_certified_and_searched_as_without_a_certificate(options):
     for instance in (uniform(600, 90), zipf(2500, 600, run=1)):
-        result = certified(instance.x, instance.y, "lagrangian", **options)
+        result = certified(instance.x, instance.y, solver="lagrangian", **options)
         assert (result.status, result.stats["nodes"] > 20) == ("optimal", True)
         assert result.stats == rflcs.solve(instance.x, instance.y, "lagrangian", **options).stats
 
@@ -45,13 +37,17 @@ def test_trees_are_certified_and_searched_as_without_a_certificate(options):
 def test_trees_that_a_solution_or_a_misfit_cuts_short_are_certified():
     for run in range(25):
         instance = zipf(1200, 300, run=run)
-        assert certified(instance.x, instance.y, "lagrangian", heuristic=False).status == "optimal"
+        assert (
+            certified(instance.x, instance.y, solver="lagrangian", heuristic=False).status
+            == "optimal"
+        )
 
 
-def test_what_the_search_over_sets_would_prove_is_certified():
-    x, y = np.random.default_rng(0).integers(0, 6, (2, 50_000))
-    result = certified(np.r_[6, x, 7], np.r_[7, y, 6])
-    assert (result.length, result.status) == (6, "optimal")
+def test_what_the_search_over_sets_proves_is_certified():
+    x, y = shape("drift:5000:16")
+    result = certified(x, y)
+    assert (result.status, result.stats["method"]) == ("optimal", "sets")
+    assert result.length == rflcs.solve(x, y, "subset-dp").length
 
 
 @pytest.mark.parametrize(
@@ -180,6 +176,24 @@ def test_a_certificate_of_format_1_still_checks(name):
     assert check(instance.x, instance.y, path) == (optimum, optimum)
     with pytest.raises(CertificateError, match="another problem"):
         check(instance.x, instance.y, path, at_most=2)
+
+
+@pytest.mark.parametrize(
+    ("name", "instance", "problem"),
+    [
+        ("zipf", zipf(1200, 300), {}),
+        (
+            "demands",
+            uniform(200, 30),
+            {"at_most": {0: 2, 1: 0, 2: 3}, "required": [3, 4, 5], "containing": [9, 8, 7]},
+        ),
+    ],
+    ids=["zipf", "demands"],
+)
+def test_a_certificate_of_format_2_still_checks(name, instance, problem):
+    path = Path(__file__).with_name(f"format-2-{name}.gz")
+    optimum = rflcs.solve(instance.x, instance.y, **problem).length
+    assert check(instance.x, instance.y, path, **problem) == (optimum, optimum)
 
 
 def test_sigterm_ends_a_solve_with_a_whole_certificate(tmp_path):

@@ -3,37 +3,24 @@
 import gzip
 import io
 import random
-import struct
 from collections import Counter
 
 import numpy as np
 import pytest
 
 import rflcs
-from oracles import random_pairs, relative_length, rflcs_length
+from oracles import random_pairs, random_problem, relative_length, reversed_length, rflcs_length
+from proofs import packed, steps_of
 from rflcs import CertificateError, check
 from rflcs.generate import uniform, zipf
+from rflcs.lagrangian import branch_and_bound, parts, relaxation
 from rflcs.lagrangian import certificate as kinds
-from rflcs.lagrangian import parts, presolve, search
-
-HEADER_BYTES = 52
 
 
 def proof_of(x, y, **problem):
-    """The header, and each step as a list of its kind, label, target and body."""
     file = io.BytesIO()
     rflcs.solve(x, y, "lagrangian", heuristic=False, certificate=file, **problem)
-    stream, steps = io.BytesIO(gzip.decompress(file.getvalue())), []
-    header = stream.read(HEADER_BYTES)
-    while fields := stream.read(32):
-        *step, size = struct.unpack("<4q", fields)
-        steps.append([*step, stream.read(size)])
-    return header, steps
-
-
-def packed(header, steps):
-    data = b"".join(struct.pack("<4q", *step[:3], len(step[3])) + step[3] for step in steps)
-    return io.BytesIO(gzip.compress(header + data, 0))
+    return steps_of(file)
 
 
 def mutated(steps, rng):
@@ -64,7 +51,7 @@ def mutated(steps, rng):
 
 
 def test_no_mutation_proves_a_bound_under_the_optimum(monkeypatch):
-    monkeypatch.setattr(presolve, "_FEW_MATCHES", 0)
+    monkeypatch.setattr(relaxation, "_FEW_MATCHES", 0)
     instances = [uniform(30, 11, run=run) for run in range(25)]
     instances += [zipf(36, 11, run=run) for run in range(25)]
     pairs = [(i.x, i.y) for i in instances] + list(random_pairs(40, largest_alphabet=5, seed=2))
@@ -86,9 +73,9 @@ def test_no_mutation_proves_a_bound_under_the_optimum(monkeypatch):
     assert min(seen[kind] for kind in range(1, kinds.END + 1)) >= 10
 
 
-def test_no_mutation_proves_a_false_bound_for_a_relative_or_by_parts(monkeypatch):
+def test_no_mutation_proves_a_false_bound_for_a_relative_or_by_parts(monkeypatch, relaxations):
     monkeypatch.setattr(parts, "_LEAST_MATCHES", 2)
-    monkeypatch.setattr(search, "_TURN_WITHOUT_HEURISTIC", 1)
+    monkeypatch.setattr(branch_and_bound, "_TURN_WITHOUT_HEURISTIC", 1)
     rng, seen, accepted = random.Random(3), Counter(), 0
     for number in range(70):
         x, y = ([at // 12 * 9 + rng.randrange(5) for at in range(24)] for _ in "xy")
@@ -143,6 +130,35 @@ def test_no_deletion_that_shortens_the_optimum_is_accepted():
         assert granted + rflcs_length(x_left, y_left) >= rflcs_length(x, y)
         accepted += not all(kept)
     assert accepted > 100
+
+
+def test_no_deletion_lets_the_search_over_sets_prove_a_false_bound_for_a_relative():
+    """Without deletions the checker's search is exact, and with any it is refused or sound."""
+    rng, accepted = random.Random(4), 0
+    for x, y in random_pairs(700, longest=14, largest_alphabet=4, seed=6):
+        problem = random_problem(rng, x)
+        optimum = relative_length(x, y, **problem)
+        if rng.random() < 0.25:
+            problem = {"strands": [rng.choices((1, -1), k=len(z)) for z in (x, y)]}
+            optimum = reversed_length(x, y, 0, problem["strands"])
+        header, _ = proof_of(x, y, **problem)
+        gone = rng.randrange(6)
+        kept = [symbol != gone and rng.random() < 0.9 for symbol in x + y]
+        deletion = [kinds.REDUCE, 0, 0, np.packbits(np.array(kept, bool)).tobytes()]
+
+        def proves(bound, *steps):
+            claim = [[kinds.SETS, 0, bound + 1, b""], [kinds.END, 0, bound + 1, b""]]
+            try:
+                return check(x, y, packed(header, [*steps, *claim]), **problem)  # noqa: B023
+            except CertificateError:
+                return None
+
+        if optimum:
+            assert proves(optimum)
+            assert not proves(optimum - 1)
+            assert not proves(optimum - 1, deletion), (x, y, problem, kept)
+            accepted += bool(proves(optimum, deletion)) and not all(kept)
+    assert accepted > 40
 
 
 def test_a_tree_that_lacks_a_step_names_the_open_node():

@@ -9,34 +9,23 @@ import numpy as np
 import pytest
 
 import rflcs
-from oracles import filled_length, is_subsequence, lcs_length, random_pairs, relative_length
+from oracles import (
+    filled_length,
+    is_subsequence,
+    lcs_length,
+    random_pairs,
+    random_problem,
+    relative_length,
+)
+from proofs import certified
 from rflcs.generate import uniform
-from rflcs.lagrangian import parts, root, search
+from rflcs.lagrangian import branch_and_bound, parts, root
 
 VARIANTS = [
     {},
     {"solver": "lagrangian"},
     {"solver": "lagrangian", "heuristic": False, "threads": 2},
 ]
-
-
-def certified(x, y, problem, **options):
-    proof = io.BytesIO()
-    result = rflcs.solve(x, y, certificate=proof, **problem, **options)
-    verdict = rflcs.check(x, y, io.BytesIO(proof.getvalue()), **problem)
-    assert verdict == (result.length, result.upper_bound)
-    return result
-
-
-def random_problem(rng, x, *, patterns=True):
-    symbols = sorted({*x, 0})
-    mixed = {symbol: rng.choice([0, 2, 2, 3, math.inf]) for symbol in symbols if rng.random() < 0.5}
-    problem = {"at_most": rng.choice([1, 1, 2, 3, math.inf, mixed, mixed])}
-    if rng.random() < 0.6:
-        problem["required"] = set(rng.sample(symbols, rng.randint(1, min(4, len(symbols)))))
-    if patterns and rng.random() < 0.5:
-        problem["containing"] = rng.choices(symbols, k=rng.randint(1, 3))
-    return problem
 
 
 def assert_right(result, x, y, problem):
@@ -66,13 +55,13 @@ def test_every_combination_equals_exhaustive_search_and_is_certified(options):
 
 @pytest.mark.parametrize("options", VARIANTS[1:], ids=str)
 def test_separate_parts_add_up(options, monkeypatch):
-    monkeypatch.setattr(search, "_TURN_WITHOUT_HEURISTIC", 1)
-    monkeypatch.setattr(search, "_FIRST_TREE_SHARE", 0.01)
-    monkeypatch.setattr(search, "_ROOT_SOFTNESS", ())
+    monkeypatch.setattr(branch_and_bound, "_TURN_WITHOUT_HEURISTIC", 1)
+    monkeypatch.setattr(branch_and_bound, "_FIRST_TREE_SHARE", 0.01)
+    monkeypatch.setattr(branch_and_bound, "_ROOT_SOFTNESS", ())
     monkeypatch.setattr(root, "_MOST_PATIENCE", 0)
     monkeypatch.setattr(parts, "_LEAST_MATCHES", 2)
-    splits, original = [], parts.Part.__init__
-    monkeypatch.setattr(parts.Part, "__init__", lambda *terms: splits.append(original(*terms)))
+    splits, original = [], parts.Half.__init__
+    monkeypatch.setattr(parts.Half, "__init__", lambda *terms: splits.append(original(*terms)))
     rng = random.Random(2)
     for _ in range(60):
         blocks = [
@@ -157,6 +146,7 @@ def test_callbacks_get_the_filled_solution():
 
 
 PROBLEMS = [{}, {"at_most": 2}, {"required": "c"}, {"containing": "ca"}, {"fill": "a"}]
+PROBLEMS += [{"strands": ([1] * 8, [sign] + [1] * 7)} for sign in (1, -1)]
 
 
 @pytest.mark.parametrize("solved", PROBLEMS, ids=str)

@@ -43,7 +43,7 @@ def test_equals_a_search_over_all_segments_with_the_fewest_of_them(options):
 
 def test_the_graph_and_its_tree_alone_give_the_optimum(monkeypatch):
     """Small pairs are mostly settled by the sweep's own solution, so this takes that away."""
-    monkeypatch.setattr(reversals._Search, "_solve_arrangement", lambda *terms: terms[-1])
+    monkeypatch.setattr(reversals.ReversalSearch, "_solve_arrangement", lambda *terms: terms[-1])
     nodes = 0
     for x, y, most, strands in cases(200, 13, seed=2):
         most = min(most, 2)

@@ -5,30 +5,9 @@ import numpy as np
 import pytest
 
 import rflcs
-from oracles import rflcs_length
+from oracles import rflcs_length, skewed_pairs
 from rflcs.generate import zipf
-from rflcs.lagrangian import presolve
 from rflcs.structure.preprocessing import shorten_stretches
-
-
-@pytest.fixture
-def relaxations(monkeypatch):
-    """Small pairs get symbols set aside as large ones do. Lists the relaxations made."""
-    made, original = [], presolve.Relaxation
-    monkeypatch.setattr(presolve, "_FEW_MATCHES", 0)
-    monkeypatch.setattr(presolve, "_SKEWED_MATCHES_IN_GAPS", 0)
-    monkeypatch.setattr(
-        presolve, "Relaxation", lambda *terms: made.append(original(*terms)) or made[-1]
-    )
-    return made
-
-
-def skewed_pairs(count, seed):
-    rng = random.Random(seed)
-    for _ in range(count):
-        alphabet, exponent = rng.randint(4, 12), rng.choice([0.7, 1, 2])
-        weights = [rank**-exponent for rank in range(1, alphabet + 1)]
-        yield [rng.choices(range(alphabet), weights, k=rng.randint(8, 45)) for _ in "xy"]
 
 
 @pytest.mark.parametrize("options", [{}, {"heuristic": False}], ids=str)
@@ -60,7 +39,7 @@ def test_shortened_stretches_hold_the_same_solutions():
     deleted = 0
     for x, y in skewed_pairs(300, seed=3):
         x = [symbol % 4 for symbol in x[:30]] + x[30:]
-        kept = shorten_stretches(np.array(x, np.int32), np.ones(12, np.bool_))
+        kept = shorten_stretches(np.array(x, np.int32), np.ones(12, np.int32))
         assert rflcs_length([x[position] for position in kept], y[:9]) == rflcs_length(x, y[:9])
         deleted += len(x) - len(kept)
     assert deleted > 2000

@@ -1,0 +1,55 @@
+"""The cheap solutions and proofs that `auto` tries before the tree."""
+
+from contextlib import suppress
+
+from rflcs.encoding import Pair
+from rflcs.errors import TooLargeError
+from rflcs.lagrangian.presolve import Presolved, greedy_chain
+from rflcs.lagrangian.relaxation import frequent_symbols
+from rflcs.lagrangian.root import BYTES_PER_MATCH
+from rflcs.lagrangian.set_search import SetSearch
+from rflcs.lagrangian.state import SearchState
+from rflcs.lcs import best as best_lcs
+from rflcs.rules import Rules
+
+_SET_WORK_PER_MATCH = 20
+_MOST_COUNTED_ASIDE = 100_000
+_MOST_PROMPT_MATCHES = 5_000_000
+_AMPLE_BYTES_PER_MATCH = 8 * BYTES_PER_MATCH
+_MOST_LCS_CELLS = 4 * 10**12
+
+
+def try_greedy(pair: Pair, rules: Rules, state: SearchState) -> None:
+    """A greedy pass that reaches every limit is optimal, and it lists no match."""
+    state.stats["method"] = "greedy"
+    state.add_incumbent(rules.solution_in(pair, greedy_chain(pair, rules, state.budget)))
+
+
+def try_before_the_tree(presolved: Presolved, sets: SetSearch) -> None:
+    """Search over sets for about as long as the tree's root would take, and then try an LCS."""
+    state = presolved.state
+    frequent = frequent_symbols(presolved)
+    of_frequent = int(presolved.matches[frequent].sum())
+    of_others = presolved.match_count - of_frequent
+    counted = presolved.match_count
+    # Where most symbols fit, as in text, the sets are many, and the frequent symbols are set aside.
+    if 2 * presolved.typical_length > state.upper_bound:
+        counted = of_others + min(of_frequent, _MOST_COUNTED_ASIDE)
+    sets.advance(_SET_WORK_PER_MATCH * counted)
+    prompt = min(_MOST_PROMPT_MATCHES, state.budget.memory_bytes // _AMPLE_BYTES_PER_MATCH)
+    if of_others > prompt and not state.finished and not presolved.rules.reversals:
+        _try_lcs(presolved)
+
+
+def _try_lcs(presolved: Presolved) -> None:
+    """For input on which the tree would be slow to give a first answer, or short of memory."""
+    state = presolved.state
+    letters = presolved.rules.letters(presolved.pair)
+    if len(letters.x) * len(letters.y) > _MOST_LCS_CELLS:
+        return
+    with suppress(TooLargeError):
+        outcome = best_lcs.lcs(letters, state.budget)
+        state.stats["method"] = "lcs-rr"
+        presolved.add_chain(outcome.matches)
+        if outcome.finished and not state.log.wanted:
+            state.tighten_bound(len(presolved.ends) + len(outcome.matches))
