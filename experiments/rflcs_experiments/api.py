@@ -2,7 +2,7 @@
 
 import os
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from pathlib import Path
 from typing import Any, Literal, overload
 
@@ -75,21 +75,23 @@ def run(  # type: ignore[misc]
         time_limit=time_limit,
         memory_limit=memory_limit,
         seed=seed,
-        solvers=list(solvers) if isinstance(solvers, tuple) else solvers,
+        solvers=_listed(solvers),
         where=where,
         jobs=jobs,
         scheduler=_address(scheduler),
-        rerun=rerun if isinstance(rerun, str | None) else list(rerun),
+        rerun=_listed(rerun),
         no_report=no_report,
     )
-    several = isinstance(config, Sequence) and not isinstance(config, str)
-    invocation = Invocation(config if several else [config], settings)  # type: ignore[arg-type, list-item]
+    invocation = Invocation(_listed(config), settings)
     if dry_run:
         return invocation.estimate()
     outcome = invocation.carry_out()
     if outcome.interrupted:
         raise KeyboardInterrupt
-    _warn_and_raise(outcome.warnings(), outcome.report)
+    for warning in outcome.warnings():
+        warnings.warn(warning, stacklevel=2)
+    if outcome.report:
+        _pass_on(outcome.report)
     return record_of(outcome.history)
 
 
@@ -110,22 +112,44 @@ def merge(*folders: Folder | Sequence[Folder], out: Folder, no_report: bool = Fa
         InputError: A folder holds no record, or `out` holds one.
         ContradictionError: The records contradict each other. Nothing is written then.
     """
-    listed = [[item] if isinstance(item, str | os.PathLike) else item for item in folders]
-    merge_records([Path(folder) for some in listed for folder in some], Path(out))
-    _warn_and_raise([], None if no_report else write_report(out))
+    paths = []
+    for item in folders:
+        if isinstance(item, str | os.PathLike):
+            paths.append(Path(item))
+        else:
+            paths += [Path(folder) for folder in item]
+    merge_records(paths, Path(out))
+    if not no_report:
+        _pass_on(write_report(out))
     return load(out)
 
 
+def _listed(given: Any) -> list[Any]:
+    """One item may stand for a list of it, and None for an empty one."""
+    if given is None:
+        return []
+    if isinstance(given, Collection) and not isinstance(given, str | Mapping):
+        return list(given)
+    return [given]
+
+
 def _address(scheduler: Any) -> Any:
-    inner = getattr(scheduler, "scheduler", None)  # of a client
-    return getattr(scheduler, "scheduler_address", getattr(inner, "address", scheduler))
+    """The address of a Dask cluster or client. Anything else is returned as it is."""
+    if hasattr(scheduler, "scheduler_address"):
+        return scheduler.scheduler_address
+    connection = getattr(scheduler, "scheduler", None)
+    return getattr(connection, "address", scheduler)
 
 
-def _warn_and_raise(remarks: list[str], report: ReportOutcome | None) -> None:
-    for remark in remarks + (report.warnings if report else []):
-        warnings.warn(remark, stacklevel=3)
-    if report and report.errors and not report.contradicted:
-        raise InputError(f"{report.errors[0]} The runs are stored in {report.index.parent}.")
-    if report and report.errors:
-        more = f" {report.index} lists all {len(report.errors):,}." if report.errors[1:] else ""
-        raise ContradictionError(report.errors[0] + more)
+def _pass_on(report: ReportOutcome) -> None:
+    """Give the caller a report's warnings, and raise its first error."""
+    for warning in report.warnings:
+        warnings.warn(warning, stacklevel=3)
+    if not report.errors:
+        return
+    message = report.errors[0]
+    if not report.contradicted:
+        raise InputError(f"{message} The runs are stored in {report.index.parent}.")
+    if len(report.errors) > 1:
+        message += f" {report.index} lists all {len(report.errors):,}."
+    raise ContradictionError(message)

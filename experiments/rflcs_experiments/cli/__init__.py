@@ -45,8 +45,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     """
     if isinstance(sys.stdout, io.TextIOWrapper) and sys.stdout.encoding.lower() != "utf-8":
         sys.stdout.reconfigure(errors="backslashreplace")  # a name may not fit the locale
+    words = sys.argv[1:] if argv is None else list(argv)
     try:
-        arguments = _parse(list(sys.argv[1:] if argv is None else argv))
+        arguments = _parse(words)
         status = arguments.run(arguments)
         sys.stdout.flush()
         return status
@@ -90,9 +91,10 @@ def _parse(words: list[str]) -> argparse.Namespace:
     arguments, unknown = parser.parse_known_args(words or ["--help"])
     if unknown:
         command = subparsers.choices.get(words[0], parser)
-        flag = next((word.split("=")[0] for word in unknown if word.startswith("-")), None)
-        if flag is None:
+        flags = [word for word in unknown if word.startswith("-")]
+        if not flags:
             command.error(f"unexpected argument {unknown[0]!r}")
+        flag = flags[0].partition("=")[0]
         command.error(unknown_name("option", flag, command._option_string_actions))
     return arguments
 
@@ -112,7 +114,10 @@ def _solvers(arguments: argparse.Namespace) -> int:
     solvers = rflcs.solvers()
     if arguments.json:
         fields = ("name", "problem", "exact", "options", "summary")
-        print(json.dumps([{key: getattr(s, key) for key in fields} for s in solvers], indent=2))
+        descriptions = []
+        for solver in solvers:
+            descriptions.append({field: getattr(solver, field) for field in fields})
+        print(json.dumps(descriptions, indent=2))
         return 0
     width = max(len(solver.name) for solver in solvers)
     for solver in solvers:

@@ -16,7 +16,8 @@ if TYPE_CHECKING:
     from rflcs_experiments.report import ReportOutcome
 
 # How many contradictions are printed. The report's page lists them all.
-_ERRORS_AFTER_RUN, _ERRORS_AFTER_REPORT = 5, 10
+_ERRORS_AFTER_RUN = 5
+_ERRORS_AFTER_REPORT = 10
 
 
 def add_run(subparsers: Subparsers) -> None:
@@ -62,7 +63,8 @@ def _run(arguments: Namespace) -> int:
 
 def add_running_flags(parser: ArgumentParser, default_out: str) -> None:
     """Add the flags that `run` and `sweep` share. The help shows `default_out` for `--out`."""
-    add, count = parser.add_argument, flag_type(_count)
+    add = parser.add_argument
+    count = flag_type(_count)
     add("--out", type=Path, metavar="DIR", help=f"the folder of results (default: {default_out})")
     add("--runs", type=count, metavar="N", help="instances a point")
     add("--seed", type=flag_type(whole_number), metavar="S", help="of instances and solvers")
@@ -127,22 +129,27 @@ def run_configs(
         print(invocation.estimate())
         return 0
     outcome = invocation.carry_out(once_locked)
-    counts = ", ".join(f"{count:,} {status}" for status, count in outcome.statuses.most_common())
-    print(
-        f"{outcome.statuses.total():,} of {outcome.planned:,} runs stored, "
-        f"{outcome.new:,} of them new" + (f": {counts}" if counts else "")
-    )
+    stored = outcome.statuses.total()
+    summary = f"{stored:,} of {outcome.planned:,} runs stored, {outcome.new:,} of them new"
+    if stored:
+        counts = [f"{count:,} {status}" for status, count in outcome.statuses.most_common()]
+        summary += f": {', '.join(counts)}"
+    print(summary)
     for warning in outcome.warnings():
         _tell(warning)
     contradicted = _print_report(outcome.report, invocation.folder)
-    failed = contradicted or outcome.failures or outcome.unsettled
-    return INTERRUPTED if outcome.interrupted else FAILED if failed else 0
+    if outcome.interrupted:
+        return INTERRUPTED
+    if contradicted or outcome.failures or outcome.unsettled:
+        return FAILED
+    return 0
 
 
 def _print_report(report: "ReportOutcome | None", folder: Path) -> bool:
-    """Returns whether the results contradict each other."""
+    """Say where the report is and what it found, and return whether it found errors."""
     if report is None:
-        word = shlex.quote(f"./{folder}" if str(folder).startswith("-") else str(folder))
+        looks_like_flag = str(folder).startswith("-")
+        word = shlex.quote(f"./{folder}" if looks_like_flag else str(folder))
         print(f"The runs are in {folder}; `rflcs report {word}` writes their report")
         return False
     for warning in report.warnings:
@@ -208,7 +215,8 @@ def _report(arguments: Namespace) -> int:
         _tell(f"warning: {warning}")
     for error in outcome.errors[:_ERRORS_AFTER_REPORT]:
         _tell(f"error: {error}")
-    if (more := len(outcome.errors) - _ERRORS_AFTER_REPORT) > 0:
+    more = len(outcome.errors) - _ERRORS_AFTER_REPORT
+    if more > 0:
         _tell(f"error: and {more:,} more contradictions")
     print(outcome.index)
     return FAILED if outcome.errors else 0

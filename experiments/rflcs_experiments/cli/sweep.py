@@ -6,7 +6,7 @@ The flags are turned into a config's YAML, so that they are read and checked as 
 import re
 import sys
 from argparse import ArgumentParser, Namespace
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager, redirect_stdout
 from itertools import count
 from pathlib import Path
@@ -93,9 +93,13 @@ def _sweep(arguments: Namespace) -> int:
 
 
 def _save(text: str, path: Path) -> None:
-    if path.exists() and path.read_bytes() != text.encode():  # it may hold the user's edits
-        backups = (path.with_name(f"{path.name}.{number}") for number in count(1))
-        path.rename(next(backup for backup in backups if not backup.exists()))
+    """Write the config. An earlier one is kept under a number, as it may hold the user's edits."""
+    if path.exists() and path.read_bytes() != text.encode():
+        for number in count(1):
+            backup = path.with_name(f"{path.name}.{number}")
+            if not backup.exists():
+                path.rename(backup)
+                break
     path.write_bytes(text.encode())
     print(f"The config is saved as {path}")
 
@@ -126,7 +130,12 @@ def _solvers(arguments: Namespace) -> list[Any]:
             option, words = split_assignment(assignment)
             for item in _solvers_with(option, items, flag=f"--{key}"):
                 item.setdefault(key, {})[option] = parse_values([words])
-    return [item["solver"] if list(item) == ["solver"] else item for item in items]
+    return [_shortened(item) for item in items]
+
+
+def _shortened(item: dict[str, Any]) -> Any:
+    """A solver of the library that has no options is written as its name alone."""
+    return item["solver"] if list(item) == ["solver"] else item
 
 
 def _solvers_with(option: str, items: list[dict[str, Any]], flag: str) -> list[dict[str, Any]]:
@@ -153,7 +162,9 @@ def _option_names(item: dict[str, Any]) -> Sequence[str] | None:
     if "solver" in item:
         return list(rflcs.get_solver(item["solver"]).options)
     signature = user_function(item["python"], Path()).signature
-    return None if signature is None or signature.takes_any else signature.names[2:]
+    if signature is None or signature.takes_any:
+        return None
+    return signature.names[2:]  # the first two are x and y
 
 
 def add_generate(subparsers: Subparsers) -> None:
@@ -176,10 +187,12 @@ def _generate(arguments: Namespace) -> int:
     with _without_line_numbers():
         grid, _ = _as_document(_grid(arguments))
         points = generated_grid(grid, Path()).points
-        point, other = next(points), next(points, None)
+        point = next(points)
+        other = next(points, None)
     if other is not None:
-        name = next(k for k in [*grid, *point.parameters] if point.cell.get(k) != other.cell.get(k))
-        raise InputError(f"--{name} takes one value here")
+        for name in [*grid, *point.parameters]:
+            if point.cell.get(name) != other.cell.get(name):
+                raise InputError(f"--{name} takes one value here")
     try:
         with redirect_stdout(sys.stderr):  # a user's generator may print
             pair = point.recipe.make(arguments.seed, arguments.number, {}).pair
@@ -196,7 +209,8 @@ def _generate(arguments: Namespace) -> int:
 def _print_sequence(symbols: Ints) -> None:
     print(len(symbols))
     for start in range(0, len(symbols), _SYMBOLS_PER_WRITE):
-        words = " ".join(map(str, symbols[start : start + _SYMBOLS_PER_WRITE].tolist()))
+        portion = symbols[start : start + _SYMBOLS_PER_WRITE].tolist()
+        words = " ".join(map(str, portion))
         sys.stdout.write(f" {words}" if start else words)
     print()
 
@@ -213,16 +227,27 @@ def _add_grid_flags(parser: ArgumentParser) -> None:
 
 
 def _grid(arguments: Namespace) -> dict[str, Any]:
-    given = {name: words for name in _PARAMETERS if (words := getattr(arguments, name))}
-    given |= {name: [words] for name, words in map(split_assignment, arguments.param)}
-    generator = arguments.generator
-    if generator is None:
-        if ("n" in given) == ("reps" in given):
-            raise InputError("give either --n or --reps")
-        implied = (_IMPLIED_GENERATORS[name] for name in given if name in _IMPLIED_GENERATORS)
-        generator = next(implied, "uniform")
-    grid = {"generator": {"python": generator} if ":" in generator else generator}
-    return grid | {name: parse_values(words) for name, words in given.items()}
+    """The `instances` that the flags of `_add_grid_flags` describe."""
+    axes = {}
+    for name in _PARAMETERS:
+        if words := getattr(arguments, name):
+            axes[name] = parse_values(words)
+    for assignment in arguments.param:
+        name, text = split_assignment(assignment)
+        axes[name] = parse_values([text])
+    generator = arguments.generator or _implied_generator(axes)
+    if ":" in generator:
+        return {"generator": {"python": generator}, **axes}
+    return {"generator": generator, **axes}
+
+
+def _implied_generator(parameters: Collection[str]) -> str:
+    if ("n" in parameters) == ("reps" in parameters):
+        raise InputError("give either --n or --reps")
+    for name in parameters:
+        if name in _IMPLIED_GENERATORS:
+            return _IMPLIED_GENERATORS[name]
+    return "uniform"
 
 
 def _as_document(config: dict[str, Any]) -> tuple[Any, str]:

@@ -6,18 +6,23 @@ from collections import defaultdict
 from collections.abc import Iterator
 from difflib import get_close_matches
 from pathlib import Path
+from typing import NamedTuple
 
 from rflcs import InputError
 from rflcs.errors import unknown_name
 from rflcs.formats.decoding import decode
 from rflcs_experiments.record.experiment import Published
 
+_HEADER_LINES = 50  # the header is looked for in so many
+
+# What a column holds, by the headings that people give it.
 _HEADINGS = {
     **dict.fromkeys(("file", "filename", "file_name", "instance"), "file"),
     **dict.fromkeys(("best", "length", "best_known", "lower_bound"), "length"),
     **dict.fromkeys(("upper_bound", "bound"), "bound"),
     **dict.fromkeys(("seconds", "time"), "seconds"),
-    **{name: name for name in ("optimum", "proved")},
+    "optimum": "optimum",
+    "proved": "proved",
 }
 _NOTHING = ("", "-", "–", "—", "na", "n/a", "#n/a", "nan", "null", "none")
 _TRUTH = {
@@ -38,18 +43,24 @@ class BestKnown:
 
     def __init__(self, path: Path) -> None:
         self.name = path.name
+        # The rows by their file's name, and then by the steps of its path.
         self._by_name: dict[str, dict[tuple[str, ...], Published]] = defaultdict(dict)
-        self._owners: dict[str, Path] = {}
+        self._owners: dict[str, Path] = {}  # the file that each row was found for
         for line, cells in _rows(decode(path.read_bytes(), str(path)), path):
             try:
-                row = _published(cells)
-                parts = tuple(part for part in re.split(r"[/\\]", row.file) if part.strip("."))
-                if not parts:
-                    raise InputError("the row names no file")
-                if self._by_name[parts[-1]].setdefault(parts, row) != row:
-                    raise InputError(f"{row.file} has other values further up")
+                self._add(_published(cells))
             except InputError as error:
                 raise InputError(f"{path}:{line}: {error}") from None
+
+    def _add(self, row: Published) -> None:
+        steps = re.split(r"[/\\]", row.file)
+        parts = tuple(step for step in steps if step.strip("."))
+        if not parts:
+            raise InputError("the row names no file")
+        file_name = parts[-1]
+        first = self._by_name[file_name].setdefault(parts, row)
+        if first != row:
+            raise InputError(f"{row.file} has other values further up")
 
     @property
     def is_used(self) -> bool:
@@ -68,12 +79,14 @@ class BestKnown:
         Raises:
             InputError: The row fitted another file too.
         """
-        rows, parts = self._by_name.get(file.name, {}), file.absolute().parts
-        fitting = [named for named in rows if parts[-len(named) :] == named]
+        rows = self._by_name.get(file.name, {})
+        parts = file.absolute().parts
+        fitting = [ending for ending in rows if parts[-len(ending) :] == ending]
         if not fitting:
             return None
         row = rows[max(fitting, key=len)]
-        if not (owner := self._owners.setdefault(row.file, file)).samefile(file):
+        owner = self._owners.setdefault(row.file, file)
+        if not owner.samefile(file):
             raise InputError(f"{row.file} in {self.name} fits both {owner} and {file}")
         return row
 
@@ -91,10 +104,13 @@ def published_of(file: Path, tables: list[BestKnown]) -> Published | None:
     Raises:
         InputError: A row fits two files, or a length in one table exceeds a bound in another.
     """
-    first, *others = [table.of(file) for table in tables] or [None]
-    if not any(others):
+    if not tables:
+        return None
+    found = [table.of(file) for table in tables]
+    first = found[0]
+    if not any(found[1:]):
         return first
-    rows = [row for row in (first, *others) if row]
+    rows = [row for row in found if row]
     length = max((row.length for row in rows if row.length is not None), default=None)
     bound = min((row.bound for row in rows if row.bound is not None), default=None)
     if length is not None and bound is not None and length > bound:
@@ -106,33 +122,40 @@ def published_of(file: Path, tables: list[BestKnown]) -> Published | None:
     return published.model_copy(update={"best_length": length, "best_bound": bound})
 
 
+class _Header(NamedTuple):
+    line: int  # counted from 1
+    delimiter: str
+    headings: list[str | None]  # what each column holds, or None for one that is ignored
+
+
 def _rows(text: str, path: Path) -> Iterator[tuple[int, dict[str, str]]]:
+    """Each row's line, and its cells by their headings. Empty cells and comments are left out."""
     lines = text.split("\n")
-    start, delimiter, headings = _header(lines, path)
-    reader = csv.reader(lines[start:], delimiter=delimiter, skipinitialspace=True)
+    header = _header(lines, path)
+    reader = csv.reader(lines[header.line :], delimiter=header.delimiter, skipinitialspace=True)
     try:
-        for cells in reader:
-            cells = [cell.strip() for cell in cells]
-            if any(cells[len(headings) :]):
-                line = start + reader.line_num
+        for raw_cells in reader:
+            line = header.line + reader.line_num
+            cells = [cell.strip() for cell in raw_cells]
+            if any(cells[len(header.headings) :]):
                 raise InputError(f"{path}:{line}: the row has more cells than the header")
-            row = {
-                h: c
-                for h, c in zip(headings, cells, strict=False)
-                if h and c.lower() not in _NOTHING
-            }
-            if row and not cells[0].startswith("#") and list(map(_heading, cells)) != headings:
-                yield start + reader.line_num, row
+            row = {}
+            for heading, cell in zip(header.headings, cells, strict=False):
+                if heading and cell.lower() not in _NOTHING:
+                    row[heading] = cell
+            repeats_header = [_heading(cell) for cell in cells] == header.headings
+            if row and not cells[0].startswith("#") and not repeats_header:
+                yield line, row
     except csv.Error as error:
-        raise InputError(f"{path}:{start + reader.line_num}: {error}") from None
+        raise InputError(f"{path}:{header.line + reader.line_num}: {error}") from None
 
 
-def _header(lines: list[str], path: Path) -> tuple[int, str, list[str | None]]:
-    """The number of its line, the delimiter, and what each column holds."""
-    for number, line in enumerate(lines[:50], 1):
+def _header(lines: list[str], path: Path) -> _Header:
+    """The first line that has a heading for the file and one for a value."""
+    for number, line in enumerate(lines[:_HEADER_LINES], 1):
         for delimiter in ",;\t|":
             cells = [cell.strip().strip('"') for cell in line.split(delimiter)]
-            headings = list(map(_heading, cells))
+            headings = [_heading(cell) for cell in cells]
             if "file" not in headings or len(cells) == 1:
                 continue
             for cell, heading in zip(cells, headings, strict=True):
@@ -141,23 +164,29 @@ def _header(lines: list[str], path: Path) -> tuple[int, str, list[str | None]]:
                 if not heading and get_close_matches(cell.lower(), _HEADINGS, cutoff=0.8):
                     raise InputError(f"{path}:{number}: {unknown_name('column', cell, _HEADINGS)}")
             if {"length", "bound", "optimum"}.intersection(headings):
-                return number, delimiter, headings
+                return _Header(number, delimiter, headings)
     raise InputError(f"{path} needs a header with `file`, and `best`, `upper_bound` or `optimum`")
 
 
 def _heading(cell: str) -> str | None:
-    return _HEADINGS.get(re.sub(r"[\s-]+", "_", re.sub(r"\s*[(\[]s[)\]]", "", cell.lower())))
+    """What the column under this cell holds, or None if that is not known."""
+    without_unit = re.sub(r"\s*[(\[]s[)\]]", "", cell.lower())
+    return _HEADINGS.get(re.sub(r"[\s-]+", "_", without_unit))
 
 
 def _published(cells: dict[str, str]) -> Published:
-    length, bound = (_whole(cells.get(name, cells.get("optimum"))) for name in ("length", "bound"))
+    optimum = cells.get("optimum")
+    length = _whole(cells.get("length", optimum))
+    bound = _whole(cells.get("bound", optimum))
     proved = _TRUTH.get(cells.get("proved", "").lower())
     if proved is None:
         raise InputError(f"`proved` is true or false, not {cells['proved']!r}")
     if proved and bound is None:
         bound = length
-    if length is not None and bound is not None and (length > bound or (proved and length < bound)):
-        raise InputError(f"the length {length} does not go with the bound {bound}")
+    if length is not None and bound is not None:
+        agree = length == bound if proved else length <= bound
+        if not agree:
+            raise InputError(f"the length {length} does not go with the bound {bound}")
     seconds = _number(cells["seconds"]) if "seconds" in cells else None
     return Published(file=cells.get("file", ""), length=length, bound=bound, seconds=seconds)
 
@@ -165,9 +194,11 @@ def _published(cells: dict[str, str]) -> Published:
 def _whole(text: str | None) -> int | None:
     if text is None:
         return None
-    if not _number(text).is_integer() or re.fullmatch(r"\d+\.000", text):
+    number = _number(text)
+    may_be_thousands = re.fullmatch(r"\d+\.000", text)
+    if not number.is_integer() or may_be_thousands:
         raise InputError(f"expected a whole number, not {text!r}")
-    return int(_number(text))
+    return int(number)
 
 
 def _number(text: str) -> float:

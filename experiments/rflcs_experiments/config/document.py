@@ -10,7 +10,6 @@ import re
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
-from numbers import Number
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -30,9 +29,9 @@ _MAX_DEPTH = 30
 
 # Under these keys `off`, `5.10` and `1e3` are names.
 _TEXT_KEYS = {
-    *("name", "label", "title", "description", "caption", "x_label", "y_label"),
-    *("section", "published", "experiments", "solvers", "command", "files", "best_known"),
-}
+    "name", "label", "title", "description", "caption", "x_label", "y_label",
+    "section", "published", "experiments", "solvers", "command", "files", "best_known",
+}  # fmt: skip
 _WORDS: dict[str, bool | None] = {
     **dict.fromkeys(("true", "yes", "on"), True),
     **dict.fromkeys(("false", "no", "off"), False),
@@ -62,12 +61,14 @@ class Keys(dict[str, Any]):
         self.numbers: dict[str, float] = {}  # the keys that were numbers, which `plain` restores
 
     def add(self, key: str, value: Any, place: str) -> None:
-        self[key], self.places[key] = value, place
+        self[key] = value
+        self.places[key] = place
 
     def copy(self) -> "Keys":
         return self.overridden_by(self)
 
     def overridden_by(self, other: "Keys") -> "Keys":
+        """A new mapping with the keys of both. Where both have a key, the other's holds."""
         merged = Keys(self.place)
         merged.update({**self, **other})
         merged.places = {**self.places, **other.places}
@@ -144,7 +145,8 @@ def _syntax_message(error: Exception, text: str, origin: str) -> str:
     if not isinstance(error, yaml.MarkedYAMLError) or error.problem_mark is None:
         return f"{origin}: this is not YAML: {str(error).splitlines()[0]}"
     line = error.problem_mark.line
-    if any(re.match(r" *\t", row) for row in text.splitlines()[line : line + 1]):
+    lines = text.splitlines()
+    if line < len(lines) and re.match(r" *\t", lines[line]):
         return f"{origin}:{line + 1}: YAML is indented with spaces, and this line has a tab"
     context = ""
     if error.context and error.context_mark:
@@ -160,10 +162,11 @@ class _Loader(yaml.SafeLoader):
     """
 
     def __init__(self, text: str, origin: str) -> None:
-        # Pasted no-break spaces, and the tabs that PyYAML refuses after a line's first word.
+        # PyYAML refuses pasted no-break spaces, and tabs after a line's first word.
         spaced = text.replace("\N{NO-BREAK SPACE}", " ")
         super().__init__(re.sub(r"(?<=\S)[ \t]+", lambda gap: " " * len(gap[0]), spaced))
-        self._origin, self._written = origin, text
+        self._origin = origin
+        self._written = text
         self._values = 0
 
     def construct_document(self, node: yaml.Node) -> Keys | None:
@@ -176,6 +179,7 @@ class _Loader(yaml.SafeLoader):
         return f"{self._origin}:{node.start_mark.line + 1}"
 
     def _build(self, node: yaml.Node, as_text: bool = False, depth: int = 0) -> Any:
+        """The value of a node. With `as_text`, words such as `off` and `1e3` stay as they are."""
         self._values += 1
         if self._values > _MAX_VALUES or depth > _MAX_DEPTH:
             raise ConfigError(f"{self._place(node)}: the config is too large or nested too deeply")
@@ -187,19 +191,24 @@ class _Loader(yaml.SafeLoader):
         assert isinstance(node, yaml.ScalarNode)
         if node.style in ("'", '"'):
             return Quoted(self._quoted(node))
-        return node.value if node.style or (as_text and node.value) else self._scalar(node)
+        is_block = bool(node.style)
+        if is_block or (as_text and node.value):
+            return node.value
+        return self._scalar(node)
 
     def _quoted(self, node: yaml.ScalarNode) -> str:
         """What stands in quotes keeps its own kinds of space."""
         written = self._written[node.start_mark.index : node.end_mark.index]
         if not re.search("[\t\N{NO-BREAK SPACE}]", written):
             return node.value
-        return yaml.safe_load(written[written.index(str(node.style)) :])
+        opening_quote = written.index(str(node.style))  # an anchor may stand before it
+        return yaml.safe_load(written[opening_quote:])
 
     def _mapping(self, node: yaml.MappingNode, depth: int) -> Keys:
-        own, inherited = Keys(self._place(node)), Keys(self._place(node))
+        own = Keys(self._place(node))
         for key_node, value_node in node.value:
-            key, place = key_node.value, self._place(key_node)
+            key = key_node.value
+            place = self._place(key_node)
             if not isinstance(key, str):
                 raise ConfigError(f"{place}: a key must be a name; put text with braces in quotes")
             if key in own:
@@ -208,12 +217,7 @@ class _Loader(yaml.SafeLoader):
             own.add(key, self._build(value_node, key in _TEXT_KEYS, depth), place)
             if not key_node.style and _NUMBER_KEY.fullmatch(key):
                 own.numbers[key] = float(key) if "." in key else int(key)
-        bases = own.pop("<<", [])
-        for base in reversed(bases if isinstance(bases, list) else [bases]):
-            if not isinstance(base, Keys):
-                raise ConfigError(f"{own.places['<<']}: `<<` merges mappings only")
-            inherited = inherited.overridden_by(base)
-        return inherited.overridden_by(own)
+        return _with_merged_keys(own)
 
     def _scalar(self, node: yaml.ScalarNode) -> Any:
         text = node.value.lower()
@@ -223,9 +227,24 @@ class _Loader(yaml.SafeLoader):
             )
         if _INTEGER.fullmatch(text):
             return int(text)
-        if _REAL.fullmatch(text) and math.isfinite(real := float(text)):
-            return int(real) if "e" in text and real.is_integer() else real
+        if _REAL.fullmatch(text) and math.isfinite(float(text)):
+            real = float(text)
+            is_count = "e" in text and real.is_integer()  # such as 1e3
+            return int(real) if is_count else real
         return _WORDS.get(text, node.value)
+
+
+def _with_merged_keys(own: Keys) -> Keys:
+    """Apply YAML's merge key `<<`. A mapping's own keys hold, and then those of the first base."""
+    bases = own.pop("<<", [])
+    if not isinstance(bases, list):
+        bases = [bases]
+    inherited = Keys(own.place)
+    for base in reversed(bases):
+        if not isinstance(base, Keys):
+            raise ConfigError(f"{own.places['<<']}: `<<` merges mappings only")
+        inherited = inherited.overridden_by(base)
+    return inherited.overridden_by(own)
 
 
 def document_of(config: Mapping[str, Any], place: str = "config") -> Keys:
@@ -251,31 +270,45 @@ def _from_python(value: Any, place: str, as_text: bool, depth: int) -> Any:
     if depth > _MAX_DEPTH:
         raise ConfigError(f"{place[:80]}: the config is nested too deeply")
     if isinstance(value, Mapping):
-        keys = Keys(place)
-        for given, item in value.items():
-            given = without_numpy(given)
-            key, inner = str(given), f"{place}[{given!r}]"
-            if not isinstance(given, str | int | float) or key in keys:
-                raise ConfigError(f"{place}: a key is a name or a number of its own, not {given!r}")
-            if not isinstance(given, str):
-                keys.numbers[key] = given
-            if key == "pairs" and _GRID_PLACE.search(place) and "generator" not in value:
-                keys.add(key, InMemory(item), inner)
-            else:
-                keys.add(key, _from_python(item, inner, key in _TEXT_KEYS, depth + 1), inner)
-        return keys
+        return _keys_from_python(value, place, depth + 1)
     if isinstance(value, Iterable) and not isinstance(value, str | bytes):
         ordered = sorted(value, key=str) if isinstance(value, set) else value
-        placed = {f"{place}[{index}]": item for index, item in enumerate(ordered)}
-        items = (_from_python(item, inner, as_text, depth + 1) for inner, item in placed.items())
-        return Items(items, placed)
+        items = Items([], [])
+        for index, item in enumerate(ordered):
+            item_place = f"{place}[{index}]"
+            items.add(_from_python(item, item_place, as_text, depth + 1), item_place)
+        return items
+    return _scalar_from_python(value, place, as_text)
+
+
+def _keys_from_python(mapping: Mapping[Any, Any], place: str, depth: int) -> Keys:
+    keys = Keys(place)
+    is_grid = _GRID_PLACE.search(place)
+    for given_key, value in mapping.items():
+        given_key = without_numpy(given_key)
+        key = str(given_key)
+        if not isinstance(given_key, str | int | float) or key in keys:
+            raise ConfigError(f"{place}: a key is a name or a number of its own, not {given_key!r}")
+        if not isinstance(given_key, str):
+            keys.numbers[key] = given_key
+        key_place = f"{place}[{given_key!r}]"
+        if key == "pairs" and is_grid and "generator" not in mapping:
+            keys.add(key, InMemory(value), key_place)
+        else:
+            keys.add(key, _from_python(value, key_place, key in _TEXT_KEYS, depth), key_place)
+    return keys
+
+
+def _scalar_from_python(value: Any, place: str, as_text: bool) -> Any:
     value = os.fspath(value) if isinstance(value, os.PathLike) else without_numpy(value)
     if isinstance(value, float) and not math.isfinite(value):
         raise ConfigError(f"{place}: expected a finite number, not {value}")
     if isinstance(value, str):
         return Quoted(value)
-    if callable(value) or isinstance(value, int | float | None):
-        return str(value) if as_text and isinstance(value, Number) else value
+    if isinstance(value, int | float):
+        return str(value) if as_text else value
+    if value is None or callable(value):
+        return value
     raise ConfigError(
         f"{place}: a config holds numbers, text, lists, mappings and functions, and no "
         f"{type(value).__name__}; bind that to your function with functools.partial"
@@ -289,7 +322,9 @@ def plain(value: Any) -> Any:
         return {numbers.get(key, key): plain(item) for key, item in value.items()}
     if isinstance(value, Quoted):
         return str(value)
-    return [plain(item) for item in value] if isinstance(value, list | tuple) else value
+    if isinstance(value, list | tuple):
+        return [plain(item) for item in value]
+    return value
 
 
 def place_of(keys: Keys, *path: str | int) -> str:
@@ -297,9 +332,11 @@ def place_of(keys: Keys, *path: str | int) -> str:
     value: Any = keys
     place = keys.place
     for step in path:
-        named = isinstance(value, Keys) and step in value
-        if named or (isinstance(value, Items) and isinstance(step, int)):
-            place, value = value.places[step], value[step]
+        is_key = isinstance(value, Keys) and step in value
+        is_index = isinstance(value, Items) and isinstance(step, int)
+        if is_key or is_index:
+            place = value.places[step]
+            value = value[step]
     return place
 
 
@@ -342,7 +379,9 @@ def mapping_at(keys: Keys, *path: Any, example: str) -> Keys:
     """
     value: Any = keys
     for step in path:
-        value = value[step] if isinstance(value, list) or isinstance(step, str) else value
+        stands_for_list = isinstance(step, int) and not isinstance(value, list)
+        if not stands_for_list:
+            value = value[step]
     if not isinstance(value, Keys):
         raise error_at(f"expected keys such as {example}, not {repr(value)[:60]}", keys, *path)
     return value

@@ -98,7 +98,8 @@ def _file_points(grid: Keys, keys: FileKeys, folder: Path, wants_file: FileTest)
                 if keys.group:
                     fields["group"] = _group(paths[0], keys.group)
                 # Files that are to be obtained elsewhere are not the user's to publish.
-                fields["made_from"] = shared_files if keys.obtain else [*shared_files, *paths]
+                own_files = [] if keys.obtain else paths
+                fields["made_from"] = shared_files + own_files
                 name = " + ".join(path.name for path in paths)
                 yield _point(rflcs.read_instance(*paths, **options), name, **fields)
 
@@ -116,10 +117,10 @@ def _reading_keywords() -> list[str]:
 
 
 def _one_file(name: str, folder: Path) -> Path:
-    first, *more = _matching(name, folder)
-    if more:
-        raise rflcs.InputError(f"expected one file, and {name!r} stands for {len(more) + 1}")
-    return first
+    files = _matching(name, folder)
+    if len(files) > 1:
+        raise rflcs.InputError(f"expected one file, and {name!r} stands for {len(files)}")
+    return files[0]
 
 
 def _group(path: Path, by: list[Literal["folder", "name"]]) -> str:
@@ -128,40 +129,49 @@ def _group(path: Path, by: list[Literal["folder", "name"]]) -> str:
     >>> _group(Path("type0/512_n-div-8.17"), ["folder", "name"]), _group(Path("rat_3.fa"), ["name"])
     ('type0/512_n-div-8', 'rat')
     """
-    stem = re.sub(r"(\.[A-Za-z]\w*)+$", "", path.name)
-    parts = {
-        "folder": path.absolute().parent.name,
-        "name": re.sub(r"[._ -]?\d+$", "", stem) or stem,
-    }
+    without_extensions = re.sub(r"(\.[A-Za-z]\w*)+$", "", path.name)
+    without_number = re.sub(r"[._ -]?\d+$", "", without_extensions)
+    parts = {"folder": path.absolute().parent.name, "name": without_number or without_extensions}
     return "/".join(parts[kind] for kind in by)
 
 
 def _instance_paths(item: Any, folder: Path) -> list[list[Path]]:
+    """The instances of an item of `files`. Each has one file, or one for x and one for y."""
     if isinstance(item, str):
         return [[path] for path in _matching(item, folder)]
     if isinstance(item, list) and all(isinstance(name, str) for name in item):
-        paths = [path for name in item for path in _matching(name, folder)]
+        paths = []
+        for name in item:
+            paths += _matching(name, folder)
         if len(paths) == 2:
             return [paths]
     raise rflcs.InputError(f"expected a file, a pattern or a pair of files, not {item!r}")
 
 
 def _matching(pattern: str, folder: Path) -> list[Path]:
+    """The files that a name, a folder or a pattern stands for. There is at least one."""
     pattern = os.path.expanduser(pattern)
     for root in (folder, Path()):
-        if (root / pattern).is_file():
-            return [root / pattern]
-        within = os.path.join(glob.escape(pattern), "*") if (root / pattern).is_dir() else pattern
-        names = sorted(glob.glob(within, root_dir=root, recursive=True), key=_natural_order)
-        if files := [root / name for name in names if (root / name).is_file()]:
+        if files := _matching_under(root, pattern):
             return files
-    raise rflcs.InputError(
-        f"no file matches {pattern!r}, beside the config or in the current folder"
-    )
+    message = f"no file matches {pattern!r}, beside the config or in the current folder"
+    raise rflcs.InputError(message)
 
 
-def _natural_order(name: str) -> list[Any]:
-    return [int(part) if part.isdecimal() else part for part in re.split(r"(\d+)", name)]
+def _matching_under(root: Path, pattern: str) -> list[Path]:
+    if (root / pattern).is_file():
+        return [root / pattern]
+    if (root / pattern).is_dir():
+        pattern = os.path.join(glob.escape(pattern), "*")
+    names = glob.glob(pattern, root_dir=root, recursive=True)
+    paths = [root / name for name in sorted(names, key=_natural_order)]
+    return [path for path in paths if path.is_file()]
+
+
+def _natural_order(name: str) -> list[int | str]:
+    """A sort key that puts a2 before a10."""
+    parts = re.split(r"(\d+)", name)
+    return [int(part) if part.isdecimal() else part for part in parts]
 
 
 def _point(instance: rflcs.Instance, name: str, **fields: Any) -> Point:

@@ -10,7 +10,7 @@ from typing import Any, TypeAlias
 
 from rflcs import InputError
 from rflcs.errors import unknown_name
-from rflcs_experiments.config.document import Keys, document_of, error_at, read_documents
+from rflcs_experiments.config.document import document_of, error_at, read_documents
 from rflcs_experiments.config.presentation import add_figures_and_tables
 from rflcs_experiments.config.profiles import apply_profile, profiles_in
 from rflcs_experiments.config.resolve import Choices, Draft, Resolved, Source, check_size, resolve
@@ -61,10 +61,12 @@ def _distinct_sources(configs: Sequence[Config]) -> list[Source]:
 def _drafts(sources: list[Source], choices: Choices) -> list[Draft]:
     """Each config under the chosen profile, and then under each other one that it declares."""
     documents = []
+    known_names: set[str] = set()
     for source in sources:
         for profile in dict.fromkeys([choices.profile, *profiles_in(source.document)]):
-            documents.append((source, profile, apply_profile(source.document, profile)))
-    known_names = {name for _, _, document in documents for name in solver_names(document)}
+            document = apply_profile(source.document, profile)
+            documents.append((source, profile, document))
+            known_names |= solver_names(document)
     drafts = []
     for source, profile, document in documents:
         if choices.solvers:
@@ -92,13 +94,13 @@ def _resolve_all(drafts: list[Draft], choices: Choices) -> dict[str, Resolved]:
 
 
 def _sources(configs: Sequence[Config]) -> Iterable[Source]:
-    for number, config in enumerate(configs):
+    for index, config in enumerate(configs):
         if isinstance(config, Mapping):
-            alone = len(configs) == 1
-            place = "config" if alone else f"config[{number}]"
-            document = document_of(config, place)
-            name = "experiment" if alone else f"experiment-{number + 1}"
-            yield Source(document, name, Path(), _running_script())
+            place, name = "config", "experiment"
+            if len(configs) > 1:
+                place += f"[{index}]"
+                name += f"-{index + 1}"
+            yield Source(document_of(config, place), name, Path(), _running_script())
         elif isinstance(config, Source):
             yield config
         elif isinstance(config, str | os.PathLike):
@@ -108,78 +110,95 @@ def _sources(configs: Sequence[Config]) -> Iterable[Source]:
 
 
 def _running_script() -> Path | None:
-    """It stands for the file of a config that is given as a mapping. A notebook has none."""
+    """The user's script, which stands for the file of a config that is given as a mapping.
+
+    A notebook has none, and nor has a module that was started with `python -m`.
+    """
     main = sys.modules["__main__"]
-    script = getattr(main, "__file__", "") if getattr(main, "__spec__", None) is None else ""
+    if getattr(main, "__spec__", None) is not None:
+        return None
+    script = getattr(main, "__file__", "")
     return Path(script) if script.endswith(".py") else None
 
 
 def _named_sources(name: str) -> list[Source]:
+    """The experiments at a path, or else the shipped ones of that name."""
     path = Path(name)
     if not path.exists():
         return _shipped_sources(name)
     if path.is_dir() and not any(path.glob("*.y*ml")):
         with suppress(InputError):
             return _shipped_sources(name)  # a folder of results may be named after its config
-    return _sources_in(path)
+    if path.is_dir():
+        return _sources_in_folder(path)
+    return _sources_in_file(path)
 
 
 def _shipped_folder() -> Path:
     """A wheel has the configs inside the package, and a checkout at its top."""
     package = Path(__file__).parents[1]
-    return package / "configs" if (package / "configs").is_dir() else package.parents[1] / "configs"
+    in_wheel = package / "configs"
+    in_checkout = package.parents[1] / "configs"
+    return in_wheel if in_wheel.is_dir() else in_checkout
 
 
-def _sources_in(path: Path) -> list[Source]:
-    """The experiments of a file, or of all the YAML files in a folder."""
-    if path.is_dir():
-        files = sorted(file for file in path.iterdir() if file.suffix in (".yaml", ".yml"))
-        if not files:
-            raise InputError(f"the folder {path} holds no .yaml file")
-        return [source for file in files for source in _sources_in(file)]
+def _sources_in_folder(folder: Path) -> list[Source]:
+    files = sorted(file for file in folder.iterdir() if file.suffix in (".yaml", ".yml"))
+    if not files:
+        raise InputError(f"the folder {folder} holds no .yaml file")
+    sources = []
+    for file in files:
+        sources += _sources_in_file(file)
+    return sources
+
+
+def _sources_in_file(path: Path) -> list[Source]:
     documents = read_documents(path)
-    return [
-        Source(
-            document,
-            path.stem if len(documents) == 1 else f"{path.stem}-{number}",
-            path.parent,
-            path,
-        )
-        for number, document in enumerate(documents, 1)
-    ]
+    sources = []
+    for number, document in enumerate(documents, 1):
+        default_name = path.stem if len(documents) == 1 else f"{path.stem}-{number}"
+        sources.append(Source(document, default_name, path.parent, path))
+    return sources
 
 
 def _shipped_sources(name: str) -> list[Source]:
     """The shipped experiments of a config, an experiment, a section, a table or a figure."""
-    wanted, shipped = name.lower().removesuffix(".yaml").rstrip("/"), _shipped()
-    names = [pair for path, source in shipped for pair in _names_of(path, source)]
-    needed = {
-        experiment
-        for known, experiments in names
-        if known.lower() == wanted or known.lower().startswith((f"{wanted}/", f"{wanted}."))
-        for experiment in experiments
-    }
+    wanted = name.lower().removesuffix(".yaml").rstrip("/")
+    known_names = set()
+    needed = set()
+    for path, source in _shipped():
+        for known, experiments in _names_of(path, source):
+            known_names.add(known)
+            if _is_within(known.lower(), wanted):
+                needed.update(experiments)
     if not needed:
-        hint = unknown_name("shipped config", name, {known for known, _ in names})
-        raise InputError(f"no such file, and {hint}")
-    return [source for _, source in shipped if source.name in needed]
+        raise InputError(f"no such file, and {unknown_name('shipped config', name, known_names)}")
+    return [source for _, source in _shipped() if source.name in needed]
+
+
+def _is_within(name: str, wanted: str) -> bool:
+    """Whether a name is the wanted one or a part of it, as 5.6 is of 5, and C.5/n512 of C.5."""
+    return name == wanted or name.startswith((f"{wanted}/", f"{wanted}."))
 
 
 @cache
 def _shipped() -> list[tuple[Path, Source]]:
-    paths = sorted(_shipped_folder().rglob("*.yaml"))
-    return [(path, source) for path in paths for source in _sources_in(path)]
+    """Every shipped experiment, after its file."""
+    shipped = []
+    for path in sorted(_shipped_folder().rglob("*.yaml")):
+        shipped += [(path, source) for source in _sources_in_file(path)]
+    return shipped
 
 
 def _names_of(path: Path, source: Source) -> Iterator[tuple[str, list[str]]]:
     """Each name that the source answers to, and the experiments that it then takes."""
     relative = path.relative_to(_shipped_folder()).with_suffix("").as_posix()
-    specs: list[Keys] = [
-        spec for key in ("figures", "tables") for spec in as_list(source.document.get(key) or [])
-    ]
     for name in (relative, path.stem, source.name):
         yield name, [source.name]
-    for spec in specs:
+    figures = as_list(source.document.get("figures") or [])
+    tables = as_list(source.document.get("tables") or [])
+    for spec in figures + tables:
+        drawn_on = as_list(spec.get("experiments") or [])
         for key in ("name", "section", "published"):
             if spec.get(key):
-                yield spec[key], [source.name, *as_list(spec.get("experiments") or [])]
+                yield spec[key], [source.name, *drawn_on]

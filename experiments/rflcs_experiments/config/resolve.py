@@ -169,24 +169,29 @@ def resolve(chosen: Draft, others: Collection[Draft], wanted: PointFilter) -> Re
         ConfigError: The config has a mistake, or plans no runs or too many.
     """
     expanded = _expand(chosen, wanted)
-    variants = [expanded, *(_expand(draft, PointFilter({})) for draft in others)]
+    variants = [expanded]
+    for draft in others:
+        variants.append(_expand(draft, PointFilter({})))
     is_varied = chosen.choices.where or chosen.choices.solvers
     if is_varied and not expanded.points:
         return None
     experiment = _experiment(chosen, expanded)
 
-    entries = [entry for variant in variants for _, entry in variant.solvers]
-    points = [point for variant in variants for point in variant.points]
-    for entry in experiment.solvers:
-        if entry.tunable:
-            points += entry.tunable.points
-    files = [path for entry in entries for path in entry.made_from]
-    files += [path for point in points for path in point.made_from]
+    labels: set[str] = set()
+    axes: set[str] = set()
+    files: list[Path] = []
+    for variant in variants:
+        points = list(variant.points)
+        for _, entry in variant.solvers:
+            labels.update([entry.label, entry.series])
+            axes.update(entry.varied)
+            files += entry.made_from
+            if entry.tunable:
+                points += entry.tunable.points
+        for point in points:
+            axes.update(point.parameters)
+            files += point.made_from
     experiment.made_from = list(dict.fromkeys(files))
-
-    labels = {entry.label for entry in entries} | {entry.series for entry in entries}
-    axes = {name for point in points for name in point.parameters}
-    axes |= {name for entry in entries for name in entry.varied}
     newcomers = [entry.label for item, entry in expanded.solvers if _is_newcomer(item)]
     return Resolved(experiment, chosen, labels, axes, newcomers)
 
@@ -242,7 +247,9 @@ def _check_problems(item: SolverItem, entry: Entry, points: list[Point]) -> None
 
 
 def _experiment(draft: Draft, expanded: _Expanded) -> Experiment:
-    keys, choices, source = draft.keys, draft.choices, draft.source
+    keys = draft.keys
+    choices = draft.choices
+    source = draft.source
     solvers = [entry for _, entry in expanded.solvers if entry.points]
     runs = draft.runs_a_point(keys.runs, _default_runs(expanded.points))
     planned_runs = runs * sum(len(entry.points) for entry in solvers)

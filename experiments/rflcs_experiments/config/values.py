@@ -5,7 +5,7 @@ import re
 from collections.abc import Callable, Iterable, Iterator
 from fractions import Fraction
 from functools import partial
-from itertools import accumulate, count, islice
+from itertools import chain, count, islice
 from typing import Any, NamedTuple, TypeAlias
 
 from rflcs import InputError
@@ -35,22 +35,19 @@ _PRODUCT = re.compile(
     rf"(?:(?P<times>{DECIMAL})\*?)?(?P<term>(?![km])[a-z][^+-]*?)(?:/(?P<over>{DECIMAL}))?"
 )
 
-_WITH_UNIT = re.compile(rf"(-?{DECIMAL})([a-z]*)")
+_WITH_UNIT = re.compile(rf"(?P<number>-?{DECIMAL})(?P<unit>[a-z]*)")
 
+# The size of each unit. A number without a unit is in seconds, or in megabytes.
 _SECONDS = {
-    spelling: Fraction(size)
-    for size, spellings in (
-        ("0.001", "ms"),
-        ("1", " s sec secs second seconds"),
-        ("60", "m min mins minute minutes"),
-        ("3600", "h hr hour hours"),
-    )
-    for spelling in spellings.split(" ")
+    "ms": Fraction(1, 1000),
+    **dict.fromkeys(("", "s", "sec", "secs", "second", "seconds"), Fraction(1)),
+    **dict.fromkeys(("m", "min", "mins", "minute", "minutes"), Fraction(60)),
+    **dict.fromkeys(("h", "hr", "hour", "hours"), Fraction(3600)),
 }
 _MEGABYTES = {
-    spelling: Fraction(size)
-    for size, spellings in ((1, " m mb mib"), (2**10, "g gb gib"), (2**20, "t tb tib"))
-    for spelling in spellings.split(" ")
+    **dict.fromkeys(("", "m", "mb", "mib"), Fraction(1)),
+    **dict.fromkeys(("g", "gb", "gib"), Fraction(2**10)),
+    **dict.fromkeys(("t", "tb", "tib"), Fraction(2**20)),
 }
 
 
@@ -107,7 +104,9 @@ def megabytes(value: object) -> float:
 
 def _measure(value: object, units: dict[str, Fraction], expected: str) -> float:
     match = _WITH_UNIT.fullmatch(squeezed(value))
-    amount = decimal(match[1]) * units.get(match[2], 0) if match else 0
+    amount = Fraction(0)
+    if match and match["unit"] in units:
+        amount = decimal(match["number"]) * units[match["unit"]]
     if amount <= 0:
         raise InputError(f"expected {expected}, not {shown(value)}")
     if amount > 10**9:
@@ -130,10 +129,13 @@ class AxisValue(NamedTuple):
 
 
 class _Number(NamedTuple):
+    """A number on an axis, before it is rounded."""
+
     exact: Fraction
     formula: str | None  # of n, if it was given as one
 
-    def rounded(self, value: float) -> AxisValue:
+    def as_value(self, value: float) -> AxisValue:
+        """This number on its axis, once it has been rounded to `value`."""
         return AxisValue(value, [self.formula or value])
 
 
@@ -154,7 +156,7 @@ def size_axis(axis: Any, n: int | None = None) -> list[AxisValue]:
     [(2, ['n/4']), (5, ['n/2', 5])]
     """
     sizes = _numbers(axis, partial(_size, n=n))
-    return _distinct(size.rounded(max(1, math.floor(size.exact))) for size in sizes)
+    return _distinct(size.as_value(max(1, math.floor(size.exact))) for size in sizes)
 
 
 def any_axis(axis: Any, n: int | None = None) -> list[AxisValue]:
@@ -174,39 +176,47 @@ def any_axis(axis: Any, n: int | None = None) -> list[AxisValue]:
     [0.0, 0.5, 1.0, 1000, 'lcs-rr', True, ['greedy']]
     """
     items = axis if isinstance(axis, list) else [axis]
-    return _distinct(found for item in items for found in _values(item, n))
+    return _distinct(chain.from_iterable(_values(item, n) for item in items))
 
 
 def _values(item: Any, n: int | None) -> list[AxisValue]:
+    """The values of one item of an axis. Its numbers are integers if all of them can be."""
     if not _is_numeric(item, n):
         return [AxisValue(item, [item])]
-    numbers = list(islice(_numbers(item, partial(_number, n=n)), MAX_AXIS_VALUES + 1))
+    endless = _numbers(item, partial(_number, n=n))
+    numbers = list(islice(endless, MAX_AXIS_VALUES + 1))
     # A multiple of n is a count. Another formula, such as 1/n, may be a rate.
-    counts = not _is_numeric(item, None) and all(
-        not each.formula or read_share(each.formula) for each in numbers
-    )
-    whole = counts or all(each.exact.denominator == 1 for each in numbers)
-    convert = math.floor if whole else float
-    return _distinct(each.rounded(convert(each.exact)) for each in numbers)
+    needs_n = not _is_numeric(item, None)
+    are_multiples = all(read_share(each.formula) for each in numbers if each.formula)
+    are_whole = all(each.exact.denominator == 1 for each in numbers)
+    convert = math.floor if are_whole or (needs_n and are_multiples) else float
+    return _distinct(each.as_value(convert(each.exact)) for each in numbers)
 
 
 def _is_numeric(item: Any, n: int | None) -> bool:
+    """Whether an item is text or a mapping that stands for numbers. They may use n if it is set."""
     if isinstance(item, dict):
-        ends = [item[key] for key in _RANGE_KEYS if key in item]
-        return bool(ends) and (n is not None or not any("n" in str(end) for end in ends))
-    if not isinstance(item, str):
+        parts = [item[key] for key in _RANGE_KEYS if key in item]
+        uses_n = any("n" in str(part) for part in parts)
+        return bool(parts) and (n is not None or not uses_n)
+    if not isinstance(item, str) or not item.strip():
         return False
     try:
-        for part in filter(str.strip, item.split(",")):
-            match = _match_range(part)
-            for text in filter(None, match.groups()) if match else [part]:
+        for piece in _between_commas(item):
+            for text in _range_keys(piece).values() or [piece]:
                 _number(text, n)
     except InputError:
-        return bool(re.match(r"\s*-?[\d.]+\.\.(?!.*n)", item))  # a range with a mistake in it
-    return bool(item.strip())
+        # What starts as a range of numbers is one with a mistake, which is reported later.
+        return bool(re.match(r"\s*-?[\d.]+\.\.(?!.*n)", item))
+    return True
+
+
+def _between_commas(text: str) -> list[str]:
+    return [piece for piece in text.split(",") if piece.strip()]
 
 
 def _distinct(values: Iterable[AxisValue]) -> list[AxisValue]:
+    """Each value once, with all the ways in which it was written."""
     distinct: dict[object, AxisValue] = {}
     for seen, (value, written) in enumerate(values):
         if seen == MAX_AXIS_VALUES:
@@ -220,6 +230,7 @@ def _distinct(values: Iterable[AxisValue]) -> list[AxisValue]:
 
 
 def _numbers(value: Any, read: Reader) -> Iterator[_Number]:
+    """The numbers of a list, a range or a single value. `read` reads and checks one number."""
     if isinstance(value, list):
         for item in value:
             yield from _numbers(item, read)
@@ -227,23 +238,30 @@ def _numbers(value: Any, read: Reader) -> Iterator[_Number]:
         yield from _range(value, read)
     elif isinstance(value, str) and "," in value:
         if re.search(r"\d,0\d", value):
-            raise InputError(
-                f"a comma separates values, so write {value!r} without thousands commas"
-            )
-        yield from _numbers([part for part in value.split(",") if part.strip()], read)
-    elif isinstance(value, str) and (match := _match_range(value)):
-        yield from _range({key: part for key, part in match.groupdict().items() if part}, read)
+            message = f"a comma separates values, so write {value!r} without thousands commas"
+            raise InputError(message)
+        yield from _numbers(_between_commas(value), read)
+    elif isinstance(value, str) and (keys := _range_keys(value)):
+        yield from _range(keys, read)
     else:
         yield _Number(read(value), formula_of(value))
 
 
-def _match_range(text: str) -> re.Match[str] | None:
-    """A hyphen makes a range, as in n/8-n/2, but within brackets it subtracts."""
-    depths = accumulate((sign == "(") - (sign == ")") for sign in text)
-    signs = (
-        "−" if sign == "-" and depth else sign for sign, depth in zip(text, depths, strict=True)
-    )
-    return _RANGE.fullmatch("".join(signs).strip().lower())
+def _range_keys(text: str) -> dict[str, str]:
+    """The `from`, `to`, and any `step` or `factor` of a range. Other text has none.
+
+    A hyphen makes a range, as in n/8-n/2, but within brackets it subtracts.
+    """
+    depth = 0
+    characters = []
+    for character in text:
+        depth += (character == "(") - (character == ")")
+        subtracts = character == "-" and depth
+        characters.append("\N{MINUS SIGN}" if subtracts else character)
+    match = _RANGE.fullmatch("".join(characters).strip().lower())
+    if match is None:
+        return {}
+    return {key: part for key, part in match.groupdict().items() if part}
 
 
 def _has_n(value: Any) -> bool:
@@ -261,26 +279,31 @@ def _size(value: Any, n: int | None) -> Fraction:
 
 
 def _range(keys: dict[str, Any], read: Reader) -> Iterator[_Number]:
+    """The numbers of a range. Each is the one before it times the factor, or plus the step."""
     for key in keys:
         if key not in _RANGE_KEYS:
             raise InputError(unknown_name("range key", key, _RANGE_KEYS))
-    if not {"from", "to"} <= keys.keys() or {"step", "factor"} <= keys.keys():
+    has_step = "step" in keys
+    has_factor = "factor" in keys
+    if "from" not in keys or "to" not in keys or (has_step and has_factor):
         raise InputError("a range has `from`, `to`, and at most one of `step` and `factor`")
-    value, last = read(keys["from"]), read(keys["to"])
+    value = read(keys["from"])
+    last = read(keys["to"])
     factor = _number(keys.get("factor", 1))
-    step = 0 if "factor" in keys else read(keys.get("step", 1))
-    if "factor" in keys and factor < Fraction("1.01"):
+    step = 0 if has_factor else read(keys.get("step", 1))
+    if has_factor and factor < Fraction("1.01"):
         raise InputError(f"a range's factor must be at least 1.01, not {keys['factor']!r}")
     if value > last:
         hint = "; to subtract, use brackets, as in (n-1)" if _has_n(keys["from"]) else ""
         raise InputError(f"the range from {keys['from']} to {keys['to']} is empty{hint}")
     if value * factor + step <= value:
         raise InputError("a range needs a step above 0, or with a factor a start above 0")
-    if not keys.keys() & {"step", "factor"} and 0 < last - value < 1:
+    if not has_step and not has_factor and 0 < last - value < 1:
         raise InputError(f"the range from {keys['from']} to {keys['to']} needs a step")
     for formula in _formulas(keys, factor):
         # Roots are not exact, so steps of them may pass the end by a rounding error.
-        if value > last + (abs(last) / 10**11 if formula else 0):
+        tolerance = abs(last) / 10**11 if formula else 0
+        if value > last + tolerance:
             return
         yield _Number(value, formula)
         value = value * factor + step
