@@ -257,6 +257,8 @@ def _experiment(draft: Draft, expanded: _Expanded) -> Experiment:
         cause = "runs" if planned_runs else "instances"
         raise error_at(_bad_size(f"{planned_runs:,} runs"), draft.document, cause)
     _add_tunables(draft, expanded)
+    if keys.published_time_limit and not choices.time_limit:
+        _extend_limits(solvers, expanded.points, keys.published_time_limit)
     limits = {"time_limit": choices.time_limit, "memory_limit": choices.memory_limit}
     return Experiment(
         name=source.name,
@@ -276,6 +278,19 @@ def _experiment(draft: Draft, expanded: _Expanded) -> Experiment:
         folder=source.folder.resolve(),
         config=source.path,
     )
+
+
+def _extend_limits(solvers: list[Entry], points: list[Point], seconds: float) -> None:
+    """Give this limit to the cells for which the dissertation has a time."""
+    from rflcs_experiments.thesis.published import finished_cells  # it needs pandas
+
+    cells = finished_cells()
+    for entry in solvers:
+        entry.point_limits = {}
+        for number in entry.points:
+            point = points[number]
+            if (entry.label, point.n, point.alphabet) in cells:
+                entry.point_limits[number] = seconds
 
 
 def _default_runs(points: list[Point]) -> int:

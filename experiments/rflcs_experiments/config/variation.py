@@ -123,10 +123,13 @@ def for_other_solvers(spec: Keys, labels: Collection[str], newcomers: Sequence[s
         fitted["solvers"] = [*staying, *newcomers]
         if not fitted["solvers"]:
             return None
-    if spec.get("metrics"):
-        fitted["metrics"] = _staying_columns(as_list(spec["metrics"]), labels)
-        if not fitted["metrics"]:
-            return None
+    if spec.get("baseline") and spec["baseline"] not in labels:
+        return None
+    for key in ("metrics", "columns"):
+        if spec.get(key):
+            fitted[key] = _staying_columns(as_list(spec[key]), labels)
+            if not fitted[key]:
+                return None
     return fitted
 
 

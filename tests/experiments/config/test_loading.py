@@ -183,3 +183,17 @@ def test_too_large_a_plan_is_refused_before_a_point_is_made(experiments_of, monk
     monkeypatch.setattr("rflcs_experiments.config.instances.Point", None)
     with pytest.raises(InputError, match="may have"):
         experiments_of(text)
+
+
+def test_the_limits_do_not_depend_on_what_the_tables_show(experiments_of):
+    config = """\
+published_time_limit: 1800
+instances: {n: 512, alphabet: [64, 256]}
+solvers: [{solver: branch-and-cut, label: LABEL}]
+tables: [{name: times, published: C.5/n512}]
+"""
+    shipped = load_experiments(["C.5-n512"], Choices("reference"))[0]
+    config = config.replace("LABEL", shipped.solvers[0].label)
+    (shown,) = experiments_of(config)
+    (hidden,) = experiments_of(config.replace(", published: C.5/n512", ""))
+    assert shown.solvers[0].point_limits == hidden.solvers[0].point_limits == {1: 1800}

@@ -22,6 +22,7 @@ figures:
 tables:
   - {name: means, metrics: [length, {metric: nodes, solvers: plain}]}
   - {name: nodes, metrics: [{metric: nodes, solvers: plain}]}
+  - {name: ratios, columns: [gap, {metric: seconds, baseline: plain}]}
 """
 MINE = "def solve(x, y, length=1):\n    return [s for s in dict.fromkeys(x) if s in y][:length]\n"
 
@@ -113,7 +114,10 @@ def test_figures_and_tables_follow_the_solvers():
         {"name": "all", "x": "n"},
         {"name": "some", "x": "n", "solvers": ["greedy", "lcs-rr"]},
     ]
-    assert varied.tables == [{"name": "means", "metrics": ["length"]}]
+    assert varied.tables == [
+        {"name": "means", "metrics": ["length"]},
+        {"name": "ratios", "columns": ["gap"]},
+    ]
 
 
 def test_a_solver_that_is_replaced_need_not_exist():
