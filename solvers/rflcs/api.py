@@ -3,15 +3,18 @@
 import sys
 from collections.abc import Collection, Mapping, Sequence
 from contextlib import suppress
+from dataclasses import dataclass, field
 from functools import partial
 from typing import Annotated, Any
 
 import numpy as np
 
 from rflcs.budget import MEGABYTE, Budget, OnSolution, Progress, SigtermAsInterrupt
-from rflcs.encoding import Pair, Symbols, encode
+from rflcs.encoding import Pair, Symbols, check_sequence, encode
 from rflcs.errors import InputError, TooLargeError, UnavailableError
+from rflcs.formats.genomes.names import with_matched_names
 from rflcs.generate import uniform
+from rflcs.instance import Record, as_record
 from rflcs.jit import Positions
 from rflcs.lagrangian.certificate import Destination, Prefaced, certifying
 from rflcs.options import Between, checked
@@ -24,7 +27,8 @@ from rflcs.rules import Rules
 _WARM_UP_SIZES = ((12, 4), (24, 12), (48, 16), (96, 48), (160, 160))
 _WARM_UP_SECONDS = 0.1
 _MEGABYTES = Annotated[float, Between(0, 2**40)]
-_SECONDS, _SEED = Annotated[float, Between(0)], Annotated[int, Between(0, 2**64 - 1)]
+_SECONDS = Annotated[float, Between(0)]
+_SEED = Annotated[int, Between(0, 2**64 - 1)]
 
 
 def solve(
@@ -37,7 +41,7 @@ def solve(
     containing: Symbols | None = None,
     fill: Collection[Any] | None = None,
     reversals: int | None = None,
-    strands: Sequence[Any] | None = None,
+    strands: Sequence[Any] | bool | None = None,
     time_limit: float | None = None,
     memory_limit: float | None = None,
     seed: int = 0,
@@ -49,7 +53,8 @@ def solve(
     """Find a longest repetition-free common subsequence, or solve a relative of that problem.
 
     Args:
-        x, y: Strings, bytes, one-dimensional arrays, or sequences of hashable symbols.
+        x, y: Strings, bytes, one-dimensional arrays, or sequences of hashable symbols. A reader's
+            records are taken as given; `compare` arranges them.
         solver: A name from `solvers()`, in any letter case.
         at_most: How often a symbol may occur, or `math.inf`. A mapping gives the limits of some
             symbols, and the others occur at most once.
@@ -57,7 +62,8 @@ def solve(
         containing: A subsequence that the solution must have.
         fill: Symbols that may be inserted into y. Repeats are then free.
         reversals: How many disjoint segments of y may be reversed.
-        strands: Two lists of +1 and -1, for x and y. A match needs equal strands.
+        strands: Two lists of +1 and -1, for x and y, or True for those of two records. A match
+            needs equal strands.
         time_limit: Seconds, without compilation. The best solution so far is then returned.
         memory_limit: Megabytes. By default half the machine's, and at most half of what `ulimit`
             leaves.
@@ -81,67 +87,162 @@ def solve(
     >>> result.subsequence, result.status
     ('abcdef', 'optimal')
     """
+    request = request_for(
+        x,
+        y,
+        solver,
+        at_most=at_most,
+        required=required,
+        containing=containing,
+        fill=fill,
+        reversals=reversals,
+        strands=strands,
+        memory_limit=memory_limit,
+        seed=seed,
+        **options,
+    )
+    check_callbacks(progress=progress, on_solution=on_solution)
+    return request.solve(checked_time_limit(time_limit), progress, on_solution, certificate)
+
+
+@dataclass(frozen=True, eq=False)
+class Request:
+    """The arguments of `solve` that say what to solve and how, once they are checked."""
+
+    x: Record
+    y: Record
+    problem: Problem
+    solver: Solver
+    options: Mapping[str, Any] = field(default_factory=dict)
+    seed: int = 0
+    memory_bytes: int | None = None
+
+    def trivial_bound(self) -> int:
+        """The upper bound that holds in any order of the two sequences."""
+        return self.problem.trivial_bound(self.x.symbols, self.y.symbols)
+
+    def solve(
+        self,
+        time_limit: float | None = None,
+        progress: Progress | None = None,
+        on_solution: OnSolution | None = None,
+        certificate: Destination | Prefaced | None = None,
+    ) -> Result:
+        """Run the solver, and verify its answer on the caller's own symbols."""
+        x, y = self.x.symbols, self.y.symbols
+        problem, solver = self.problem, self.solver
+        pair, rules = problem.rules(x, encode(x, y))
+        inserted = len(problem.filled(x, no_matches()))  # the solver's lengths leave these out
+
+        def verified(found: Positions) -> Positions:
+            matches = problem.filled(x, np.asarray(found))
+            problem.verify(x, y, matches)
+            return np.asarray(matches, np.int64).reshape(-1, 2)
+
+        def report(length: int, upper_bound: int) -> None:
+            assert progress
+            progress(length + inserted, upper_bound + inserted)
+
+        def announce(found: Positions) -> None:
+            assert on_solution
+            on_solution(verified(found))
+
+        budget = Budget(
+            time_limit,
+            seed=self.seed,
+            memory_bytes=self.memory_bytes,
+            progress=report if progress else None,
+            on_solution=announce if on_solution else None,
+        )
+        arguments = (pair, budget, rules) if solver.takes else (pair, budget)
+        work = partial(solver.function, *arguments, **self.options)
+        with SigtermAsInterrupt(), certifying(certificate, solver.name, pair, rules) as writer:
+            budget.write_steps = writer.write if writer else None
+            outcome, seconds = budget.call(work) if solver.watchful else budget.supervise(work)
+            found = len(outcome.matches) > 0 or not problem.has_demands
+            matches = verified(outcome.matches) if found else np.empty((0, 2), np.int64)
+            bound = _upper_bound(outcome, pair, rules)
+            if writer:
+                writer.finish(outcome.matches, bound)
+        status = _status(outcome, bound, found)
+        result = Result(
+            subsequence=take(x, matches[:, 0]) if found else None,
+            matches=matches,
+            upper_bound=-1 if status == "infeasible" else bound + inserted,
+            status=status,
+            seconds=seconds,
+            solver=solver.name,
+            stats={name: plain(value) for name, value in outcome.stats.items()},
+            reversed=problem.reversed_segments(matches),
+        )
+        budget.announce(outcome.matches)
+        if budget.interrupted:
+            raise Interrupted(result)
+        return result
+
+
+def request_for(
+    x: Symbols,
+    y: Symbols,
+    solver: str = "auto",
+    *,
+    memory_limit: float | None = None,
+    seed: int = 0,
+    **keywords: Any,
+) -> Request:
+    """Check the arguments of `solve`. The `keywords` are the problem's and the solver's options.
+
+    Raises:
+        InputError: An argument is wrong, or the solver does not take the problem.
+    """
     entry = get_solver(solver)
-    options = entry.check_options(options)
-    for name, callback in (("progress", progress), ("on_solution", on_solution)):
+    stated = {name: keywords.pop(name, None) for name in KEYWORDS}
+    options = entry.check_options(keywords)
+    given = [as_record(x), as_record(y)]
+    check_sequence("x", given[0].symbols)
+    check_sequence("y", given[1].symbols)
+    x, y = with_matched_names(given)
+    if stated["strands"] is True:
+        stated["strands"] = (_strands_of(x), _strands_of(y))
+    elif stated["strands"] is False:
+        stated["strands"] = None
+    problem = _stated_problem(entry, x, y, stated)
+    memory_bytes = None
+    if memory_limit is not None:
+        memory_bytes = int(checked("memory_limit", memory_limit, _MEGABYTES) * MEGABYTE)
+    return Request(x, y, problem, entry, options, checked("seed", seed, _SEED), memory_bytes)
+
+
+def checked_time_limit(seconds: float | None) -> float | None:
+    return None if seconds is None else checked("time_limit", seconds, _SECONDS)
+
+
+def check_callbacks(**callbacks: object) -> None:
+    for name, callback in callbacks.items():
         if callback is not None and not callable(callback):
             raise InputError(f"{name} must be a function, not {callback!r}")
-    pair = encode(x, y)
-    stated = (at_most, required, containing, fill, reversals, strands)
-    problem = stated_problem(entry, x, y, dict(zip(KEYWORDS, stated, strict=True)))
-    pair, rules = problem.rules(x, pair)
-    inserted = len(problem.filled(x, no_matches()))  # the solver's lengths leave these out
-
-    def verified(found: Positions) -> Positions:
-        matches = problem.filled(x, np.asarray(found))
-        problem.verify(x, y, matches)
-        return np.asarray(matches, np.int64).reshape(-1, 2)
-
-    budget = Budget(
-        None if time_limit is None else checked("time_limit", time_limit, _SECONDS),
-        seed=checked("seed", seed, _SEED),
-        memory_bytes=None if memory_limit is None else _bytes(memory_limit),
-        progress=progress and (lambda length, bound: progress(length + inserted, bound + inserted)),
-        on_solution=on_solution and (lambda found: on_solution(verified(found))),
-    )
-    work = partial(entry.function, pair, budget, *([rules] if entry.takes else []), **options)
-    with SigtermAsInterrupt(), certifying(certificate, entry.name, pair, rules) as writer:
-        budget.write_steps = writer.write if writer else None
-        outcome, seconds = budget.call(work) if entry.watchful else budget.supervise(work)
-        found = len(outcome.matches) > 0 or not problem.has_demands
-        matches = verified(outcome.matches) if found else np.empty((0, 2), np.int64)
-        bound = _upper_bound(outcome, pair, rules)
-        if writer:
-            writer.finish(outcome.matches, bound)
-    status = _status(outcome, bound, found)
-    result = Result(
-        subsequence=take(x, matches[:, 0]) if found else None,
-        matches=matches,
-        upper_bound=-1 if status == "infeasible" else bound + inserted,
-        status=status,
-        seconds=seconds,
-        solver=entry.name,
-        stats={name: plain(value) for name, value in outcome.stats.items()},
-        reversed=problem.reversed_segments(matches),
-    )
-    budget.announce(outcome.matches)
-    if budget.interrupted:
-        raise Interrupted(result)
-    return result
 
 
-def stated_problem(entry: Solver, x: Symbols, y: Symbols, keywords: dict[str, Any]) -> Problem:
-    """The problem that the keywords of `solve` state, if the solver takes it."""
+def _stated_problem(entry: Solver, x: Record, y: Record, keywords: dict[str, Any]) -> Problem:
+    """The problem that the keywords state, if the solver takes it."""
     given = {name: value for name, value in keywords.items() if value is not None}
     if not given:
         return entry.default
-    problem = problem_of(x, y, **given)
+    problem = problem_of(x.symbols, y.symbols, **given)
     entry.check_problem(problem)
     return problem
 
 
-def _bytes(megabytes: float) -> int:
-    return int(checked("memory_limit", megabytes, _MEGABYTES) * MEGABYTE)
+def _strands_of(record: Record) -> Sequence[int]:
+    name, strands = record.source.name, record.source.strands
+    if strands is None:
+        raise InputError(f"{name or 'a plain sequence'} has no strands; gene orders have them")
+    unknown = [symbol for symbol, strand in zip(record, strands, strict=True) if not strand]
+    if unknown:
+        raise InputError(
+            f"{name} gives no strand for {len(unknown):,} gene(s), such as {unknown[0]}"
+        )
+    return strands
 
 
 def _upper_bound(outcome: Outcome, pair: Pair, rules: Rules) -> int:

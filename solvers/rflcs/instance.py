@@ -1,9 +1,10 @@
-"""An instance as the user has it: two sequences of their own symbols."""
+"""Sequences as the user has them: their own symbols, and where they came from."""
 
-from collections.abc import Mapping, Sequence, Sized
+from collections.abc import Hashable, Iterator, Mapping, Sequence, Sized
 from dataclasses import dataclass, field, replace
-from itertools import accumulate
-from typing import NamedTuple
+from typing import Any
+
+import numpy as np
 
 from rflcs.encoding import Symbols
 
@@ -39,19 +40,58 @@ class Source:
     notes: tuple[str, ...] = ()
 
 
-class Record(NamedTuple):
-    """A sequence and where it came from."""
+@dataclass(frozen=True, eq=False)
+class Record(Sequence[Hashable]):
+    """What every reader returns: a sequence of symbols that knows where it came from.
+
+    >>> record = Record("abc", Source(name="cat"))
+    >>> len(record), record[1:], record == "abc"
+    (3, 'bc', True)
+    """
 
     symbols: Symbols
     source: Source
 
+    def __len__(self) -> int:
+        return len(self.symbols)
+
+    def __getitem__(self, at: Any) -> Any:
+        return self.symbols[at]
+
+    def __iter__(self) -> Iterator[Hashable]:
+        return iter(self.symbols)
+
+    def __eq__(self, other: Any) -> Any:
+        return self.symbols == symbols_of(other)
+
+    def __add__(self, other: Any) -> Any:
+        return self.symbols + symbols_of(other)  # type: ignore[operator]
+
+    def __str__(self) -> str:
+        return str(self.symbols)
+
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> np.ndarray:
+        return np.array(self.symbols, dtype)
+
+    def with_source(self, **changes: Any) -> "Record":
+        """The record with these fields of its source changed."""
+        return Record(self.symbols, replace(self.source, **changes))
+
     def noted(self, *notes: str) -> "Record":
         """The record with these notes added."""
-        return Record(self.symbols, replace(self.source, notes=(*self.source.notes, *notes)))
+        return self.with_source(notes=self.source.notes + notes)
 
 
-def as_record(sequence: Symbols | Record) -> Record:
-    return sequence if isinstance(sequence, Record) else Record(sequence, Source(name=""))
+_NO_SOURCE = Source(name="")
+
+
+def as_record(sequence: Symbols) -> Record:
+    return sequence if isinstance(sequence, Record) else Record(sequence, _NO_SOURCE)
+
+
+def symbols_of(sequence: Symbols) -> Symbols:
+    """A record's plain string, list or array. Any other sequence is returned as it is."""
+    return sequence.symbols if isinstance(sequence, Record) else sequence
 
 
 def numbered(sequences: Sequence[Symbols], alphabet: int | None = None) -> list[Record]:
@@ -64,11 +104,12 @@ def numbered(sequences: Sequence[Symbols], alphabet: int | None = None) -> list[
 
 def spans(chromosomes: Mapping[str, Sized]) -> dict[str, range]:
     """The positions that each chromosome covers once they are joined."""
-    ends = accumulate(map(len, chromosomes.values()))
-    return {
-        name: range(end - len(genes), end)
-        for (name, genes), end in zip(chromosomes.items(), ends, strict=True)
-    }
+    covered = {}
+    start = 0
+    for name, genes in chromosomes.items():
+        covered[name] = range(start, start + len(genes))
+        start += len(genes)
+    return covered
 
 
 @dataclass(frozen=True, eq=False)

@@ -20,8 +20,9 @@ from rflcs.instance import Record
 from rflcs.problem import KEYWORDS, typed_problem
 from rflcs.registry import Solver
 from rflcs_experiments.cli import FAILED, INTERRUPTED, Subparsers
+from rflcs_experiments.cli.matrix_output import show_matrix
 from rflcs_experiments.cli.progress_line import ProgressLine
-from rflcs_experiments.cli.solve_output import show_matrix, show_pair
+from rflcs_experiments.cli.solve_output import show_pair
 
 _EXAMPLES = """examples:
   rflcs solve --literal caadbd abacdad
@@ -50,7 +51,6 @@ def add_solve(subparsers: Subparsers) -> None:
     )
     add = _add_problem_flags(parser).add_argument
     add("--reversals", type=int, metavar="K", help="up to K disjoint segments of y may be reversed")
-    add("--strands", action="store_true", help="genes match only on equal strands")
     _add_solver_flags(parser.add_argument_group("solving"))
     output = parser.add_argument_group("output")
     output.add_argument("--json", action="store_true", help="print one JSON object")
@@ -92,6 +92,7 @@ def _add_problem_flags(parser: ArgumentParser) -> argparse._ArgumentGroup:
     add("--required", metavar="A,B,...", help="symbols that must occur")
     add("--containing", metavar="A,B,...", help="a subsequence that the solution must have")
     add("--fill", metavar="A,B,...", help="symbols that may be inserted into y; repeats are free")
+    add("--strands", action="store_true", help="genes match only on equal strands")
     return group
 
 

@@ -1,45 +1,137 @@
-"""An arrangement of a genome: the order of its chromosomes, and the direction and cut of each."""
+"""An arrangement of two genomes: the order of the chromosomes, and each one's direction and cut."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import chain, groupby
-from typing import Any, Self, TypeAlias
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
+from rflcs.api import Request, take
 from rflcs.encoding import Symbols
-from rflcs.instance import Record
-from rflcs.jit import Longs
+from rflcs.instance import Record, as_record
+from rflcs.jit import Longs, Positions
+
+X, Y = 0, 1  # the two sides, as columns of a solution's matches
+INSERTED = -1  # the position in y of a symbol that `fill` inserts
 
 _PLAIN_FORMATS = ("tokens", "lines")  # whose words may be genes, with --families
 
 
 @dataclass(frozen=True, eq=False)
 class Chromosome:
-    """A chromosome as it is read: `genes` has their positions in the sequence as given."""
+    """A chromosome, read in one direction and from one cut.
+
+    Attributes:
+        genes: The positions of its genes in the sequence as given, in the order of this reading.
+        rotation: The number of genes by which the cut of a circle has moved on.
+    """
 
     name: str
     genes: Longs
     circular: bool = False
     reversed: bool = False
-    rotation: int = 0  # the number of genes by which its cut has moved on
+    rotation: int = 0
 
-    def flipped(self, wanted: bool = True) -> Self:
-        if not wanted:
-            return self
+    def flipped(self) -> "Chromosome":
+        """The chromosome, read from its other end."""
         rotation = -self.rotation % max(1, len(self.genes))
-        return replace(self, genes=self.genes[::-1], reversed=not self.reversed, rotation=rotation)
+        return Chromosome(self.name, self.genes[::-1], self.circular, not self.reversed, rotation)
 
-    def cut(self, at: int) -> Self:
+    def cut(self, at: int) -> "Chromosome":
         """The circle, read from its gene number `at`."""
+        if at == 0:
+            return self
         rotation = int(self.rotation + at) % max(1, len(self.genes))
         return replace(self, genes=np.roll(self.genes, -at), rotation=rotation)
 
-    def uncut(self) -> Self:
+    def cut_before(self, gene: int) -> "Chromosome":
+        """The circle, read from the gene that has this position as given."""
+        return self.cut(int(np.argmax(self.genes == gene)))
+
+    def uncut(self) -> "Chromosome":
+        """The circle, cut where its file cuts it."""
         return self.cut(-self.rotation)
 
 
-Arrangement: TypeAlias = Sequence[Chromosome]
+Chromosomes: TypeAlias = Sequence[Chromosome]
+
+
+class Arrangement(NamedTuple):
+    """The chromosomes of x and of y, each in the order in which they are joined."""
+
+    x: Chromosomes
+    y: Chromosomes
+
+    @property
+    def has_several(self) -> bool:
+        """Whether either genome has more than one chromosome."""
+        return len(self.x) > 1 or len(self.y) > 1
+
+    def exchanged(self) -> "Arrangement":
+        return Arrangement(self.y, self.x)
+
+    def flipped(self) -> "Arrangement":
+        """Both genomes, read from their other ends. This changes no optimum but a pattern's."""
+        return Arrangement(flipped(self.x), flipped(self.y))
+
+    def with_y_flipped(self) -> "Arrangement":
+        return Arrangement(self.x, flipped(self.y))
+
+    def with_only(self, side: int, chromosome: Chromosome) -> "Arrangement":
+        """The arrangement in which one side is just this chromosome."""
+        return self._replace(x=[chromosome]) if side == X else self._replace(y=[chromosome])
+
+    def as_given(self, matches: Positions) -> Positions:
+        """Matches that count along this arrangement, as positions in the sequences as given."""
+        return _looked_up(matches, positions_of(self.x), positions_of(self.y))
+
+    def along(self, matches: Positions) -> Positions:
+        """The inverse of `as_given`, with the matches in the order of the arranged x."""
+        moved = _looked_up(matches, positions_of(self.x).argsort(), positions_of(self.y).argsort())
+        return moved[moved[:, X].argsort()]
+
+
+def _looked_up(matches: Positions, in_x: Longs, in_y: Longs) -> Positions:
+    in_y = np.append(in_y, INSERTED)  # as the last entry, it is looked up as itself
+    return np.column_stack((in_x[matches[:, X]], in_y[matches[:, Y]]))
+
+
+def without_inserted(matches: Positions) -> Positions:
+    return matches[matches[:, Y] != INSERTED]
+
+
+def flipped(genome: Chromosomes) -> list[Chromosome]:
+    return [chromosome.flipped() for chromosome in reversed(genome)]
+
+
+def positions_of(genome: Chromosomes) -> Longs:
+    """For each position of the arranged sequence, its position as given."""
+    return np.concatenate([chromosome.genes for chromosome in genome])
+
+
+def strands_along(genome: Chromosomes, strands: Sequence[int]) -> Longs:
+    """The strand at each position of the arranged sequence. A reversed chromosome flips its own."""
+    signs = [-1 if chromosome.reversed else 1 for chromosome in genome]
+    sizes = [len(chromosome.genes) for chromosome in genome]
+    return np.asarray(strands, np.int64)[positions_of(genome)] * np.repeat(signs, sizes)
+
+
+def rearranged(request: Request, arrangement: Arrangement) -> Request:
+    """The same request, about the arranged sequences."""
+    problem = request.problem
+    if problem.strands:
+        x_strands = strands_along(arrangement.x, problem.strands[X])
+        y_strands = strands_along(arrangement.y, problem.strands[Y])
+        problem = replace(problem, strands=(tuple(x_strands.tolist()), tuple(y_strands.tolist())))
+    x = _in_order(request.x, positions_of(arrangement.x))
+    y = _in_order(request.y, positions_of(arrangement.y))
+    return replace(request, x=x, y=y, problem=problem)
+
+
+def _in_order(record: Record, positions: Longs) -> Record:
+    if np.array_equal(positions, np.arange(len(record))):
+        return record
+    return as_record(take(record.symbols, positions))
 
 
 def is_genome(record: Record) -> bool:
@@ -47,107 +139,27 @@ def is_genome(record: Record) -> bool:
     return bool(record.source.chromosomes) and record.source.format not in _PLAIN_FORMATS
 
 
-def chromosomes_of(record: Record, *, as_given: bool) -> list[Chromosome]:
-    """Each with its genes in the order of their places. As given, the whole sequence is one."""
-    symbols, source = record
-    found = []
-    for name, span in (source.chromosomes or {"": range(len(symbols))}).items():
-        genes, circular = np.arange(span.start, span.stop), name in source.circular
-        if source.places is not None and not as_given:
-            genes = _by_place(record, span, circular)
-        found.append(Chromosome(name, genes, circular))
-    if len(found) > 1 and (as_given or source.joined):
-        return [Chromosome(",".join(source.chromosomes), positions_of(found))]
-    return found
+def is_taken_as_given(x: Record, y: Record, asked: bool) -> bool:
+    """Two plain sequences always are."""
+    return asked or not (is_genome(x) or is_genome(y))
 
 
-def _by_place(record: Record, span: range, circular: bool) -> Longs:
-    """Genes with one place go by name, from the side whose neighbours come first by name."""
-    places = record.source.places or ()
-    by_place = sorted(span, key=lambda at: (places[at], str(record.symbols[at]).casefold()))
-    groups = [list(group) for _, group in groupby(by_place, places.__getitem__)]
-    names = [[str(record.symbols[at]).casefold() for at in group] for group in groups]
-
-    def neighbours(at: int, step: int) -> Iterator[list[str]]:
-        for other in range(at + step, at + step * len(groups), step):
-            yield names[other % len(groups)] if circular or 0 <= other < len(groups) else []
-
-    for at in (at for at, group in enumerate(groups) if len(group) > 1):
-        sides = zip(neighbours(at, -1), neighbours(at, 1), strict=True)
-        if next((before > after for before, after in sides if before != after), False):
-            groups[at].reverse()
-    return np.array(list(chain(*groups)), np.int64)
-
-
-def positions_of(arrangement: Arrangement) -> Longs:
-    """For each position of the arranged sequence, its position as given."""
-    return np.concatenate([chromosome.genes for chromosome in arrangement])
-
-
-def flips_of(arrangement: Arrangement) -> Longs:
-    """For each position of the arranged sequence, -1 if it is reversed and else 1."""
-    return np.concatenate([np.full(len(c.genes), 1 - 2 * c.reversed) for c in arrangement])
-
-
-def in_standard_form(
-    genomes: Sequence[Arrangement], contents: Sequence[Longs]
-) -> tuple[list[list[Chromosome]], bool]:
-    """Direct, cut and order chromosomes by their content, so that no later tie depends on a file.
-
-    Args:
-        genomes: The chromosomes of x and of y.
-        contents: For each position as given, twice the rank of its symbol; plus 1 on the minus
-            strand, where strands matter. Negative where they do not.
-
-    Returns:
-        The chromosomes of each, and whether y comes before x.
-    """
-    keyed = [
-        sorted((_least_reading(c, content) for c in genome), key=lambda item: item[0])
-        for genome, content in zip(genomes, contents, strict=True)
-    ]
-    first, second = ([key for key, _ in genome] for genome in keyed)
-    return [[chromosome for _, chromosome in genome] for genome in keyed], second < first
-
-
-def _least_reading(chromosome: Chromosome, content: Longs) -> tuple[Any, Chromosome]:
-    readings = []
-    for way in (chromosome, chromosome.flipped()):
-        codes = content[way.genes]
-        codes = np.where(codes < 0, codes, codes ^ way.reversed).tolist()
-        at = _least_rotation(codes) if way.circular else 0
-        readings.append(((way.circular, codes[at:] + codes[:at]), way.cut(at)))
-    return min(readings, key=lambda item: item[0])
-
-
-def _least_rotation(codes: list[int]) -> int:
-    """Where the lexicographically least rotation starts, in linear time.
-
-    >>> _least_rotation([1, 0, 1, 0, 0])
-    3
-    """
-    size, first, second, same = len(codes), 0, 1, 0
-    while second < size and same < size:
-        one, other = codes[(first + same) % size], codes[(second + same) % size]
-        if one < other:
-            second += same + 1
-        elif one > other:
-            first, second = max(first + same + 1, second), max(first + same + 1, second) + 1
-        same = same + 1 if one == other else 0
-    return first if first < size else 0
-
-
-def described(arrangement: Arrangement, symbols: Symbols) -> str:
-    """The arrangement in words. Positions count from 1.
+def described(genome: Chromosomes, symbols: Symbols) -> str:
+    """The arrangement of a genome in words. Positions count from 1.
 
     >>> two = [Chromosome("X", np.arange(3)).cut(1).flipped(), Chromosome("2", np.arange(3, 5))]
     >>> described(two, "abcde"), described(two[1:], "abcde")
     ('X reversed from position 1 (a), 2', 'forward')
     """
-    words = []
-    for chromosome in arrangement:
-        way = "reversed" if chromosome.reversed else "forward" * (len(arrangement) == 1)
+    phrases = []
+    for chromosome in genome:
+        words = [chromosome.name] if len(genome) > 1 else []
+        if chromosome.reversed:
+            words.append("reversed")
+        elif len(genome) == 1:
+            words.append("forward")
         if chromosome.rotation:
-            way += f" from position {chromosome.genes[0] + 1} ({symbols[chromosome.genes[0]]})"
-        words.append(" ".join([chromosome.name * (len(arrangement) > 1), *way.split()]).strip())
-    return ", ".join(words)
+            first = chromosome.genes[0]
+            words.append(f"from position {first + 1} ({symbols[first]})")
+        phrases.append(" ".join(words))
+    return ", ".join(phrases)

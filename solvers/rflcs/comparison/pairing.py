@@ -1,181 +1,185 @@
 """Arranges two genomes of several chromosomes, by their content alone.
 
-A block is the best solution of one chromosome of each, in any direction and rotation. Blocks are
-taken in turn, and each is kept if some order and direction of the chromosomes puts it in line with
-those kept before. That is so while they form a forest in which a chromosome meets another that
-has further blocks only at their facing ends, as overlapping contigs do.
+The blocks of `blocks.py` are taken in turn. Each is kept if some order and direction of the
+chromosomes puts it in line with those kept before. That is so while they form a forest, in which
+two chromosomes that both have further blocks meet only at their facing ends, as contigs overlap.
 """
 
 from bisect import insort
-from collections import defaultdict
-from collections.abc import Iterator, Sequence
-from functools import cache
-from itertools import product
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple
 
 import numpy as np
 
 from rflcs import clock
-from rflcs.comparison.arrangement import Arrangement, Chromosome, positions_of
-from rflcs.comparison.rotations import Deadline, RotationSearch
-from rflcs.jit import Longs
+from rflcs.api import Request
+from rflcs.comparison.arrangement import Arrangement, Chromosome, X, Y
+from rflcs.comparison.blocks import Block, find_blocks
+from rflcs.comparison.deadline import Deadline
+from rflcs.comparison.standard_form import codes_of
 
-Key: TypeAlias = tuple[int, int]  # 0 for x or 1 for y, and a chromosome's number there
-
-
-class _Block(NamedTuple):
-    ends: tuple[Key, Key]
-    reversed: bool
-    matches: Longs  # in each chromosome's own direction, and in the order of x's
+_AT_START, _INSIDE, _AT_END = -1, 0, 1
 
 
-def arrange(
-    genomes: Sequence[Arrangement], codes: Sequence[Longs], deadline: Deadline
-) -> list[list[Chromosome]]:
-    """Arrange both genomes.
+def paired(request: Request, genomes: Arrangement, deadline: Deadline) -> Arrangement:
+    """Order, turn and cut the chromosomes of both genomes.
 
-    The longest blocks come first. A second arrangement starts with the pairs of an assignment of
-    greatest total length. The one with the longer solution wins.
+    One arrangement starts with the one-to-one pairing of greatest total length, and another with
+    the longest blocks. The one whose LCS has more families wins.
 
-    Args:
-        genomes: The chromosomes of x and of y.
-        codes: The symbol at each position as given.
-        deadline: After it, a block is only one shared gene.
-
-    Returns:
-        The chromosomes of each, in their new order, direction and rotation.
+    Raises:
+        TooLargeError: The blocks would not fit in the memory limit.
     """
-    linear_sum_assignment = clock.late_import("scipy.optimize").linear_sum_assignment
-    blocks = sorted(_blocks(genomes, codes, deadline), key=lambda block: -len(block.matches))
-    lengths = np.zeros([len(genome) for genome in genomes], np.int64)
-    for block in blocks:
-        lengths[block.ends[0][1], block.ends[1][1]] = len(block.matches)
-    pairs = set(zip(*linear_sum_assignment(lengths, maximize=True), strict=True))
-    assigned = sorted(blocks, key=lambda b: (b.ends[0][1], b.ends[1][1]) not in pairs)
+    codes = codes_of(request)
 
-    def length(arranged: list[list[Chromosome]]) -> int:
-        x, y = (own[positions_of(genome)] for own, genome in zip(codes, arranged, strict=True))
-        return deadline.solve(x, y, "auto", 0.5).length
+    def families_in_lcs(arrangement: Arrangement) -> int:
+        x, y = codes[X].read_all(arrangement.x), codes[Y].read_all(arrangement.y)
+        matches, _ = deadline.lcs(x, y, request.memory_bytes)
+        return len(np.unique(x[matches[:, X]] // 2))
 
-    return max((_Forest(genomes, order).arranged() for order in (assigned, blocks)), key=length)
+    with deadline.catching_ctrl_c():
+        with deadline.share(3 / 4) as own:  # blocks are of no use without time to join them
+            blocks = find_blocks(request, genomes, codes, own)
+        by_length = _Forest(genomes, blocks, deadline).arrangement()
+        if not blocks or deadline.stops_work():
+            return by_length
+        partners = _best_partners(blocks, len(genomes.x), len(genomes.y))
+        blocks.sort(key=lambda block: block.chromosomes not in partners)
+        by_partners = _Forest(genomes, blocks, deadline).arrangement()
+        return max(by_partners, by_length, key=families_in_lcs)
+    return genomes
 
 
-def _blocks(
-    genomes: Sequence[Arrangement], codes: Sequence[Longs], deadline: Deadline
-) -> Iterator[_Block]:
-    """For each pair of chromosomes that share a symbol."""
+def _best_partners(blocks: list[Block], x_count: int, y_count: int) -> set[tuple[int, int]]:
+    """The one-to-one pairing of chromosomes whose blocks have the greatest total length."""
+    sparse = clock.late_import("scipy.sparse")
+    csgraph = clock.late_import("scipy.sparse.csgraph")
+    # The matching must cover x, so each of its chromosomes also gets a partner that adds nothing.
+    # A weight of 0 would be no edge, so all weights are 1 more than the length.
+    weights = {block.chromosomes: 1 + block.length for block in blocks}
+    weights |= {(number, y_count + number): 1 for number in range(x_count)}
+    ends = np.array(list(weights), np.int32)
+    graph = sparse.csr_array((list(weights.values()), (ends[:, X], ends[:, Y])))
+    in_x, in_y = csgraph.min_weight_full_bipartite_matching(graph, maximize=True)
+    return set(zip(in_x.tolist(), in_y.tolist(), strict=True))
 
-    @cache  # contigs that share a few genes by chance have the same few patterns
-    def best(x: tuple[int, ...], y: tuple[int, ...], *circular: bool) -> tuple[bool, list[Longs]]:
-        pair = [Chromosome("", np.arange(len(s)), c) for s, c in zip((x, y), circular, strict=True)]
-        found = RotationSearch((np.array(x), np.array(y)), pair, deadline).run((False, True))
-        rows, columns = found.result.matches.T
-        return found.y.reversed, [found.x.genes[rows], found.y.genes[columns]]
 
-    places: list[dict[int, dict[int, list[int]]]] = [defaultdict(dict), defaultdict(dict)]
-    for side, genome in enumerate(genomes):
-        for number, chromosome in enumerate(genome):
-            for at, code in enumerate(codes[side][chromosome.genes].tolist()):
-                places[side][code].setdefault(number, []).append(at)
-    shared = defaultdict(list)
-    for code in sorted(places[0]):
-        for pair in product(places[0][code], places[1][code]):
-            shared[pair].append(code)
-    for pair, common in sorted(shared.items(), key=lambda item: (-len(item[1]), item[0])):
-        ends = (0, pair[0]), (1, pair[1])
-        genes = [sorted(at for c in common for at in places[side][c][n]) for side, n in ends]
-        if len(common) == 1 or deadline.share() == 0:
-            first = np.array([[places[side][common[0]][n][0] for side, n in ends]])
-            yield from (_Block(ends, way, first) for way in (False, True))
-            continue
-        own = [genomes[side][n] for side, n in ends]
-        names: dict[int, int] = {}
-        x, y = (
-            tuple(
-                names.setdefault(c, len(names)) for c in codes[s][own[s].genes[genes[s]]].tolist()
-            )
-            for s in (0, 1)
-        )
-        way, (rows, columns) = best(x, y, own[0].circular, own[1].circular)
-        if len(rows) > 0:
-            yield _Block(ends, way, np.c_[np.take(genes[0], rows), np.take(genes[1], columns)])
+class _Edge(NamedTuple):
+    """A kept block, as one of its two chromosomes sees it."""
+
+    middle: int
+    block: int
+    other: int  # the chromosome at its other end
 
 
 class _Forest:
-    """The blocks that are kept. Each chromosome has its own in the order of their middles."""
+    """The blocks that are kept. The chromosomes are its vertices, numbered from x on into y."""
 
-    def __init__(self, genomes: Sequence[Arrangement], blocks: list[_Block]) -> None:
-        self._genomes, self._blocks = genomes, blocks
-        self._along: dict[Key, list[tuple[int, int]]] = defaultdict(list)  # middle, block's number
-        self._cuts: dict[Key, int] = {}
-        self._trees: dict[Key, list[Key]] = {}
-        self._kept = [number for number in range(len(blocks)) if self._keep(number)]
+    def __init__(self, genomes: Arrangement, blocks: list[Block], deadline: Deadline) -> None:
+        self._chromosomes = [*genomes.x, *genomes.y]
+        self._x_count = len(genomes.x)
+        self._blocks = blocks
+        self._edges: list[list[_Edge]] = [[] for _ in self._chromosomes]  # by their middles
+        self._cuts: dict[int, int] = {}
+        self._trees = [[vertex] for vertex in range(len(self._chromosomes))]  # of each vertex
+        self._kept: list[int] = []
+        for number in range(len(blocks)):
+            if deadline.stops_work():
+                break
+            self._add(number)
 
-    def _keep(self, number: int) -> bool:
-        block = self._blocks[number]
-        first, second = (self._trees.setdefault(key, [key]) for key in block.ends)
-        if first is second:
-            return False
-        cuts = {key: self._cuts.get(key, self._cut_for(block, key)) for key in block.ends}
-        entries: dict[Key, tuple[int, int]] = {}
-        for key, places in zip(block.ends, block.matches.T.tolist(), strict=True):
-            middle = (places[len(places) // 2] - cuts[key]) % len(self._chromosome(key).genes)
-            insort(self._along[key], entries.setdefault(key, (middle, number)))
+    def _ends(self, number: int) -> tuple[int, int]:
+        in_x, in_y = self._blocks[number].chromosomes
+        return in_x, self._x_count + in_y
+
+    def _add(self, number: int) -> None:
+        """Keep a block, if it closes no cycle and leaves all the blocks in line."""
+        block, ends = self._blocks[number], self._ends(number)
+        if self._trees[ends[X]] is self._trees[ends[Y]]:
+            return
+        cuts, added = {}, {}
+        for side, vertex in enumerate(ends):
+            chromosome = self._chromosomes[vertex]
+            # A circle is cut before its first block.
+            cut = self._cuts.get(vertex, block.starts[side] if chromosome.circular else 0)
+            middle = (block.middles[side] - cut) % len(chromosome.genes)
+            cuts[vertex] = cut
+            added[vertex] = _Edge(middle, number, ends[1 - side])
+            insort(self._edges[vertex], added[vertex])
         # The new block may have displaced one from an end, or made a leaf an inner chromosome.
-        near = {n for key in block.ends for _, n in self._along[key][:2] + self._along[key][-2:]}
-        if not all(map(self._in_line, {number, *near})):
-            for key, entry in entries.items():
-                self._along[key].remove(entry)
-            return False
-        self._cuts |= cuts
-        first += second
-        self._trees |= dict.fromkeys(second, first)
-        return True
+        affected = {number} | self._outermost(ends[X]) | self._outermost(ends[Y])
+        if all(map(self._in_line, affected)):
+            self._cuts |= cuts
+            self._kept.append(number)
+            self._join_trees(*ends)
+        else:
+            for vertex, edge in added.items():
+                self._edges[vertex].remove(edge)
 
-    def _chromosome(self, key: Key) -> Chromosome:
-        return self._genomes[key[0]][key[1]]
+    def _outermost(self, vertex: int) -> set[int]:
+        """The two blocks at either end of a chromosome."""
+        edges = self._edges[vertex]
+        return {edge.block for edge in edges[:2] + edges[-2:]}
 
-    def _cut_for(self, block: _Block, key: Key) -> int:
-        """A circle is cut before its first block."""
-        first = -1 if key[0] and block.reversed else 0
-        return int(block.matches[first, key[0]]) * self._chromosome(key).circular
+    def _join_trees(self, one: int, other: int) -> None:
+        smaller, larger = sorted((self._trees[one], self._trees[other]), key=len)
+        larger += smaller
+        for vertex in smaller:
+            self._trees[vertex] = larger
 
     def _in_line(self, number: int) -> bool:
-        block = self._blocks[number]
-        if any(len(self._along[key]) == 1 for key in block.ends):
+        in_x, in_y = self._ends(number)
+        if self._is_leaf(in_x) or self._is_leaf(in_y):
             return True
-        x_end, y_end = (self._end(key, number) for key in block.ends)
-        return x_end * y_end == (1 if block.reversed else -1)
+        x_end, y_end = self._end_of(number, in_x), self._end_of(number, in_y)
+        if _INSIDE in (x_end, y_end):
+            return False
+        return (x_end == y_end) == self._blocks[number].reversed
 
-    def _end(self, key: Key, number: int) -> int:
-        """-1 if the block is a chromosome's first, 1 if it is its last, and else 0."""
-        return (self._along[key][-1][1] == number) - (self._along[key][0][1] == number)
+    def _is_leaf(self, vertex: int) -> bool:
+        return len(self._edges[vertex]) == 1
 
-    def _inner(self, key: Key) -> list[int]:
-        """A chromosome's blocks with chromosomes that have further ones."""
-        numbers = (number for _, number in self._along[key])
-        return [n for n in numbers if len(self._along[self._blocks[n].ends[1 - key[0]]]) > 1]
+    def _end_of(self, number: int, vertex: int) -> int:
+        """Where a block lies among those of a chromosome that has several."""
+        edges = self._edges[vertex]
+        if edges[0].block == number:
+            return _AT_START
+        return _AT_END if edges[-1].block == number else _INSIDE
 
-    def arranged(self) -> list[list[Chromosome]]:
-        """Each tree is read from one of its ends. Chromosomes in none come last."""
-        ways: dict[Key, bool] = {}  # in order: whether each chromosome is reversed
-        for first in (self._blocks[number].ends[0] for number in self._kept):
-            if first in ways:
-                continue
-            tree = self._trees[first]
-            ends = (k for k in tree if len(self._along[k]) > 1 and len(self._inner(k)) <= 1)
-            key = min(ends, default=first)
-            ways[key] = any(self._end(key, number) < 0 for number in self._inner(key))
-            waiting = [key]
-            for key in waiting:
-                for _, number in self._along[key][:: -1 if ways[key] else 1]:
-                    if (other := self._blocks[number].ends[1 - key[0]]) not in ways:
-                        ways[other] = ways[key] != self._blocks[number].reversed
-                        waiting.append(other)
-        for side, genome in enumerate(self._genomes):
-            ways = {**ways, **{(side, n): ways.get((side, n), False) for n in range(len(genome))}}
-        placed = [
-            (key[0], self._chromosome(key).cut(self._cuts.get(key, 0)).flipped(way))
-            for key, way in ways.items()
-        ]
-        return [[chromosome for own, chromosome in placed if own == side] for side in (0, 1)]
+    def arrangement(self) -> Arrangement:
+        """The trees, in the order of their first blocks. Chromosomes in none come last."""
+        turned: dict[int, bool] = {}  # in their new order: whether each chromosome is flipped
+        for number in self._kept:
+            vertex = self._ends(number)[X]
+            if vertex not in turned:
+                turned |= self._laid_out(vertex)
+        for vertex in range(len(self._chromosomes)):
+            turned.setdefault(vertex, False)
+        x: list[Chromosome] = []
+        y: list[Chromosome] = []
+        for vertex, flip in turned.items():
+            chromosome = self._chromosomes[vertex].cut(self._cuts.get(vertex, 0))
+            genome = x if vertex < self._x_count else y
+            genome.append(chromosome.flipped() if flip else chromosome)
+        return Arrangement(x, y)
+
+    def _laid_out(self, member: int) -> dict[int, bool]:
+        """The chromosomes of a tree in order, and whether each is flipped.
+
+        Without its leaves the tree is a path, which is walked from one end.
+        """
+        inner = [vertex for vertex in self._trees[member] if not self._is_leaf(vertex)]
+        path_ends = [vertex for vertex in inner if len(self._path_edges(vertex)) <= 1]
+        first = min(path_ends, default=member)
+        onward = [self._end_of(edge.block, first) for edge in self._path_edges(first)]
+        turned = {first: onward == [_AT_START]}
+        waiting = [first]
+        for vertex in waiting:
+            edges = self._edges[vertex]
+            for edge in reversed(edges) if turned[vertex] else edges:
+                if edge.other not in turned:
+                    turned[edge.other] = turned[vertex] != self._blocks[edge.block].reversed
+                    waiting.append(edge.other)
+        return turned
+
+    def _path_edges(self, vertex: int) -> list[_Edge]:
+        return [edge for edge in self._edges[vertex] if not self._is_leaf(edge.other)]

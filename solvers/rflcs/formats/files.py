@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any, NamedTuple, cast
 
 from rflcs.errors import InputError, listing, shorten
@@ -104,8 +104,8 @@ def _as_genomes(file: _Parsed) -> list[Genome]:
     if file.format not in ("tokens", "lines"):
         raise InputError(f"{file.name}, read as {file.format}, has no genes to put in families")
     return [
-        Genome(source.name, {"1": [Gene(str(symbol)) for symbol in symbols]})
-        for symbols, source in cast(list[Record], file.content)
+        Genome(record.source.name, {"1": [Gene(str(symbol)) for symbol in record]})
+        for record in cast(list[Record], file.content)
     ]
 
 
@@ -117,7 +117,7 @@ def _finish(file: _Parsed, families: Families | None) -> File:
             _explain_no_symbols(genomes, families, f"{file.name}, read as {file.format},")
     notes = (*file.notes, *filter(None, [file.doubt]))
     stamp: dict[str, Any] = {"file": file.name, "format": file.format}
-    stamped = [Record(s, replace(of, **stamp, notes=notes + of.notes)) for s, of in records]
+    stamped = [r.with_source(**stamp, notes=notes + r.source.notes) for r in records]
     return File(stamped, file.doubt)
 
 

@@ -12,9 +12,9 @@ from rflcs.formats.detection import STREAM_READERS, known_format
 from rflcs.formats.document import Document, Line
 from rflcs.formats.files import read_files
 from rflcs.formats.genomes import grimm
+from rflcs.formats.genomes.names import with_matched_names
 from rflcs.formats.loading import FilePath
 from rflcs.formats.selection import Choice, Chromosomes, keep_chromosomes, pick_two
-from rflcs.gene_names import with_matched_names
 from rflcs.instance import Instance, Record, Source
 
 # Formats whose one word for a gene is as often an id of its own as a name that others share.
@@ -115,23 +115,23 @@ def read_literals(
 
 def _ready(records: list[Record]) -> list[Record]:
     """With a note of each cut, and in one kind of symbol, so that 7 matches the token "7"."""
-    if any(source.format in _UPPER_CASE for _, source in records):
+    if any(record.source.format in _UPPER_CASE for record in records):
         records = list(map(_in_upper_case, records))
     records = [_with_cuts(record) if record.source.circular else record for record in records]
     if len({isinstance(record.symbols, np.ndarray) for record in records}) <= 1:
         return records
-    return [Record(list(map(str, symbols)), source) for symbols, source in records]
+    return [Record(list(map(str, record)), record.source) for record in records]
 
 
 def _in_upper_case(record: Record) -> Record:
-    symbols, source = record
+    symbols, source = record.symbols, record.source
     if not isinstance(symbols, str) or symbols == symbols.upper():
         return record
     return Record(symbols.upper(), source).noted("lower case read as upper case, as in the others")
 
 
 def _with_cuts(record: Record) -> Record:
-    symbols, source = record
+    symbols, source = record.symbols, record.source
     cuts = [
         (f"chromosome {name} " if len(source.chromosomes) > 1 else "")
         + f"before {shorten(str(symbols[source.chromosomes[name].start]))}"
@@ -150,7 +150,8 @@ def _check_names(records: list[Record]) -> list[Record]:
     if sum(map(len, names)) > len(set().union(*names)):
         return records
     advice = "give the genes' families with --families FILE"
-    for symbols, source in annotated:
+    for record in annotated:
+        symbols, source = record.symbols, record.source
         numbered = all(any(map(str.isdigit, str(name))) for name in symbols)
         if numbered and (kind := _NAMED_BY_ID.get(source.format)):
             raise InputError(

@@ -42,7 +42,7 @@ def keep_chromosomes(record: Record, wanted: Chromosomes) -> Record:
     """The genome cut down to these chromosomes, joined in the order given."""
     if wanted is None:
         return record
-    symbols, source = record
+    symbols, source = record.symbols, record.source
     if not source.chromosomes:
         raise InputError(
             f"{source.file or source.name}, read as {source.format}, has no chromosomes"
@@ -84,8 +84,7 @@ def _find(records: list[Record], choice: Choice) -> Record:
             return record
     # A file that comes with another is one genome, but its sequences can still be picked by name.
     if len(records) == 1 and choice in records[0].source.chromosomes and not str(choice).isdigit():
-        symbols, source = keep_chromosomes(records[0], [choice])
-        return Record(symbols, replace(source, name=str(choice)))
+        return keep_chromosomes(records[0], [choice]).with_source(name=str(choice))
     raise InputError(f"there is no sequence {choice!r}: {_contents(records)}")
 
 

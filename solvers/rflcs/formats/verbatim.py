@@ -40,7 +40,7 @@ def read(data: bytes, name: str) -> list[Record] | None:
     if not (records := _fit(data.decode("latin-1"))) or data.isascii():
         return records
     note = "each byte is a symbol, shown as in Windows-1252"
-    return [Record(as_windows_1252(str(string)), source).noted(note) for string, source in records]
+    return [Record(as_windows_1252(str(r)), r.source).noted(note) for r in records]
 
 
 def _may_fit(top: bytes) -> bool:

@@ -139,7 +139,7 @@ def test_all_pairs_of_an_annotation_says_once_what_was_taken_as_a_gene(solve):
 def test_genomes_state_their_arrangement_and_their_shared_families(solve):
     lines = solve("human.dcj mouse.dcj --plot dots.svg").splitlines()
     assert "shared families: 3 of 3 in x, and of 3 in y" in lines
-    assert lines[-1] == "length: 3, proved optimal"
+    assert lines[-1] == "length: 3, proved optimal for this arrangement"
     printed = solve("human.dcj mouse.dcj --json")
     x, y = (printed[side]["arrangement"] for side in "xy")
     assert [[c["chromosome"] for c in own] for own in (x, y)] == [["1", "X"], ["2", "1"]]
@@ -156,6 +156,7 @@ def test_genomes_state_their_arrangement_and_their_shared_families(solve):
     [
         ("human.dcj mouse.dcj", "y: 2"),
         ("circles.txt", "y: forward from position 4 (1)\nproved: the optimum is 6"),
+        ("inverted.txt --strands --pick 2 1", "y: reversed\nproved: the optimum is 4"),
         ("circles.txt --as-given", "proved: the optimum is 3"),
         ("--literal abc cba --try-reverse", "y: reversed\nproved: the optimum is 3"),
         ("--literal ab ba --required ab", "proved: there is no solution"),
@@ -271,7 +272,7 @@ def test_a_terminal_sees_the_bounds_on_standard_error_only(solve, register, monk
         ("--literal a b --time-limit -1", "at least 0"),
         ("--literal a b --plot three.fa", "ends in .png"),
         ("human.dcj mouse.dcj --certificate ./mouse.dcj", "it is an input"),
-        ("human.dcj mouse.dcj --certificate proof --strands", "no certificates for reversals"),
+        ("human.dcj mouse.dcj --certificate proof --reversals 1", "no certificates for reversals"),
         ("human.dcj mouse.dcj --csv matrix.csv", "the matrix of --all-pairs"),
         ("--literal ab ab --at-most -1", "a whole number from 0"),
         ("--literal ab ab --at-most a=1,2", "SYMBOL=N once for each"),

@@ -9,7 +9,7 @@ import pytest
 import rflcs
 from oracles import lcs_length, random_pairs, rflcs_length
 from rflcs import InputError, Record, Source
-from rflcs.comparison import rotations
+from rflcs.comparison import deadline
 from rflcs.outcome import stopped
 from rflcs.registry import Solver
 
@@ -69,8 +69,7 @@ def test_the_relatives_get_the_optimum_over_directions_and_rotations_too():
         problem = {name: 2 if name == "at_most" else some}
         circular = rng.choice([([], [0]), ([0], []), ([], []), ([0], [0])])
         best = rflcs.compare(genome([x], circular[0]), genome([y], circular[1]), **problem).best
-        turned = [] if name == "containing" and circular[1] else circular[0]
-        ways = product(readings([x], turned), readings([y], circular[1]), (1, -1))
+        ways = product(readings([x], circular[0]), readings([y], circular[1]), (1, -1))
         optimum = max(rflcs.solve(a, b[::step], **problem).upper_bound for a, b, step in ways)
         assert (best.upper_bound, best.length) == (optimum, max(0, optimum))
         assert best.status == ("infeasible" if optimum < 0 else "optimal")
@@ -159,7 +158,7 @@ def test_the_bound_covers_all_rotations_whenever_time_runs_out(monkeypatch, solv
         ticks = iter(range(10**6))
         # Each look at the clock takes an hour, so the search stops early but no solve does.
         monkeypatch.setattr(
-            rotations, "clock", type("", (), {"now": lambda t=ticks: 3600 * next(t)})
+            deadline, "clock", type("", (), {"now": lambda t=ticks: 3600 * next(t)})
         )
         best = rflcs.compare(x, y, solver, circular=True, time_limit=3600 * (number % 12)).best
         assert best.length <= max(rflcs_length(x, turn) for turn in turns(y)) <= best.upper_bound

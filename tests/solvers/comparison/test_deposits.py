@@ -9,6 +9,7 @@ import rflcs
 from annotations import feature_table
 
 SLOT = 100  # bases; a slot has a gene, perhaps with others inside, or a part of one
+PROBLEMS = ({}, {"strands": True}, {"reversals": 1}, {"reversals": 2, "strands": True})
 
 
 class Chromosome(NamedTuple):
@@ -120,9 +121,35 @@ def test_the_answer_does_not_depend_on_the_deposit(seed, tmp_path):
     answers = set()
     for _ in range(5):
         x, y = records(rng.sample(genomes, 2))
-        problems = ({}, {"reversals": 1}, {"reversals": 2, "strands": True})
-        results = [rflcs.compare(x, y, **problem).best for problem in problems]
+        results = [rflcs.compare(x, y, **problem).best for problem in PROBLEMS]
         assert {result.status for result in results} == {"optimal"}
+        results.append(rflcs.compare(x, y, "greedy").best)
         answers.add(tuple(result.length for result in results))
         assert (rflcs.compare_all(records(genomes[:1] * 2)).similarity == 1).all()
     assert len(answers) == 1
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_genes_that_share_a_place_are_ordered_alike_on_both_strands(seed, tmp_path):
+    """So few names that a gene's neighbours often cannot tell the two directions apart."""
+    rng = random.Random(seed)
+
+    def crowded(circular):
+        slots = rng.randint(1, 3)
+        genes = [
+            (rng.choice("AB"), [(base + 50 - half, base + 50 + half, rng.choice((1, -1)))])
+            for base in range(0, SLOT * slots, SLOT)
+            for half in (10, 20)
+        ]
+        return [Chromosome(SLOT * slots, circular, genes)]
+
+    for _ in range(6):
+        x, y = crowded(rng.random() < 0.5), crowded(rng.random() < 0.5)
+        lengths = set()
+        for _ in range(4):
+            a, b = (
+                deposit(x, rng, tmp_path / "a", ["gff3"]),
+                deposit(y, rng, tmp_path / "b", ["gff3"]),
+            )
+            lengths.add(rflcs.compare(*rflcs.read_sequences(a, b), strands=True).best.length)
+        assert len(lengths) == 1

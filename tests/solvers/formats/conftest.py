@@ -29,7 +29,7 @@ def orders(tmp_path, monkeypatch):
         records = rflcs.read_sequences(
             *contents, families=families and "families", features=features
         )
-        read_files.sources = [source for _, source in records]
-        return {source.name: " ".join(symbols) for symbols, source in records}
+        read_files.sources = [record.source for record in records]
+        return {record.source.name: " ".join(record) for record in records}
 
     return read_files

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from rflcs.errors import shorten
 from rflcs.formats.document import Document, Line
-from rflcs.gene_names import without_suffix
+from rflcs.formats.genomes.names import without_suffix
 from rflcs.instance import Record, Source, spans
 
 SIGNS = "+-−–"  # word processors turn a hyphen into a minus sign or a dash

@@ -90,7 +90,7 @@ def _keys(name: str) -> tuple[str, str, str]:
 def _respelled(record: Record, spelled: dict[str, str]) -> Record:
     if not spelled:
         return record
-    symbols, source = record
+    symbols, source = record.symbols, record.source
     pairs = listing((f"{name} as {usual}" for name, usual in spelled.items()), _LISTED)
     respelled = Record([spelled.get(str(name), name) for name in symbols], source)
     return respelled.noted(f"names read as another genome spells them: {pairs}")
