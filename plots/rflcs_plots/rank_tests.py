@@ -138,7 +138,7 @@ def _rank_sum_distribution(rows: np.ndarray) -> tuple[np.ndarray, np.ndarray] | 
     if solvers > _MOST_PERMUTED_SOLVERS:
         return None
     rank_sums = rows[:1]
-    chances = np.ones(1)
+    chances: np.ndarray = np.ones(1)
     made = 0
     for row in rows[1:]:
         shuffles = np.array(sorted(set(permutations(row.tolist()))))
@@ -149,7 +149,7 @@ def _rank_sum_distribution(rows: np.ndarray) -> tuple[np.ndarray, np.ndarray] | 
         extended_chances = pd.Series(np.repeat(chances / len(shuffles), len(shuffles)))
         merged = extended_chances.groupby(list(np.sort(extended, axis=1).T)).sum()
         rank_sums = merged.index.to_frame().to_numpy()
-        chances = merged.to_numpy(np.float64)
+        chances = merged.to_numpy()
     return rank_sums, chances
 
 
