@@ -61,6 +61,17 @@ def metric_label(metric: str) -> str:
     return _LABELS.get(metric, metric.replace("_", " ").capitalize())
 
 
+def metric_in_text(metric: str) -> str:
+    """A metric's name within a sentence, and without its unit.
+
+    >>> metric_in_text("gap"), metric_in_text("par2"), metric_in_text("length/n")
+    ('gap', 'PAR2', 'length/n')
+    """
+    label = re.sub(r" \((s|%|MB|kB)\)$", "", metric_label(metric))
+    is_acronym = label[:2].isupper()
+    return label if is_acronym else label[0].lower() + label[1:]
+
+
 def axis_label(axis: str) -> str:
     """An axis's name in a figure. One of one or two letters is a symbol, and keeps its case.
 
@@ -89,8 +100,14 @@ def digits_for(metric: str, means: pd.Series) -> int:
     rounding_errors = (sizes - sizes.round(digits)).abs()
     if (rounding_errors < 1e-9 * sizes).all():
         return digits
-    for_smallest = 1 - math.floor(math.log10(sizes.min()))
-    return min(_MOST_DIGITS, max(digits, for_smallest))
+    return max(digits, digits_of_smallest(sizes, significant=2))
+
+
+def digits_of_smallest(values: pd.Series, significant: int) -> int:
+    """The decimals that show this many digits of the smallest value but zero."""
+    smallest = min(values[values != 0].abs(), default=1)
+    digits = significant - 1 - math.floor(math.log10(smallest))
+    return min(_MOST_DIGITS, max(0, digits))
 
 
 def number(value: float | None, digits: int) -> str:
@@ -105,6 +122,16 @@ def p_text(p: float) -> str:
     ['< 0.001', '0.031', '1.000']
     """
     return "< 0.001" if p < 0.001 else f"{p:.3f}"
+
+
+def p_is(p: float) -> str:
+    """A p-value within a sentence.
+
+    >>> p_is(0.0004), p_is(0.0312)
+    ('p < 0.001', 'p = 0.031')
+    """
+    text = p_text(p)
+    return f"p {text}" if text.startswith("<") else f"p = {text}"
 
 
 def count_of(count: int, noun: str) -> str:

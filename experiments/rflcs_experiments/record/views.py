@@ -42,9 +42,8 @@ def figure_of(runs: pd.DataFrame, keys: Mapping[str, Any]) -> "Figure":
 
 
 def _validated(model: type[_Spec], keys: Mapping[str, Any]) -> _Spec:
-    given = {key: value for key, value in keys.items() if value is not None}
     try:
-        return model.model_validate({"name": "unnamed"} | given)
+        return model.model_validate({"name": "unnamed", **keys})
     except ValidationError as failure:
         raise InputError(first_mistake(model, failure).message) from None
 

@@ -71,9 +71,9 @@ def published_values(table: str | None = None) -> pd.DataFrame:
     return chosen.reset_index(drop=True)
 
 
-def finished_cells(table: str | None = None) -> set[tuple[str, int, int]]:
+def finished_cells() -> set[tuple[str, int, int]]:
     """The series, n and alphabet of each published cell in which every run finished."""
-    cells = published_values(table).query("metric == 'seconds' and relation == '='")
+    cells = published_values().query("metric == 'seconds' and relation == '='")
     return set(zip(cells.series, cells.n, cells.alphabet, strict=True))
 
 

@@ -38,6 +38,15 @@ class Strict(BaseModel):
 
     model_config = ConfigDict(extra="forbid", frozen=True, coerce_numbers_to_str=True)
 
+    @model_validator(mode="before")
+    @classmethod
+    def without_empty_keys(cls, keys: Any) -> Any:
+        """A key that is left empty has its default. An unknown one is still refused."""
+        if not isinstance(keys, dict):
+            return keys
+        empty = {name for name in cls.model_fields if keys.get(name) is None}
+        return {name: value for name, value in keys.items() if name not in empty}
+
 
 def value_text(value: Value) -> str:
     """A value as tables and legends show it.
@@ -99,7 +108,7 @@ class Condition(Strict):
     @model_validator(mode="before")
     @classmethod
     def _from_values(cls, written: Any) -> Any:
-        return written if isinstance(written, dict | Condition) else {"only": written}
+        return written if isinstance(written, dict | Condition) else {"only": listed(written)}
 
     def admits(self, value: Value, n: int | None) -> bool:
         """Whether the value meets the condition, at a point with this n."""

@@ -9,10 +9,18 @@ from typing import Any, TypeAlias
 
 import pandas as pd
 
-from rflcs_plots.labels import digits_for, limit_words, metric_label, number
+from rflcs_plots.labels import (
+    count_of,
+    digits_for,
+    digits_of_smallest,
+    limit_words,
+    metric_label,
+    number,
+)
 from rflcs_plots.metrics import FALLING, RISING, UNKNOWN, drift, is_effort, sense
 from rflcs_plots.specs import MetricSpec, Statistic, TableSpec
-from rflcs_plots.summary import baseline_runs, has_repeats
+from rflcs_plots.runs import INSTANCE_ID
+from rflcs_plots.summary import CELL, baseline_runs, has_repeats
 
 Numbers: TypeAlias = Mapping[Any, Any]
 
@@ -20,7 +28,7 @@ SIGNS = {">=": "≥ ", "<=": "≤ ", "~": "≈ "}
 _RELATIONS = {RISING: ">=", FALLING: "<=", UNKNOWN: "~"}
 _STATISTIC_WORDS = {"deviation": "standard deviation", "geometric-mean": "geometric mean"}
 _KEEP_WHOLE_NUMBERS = ("best", "worst", "sum")
-_RATIO_DIGITS = 3
+_RATIO_DIGITS = 4  # significant ones, since lengths differ by fractions of a percent
 _DEVIATION_DIGITS = 2
 
 
@@ -47,9 +55,9 @@ def digits_of(metric: MetricSpec, values: Iterable[float]) -> int:
     known = pd.Series(list(values), dtype=float).dropna()
     if metric.over_instances in _KEEP_WHOLE_NUMBERS and (known % 1 == 0).all():
         return 0
-    digits = digits_for(metric.metric, known)
     if metric.baseline is not None:
-        return max(digits, _RATIO_DIGITS)
+        return digits_of_smallest(known, _RATIO_DIGITS)
+    digits = digits_for(metric.metric, known)
     if metric.is_deviation:
         return max(digits, _DEVIATION_DIGITS)
     return digits
@@ -121,7 +129,7 @@ def statistics_notes(runs: pd.DataFrame, spec: TableSpec) -> list[str]:
     over_repeats = [metric.over_repeats for metric in metrics]
     if exceptions := _exceptions(headers, over_repeats, usual="mean"):
         if has_repeats(runs):
-            notes.append(f"The runs on an instance are averaged first, but {exceptions}.")
+            notes.append(f"The {_repeats(runs)} on an instance are averaged, but {exceptions}.")
         else:
             notes.append("Each instance has one run, so `over_repeats` has nothing to sum up.")
     over_instances = [metric.over_instances for metric in metrics]
@@ -138,6 +146,12 @@ def statistics_notes(runs: pd.DataFrame, spec: TableSpec) -> list[str]:
         if picks_one and sense(metric.metric, metric.better) == UNKNOWN:
             notes.append(f"For {header}, lower counts as better.")
     return notes
+
+
+def _repeats(runs: pd.DataFrame) -> str:
+    """Such as "10 runs", or "runs" if some instances have more than others."""
+    counts = runs.groupby([*CELL, INSTANCE_ID]).size().unique()
+    return count_of(counts[0], "run") if len(counts) == 1 else "runs"
 
 
 def averages_repeats(spec: TableSpec) -> bool:

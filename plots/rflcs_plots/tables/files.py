@@ -118,7 +118,7 @@ def to_latex(table: Table) -> str:
     for number, page in enumerate(pages):
         lines.append(rf"\begin{{{environment}}}[htbp]")
         lines.append(r"\centering\small")
-        lines.append(_caption(table, is_first=number == 0))
+        lines.append(_caption(table, is_first=number == 0) + r"\smallskip")
         for block in page:
             lines += _tabular(block)
         lines.append(rf"\parbox{{\linewidth}}{{\footnotesize {escape.latex(' '.join(notes))}}}")

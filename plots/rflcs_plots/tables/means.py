@@ -79,7 +79,7 @@ def means_table(runs: pd.DataFrame, spec: TableSpec, published: pd.DataFrame | N
 
     table = Table(
         title=spec.title or spec.name,
-        keys=[layout.column_of(axis) for axis in layout.axes],
+        keys=list(map(layout.column_of, _printed_axes(layout, spec))),
         columns=[result.column for result in printed],
         notes=_notes(context, printed),
         data=_data(layout, results + counts),
@@ -88,6 +88,14 @@ def means_table(runs: pd.DataFrame, spec: TableSpec, published: pd.DataFrame | N
     unprinted = [result.column for result in counts]
     unprinted += [layout.column_of(name.removeprefix("-")) for name in spec.sort]
     return table.sorted_by(spec.sort, unprinted)
+
+
+def _printed_axes(layout: Layout, spec: TableSpec) -> list[str]:
+    """A table that asks for its columns has only the axes in `rows`, if these name each row."""
+    named = [axis for axis in layout.axes if axis in spec.rows]
+    if spec.columns and named and layout.tell_rows_apart(named):
+        return named
+    return layout.axes
 
 
 def _usual_count(runs: pd.DataFrame) -> _Count:

@@ -64,9 +64,17 @@ class Layout:
             del values["generator"]
         stated = [axis for axis in values if values[axis] != {None}]
         needed = [axis for axis in stated if axis in named or len(values[axis]) > 1]
-        self.axes = needed if named and needed else stated or ["generator"]
+        if named and needed:
+            self.axes = needed
+        else:
+            self.axes = stated or ["generator"]
         self.fixed = {axis: rows[0].value(axis) for axis in stated if axis not in self.axes}
         self.rows = in_order(rows, [list(map(row.value, self.axes)) for row in rows])
+
+    def tell_rows_apart(self, axes: Sequence[str]) -> bool:
+        """Whether no two rows have the same values on these axes."""
+        distinct = {tuple(map(row.value, axes)) for row in self.rows}
+        return len(distinct) == len(self.rows)
 
     def column_of(self, axis: str) -> Column:
         """Each row's value on an axis."""
@@ -107,9 +115,10 @@ class Layout:
             settings = self._settings_of(label)
             if settings and settings not in settings_at[point_id]:
                 settings_at[point_id].append(settings)
-        return [
-            Row(point, settings) for point in points for settings in settings_at[point.id] or [()]
-        ]
+        rows = []
+        for point in points:
+            rows += [Row(point, settings) for settings in settings_at[point.id] or [()]]
+        return rows
 
 
 def averaged(runs: pd.DataFrame, spec: TableSpec) -> tuple[pd.DataFrame, list[GridPoint]]:
