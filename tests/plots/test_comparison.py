@@ -102,3 +102,39 @@ def test_a_comparison_for_scripts_has_only_numbers():
         *(11, 1, 1, 0)
     ]
     assert data_of(own["-pairs"]).to_numpy().tolist()[0] == ["greedy", "auto", 0, 1, 0, 0, 1, 1]
+
+
+def eight_solvers(instances):
+    """Each solver beats the one before it on every instance."""
+    return [
+        heuristic(f"w={window}", number=number, length=3 * window + number % 3)
+        for window in range(8)
+        for number in range(instances)
+    ]
+
+
+def test_ten_instances_give_stars_among_eight_solvers():
+    made = table(*eight_solvers(10), kind="comparison", columns="length")
+    assert [cell.endswith("*") for cell in made.columns[0].cells] == [True] * 7 + [False]
+    assert data_of(made)["length_worse"].tolist() == [1] * 7 + [0]
+    assert "no difference can be" not in " ".join(made.notes)
+
+
+@pytest.mark.parametrize(
+    ("keys", "suffix", "instances", "needed"),
+    [
+        ({"kind": "comparison"}, "", 8, 9),
+        ({"kind": "comparison", "columns": "length"}, "", 8, 9),
+        ({"kind": "comparison"}, "-pairs", 10, 11),
+        ({"kind": "tests"}, "", 10, 11),
+    ],
+)
+def test_a_table_says_if_its_instances_are_too_few_for_a_star(keys, suffix, instances, needed):
+    def stars(made):
+        return any("*" in cell for column in made.columns for cell in column.cells)
+
+    too_few = tables(*eight_solvers(instances), **keys)[suffix]
+    note = f"With {instances} instances, no difference can be significant: that takes {needed}."
+    assert note in too_few.notes
+    assert not stars(too_few)
+    assert stars(tables(*eight_solvers(needed), **keys)[suffix])

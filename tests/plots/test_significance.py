@@ -39,7 +39,7 @@ def test_differences_of_one_give_the_sign_test_and_not_a_normal_approximation(wi
     rows = [run(number=k, length=20 + lead) for k, lead in enumerate(leads)]
     rows += [run("b", number=k) for k in range(len(leads))]
     (p,) = data_of(table(*rows, kind="tests", metrics="length"))["p"]
-    assert p == pytest.approx(stats.binomtest(wins, wins + losses).pvalue, abs=0.01)
+    assert p == pytest.approx(stats.binomtest(wins, wins + losses).pvalue)
 
 
 def test_an_unfinished_run_loses_even_under_a_shorter_limit():

@@ -130,7 +130,7 @@ class TableSpec(Spec):
             if self.is_count(column) and other_keys:
                 raise ValueError(f"{column.metric} is no metric, and takes no `{other_keys[0]}`")
         if self.kind == "comparison":
-            for name in self._sorting_axes():
+            for name in self.sorting_axes():
                 if name != "solver":
                     known = ["solver", *self._column_names()]
                     raise ValueError(f"sort: {unknown_name('column', name, known)}")
@@ -174,12 +174,13 @@ class TableSpec(Spec):
         labels = [column.label for column in columns if column.label]
         return [*(column.metric for column in columns), *labels, *_COUNTS[self.kind]]
 
-    def _sorting_axes(self) -> list[str]:
+    def sorting_axes(self) -> list[str]:
+        """The names in `sort` that are no columns."""
         names = [name.removeprefix("-") for name in self.sort]
         return [name for name in names if name not in self._column_names()]
 
     def _own_axes(self) -> list[tuple[KeyPath, str]]:
         if self.kind != "means":
             return []
-        named = {"rows": self.rows, "average_over": self.average_over, "sort": self._sorting_axes()}
+        named = {"rows": self.rows, "average_over": self.average_over, "sort": self.sorting_axes()}
         return [((key,), axis) for key, axes in named.items() for axis in axes]

@@ -86,7 +86,7 @@ def means_table(runs: pd.DataFrame, spec: TableSpec, published: pd.DataFrame | N
         in_one_block=bool(spec.columns),
     )
     unprinted = [result.column for result in counts]
-    unprinted += [layout.column_of(name.removeprefix("-")) for name in spec.sort]
+    unprinted += map(layout.column_of, spec.sorting_axes())
     return table.sorted_by(spec.sort, unprinted)
 
 
