@@ -6,8 +6,16 @@ These values are for the file's own problem, so runs on another problem are not 
 import numpy as np
 import pandas as pd
 
-from rflcs_plots.grid import SUFFIX
-from rflcs_plots.runs import BEST_KNOWN, GAP, INSTANCE_ID, PUBLISHED, on_published_problem
+from rflcs_plots.grid import POINT_ID, SUFFIX
+from rflcs_plots.runs import (
+    ANYTIME,
+    BEST_KNOWN,
+    GAP,
+    INSTANCE_ID,
+    PROVED,
+    PUBLISHED,
+    on_published_problem,
+)
 from rflcs_plots.specs import Average
 from rflcs_plots.summary import by_instance
 
@@ -28,7 +36,8 @@ COLUMNS = {  # the header and decimals of each column that compares with publish
 
 def comparable(runs: pd.DataFrame) -> pd.DataFrame:
     """The runs that can be compared with published values."""
-    return runs[runs[[*PUBLISHED, *BEST_KNOWN]].notna().any(axis=1) & on_published_problem(runs)]
+    is_listed = runs[list(PUBLISHED + BEST_KNOWN)].notna().any(axis="columns")
+    return runs[is_listed & on_published_problem(runs)]
 
 
 def published_proofs(runs: pd.DataFrame) -> pd.Series:
@@ -50,9 +59,10 @@ def new_records(runs: pd.DataFrame) -> pd.Series:
 
 def new_proofs(runs: pd.DataFrame) -> pd.Series:
     """Which runs prove the optimum of a file that was listed as open."""
-    length, bound = (runs[name] for name in BEST_KNOWN)
-    proved = on_published_problem(runs) & (runs["status"] == "optimal")
-    return proved & (length.notna() | bound.notna()) & ~(length >= bound)
+    is_listed = runs[list(BEST_KNOWN)].notna().any(axis="columns")
+    was_proved = runs["best_known_length"] >= runs["best_known_bound"]
+    is_proved = on_published_problem(runs) & (runs["status"] == "optimal")
+    return is_proved & is_listed & ~was_proved
 
 
 def against_published(runs: pd.DataFrame, by: list[str], average: Average = "mean") -> pd.DataFrame:
@@ -60,12 +70,13 @@ def against_published(runs: pd.DataFrame, by: list[str], average: Average = "mea
     optimal = runs["status"] == "optimal"
 
     def files(chosen: pd.Series, repeats: str = "any") -> pd.Series:
+        """On how many instances any, or all, of the repeats are among the chosen runs."""
         return by_instance(runs, chosen, repeats).groupby(by).sum()
 
     proving = files(runs["exact"] | optimal) > 0  # a heuristic's counts are left empty, not 0
     columns = {
         "gap_percent": by_instance(runs, runs[GAP]).groupby(by).agg(average),
-        "proved": files(optimal, "all").where(proving),
+        "proved": files(runs["status"].isin(PROVED), "all").where(proving),
         "new_records": files(new_records(runs)),
         "new_proofs": files(new_proofs(runs)).where(proving),
     }
@@ -77,14 +88,11 @@ def proof_times(runs: pd.DataFrame) -> pd.DataFrame:
     both = (runs["status"] == "optimal") & published_proofs(runs)
     both &= runs["published_seconds"].notna()
     times = {name: by_instance(runs, runs[name]) for name in ("seconds", "published_seconds")}
-    return (
-        pd.DataFrame(times)[by_instance(runs, both, "all")]
-        .groupby("solver")
-        .agg(
-            both_proved=("seconds", "count"),
-            both_seconds=("seconds", "sum"),
-            both_published_seconds=("published_seconds", "sum"),
-        )
+    proved_by_both = pd.DataFrame(times)[by_instance(runs, both, "all")]
+    return proved_by_both.groupby("solver").agg(
+        both_proved=("seconds", "count"),
+        both_seconds=("seconds", "sum"),
+        both_published_seconds=("published_seconds", "sum"),
     )
 
 
@@ -93,17 +101,21 @@ def published_runs(runs: pd.DataFrame, metric: str) -> pd.DataFrame:
 
     An instance left open counts as a run that hit a time limit.
     """
-    cases = comparable(runs).drop_duplicates(INSTANCE_ID)
-    if f"published_{metric}" not in PUBLISHED:
-        return cases.iloc[:0]
-    cases = cases[cases[f"published_{metric}"].notna()]
+    column = f"published_{metric}"
+    if column not in PUBLISHED:
+        return runs.iloc[:0]
+    cases = comparable(runs).drop_duplicates([POINT_ID, INSTANCE_ID]).dropna(subset=column)
     label = "published"
     while (runs["solver"] == label).any():
         label += " (best known)"
     left_open = cases["published_length"] < cases["published_bound"]
     status = np.select([published_proofs(cases), left_open], ["optimal", "time_limit"], "feasible")
     return cases.assign(
-        **{"solver": label, "series": label, "varied": "", SUFFIX: "", "trace": None},
+        **{SUFFIX: "", ANYTIME: False},
+        solver=label,
+        series=label,
+        varied="",
+        trace=None,
         status=status,
         exact=status != "feasible",
         length=cases["published_length"],

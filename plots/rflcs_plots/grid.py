@@ -39,8 +39,9 @@ def setting(value: Any) -> Setting:
     >>> [setting(value) for value in (np.float64(4), np.True_, pd.NA, 0.5, ["a"])]
     [4, 'true', None, 0.5, "['a']"]
     """
-    value = value.item() if isinstance(value, np.generic) else value
-    if pd.isna(value) is True:
+    if isinstance(value, np.generic):
+        value = value.item()
+    if pd.isna(value) is True:  # of a list, it gives an array
         return None
     if is_number(value):
         return int(value) if value % 1 == 0 else value
@@ -49,7 +50,8 @@ def setting(value: Any) -> Setting:
 
 def option_setting(value: Any) -> int | float | str:
     """As `setting`, but "none" for no value, which is one of the values that an option can take."""
-    return "none" if (plain := setting(value)) is None else plain
+    plain = setting(value)
+    return "none" if plain is None else plain
 
 
 def setting_text(value: Setting) -> str:
@@ -65,14 +67,19 @@ def ordered(values: Iterable[Setting]) -> list[Setting]:
     distinct = dict.fromkeys(values)
     numbers = sorted(value for value in distinct if isinstance(value, int | float))
     texts = [value for value in distinct if isinstance(value, str)]
-    return [*numbers, *texts, *([None] if None in distinct else [])]
+    nothing = [value for value in distinct if value is None]
+    return [*numbers, *texts, *nothing]
 
 
 def in_order(items: list[Item], keys: list[list[Setting]]) -> list[Item]:
     """The items sorted by their keys, with the values in each position of a key as in `ordered`."""
-    ranks = [{v: at for at, v in enumerate(ordered(own))} for own in zip(*keys, strict=True)]
-    places = [[rank[value] for rank, value in zip(ranks, key, strict=True)] for key in keys]
-    return [items[at] for at in sorted(range(len(items)), key=places.__getitem__)]
+    order = list(range(len(items)))
+    # The sorts are stable, so the last one, by the first position, decides most.
+    for values in reversed(list(zip(*keys, strict=True))):
+        rank_of = {value: rank for rank, value in enumerate(ordered(values))}
+        ranks = [rank_of[value] for value in values]
+        order.sort(key=ranks.__getitem__)
+    return [items[index] for index in order]
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,9 +109,10 @@ class GridPoint:
 
     def dissertation_sizes(self) -> tuple[Setting, Setting]:
         """n and the alphabet, if it has the dissertation's uniform sequences of equal length."""
-        n, alphabet = self.values["n"], self.values["alphabet"]
-        plain = self.values["generator"] == "uniform" and self.values.get("m") in (None, n)
-        return (n, alphabet) if plain else (None, None)
+        n = self.values["n"]
+        if self.values["generator"] == "uniform" and self.values.get("m") in (None, n):
+            return n, self.values["alphabet"]
+        return None, None
 
 
 def fractions_of(n: Any, alphabet: Any, written: Written) -> list[Fraction]:
@@ -122,14 +130,17 @@ def fractions_of(n: Any, alphabet: Any, written: Written) -> list[Fraction]:
 def points_of(runs: pd.DataFrame) -> list[GridPoint]:
     """The runs' points, in the order of their generators, sizes and other parameters."""
     sizes = runs.groupby(POINT_ID)[list(SIZES)]
-    means, counts = sizes.mean().to_dict("index"), sizes.nunique().to_dict("index")
-    rows = runs.drop_duplicates(POINT_ID).to_dict("records")
-    points = [_point(row, means[row[POINT_ID]], counts[row[POINT_ID]]) for row in rows]
-    names = [*SIZES, *parameters_of(points)]
-    keys = [
-        [point.values["generator"], *_group_key(point, row["source"]), *map(point.stated, names)]
-        for point, row in zip(points, rows, strict=True)
+    mean_sizes = sizes.mean().to_dict("index")
+    distinct_sizes = sizes.nunique().to_dict("index")
+    first_runs = runs.drop_duplicates(POINT_ID).to_dict("records")
+    points = [
+        _point(run, mean_sizes[run[POINT_ID]], distinct_sizes[run[POINT_ID]]) for run in first_runs
     ]
+    axes = [*SIZES, *parameters_of(points)]
+    keys = []
+    for point, run in zip(points, first_runs, strict=True):
+        family = [point.values["generator"], *_group_key(point, run["source"])]
+        keys.append(family + [point.stated(axis) for axis in axes])
     return in_order(points, keys)
 
 
@@ -147,11 +158,13 @@ def _point(run: dict, mean_sizes: dict, distinct_sizes: dict) -> GridPoint:
 
 def _group_key(point: GridPoint, source: str) -> list[Setting]:
     """Sorts groups of files by their folder, and then by the first number in their names."""
-    group = point.values.get("group") if source else None
-    start = re.match(r"(\D*)(\d*)", setting_text(group).rpartition("/")[2])
-    if group is None or start is None:
-        return [None] * 3
-    return [str(PurePath(source).parent), start[1], int(start[2] or 0)]
+    group = point.values.get("group")
+    if not source or group is None:
+        return [None, None, None]
+    name = setting_text(group).rpartition("/")[2]
+    before_number, *from_number = re.split(r"(\d+)", name)
+    number = int(from_number[0]) if from_number else 0
+    return [str(PurePath(source).parent), before_number, number]
 
 
 def parameters_of(points: Iterable[GridPoint]) -> list[str]:
@@ -162,16 +175,20 @@ def parameters_of(points: Iterable[GridPoint]) -> list[str]:
 
 def shared_parameters(points: Sequence[GridPoint]) -> list[str]:
     """The parameters that all the points have."""
-    return [name for name in parameters_of(points) if all(name in p.parameters for p in points)]
+    shared = parameters_of(points)
+    for point in points:
+        shared = [name for name in shared if name in point.parameters]
+    return shared
 
 
 def varying(points: Sequence[GridPoint]) -> list[str]:
     """The parameters that have several values among the points, then `generator` if it has."""
-
-    def values(name: str) -> set[Setting]:
-        return {point.values[name] for point in points if name in ("generator", *point.parameters)}
-
-    return [name for name in (*parameters_of(points), "generator") if len(values(name)) > 1]
+    values: dict[str, set[Setting]] = {name: set() for name in parameters_of(points)}
+    values["generator"] = set()
+    for point in points:
+        for name in ("generator", *point.parameters):
+            values[name].add(point.values[name])
+    return [name for name in values if len(values[name]) > 1]
 
 
 def parameter(axis: str) -> str:
@@ -205,20 +222,22 @@ class Variant(NamedTuple):
 
 def variants_of(runs: pd.DataFrame) -> dict[str, Variant]:
     """The runs' variants, by label."""
-    return {
-        row["solver"]: Variant(
-            row["solver"],
-            row["series"],
-            {name: option_setting(row[name]) for name in row["varied"].split()},
-            row[SUFFIX],
-        )
-        for row in runs.drop_duplicates("solver").to_dict("records")
-    }
+    variants = {}
+    for run in runs.drop_duplicates("solver").to_dict("records"):
+        options = {name: option_setting(run[name]) for name in run["varied"].split()}
+        variants[run["solver"]] = Variant(run["solver"], run["series"], options, run[SUFFIX])
+    return variants
 
 
 def options_of(runs: pd.DataFrame) -> list[str]:
     """The names of the options that any solver varies."""
-    return list(dict.fromkeys(" ".join(runs["varied"].unique()).split()))
+    return _names_listed(runs["varied"])
+
+
+def _names_listed(lists: pd.Series) -> list[str]:
+    """The distinct names in a column whose entries are names with spaces between them."""
+    names = " ".join(lists.unique()).split()
+    return list(dict.fromkeys(names))
 
 
 def axes_of(runs: pd.DataFrame) -> list[str]:
@@ -230,8 +249,8 @@ def axes_of(runs: pd.DataFrame) -> list[str]:
     Returns:
         The built-in axes, the generators' parameters and the varied options.
     """
-    parameters = " ".join(runs["parameters"].unique()).split()
-    return list(dict.fromkeys([*BUILT_IN_AXES, *parameters, *options_of(runs)]))
+    axes = list(BUILT_IN_AXES) + _names_listed(runs["parameters"]) + options_of(runs)
+    return list(dict.fromkeys(axes))
 
 
 class Slice(NamedTuple):
@@ -282,8 +301,10 @@ def main_axis(points: Sequence[GridPoint], curves: str = "solver") -> str | None
 
 def _at_each_fraction(point: GridPoint) -> list[GridPoint]:
     """At a small n, two shares can round to one size. That point belongs at both."""
-    others = [point.values | {"fraction": float(share)} for share in point.fractions()[1:]]
-    return [point, *(replace(point, values=values) for values in others)]
+    copies = [point]
+    for share in point.fractions()[1:]:
+        copies.append(replace(point, values=point.values | {"fraction": float(share)}))
+    return copies
 
 
 def _moving(family: list[GridPoint], x: str | None, curves: str) -> str | None:
@@ -317,11 +338,11 @@ def _split(
     alphabets_along_n = name == "alphabet" and moving == "n" and name != parameter(curves)
     if alphabets_along_n and _form_no_grid(points, len(groups)):
         return [part._replace(joined=False) for part in _split(points, rest, moving, curves)]
-    return [
-        part._replace(held={name: value} | part.held)
-        for value, members in groups.items()
-        for part in _split(members, rest, moving, curves)
-    ]
+    parts = []
+    for value, members in groups.items():
+        for part in _split(members, rest, moving, curves):
+            parts.append(part._replace(held={name: value} | part.held))
+    return parts
 
 
 def _group_by(
@@ -332,7 +353,9 @@ def _group_by(
     groups: dict[Setting, list[GridPoint]] = {}
     for point, own in keys.items():
         # Only curves along n can cross in a point. Elsewhere it would just be drawn twice.
-        for key in own if moving == "n" else own[:1]:
+        if moving != "n":
+            own = own[:1]
+        for key in own:
             groups.setdefault(key, []).append(point)
     # A `where` can leave nothing of a curve but the points in which it crosses another.
     for key, members in list(groups.items()):
@@ -340,7 +363,8 @@ def _group_by(
         if any(set(members) <= set(groups[other]) for other in crossing):
             del groups[key]
     shares = sorted(filter(read_share, groups), key=lambda key: read_share(key) or 0)
-    return {key: groups[key] for key in ordered([*shares, *groups])}
+    order = ordered(shares + list(groups))
+    return {key: groups[key] for key in order}
 
 
 def _group_keys(
@@ -351,10 +375,13 @@ def _group_keys(
     if name == "alphabet" and curves == "fraction":
         even = [point for point in points if point.stated("fraction") is not None]
         return numbers | {point: list(map(share_of_n, point.fractions())) for point in even}
-    both_vary = all(len({point.stated(axis) for point in points}) > 1 for axis in (name, "n"))
-    if both_vary and name != curves:
+    if name != curves and _varies(points, name) and _varies(points, "n"):
         return {point: point.written.get(name, numbers[point]) for point in points}
     return numbers
+
+
+def _varies(points: list[GridPoint], axis: str) -> bool:
+    return len({point.stated(axis) for point in points}) > 1
 
 
 def _form_no_grid(points: list[GridPoint], alphabets: int) -> bool:

@@ -47,13 +47,17 @@ def evaluate(text: str, names: Mapping[str, Any], number: Callable = Fraction) -
 
     def named(token: re.Match[str]) -> str:
         # All become names of ours: Python would read 0.29 as a float, and `lambda` as a keyword.
-        name, bracket = f"v{token.start()}", text[token.end() :].lstrip().startswith("(")
+        name = f"v{token.start()}"
         if token["number"]:
-            digits, scale = decimal(token["number"]), token["scale"]
-            values[name] = number(digits) * (names[scale] if scale in names else _SCALES[scale])
-            return f"{name}*" if bracket or text[token.end() :][:1].isalpha() else name
-        if bracket:
-            return token["name"]
+            scale = token["scale"]
+            factor = names[scale] if scale in names else _SCALES[scale]  # 2m may be twice m
+            values[name] = number(decimal(token["number"])) * factor
+            next_character = text[token.end() : token.end() + 1]
+            if next_character.isalpha() or _bracket_follows(token):
+                return f"{name}*"
+            return name
+        if _bracket_follows(token):
+            return token["name"]  # a function's
         values[name] = names[token["name"]]
         return name
 
@@ -75,16 +79,26 @@ def names_in(text: str) -> list[str]:
     >>> names_in("(root_bound - length) / sqrt(2n)")
     ['root_bound', 'length', 'n']
     """
-    found = (
-        token["name"] or token["scale"]
-        for token in _TOKEN.finditer(text)
-        if not text[token.end() :].lstrip().startswith("(")
-    )
-    return list(dict.fromkeys(filter(None, found)))
+    names = []
+    for token in _TOKEN.finditer(text):
+        name = token["name"] or token["scale"]
+        if name and name not in names and not _bracket_follows(token):
+            names.append(name)
+    return names
+
+
+def _bracket_follows(token: re.Match[str]) -> bool:
+    rest = token.string[token.end() :]
+    return rest.lstrip().startswith("(")
+
+
+def _as_float(value: Any) -> Any:
+    """numpy's functions take no fractions."""
+    return float(value) if isinstance(value, Fraction) else value
 
 
 def _inexact(function: Callable) -> Callable:
-    return lambda value: function(float(value) if isinstance(value, Fraction) else value)
+    return lambda value: function(_as_float(value))
 
 
 def _power(base: Any, exponent: Any) -> Any:
@@ -92,11 +106,14 @@ def _power(base: Any, exponent: Any) -> Any:
         bits = max(abs(base.numerator), base.denominator).bit_length()
         if bits * abs(exponent) <= _MOST_BITS:
             return base**exponent
-    return np.power(*map(_inexact(operator.pos), (base, exponent)))
+    return np.power(_as_float(base), _as_float(exponent))
 
 
 FUNCTIONS = {
-    **{name: _inexact(getattr(np, name)) for name in ("sqrt", "log", "log2", "log10")},
+    "sqrt": _inexact(np.sqrt),
+    "log": _inexact(np.log),
+    "log2": _inexact(np.log2),
+    "log10": _inexact(np.log10),
     # Rounded first, or 1000^(2/3), which comes out a hair below 100, would give 99.
     "floor": _inexact(lambda value: np.floor(np.round(value, 9))),
     "ceil": _inexact(lambda value: np.ceil(np.round(value, 9))),
@@ -163,10 +180,10 @@ def read_share(value: object) -> Fraction | None:
     if "n" not in squeezed(value):
         return None
     try:
-        factor, *others = {read_number(value, n) / n for n in (1, 2, TYPICAL_N)}
+        factors = {read_number(value, n) / n for n in (1, 2, TYPICAL_N)}
     except ValueError:
         return None
-    return None if others else factor
+    return factors.pop() if len(factors) == 1 else None
 
 
 def formula_of(value: object) -> str | None:

@@ -35,10 +35,15 @@ _SOURCE = (
     "sem repetições, MSc dissertation, IME-USP, 2010."
 )
 _FORMATS = {
-    **{"difference": "+.2f", "margin": ".2f", "ratio": ".3g", "growth": ".2f", "rank": ".0f"},
-    **{"difference_percent": "+.1f", "margin_percent": ".1f", "noticeable_percent": ".1f"},
+    "difference": "+.2f",
+    "margin": ".2f",
+    "ratio": ".3g",
+    "growth": ".2f",
+    "rank": ".0f",
+    "difference_percent": "+.1f",
+    "margin_percent": ".1f",
+    "noticeable_percent": ".1f",
 }
-_CONTROL_COLUMNS = {"solver": "our solver", "series": "their curve"}
 _MOST_NAMED_CURVES = 5
 
 # For verdicts that are counted together: the words for one of them, and for several.
@@ -102,7 +107,8 @@ def assess(record: Record) -> Assessment:
     runs = runs_by_table(record.detailed, record.experiments)
     if runs.empty:
         return Assessment()
-    verdicts, control = conclusion_verdicts(runs), wrong_pairings(runs)
+    verdicts = conclusion_verdicts(runs)
+    control = wrong_pairings(runs)
     cells, curves = compare_lengths(runs)
     left_open = cells[cells.series == BEST_OF_OTHERS]
     cells = cells[cells.series != BEST_OF_OTHERS]
@@ -158,34 +164,39 @@ def _curve_sections(curves: pd.DataFrame, control: pd.DataFrame) -> list[Section
     table = _printable(curves[["table", "series", "points", *outcome]])
     sections = [Section("Lengths", (*_on_curves(curves), method), table, topic="lengths")]
     if len(control):
-        passed = control[control.verdict != DIFFERS].rename(columns=_CONTROL_COLUMNS)
-        listed = _printable(passed[["table", *_CONTROL_COLUMNS.values(), *outcome[:2]]])
-        lines = (_on_control(control), "It cannot tell these apart:")[: 1 + bool(len(passed))]
-        title = "A control with the wrong curves"
-        sections.append(Section(title, lines, listed if len(passed) else None, topic="lengths"))
+        sections.append(_control_section(control))
     return sections
+
+
+def _control_section(control: pd.DataFrame) -> Section:
+    title = "A control with the wrong curves"
+    passed = control[control.verdict != DIFFERS]
+    if passed.empty:
+        return Section(title, (_on_control(control),), topic="lengths")
+    passed = passed[["table", "solver", "series", "difference_percent", "margin_percent"]]
+    table = _printable(passed.rename(columns={"solver": "our solver", "series": "their curve"}))
+    lines = (_on_control(control), "It cannot tell these apart:")
+    return Section(title, lines, table, topic="lengths")
 
 
 def _on_curves(curves: pd.DataFrame) -> list[str]:
     if curves.empty:
         return []
-    distance, differing = curves.difference_percent.abs(), curves[curves.verdict == DIFFERS]
-    named = listing(
-        (
-            f"{row.series} in {row.table}, by {row.difference_percent:+.1f}%"
-            for row in differing.itertuples()
-        ),
-        _MOST_NAMED_CURVES,
-    )
-    verb = "differs" if len(differing) == 1 else "differ"
-    return [
+    distance = curves.difference_percent.abs()
+    overall = (
         f"Along {count_of(len(curves), 'published curve')} of mean length, ours lie a median of "
         f"{distance.median():.1f}% from theirs, and at most {distance.max():.1f}%. On the median "
-        f"curve, a true difference of {curves.noticeable_percent.median():.1f}% would be noticed.",
-        f"{len(differing)} {verb} by more than chance allows: {named}."
-        if named
-        else "None differs by more than chance allows.",
+        f"curve, a true difference of {curves.noticeable_percent.median():.1f}% would be noticed."
+    )
+    differing = [
+        f"{curve.series} in {curve.table}, by {curve.difference_percent:+.1f}%"
+        for curve in curves[curves.verdict == DIFFERS].itertuples()
     ]
+    if not differing:
+        return [overall, "None differs by more than chance allows."]
+    verb = "differs" if len(differing) == 1 else "differ"
+    named = listing(differing, _MOST_NAMED_CURVES)
+    return [overall, f"{len(differing)} {verb} by more than chance allows: {named}."]
 
 
 def _on_control(control: pd.DataFrame) -> str:
@@ -292,9 +303,10 @@ def _in_words(verdicts: pd.Series, words: _Words) -> str:
 
 
 def _printable(rows: pd.DataFrame) -> pd.DataFrame:
-    def text(column: pd.Series) -> list[str]:
-        style = _FORMATS.get(str(column.name).removeprefix("their_"), "")
-        return ["–" if pd.isna(value) else format(value, style) for value in column]
-
-    titles = {name: name.replace("_percent", " (%)").replace("_", " ") for name in rows.columns}
-    return pd.DataFrame({title: text(rows[name]) for name, title in titles.items()})
+    """The rows as text, under headers in words."""
+    columns = {}
+    for name in rows.columns:
+        header = name.replace("_percent", " (%)").replace("_", " ")
+        style = _FORMATS.get(name.removeprefix("their_"), "")
+        columns[header] = ["–" if pd.isna(value) else format(value, style) for value in rows[name]]
+    return pd.DataFrame(columns)

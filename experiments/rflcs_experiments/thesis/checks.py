@@ -25,7 +25,9 @@ from rflcs_plots.runs import MEASURED
 
 CONFIDENCE = 0.95
 FEWEST_OBSERVATIONS = 6  # fewer cannot bound a median with this confidence
-HOLDS, FAILS, UNDECIDED = "holds", "does not hold", "undecided"
+HOLDS = "holds"
+FAILS = "does not hold"
+UNDECIDED = "undecided"
 
 # These only grow while a run goes on, so a stopped run gives a lower bound on them.
 _CUMULATIVE_METRICS = ("seconds", "nodes", "cuts", "eliminated_percent")
@@ -60,10 +62,12 @@ class Estimate(NamedTuple):
         if (self.low, self.high) == (-inf, inf):
             return "unknown"
         numbers = {self.low, self.high, 1}
-        digits = next(
-            (d for d in (3, 4) if len({f"{x:.{d}g}" for x in numbers}) == len(numbers)), 5
-        )
-        low, high = (f"{end:.{digits}g}" for end in (self.low, self.high))
+        for digits in (3, 4, 5):
+            texts = {f"{number:.{digits}g}" for number in numbers}
+            if len(texts) == len(numbers):
+                break
+        low = f"{self.low:.{digits}g}"
+        high = f"{self.high:.{digits}g}"
         if low == high:
             return low
         if self.high == inf:
@@ -79,7 +83,9 @@ def median_estimate(low: pd.Series, high: pd.Series) -> Estimate:
     Estimate(low=1.0, high=6.0, observations=6)
     """
     count = len(low)
-    rank = int((bdtr(np.arange(count), count, 0.5) < (1 - CONFIDENCE) / 2).sum())
+    # The chance that at most k observations lie below the median, for each k.
+    chances = bdtr(np.arange(count), count, 0.5)
+    rank = int((chances < (1 - CONFIDENCE) / 2).sum())
     if rank == 0:
         return Estimate(-inf, inf, count)
     return Estimate(float(sorted(low)[rank - 1]), float(sorted(high)[-rank]), count)
@@ -87,7 +93,10 @@ def median_estimate(low: pd.Series, high: pd.Series) -> Estimate:
 
 def fit_exponent(x: ArrayLike, y: ArrayLike) -> float:
     """The e of the best fit y = c x^e, or NaN from fewer than two points."""
-    return float(np.polyfit(np.log(x), np.log(y), 1)[0]) if np.unique(x).size > 1 else nan
+    if np.unique(x).size < 2:
+        return nan
+    slope, _ = np.polyfit(np.log(x), np.log(y), 1)
+    return float(slope)
 
 
 class Quantity(ABC):
@@ -147,9 +156,11 @@ class Ratio(Quantity):
     without_ties: bool = False  # for counts that are equal on most instances
 
     def said(self, amount: str) -> str:
-        series, metric = self.denominator.series, self.denominator.metric
-        same = metric == self.numerator.metric
-        divisor = f"that of {series}" if same else f"the {_NOUNS.get(metric, metric)}"
+        metric = self.denominator.metric
+        if metric == self.numerator.metric:
+            divisor = f"that of {self.denominator.series}"
+        else:
+            divisor = f"the {_NOUNS.get(metric, metric)}"
         relation = "equals" if amount == "1" else f"is {amount} times"
         return f"{self.numerator} {relation} {divisor}"
 
@@ -158,10 +169,13 @@ class Ratio(Quantity):
         return self.numerator, self.denominator
 
     def observations(self, runs: pd.DataFrame) -> pd.DataFrame:
-        top, bottom = self.numerator.observations(runs), self.denominator.observations(runs)
+        top = self.numerator.observations(runs)
+        bottom = self.denominator.observations(runs)
         both = top.merge(bottom, on=INSTANCE, suffixes=("_top", "_bottom"))
-        low, high = both.low_top / both.high_bottom, both.high_top / both.low_bottom
-        known = low.notna() & high.notna() & ((both.high_top < inf) | (both.high_bottom < inf))
+        low = both.low_top / both.high_bottom
+        high = both.high_top / both.low_bottom
+        one_finished = (both.high_top < inf) | (both.high_bottom < inf)
+        known = low.notna() & high.notna() & one_finished
         if self.without_ties:
             known &= both.low_top != both.low_bottom
         return pd.DataFrame({"low": low, "high": high})[known]
@@ -185,7 +199,8 @@ class Growth(Quantity):
     def observations(self, runs: pd.DataFrame) -> pd.DataFrame:
         values = self.value.observations(runs)
         values = values[(values.low > 0) & (values.high < inf)]
-        x, y = values[self.axis].to_numpy(), values.low.to_numpy()
+        x = values[self.axis].to_numpy()
+        y = values.low.to_numpy()
         fits = [fit_exponent(x[rows], y[rows]) for rows in values.groupby("run").indices.values()]
         exponents = pd.Series(fits, dtype=float).dropna().round(9)  # a flat curve has exactly 0
         return pd.DataFrame({"low": exponents, "high": exponents})
@@ -219,8 +234,11 @@ class Check:
 
     def select(self, runs: pd.DataFrame) -> pd.DataFrame:
         """The runs of this check's tables, series and points."""
-        names = runs.table.unique()
-        wanted = [name for name in names if {name, name.partition("/")[0]} & set(self.tables)]
+        wanted = []
+        for table in runs.table.unique():
+            group = table.partition("/")[0]
+            if table in self.tables or group in self.tables:
+                wanted.append(table)
         series = [value.series for value in self.quantity.values]
         runs = runs[runs.table.isin(wanted) & runs.solver.isin(series)]
         return runs.query(self.where) if self.where else runs
@@ -242,12 +260,15 @@ class Check:
         """`HOLDS` if the median's whole interval is in the claimed range, `FAILS` if none is."""
         median = self.estimate(runs)
         floor, ceiling = self.claimed_range(runs)
-        no_floor, no_ceiling = self.above == -inf, self.below == inf
+        no_floor = self.above == -inf
+        no_ceiling = self.below == inf
         too_low = not no_floor and median.high <= floor.low
         too_high = not no_ceiling and median.low >= ceiling.high
         if too_low or too_high:
             return FAILS
-        if (no_floor or median.low > floor.high) and (no_ceiling or median.high < ceiling.low):
+        high_enough = no_floor or median.low > floor.high
+        low_enough = no_ceiling or median.high < ceiling.low
+        if high_enough and low_enough:
             return HOLDS
         return UNDECIDED
 
@@ -262,7 +283,8 @@ class Check:
 
     def claimed(self, runs: pd.DataFrame) -> str:
         """Where the median would have to lie, in words."""
-        claims, others = [], []
+        claims = []
+        others = []
         for word, end in (("more", self.above), ("less", self.below)):
             if isinstance(end, Check):
                 claims.append(f"{word} than {end.estimate(runs).interval}")

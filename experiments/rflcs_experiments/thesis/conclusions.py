@@ -5,6 +5,7 @@ Where it says "much", "little" or "about", the number in the statement is our re
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from itertools import product
 from typing import Any, Literal
 
 from rflcs_experiments.thesis.checks import Check, Growth, Ratio, Value
@@ -18,16 +19,12 @@ def _ratios(
 
     `claimed` holds the check's `above` and `below`. By default the ratio is claimed to be below 1.
     """
-    return [
-        Check(
-            Ratio(Value(top, metric), Value(bottom, metric)),
-            tuple(tables.split()),
-            where,
-            **(claimed or {"below": 1}),
-        )
-        for top in tops.split()
-        for bottom in bottoms.split()
-    ]
+    claimed = claimed or {"below": 1}
+    checks = []
+    for top, bottom in product(tops.split(), bottoms.split()):
+        ratio = Ratio(Value(top, metric), Value(bottom, metric))
+        checks.append(Check(ratio, tuple(tables.split()), where, **claimed))
+    return checks
 
 
 def _growths(

@@ -24,6 +24,7 @@ from rflcs_experiments.thesis.published import (
     published_values,
 )
 from rflcs_plots.runs import FINISHED, POINT
+from rflcs_plots.summary import satterthwaite
 
 LEVEL = 0.05  # the chance of any false "differs" among the curves, and again among the cells
 POWER = 0.8  # the chance with which a difference is found, if it is said to be noticeable
@@ -33,8 +34,13 @@ SHORTEST_SECONDS = 0.005  # published times have three decimals: shorter ones ar
 BEST_OF_OTHERS = "best of the other solvers"
 _ROUNDING = 1e-9
 
-AGREES, OVERLAPS, NEAR, DIFFERS = "agrees", "ranges overlap", "within the margin", "differs"
-TOO_FEW, UNFINISHED = "too few runs", "unfinished"
+# The verdicts on a length.
+AGREES = "agrees"
+OVERLAPS = "ranges overlap"
+NEAR = "within the margin"
+DIFFERS = "differs"
+TOO_FEW = "too few runs"
+UNFINISHED = "unfinished"
 
 
 class _Cell(NamedTuple):
@@ -54,6 +60,18 @@ class _Cell(NamedTuple):
     degrees_of_freedom: int
     is_range: bool  # on either side
     untested: str  # TOO_FEW or UNFINISHED, or empty if the cell is tested
+
+
+class _Curve(NamedTuple):
+    """The means over the tested cells of one series in one table."""
+
+    table: str
+    series: str
+    points: int
+    their_mean: float
+    difference: float
+    variance: float  # of the difference
+    degrees_of_freedom: float
 
 
 def compare_lengths(runs: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
@@ -78,13 +96,16 @@ def wrong_pairings(runs: pd.DataFrame) -> pd.DataFrame:
     """
     published = published_values().query("metric == 'length'")
     heuristics = published.table.str.startswith("C.1/") & (published.series != "lcs")
-    theirs, curves = published[heuristics], []
+    theirs = published[heuristics]
+    curves = []
     for solver, own in runs[runs.solver.isin(theirs.series)].groupby("solver", sort=False):
         others = theirs[theirs.series != solver]
         disguised = pd.concat(own.assign(solver=series) for series in others.series.unique())
         cells = pd.DataFrame(_cells(others, disguised), columns=_Cell._fields)
-        curves.append(_curves(cells, published).assign(solver=solver))
-    return pd.concat([curve for curve in curves if len(curve)] or [pd.DataFrame()])
+        tested = _curves(cells, published)
+        if len(tested):
+            curves.append(tested.assign(solver=solver))
+    return pd.concat(curves) if curves else pd.DataFrame()
 
 
 def _best_of_others(runs: pd.DataFrame) -> pd.DataFrame:
@@ -107,23 +128,30 @@ def _cells(published: Any, runs: pd.DataFrame) -> list[_Cell]:
     # Arrays, because slicing a data frame for each of the many cells is slow.
     columns = np.array([low, high, finished, runs.status == "optimal"], dtype=float)
     rows_of = runs.groupby(["table", "solver", *POINT]).indices
-    return [
-        _cell(cell, columns[:, rows_of[key]])
-        for cell in published.itertuples()
-        if (key := (cell.table, cell.series, cell.n, cell.alphabet)) in rows_of
-    ]
+    cells = []
+    for cell in published.itertuples():
+        rows = rows_of.get((cell.table, cell.series, cell.n, cell.alphabet))
+        if rows is not None:
+            cells.append(_cell(cell, columns[:, rows]))
+    return cells
 
 
 def _cell(published: Any, columns: NDArray[np.float64]) -> _Cell:
     """An unproved optimum is a range, and the difference is the gap between two ranges."""
     low, high, finished, proved = columns
     count = len(low)
-    complete = not np.isnan(low + high).any()
-    variance = max(MIN_VARIANCE, low.var(ddof=1), high.var(ddof=1)) if count > 1 else np.nan
-    their_high = published.value_high if published.relation == "range" else published.value
-    gap = max(low.mean() - their_high, 0) + min(high.mean() - published.value, 0)
-    ours = _range_text(low.mean(), np.nan if finished.all() else high.mean())
-    untested = TOO_FEW if count < MIN_RUNS else ""
+    variance = np.nan
+    if count > 1:
+        variance = max(MIN_VARIANCE, low.var(ddof=1), high.var(ddof=1))
+
+    if np.isnan(low + high).any():
+        ours = None
+        difference = np.nan
+        untested = UNFINISHED
+    else:
+        ours = _range_text(low.mean(), np.nan if finished.all() else high.mean())
+        difference = _distance_from(published, low.mean(), high.mean())
+        untested = TOO_FEW if count < MIN_RUNS else ""
     return _Cell(
         table=published.table,
         series=published.series,
@@ -131,15 +159,23 @@ def _cell(published: Any, columns: NDArray[np.float64]) -> _Cell:
         alphabet=published.alphabet,
         runs=count,
         proved=int(proved.sum()),
-        ours=ours if complete else None,
+        ours=ours,
         published=_range_text(published.value, published.value_high),
         their_mean=published.value,
-        difference=gap if complete else np.nan,
+        difference=difference,
         variance=variance * (1 / count + 1 / PUBLISHED_RUNS),
         degrees_of_freedom=count - 1,
         is_range=published.relation == "range" or not finished.all(),
-        untested=untested if complete else UNFINISHED,
+        untested=untested,
     )
+
+
+def _distance_from(published: Any, low: float, high: float) -> float:
+    """How far our range lies above the published one, or below it. It is 0 if they overlap."""
+    their_high = published.value_high if published.relation == "range" else published.value
+    above = max(low - their_high, 0)
+    below = min(high - published.value, 0)
+    return above + below
 
 
 def _range_text(low: float, high: float) -> str:
@@ -148,18 +184,24 @@ def _range_text(low: float, high: float) -> str:
 
 def _curves(cells: pd.DataFrame, published: pd.DataFrame) -> pd.DataFrame:
     """Mean differences along curves, which show a bias too small for any one cell to show."""
-    rows, exact = [], cells[(cells.untested == "") & ~cells.is_range.astype(bool)]
+    exact = cells[(cells.untested == "") & ~cells.is_range.astype(bool)]
+    rows = []
     for (table, series), curve in exact.groupby(["table", "series"], sort=False):
-        points, total = len(curve), curve.variance.sum()
-        if points == 1:
+        if len(curve) == 1:
             continue
-        satterthwaite = total**2 / (curve.variance**2 / curve.degrees_of_freedom).sum()
-        means = curve.their_mean.mean(), curve.difference.mean()
-        rows.append([table, series, points, *means, total / points**2, satterthwaite])
-    columns = ["table", "series", "points", "their_mean", "difference", "variance"]
-    curves = pd.DataFrame(rows, columns=[*columns, "degrees_of_freedom"])
-    tests = (published[published.relation == "="].groupby(["table", "series"]).size() > 1).sum()
-    return _with_verdicts(curves.assign(is_range=False, untested=""), tests)
+        row = _Curve(
+            table=str(table),
+            series=str(series),
+            points=len(curve),
+            their_mean=curve.their_mean.mean(),
+            difference=curve.difference.mean(),
+            variance=curve.variance.sum() / len(curve) ** 2,
+            degrees_of_freedom=satterthwaite(curve.variance, curve.degrees_of_freedom),
+        )
+        rows.append(row)
+    curves = pd.DataFrame(rows, columns=_Curve._fields).assign(is_range=False, untested="")
+    published_points = published[published.relation == "="].groupby(["table", "series"]).size()
+    return _with_verdicts(curves, tests=(published_points > 1).sum())
 
 
 def _with_verdicts(rows: pd.DataFrame, tests: int) -> pd.DataFrame:
@@ -168,11 +210,13 @@ def _with_verdicts(rows: pd.DataFrame, tests: int) -> pd.DataFrame:
     These are of the published mean: the difference, the margin, and the least true difference that
     would be noticed with the chance `POWER`.
     """
-    tested, error = rows.untested == "", np.sqrt(rows.variance.astype(float))
+    tested = rows.untested == ""
+    error = np.sqrt(rows.variance.astype(float))
     degrees_of_freedom = rows.degrees_of_freedom.where(tested).astype(float)
     margin = -stdtrit(degrees_of_freedom, LEVEL / 2 / max(tests, 1)) * error
     noticeable = margin + stdtrit(degrees_of_freedom, POWER) * error
-    gap, is_range = rows.difference.astype(float).abs(), rows.is_range.astype(bool)
+    gap = rows.difference.astype(float).abs()
+    is_range = rows.is_range.astype(bool)
     verdict = np.select(
         [~tested, gap > margin, is_range & (gap > _ROUNDING), is_range],
         [rows.untested, DIFFERS, NEAR, OVERLAPS],
@@ -196,7 +240,8 @@ def compare_times(runs: pd.DataFrame) -> pd.DataFrame:
     rows = []
     for table, cells in _finished_cells(runs).groupby("table", sort=False):
         axis = "n" if published_values(str(table)).n.nunique() > 1 else "alphabet"
-        ranks, their_ranks = _ranks(cells, "seconds"), _ranks(cells, "value")
+        ranks = _ranks(cells, "seconds")
+        their_ranks = _ranks(cells, "value")
         for series, curve in cells.groupby("series", sort=False):
             row = {
                 "table": table,
@@ -218,12 +263,14 @@ def _finished_cells(runs: pd.DataFrame) -> pd.DataFrame:
     runs = runs.assign(series=runs.solver, finished=ended_in_time(runs))
     ours = runs.groupby(key, as_index=False).agg({"seconds": "mean", "finished": "all"})
     theirs = published_values().query("metric == 'seconds' and relation == '='")
-    return theirs[theirs.value >= SHORTEST_SECONDS].merge(
-        ours[ours.finished & (ours.seconds > 0)], on=key
-    )
+    theirs = theirs[theirs.value >= SHORTEST_SECONDS]
+    ours = ours[ours.finished & (ours.seconds > 0)]
+    return theirs.merge(ours, on=key)
 
 
 def _ranks(cells: pd.DataFrame, column: str) -> pd.Series:
     """Rank the series by total time, fastest first, over the points that all of them have."""
     times = cells.pivot(index=POINT, columns="series", values=column).dropna()
-    return times.sum(min_count=1).rank(method="min") if times.shape[1] > 1 else pd.Series()
+    if len(times.columns) < 2:
+        return pd.Series()
+    return times.sum(min_count=1).rank(method="min")

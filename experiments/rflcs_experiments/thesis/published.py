@@ -13,6 +13,7 @@ import pandas as pd
 
 from rflcs.errors import InputError, unknown_name
 from rflcs_plots.runs import FINISHED, POINT
+from rflcs_plots.specs.common import listed
 
 PUBLISHED_RUNS = 10  # each published length is a mean of this many runs (section 1.3)
 INSTANCE = [*POINT, "run", "instance"]  # the columns that identify an instance
@@ -119,12 +120,7 @@ def runs_by_table(runs: pd.DataFrame, configs: Mapping[str, Any]) -> pd.DataFram
 
     The new column `table` holds the table's name. A run has a row for each table that it is in.
     """
-    references = {
-        (spec["published"], tuple(spec.get("experiments") or [name]))
-        for name, config in configs.items()
-        for spec in [*(config.get("figures") or ()), *(config.get("tables") or ())]
-        if spec.get("published")
-    }
+    references = _references(configs)
     runs = comparable_runs(runs)
     if not references:
         return runs.iloc[:0].assign(table="")
@@ -133,6 +129,19 @@ def runs_by_table(runs: pd.DataFrame, configs: Mapping[str, Any]) -> pd.DataFram
         points = published_values(table)[["table", *POINT]].drop_duplicates()
         parts.append(runs[runs.experiment.isin(experiments)].merge(points, on=POINT))
     return pd.concat(parts).drop_duplicates(["table", "solver", *INSTANCE], ignore_index=True)
+
+
+def _references(configs: Mapping[str, Any]) -> set[tuple[str, tuple[str, ...]]]:
+    """Each published table that a figure or table names, with the experiments that it draws on."""
+    references = set()
+    for name, config in configs.items():
+        figures = config.get("figures") or []
+        tables = config.get("tables") or []
+        for spec in figures + tables:
+            if spec.get("published"):
+                experiments = listed(spec.get("experiments") or name)
+                references.add((spec["published"], tuple(experiments)))
+    return references
 
 
 def ended_in_time(runs: pd.DataFrame) -> pd.Series:

@@ -67,8 +67,6 @@ class Conclusion(NamedTuple):
         evidence = _sentence(deciding.measured(runs))
         if deciding.estimate(runs).interval != "unknown":
             evidence += f" The claim needs {deciding.claimed(runs)}."
-        counts = ((verdicts.count(kind), words) for kind, words in _CHECK_WORDS.items())
-        checks = ", ".join(f"{count} {words[count > 1]}" for count, words in counts if count)
 
         if verdict == HOLDS:
             clauses = _setup_differences(self.checks, runs)
@@ -77,10 +75,23 @@ class Conclusion(NamedTuple):
         else:
             verdict, cause = _why_undecided(deciding, runs)
             clauses = [cause, *_setup_differences([deciding], runs)]
-        measured = (check for check in self.also_measured if check.estimate(runs).observations)
-        clauses += [f"outside the verdict, {check.measured(runs)}" for check in measured]
+        for check in self.also_measured:
+            if check.estimate(runs).observations:
+                clauses.append(f"outside the verdict, {check.measured(runs)}")
         remark = " ".join(_sentence(clause) for clause in dict.fromkeys(clauses))
-        return Finding(verdict, checks, evidence, remark)
+        return Finding(verdict, _tally(verdicts), evidence, remark)
+
+
+def _tally(verdicts: list[str]) -> str:
+    """
+    >>> _tally([HOLDS, UNDECIDED, HOLDS])
+    '2 hold, 1 is undecided'
+    """
+    parts = []
+    for kind, (singular, plural) in _CHECK_WORDS.items():
+        if count := verdicts.count(kind):
+            parts.append(f"{count} {singular if count == 1 else plural}")
+    return ", ".join(parts)
 
 
 def _sentence(clause: str) -> str:
@@ -89,7 +100,8 @@ def _sentence(clause: str) -> str:
 
 def _why_undecided(check: Check, runs: pd.DataFrame) -> tuple[str, str]:
     """The verdict that says what is lacking, and a clause with the details."""
-    selected, observed = check.select(runs), check.observations(runs)
+    selected = check.select(runs)
+    observed = check.observations(runs)
     if clause := _unavailable_solvers(selected):
         return NEEDS_SOLVER, clause
     if len(observed) < FEWEST_OBSERVATIONS:
@@ -145,7 +157,8 @@ def _unavailable_solvers(runs: pd.DataFrame) -> str:
 def _against_published(check: Check, runs: pd.DataFrame) -> str:
     """A clause on whether the published tables support the claim, and where ours part from them."""
     published = _published_as_runs(runs)
-    theirs, ours = _median(check, published), _median(check, runs)
+    theirs = _median(check, published)
+    ours = _median(check, runs)
     if pd.isna(theirs):
         return "no published table has these points"
     medians = f"in the published tables, {check.quantity.said(f'{theirs:.3g}')} (here {ours:.3g})"
@@ -154,27 +167,33 @@ def _against_published(check: Check, runs: pd.DataFrame) -> str:
     ratio = check.quantity
     if not isinstance(ratio, Ratio) or any(value.metric != "seconds" for value in ratio.values):
         return medians
+    if cause := _traced_to_cuts(check, ratio, runs, published):
+        return f"{medians}. {cause}"
+    return _traced_to_solvers(ratio, check.select(runs), check.select(published)) or medians
 
-    # A ratio of times is traced to the number of cuts, if both sides give it.
-    first, second = ratio.numerator.series, ratio.denominator.series
-    cuts = replace(check, quantity=Ratio(Value(first, "cuts"), Value(second, "cuts")))
-    our_cuts, their_cuts = _median(cuts, runs), _median(cuts, published)
-    if pd.notna(our_cuts) and pd.notna(their_cuts):
-        same = isclose(our_cuts, their_cuts, rel_tol=_SAME_CUTS)
-        cause = "the time per cut" if same else "the number of cuts"
-        cuts_ratio = f"the ratio of cuts is {their_cuts:.3g} there and {our_cuts:.3g} here"
-        return f"{medians}. What differs is {cause}: {cuts_ratio}"
 
-    # Otherwise it is traced to the time of each solver.
-    our_runs, their_runs = check.select(runs), check.select(published)
-    first_factor = _time_factor(first, our_runs, their_runs)
-    second_factor = _time_factor(second, our_runs, their_runs)
-    if pd.isna(first_factor) or pd.isna(second_factor):
-        return medians
-    return (
-        f"our {first} is {_speed(first_factor)} the dissertation's, "
-        f"but our {second} is {_speed(second_factor)} the dissertation's"
-    )
+def _traced_to_cuts(check: Check, ratio: Ratio, runs: pd.DataFrame, published: pd.DataFrame) -> str:
+    """Whether the number of cuts explains a ratio of times, if both sides give that number."""
+    of_cuts = Ratio(Value(ratio.numerator.series, "cuts"), Value(ratio.denominator.series, "cuts"))
+    check = replace(check, quantity=of_cuts)
+    ours = _median(check, runs)
+    theirs = _median(check, published)
+    if pd.isna(ours) or pd.isna(theirs):
+        return ""
+    same_cuts = isclose(ours, theirs, rel_tol=_SAME_CUTS)
+    cause = "the time per cut" if same_cuts else "the number of cuts"
+    return f"What differs is {cause}: the ratio of cuts is {theirs:.3g} there and {ours:.3g} here"
+
+
+def _traced_to_solvers(ratio: Ratio, ours: pd.DataFrame, theirs: pd.DataFrame) -> str:
+    """How fast each solver of a ratio of times is beside the dissertation's, if that is known."""
+    clauses = []
+    for value in ratio.values:
+        factor = _time_factor(value.series, ours, theirs)
+        if pd.isna(factor):
+            return ""
+        clauses.append(f"our {value.series} is {_speed(factor)} the dissertation's")
+    return ", but ".join(clauses)
 
 
 def _speed(time_factor: float) -> str:
@@ -183,11 +202,10 @@ def _speed(time_factor: float) -> str:
     ('2.6 times as fast as', '150 times as fast as', 'as fast as', '2 times as slow as')
     """
     factor = float(f"{max(time_factor, 1 / time_factor):.2g}")
-    return (
-        "as fast as"
-        if factor == 1
-        else f"{factor:g} times as {'fast' if time_factor < 1 else 'slow'} as"
-    )
+    if factor == 1:
+        return "as fast as"
+    adjective = "fast" if time_factor < 1 else "slow"
+    return f"{factor:g} times as {adjective} as"
 
 
 def _published_as_runs(runs: pd.DataFrame) -> pd.DataFrame:
@@ -206,15 +224,19 @@ def _median(check: Check | float, runs: pd.DataFrame) -> float:
         return check
     observed = check.observations(runs)
     uncensored = observed.low[observed.low == observed.high]
-    return float((observed.low if uncensored.empty else uncensored).median())
+    if uncensored.empty:
+        return float(observed.low.median())
+    return float(uncensored.median())
 
 
 def _time_factor(series: str, ours: pd.DataFrame, theirs: pd.DataFrame) -> float:
     """Our mean time over the published one: the median over points where all our runs finished."""
-    ours, theirs = ours[ours.solver == series], theirs[theirs.solver == series]
+    ours = ours[ours.solver == series]
+    theirs = theirs[theirs.solver == series]
     ours = ours.assign(seconds=ours.seconds.where(ended_in_time(ours)))
     our_means = ours.groupby(POINT).seconds.agg(lambda seconds: seconds.mean(skipna=False))
-    return float((our_means / theirs.groupby(POINT).seconds.mean()).dropna().median())
+    their_means = theirs.groupby(POINT).seconds.mean()
+    return float((our_means / their_means).dropna().median())
 
 
 def _setup_differences(checks: Iterable[Check], runs: pd.DataFrame) -> list[str]:

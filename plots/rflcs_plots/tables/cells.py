@@ -18,8 +18,8 @@ from rflcs_plots.labels import (
     number,
 )
 from rflcs_plots.metrics import FALLING, RISING, UNKNOWN, drift, is_effort, sense
-from rflcs_plots.specs import MetricSpec, Statistic, TableSpec
 from rflcs_plots.runs import INSTANCE_ID
+from rflcs_plots.specs import MetricSpec, Statistic, TableSpec
 from rflcs_plots.summary import CELL, baseline_runs, has_repeats
 
 Numbers: TypeAlias = Mapping[Any, Any]
