@@ -15,7 +15,8 @@ from rflcs.generate import uniform
 from rflcs_experiments.config.loading import load_experiments
 from rflcs_experiments.config.resolve import Choices
 from rflcs_experiments.planning.plan import Plan
-from rflcs_experiments.record.history import FILE_NAME, History, Line, encode_line, read_history
+from rflcs_experiments.record.experiment import Line
+from rflcs_experiments.record.history import FILE_NAME, History, encode_line, read_history
 from rflcs_experiments.runner.backends import local_backend
 
 Row = tuple[str, str]

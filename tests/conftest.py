@@ -1,4 +1,6 @@
+import os
 import signal
+import tempfile
 
 from hypothesis import HealthCheck, settings
 
@@ -10,4 +12,11 @@ settings.load_profile("rflcs")
 
 # A shell's background job and nohup ignore these, and a test that sends one would wait for ever.
 signal.signal(signal.SIGINT, signal.default_int_handler)
-signal.signal(signal.SIGHUP, signal.SIG_DFL)
+if hasattr(signal, "SIGHUP"):
+    signal.signal(signal.SIGHUP, signal.SIG_DFL)
+
+# The table of paths outside a config's folder stays out of the user's home.
+_STATE = tempfile.TemporaryDirectory(prefix="rflcs-state-")
+os.environ["XDG_STATE_HOME"] = _STATE.name
+
+collect_ignore_glob = ["experiments/fixtures/cases/*"]

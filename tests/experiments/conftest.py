@@ -35,6 +35,16 @@ class Lab:
         config = {"runs": 1, "instances": {"n": 30, "alphabet": 3}, "solvers": list(solvers)}
         self.config.write_text(yaml.safe_dump(config | keys))
 
+    def copy_case(self, name):
+        """Take the files of one of the fixtures' cases, and its config."""
+        shutil.copytree(FIXTURES / "cases" / name, self.folder, dirs_exist_ok=True)
+        self.config = self.folder / "c.yaml"
+
+    def compile(self, *words):
+        if not shutil.which("cc"):
+            pytest.skip("needs a C compiler")
+        subprocess.run(["cc", *words], cwd=self.folder, check=True)
+
     def run(self, *flags):
         return main(self._words("--no-report", "--jobs", "1", *flags))
 
@@ -92,7 +102,7 @@ def shared_lab(tmp_path_factory):
 
 @pytest.fixture
 def one_worker(monkeypatch):
-    """All of a test's invocations share a worker, as starting one takes most of their time."""
+    """All of a test's invocations share their workers, as starting one takes most of their time."""
     with local_backend(1) as execute:
         monkeypatch.setattr(invocation, "local_backend", lambda *_: nullcontext(execute))
         yield

@@ -1,6 +1,6 @@
 """The digest in the key of a user's solver or generator, of all that is sent to its runs.
 
-The files that it reads for itself are observed instead: see `runner/reads.py`.
+The files that it reads for itself are followed instead: see `planning/edits.py`.
 """
 
 import dis
@@ -15,6 +15,7 @@ from typing import Any
 from joblib.hashing import NumpyHasher
 
 from rflcs_experiments.record.files import content_digest
+from rflcs_experiments.record.provenance import without_user
 
 # What Python and dataclasses add to a class: it cannot be pickled, or names a line.
 _GENERATED_MEMBERS = ("__slotnames__", "__firstlineno__", "_abc_impl", "__dataclass_", "__annotat")
@@ -22,15 +23,24 @@ _GENERATED_MEMBERS = ("__slotnames__", "__firstlineno__", "_abc_impl", "__datacl
 
 def identity_digest(identity: Any) -> str:
     """Ten hexadecimal digits for an `identity` of JSON values and live functions."""
-    text = json.dumps(_with_text_keys(identity), sort_keys=True, default=live_digest)
+    text = json.dumps(_canonical(identity), sort_keys=True, default=live_digest)
     return content_digest(text.encode())
 
 
-def _with_text_keys(value: Any) -> Any:
+def _canonical(value: Any) -> Any:
+    """The value with text for all its keys, and without the user's name in its paths."""
+    if isinstance(value, str):
+        return without_user(value)
+    if isinstance(value, list):
+        return list(map(_canonical, value))
+    if isinstance(value, dict):
+        return {_text_key(key): _canonical(item) for key, item in value.items()}
+    return value
+
+
+def _text_key(key: Any) -> str:
     """JSON would make one key of 1 and "1"."""
-    if not isinstance(value, dict):
-        return list(map(_with_text_keys, value)) if isinstance(value, list) else value
-    return {k if isinstance(k, str) else f"\0{k}": _with_text_keys(v) for k, v in value.items()}
+    return key if isinstance(key, str) else f"\0{key}"
 
 
 def live_digest(function: Any) -> str:

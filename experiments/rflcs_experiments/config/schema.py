@@ -125,6 +125,7 @@ class ClaimKeys(BaseModel):
 
     problem: Annotated[str, AnyCase, AfterValidator(_problem)] = "rflcs"
     exact: bool = False
+    depends: Annotated[list[Text], Listed] | None = None  # patterns of files
 
 
 def _conditions(where: Any) -> Any:

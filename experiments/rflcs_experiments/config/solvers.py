@@ -1,8 +1,9 @@
 """The items of `solvers`: what each one runs, its label, and the key that its runs are under."""
 
+import json
+import os
 import re
 import shlex
-import shutil
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Mapping
 from itertools import product
@@ -28,6 +29,7 @@ from rflcs_experiments.config.user_code import own_axis, storable, user_function
 from rflcs_experiments.config.values import any_axis
 from rflcs_experiments.record.experiment import Entry, as_text, with_settings
 from rflcs_experiments.record.frame import RESERVED
+from rflcs_experiments.record.user_files import files_matching
 from rflcs_experiments.runner.command import Command
 from rflcs_experiments.runner.replies import Claims
 from rflcs_experiments.runner.solvers import (
@@ -36,11 +38,15 @@ from rflcs_experiments.runner.solvers import (
     PythonFunction,
     Separation,
 )
+from rflcs_experiments.runner.system import find_program
 
 MAX_COMBINATIONS = 10_000
 
 # A word that gives a command its default label.
 _SCRIPT = r"(?i)([^=;|<>]*/)?[\w.-]+\.(py|sh|bash|awk|pl|rb|r|jl|js|lua|jar|java)"
+_QUOTED = re.compile(r"""'[^']*'|"(?:[^"\\]|\\.)*"|\\\W""")
+# Pipes, lists and redirections; variables and substitutions; patterns; a variable set for one call.
+_SHELL_SYNTAX = re.compile(r"[|&;<>]+|`|\$[\w({]+|\*|(?<!\S)~(?=/)|^\s*\w+=")
 _KINDS = ("solver", "python", "command")
 _NOT_OPTIONS = (*EntryKeys.model_fields, *ClaimKeys.model_fields)
 # To a user's function, as is `time_limit`, a key of the item.
@@ -231,13 +237,14 @@ def _option_names(keys: Keys, kind: str, known: list[str]) -> list[str]:
 
 def _function_fields(keys: Keys, folder: Path) -> dict[str, Any]:
     claims, options = _claims_and_options(keys)
+    depends = _depends(keys, folder)
     with errors_at(keys, "python"):
         function = user_function(keys["python"], folder)
         name, signature = function.code.function, function.signature
         function.check_call(keys, options, [*_SUPPLIED, *_NOT_OPTIONS], 2, f"{name} option")
         told_limit = signature is None or "time_limit" in signature.names
         names = None if signature is None or signature.takes_any else signature.names
-        method = PythonFunction(function.code, options, claims, names, told_limit)
+        method = PythonFunction(function.code, options, claims, names, told_limit, depends)
         key = identity_digest({function.origin: [name, options, claims]})
     return _own_fields("python", name, key, method, options) | {"made_from": function.code.paths}
 
@@ -245,6 +252,7 @@ def _function_fields(keys: Keys, folder: Path) -> dict[str, Any]:
 def _command_fields(keys: Keys, folder: Path) -> dict[str, Any]:
     """An option fills the `{name}` in the command's words."""
     claims, options = _claims_and_options(keys)
+    depends = _depends(keys, folder)
     with errors_at(keys, "command"):
         words = _command_words(plain(keys["command"]))
         blanks = {name for word in words for name in re.findall(r"\{(\w+)\}", word)} - {"instance"}
@@ -255,21 +263,54 @@ def _command_fields(keys: Keys, folder: Path) -> dict[str, Any]:
                 raise error_at(f"{message} {hint}", keys, name)
             text = value if isinstance(value, str) else as_text(value)
             words = [word.replace(f"{{{name}}}", text) for word in words]
-        if not shutil.which(str(folder / words[0]) if "/" in words[0] else words[0]):
+        if not find_program(words[0], folder):
             raise InputError(f"the program {words[0]!r} is not found, or is not executable")
     scripts = (word for word in words if re.fullmatch(_SCRIPT, word))
-    name, key = Path(next(scripts, words[0])).stem, identity_digest({"words": [words, claims]})
-    return _own_fields("command", name, key, Command(tuple(words), folder, claims), options)
+    name = Path(next(scripts, words[0])).stem
+    key = identity_digest({"words": [words, claims]})
+    return _own_fields(
+        "command", name, key, Command(tuple(words), folder, claims, depends), options
+    )
 
 
 def _command_words(command: Any) -> list[str]:
-    try:
-        words = shlex.split(command) if isinstance(command, str) else command
-    except ValueError as error:
-        raise InputError(f"command: {error}") from None
+    words = _split_line(command) if isinstance(command, str) else command
     if not words or not isinstance(words, list) or not all(isinstance(w, str) for w in words):
         raise InputError("a command is a line or a list of words; in a list, quote '{instance}'")
     return list(words)
+
+
+def _split_line(line: str) -> list[str]:
+    """The words of a command line, which must not need a shell."""
+    lexer = shlex.shlex(line, posix=True)
+    lexer.whitespace_split = True
+    lexer.commenters = ""
+    if os.sep == "\\":
+        lexer.escape = ""
+    try:
+        words = list(lexer)
+    except ValueError as error:
+        raise InputError(f"command: {error}") from None
+    if syntax := _SHELL_SYNTAX.search(_QUOTED.sub("_", line)):
+        shell = ["cmd", "/c"] if os.name == "nt" else ["sh", "-c"]
+        raise InputError(
+            f"a command runs without a shell, so {syntax[0].strip()!r} would be plain text. To get "
+            f"a shell, write `command: {json.dumps([*shell, line.strip()])}`; to pass the text, "
+            "put it in quotes"
+        )
+    return words
+
+
+def _depends(keys: Keys, folder: Path) -> tuple[str, ...] | None:
+    """The patterns of `depends`. One that is misspelt would let edits go unseen."""
+    patterns = validated(ClaimKeys, keys).depends
+    if patterns is None:
+        return None
+    for pattern in patterns:
+        if not files_matching(pattern, folder):
+            message = f"depends: no file matches {pattern!r} in {folder.resolve()}"
+            raise error_at(message, keys, "depends")
+    return tuple(patterns)
 
 
 def _claims_and_options(keys: Keys) -> tuple[Claims, dict[str, Any]]:

@@ -18,8 +18,8 @@ from rflcs_experiments.config.document import Keys, Quoted, error_at, plain
 from rflcs_experiments.config.schema import as_list
 from rflcs_experiments.config.values import AxisValue, any_axis
 from rflcs_experiments.record.files import content_digest
-from rflcs_experiments.record.provenance import scrubbed
-from rflcs_experiments.runner.solvers import UserCode
+from rflcs_experiments.record.provenance import without_folders
+from rflcs_experiments.runner.user_code import UserCode
 
 
 class Signature(NamedTuple):
@@ -114,7 +114,7 @@ def storable(value: Any) -> Any:
     """A value as a record may hold it: a number, a boolean, nothing, or text without folders."""
     if isinstance(value, int | float | None):
         return value
-    return _name_of(value) if callable(value) else scrubbed(str(value))
+    return _name_of(value) if callable(value) else without_folders(str(value))
 
 
 def _name_of(function: Any) -> str:

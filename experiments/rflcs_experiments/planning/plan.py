@@ -1,27 +1,45 @@
 """What is left to do, given the experiments and what the record already holds."""
 
 import json
-import math
 import zlib
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Sequence
-from functools import cache
-from itertools import chain, islice, zip_longest
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import cached_property
+from itertools import zip_longest
 from operator import attrgetter
-from pathlib import Path
 
 from rflcs import InputError
 from rflcs.errors import unknown_name
-from rflcs_experiments.record import files, reuse
-from rflcs_experiments.record.experiment import Entry, Experiment, PlannedRun, Point
-from rflcs_experiments.record.history import History, Line, is_stale
+from rflcs_experiments.planning.edits import Edits
+from rflcs_experiments.record import reuse, skips
+from rflcs_experiments.record.experiment import Entry, Experiment, Line, PlannedRun, Point
+from rflcs_experiments.record.history import History
 from rflcs_experiments.record.provenance import machine_id, release_of, versions
 from rflcs_experiments.runner.task import Task
 
 _RERUN_WORDS = ("failed", "stale", "all", "sample")
 _FEWEST_SAMPLED, _MOST_SAMPLED = 10, 40
 _SAMPLE_SECONDS = (0.1, 10)  # shorter times are noisy
-_SHOWN_FILES = 5
+
+
+class Progress:
+    """What the plans of one invocation share.
+
+    Args:
+        history: The record, before this invocation has added to it.
+        append: Adds a line to it.
+
+    Attributes:
+        edits: Follows the user's files.
+        done: The `identity` of each run that it has done. `rerun` does none of these again.
+        packages_changed: Whether the last invocation had other versions installed.
+    """
+
+    def __init__(self, history: History, append: Callable[[Line], None]) -> None:
+        self.edits = Edits(history, append)
+        self.done: set[object] = set()
+        sessions = history.sessions
+        self.packages_changed = bool(sessions) and sessions[-1].get("versions") != versions()
 
 
 class Plan:
@@ -33,9 +51,10 @@ class Plan:
         memory_share: The megabytes of a run whose experiment sets no limit.
         rerun: The stored runs to do again: solvers by label or name, "failed", "stale" or "all".
             With "sample", some are only timed again.
+        progress: That of the invocation, if the plan is to be carried out.
 
     Raises:
-        InputError: `rerun` names an unknown solver.
+        InputError: `rerun` names an unknown solver, or a command's folder has too many files.
     """
 
     def __init__(
@@ -44,46 +63,49 @@ class Plan:
         history: History,
         memory_share: float,
         rerun: Sequence[str] = (),
+        progress: Progress | None = None,
     ) -> None:
+        progress = progress or Progress(history, history.add)
         self._history = history
+        self._edits = progress.edits
         self.experiments = [
-            experiment.model_copy(update={"memory_share": memory_share, "files": {}})
+            experiment.model_copy(update={"memory_share": memory_share, "snapshots": set()})
             for experiment in experiments
         ]
+        self._edits.follow(self.experiments)
         self.runs = [run for experiment in self.experiments for run in experiment.planned()]
-        for experiment in self.experiments:
-            own = (run.key for run in experiment.planned() if run.key.is_own)
-            lines = (line for key in own for line in history.runs.get(key, ()))
-            names = sorted({name for line in lines for name in line.get("reads", ())})
-            experiment.files.update(files.current(names, experiment.folder))
-        self._rerun = {word.lower() for word in rerun}
-        self._rerun_keys = _solver_keys(self.experiments, self._rerun - set(_RERUN_WORDS))
-        self._upgraded = (
-            bool(history.sessions) and history.sessions[-1].get("versions") != versions()
-        )
-        self._file_changes = cache(_file_changes)
-        self._changes = _changes(self.experiments, history)
+
+        self._words = {word.lower() for word in rerun}
+        named_solvers = _solver_keys(self.experiments, self._words - set(_RERUN_WORDS))
+        wishes = reuse.Rerun(self._words, named_solvers, progress.packages_changed)
         # Fixed now, so that a run which is redone in this invocation is not redone again.
-        self._outdated = {
-            id(line): reason
-            for run in self.runs
-            if (line := reuse.reusable_line(history, run))
-            and (reason := self._reason_to_redo(line, run))
-        }
+        self._outdated: dict[object, tuple[Line, str]] = {}
+        for run in self.runs:
+            line = reuse.reusable_line(history, run)
+            reason = line and wishes.reason(line, run)
+            if line and reason and identity(run) not in progress.done:
+                self._outdated[identity(run)] = line, reason
+        self._replaced_plans = dict(history.experiments)
 
     def line_of(self, run: PlannedRun) -> Line | None:
         """The stored result of a `run`, or None if it is still to do."""
         line = reuse.reusable_line(self._history, run)
-        return None if id(line) in self._outdated else line
+        return None if self._why_outdated(line, run) else line
 
-    def open_runs(self, will_hit_limit: reuse.RunTest = lambda run: False) -> list[PlannedRun]:
+    def _why_outdated(self, line: Line | None, run: PlannedRun) -> str | None:
+        if not self._outdated:
+            return None
+        outdated, reason = self._outdated.get(identity(run), (None, None))
+        return reason if line is outdated else None
+
+    def open_runs(self, will_hit_limit: skips.RunTest = lambda run: False) -> list[PlannedRun]:
         """The distinct runs to do, without those that are skipped if `will_hit_limit` is right."""
 
         def over_limit(run: PlannedRun) -> bool:
             line = self.line_of(run)
             return will_hit_limit(run) if line is None else reuse.hits_limit(line, run)
 
-        skipped = reuse.skipped_runs(self.runs, over_limit)
+        skipped = skips.skipped_runs(self.runs, over_limit)
         return self._open(run for index, run in enumerate(self.runs) if index not in skipped)
 
     def pending(self) -> list[Task]:
@@ -103,7 +125,7 @@ class Plan:
         certain = self.open_runs(will_hit_limit=lambda run: True)
         yield sorted(certain, key=by_number), []
         handed_out = set(map(identity, certain))
-        for wave in reuse.waves(self.runs, lambda run: reuse.hits_limit(self.line_of(run), run)):
+        for wave in skips.waves(self.runs, lambda run: reuse.hits_limit(self.line_of(run), run)):
             to_do = self._open(self.runs[index] for index in wave if not wave[index])
             yield (
                 sorted((run for run in to_do if identity(run) not in handed_out), key=by_number),
@@ -113,9 +135,10 @@ class Plan:
     def sample(self) -> list[tuple[PlannedRun, Line]]:
         """Stored runs to time again: some from each other machine or release, of all solvers."""
         groups: dict[object, list[tuple[PlannedRun, Line]]] = defaultdict(list)
-        runs = {run.key: run for run in self.runs if "sample" in self._rerun}
+        runs = {run.key: run for run in self.runs if "sample" in self._words}
         for key in sorted(runs, key=lambda key: zlib.crc32(str(key).encode())):
-            line = self.line_of(run := runs[key])
+            run = runs[key]
+            line = self.line_of(run)
             if line is None or line["status"] not in reuse.FINISHED or run.entry.plans_by_limit:
                 continue
             origin = line.get("machine"), release_of(line.get("code", ""))
@@ -125,7 +148,7 @@ class Plan:
 
     def redoes(self, run: PlannedRun) -> bool:
         """Whether a `run` replaces a stored one that could have been reused."""
-        return any(id(line) in self._outdated for line in self._history.runs.get(run.key, ()))
+        return identity(run) in self._outdated
 
     def reasons(self, runs: Iterable[PlannedRun]) -> Counter[tuple[str, str]]:
         """Count those `runs` that look like stored ones, by label and by why they are redone."""
@@ -140,34 +163,25 @@ class Plan:
         return list(distinct.values())
 
     def _reason(self, run: PlannedRun) -> str | None:
-        lines = [
-            line for line in self._history.runs.get(run.key, ()) if line["status"] != "skipped"
-        ]
+        stored = self._history.runs.get(run.key, ())
+        lines = [line for line in stored if line["status"] != "skipped"]
         if not lines:
-            return self._changes.get(run.entry.key) or self._changes.get(run.point.key)
-        outdated = self._outdated.get(id(reuse.reusable_line(self._history, run)))
-        if not outdated and (changed := reuse.changed_files(lines[-1], run.files)):
-            return self._file_changes(tuple(changed), run.folder)
-        return outdated or reuse.why_not_reusable(lines[-1], run)
+            return self._new_keys.get(run.entry.key) or self._new_keys.get(run.point.key)
+        return (
+            self._why_outdated(reuse.reusable_line(self._history, run), run)
+            or self._edits.reason(run, lines[-1])
+            or reuse.why_not_reusable(lines[-1], run)
+        )
 
-    def _reason_to_redo(self, line: Line, run: PlannedRun) -> str | None:
-        if (
-            "all" in self._rerun
-            or run.key.solver in self._rerun_keys
-            or ("failed" in self._rerun and line["status"] in ("error", "unavailable"))
-            or ("stale" in self._rerun and is_stale(line, run.entry.version))
-        ):
-            return "--rerun asks for them"
-        if line["status"] == "unavailable" and self._upgraded:
-            return "the installed packages have changed"
-        # An exact solver that is stopped may still turn out to hold the optimum.
-        stopped = line.get("seconds", 0) >= line.get("limit", math.inf) and not run.key.is_own
-        if stopped and run.entry.exact and line["limit"] < run.limits.seconds:
-            return f"the stored runs had a time limit of {line['limit']:g} s"
-        best = run.point.published and run.point.published.length
-        if best is not None and line.get("length", 0) > best and "matches" not in line:
-            return "they beat the best known length, and their solutions were not kept"
-        return None
+    @cached_property
+    def _new_keys(self) -> dict[str, str]:
+        """A reason for each key that takes the place of another in an experiment's stored plan."""
+        reasons: dict[str, str] = {}
+        for experiment in self.experiments:
+            if experiment.name in self._replaced_plans:
+                before = Experiment(**self._replaced_plans[experiment.name])
+                reasons |= _changes(before, experiment)
+        return reasons
 
 
 def identity(run: PlannedRun) -> tuple[object, ...]:
@@ -194,19 +208,13 @@ def _sample_of(stored: list[tuple[PlannedRun, Line]]) -> list[tuple[PlannedRun, 
         return float(max(shortest / pair[1]["seconds"], pair[1]["seconds"] / longest))
 
     by_solver = defaultdict(list)
-    for pair in stored:
-        if distance(pair) <= 1:
-            by_solver[pair[0].key.solver].append(pair)
-    within = list(islice(filter(None, chain(*zip_longest(*by_solver.values()))), _MOST_SAMPLED))
-    nearest = sorted(stored, key=distance)[:_FEWEST_SAMPLED]
-    return within if len(within) >= _FEWEST_SAMPLED else nearest
-
-
-def _file_changes(names: tuple[str, ...], folder: Path) -> str:
-    found = sorted({path.name for path in files.located(names, folder).values()})
-    return (
-        f"{', '.join(found[:_SHOWN_FILES])} changed" if found else "a file that they read is gone"
-    )
+    for run, line in stored:
+        if distance((run, line)) <= 1:
+            by_solver[run.key.solver].append((run, line))
+    in_turn = [pair for turn in zip_longest(*by_solver.values()) for pair in turn if pair]
+    if len(in_turn) >= _FEWEST_SAMPLED:
+        return in_turn[:_MOST_SAMPLED]
+    return sorted(stored, key=distance)[:_FEWEST_SAMPLED]
 
 
 def _solver_keys(experiments: Sequence[Experiment], names: set[str]) -> set[str]:
@@ -214,28 +222,24 @@ def _solver_keys(experiments: Sequence[Experiment], names: set[str]) -> set[str]
     for entry in (entry for experiment in experiments for entry in experiment.solvers):
         for name in filter(None, (entry.label, entry.series, entry.algorithm)):
             keys[name.lower()].add(entry.key)
-    for name in names - keys.keys():
-        raise InputError(f"--rerun: {unknown_name('solver', name, [*keys, *_RERUN_WORDS])}")
+    if unknown := names - keys.keys():
+        message = unknown_name("solver", min(unknown), [*keys, *_RERUN_WORDS])
+        raise InputError(f"--rerun: {message}")
     return {key for name in names for key in keys[name]}
 
 
-def _changes(experiments: Sequence[Experiment], history: History) -> dict[str, str]:
-    """A reason for each key that takes the place of another in an experiment's stored plan."""
+def _changes(before: Experiment, now: Experiment) -> dict[str, str]:
     reasons = {}
-    for experiment in experiments:
-        if experiment.name not in history.experiments:
-            continue
-        before = Experiment(**history.experiments[experiment.name])
-        entries = {entry.label: entry for entry in before.solvers}
-        known = {item.key for items in (before.solvers, before.points) for item in items}
-        for entry in experiment.solvers:
-            if entry.label in entries and entry.key not in known:
-                reasons[entry.key] = _difference(entries[entry.label], entry)
-        descriptions = set(map(_description, before.points))
-        for point in experiment.points:
-            if point.key not in known and _description(point) in descriptions:
-                what = "an input file" if point.source else "the generator"
-                reasons[point.key] = f"{what} changed"
+    entries = {entry.label: entry for entry in before.solvers}
+    known = {entry.key for entry in before.solvers} | {point.key for point in before.points}
+    for entry in now.solvers:
+        if entry.label in entries and entry.key not in known:
+            reasons[entry.key] = _difference(entries[entry.label], entry)
+    descriptions = set(map(_description, before.points))
+    for point in now.points:
+        if point.key not in known and _description(point) in descriptions:
+            what = "an input file" if point.source else "the generator"
+            reasons[point.key] = f"{what} changed"
     return reasons
 
 

@@ -4,17 +4,25 @@ import os
 import re
 import shlex
 import stat
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
-from io import BytesIO
 from pathlib import Path
+from typing import NamedTuple
 from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo
 
 from rflcs import InputError
 from rflcs_experiments.record.experiment import Experiment, Origin
-from rflcs_experiments.record.files import ABSENT, file_digest, located
+from rflcs_experiments.record.files import ABSENT, Files, file_digest, located
 from rflcs_experiments.record.history import FILE_NAME, History, existing_history
 from rflcs_experiments.record.reuse import results
+from rflcs_experiments.record.snapshots import Snapshot
+from rflcs_experiments.record.user_files import (
+    files_below,
+    is_machine_code,
+    is_secret,
+    is_source,
+    is_source_to_compile,
+)
 
 _RESULTS, _VERSIONS, _GUIDE = "results", "rflcs-versions.txt", "rflcs-README.txt"
 _RUN_AGAIN = "Run its config again with this folder as --out; runs that still hold are reused"
@@ -33,15 +41,29 @@ class Archive:
     left_out: dict[Path, str]
 
 
+class _Member(NamedTuple):
+    content: bytes
+    mode: int = 0o644
+
+
 @dataclass
 class _Selection:
     files: dict[Path, Path] = field(default_factory=dict)  # where each is, by where it belongs
     configs: dict[Path, tuple[Path, Experiment]] = field(default_factory=dict)  # with its folder
     left_out: dict[Path, str] = field(default_factory=dict)
 
+    def take(self, path: Path, folder: Path) -> None:
+        """Pack a file that a config in the `folder` needs, unless it may be private."""
+        if _is_hidden(path, folder):
+            self.left_out[path] = "it is hidden"
+        elif is_secret(path):
+            self.left_out[path] = "it looks like a licence or a key"
+        else:
+            self.files[path] = path
+
 
 def write_archive(folder: Path, out: Path, added: Iterable[Path] = ()) -> Archive:
-    """Pack the record, its configs, the files that they name and those that the runs read.
+    """Pack the record, its configs, the files that they name and those that the runs need.
 
     Args:
         folder: A folder of results.
@@ -55,7 +77,8 @@ def write_archive(folder: Path, out: Path, added: Iterable[Path] = ()) -> Archiv
         InputError: `out` exists, or a file is gone, has changed since the runs, or is a config that
             names the home folder. Nothing is written then.
     """
-    history, selection = existing_history(folder), _Selection()
+    history = existing_history(folder)
+    selection = _Selection()
     if os.path.lexists(out):
         raise InputError(f"{out} exists already: remove it, or choose another --out")
     for path in added:
@@ -72,19 +95,20 @@ def write_archive(folder: Path, out: Path, added: Iterable[Path] = ()) -> Archiv
         raise InputError(f"the files have only {top} in common: move them into one folder")
 
     members = {
-        _GUIDE: (_guide(selection, top).encode(), 0o644),
-        _VERSIONS: (_versions(history).encode(), 0o644),
-        f"{_RESULTS}/{FILE_NAME}": ((folder / FILE_NAME).read_bytes(), 0o644),
+        _GUIDE: _Member(_guide(selection, top).encode()),
+        _VERSIONS: _Member(_versions(history).encode()),
+        f"{_RESULTS}/{FILE_NAME}": _Member((folder / FILE_NAME).read_bytes()),
     }
     for place, path in sorted(selection.files.items()):
         content = path.read_bytes()
         if place in selection.configs:
-            content = _portable(content, path, selection.configs[place][0], top)
+            home, _ = selection.configs[place]
+            content = _portable(content, path, home, top)
         mode = 0o755 if os.access(path, os.X_OK) else 0o644
-        members.setdefault(place.relative_to(top).as_posix(), (content, mode))
-    out.write_bytes(_zipped(members))
+        members.setdefault(place.relative_to(top).as_posix(), _Member(content, mode))
+    _write_zip(members, out)
     left_out = {p: why for p, why in selection.left_out.items() if p not in selection.files}
-    return Archive({name: len(content) for name, (content, _) in members.items()}, left_out)
+    return Archive({name: len(member.content) for name, member in members.items()}, left_out)
 
 
 def _select(experiment: Experiment, history: History, out: Path, selection: _Selection) -> None:
@@ -94,29 +118,54 @@ def _select(experiment: Experiment, history: History, out: Path, selection: _Sel
         raise InputError(f"the config of {experiment.name!r} is not found. {_RUN_AGAIN}")
     named = _unchanged(origin.files, folder)
     config = named.pop(origin.config or "", None)
-    selection.files |= {path: path for path in named.values()}
+    for path in named.values():
+        selection.take(path, folder)
     if config:
         # A sweep's config is saved with the results, but its paths start from the current folder.
         place = config if config.suffix == ".py" else folder / config.name
         selection.files[place] = config
         selection.configs[place] = folder, experiment
 
-    lines = [line for _, line in results(history, experiment) if "reads" in line]
-    observed = {name for line in lines if not line.get("reads_assumed") for name in line["reads"]}
-    read = {name: digest for line in lines for name, digest in line["reads"].items()}
-    text = config.read_bytes() if config else b""
-    for name, path in _unchanged(read, folder).items():
-        if not path.resolve().is_relative_to(folder):
-            selection.left_out[path] = "it is outside the config's folder"
-        elif any(step.startswith(".") for step in path.relative_to(folder).parts):
-            selection.left_out[path] = "it is hidden"
-        elif name not in observed and os.fsencode(path.name) not in text:
-            selection.left_out[path] = "this system does not tell whether a program read it"
-        else:
-            selection.files[path] = path
+    lines = (line for _, line in results(history, experiment))
+    used = {name for line in lines for name in line.get("snapshots", ())}
+    outputs = history.outputs.get(origin.folder, {})
+    for name in used & history.snapshots.keys():
+        for path in _needed_files(history.snapshots[name], outputs, folder, selection):
+            if path.resolve().is_relative_to(folder) or _is_hidden(path, folder):
+                selection.take(path, folder)
+            else:
+                selection.left_out[path] = "it is outside the config's folder"
 
 
-def _unchanged(digests: dict[str, str], folder: Path) -> dict[str, Path]:
+def _needed_files(
+    snapshot: Snapshot, outputs: Files, folder: Path, selection: _Selection
+) -> Iterator[Path]:
+    """The files that a solver is known to use, and its sources. Notes the others as left out."""
+    known = {name: digest for name, digest in snapshot.stated.items() if name not in outputs}
+    known |= snapshot.read
+    for name, path in located(snapshot.assumed.keys() - known.keys(), folder).items():
+        if is_source(path):
+            known[name] = snapshot.assumed[name]
+        elif name not in outputs:
+            selection.left_out[path] = "it is only assumed to be read"
+    paths = _unchanged(known, folder).values()
+    yield from paths
+    if any(map(is_machine_code, paths)):  # the runs do not depend on its sources, but a reader does
+        yield from filter(is_source_to_compile, files_below(folder))
+
+
+def _is_hidden(path: Path, folder: Path) -> bool:
+    """Whether a file is hidden or lies in a hidden folder, under its own path or through a link."""
+    for way in (path, path.resolve()):
+        steps = [step.name for step in (way, *way.parents) if not folder.is_relative_to(step)]
+        if any(step.startswith(".") for step in steps):
+            return True
+    has_hard_links = path.stat().st_nlink > 1
+    hidden_files = (other for other in folder.glob(".*") if other.is_file())
+    return has_hard_links and any(map(path.samefile, hidden_files))
+
+
+def _unchanged(digests: Files, folder: Path) -> dict[str, Path]:
     """The paths of these files, which must be as the runs found them."""
     present = {name: digest for name, digest in digests.items() if digest != ABSENT}
     paths = located(present, folder)
@@ -131,9 +180,11 @@ def _unchanged(digests: dict[str, str], folder: Path) -> dict[str, Path]:
 def _portable(content: bytes, config: Path, folder: Path, top: Path) -> bytes:
     """The config with its absolute paths into the archive made relative."""
     for inner in (folder, top):
-        absolute = rb"(?<![\w./-])" + re.escape(os.fsencode(f"{inner}/"))
-        content = re.sub(absolute, f"{os.path.relpath(inner, folder)}/".encode(), content)
-    if os.fsencode(f"{Path.home()}/") in content:
+        relative = Path(os.path.relpath(inner, folder)).as_posix()
+        content = re.sub(
+            rb"(?<![\w./-])" + _start_of_paths(inner), f"{relative}/".encode(), content
+        )
+    if re.search(_start_of_paths(Path.home()), content):
         raise InputError(
             f"{config} has a path into your home folder, which would be published and would not "
             "work elsewhere: make it relative, and run the config again"
@@ -141,11 +192,17 @@ def _portable(content: bytes, config: Path, folder: Path, top: Path) -> bytes:
     return content
 
 
+def _start_of_paths(folder: Path) -> bytes:
+    """A pattern for the folder and a separator, however a config on Windows writes those."""
+    steps = folder.as_posix().split("/")
+    return b"".join(re.escape(os.fsencode(step)) + rb"(?:/|\\+)" for step in steps)
+
+
 def _guide(selection: _Selection, top: Path) -> str:
     lines = [f"Install rflcs; {_VERSIONS} has the versions that the runs used. In this folder:", ""]
     lines.append(f"rflcs report {_RESULTS}  # the figures and tables of the stored runs")
     for place, (_, experiment) in selection.configs.items():
-        path = f"./{place.relative_to(top)}"
+        path = f"./{place.relative_to(top).as_posix()}"
         words = ["rflcs", "run", path, "--profile", experiment.profile, "--out", "again"]
         for name, value in experiment.overrides.items():
             words += [f"--{name.replace('_', '-')}", f"{value:g}"]
@@ -166,11 +223,15 @@ def _versions(history: History) -> str:
     return "\n".join(dict.fromkeys(sets))
 
 
-def _zipped(members: dict[str, tuple[bytes, int]]) -> bytes:
-    content = BytesIO()
-    with ZipFile(content, "w") as archive:
-        for name, (data, mode) in members.items():
-            member = ZipInfo(name)
-            member.external_attr = (stat.S_IFREG | mode) << 16
-            archive.writestr(member, data, ZIP_DEFLATED)
-    return content.getvalue()
+def _write_zip(members: dict[str, _Member], out: Path) -> None:
+    """Write the whole archive, or leave no file."""
+    file = out.open("xb")
+    try:
+        with file, ZipFile(file, "w") as archive:
+            for name, member in members.items():
+                entry = ZipInfo(name)
+                entry.external_attr = (stat.S_IFREG | member.mode) << 16
+                archive.writestr(entry, member.content, ZIP_DEFLATED)
+    except BaseException:
+        out.unlink()
+        raise

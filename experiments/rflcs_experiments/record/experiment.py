@@ -1,18 +1,19 @@
 """A resolved experiment: explicit points and solvers, in the form that the record stores."""
 
 import json
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping
-from functools import cache
 from pathlib import Path
 from typing import Any, Literal, NamedTuple, TypeAlias, get_args
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import BaseModel, ConfigDict, Field, field_serializer
 
 from rflcs_experiments.record.files import Files
 from rflcs_experiments.record.tuning import Tuning
 
 MAX_PLANNED_RUNS = 1_000_000
+
+Line: TypeAlias = dict[str, Any]  # of the record
 
 Profile: TypeAlias = Literal["quick", "standard", "reference", "full"]
 PROFILES: tuple[str, ...] = get_args(Profile)
@@ -31,7 +32,21 @@ class RunKey(NamedTuple):
     @property
     def is_own(self) -> bool:
         """Whether a user's solver or generator takes part."""
-        return "@" in self.solver or "@" in self.point
+        return self.has_own_solver or "@" in self.point
+
+    @property
+    def has_own_solver(self) -> bool:
+        return "@" in self.solver
+
+    @property
+    def generator(self) -> str:
+        """The key of the point's generator."""
+        return self.point.partition("/")[0]
+
+
+def key_of(line: Line) -> RunKey:
+    """The key of a run's line."""
+    return RunKey(line["solver"], line["point"], line["seed"], line["run"])
 
 
 class Limits(NamedTuple):
@@ -159,7 +174,8 @@ class PlannedRun(NamedTuple):
     point: Point
     number: int  # among the instances of its cell
     limits: Limits
-    files: Files  # its experiment's
+    experiment: str  # its name
+    snapshots: set[str]  # its experiment's
     folder: Path  # likewise
 
 
@@ -198,13 +214,18 @@ class Experiment(BaseModel):
     role: Literal["test", "tuning", "defaults"] = "test"
     serves: str | None = None  # the name of the experiment whose solvers are tuned
     tunings: list[Tuning] = []  # if its role is "tuning"
-    files: Files = {}  # the user's files that runs have read, in the version that counts
-    folder: Path = Field(Path("/"), exclude=True)  # the config's, from which they are named
+    snapshots: set[str] = set()  # those that count: the user's files were as they have them
+    legacy: bool = False  # a plan of format 1 shows each run under the limit that it was made with
+    folder: Path = Field(Path("/"), exclude=True)  # the config's, from which files are named
     origin: Origin | None = None
     config: Path | None = Field(None, exclude=True)
     made_from: list[Path] = Field(
         default=[], exclude=True
     )  # the files that it names, under any profile
+
+    @field_serializer("snapshots")
+    def _in_order(self, snapshots: set[str]) -> list[str]:
+        return sorted(snapshots)
 
     def stored(self) -> dict[str, Any]:
         """The experiment as JSON, without what only this process can use."""
@@ -214,23 +235,26 @@ class Experiment(BaseModel):
 
     def planned(self) -> Iterator[PlannedRun]:
         """Every run, with those on one instance next to each other."""
-        memory = (self.memory_limit or self.memory_share, self.memory_limit is not None)
-        limits_of = cache(lambda seconds: Limits(seconds, *memory))
-        covered = [
-            (e, dict.fromkeys(e.points, e.time_limit) | e.point_limits) for e in self.solvers
-        ]
+        megabytes = self.memory_limit or self.memory_share
+        states_memory = self.memory_limit is not None
+        solvers_at: dict[int, list[tuple[Entry, Limits]]] = defaultdict(list)
+        for entry in self.solvers:
+            seconds_at = dict.fromkeys(entry.points, entry.time_limit) | entry.point_limits
+            for index, seconds in seconds_at.items():
+                solvers_at[index].append((entry, Limits(seconds, megabytes, states_memory)))
+
+        shared = (self.name, self.snapshots, self.folder)
         numbered: Counter[str] = Counter()
         for index, point in enumerate(self.points):
-            entries = [(entry, limits_of(own[index])) for entry, own in covered if index in own]
-            cell, runs = f"{point.generator} {point.cell}", point.runs or self.runs
-            seed, first = self.seed if point.seed is None else point.seed, numbered[cell]
+            runs = point.runs or self.runs
+            seed = self.seed if point.seed is None else point.seed
+            cell = f"{point.generator} {point.cell}"
+            first = numbered[cell]
             numbered[cell] += runs
             for run in range(runs):
-                for entry, limits in entries:
+                for entry, limits in solvers_at[index]:
                     key = RunKey(entry.key, point.key, seed, run)
-                    yield PlannedRun(
-                        key, entry, point, first + run, limits, self.files, self.folder
-                    )
+                    yield PlannedRun(key, entry, point, first + run, limits, *shared)
 
 
 def with_settings(name: str, settings: Mapping[str, Any]) -> str:

@@ -1,6 +1,7 @@
 """Joins the records of several machines or people into a new one."""
 
 import os
+from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from itertools import permutations
 from pathlib import Path
@@ -8,20 +9,18 @@ from typing import Any
 
 from rflcs import InputError
 from rflcs_experiments.record.contradictions import Claim, ContradictionError, exceeded_bounds
-from rflcs_experiments.record.experiment import Entry, Experiment, Point, RunKey
+from rflcs_experiments.record.experiment import Entry, Experiment, Line, Point, RunKey
 from rflcs_experiments.record.files import located, name_of
-from rflcs_experiments.record.history import (
-    FILE_NAME,
-    FORMAT,
-    History,
-    Line,
-    encode_line,
-    existing_history,
-    merged_plan_line,
-)
-from rflcs_experiments.record.reuse import FINISHED, changed_files
+from rflcs_experiments.record.history import FILE_NAME, History, encode_line, existing_history
+from rflcs_experiments.record.reuse import Conditions, conditions_of, disagreement
+from rflcs_experiments.record.snapshots import Snapshot
+from rflcs_experiments.record.upgrade import FORMAT
 
 _WITHOUT_RESULT = ("error", "unavailable", "skipped")
+_RUN_AGAIN = (
+    "Run one of them again, to match the other or under another name; "
+    "runs that can be reused are kept"
+)
 
 
 def merge_records(folders: list[Path], out: Path) -> None:
@@ -41,10 +40,7 @@ def merge_records(folders: list[Path], out: Path) -> None:
     if (out / FILE_NAME).exists():
         raise InputError(f"{out} holds a record already: name it as an input, and a new --out")
     _check_bounds(histories)
-    merged, content = History(), bytearray()
-    for line in _merged_lines(histories, out):
-        content += encode_line(merged.shortened(line))
-        merged.add(line)
+    content = b"".join(map(encode_line, _merged_lines(histories, out)))
     out.mkdir(parents=True, exist_ok=True)
     draft = out / f".{FILE_NAME}.{os.getpid()}"
     try:
@@ -61,19 +57,43 @@ def _merged_lines(histories: Mapping[Path, History], out: Path) -> Iterator[Line
         yield {"format": FORMAT, "session": session}
     for pair in {encode_line(p): p for history in everyone for p in history.retimed}.values():
         yield {"retimed": pair}
+    for history in everyone:
+        for name, snapshot in history.snapshots.items():
+            yield snapshot.line(name)
+        for folder, outputs in history.outputs.items():
+            yield {"outputs": outputs, "in": _as_seen_from(out, folder, history)}
     for name in dict.fromkeys(name for history in everyone for name in history.experiments):
-        parts = {
-            f: Experiment(**h.experiments[name])
-            for f, h in histories.items()
-            if name in h.experiments
-        }
+        holders = {f: history for f, history in histories.items() if name in history.experiments}
+        _check_snapshots(name, holders)
+        parts = {f: Experiment(**history.experiments[name]) for f, history in holders.items()}
         merged = _merged_experiment(name, parts)
-        if origin := merged.origin:
-            for folder in located([origin.folder], next(iter(parts)).resolve()).values():
-                origin.folder = name_of(folder, out.resolve())
-        yield merged_plan_line(merged, everyone)
+        if merged.origin:
+            first = next(iter(holders.values()))
+            merged.origin.folder = _as_seen_from(out, merged.origin.folder, first)
+        yield {"experiment": merged.stored()}
     for key in dict.fromkeys(key for history in everyone for key in history.runs):
         yield from _merged_run(key, histories)
+
+
+def _as_seen_from(out: Path, name: str, history: History) -> str:
+    """The new record's name for a config's folder, if that is found."""
+    folder = located([name], history.folder.resolve()).get(name)
+    return name if folder is None else name_of(folder, out.resolve())
+
+
+def _check_snapshots(name: str, histories: Mapping[Path, History]) -> None:
+    """The runs of one experiment must have been made with the same files in all records."""
+    earlier: dict[str, list[tuple[Path, Snapshot]]] = defaultdict(list)
+    for folder, history in histories.items():
+        counting = set(history.experiments[name]["snapshots"]) & history.snapshots.keys()
+        for snapshot in map(history.snapshots.__getitem__, counting):
+            for other_folder, other in earlier[snapshot.owner]:
+                if other_folder != folder and snapshot.contradicts(other):
+                    raise ContradictionError(
+                        f"the experiment {name!r} has different versions of a file that its runs "
+                        f"depend on, in {other_folder} and in {folder}. {_RUN_AGAIN}"
+                    )
+            earlier[snapshot.owner].append((folder, snapshot))
 
 
 def _merged_experiment(name: str, parts: Mapping[Path, Experiment]) -> Experiment:
@@ -81,10 +101,6 @@ def _merged_experiment(name: str, parts: Mapping[Path, Experiment]) -> Experimen
     first = next(iter(parts.values()))
     _check_equal(name, "time limits", {f: f"{e.time_limit:g} s" for f, e in parts.items()})
     _check_equal(name, "memory limits", {f: e.memory_limit or "none" for f, e in parts.items()})
-    files = {file: digest for part in parts.values() for file, digest in part.files.items()}
-    for file in files:
-        digests = {f: e.files[file] or "none" for f, e in parts.items() if file in e.files}
-        _check_equal(name, "versions of a file that its runs read", digests)
     points: dict[tuple[str, int], Point] = {}
     places = {
         folder: [_add_point(p, part, points) for p in part.points] for folder, part in parts.items()
@@ -116,7 +132,8 @@ def _merged_experiment(name: str, parts: Mapping[Path, Experiment]) -> Experimen
             "points": [_without_defaults(first, point) for point in points.values()],
             "solvers": list(entries.values()),
             "planned_runs": sum(runs[index] for e in entries.values() for index in e.points),
-            "files": files,
+            "snapshots": set().union(*(part.snapshots for part in parts.values())),
+            "legacy": any(part.legacy for part in parts.values()),
             "memory_share": min(part.memory_share for part in parts.values()),
             "figures": _by_name([spec for part in parts.values() for spec in part.figures]),
             "tables": _by_name([spec for part in parts.values() for spec in part.tables]),
@@ -127,10 +144,8 @@ def _merged_experiment(name: str, parts: Mapping[Path, Experiment]) -> Experimen
 def _check_equal(name: str, what: str, values: Mapping[Path, Any]) -> None:
     if len(set(values.values())) > 1:
         listed = " and ".join(f"{value} in {folder}" for folder, value in values.items())
-        raise ContradictionError(
-            f"the experiment {name!r} has different {what}: {listed}. Run one of them again, "
-            "to match the other or under another name; runs that can be reused are kept"
-        )
+        message = f"the experiment {name!r} has different {what}: {listed}"
+        raise ContradictionError(f"{message}. {_RUN_AGAIN}")
 
 
 def _add_point(
@@ -162,38 +177,21 @@ def _by_name(specs: list[dict[str, Any]]) -> list[dict[str, Any]]:
 
 def _merged_run(key: RunKey, histories: Mapping[Path, History]) -> Iterator[Line]:
     """Of the records that have a run under the same conditions, the first with a result holds."""
-    kept: dict[tuple[object, ...], tuple[Path, Line]] = {}
+    kept: dict[Conditions, tuple[Path, Line]] = {}
     for folder, history in histories.items():
-        for terms, line in {_conditions(line): line for line in history.runs.get(key, ())}.items():
-            for other_folder, other in kept.values():
-                if other_folder != folder and (conflict := _conflict(key, line, other)):
-                    raise ContradictionError(
-                        f"{other_folder} and {folder} {conflict}, {_where(key)}"
-                    )
-            if terms not in kept or kept[terms][1]["status"] in _WITHOUT_RESULT:
-                kept[terms] = folder, line
+        latest = {conditions_of(line, history): line for line in history.runs.get(key, ())}
+        for conditions, line in latest.items():
+            for other_conditions, (other_folder, other) in kept.items():
+                if other_folder == folder or other_conditions.files != conditions.files:
+                    continue
+                if how := disagreement(line, other):
+                    raise ContradictionError(f"{other_folder} and {folder} {how}, {_where(key)}")
+            _, rival = kept.get(conditions, (None, None))
+            if rival is None or rival["status"] in _WITHOUT_RESULT:
+                kept[conditions] = folder, line
     # The later of two lines is preferred, so the first record's come last.
-    order = list(histories)
-    for _, line in sorted(kept.values(), key=lambda pair: -order.index(pair[0])):
-        yield line
-
-
-def _conditions(line: Line) -> tuple[object, ...]:
-    megabytes = line.get("mb_limit") if line["status"] == "memory_limit" else None
-    return line.get("limit"), megabytes, frozenset(line.get("reads", {}).items())
-
-
-def _conflict(key: RunKey, line: Line, other: Line) -> str | None:
-    if line.get("reads") != other.get("reads"):  # of two versions of a generator, say
-        return None
-    if len({line.get("instance"), other.get("instance")} - {None}) > 1:
-        return "have different instances"
-    # A library solver that ends by itself is repeatable. A user's need not be.
-    repeatable = ":" not in key.solver and line.get("code") == other.get("code")
-    ended = all(each["status"] in FINISHED for each in (line, other))
-    if repeatable and ended and line.get("length") != other.get("length"):
-        return f"have the lengths {other.get('length')} and {line.get('length')}"
-    return None
+    for folder in reversed(list(histories)):
+        yield from (line for source, line in kept.values() if source == folder)
 
 
 def _check_bounds(histories: Mapping[Path, History]) -> None:
@@ -213,7 +211,7 @@ def _claims(history: History, field: str) -> Iterator[Claim]:
     own = {entry["key"]: entry["problem"] for plan in plans for entry in plan["solvers"]}
     stated = {point["key"]: point.get("problem") for plan in plans for point in plan["points"]}
     for key, (*_, line) in history.runs.items():
-        if all(changed_files(line, plan["files"]) for plan in plans):
+        if not history.experiments_counting(line.get("snapshots", ())):
             continue
         values = {"bound": -1} if line["status"] == "infeasible" else line
         if key.solver in own and key.point in stated and "instance" in line and field in values:

@@ -26,9 +26,14 @@ from rflcs.budget import machine_memory
 
 _PACKAGES = ("rflcs", "numpy", "numba", "scipy", "swiglpk", "cplex", "pyscipopt")
 _LIBRARY = Path(rflcs.__file__).parent
-_FOLDERS = re.compile(r"(?<![\w.~/)])/(?:[^\s/'\"]+/)+")
-_PATH_START, _NAME_END = re.compile(r"~?/(?=[^\s/])"), re.compile(r"\W|$")
-_INNER_FOLDERS = re.compile(r"/(?:[^\s/'\"]+/)*")
+# A path starts with /, ~/ or a drive such as C:\. A repr doubles the backslashes.
+_ROOT = r"(?:/|\b[A-Za-z]:(?:\\+|/(?!/)))"
+_STEP = r"[^\s/\\'\"]+(?:/|\\+)"
+_FOLDERS = re.compile(rf"(?<![\w.~/)]){_ROOT}(?:{_STEP})+")
+_PATH_START = re.compile(rf"~?{_ROOT}(?=[^\s/])")
+_NAME_END = re.compile(r"\W|$")
+_INNER_FOLDERS = re.compile(rf"(?:/|\\+)(?:{_STEP})*")
+_SHORT_WORD = re.compile(r"[A-Za-z]{1,5}")
 _LONGEST_PATH = 1024
 _IMPERSONAL = {"root", "user", "admin", "runner", "localhost"}
 
@@ -54,6 +59,13 @@ def describe_machine() -> dict[str, Any]:
         "memory_gb": round(machine_memory() / 2**30, 1),
         "system": f"{platform.system()} {platform.release().split('-')[0]} {platform.machine()}",
     }
+
+
+def machines_of(session: Mapping[str, Any]) -> list[dict[str, Any]]:
+    """The descriptions of the machines on which a stored session did its runs."""
+    if session.get("workers"):
+        return session["workers"]
+    return [session["machine"]] if "machine" in session else []
 
 
 @cache
@@ -88,14 +100,33 @@ def versions() -> dict[str, str]:
 
 
 def scrubbed(text: str) -> str:
-    """The text without folders, and without the names of this host and user.
+    """A message without folders, and without the names of this host and user."""
+    return _without_names(without_folders(text), _private_names())
+
+
+def scrubbed_result(text: str) -> str:
+    """As `scrubbed`, for a solver's statistic. A name that may be a plain word, like max, stays."""
+    return _without_names(without_folders(text), _distinctive_names())
+
+
+def _without_names(text: str, placeholders: Mapping[str, str]) -> str:
+    for name, placeholder in placeholders.items():
+        if name in text:
+            text = re.sub(rf"\b{re.escape(name)}\b", placeholder, text)
+    return text
+
+
+def without_folders(text: str) -> str:
+    """The text with each path cut to its last step. An option's value loses no more than this.
 
     A folder's name may hold any character, so the file system is asked where it ends. What looks
     like a path from another machine loses its folders too.
 
-    >>> scrubbed("cannot open '/srv/data/a.txt' at n/8")
+    >>> without_folders("cannot open '/srv/data/a.txt' at n/8")
     "cannot open 'a.txt' at n/8"
     """
+    if "/" not in text and "\\" not in text:
+        return text
     kept, at = [], 0
     while start := _PATH_START.search(text, at):
         end = _end_of_folder(text, start.start())
@@ -106,9 +137,17 @@ def scrubbed(text: str) -> str:
             inner = _INNER_FOLDERS.match(text, end)
             kept += [text[at : start.start()], "" if inner else "FOLDER"]
             at = inner.end() if inner else end
-    text = _FOLDERS.sub("", "".join(kept) + text[at:])
-    for name, placeholder in _private_names().items():
-        text = re.sub(rf"\b{re.escape(name)}\b", placeholder, text)
+    return _FOLDERS.sub("", "".join(kept) + text[at:])
+
+
+def without_user(text: str) -> str:
+    """The text with ~ for the home folder, and for any step of a path that is the user's name.
+
+    A digest of the result is of no use for testing a guess at that name.
+    """
+    text = re.sub(rf"{re.escape(str(Path.home()))}(?=[/\\])", "~", text)
+    if name := _login_name():
+        text = re.sub(rf"(?<=[/\\]){re.escape(name)}(?=[/\\])", "~", text)
     return text
 
 
@@ -124,7 +163,7 @@ def _end_of_folder(text: str, start: int) -> int | None:
         path = os.path.expanduser(text[start : end.start()])
         if not os.path.isdir(os.path.dirname(path)):
             break
-        if path[-1] not in "/." and os.path.isdir(path):
+        if path[-1] not in "/\\. " and os.path.isdir(path):
             found = end.start()
     in_word = re.match(r"[\w.)]", text[start - 1 : start]) and text.count("/", start, found) < 2
     return None if in_word else found
@@ -132,10 +171,21 @@ def _end_of_folder(text: str, start: int) -> int | None:
 
 @cache
 def _private_names() -> dict[str, str]:
-    names = {socket.gethostname(): "HOST"}
-    with suppress(KeyError, OSError):
-        names[getpass.getuser()] = "USER"
+    """The placeholder for each name that could tell who made a record."""
+    names = {socket.gethostname(): "HOST", _login_name(): "USER"}
     return {name: names[name] for name in names.keys() - _IMPERSONAL if len(name) > 1}
+
+
+@cache
+def _distinctive_names() -> dict[str, str]:
+    names = _private_names()
+    return {name: names[name] for name in names if not _SHORT_WORD.fullmatch(name)}
+
+
+def _login_name() -> str:
+    with suppress(KeyError, OSError, ImportError):
+        return getpass.getuser()
+    return ""
 
 
 def _cpu_fact(name: str) -> str:

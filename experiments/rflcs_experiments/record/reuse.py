@@ -1,31 +1,29 @@
-"""Which stored run is the result of a planned one, and which planned runs are skipped.
+"""The rules for reusing a stored run, for showing it in a plan, and for merging it with another.
 
-A stored run is reused if doing it again would give the same row. Skips are not stored: they follow
-from the results at easier points, so they change with the limits.
+A stored run is reused if doing it again would give the same row. Whether the user's files are
+still as a snapshot has them is a question for the disk, which `planning/edits.py` asks.
 """
 
-from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass, field
-from itertools import groupby
-from operator import attrgetter
-from typing import TypeAlias
+import math
+from collections.abc import Collection, Iterator
+from typing import NamedTuple
 
-import numpy as np
-
-from rflcs import InputError
-from rflcs_experiments.record.experiment import Experiment, PlannedRun, Point, SkipRule
-from rflcs_experiments.record.files import Files
-from rflcs_experiments.record.history import History, Line
-
-Size: TypeAlias = tuple[int, int, int]  # n, alphabet and m
-RunTest: TypeAlias = Callable[[PlannedRun], bool]
+from rflcs_experiments.record.experiment import Experiment, Line, PlannedRun, key_of
+from rflcs_experiments.record.history import History
+from rflcs_experiments.record.provenance import release_of
+from rflcs_experiments.record.skips import skipped_runs
 
 PROVED = ("optimal", "infeasible")
 FINISHED = (*PROVED, "feasible")
 
-_MAX_SIZES = 5000
-_SIZE_NAMES = ("n", "alphabet", "m", "reps", "group")  # n reflects reps
+_HANDOVER_SECONDS, _HANDOVER_SHARE = 0.1, 0.02
+# Release 0.2.0 gave all its runs this digest of the whole library, not one for each solver.
+_WHOLE_LIBRARY = "0.2.0+30a4ea05"
+
+
+def last_moment(time_limit: float) -> float:
+    """The seconds by which a user's solver must have handed over what it had at its limit."""
+    return time_limit * (1 + _HANDOVER_SHARE) + _HANDOVER_SECONDS
 
 
 def results(history: History, experiment: Experiment) -> Iterator[tuple[PlannedRun, Line]]:
@@ -43,15 +41,27 @@ def results(history: History, experiment: Experiment) -> Iterator[tuple[PlannedR
     skipped = skipped_runs(runs, lambda run: hits_limit(reusable_line(history, run), run))
     for index, run in enumerate(runs):
         limit = run.limits.seconds
-        line = history.line_under_own_limit(experiment.name, run, why_not_reusable)
+        line = _line_as_it_was_run(history, run) if experiment.legacy else None
         if line is not None:
             limit = line.get("limit", limit)
+        elif index in skipped:
+            line = {"status": "skipped"}
         else:
-            line = {"status": "skipped"} if index in skipped else reusable_line(history, run)
-        if line is not None:
-            status = _status_under(line, limit)
-            same = status == line["status"] and limit == line.get("limit")
-            yield run, line if same else line | {"status": status, "limit": limit}
+            line = reusable_line(history, run)
+        if line is None:
+            continue
+        status = _status_under(line, limit)
+        if status != line["status"] or limit != line.get("limit"):
+            line = line | {"status": status, "limit": limit}
+        yield run, line
+
+
+def _line_as_it_was_run(history: History, run: PlannedRun) -> Line | None:
+    """A plan of format 1 shows a run's latest line, whatever limit that was made with."""
+    for line in reversed(history.runs.get(run.key, ())):
+        if line.get("legacy") or why_not_reusable(line, run) is None:
+            return line
+    return None
 
 
 def reusable_line(history: History, run: PlannedRun) -> Line | None:
@@ -89,28 +99,32 @@ def why_not_reusable(line: Line, run: PlannedRun) -> str | None:
     """
     if line["status"] == "skipped":
         return "they were skipped before"
-    if changed_files(line, run.files):
-        return "a file that they read has changed"
+    if not has_current_files(line, run.snapshots):
+        return "a file that they depend on has changed"
     if line["status"] == "unavailable":
         return None
     if not _fits_time_limit(line, run):
-        return f"the stored runs had a time limit of {line.get('limit', 0):g} s"
+        return _had_limit(line)
     if not _fits_memory_limit(line, run):
         return "the stored runs had another memory limit"
     return None
 
 
-def changed_files(line: Line, files: Files) -> list[str]:
-    """The names of the files that a stored run read in another version than that in `files`."""
-    return [name for name, digest in line.get("reads", {}).items() if files.get(name) != digest]
+def has_current_files(line: Line, counting: Collection[str]) -> bool:
+    """Whether each snapshot of a stored run is among those that count."""
+    return all(name in counting for name in line.get("snapshots", ()))
+
+
+def _had_limit(line: Line) -> str:
+    return f"the stored runs had a time limit of {line.get('limit', 0):g} s"
 
 
 def _fits_time_limit(line: Line, run: PlannedRun) -> bool:
     if line.get("limit") == run.limits.seconds:
         return True
-    if line["status"] == "time_limit" or (
-        run.entry.plans_by_limit and line["status"] not in PROVED
-    ):
+    if line["status"] == "time_limit":
+        return False
+    if run.entry.plans_by_limit and line["status"] not in PROVED:
         return False
     return line.get("seconds", 0) <= run.limits.seconds
 
@@ -124,10 +138,66 @@ def _fits_memory_limit(line: Line, run: PlannedRun) -> bool:
     return not limits.states_memory or line.get("mb", 0) <= limits.megabytes
 
 
+class Rerun(NamedTuple):
+    """What an invocation wants done again, though it could be reused."""
+
+    words: Collection[str]  # among "all", "failed" and "stale"
+    solvers: Collection[str]  # by their keys
+    packages_changed: bool  # since the last session
+
+    def reason(self, line: Line, run: PlannedRun) -> str | None:
+        """Why to replace a reusable `line`, or None. It stays the run's result until then."""
+        if self._asks_for(line, run):
+            return "--rerun asks for them"
+        if line["status"] == "unavailable" and self.packages_changed:
+            return "the installed packages have changed"
+        seconds = line.get("seconds", 0)
+        limit = line.get("limit", math.inf)
+        if run.key.has_own_solver:
+            # A late run says so in its error, unless an earlier release took its answer.
+            if seconds > last_moment(limit) and "length" in line and "error" not in line:
+                return "their answers came too long after the limit"
+        elif run.entry.exact and limit <= seconds and limit < run.limits.seconds:
+            return _had_limit(line)  # it was stopped, though it turned out to hold the optimum
+        best = run.point.published.length if run.point.published else None
+        if best is not None and line.get("length", 0) > best and "matches" not in line:
+            return "they beat the best known length, and their solutions were not kept"
+        return None
+
+    def _asks_for(self, line: Line, run: PlannedRun) -> bool:
+        if "all" in self.words or run.key.solver in self.solvers:
+            return True
+        if "failed" in self.words and line["status"] in ("error", "unavailable"):
+            return True
+        return "stale" in self.words and is_stale(line, run.entry.version)
+
+
+def is_stale(line: Line, version: str) -> bool:
+    """Whether a run was made by other code than its solver has now.
+
+    Args:
+        line: The stored run.
+        version: The solver's version: the release, and for the library's solvers a digest.
+
+    Returns:
+        Whether the versions differ. A run of release 0.2.0 has no digest of its own solver, so
+        only its release is compared.
+    """
+    code = line.get("code", version)
+    if code == _WHOLE_LIBRARY:
+        return release_of(code) != release_of(version)
+    return code != version
+
+
 def hits_limit(line: Line | None, run: PlannedRun) -> bool:
-    """Whether there is a `line`, and it is over the time or memory limit of the planned `run`."""
-    limited = ("time_limit", "memory_limit")
-    return line is not None and _status_under(line, run.limits.seconds) in limited
+    """Whether there is a `line`, and a limit of the planned `run` kept it from its answer."""
+    if line is None:
+        return False
+    status = _status_under(line, run.limits.seconds)
+    if status == "time_limit":
+        searched_to_the_end = line.get("seconds", 0) >= run.limits.seconds  # and did not give up
+        return not (run.entry.is_anytime and searched_to_the_end and "length" in line)
+    return status == "memory_limit"
 
 
 def _status_under(line: Line, seconds: float) -> str:
@@ -136,93 +206,35 @@ def _status_under(line: Line, seconds: float) -> str:
     return "time_limit" if late else line["status"]
 
 
-@dataclass(eq=False)
-class _Cell:
-    """One solver's runs at one size."""
+class Conditions(NamedTuple):
+    """What a run was made under. In a merge, one line stands for all with the same conditions."""
 
-    runs: list[int] = field(default_factory=list)
-    easier: list["_Cell"] = field(default_factory=list)
-    wave: int = 0
+    seconds: float | None
+    megabytes: float | None  # only if it ran out of memory
+    files: frozenset[str]
 
 
-def waves(runs: Sequence[PlannedRun], over_limit: RunTest) -> Iterator[dict[int, bool]]:
-    """Order runs for `skip_harder`, into waves that each depend only on earlier ones.
+def conditions_of(line: Line, history: History) -> Conditions:
+    """The conditions of a `line` of this record.
 
-    Args:
-        runs: The planned runs.
-        over_limit: Whether a run hit a limit. It is asked about a wave's runs only when the next
-            wave is taken, so the caller can do them in between.
-
-    Returns:
-        For each wave, the indices of its runs, and whether each is skipped.
-
-    Raises:
-        InputError: A solver has too many points for `skip_harder`.
+    Each record has its own names for snapshots, so its files are known by the experiments for which
+    they count. If they count for none, they are like no other record's.
     """
-    too_hard: set[_Cell] = set()
-    previous: list[_Cell] = []
-    for _, members in groupby(sorted(_cells(runs), key=attrgetter("wave")), attrgetter("wave")):
-        too_hard |= {c for c in previous if all(over_limit(runs[index]) for index in c.runs)}
-        cells = list(members)
-        skipped = {cell for cell in cells if not too_hard.isdisjoint(cell.easier)}
-        yield dict(sorted((index, cell in skipped) for cell in cells for index in cell.runs))
-        too_hard |= skipped
-        previous = [cell for cell in cells if cell not in skipped]
+    files = frozenset(line.get("snapshots", ()))
+    if files:
+        files = frozenset(history.experiments_counting(files)) or files
+    megabytes = line.get("mb_limit") if line["status"] == "memory_limit" else None
+    return Conditions(line.get("limit"), megabytes, files)
 
 
-def skipped_runs(runs: Sequence[PlannedRun], over_limit: RunTest) -> set[int]:
-    """The indices of the runs that `waves` skips, given the same arguments."""
-    return {index for wave in waves(runs, over_limit) for index in wave if wave[index]}
-
-
-def _cells(runs: Sequence[PlannedRun]) -> Iterator[_Cell]:
-    never_skipped = _Cell()
-    of_point: dict[int, tuple[str, Size]] = {}
-    families: dict[tuple[int, SkipRule, str], dict[Size, _Cell]] = defaultdict(
-        lambda: defaultdict(_Cell)
-    )
-    for index, (_, entry, point, *_) in enumerate(runs):
-        if entry.skip_harder is None:
-            never_skipped.runs.append(index)
-            continue
-        if id(point) not in of_point:
-            of_point[id(point)] = _family_and_size(point)
-        family, size = of_point[id(point)]
-        families[id(entry), entry.skip_harder, family][size].runs.append(index)
-    yield never_skipped
-    for (_, rule, _), cells in families.items():
-        for size, easier in _easier_sizes(cells, rule).items():
-            cells[size].easier = [cells[other] for other in easier]
-            cells[size].wave = max((cell.wave + 1 for cell in cells[size].easier), default=0)
-            yield cells[size]
-
-
-def _family_and_size(point: Point) -> tuple[str, Size]:
-    """Sizes are compared only between points that are alike in all else."""
-    others = {name: value for name, value in point.parameters.items() if name not in _SIZE_NAMES}
-    size = (point.n or 1, point.alphabet or 1, point.parameters.get("m", 0))
-    return f"{point.generator} {others}", size
-
-
-def _easier_sizes(sizes: Iterable[Size], rule: SkipRule) -> dict[Size, list[Size]]:
-    """For each size, those that are easier. A size comes after all that are easier than it.
-
-    >>> _easier_sizes([(20, 10, 0), (10, 5, 0), (20, 15, 0)], "smaller-alphabet")[20, 10, 0]
-    [(10, 5, 0), (20, 15, 0)]
-    """
-    sign = -1 if rule == "smaller-alphabet" else 1
-    ordered = sorted(set(sizes), key=lambda size: (size[0], sign * size[1], size[2]))
-    if len(ordered) > _MAX_SIZES:
-        raise InputError(f"skip_harder takes at most {_MAX_SIZES:,} points a solver")
-    lengths, alphabets, second_lengths = np.array(ordered, np.int64).T
-    easier = {}
-    for count, (n, alphabet, m) in enumerate(ordered):
-        # Positive where the other size has the larger alphabet / n.
-        sparser = alphabets[:count] * n - alphabet * lengths[:count]
-        is_easier = {
-            "smaller-alphabet": sparser >= 0,
-            "larger-alphabet": alphabets[:count] <= alphabet,
-            "larger-n": (alphabets[:count] == alphabet) | (sparser == 0),
-        }[rule] & (second_lengths[:count] <= m)
-        easier[n, alphabet, m] = [ordered[index] for index in np.flatnonzero(is_easier)]
-    return easier
+def disagreement(line: Line, other: Line) -> str | None:
+    """How two lines of one run, made with the same files, contradict each other, if they do."""
+    instances = {line.get("instance"), other.get("instance")} - {None}
+    if len(instances) > 1:
+        return "have different instances"
+    # A library solver that ends by itself is repeatable. A user's need not be.
+    repeatable = not key_of(line).has_own_solver and line.get("code") == other.get("code")
+    ended = line["status"] in FINISHED and other["status"] in FINISHED
+    if repeatable and ended and line.get("length") != other.get("length"):
+        return f"have the lengths {other.get('length')} and {line.get('length')}"
+    return None

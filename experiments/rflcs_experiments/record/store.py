@@ -1,6 +1,5 @@
 """The one writer of a folder's `runs.jsonl`."""
 
-import fcntl
 import json
 import os
 import sys
@@ -12,7 +11,9 @@ from pathlib import Path
 from typing import Self
 
 from rflcs import RflcsError
-from rflcs_experiments.record.history import FILE_NAME, Line, encode_line, read_history
+from rflcs_experiments.record.experiment import Line
+from rflcs_experiments.record.history import FILE_NAME, encode_line, read_history
+from rflcs_experiments.record.locks import try_lock
 
 _RESERVE_BYTES = 2**18
 _SYNC_SECONDS = 1.0
@@ -65,14 +66,14 @@ class Store:
         """Store a line, and add it to `history`.
 
         Args:
-            line: A session, a plan, a run, or new digests of a plan's files.
+            line: Any that docs/results.md lists.
 
         Raises:
             StoreError: The disk is full. The line went into the room that the reserve file kept,
                 or else, if it is a run, to standard error.
         """
         with self._writing:
-            encoded = encode_line(self.history.shortened(line))
+            encoded = encode_line(line)
             self.history.add(line)
             try:
                 self._write(encoded)
@@ -89,13 +90,14 @@ class Store:
 
     def _lock(self) -> None:
         try:
-            fcntl.flock(self._file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except BlockingIOError:
-            raise StoreError(
-                f"another rflcs process is writing to {self.folder}: wait, or choose another --out"
-            ) from None
+            is_ours = try_lock(self._file)
         except OSError as error:  # some cluster file systems have no locks
             print(f"rflcs: {self._path} cannot be locked: {error.strerror}", file=sys.stderr)
+            return
+        if not is_ours:
+            raise StoreError(
+                f"another rflcs process is writing to {self.folder}: wait, or choose another --out"
+            )
 
     def _repair_last_line(self) -> None:
         with self._path.open("rb") as lines:

@@ -1,13 +1,13 @@
-"""Does runs under hard limits, each in a process of its own, and measures them.
+"""Does runs in processes that live on, under hard limits, and measures them.
 
 The way of one run:
 
 1. `backends` hands a `Task` to a thread, here or on a Dask cluster.
-2. `pool` sends it to an idle worker process.
-3. `worker` makes the instance. It has the solver's kernels compiled already.
-4. `supervisor` forks a child, and kills it if it goes over a limit.
-5. In the child, `solvers` or `command` calls the solver, and `replies` verifies its answer.
+2. `pool` finds an idle worker for it. Each of a user's functions has workers of its own.
+3. `supervisor` sends the task, and has the `keeper` kill the worker if it goes over a limit.
+4. `worker` makes the instance, and `solvers` or `command` calls the solver.
+5. `replies` verifies the answer, and `conclusion` holds it to the limits.
 
-`task` defines what is sent. `processes`, `measurement` and `warm_pages` serve steps 2 to 5.
-`reads` and `seccomp` observe which of the user's files a run depends on.
+`measurement` and `journal` keep what must outlast a kill. `user_code` gives a user's function a
+fresh start, and `reads` observes its files. `system` has all that differs between systems.
 """

@@ -1,15 +1,14 @@
-"""Where joblib runs the tasks: in threads of this process, or on a Dask cluster.
+"""Where tasks are done: in threads of this process, or through joblib on a Dask cluster.
 
-Either way a thread only hands its task to a `Pool`, and waits. joblib could not limit a run's time
-or survive its crash.
+Either way a thread only hands its task to a `Pool`, and watches over it.
 """
 
 import logging
 import sys
 import threading
-from collections import Counter
+from collections import Counter, deque
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import CancelledError
+from concurrent.futures import FIRST_EXCEPTION, CancelledError, ThreadPoolExecutor, wait
 from contextlib import closing, contextmanager, suppress
 from typing import Any, NamedTuple, Protocol
 from uuid import uuid4
@@ -18,7 +17,7 @@ from joblib import Parallel, ParallelBackendBase, cpu_count, delayed
 
 from rflcs import RflcsError, UnavailableError
 from rflcs.budget import MEGABYTE, machine_memory
-from rflcs_experiments.record.history import Line
+from rflcs_experiments.record.experiment import Line
 from rflcs_experiments.record.provenance import describe_machine
 from rflcs_experiments.runner.pool import Pool
 from rflcs_experiments.runner.task import Task
@@ -41,6 +40,8 @@ class Execute(Protocol):
 _USABLE_MEMORY_SHARE = 0.8
 _WORKER_MB = 300  # the interpreter, numba and the kernels
 _LEAST_DEFAULT_MB = 1024
+
+_WAKE_SECONDS = 0.2
 
 _RESUME_ADVICE = "run the same command to resume"
 _CONNECT_SECONDS = 10
@@ -87,30 +88,62 @@ def local_backend(jobs: int) -> Iterator[Execute]:
         The function that does a list of tasks. It may be called many times.
     """
 
-    def in_threads(function: Callable[[Any], None], items: Iterable[Any]) -> None:
-        Parallel(jobs, backend="threading", batch_size=1)(map(delayed(function), items))
+    # The pool is closed first, which ends the runs that the threads wait for.
+    with ThreadPoolExecutor(jobs, "rflcs-job") as threads, closing(Pool(jobs)) as pool:
+        yield _LocalBackend(jobs, threads, pool).execute
+
+
+class _LocalBackend:
+    def __init__(self, jobs: int, threads: ThreadPoolExecutor, pool: Pool) -> None:
+        self._jobs = jobs
+        self._threads = threads
+        self._pool = pool
+        self._compiled: set[str] = set()
 
     def execute(
-        tasks: list[Task], keep: Callable[[Line], None], compiling: Callable[[int], None] = _ignore
+        self,
+        tasks: list[Task],
+        keep: Callable[[Line], None],
+        compiling: Callable[[int], None] | None = None,
     ) -> None:
+        self._compile(tasks, compiling or _ignore)
+        # The thread that has a result stores it, so none waits in a queue when Ctrl-C comes.
+        self._in_threads(lambda task: keep(self._pool.run(task)), tasks)
+
+    def _compile(self, tasks: list[Task], compiling: Callable[[int], None]) -> None:
+        queue = _CompileQueue(task for task in tasks if task.method.kernels not in self._compiled)
+
         def compile_next(_: Task) -> None:
             with queue.next_task() as task:
-                pool.warm_up(task)
-            compiled.add(task.key.solver)
+                self._pool.warm_up(task)
+            self._compiled.add(task.method.kernels)
             compiling(queue.unfinished)
 
-        queue = _CompileQueue(task for task in tasks if task.key.solver not in compiled)
         if queue.unfinished:
             compiling(queue.unfinished)
-            in_threads(compile_next, list(queue.waiting))
+            self._in_threads(compile_next, queue.waiting)
             compiling(0)
-        pool.restart_large_workers(_WORKER_MB * MEGABYTE)
-        # The thread that has a result stores it, so none waits in a queue when Ctrl-C comes.
-        in_threads(lambda task: keep(pool.run(task)), tasks)
 
-    compiled: set[str] = set()
-    with closing(Pool()) as pool:
-        yield execute
+    def _in_threads(self, function: Callable[[Task], None], tasks: list[Task]) -> None:
+        """joblib's threads would add 10 ms to each call, as it polls for their results."""
+        left = deque(tasks)
+
+        def work_off() -> None:
+            while True:
+                try:
+                    task = left.popleft()
+                except IndexError:
+                    return
+                function(task)
+
+        running = {self._threads.submit(work_off) for _ in range(min(self._jobs, len(tasks)))}
+        try:
+            while running:  # on Windows, Ctrl-C cannot end a wait that has no limit
+                ended, running = wait(running, _WAKE_SECONDS, FIRST_EXCEPTION)
+                for future in ended:
+                    future.result()
+        finally:
+            left.clear()
 
 
 def _ignore(_: int) -> None:
@@ -121,7 +154,7 @@ class _CompileQueue:
     """A task for each solver with kernels. Solvers of one family would wait for the same ones."""
 
     def __init__(self, tasks: Iterable[Task]) -> None:
-        distinct = {task.key.solver: task for task in tasks}
+        distinct = {task.method.kernels: task for task in tasks}
         self.waiting = [task for task in distinct.values() if task.method.family]
         self.unfinished = len(self.waiting)
         self._lock = threading.Lock()
@@ -130,7 +163,10 @@ class _CompileQueue:
 
     @contextmanager
     def next_task(self) -> Iterator[Task]:
-        """Of a family that no other thread has. A family's first solver takes longest."""
+        """Take a task whose solver's family no other thread is compiling.
+
+        A family's first solver takes longest, so a family that none has begun comes first.
+        """
         with self._lock:
             families = [task.method.family for task in self.waiting]
             family = min(families, key=lambda name: (self._busy[name], self._begun[name]))
@@ -231,11 +267,15 @@ class Cluster:
 
 
 def _run_on_node(token: str, task: Task) -> Line:
-    return _node_pools.setdefault(token, Pool()).run(task)
+    return _node_pool(token).run(task)
 
 
 def _close_node_pool(token: str) -> None:
-    _node_pools.setdefault(token, Pool()).close()
+    _node_pool(token).close()
+
+
+def _node_pool(token: str) -> Pool:
+    return _node_pools.get(token) or _node_pools.setdefault(token, Pool(cpu_count()))
 
 
 def _describe_node(dask_worker: Any) -> tuple[dict[str, Any], int]:

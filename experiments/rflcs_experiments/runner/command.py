@@ -4,38 +4,31 @@ import json
 import math
 import os
 import re
-import resource
-import select
-import subprocess
-import sys
-import time
-from collections.abc import Callable
+import threading
+from collections import deque
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from rflcs import InputError, InvalidSolutionError, RflcsError
 from rflcs.background import Background
 from rflcs.problem import PROBLEMS, Problem
 from rflcs_experiments.record.provenance import excerpt
-from rflcs_experiments.runner.measurement import peak_bytes
-from rflcs_experiments.runner.processes import adopt_orphans
+from rflcs_experiments.record.reuse import last_moment
+from rflcs_experiments.runner import system
+from rflcs_experiments.runner.keeper import kill
 from rflcs_experiments.runner.replies import Answer, Claims, Reporter, check_reply
-from rflcs_experiments.runner.solvers import PLAIN_PROBLEM, Case, Method, RunContext
+from rflcs_experiments.runner.solvers import PLAIN_PROBLEM, Case, Dependencies, Method, RunContext
 
-_READ_BYTES = 2**20  # at least what a pipe holds
+_READ_BYTES = 2**16  # what a pipe holds
 _LINE_BYTES, _LINE_BYTES_PER_SYMBOL = 2**24, 64  # the longest reply that a command may print
+_KEPT_LINES = 8  # among which a solution is looked for, if the last may be its length
 _LATE_OUTPUT_SECONDS = 0.2
+_KILL_SECONDS = 2.0
+_EXIT_MARK = b"\0rflcs-exit\0"  # written into the program's output when it exits
 _REPORT_MARK = b"rflcs-report"
-_REPORT_LINE = re.compile(rb"^" + _REPORT_MARK + rb"(?: (.*))?$", re.MULTILINE)
-
-# Linux starts a program's peak memory at the size of the process that it was forked from, and a
-# run's process is large. So a small shell forks it and is killed, and the run's process adopts it.
-_LAUNCHER = """(
-    read -r pid _ </proc/self/stat; echo $pid; read -r _
-    exec "$@" <"$0"
-); :"""
+_REPORT_LINE = re.compile(rb"^" + _REPORT_MARK + rb"(?: (.*?))?\r?$", re.MULTILINE)
 
 
 class CommandError(RflcsError):
@@ -49,10 +42,13 @@ class Command(Method):
     words: tuple[str, ...]
     folder: Path
     claims: Claims
+    depends: tuple[str, ...] | None = None
 
-    starts_processes = True
     external = True
-    package = ""
+
+    @property
+    def dependencies(self) -> Dependencies:  # type: ignore[override]
+        return Dependencies(self.words, self.depends)
 
     @property
     def problem(self) -> Problem:
@@ -68,137 +64,221 @@ class Command(Method):
                 raise InputError(f"the command needs {{{name}}}, to be told the problem")
 
     def solve(self, case: Case, context: RunContext) -> Answer:
-        pair, problem, exact = case.pair, self.problem_on(case), self.claims.exact
-        context.scratch.mkdir(mode=0o700, exist_ok=True)
-        path = context.scratch / "instance.txt"
-        path.write_text("".join(" ".join(map(str, s.tolist())) + "\n" for s in (pair.x, pair.y)))
-        blanks = {"instance": path, "time_limit": f"{context.time_limit:g}", "seed": context.seed}
+        instance = context.scratch / "instance.txt"
+        lines = (" ".join(map(str, sequence.tolist())) for sequence in (case.pair.x, case.pair.y))
+        instance.write_text("\n".join(lines) + "\n", newline="\n")
+        words = self._filled_words(instance, case, context)
+        folder = self.folder if self.folder.is_dir() else None  # it may be absent on a cluster
+        longest_line = _LINE_BYTES + _LINE_BYTES_PER_SYMBOL * len(case.pair.x)
+        output = CommandOutput(context.reporter, longest_line)
+        end = _Execution(words, instance, folder, output, context).run()
+
+        def answer(tail: Tail, seconds: float) -> Answer:
+            knows_limit = end.was_stopped or self.plans_by_limit
+            limit = context.time_limit if knows_limit else math.inf
+            problem = self.problem_on(case)
+            reply = output.reply(tail)
+            return check_reply(reply, case.pair, problem, self.claims.exact, seconds, limit)
+
+        if end.was_stopped or end.was_killed:
+            # Its exit status says only that it was stopped, and an earlier line may be anything.
+            tail = output.tail(whole_lines=end.code != 0)
+            is_parting_line = tail.seconds >= context.time_limit or end.code == 0
+            if end.was_stopped and is_parting_line and _is_reply(tail):
+                return answer(tail, max(tail.seconds, context.time_limit))
+            return Answer("time_limit", end.seconds)
+        if end.code:
+            how = "signal" if end.code < 0 else "status"
+            raise CommandError(f"{Path(words[0]).name} ended with {how} {abs(end.code)}")
+        # The reply may have been on its way through a filter such as `tee`.
+        tail = output.tail()
+        if end.output_ended and tail.lines != end.tail_at_exit.lines:
+            with suppress(InvalidSolutionError):
+                return answer(tail, max(tail.seconds, end.seconds))
+        return answer(end.tail_at_exit, end.seconds)
+
+    def _filled_words(self, instance: Path, case: Case, context: RunContext) -> list[str]:
+        blanks = {
+            "instance": str(instance),
+            "time_limit": f"{context.time_limit:g}",
+            "seed": str(context.seed),
+        }
         for name, value in (PLAIN_PROBLEM | dict(case.keywords)).items():
             blanks[name] = json.dumps(value, separators=(",", ":"))
         words = list(self.words)
-        for name, value in blanks.items():
-            words = [word.replace(f"{{{name}}}", str(value)) for word in words]
+        for name, text in blanks.items():
+            words = [word.replace(f"{{{name}}}", text) for word in words]
+        return words
 
-        output = CommandOutput(context.reporter, _LINE_BYTES + _LINE_BYTES_PER_SYMBOL * len(pair.x))
-        pipe, seconds = self._run_until_exit(words, path, output, context)
-        line = output.last_line()
-        told_limit = context.time_limit if self.plans_by_limit else math.inf
-        # The reply may still be on its way through a filter such as `tee`.
-        with suppress(InvalidSolutionError):
-            if output.read_to_end(pipe, _LATE_OUTPUT_SECONDS) and output.last_line() != line:
-                later = context.reporter.seconds()
-                reply = output.reply(output.last_line())
-                return check_reply(reply, pair, problem, exact, later, told_limit)
-        return check_reply(output.reply(line), pair, problem, exact, seconds, told_limit)
 
-    def _run_until_exit(
-        self, words: list[str], instance: Path, output: "CommandOutput", context: RunContext
-    ) -> tuple[int, float]:
-        """Returns the pipe of its output and its seconds.
+class Tail(NamedTuple):
+    """The last few lines of an output, up to the last that is not blank, and when that came."""
 
-        A process that it leaves behind may keep that pipe open, so a thread waits for the exit.
-        """
-        folder = self.folder if self.folder.is_dir() else None  # it may be absent on a cluster
-        pipe, stdout = os.pipe()
-        exited, running = os.pipe()
-        call = _prepare_call(words, instance, folder, pipe, stdout)
+    lines: tuple[bytes, ...]
+    seconds: float
 
-        def run() -> tuple[int, float]:
-            try:
-                context.start()
-                code, peak = call()
-                return code, context.stop(peak)
-            finally:
-                os.close(stdout)
-                os.close(running)
 
-        waiter = Background(run, "rflcs-command")
+class _End(NamedTuple):
+    """How a program ended."""
+
+    code: int
+    seconds: float
+    was_stopped: bool  # by SIGTERM, at its limit
+    was_killed: bool
+    tail_at_exit: Tail
+    output_ended: bool  # by itself: no process that the program left behind kept it open
+
+
+class _Execution:
+    """One run of a program. A thread waits for its exit, and another reads its output."""
+
+    def __init__(
+        self,
+        words: list[str],
+        stdin: Path,
+        folder: Path | None,
+        output: "CommandOutput",
+        context: RunContext,
+    ) -> None:
+        self._output = output
+        self._context = context
+        self._cutoff = last_moment(context.time_limit)
+        self._tail_at_exit = output.tail()
+        self._pipe, self._stdout = os.pipe()
+        self._launch = system.prepare_program(words, stdin, self._stdout, folder)
+
+    def run(self) -> _End:
+        reader = Background(self._read, "rflcs-output")
+        waiter = Background(self._wait, "rflcs-command")
+        reader.start()
+        self._context.start()
         waiter.start()
-        while exited not in select.select([pipe, exited], [], [])[0]:
-            output.add(os.read(pipe, _READ_BYTES))
-        if select.select([pipe], [], [], 0)[0]:
-            output.add(os.read(pipe, _READ_BYTES))
+
+        was_stopped = False
+        if not waiter.ends_within(self._left_until(self._context.time_limit)):
+            was_stopped = system.ask_descendants_to_stop()
+        was_killed = not waiter.ends_within(self._left_until(self._cutoff))
+        left = self._left_until(self._cutoff)
+        output_ended = reader.ends_within(min(left, _LATE_OUTPUT_SECONDS))
+        if was_killed or not output_ended:
+            kill(system.descendants(os.getpid()))
         waiter.ends_within(None)
+        if reader.ends_within(_KILL_SECONDS):
+            reader.result()
         code, seconds = waiter.result()
-        if code:
-            how = "signal" if code < 0 else "status"
-            raise CommandError(f"{Path(words[0]).name} ended with {how} {abs(code)}")
-        return pipe, seconds
+        return _End(code, seconds, was_stopped, was_killed, self._tail_at_exit, output_ended)
 
+    def _left_until(self, seconds: float) -> float:
+        left = seconds - self._context.reporter.seconds()
+        return min(max(0, left), threading.TIMEOUT_MAX)
 
-def _prepare_call(
-    words: list[str], stdin: Path, folder: Path | None, pipe: int, stdout: int
-) -> Callable[[], tuple[int, int]]:
-    """A function that runs the program, and returns its exit code and its peak in bytes."""
-    if sys.platform != "linux":
+    def _wait(self) -> tuple[int, float]:
+        try:
+            code, peak = self._launch()
+            seconds = self._context.stop(peak)
+            with suppress(OSError):  # the reader may have failed
+                os.write(self._stdout, _EXIT_MARK)
+            return code, seconds
+        finally:
+            os.close(self._stdout)
 
-        def call_directly() -> tuple[int, int]:
-            with stdin.open("rb") as file:
-                code = subprocess.call(words, stdin=file, stdout=stdout, cwd=folder)
-            return code, peak_bytes(resource.getrusage(resource.RUSAGE_CHILDREN))
-
-        return call_directly
-    gate, opener = os.pipe()
-    adopt_orphans()
-    launcher = ["/bin/sh", "-c", _LAUNCHER, str(stdin), *words]
-    with subprocess.Popen(launcher, stdin=gate, stdout=stdout, cwd=folder) as shell:
-        pid = int(os.read(pipe, _READ_BYTES))
-        shell.kill()
-    adopt_orphans(False)  # what the program leaves behind is the supervisor's to count
-
-    def call() -> tuple[int, int]:
-        os.write(opener, b"\n")
-        _, status, usage = os.wait4(pid, 0)
-        return os.waitstatus_to_exitcode(status), peak_bytes(usage)
-
-    return call
+    def _read(self) -> None:
+        """A process that the program leaves behind may keep the pipe open, and write to it."""
+        try:
+            while received := os.read(self._pipe, _READ_BYTES):
+                before, has_exited, after = received.partition(_EXIT_MARK)
+                self._output.add(before)
+                if has_exited:
+                    self._tail_at_exit = self._output.tail()
+                    self._output.add(after)
+        finally:
+            os.close(self._pipe)
 
 
 class CommandOutput:
-    """A command's standard output. Its reports are passed on, and only its last line is kept."""
+    """A command's standard output. Its reports are passed on, and only its last lines are kept."""
 
     def __init__(self, reporter: Reporter, longest_line: int) -> None:
-        self._reporter, self._longest_line = reporter, longest_line
-        self._last: bytes | None = None  # the last whole line that is not blank
+        self._reporter = reporter
+        self._longest_line = longest_line
+        self._lines: deque[bytes] = deque(maxlen=_KEPT_LINES)
         self._unfinished = bytearray()
+        self._whole_tail = Tail((), 0)
+        self._seconds = 0.0  # when anything last came
 
     def add(self, received: bytes) -> None:
+        if not received:
+            return
+        self._seconds = self._reporter.seconds()
         ended, newline, rest = received.rpartition(b"\n")
         if newline:
-            lines, self._unfinished = bytes(self._unfinished) + ended, bytearray()
-            if _REPORT_MARK in lines:  # far quicker than the pattern, on a flood of output
-                for report in _REPORT_LINE.findall(lines):
-                    self._reporter(_parse_line(report, "a report"))
-            self._last = lines.rstrip().rpartition(b"\n")[2] or self._last or b""
+            self._add_lines(bytes(self._unfinished) + ended)
+            self._unfinished = bytearray()
         if len(self._unfinished) <= self._longest_line:
             self._unfinished += rest
 
-    def read_to_end(self, pipe: int, seconds: float) -> bool:
-        """Returns whether the pipe came to its end within so many seconds."""
-        deadline = time.monotonic() + seconds
-        while (left := deadline - time.monotonic()) > 0 and select.select([pipe], [], [], left)[0]:
-            if not (received := os.read(pipe, _READ_BYTES)):
-                return True
-            self.add(received)
-        return False
+    def _add_lines(self, text: bytes) -> None:
+        if _REPORT_MARK in text:  # far quicker than the pattern, on a flood of output
+            for report in _REPORT_LINE.findall(text):
+                self._reporter(_parse_line(report, "a report"))
+        printed = text.rstrip()
+        self._lines.extend(printed.rsplit(b"\n", _KEPT_LINES))
+        if printed or not self._whole_tail.lines:
+            self._whole_tail = Tail(tuple(self._lines), self._seconds)
 
-    def last_line(self) -> bytes | None:
-        """The last that is not blank, if there is one. None if nothing was printed."""
-        if self._unfinished.strip() or (self._unfinished and self._last is None):
-            return bytes(self._unfinished)
-        return self._last
+    def tail(self, whole_lines: bool = False) -> Tail:
+        """With `whole_lines`, a last line that has no newline yet is left out."""
+        unfinished = bytes(self._unfinished)
+        is_all_there_is = unfinished and not self._lines
+        if not whole_lines and (unfinished.strip() or is_all_there_is):
+            return Tail((*self._lines, unfinished), self._seconds)
+        return self._whole_tail
 
-    def reply(self, line: bytes | None) -> Any:
-        """The command's reply, if that was its last line."""
-        if line is None:
+    def reply(self, tail: Tail) -> Any:
+        """The command's reply, if its output ended with that tail."""
+        if not tail.lines:
             raise InvalidSolutionError("the command printed nothing")
+        *earlier, line = tail.lines
         if len(line) > self._longest_line:
             start = excerpt(line[:_READ_BYTES].decode(errors="replace"))
             raise InvalidSolutionError(f"the last line printed is too long: {start!r}")
         if report := _REPORT_LINE.match(line):
             self._reporter(_parse_line(report[1] or b"", "a report"))
             return self._reporter.best_reply
+        if _is_length_of_one(line.strip(), earlier):
+            raise InvalidSolutionError(
+                f"the last line printed, {int(line)}, is the length of a solution before it: "
+                f"print the solution last, or [{int(line)}] for that one symbol"
+            )
         return _parse_line(line, "the last line printed")
+
+
+def _is_length_of_one(line: bytes, earlier: list[bytes]) -> bool:
+    """Whether a line is one number, and an earlier one lists that many symbols or pairs."""
+    if not line.isdigit() or len(line) > 12 or not earlier:
+        return False
+    length = int(line)
+    previous = earlier[-1].strip()
+    # Any line of a log might have as few numbers as these two cases ask for.
+    if length == 0:
+        return previous in (b"", b"[]")
+    if length == 1:
+        return previous.strip(b"[]").isdigit() and previous != line
+    for text in earlier:
+        count = len(re.findall(rb"\d+", text))
+        has_pairs = re.search(rb"[\[(]\d+, ?\d+[\])]", text)
+        if count == length or (has_pairs and count == 2 * length):
+            return True
+    return False
+
+
+def _is_reply(tail: Tail) -> bool:
+    """Whether its last line has the form of one, and is no message such as "stopping"."""
+    line = tail.lines[-1] if tail.lines else b""
+    with suppress(InvalidSolutionError):
+        _parse_line(line, "")
+        return bool(line.strip())
+    return False
 
 
 def _parse_line(line: bytes, what: str) -> Any:

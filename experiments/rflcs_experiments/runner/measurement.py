@@ -1,14 +1,11 @@
 """The time and memory of a run.
 
-The run's process measures itself with a `Meter`, which is exact but needs the run to end well.
-Its supervisor samples memory from outside, to enforce the limit and to cover runs that are killed.
+The worker measures itself with a `Meter`, which is exact but needs the run to end well. Its
+supervisor samples memory from outside, to enforce the limit and to cover runs that are killed.
 """
 
 import mmap
 import os
-import re
-import resource
-import sys
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -18,77 +15,91 @@ from typing import Self
 
 import psutil
 
-from rflcs import clock
-from rflcs_experiments.runner.processes import ProcessTree, resident_bytes
+from rflcs.budget import MEGABYTE
+from rflcs_experiments.runner import system
+from rflcs_experiments.runner.replies import Fields, rounded
 
 SET_UP_SECONDS = 600.0  # allowed for imports and compilation, which the time limit leaves out
 
-_MAXRSS_BYTES = 1 if sys.platform == "darwin" else 1024
+_METER_FILE = "meter"
 _SCAN_REST_FACTOR = 10  # so that scanning a process tree takes at most a tenth of a core
 _SUSPENSION_SECONDS = 0.5  # a busy machine can keep a process waiting, but not for so long
 _HARMLESS_SUSPENSION_SHARE = 0.02
-_BOOT_CLOCK = getattr(time, "CLOCK_BOOTTIME", time.CLOCK_MONOTONIC)  # it runs on during sleep
 
 
 class Meter(Structure):
-    """What a run's process measures of itself, in memory that its supervisor can read."""
+    """What a worker measures of its run, in memory that it shares with its supervisor.
 
-    stopped: float
-    waited: float
+    A run goes through `reset`, `set_up`, `start` and `stop`. Moments are `time.perf_counter`, which
+    is the same in all processes, and are 0 until they come.
+    """
+
     _fields_ = (
-        ("external", c_bool),  # other programs do the work, so this process is left out
         ("pid", c_int),
-        ("deadline", c_double),  # when the supervisor kills the run; moments are `time.monotonic`
-        ("started", c_double),  # 0 until the solver starts
-        ("stopped", c_double),  # 0 until it ends
-        ("cpu_at_start", c_double),
-        ("bytes_at_start", c_double),
-        ("set_up_bytes", c_double),  # taken between the fork and the start, as by imports
-        ("waited", c_double),  # for the supervisor to note the files that it opens
-        ("cpu", c_double),  # set at the stop
-        ("peak_bytes", c_double),  # set at the stop
+        ("external", c_bool),  # other programs do the work, so the worker is left out
+        ("deadline", c_double),  # when the supervisor kills the worker
+        ("started", c_double),
+        ("stopped", c_double),
+        ("base_bytes", c_double),  # what the worker held at the set-up, and then at the start
+        ("sampled_bytes", c_double),  # the peak that the supervisor has seen
+        ("exact_bytes", c_double),  # the peak that the system tells at the stop
+        ("own_cpu", c_double),  # the worker's, at the start
+        ("descendants_cpu", c_double),  # likewise
+        ("cpu", c_double),  # the worker's, from the start to the stop
     )
+    pid: int
+    external: bool
+    deadline: float
+    started: float
+    stopped: float
+    base_bytes: float
+    sampled_bytes: float
+    exact_bytes: float
+    own_cpu: float
+    descendants_cpu: float
+    cpu: float
 
     @classmethod
-    def shared(cls, external: bool, set_up_seconds: float) -> Self:
-        """A meter that a forked child will share with this process."""
-        meter = cls.from_buffer(mmap.mmap(-1, sizeof(cls)))
-        meter.external = external
-        meter.deadline = time.monotonic() + set_up_seconds
-        return meter
+    def shared(cls, scratch: Path) -> Self:
+        """The meter of the worker that has this folder."""
+        with (scratch / _METER_FILE).open("a+b") as file:
+            if file.tell() == 0:
+                file.write(bytes(sizeof(cls)))
+                file.flush()
+            return cls.from_buffer(mmap.mmap(file.fileno(), sizeof(cls)))
 
-    def attach(self) -> None:
-        """Called by the child, right after the fork."""
-        self.pid = os.getpid()
-        self._inherited_bytes = _anonymous_bytes()
+    def reset(self, external: bool) -> None:
+        """Called by the supervisor, before it sends a request."""
+        self.external = external
+        self.started = self.stopped = self.cpu = 0
+        self.base_bytes = self.sampled_bytes = self.exact_bytes = 0
+        self.deadline = time.perf_counter() + SET_UP_SECONDS
+
+    def set_up(self, held_bytes: int) -> None:
+        """The instance is made. From here the memory limit holds, as for a function's imports."""
+        self.base_bytes = held_bytes
+        self.descendants_cpu = system.descendants_cpu()
 
     def start(self, allowed_seconds: float) -> None:
-        self.set_up_bytes = _anonymous_bytes() - self._inherited_bytes
-        self.bytes_at_start = peak_bytes(resource.getrusage(resource.RUSAGE_SELF))
-        self.cpu_at_start = self._cpu_seconds()
-        self.started = time.monotonic()
+        if not self.external:
+            self.base_bytes = system.own_bytes(self.pid)
+            self._peak = system.Peak()
+        self.descendants_cpu = system.descendants_cpu()
+        self.own_cpu = time.process_time()
+        self.started = time.perf_counter()
         self.deadline = self.started + allowed_seconds
 
-    def stop(self, program_bytes: int) -> None:
+    def stop(self, program_bytes: int = 0) -> None:
         """End the measurement, so that verifying the reply is not charged to the solver."""
-        if os.getpid() != self.pid:  # a fork of the solver may return from it too
+        if os.getpid() != self.pid or self.stopped:  # a fork of the solver may return from it too
             return
-        self.cpu = self._cpu_seconds() - self.cpu_at_start
+        self.deadline = time.perf_counter() + SET_UP_SECONDS
+        self.stopped = time.perf_counter()
         if self.external:
-            self.peak_bytes = program_bytes
-        else:
-            usages = map(resource.getrusage, (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN))
-            self.peak_bytes = max(map(peak_bytes, usages)) - self.bytes_at_start
-        self.stopped = time.monotonic()
-        self.deadline = self.stopped + SET_UP_SECONDS
-
-    def add_wait(self, seconds: float) -> None:
-        """Called by the supervisor, which has kept the run waiting."""
-        self.waited += seconds
-
-    def now(self) -> float:
-        """The clock that a solver is timed by, which stands still while it is kept waiting."""
-        return clock.now() - self.waited
+            self.exact_bytes = program_bytes
+        elif self.started:
+            self.cpu = time.process_time() - self.own_cpu
+            self.exact_bytes = self._peak.growth()
 
     @contextmanager
     def paused(self) -> Iterator[None]:
@@ -96,110 +107,93 @@ class Meter(Structure):
         if os.getpid() != self.pid:  # the solver's clock runs on while one of its forks pauses
             yield
             return
-        deadline, started, cpu_at_start = self.deadline, self.started, self.cpu_at_start
-        wall, cpu = time.monotonic(), self._cpu_seconds()
+        deadline = self.deadline
+        wall = time.perf_counter()
+        cpu = time.process_time()
         self.deadline = wall + SET_UP_SECONDS
         try:
             yield
         finally:
-            pause = time.monotonic() - wall
+            pause = time.perf_counter() - wall
             self.deadline = deadline + pause
-            self.started = started + pause if started else 0
-            self.cpu_at_start = cpu_at_start + self._cpu_seconds() - cpu
+            self.own_cpu += time.process_time() - cpu
+            if self.started:
+                self.started += pause
 
-    def _cpu_seconds(self) -> float:
-        children = resource.getrusage(resource.RUSAGE_CHILDREN)
-        own = 0 if self.external else time.process_time()
-        return children.ru_utime + children.ru_stime + own
+    def seconds(self) -> float:
+        if not self.started:
+            return 0
+        return (self.stopped or time.perf_counter()) - self.started
 
-
-def peak_bytes(usage: resource.struct_rusage) -> int:
-    """The most resident memory, in the same unit on every system."""
-    return usage.ru_maxrss * _MAXRSS_BYTES
-
-
-def _anonymous_bytes() -> int:
-    """This process's resident memory that no file backs, or 0 where the system does not tell.
-
-    Not through psutil: every run calls this, and a fork pays for each page that it touches.
-    """
-    with suppress(OSError), open("/proc/self/statm", "rb", buffering=0) as file:
-        _, resident, of_files, *_ = map(int, file.read(256).split())
-        return (resident - of_files) * mmap.PAGESIZE
-    return 0
+    def fields(self, cpu: float) -> Fields:
+        """The measurements of a run that has stopped, and whose processes took this CPU time."""
+        peak = max(self.sampled_bytes, self.exact_bytes)
+        memory = {"mb": round(peak / MEGABYTE, 1)}
+        if not self.started:
+            return memory
+        return {"seconds": rounded(self.seconds()), "cpu": rounded(max(0, cpu))} | memory
 
 
 class MemorySampler:
-    """The most memory that a run's processes have held together, with each page counted once."""
+    """In the supervisor: what a run's processes hold together, with each page counted once."""
 
-    def __init__(self, tree: ProcessTree, meter: Meter, limit_bytes: float) -> None:
-        self.peak_bytes: float = 0
-        self._tree, self._meter, self._limit_bytes = tree, meter, limit_bytes
+    def __init__(self, meter: Meter, limit_bytes: float, starts_processes: bool) -> None:
+        self.descendants: list[psutil.Process] = []
+        self._meter = meter
+        self._limit_bytes = limit_bytes
+        self._starts_processes = starts_processes
         self._next_scan = 0.0
         self._alarm_bytes: float = 0  # the quick sum at which the limit may have been reached
 
-    def sample_child(self) -> None:
-        self.peak_bytes = max(self.peak_bytes, self._child_growth())
+    def is_over_limit(self) -> bool:
+        """Take a sample, and keep it in the meter if it is the run's peak."""
+        meter = self._meter
+        started = meter.started
+        if not meter.base_bytes or meter.stopped:
+            return False
+        held = self._growth_of_worker()
+        if self._starts_processes:
+            held = max(held, self._sample_tree())
+        if meter.stopped or meter.started != started:  # the sample is of no one stage
+            return False
+        if started or held > self._limit_bytes:
+            meter.sampled_bytes = max(meter.sampled_bytes, held)
+        return held > self._limit_bytes
 
-    def sample_tree(self) -> None:
-        """An exact count is slow, so it rests in between unless the run nears its limit."""
+    def _growth_of_worker(self) -> float:
+        meter = self._meter
+        return 0 if meter.external else system.own_bytes(meter.pid) - meter.base_bytes
+
+    def _sample_tree(self) -> float:
+        """An exact count is slow, so it rests in between, with 0, unless the limit is near."""
         if time.monotonic() < self._next_scan and self._quick_sum() < self._alarm_bytes:
-            return
-        before = time.process_time()
-        self._tree.refresh()
-        held = self._exact_sum() if self._tree.descendants else 0
-        if held > self.peak_bytes:
-            # Count again: if a process ends during a count, its share is counted twice.
-            self.peak_bytes = max(self.peak_bytes, min(held, self._exact_sum()))
-        self._alarm_bytes = self._quick_sum() + self._limit_bytes - held
-        self._next_scan = time.monotonic() + _SCAN_REST_FACTOR * (time.process_time() - before)
-
-    def _child_growth(self) -> float:
-        if self._meter.external:
             return 0
-        baseline = self._meter.bytes_at_start or resident_bytes(os.getpid())
-        return resident_bytes(self._tree.child) - baseline
+        before = time.thread_time()
+        self.descendants = system.descendants(self._meter.pid)
+        held = self._exact_sum() if self.descendants else 0
+        if held > self._meter.sampled_bytes:
+            # Count again: if a process ends during a count, its share is counted twice.
+            held = min(held, self._exact_sum())
+        self._alarm_bytes = self._quick_sum() + self._limit_bytes - held
+        self._next_scan = time.monotonic() + _SCAN_REST_FACTOR * (time.thread_time() - before)
+        return held
 
     def _quick_sum(self) -> float:
         """Counts a shared page once for each process that has it."""
-        return self._child_growth() + sum(resident_bytes(p.pid) for p in self._tree.descendants)
+        others = sum(system.own_bytes(process.pid) for process in self.descendants)
+        return self._growth_of_worker() + others
 
     def _exact_sum(self) -> float:
-        worker = _memory_by_kind(os.getpid())
-        if "Pss_Anon" not in worker:  # macOS, or Linux before 5.3
-            return self._child_growth() + sum(map(_unshared_bytes, self._tree.descendants))
-        child = _memory_by_kind(self._tree.child)
-        by_pid = {process.pid: _memory_by_kind(process.pid) for process in self._tree.descendants}
-        by_pid[self._tree.child] = child
+        meter = self._meter
         total = 0.0
-        for process in self._tree.descendants:
+        for process in self.descendants:
             with suppress(psutil.Error):
-                # Between vfork and exec, a process shows its parent's memory as its own.
-                if by_pid[process.pid] != by_pid.get(process.ppid()):
-                    total += by_pid[process.pid].get("Pss", 0)
-        if self._meter.external:
+                if not system.borrows_memory(process):
+                    total += system.share_of_descendant(process)
+        if meter.external:
             return total
-        # Forks hold shares of the pages inherited from the worker. Add the other shares of those
-        # pages, and then subtract the pages whole.
-        total += worker["Pss_Anon"] + child.get("Pss_Anon", 0) + child.get("Pss_Shmem", 0)
-        return total - worker["Anonymous"] - self._meter.set_up_bytes
-
-
-def _memory_by_kind(pid: int) -> dict[str, int]:
-    """Bytes by kind. In the kinds named Pss, a page is divided among the processes that have it.
-
-    psutil reads the same file, but does not give Pss_Anon or Pss_Shmem.
-    """
-    with suppress(OSError):
-        text = Path(f"/proc/{pid}/smaps_rollup").read_text()
-        return {kind: 1024 * int(size) for kind, size in re.findall(r"(\w+): +(\d+) kB", text)}
-    return {}
-
-
-def _unshared_bytes(process: psutil.Process) -> int:
-    with suppress(psutil.Error):
-        return process.memory_full_info().uss
-    return resident_bytes(process.pid)
+        # Forks hold shares of the pages that the worker had before, so these go out of the sum.
+        return total + system.share_of_worker(meter.pid) - meter.base_bytes
 
 
 class SuspendedError(Exception):
@@ -210,13 +204,19 @@ class SuspensionDetector:
     """It is ticked many times a second, so a long gap is time that the run did not get."""
 
     def __init__(self) -> None:
+        self.restart()
+
+    def restart(self) -> None:
+        """Forget the time lost so far, as the solver's clock has not yet started."""
         self._lost_seconds = 0.0
         self._last_tick = _idle_clock()
 
-    def tick(self) -> None:
-        before, self._last_tick = self._last_tick, _idle_clock()
-        if self._last_tick - before > _SUSPENSION_SECONDS:
-            self._lost_seconds += self._last_tick - before
+    def tick(self, is_stopped: bool = False) -> None:
+        """`is_stopped` says that the worker stands still, though this process does not."""
+        now = _idle_clock()
+        if is_stopped or now - self._last_tick > _SUSPENSION_SECONDS:
+            self._lost_seconds += now - self._last_tick
+        self._last_tick = now
 
     def check(self, run_seconds: float) -> None:
         """Raise `SuspendedError` if the time lost so far matters to a run of that length."""
@@ -225,5 +225,5 @@ class SuspensionDetector:
 
 
 def _idle_clock() -> float:
-    """Wall time, less what this process spent on its own work."""
-    return time.clock_gettime(_BOOT_CLOCK) - time.process_time()
+    """The time of day, which runs on during sleep, less what this process spent on its own work."""
+    return time.time() - time.process_time()

@@ -1,189 +1,192 @@
-"""The worker processes of one machine: starting them, lending them to threads, and ending them."""
+"""The workers of one machine: which one a run goes to, and when a run is tried again."""
 
-import os
-import shutil
-import subprocess
-import sys
-import tempfile
+import random
+import re
 import threading
-from contextlib import suppress
-from multiprocessing import Pipe
-from typing import Any
-from uuid import uuid4
+import time
+from collections import defaultdict
+from pathlib import Path
+from typing import TypeAlias
 
-from rflcs_experiments.record.history import Line
-from rflcs_experiments.runner.measurement import SET_UP_SECONDS
-from rflcs_experiments.runner.processes import describe_exit, kill_group, resident_bytes
-from rflcs_experiments.runner.solvers import Method
-from rflcs_experiments.runner.task import Task
+from rflcs_experiments.record.experiment import Line
+from rflcs_experiments.record.files import file_digest
+from rflcs_experiments.runner.conclusion import without_instance
+from rflcs_experiments.runner.measurement import SuspendedError
+from rflcs_experiments.runner.replies import Fields
+from rflcs_experiments.runner.supervisor import Supervisor, WorkerLostError
+from rflcs_experiments.runner.task import Made, Request, Task
+from rflcs_experiments.runner.user_code import UserCode
 
-_JOB_SIGNAL_SECONDS = 1.0  # for a signal to the whole job to reach this process too
-_SHUTDOWN_SECONDS = 2.0  # for a worker to end its run's processes
+# A user's function with its config's folder, or None for the library's solvers and for commands.
+Tenant: TypeAlias = tuple[UserCode, Path] | None
 
-_THREAD_VARIABLES = (
-    *("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "BLIS_NUM_THREADS"),
-    *("NUMBA_NUM_THREADS", "NUMEXPR_NUM_THREADS", "RAYON_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"),
+_IDLE_WORKERS_A_JOB, _FEWEST_IDLE_WORKERS = 4, 16  # that may be kept
+_TRIES_IF_SUSPENDED, _TRIES_IF_LOST = 5, 2
+_GENERATOR_SECONDS, _GENERATOR_MB = 60.0, 1024.0  # or the run's limits, where those are higher
+
+_NAMES_A_SIGNAL = re.compile(
+    r"SIG(TERM|INT|HUP|QUIT|KILL)|KeyboardInterrupt|(signal (1|2|3|9|15)|status 1(29|3[017]|43))\b"
 )
-# Dask sets these in its workers, and in a process that starts a local cluster. The first is slow.
-_DASK_PREFIXES = ("MALLOC_TRIM_THRESHOLD_", "DASK_", "__DASK_")
+_WAIT_AFTER_SIGNAL, _WAIT_AFTER_FIRST_ERROR = 1.0, 0.2
 
 
 class PoolClosedError(Exception):
     """The run was abandoned on purpose, so it has no result."""
 
 
-class _WorkerLostError(Exception):
-    """A worker died or hung."""
-
-
 class Pool:
-    """Lends each calling thread a worker, and starts a new one when none is idle."""
+    """Lends each calling thread a worker, and starts a new one when none that fits is idle.
 
-    def __init__(self) -> None:
+    Args:
+        jobs: How many threads use it at once.
+    """
+
+    def __init__(self, jobs: int) -> None:
+        self._jobs = jobs
         self._lock = threading.Lock()
-        self._workers: set[_Worker] = set()
-        self._idle: list[_Worker] = []
-        self._fatal_warm_ups: set[str] = set()  # the solvers whose warm-up killed a worker
-        self._has_restarted = False
+        self._busy: set[Supervisor] = set()
+        self._idle: dict[Tenant, list[Supervisor]] = defaultdict(list)
+        self._generated: dict[object, Fields] = {}  # the latest instances of users' generators
+        self._failed_solvers: set[str] = set()
         self._closed = threading.Event()
 
     def run(self, task: Task) -> Line:
-        """Do a run on a worker, and once more on another if that one dies.
+        """Do a run.
 
         Args:
             task: The run.
 
         Returns:
-            Its line for the record, even if it failed.
+            Its line for the record, even if it failed. If a user's code took part, `seen` has what
+            each function or command did with the user's files, by its key, and `took` has the
+            seconds of it all. These two are not for the record.
 
         Raises:
             PoolClosedError: The pool was closed before the run ended.
         """
-        for _ in range(2):  # a solver's crash spares its worker, so the run is seldom to blame
-            worker = self._take_warm_worker(task)
-            try:
-                line = worker.ask(task)
-            except _WorkerLostError as error:
-                self._discard(worker)
-                cause = str(error)
-            else:
-                self._idle.append(worker)
-                return line
-        if self._closed.wait(_JOB_SIGNAL_SECONDS):
-            raise PoolClosedError
-        return task.line("error", error=cause)
+        began = time.perf_counter()
+        if task.generator is None:
+            fields = self._ask(Request("run", task), task.method.code)
+        else:
+            fields = self._run_on_generated(task)
+        if fields["status"] == "error":
+            self._wait_for_job_signal(task.key.solver, fields["error"])
+        if "seen" in fields:
+            fields["took"] = time.perf_counter() - began
+        return task.line(**fields)
 
     def warm_up(self, task: Task) -> None:
         """Compile a task's solver."""
-        worker = self._take_warm_worker(task)
-        self._idle.append(worker)
-
-    def restart_large_workers(self, most_bytes: int) -> None:
-        """Compiling can triple a worker's size, and so the cost of each fork. Loading does not.
-
-        This is done only once, as the kernels may have no cache to be loaded from.
-        """
-        large = [worker for worker in self._idle if resident_bytes(worker.pid) > most_bytes]
-        if large and not self._has_restarted:
-            self._has_restarted = True
-            for worker in large:
-                self._idle.remove(worker)
-                worker.kill()
-                self._discard(worker)
+        self._ask(Request("warm up", task), None)
 
     def close(self) -> None:
         """End the workers. A run that is under way raises `PoolClosedError` in its thread."""
         with self._lock:
             self._closed.set()
-            workers, self._workers, self._idle = list(self._workers), set(), []
-        for worker in workers:
-            worker.ask_to_end()
-        for worker in workers:
-            worker.kill()
+            idle = [worker for workers in self._idle.values() for worker in workers]
+            self._idle.clear()
+            for worker in (*self._busy, *idle):
+                worker.ask_to_end()
+        for worker in idle:
+            worker.close()
 
-    def _take_warm_worker(self, task: Task) -> "_Worker":
-        worker, solver = self._take_worker(), task.key.solver
-        if solver in worker.warm_solvers or solver in self._fatal_warm_ups:
-            return worker
-        try:
-            worker.ask(task.method, SET_UP_SECONDS)
-        except _WorkerLostError:
-            # Each run of this solver now loads its kernels itself, and can crash on its own.
-            self._fatal_warm_ups.add(solver)
-            self._discard(worker)
-            return self._take_worker()
-        worker.warm_solvers.add(solver)
-        return worker
+    def _run_on_generated(self, task: Task) -> Fields:
+        made = self._generate(task)
+        if "case" in made:
+            given = task._replace(recipe=Made(made["case"]))
+            fields = self._ask(Request("run", given), task.method.code)
+        else:
+            fields = without_instance(made)
+        if "seen" in made:
+            fields["seen"] = fields.get("seen", {}) | {task.key.generator: made["seen"]}
+        return fields
 
-    def _take_worker(self) -> "_Worker":
+    def _generate(self, task: Task) -> Fields:
+        """A user's generator may crash or hang, so it is supervised like a solver."""
+        limited = task._replace(
+            time_limit=max(_GENERATOR_SECONDS, task.time_limit),
+            memory_limit=max(_GENERATOR_MB, task.memory_limit),
+        )
+        key = (task.instance_key, task.folder, limited.time_limit, limited.memory_limit)
+        made = self._generated.get(key)
+        if made is None or not _is_up_to_date(made, task.home):
+            made = self._ask(Request("generate", limited), task.generator)
+            with self._lock:
+                self._generated[key] = made
+                if len(self._generated) > self._jobs:
+                    del self._generated[next(iter(self._generated))]
+        return made
+
+    def _ask(self, request: Request, code: UserCode | None) -> Fields:
+        """Try again, on another worker, after a mishap that is no fault of the solver's."""
+        tenant = None if code is None else (code, request.task.folder)
+        suspensions = losses = 0
+        while suspensions < _TRIES_IF_SUSPENDED:
+            worker = self._take(tenant)
+            try:
+                return worker.ask(request)
+            except SuspendedError:
+                suspensions += 1
+                worker.is_alive = False
+            except WorkerLostError as error:
+                losses += 1
+                if losses == _TRIES_IF_LOST:
+                    return {"status": "error", "error": str(error)}
+            except BaseException:
+                worker.is_alive = False
+                raise
+            finally:
+                self._give_back(worker, tenant)
+        return {"status": "error", "error": f"suspended in each of {suspensions} tries"}
+
+    def _take(self, tenant: Tenant) -> Supervisor:
         with self._lock:
             if self._closed.is_set():
                 raise PoolClosedError
-            worker = self._idle.pop() if self._idle else _Worker()
-            self._workers.add(worker)
+            idle = self._idle[tenant]
+            worker = idle.pop() if idle else Supervisor()
+            self._busy.add(worker)
             return worker
 
-    def _discard(self, worker: "_Worker") -> None:
-        self._workers.discard(worker)
-        if self._closed.is_set():
+    def _give_back(self, worker: Supervisor, tenant: Tenant) -> None:
+        with self._lock:
+            self._busy.remove(worker)
+            is_closed = self._closed.is_set()
+            leaving: Supervisor | None = worker
+            if worker.is_alive and not is_closed:
+                self._idle[tenant].append(worker)
+                leaving = self._pop_surplus()
+        if leaving:
+            leaving.close()
+        if is_closed:
+            raise PoolClosedError
+
+    def _pop_surplus(self) -> Supervisor | None:
+        """It is chosen at random: runs go round the solvers, so the longest idle is needed next."""
+        most = max(_FEWEST_IDLE_WORKERS, _IDLE_WORKERS_A_JOB * self._jobs)
+        if sum(map(len, self._idle.values())) <= most:
+            return None
+        occupied = [workers for workers in self._idle.values() if workers]
+        return random.SystemRandom().choice(occupied).pop()
+
+    def _wait_for_job_signal(self, solver: str, error: str) -> None:
+        """A signal to the whole job may reach a solver first, and is no fault of the solver's.
+
+        If that was the cause, the pool is closed during this wait, and the error is never stored.
+        """
+        seconds = 0.0
+        if _NAMES_A_SIGNAL.search(error):
+            seconds = _WAIT_AFTER_SIGNAL
+        elif solver not in self._failed_solvers:  # it may have caught the signal, and then failed
+            seconds = _WAIT_AFTER_FIRST_ERROR
+        self._failed_solvers.add(solver)
+        if self._closed.wait(seconds):
             raise PoolClosedError
 
 
-class _Worker:
-    """A handle on a process that runs `worker.serve`.
-
-    It is no `multiprocessing.Process`, which cannot be given an environment, imports the user's
-    script again, and may not be started from a Dask worker.
-    """
-
-    def __init__(self) -> None:
-        self.warm_solvers: set[str] = set()
-        self._scratch = os.path.join(tempfile.gettempdir(), f"rflcs-{uuid4().hex}")
-        self._connection, its_connection = Pipe()
-        its_parent_watch, self._parent_watch = os.pipe()
-        descriptors = [its_connection.fileno(), its_parent_watch]
-        module = "rflcs_experiments.runner.worker"
-        self._process = subprocess.Popen(
-            [sys.executable, "-P", "-m", module, *map(str, descriptors), self._scratch],
-            stdin=subprocess.DEVNULL,
-            stdout=subprocess.DEVNULL,
-            pass_fds=descriptors,
-            env=_worker_environment(),
-            start_new_session=True,  # Ctrl-C is for the main process alone
-        )
-        self.pid = self._process.pid
-        its_connection.close()
-        os.close(its_parent_watch)
-
-    def ask(self, request: Task | Method, timeout: float | None = None) -> Any:
-        with suppress(EOFError, OSError):
-            self._connection.send(request)
-            if self._connection.poll(timeout):
-                return self._connection.recv()
-        self.kill()
-        raise _WorkerLostError(f"the worker process {describe_exit(self._process.returncode)}")
-
-    def ask_to_end(self) -> None:
-        if self._process.poll() is None:
-            with suppress(OSError):
-                os.write(self._parent_watch, b"x")
-
-    def kill(self) -> None:
-        self.ask_to_end()
-        try:
-            self._process.wait(_SHUTDOWN_SECONDS)
-        except subprocess.TimeoutExpired:
-            kill_group(self.pid)
-            self._process.wait()
-        shutil.rmtree(self._scratch, ignore_errors=True)
-
-    def __del__(self) -> None:
-        with suppress(AttributeError):
-            os.close(self._parent_watch)
-
-
-def _worker_environment() -> dict[str, str]:
-    """The same on every back end, so that results and times are too."""
-    kept = {key: value for key, value in os.environ.items() if not key.startswith(_DASK_PREFIXES)}
-    # The hash seed sets the order of a set of strings, and Dask has a seed of its own.
-    return kept | dict.fromkeys(_THREAD_VARIABLES, "1") | {"PYTHONHASHSEED": "0"}
+def _is_up_to_date(made: Fields, folder: Path) -> bool:
+    """Whether a generator would make the same again. What it lists or starts may have changed."""
+    seen = made.get("seen")
+    if seen is None or seen.listed or seen.started_process:
+        return False
+    return all(file_digest(folder / path) == digest for path, digest in seen.read.items())

@@ -1,164 +1,211 @@
-"""Observes which of the user's files a run reads. It is reused only while these stay the same.
+"""What Python sees a user's function import, open, list or start, through its audit events."""
 
-Linux tells of each file that is opened. Elsewhere Python tells of its own, and a program that the
-run starts is taken to have read the whole folder.
-"""
-
+import math
 import os
-import re
-import shutil
 import sys
+import tempfile
 import time
 from collections.abc import Callable, Iterator
-from contextlib import suppress
-from importlib.util import source_from_cache
-from itertools import islice
+from contextlib import contextmanager, suppress
+from functools import lru_cache, partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
-import rflcs
-from rflcs_experiments.record.files import ABSENT, UNSTEADY, Files, file_digest, file_state, name_of
-from rflcs_experiments.record.history import FILE_NAME
-
-_SYSTEM = re.compile(
-    r"/(usr/)?(s?bin|lib\w*|share|include)/|/(private/)?(proc|sys|dev|etc|run|System|Library)/"
-    r"|/var/(cache|lib|run)/"
-)
-_INSTALLED = re.compile(  # parts of any Python, and caches
-    r"/((site|dist)-packages|lib\w*/python[\d.]+t?|__pycache__|\.cache|\.git|\.pyenv)/"
-    r"|/hsperfdata_"  # where each JVM looks at the files of the others
-    r"|/(python[\d.]*|libpython[^/]*|pyvenv\.cfg|pybuilddir\.txt|[^/]*\._pth|\.python-version)$"
-)
-# The release stands for these.
-_OURS = (
-    f"{rflcs.__path__[0]}/",
-    f"{Path(__file__).parents[1]}/",
-    *(os.path.join(prefix, "lib", "") for prefix in (sys.prefix, sys.base_prefix)),
-)
+from rflcs_experiments.record.files import UNSTEADY, FileState, file_digest, file_state
+from rflcs_experiments.record.user_files import is_users_file, paths_named_by
+from rflcs_experiments.runner.user_code import UserCode
 
 _REPLACING = os.O_WRONLY | os.O_APPEND | os.O_TRUNC | os.O_EXCL
-_STARTS_PROGRAM = {"subprocess.Popen", "os.exec", "os.posix_spawn", "os.spawn", "os.system"}
-_MOST_ASSUMED = 5000  # files of a folder, the nearest first
-_WORKER_STARTED_NS = time.time_ns()
+_FILE_CLOCK_LAG_NS = 20_000_000  # a file's date may come from a coarser clock than `time`'s
 
 
 class Opened(NamedTuple):
-    """A file that a run opens. Without a path: it may open any, unobserved."""
+    """An entry of the journal: one of the user's files, and its state before it was opened."""
 
-    path: str | None
-    flags: int = os.O_RDONLY
+    path: str
+    flags: int
+    state: FileState | None
 
 
-class Reads:
-    """In the supervisor: the user's files that one run has opened.
+class Listed(NamedTuple):
+    """An entry of the journal: one of the user's folders, and the names in it."""
+
+    path: str
+    names: frozenset[str]
+
+
+class Started(NamedTuple):
+    """An entry of the journal: a process, with the words of its command if they are known."""
+
+    time_ns: int
+    words: tuple[str, ...] = ()
+    folder: str = ""
+
+
+class Seen(NamedTuple):
+    """What a run did with the user's files. A path in the config's folder is relative to it."""
+
+    read: dict[str, str]  # the digest of each
+    listed: dict[str, frozenset[str]]
+    written: set[str]
+    started_process: bool
+
+
+class Observer:
+    """In a worker: writes down what one function does, while it is `watching`.
 
     Args:
-        folder: The config's, from which the files are named.
-        package: One that is the user's even if it is installed, or "".
-        scratch: A folder with the harness's own files for the run.
+        code: The function.
+        folder: The config's.
+        scratch: The worker's own folder.
+        write: Adds an entry to the journal.
     """
 
-    def __init__(self, folder: Path, package: str, scratch: Path | None = None) -> None:
-        self.assumed = False  # some files count because the run could not be observed
-        self._folder = folder if folder.is_dir() else Path.cwd()  # it may be absent on a cluster
-        self._package = package and f"-packages/{package}"
-        self._ours = (*_OURS, str(scratch)) if scratch else _OURS
-        self._states: dict[Path, tuple[int, ...] | None] = {}  # when first opened
-        self._assumed_status: dict[Path, os.stat_result] = {}
-        self._writable: set[Path] = set()
-        self._written: set[Path] = set()
+    def __init__(
+        self, code: UserCode, folder: Path, scratch: Path, write: Callable[[Any], None]
+    ) -> None:
+        self.changed_process = False  # in a way that cannot be undone
+        self.is_own = lru_cache(maxsize=10_000)(partial(_is_own, code, folder, scratch))
+        self._write = write
+        self._noted: set[tuple[str, int | None]] = set()
+        self._active: dict[str, Callable[..., None]] = {}
+        self._handlers: dict[str, Callable[..., None]] = {
+            "open": lambda path, _mode, flags: self._open(path, flags),
+            "sqlite3.connect": lambda path: self._open(path, os.O_RDWR),
+            "os.rename": lambda _old, new, *_: self._open(new, os.O_WRONLY),
+            "import": lambda _name, path, *_: self._load_machine_code(path),
+            "ctypes.dlopen": self._load_machine_code,
+            "os.listdir": self._list,
+            "os.scandir": self._list,
+            "subprocess.Popen": lambda _program, words, cwd, *_: self._start(words, cwd),
+            "os.system": self._start,
+            "os.exec": lambda _program, words, *_: self._start(words),
+            "os.posix_spawn": lambda _program, words, *_: self._start(words),
+            "os.fork": self._start,
+            "resource.setrlimit": self._change_process,
+        }
+        active = self._active
 
-    def note(self, opened: str | None, flags: int) -> None:
-        """Take in the fields of an `Opened`."""
-        if opened is None:
-            self._assume_folder()
-        elif not flags & os.O_DIRECTORY and (path := self._users_file(opened)):
-            self._states.setdefault(path, file_state(path))
-            if flags & _REPLACING:
-                self._written.add(path)
-            elif flags & os.O_RDWR:
-                self._writable.add(path)
+        def hook(event: str, arguments: tuple[Any, ...]) -> None:
+            if event in active:
+                active[event](*arguments)
 
-    def files(self) -> Files:
-        """The digests of what was read, or looked for in the folder, and not written by the run."""
-        found = {}
-        for path, before in self._states.items():
-            changed = file_state(path) != before
-            written = path in self._written or (changed and path in self._writable)
-            if written or self._seems_output(path):
-                continue
-            digest = UNSTEADY if changed else file_digest(path)
-            if digest != ABSENT or path.is_relative_to(self._folder):
-                found[name_of(path, self._folder)] = digest
-        return found
+        sys.addaudithook(hook)
 
-    def _users_file(self, opened: str) -> Path | None:
-        if "/../" in opened:
-            head, _, tail = opened.rpartition("/../")
-            opened = os.path.join(os.path.realpath(f"{head}/.."), tail)
-        with suppress(ValueError):
-            if opened.endswith(".pyc"):  # Python reads this in place of a source that it matches
-                opened = source_from_cache(opened)
-        if self._package and re.search(rf"{self._package}[/.](?!.*__pycache__)", opened):
-            return Path(opened)
-        inner = opened.removeprefix(str(self._folder).rstrip("/"))
-        inside = inner != opened and inner.startswith("/")
-        if opened.startswith(self._ours) or _INSTALLED.search(inner if inside else opened):
-            return None
-        return Path(opened) if inside or not _SYSTEM.match(opened) else None
+    @contextmanager
+    def watching(self) -> Iterator[None]:
+        self._noted.clear()
+        self._active.update(self._handlers)
+        try:
+            yield
+        finally:
+            self._active.clear()
 
-    def _assume_folder(self) -> None:
-        if self.assumed:
+    def _open(self, given: Any, flags: int) -> None:
+        if path := self._new_own_path(given, flags):
+            self._write(Opened(path, flags, file_state(path)))
+
+    def _load_machine_code(self, given: Any) -> None:
+        """It cannot be loaded afresh. A name without a folder is one of the system's libraries."""
+        if given and os.path.dirname(given) and self.is_own(_absolute(given)):
+            self._open(given, os.O_RDONLY)
+            self._change_process()
+
+    def _change_process(self, *_: Any) -> None:
+        self.changed_process = True
+
+    def _list(self, given: Any) -> None:
+        caller = sys._getframe(2).f_globals.get("__name__", "")
+        if caller.startswith("importlib"):  # it lists every folder that it might import from
             return
-        self.assumed = True
-        for path in islice(_files_under(self._folder), _MOST_ASSUMED):
+        if path := self._new_own_path(os.curdir if given is None else given, None):
+            names: list[str] = []
             with suppress(OSError):
-                self._assumed_status[path] = path.stat()
-                self.note(str(path), os.O_RDONLY)
+                names = os.listdir(path)
+            self._write(Listed(path, frozenset(names)))
 
-    def _seems_output(self, path: Path) -> bool:
-        """Of a file that is only assumed to be read: it was written lately, and not read since."""
-        with suppress(KeyError, OSError):
-            before, now = self._assumed_status[path], path.stat()
-            was_read = before.st_atime_ns > before.st_mtime_ns
-            was_read |= before.st_ino == now.st_ino and before.st_atime_ns != now.st_atime_ns
-            return not was_read and now.st_mtime_ns > _WORKER_STARTED_NS
+    def _start(self, words: Any = (), folder: Any = None) -> None:
+        if isinstance(words, str | bytes | os.PathLike):
+            words = [words]
+        texts = tuple(map(os.fsdecode, words))
+        self._write(Started(time.time_ns(), texts, _absolute(folder or os.curdir)))
+
+    def _new_own_path(self, given: Any, flags: int | None) -> str | None:
+        """The absolute path, if it is the user's and this run has not yet used it in this way."""
+        if not isinstance(given, str | bytes | os.PathLike):
+            return None
+        path = _absolute(given)
+        if (path, flags) in self._noted or not self.is_own(path):
+            return None
+        self._noted.add((path, flags))
+        return path
+
+
+def _is_own(code: UserCode, folder: Path, scratch: Path, path: str) -> bool:
+    if _is_inside(path, scratch):
         return False
+    return path == code.module or is_users_file(path, folder, code.package)
 
 
-def _files_under(top: Path) -> Iterator[Path]:
-    """Breadth first, without hidden files, Python's own, and folders of results."""
-    folders = [top]
-    for folder in folders:
-        with suppress(OSError):
-            for path in sorted(folder.glob("[!.]*")):
-                if path.name == FILE_NAME or (path / FILE_NAME).exists():
-                    continue
-                if path.is_file():
-                    yield path
-                elif not path.is_symlink() and not _INSTALLED.search(f"/{path.name}/"):
-                    folders.append(path)
+def _absolute(given: Any) -> str:
+    """A step up from a symbolic link starts where the link leads."""
+    before, step_up, after = os.fsdecode(given).rpartition(f"{os.pardir}{os.sep}")
+    if step_up:
+        after = os.path.join(os.path.realpath(before + step_up), after)
+    return os.path.abspath(after)
 
 
-def audit(send: Callable[[Opened], None]) -> None:
-    """In a run's process that the kernel does not observe: `send` what Python sees it open."""
+def seen_in(entries: list[Any], folder: Path) -> Seen:
+    """Sum up a journal's entries, after the run. A file that it wrote does not count as read."""
+    starts = [entry for entry in entries if isinstance(entry, Started)]
+    opened = [entry for entry in entries if isinstance(entry, Opened)]
+    for start in starts:
+        opened += _files_named(start, folder)
+    first_start_ns = min((start.time_ns for start in starts), default=math.inf)
 
-    def hook(event: str, arguments: tuple[Any, ...]) -> None:
-        if event == "open":
-            tell(arguments[0], arguments[2])
-        elif event == "os.rename":
-            tell(arguments[1], os.O_WRONLY)
-        elif event in ("import", "ctypes.dlopen"):  # of machine code
-            tell(arguments[1] if event == "import" else arguments[0])
-        elif event in _STARTS_PROGRAM:
-            send(Opened(None))
-            if event == "subprocess.Popen":
-                for word in map(os.fsdecode, arguments[1]):
-                    named = os.path.join(arguments[2] or "", word)
-                    tell(named if os.path.isfile(named) else shutil.which(word))
+    read: dict[str, str] = {}
+    written = set()
+    for path, flags, state in opened:
+        changed = file_state(path) != state
+        if flags & _REPLACING or (changed and flags & os.O_RDWR):
+            written.add(path)
+        elif state and state.modified_ns > first_start_ns - _FILE_CLOCK_LAG_NS:
+            continue  # a process of this run has written it
+        elif changed:
+            read[path] = UNSTEADY
+        elif state or _is_inside(path, folder):  # a library looks for its settings in many places
+            read.setdefault(path, file_digest(path))
 
-    def tell(path: Any, flags: int = os.O_RDONLY) -> None:
-        if isinstance(path, str | bytes | os.PathLike):
-            send(Opened(os.path.abspath(os.fsdecode(path)), flags))
+    listed = {}
+    for entry in entries:
+        if isinstance(entry, Listed) and _is_lasting(entry, folder):
+            listed[_relative(entry.path, folder)] = entry.names
+    return Seen(
+        read={_relative(path, folder): read[path] for path in read if path not in written},
+        listed=listed,
+        written={_relative(path, folder) for path in written if os.path.exists(path)},
+        started_process=bool(starts),
+    )
 
-    sys.addaudithook(hook)
+
+def _files_named(start: Started, folder: Path) -> Iterator[Opened]:
+    for path in map(str, paths_named_by(start.words, Path(start.folder))):
+        state = file_state(path)
+        if state and is_users_file(path, folder):
+            yield Opened(path, os.O_RDONLY, state)
+
+
+def _is_lasting(listed: Listed, folder: Path) -> bool:
+    """Whether a folder is no temporary one. One that is missing from the config's may yet come."""
+    if os.path.isdir(listed.path):
+        return listed.path != tempfile.gettempdir()
+    return not listed.names and _is_inside(listed.path, folder)
+
+
+def _is_inside(path: str, folder: Path) -> bool:
+    return path.startswith(os.path.join(folder, ""))
+
+
+def _relative(path: str, folder: Path) -> str:
+    """On a cluster's node the config's folder may have another path."""
+    return os.path.join(path, "").removeprefix(os.path.join(folder, "")).rstrip(os.sep)

@@ -8,8 +8,9 @@ import math
 import traceback
 from collections.abc import Callable, Iterable, Mapping, Sized
 from numbers import Integral, Real
+from operator import attrgetter
 from pathlib import Path
-from typing import Any, NamedTuple, NoReturn, TypeAlias
+from typing import Any, NamedTuple, NoReturn, Self, TypeAlias
 
 import numpy as np
 
@@ -18,7 +19,7 @@ from rflcs.encoding import Pair
 from rflcs.errors import unknown_name
 from rflcs.jit import Ints
 from rflcs.problem import Problem, Segment
-from rflcs_experiments.record.provenance import excerpt, scrubbed
+from rflcs_experiments.record.provenance import excerpt, scrubbed_result
 
 Fields: TypeAlias = dict[str, Any]
 
@@ -59,9 +60,8 @@ class Answer(NamedTuple):
 
     def fields(self, witness_above: int | None) -> Fields:
         """The matches are among the fields only if there are more than `witness_above`."""
-        stats = {
-            scrubbed(str(name)): _statistic(value) for name, value in (self.stats or {}).items()
-        }
+        given = self.stats or {}
+        stats = {scrubbed_result(str(name)): _statistic(value) for name, value in given.items()}
         return {
             "status": self.status,
             "length": self.length,
@@ -173,25 +173,23 @@ class Report(NamedTuple):
 
 
 class Reporter:
-    """In a run's process: times the solver, and sends its improvements to the supervisor.
+    """In a worker: times the solver, and sends its improvements to the journal.
 
     They are verified only when the run is over, so that checking them costs the solver no time.
     """
 
-    def __init__(
-        self, send: Callable[[Report], None], now: Callable[[], float] = clock.now
-    ) -> None:
-        self._send, self._now = send, now
-        self._started = self._now()
+    def __init__(self, send: Callable[[Report], None]) -> None:
+        self._send = send
+        self._started = clock.now()
         self._length = 0
         self._bound: int | None = None
         self._solution: Any = None
 
     def start(self) -> None:
-        self._started = self._now()
+        self._started = clock.now()
 
     def seconds(self) -> float:
-        return self._now() - self._started
+        return clock.now() - self._started
 
     @property
     def best_reply(self) -> dict[str, Any] | None:
@@ -253,17 +251,27 @@ def _as_array(solution: Any) -> Any:
 
 
 class Trace:
-    """In the supervisor: a run's reports, thinned to at most `MAX_TRACE_POINTS`.
+    """A run's reports, thinned to at most `MAX_TRACE_POINTS`.
 
     Each point holds the best of all reports until then, so any point can be left out.
     """
 
     def __init__(self) -> None:
-        self._points: list[Report] = []
+        self.points: list[Report] = []
+
+    @classmethod
+    def of(cls, entries: Iterable[Any], until: float = math.inf) -> Self:
+        """The trace of the reports among a journal's entries, up to so many seconds."""
+        reports = [entry for entry in entries if isinstance(entry, Report)]
+        trace = cls()
+        for report in sorted(reports, key=attrgetter("seconds")):
+            if report.seconds <= until:
+                trace.add(report)
+        return trace
 
     @property
     def best(self) -> Report:
-        return self._points[-1] if self._points else Report(0.0)
+        return self.points[-1] if self.points else Report(0.0)
 
     def add(self, report: Report) -> None:
         best = self.best
@@ -274,44 +282,47 @@ class Trace:
             max(_known(best.solution, report.solution), key=len, default=None),
         )
         if (point.length, point.bound) != (best.length, best.bound):
-            self._points.append(point)
+            self.points.append(point)
         elif point.solution is not best.solution:
-            self._points[-1] = best._replace(solution=point.solution)
-        if len(self._points) > MAX_TRACE_POINTS:
+            self.points[-1] = best._replace(solution=point.solution)
+        if len(self.points) > MAX_TRACE_POINTS:
             self._thin()
 
     def verify(self, pair: Pair, problem: Problem) -> None:
         """Turn each solution into matches. From an invalid one on, the points are thrown away."""
-        for at, point in enumerate(self._points):
+        for at, point in enumerate(self.points):
             if point.solution is None:
                 continue
             try:
                 matches = _verified_matches(point.solution.tolist(), pair, problem)
             except InvalidSolutionError as error:
-                del self._points[at:]
+                del self.points[at:]
                 raise InvalidSolutionError(f"reported at {point.seconds:.3g} s: {error}") from None
-            self._points[at] = point._replace(solution=matches)
+            self.points[at] = point._replace(solution=matches)
 
     def stored(self, seconds: float, length: int | None) -> list[list[Any]] | None:
         """The points as the record keeps them, for a run of these seconds and this length."""
         points = {
             rounded(point.seconds, 4): (min(point.length or 0, length or 0) or None, point.bound)
-            for point in self._points
+            for point in self.points
         }
         return [[moment, *values] for moment, values in points.items() if moment < seconds] or None
 
     def _thin(self) -> None:
-        """Drop the point whose neighbours span the smallest box, with time on a log scale."""
-        lengths = _changes([point.length for point in self._points])
-        bounds = _changes([point.bound for point in self._points])
-        moments = [math.log(_SHORTEST_SECONDS + point.seconds) for point in self._points]
-        boxes = [
-            (length + bound) * (after - before)
-            for length, bound, before, after in zip(
-                lengths, bounds, moments, moments[2:], strict=False
-            )
-        ]
-        del self._points[1 + boxes.index(min(boxes))]
+        """Drop the point whose neighbours span the smallest box, with time on a log scale.
+
+        The first and the last point stay, and so does the first that has the best length.
+        """
+        lengths = [point.length for point in self.points]
+        length_changes = _changes(lengths)
+        bound_changes = _changes([point.bound for point in self.points])
+        moments = [math.log(_SHORTEST_SECONDS + point.seconds) for point in self.points]
+        boxes = {}
+        for at in range(1, len(self.points) - 1):
+            height = length_changes[at - 1] + bound_changes[at - 1]
+            boxes[at] = height * (moments[at + 1] - moments[at - 1])
+        boxes.pop(lengths.index(self.best.length), None)
+        del self.points[min(boxes, key=boxes.__getitem__)]
 
 
 def _known(*values: Any) -> list[Any]:
@@ -406,7 +417,7 @@ def _statistic(value: Any) -> int | float | str | None:
         return None if math.isnan(value) else rounded(float(value))
     if value is None:
         return None
-    text = scrubbed(str(value))
+    text = scrubbed_result(str(value))
     return text if len(text) <= _MAX_TEXT_LENGTH else f"{text[:_MAX_TEXT_LENGTH]}..."
 
 

@@ -2,28 +2,23 @@
 
 import inspect
 import math
-import multiprocessing
-import os
 import pickle
-import sys
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Collection, Iterator, Mapping
-from contextlib import suppress
-from dataclasses import dataclass, field
-from importlib import import_module
+from dataclasses import dataclass
 from pathlib import Path
-from types import ModuleType
 from typing import Any, NamedTuple
 
 import cloudpickle
 
 import rflcs
-from rflcs import InputError, Result, RflcsError
+from rflcs import InputError
 from rflcs.encoding import Pair, encode
 from rflcs.generate import uniform
 from rflcs.problem import KEYWORDS, PROBLEMS, RFLCS, Problem, Segment, problem_of
 from rflcs.source import source_digest
 from rflcs_experiments.runner.replies import Answer, Claims, Reporter, check_reply
+from rflcs_experiments.runner.user_code import UserCode
 
 _BUDGET_SHARE = 0.9  # of the memory limit: a solver that fills its budget must not be killed
 _TINY = encode(uniform(12, 4).x, uniform(12, 4).y)
@@ -48,12 +43,12 @@ class Case(NamedTuple):
 
 
 class RunContext(NamedTuple):
-    """A run's limits, seed and clock, as its own process sees them."""
+    """A run's limits, seed and clock, as its worker sees them."""
 
     time_limit: float
     memory_limit: float  # megabytes
     seed: int
-    scratch: Path  # a folder to make if needed; it is removed even if the run is killed
+    scratch: Path  # a folder that is removed even if the run is killed
     reporter: Reporter
     start_meter: Callable[[], None]
     stop_meter: Callable[[int], None]
@@ -70,12 +65,24 @@ class RunContext(NamedTuple):
         return seconds
 
 
+class Dependencies(NamedTuple):
+    """What a config says of the files that a user's solver depends on."""
+
+    words: tuple[str, ...] = ()  # of its command and its options, which may name files
+    patterns: tuple[str, ...] | None = None  # its key `depends`
+
+
 class Method(ABC):
     """A solver with its options, in a form that can be sent to a worker."""
 
-    starts_processes = False  # if it may, their memory is looked for too
     external = False  # other programs do all its work
-    package: str | None = None  # for a user's solver, as in `Reads`
+    code: UserCode | None = None  # the user's function that it calls
+    dependencies: Dependencies | None = None  # of a user's solver
+
+    @property
+    def is_own(self) -> bool:
+        """Whether it is the user's. Such a solver may start processes, and may ignore its limit."""
+        return self.dependencies is not None
 
     @property
     def problem(self) -> Problem:
@@ -106,12 +113,17 @@ class Method(ABC):
         """Methods of one family share kernels. None if there is nothing to compile."""
         return None
 
+    @property
+    def kernels(self) -> str:
+        """A name for the kernels that it needs. A worker warms up once for each."""
+        return ""
+
     def warm_up(self) -> None:  # noqa: B027
-        """Compile its kernels, once, in the worker from which its runs are forked."""
+        """Compile its kernels, or load them from the cache."""
 
     @abstractmethod
     def solve(self, case: Case, context: RunContext) -> Answer:
-        """In the run's own process: set up, start the clock, solve, stop it, and verify.
+        """In a worker: set up, start the clock, solve, stop it, and verify.
 
         Args:
             case: The instance.
@@ -121,7 +133,7 @@ class Method(ABC):
             The verified answer.
 
         Raises:
-            BaseException: Whatever the solver raises. The supervisor stores it as the run's error.
+            BaseException: Whatever the solver raises. It is stored as the run's error.
         """
 
 
@@ -149,6 +161,12 @@ class LibrarySolver(Method):
         package = rflcs.get_solver(self.name).module.split(".")[0]
         return "lagrangian" if package == "auto" else package
 
+    @property
+    def kernels(self) -> str:
+        """An option that is a quantity chooses no other kernels."""
+        choices = {k: v for k, v in self.options.items() if type(v) not in (int, float)}
+        return f"{self.name} {choices}"
+
     def check_problem(self, problem: Problem) -> None:
         rflcs.get_solver(self.name).check_problem(problem)
 
@@ -156,12 +174,19 @@ class LibrarySolver(Method):
         rflcs.warm_up(self.name, **self.options)
 
     def solve(self, case: Case, context: RunContext) -> Answer:
-        # A forked process faults in each page that it first touches: keep that off the clock.
-        with suppress(RflcsError):
-            quiet = context._replace(time_limit=0.01, reporter=Reporter(lambda _: None))
-            self._call(case._replace(pair=_TINY), quiet)
         context.start()
-        result = self._call(case, context)
+        result = rflcs.solve(
+            case.pair.x,
+            case.pair.y,
+            self.name,
+            time_limit=context.time_limit,
+            memory_limit=_BUDGET_SHARE * context.memory_limit,
+            seed=context.seed,
+            progress=context.reporter.progress,
+            on_solution=context.reporter.on_solution,
+            **case.keywords,
+            **self.options,
+        )
         context.stop()
         if result.subsequence is None:
             bound = None if result.status == "infeasible" else result.upper_bound
@@ -173,20 +198,6 @@ class LibrarySolver(Method):
             result.upper_bound,
             result.stats,
             result.matches,
-        )
-
-    def _call(self, case: Case, context: RunContext) -> Result:
-        return rflcs.solve(
-            case.pair.x,
-            case.pair.y,
-            self.name,
-            time_limit=context.time_limit,
-            memory_limit=_BUDGET_SHARE * context.memory_limit,
-            seed=context.seed,
-            progress=context.reporter.progress,
-            on_solution=context.reporter.on_solution,
-            **case.keywords,
-            **self.options,
         )
 
 
@@ -204,11 +215,14 @@ class Separation(Method):
     def family(self) -> str:
         return "polyhedral"
 
+    @property
+    def kernels(self) -> str:
+        return f"separation {self.routine}"
+
     def warm_up(self) -> None:
         self._time(_TINY, 0)
 
     def solve(self, case: Case, context: RunContext) -> Answer:
-        self.warm_up()  # again after the fork, for its page faults
         context.start()
         seconds = self._time(case.pair, context.seed)
         context.stop()
@@ -220,70 +234,6 @@ class Separation(Method):
         return time_separation(pair.x, pair.y, self.routine, seed=seed)
 
 
-def _import_folders() -> tuple[str, ...]:
-    """Where this process imports from, apart from its installation: a script's folder, say."""
-    folders = (Path(os.path.abspath(entry)) for entry in sys.path)
-    libraries = [Path(prefix, sys.platlibdir) for prefix in (sys.prefix, sys.base_prefix)]
-    return tuple(str(f) for f in folders if not any(map(f.is_relative_to, libraries)))
-
-
-@dataclass(frozen=True)
-class UserCode:
-    """A user's solver or generator, in a form that can be sent to the process that calls it.
-
-    Attributes:
-        module: The path of a file if there is a `source`, or else an importable name.
-        function: The function's name there.
-        source: The file's content, so that a cluster needs no shared disk.
-        pickled: A live function, such as a notebook's, in place of the others.
-        folders: Added to `sys.path`, so that it can import what it could where it was named.
-    """
-
-    module: str
-    function: str
-    source: bytes | None = field(default=None, repr=False)
-    pickled: bytes | None = field(default=None, repr=False)
-    folders: tuple[str, ...] = field(default_factory=_import_folders, repr=False, compare=False)
-
-    @property
-    def package(self) -> str:
-        """The top-level package of an importable name, or ""."""
-        return "" if self.source is not None else self.module.partition(".")[0]
-
-    @property
-    def paths(self) -> list[Path]:
-        """The file whose `source` this is, if any."""
-        return [] if self.source is None else [Path(self.module)]
-
-    def load(self) -> Callable[..., Any]:
-        """Import the function. This changes `sys.path` and `sys.modules`: call it in a child."""
-        # Python's default on macOS, and from 3.14, starts a pool's processes afresh, and they could
-        # not import a script's functions. `set_start_method` would keep the user from calling it.
-        default: Any = multiprocessing.context._default_context  # type: ignore[attr-defined]
-        default._default_context = multiprocessing.get_context("fork")
-        sys.path[:0] = [folder for folder in self.folders if folder not in sys.path]
-        if self.pickled is not None:
-            return _unpickle_function(self.pickled)
-        if self.source is None:
-            return getattr(import_module(self.module), self.function)
-        path = Path(self.module)
-        sys.path.insert(0, str(path.parent))
-        module = ModuleType(path.stem)
-        module.__file__ = self.module
-        sys.modules.setdefault(path.stem, module)
-        exec(compile(self.source, self.module, "exec"), module.__dict__)
-        return getattr(module, self.function)
-
-
-def _unpickle_function(pickled: bytes) -> Callable[..., Any]:
-    function = pickle.loads(pickled)
-    names = getattr(function, "__globals__", {})
-    if names.get("__name__") == "__main__":  # a pool that it starts looks its helpers up there
-        sys.modules["__main__"] = ModuleType("__main__")
-        vars(sys.modules["__main__"]).update(names)
-    return function
-
-
 class PythonFunction(Method):
     """A user's Python function.
 
@@ -293,12 +243,13 @@ class PythonFunction(Method):
         claims: Its problem, and whether it is exact.
         parameters: The names of the function's parameters, or None if it may take any.
         plans_by_limit: Whether it takes the time limit.
+        depends: The patterns of the config's key.
 
     Raises:
         InputError: An option cannot be pickled.
     """
 
-    starts_processes = True
+    code: UserCode
 
     def __init__(
         self,
@@ -307,13 +258,16 @@ class PythonFunction(Method):
         claims: Claims,
         parameters: Collection[str] | None = None,
         plans_by_limit: bool = False,
+        depends: tuple[str, ...] | None = None,
     ) -> None:
         self._told = {name for name in KEYWORDS if parameters is None or name in parameters}
         self._told -= options.keys()
-        self.package = code.package
-        self.code, self.claims, self._plans_by_limit = code, claims, plans_by_limit
+        self.code = code
+        self.claims = claims
+        self.dependencies = Dependencies(tuple(_texts_in(options)), depends)
+        self._plans_by_limit = plans_by_limit
         try:
-            # An option may be a live function too, which only the run's own process may load.
+            # An option may be a live function too, which only a worker may load.
             self._pickled_options = cloudpickle.dumps(options)
         except Exception as error:
             raise InputError(f"an option cannot be sent to the process of a run: {error}") from None
@@ -331,10 +285,10 @@ class PythonFunction(Method):
         return self._plans_by_limit
 
     def check_problem(self, problem: Problem) -> None:
-        for name in (name for name in problem.keywords if name not in self._told):
-            raise InputError(
-                f"{self.code.function} needs a parameter {name}, to be told the problem"
-            )
+        for name in problem.keywords:
+            if name not in self._told:
+                function = self.code.function
+                raise InputError(f"{function} needs a parameter {name}, to be told the problem")
 
     def solve(self, case: Case, context: RunContext) -> Answer:
         function = self.code.load()
@@ -348,6 +302,16 @@ class PythonFunction(Method):
         told_limit = context.time_limit if "time_limit" in keywords else math.inf
         problem = self.problem_on(case)
         return check_reply(reply, case.pair, problem, self.claims.exact, seconds, told_limit)
+
+
+def _texts_in(value: Any) -> Iterator[str]:
+    if isinstance(value, Mapping):
+        value = list(value.values())
+    if isinstance(value, str):
+        yield value
+    elif isinstance(value, list | tuple):
+        for item in value:
+            yield from _texts_in(item)
 
 
 def _supplied_keywords(

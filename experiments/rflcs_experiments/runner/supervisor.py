@@ -1,298 +1,240 @@
-"""The process supervisor: it forks a child for one piece of work, and holds it to its limits."""
+"""The supervisor of one worker: it sends a request, and holds the worker to its limits."""
 
-import itertools
 import os
-import pickle
-import resource
-import select
+import shutil
 import signal
-import socket
-import struct
-import sys
+import subprocess
+import tempfile
 import time
-from collections import defaultdict
-from collections.abc import Callable, Iterator
 from contextlib import suppress
-from functools import partial
-from typing import Any, NamedTuple, NoReturn, TypeAlias
+from multiprocessing import Pipe
+from pathlib import Path
+
+import psutil
 
 from rflcs.budget import MEGABYTE
 from rflcs_experiments.record.provenance import scrubbed
-from rflcs_experiments.runner import seccomp
+from rflcs_experiments.runner import journal, system
+from rflcs_experiments.runner.conclusion import KILLED, conclude, over_memory
+from rflcs_experiments.runner.keeper import kill_tree
 from rflcs_experiments.runner.measurement import (
+    SET_UP_SECONDS,
     MemorySampler,
     Meter,
-    SuspendedError,
     SuspensionDetector,
 )
-from rflcs_experiments.runner.processes import (
-    ProcessTree,
-    describe_exit,
-    die_with_parent,
-    parent_watch_paused,
-)
-from rflcs_experiments.runner.reads import Opened, Reads, audit
-from rflcs_experiments.runner.replies import (
-    Fields,
-    Report,
-    Reporter,
-    Trace,
-    failure_fields,
-    rounded,
-)
+from rflcs_experiments.runner.reads import Started, seen_in
+from rflcs_experiments.runner.replies import Fields
+from rflcs_experiments.runner.task import Request, Response
 
-Work: TypeAlias = Callable[[Meter, Reporter], Fields]
-
-_TRIES_IF_SUSPENDED = 5
 _POLL_SECONDS = 0.02
-_READ_BYTES = 2**16  # all that a pipe holds
+_MOST_OUTPUT_BYTES = 2**20
 _KEPT_OUTPUT_BYTES, _SHOWN_OUTPUT = 2**13, 200  # a path must be whole to be recognised
 
-
-class Limits(NamedTuple):
-    """What a child may use, and which processes count towards it."""
-
-    seconds: float
-    megabytes: float
-    set_up_seconds: float  # until the work starts its meter
-    starts_processes: bool = True
-    external: bool = False  # only the processes that it starts count
+_THREAD_VARIABLES = (
+    *("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "BLIS_NUM_THREADS"),
+    *("NUMBA_NUM_THREADS", "NUMEXPR_NUM_THREADS", "RAYON_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"),
+)
+# Dask sets these in its workers, and in a process that starts a local cluster. The first is slow.
+_DASK_PREFIXES = ("MALLOC_TRIM_THRESHOLD_", "DASK_", "__DASK_")
 
 
-class WorkerPipes(NamedTuple):
-    """The worker's file descriptors towards its pool, which a child must not hold."""
-
-    connection: int
-    parent_watch: int
+class WorkerLostError(Exception):
+    """A worker died, and its solver is not to blame."""
 
 
-def supervise(
-    work: Work, limits: Limits, pipes: WorkerPipes, reads: Reads | None = None
-) -> tuple[Fields, Trace]:
-    """Do the work in a child process, and again if the machine was suspended meanwhile.
+class Supervisor:
+    """Starts a worker, through its keeper. One thread at a time may use it."""
 
-    Args:
-        work: Called in the child. It starts and stops the meter, and returns the run's fields.
-        limits: What the child may use before it is killed.
-        pipes: The calling worker's.
-        reads: Is told of the files that the work opens, if these are to be observed.
+    def __init__(self) -> None:
+        self.is_alive = True
+        self._scratch = Path(tempfile.mkdtemp(prefix="rflcs-"))
+        self._meter = Meter.shared(self._scratch)
+        self._output = _Output(self._scratch / "output")
+        self._connection, its_connection = Pipe()
+        with its_connection:
+            self._keeper = system.start_python(
+                "rflcs_experiments.runner.keeper",
+                its_connection.fileno(),
+                self._scratch,
+                stdin=subprocess.PIPE,
+                stdout=subprocess.PIPE,
+                stderr=self._output.file,
+                bufsize=0,
+                env=_worker_environment(),
+            )
 
-    Returns:
-        The work's fields, or those of its failure, with its measurements; and what it reported.
-    """
-    for _ in range(_TRIES_IF_SUSPENDED):
-        with suppress(SuspendedError):
-            supervisor = _Supervisor(limits, reads)
-            return supervisor.run(work, pipes), supervisor.trace
-    error = f"suspended in each of {_TRIES_IF_SUSPENDED} tries"
-    return {"status": "error", "error": error}, Trace()
+    def ask(self, request: Request) -> Fields:
+        """Have the worker do a step. Afterwards `is_alive` says whether it can do another.
 
+        Returns:
+            The fields of the run, or of the generator's call, however it ended.
 
-class _Supervisor:
-    def __init__(self, limits: Limits, reads: Reads | None) -> None:
-        self.trace = Trace()
-        self._limits, self._reads = limits, reads
-        self._listener: list[int] = []  # of seccomp, if there is one
-        self._meter = Meter.shared(limits.external, limits.set_up_seconds)
-        self._suspension = SuspensionDetector()
-        self._inbox = _Inbox()
-        self._reply: Fields | None = None
-        self._output = b""
+        Raises:
+            SuspendedError: The machine or the job stood still, so the run must be done again.
+            WorkerLostError: The worker died before it came to the solver, or its keeper died.
+        """
+        method = request.task.method
+        is_run = request.step == "run"
+        self._meter.reset(external=is_run and method.external)
+        self._output.clear()
+        limit_bytes = request.task.memory_limit * MEGABYTE
+        memory = MemorySampler(self._meter, limit_bytes, method.is_own or not is_run)
+        suspension = SuspensionDetector()
 
-    def run(self, work: Work, pipes: WorkerPipes) -> Fields:
-        # A bare fork: `multiprocessing.Process` would reap the child, and lose its CPU time.
-        messages, output, parent_watch = os.pipe(), os.pipe(), os.pipe()
-        ours = (messages[0], output[0], parent_watch[1])
-        theirs = (messages[1], output[1], parent_watch[0])
-        self._readers = {messages[0]: self._keep_messages, output[0]: self._keep_output}
-        handover = socket.socketpair() if self._reads else None
-        with parent_watch_paused(pipes.parent_watch):
-            child = os.fork()
-            if child == 0:
-                _close(*ours, *pipes)
-                if handover:
-                    handover[0].close()
-                _child_main(work, self._meter, handover and handover[1], *theirs)
-            _close(*theirs)
-            if handover:
-                self._take_listener(*handover)
-            self._tree = ProcessTree(child)
-            self._memory = MemorySampler(self._tree, self._meter, self._limits.megabytes * MEGABYTE)
-            try:
-                timed_out = self._watch(pipes.parent_watch)
-                seconds = (self._meter.stopped or time.monotonic()) - self._meter.started
-            finally:
-                self._tree.kill()
-                self._read(0)
-                _close(*ours, *self._listener)
-        if self._meter.started:
-            self._suspension.check(seconds)
-        return self._with_measurements(self._outcome(timed_out), seconds)
-
-    def _take_listener(self, ours: socket.socket, theirs: socket.socket) -> None:
-        """The child waits until this is done."""
-        theirs.close()
-        with ours:
-            self._listener = socket.recv_fds(ours, 1, 1)[1]
-            if self._reads and self._limits.external and not self._listener:
-                self._reads.note(None, os.O_RDONLY)  # before the program can write to its folder
-
-    def _watch(self, parent_watch: int) -> bool:
-        """Wait until the child replies, ends or must be killed. Returns whether it timed out."""
-        next_check = time.monotonic() + _POLL_SECONDS
-        while True:
-            parent_gone = self._read(max(0, next_check - time.monotonic()), parent_watch)
-            now = time.monotonic()
-            self._suspension.tick()
-            self._suspension.check(self._limits.seconds)
-            if parent_gone or self._reply:
-                return False
-            if now < next_check:
-                continue
-            self._tree.reap()
-            if not self._meter.stopped:
-                self._memory.sample_child()
-                if self._limits.starts_processes:
-                    self._memory.sample_tree()
-            if self._tree.exit_code is not None or self._peak_mb() > self._limits.megabytes:
-                return False
-            if now > self._meter.deadline:
-                return True
-            next_check = time.monotonic() + _POLL_SECONDS
-
-    def _read(self, timeout: float, *others: int) -> bool:
-        """Take what the child has sent. Returns whether one of the other descriptors is ready."""
-        ready = set(select.select([*self._readers, *self._listener, *others], [], [], timeout)[0])
-        for listener in ready.intersection(self._listener):
-            if self._reads and not seccomp.answer(listener, self._reads.note, self._meter.add_wait):
-                os.close(self._listener.pop())
-        for descriptor in ready & self._readers.keys():
-            if received := os.read(descriptor, _READ_BYTES):
-                self._readers[descriptor](received)
-            else:
-                del self._readers[descriptor]
-        return not ready.isdisjoint(others)
-
-    def _keep_messages(self, received: bytes) -> None:
-        for message in self._inbox.feed(received):
-            if isinstance(message, Report):
-                self.trace.add(message)
-            elif isinstance(message, Opened) and self._reads:
-                self._reads.note(*message)
-            else:
-                self._reply = message
-
-    def _keep_output(self, received: bytes) -> None:
-        self._output = (self._output + received)[-_KEPT_OUTPUT_BYTES:]
-
-    def _peak_mb(self) -> float:
-        return max(self._memory.peak_bytes, self._meter.peak_bytes) / MEGABYTE
-
-    def _outcome(self, timed_out: bool) -> Fields:
-        limits = self._limits
-        if self._peak_mb() > limits.megabytes:
-            error = f"went over the limit of {limits.megabytes:g} MB"
-            return {"status": "memory_limit", "error": error}
-        if timed_out and self._meter.started:
-            return {"status": "time_limit", "error": "killed: it did not stop at the time limit"}
-        if timed_out:
-            return {"status": "error", "error": f"not ready after {limits.set_up_seconds:g} s"}
-        ending = describe_exit(self._tree.exit_code or 0)
-        fields = self._reply or {"status": "error", "error": f"its process {ending}"}
-        if fields.get("status") == "error" and self._output.strip():
-            output = scrubbed(self._output.decode(errors="replace"))[-_SHOWN_OUTPUT:]
-            fields["error"] += f"; its last output: {output}"
+        began_ns = time.time_ns()
+        outcome = self._watch(request, memory, suspension)
+        seconds = self._meter.seconds()
+        if isinstance(outcome, Response):
+            fields = outcome.fields
+            self.is_alive = not outcome.is_spent
+        else:
+            noticed = [Started(began_ns)] if memory.descendants else []
+            fields = self._conclude_without_worker(request, outcome, noticed)
+        if seconds:
+            suspension.check(seconds)
+        if fields.get("status") == "error":
+            fields["error"] += self._output.remark()
         return fields
 
-    def _with_measurements(self, fields: Fields, seconds: float) -> Fields:
+    def ask_to_end(self) -> None:
+        """Have the keeper kill the worker. Any thread may call this."""
+        with suppress(OSError, ValueError):
+            assert self._keeper.stdin
+            self._keeper.stdin.write(b"x")
+
+    def close(self) -> None:
+        """End the worker and all that it started, and remove its files."""
+        self._end()
+        self._connection.close()
+        self._output.file.close()
+        self._meter = Meter()  # Windows cannot remove a file that is mapped
+        shutil.rmtree(self._scratch, ignore_errors=True)
+
+    def _watch(
+        self, request: Request, memory: MemorySampler, suspension: SuspensionDetector
+    ) -> Response | Fields | None:
+        """Wait for the response, or a cause to kill the worker. None says that it has died."""
+        task = request.task
+        with suppress(EOFError, OSError):
+            self._connection.send(request)
+            suspension.restart()
+            while not self._connection.poll(_POLL_SECONDS):
+                if self._keeper.poll() is not None:
+                    return None
+                suspension.tick(self._is_stopped())
+                if not self._meter.started:
+                    suspension.restart()
+                suspension.check(task.time_limit)
+                self._output.trim()
+                if memory.is_over_limit():
+                    return over_memory(task.memory_limit)
+                if time.perf_counter() > self._meter.deadline:
+                    return self._overdue(request)
+            suspension.tick()
+            return self._connection.recv()
+        return None
+
+    def _is_stopped(self) -> bool:
+        with suppress(psutil.Error):
+            pid = self._meter.pid
+            return bool(pid) and psutil.Process(pid).status() == psutil.STATUS_STOPPED
+        return False
+
+    def _overdue(self, request: Request) -> Fields:
+        if request.step == "run" and self._meter.started:
+            return KILLED
+        seconds = request.task.time_limit if self._meter.started else SET_UP_SECONDS
+        return {"status": "error", "error": f"not ready after {seconds:g} s"}
+
+    def _conclude_without_worker(
+        self, request: Request, cause: Fields | None, noticed: list[Started]
+    ) -> Fields:
         meter = self._meter
-        if meter.started:
-            cpu = meter.cpu
-            if not (meter.stopped or meter.external):  # it ended before it could stop its meter
-                cpu = max(0, self._tree.child_cpu - meter.cpu_at_start)
-            cpu += self._tree.orphans_cpu
-            # A solver that replied has timed itself, more closely.
-            fields = {"seconds": rounded(seconds), **fields, "cpu": rounded(cpu)}
-        return fields | {"mb": round(self._peak_mb(), 1)}
+        stopped = meter.stopped or time.perf_counter()
+        verdict = self._end()
+        meter.stopped = stopped
+        if verdict is None:
+            raise WorkerLostError(f"the worker's keeper {describe_exit(self._keeper.returncode)}")
+        code, total_cpu = verdict
+        if not meter.base_bytes and cause is None:
+            raise WorkerLostError(f"the worker {describe_exit(code)}{self._output.remark()}")
+        ending = cause or {"status": "error", "error": f"its process {describe_exit(code)}"}
+        if not meter.base_bytes:
+            return ending
+
+        task = request.task
+        entries = journal.left_in(self._scratch) + noticed
+        if request.step == "generate":
+            return ending | {"seen": seen_in(entries, task.home)}
+        measured = meter.fields(cpu=total_cpu - meter.own_cpu - meter.descendants_cpu)
+        return conclude(task, task.make_case(), ending, measured, entries)
+
+    def _end(self) -> tuple[int, float] | None:
+        """The worker's exit code and the CPU seconds of all its processes, if the keeper tells."""
+        self.is_alive = False
+        assert self._keeper.stdin
+        assert self._keeper.stdout
+        if self._keeper.stdout.closed:
+            return None
+        self.ask_to_end()
+        with self._keeper:
+            told = self._keeper.stdout.readline().split()
+        if told:
+            return int(told[0]), float(told[1])
+        if self._meter.pid:
+            kill_tree(self._meter.pid)
+        return None
 
 
-def _child_main(
-    work: Work,
-    meter: Meter,
-    handover: socket.socket | None,
-    messages: int,
-    output: int,
-    parent_watch: int,
-) -> NoReturn:
-    try:
-        os.setpgid(0, 0)
-        die_with_parent(parent_watch)
-        os.dup2(output, 1)
-        os.dup2(output, 2)
-        resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
-        signal.signal(signal.SIGINT, signal.default_int_handler)
-        if handover:
-            _have_reads_observed(handover, messages)
-        meter.attach()
-        try:
-            fields = work(meter, Reporter(partial(_send, messages), meter.now))
-        except BaseException as error:
-            fields = failure_fields(error)
-        with suppress(OSError, ValueError):  # the solver may have closed it
-            sys.stdout.flush()
-        if os.getpid() == meter.pid:  # a fork of the solver may get here too
-            _send(messages, fields)
-    finally:
-        os._exit(0)
+class _Output:
+    """The file that takes all that a worker and its solvers print. Only the end matters."""
+
+    def __init__(self, path: Path) -> None:
+        self.file = path.open("ab", buffering=0)
+        self._path = path
+        self._end_of_removed = b""
+
+    def clear(self) -> None:
+        self._end_of_removed = b""
+        if self._size():
+            self.file.truncate(0)
+            self.file.seek(0)
+
+    def trim(self) -> None:
+        if self._size() > _MOST_OUTPUT_BYTES:
+            end = self._end()
+            self.clear()
+            self._end_of_removed = end
+
+    def remark(self) -> str:
+        """What to add to the message of an error."""
+        text = self._end().replace(b"\0", b"").decode(errors="replace")
+        return f"; its last output: {scrubbed(text)[-_SHOWN_OUTPUT:]}" if text.strip() else ""
+
+    def _size(self) -> int:
+        return os.fstat(self.file.fileno()).st_size
+
+    def _end(self) -> bytes:
+        with self._path.open("rb") as file:
+            file.seek(max(0, self._size() - _KEPT_OUTPUT_BYTES))
+            return (self._end_of_removed + file.read(_KEPT_OUTPUT_BYTES))[-_KEPT_OUTPUT_BYTES:]
 
 
-def _have_reads_observed(handover: socket.socket, messages: int) -> None:
-    with handover:
-        listener = seccomp.install_filter()
-        if listener is not None:
-            socket.send_fds(handover, [b"x"], [listener])
-            os.close(listener)
-            return
-        handover.send(b"x")
-        handover.recv(1)
-    audit(partial(_send, messages))
+def describe_exit(code: int) -> str:
+    """How a process ended, from an exit code as `subprocess` gives it.
+
+    >>> describe_exit(-15), describe_exit(3)
+    ('was killed by SIGTERM', 'exited with status 3')
+    """
+    if code >= 0:
+        return f"exited with status {code}"
+    names = {member.value: member.name for member in signal.Signals}
+    return f"was killed by {names.get(-code, f'signal {-code}')}"
 
 
-def _close(*descriptors: int) -> None:
-    for descriptor in descriptors:
-        os.close(descriptor)
-
-
-# A message goes to the supervisor in chunks that the system writes atomically. So a solver's
-# threads and forks need no lock, and a sender that is killed half-way spoils no other message.
-# A `multiprocessing` connection gives neither guarantee.
-
-_HEADER = struct.Struct("=IQH")  # sender, message number, size; a short chunk is the last
-_CHUNK_BYTES = select.PIPE_BUF - _HEADER.size
-_message_numbers = itertools.count()
-
-
-def _send(descriptor: int, message: Any) -> None:
-    content, number = pickle.dumps(message), next(_message_numbers)
-    for start in range(0, len(content) + 1, _CHUNK_BYTES):
-        chunk = content[start : start + _CHUNK_BYTES]
-        os.write(descriptor, _HEADER.pack(os.getpid(), number, len(chunk)) + chunk)
-
-
-class _Inbox:
-    def __init__(self) -> None:
-        self._unread = bytearray()
-        self._partial: dict[tuple[int, int], bytearray] = defaultdict(bytearray)
-
-    def feed(self, received: bytes) -> Iterator[Any]:
-        """Yield the messages that these bytes complete."""
-        self._unread += received
-        while len(self._unread) >= _HEADER.size:
-            sender, number, size = _HEADER.unpack_from(self._unread)
-            end = _HEADER.size + size
-            if len(self._unread) < end:
-                return
-            self._partial[sender, number] += self._unread[_HEADER.size : end]
-            del self._unread[:end]
-            if size < _CHUNK_BYTES:
-                yield pickle.loads(self._partial.pop((sender, number)))
+def _worker_environment() -> dict[str, str]:
+    """The same on every back end, so that results and times are too."""
+    kept = {key: value for key, value in os.environ.items() if not key.startswith(_DASK_PREFIXES)}
+    # The hash seed sets the order of a set of strings, and Dask has a seed of its own.
+    return kept | dict.fromkeys(_THREAD_VARIABLES, "1") | {"PYTHONHASHSEED": "0"}

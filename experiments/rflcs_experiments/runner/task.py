@@ -8,19 +8,21 @@ import zlib
 from collections.abc import Mapping, Sized
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, NamedTuple, Self, TypeAlias
+from typing import Any, Literal, NamedTuple, Self, TypeAlias
 
 import numpy as np
 
 from rflcs import InputError, Instance
 from rflcs.encoding import Pair, encode
 from rflcs.generate import GENERATORS
-from rflcs.problem import Segment, typed_problem
+from rflcs.instance import symbols_of
+from rflcs.problem import Segment, problem_of, typed_problem
 from rflcs.result import plain
-from rflcs_experiments.record.experiment import RunKey
-from rflcs_experiments.record.history import Line
+from rflcs_experiments.record.experiment import Line, RunKey
 from rflcs_experiments.record.provenance import excerpt, machine_id, scrubbed
-from rflcs_experiments.runner.solvers import Case, Method, UserCode
+from rflcs_experiments.runner.replies import Fields
+from rflcs_experiments.runner.solvers import Case, Method
+from rflcs_experiments.runner.user_code import UserCode
 
 SUPPLIED = ("seed", "run", "rng")  # the parameters of a generator that the harness fills in
 
@@ -82,7 +84,7 @@ class Given:
 
     @classmethod
     def of(cls, instance: Instance) -> Self:
-        pair = encode(instance.x, instance.y)
+        pair = encode(symbols_of(instance.x), symbols_of(instance.y))
         both = [*instance.x, *instance.y]
         _, firsts = np.unique(np.concatenate(pair[:2]), return_index=True)
         fill = None if instance.fill is None else list(instance.fill)
@@ -109,7 +111,18 @@ class Given:
         return codes if isinstance(value, list) else dict(zip(codes, value.values(), strict=True))
 
 
-Recipe: TypeAlias = Generated | OwnGenerated | Given
+@dataclass(frozen=True, eq=False)
+class Made:
+    """An instance that a user's generator has made in another worker."""
+
+    case: Case
+
+    def make(self, seed: int, run: int, problem: Mapping[str, Any]) -> Case:
+        """As `Generated.make`."""
+        return self.case
+
+
+Recipe: TypeAlias = Generated | OwnGenerated | Given | Made
 
 
 def digest(pair: Pair, *more: list[int]) -> str:
@@ -147,6 +160,28 @@ class Task(NamedTuple):
         """The same for all solvers of an instance. It has 31 bits, so any program can take it."""
         return zlib.crc32(f"{self.key.point} {self.key.seed} {self.key.run}".encode()) >> 1
 
+    @property
+    def home(self) -> Path:
+        """The config's folder, or the current one on a cluster's node that lacks it."""
+        return self.folder if self.folder.is_dir() else Path.cwd()
+
+    @property
+    def generator(self) -> UserCode | None:
+        """The user's function that makes its instance, if one does."""
+        return self.recipe.code if isinstance(self.recipe, OwnGenerated) else None
+
+    @property
+    def instance_key(self) -> tuple[object, ...]:
+        """The same for the tasks that have the same instance and problem."""
+        return self.recipe, self.key.seed, self.key.run, self.problem
+
+    def make_case(self) -> Case:
+        """Make its instance, and check its problem against that."""
+        case = self.recipe.make(self.key.seed, self.key.run, json.loads(self.problem))
+        if case.keywords:
+            problem_of(case.pair.x, case.pair.y, **case.keywords)
+        return case
+
     def line(self, status: str, **fields: Any) -> Line:
         """The run as the record stores it. Fields that are None are left out."""
         if fields.get("error"):
@@ -160,3 +195,17 @@ class Task(NamedTuple):
             "machine": machine_id(),
             "code": self.method.version,
         }
+
+
+class Request(NamedTuple):
+    """What a worker is asked to do for a task."""
+
+    step: Literal["warm up", "generate", "run"]
+    task: Task
+
+
+class Response(NamedTuple):
+    """A worker's answer to a `Request`."""
+
+    fields: Fields
+    is_spent: bool  # the run has left something behind, so the worker must be replaced

@@ -4,9 +4,10 @@ A virtual machine may hand free pages back to its host within seconds. Fetching 
 ten times as long as filling a table in them, so a solver's time would depend on what ran before it.
 """
 
-import mmap
 from collections.abc import Callable
 from contextlib import suppress
+
+import numpy as np
 
 from rflcs.budget import MEGABYTE
 from rflcs_experiments.record.reuse import FINISHED
@@ -31,8 +32,5 @@ def touch_and_free(megabytes: float) -> None:
     """The pages freed last are the first that the system gives out again."""
     if megabytes < _LEAST_MB:
         return
-    count = int(megabytes * MEGABYTE) // mmap.PAGESIZE
-    with suppress(OSError), mmap.mmap(-1, count * mmap.PAGESIZE, mmap.MAP_PRIVATE) as pages:
-        with suppress(AttributeError, OSError):  # only quicker, and only Linux has it
-            pages.madvise(mmap.MADV_HUGEPAGE)
-        pages[:: mmap.PAGESIZE] = bytes(count)
+    with suppress(MemoryError):
+        np.ones(int(megabytes * MEGABYTE), np.uint8)

@@ -1,13 +1,13 @@
 """A run is redone once a file that it read is edited, and whatever is redone has a reason."""
 
 import os
+import shutil
 import sys
 from pathlib import Path
 
 import pytest
 
 import rflcs_experiments as rx
-from rflcs_experiments.runner import seccomp
 
 PYTHON = f"{sys.executable} -S"
 REPLY = '{"subsequence": [], "stats": {"k": %d}}'
@@ -32,18 +32,13 @@ SOLVERS = {
     "installed": {"python": "lab:solve"},
 }
 
-observed = pytest.mark.skipif(not seccomp.AVAILABLE, reason="programs are observed on Linux only")
+pytestmark = pytest.mark.skipif(not shutil.which("sh"), reason="needs a shell")
 
 
 @pytest.fixture(autouse=True)
 def _in_a_project(tmp_path, monkeypatch, one_worker):
     (tmp_path / "secret project").mkdir()
     monkeypatch.chdir(tmp_path / "secret project")
-
-
-@pytest.fixture(params=[pytest.param("", marks=observed), "1"], ids=["seccomp", "elsewhere"])
-def _either_way(request, monkeypatch):
-    monkeypatch.setenv("RFLCS_NO_SECCOMP", request.param)
 
 
 def write(name, text):
@@ -56,7 +51,6 @@ def run(*solvers, out="out", dry_run=False, **keys):
     return rx.run(config, out=out, jobs=1, no_report=True, dry_run=dry_run)
 
 
-@pytest.mark.usefixtures("_either_way")
 def test_an_edit_is_seen_however_the_solver_reaches_the_file(tmp_path, monkeypatch, capsys):
     monkeypatch.syspath_prepend(tmp_path / "site-packages")
     monkeypatch.setenv("PATH", str(tmp_path / "bin"), prepend=os.pathsep)
@@ -75,9 +69,10 @@ def test_an_edit_is_seen_however_the_solver_reaches_the_file(tmp_path, monkeypat
     assert not any(name in record for name in ("secret", "src", "site-packages", "k.json"))
 
 
-@observed
-def test_only_the_runs_that_read_a_file_depend_on_it_and_old_versions_come_back():
-    solvers = [{"command": f"sh -c 'cat {name} || echo'", "label": name} for name in "abc"]
+def test_only_the_solvers_that_name_a_file_depend_on_it_and_old_versions_come_back():
+    solvers = [
+        {"command": f"sh -c 'cat {name} || echo'", "label": name, "depends": []} for name in "abc"
+    ]
     write("a", REPLY % 1), write("b", REPLY % 1), write("notes.txt", "")
     run(*solvers)
     write("a", REPLY % 2), write("c", REPLY % 3), write("notes.txt", "edited")
@@ -91,7 +86,6 @@ def test_only_the_runs_that_read_a_file_depend_on_it_and_old_versions_come_back(
     assert run(*solvers, dry_run=True).to_do == 0
 
 
-@pytest.mark.usefixtures("_either_way")
 def test_an_edit_during_the_runs_leaves_one_version(lab):
     settings, gate = lab.folder / "k.json", lab.folder / ".gate"
     write(settings, REPLY % 1)
@@ -109,7 +103,6 @@ def test_an_edit_during_the_runs_leaves_one_version(lab):
     assert rx.run(lab.config, out=lab.out, dry_run=True).to_do == 3
 
 
-@pytest.mark.usefixtures("_either_way")
 def test_a_command_that_writes_logs_resumes():
     write("old.log", "from another day\n"), write("replaced.txt", "")
     script = "echo a >> new.log; echo a >> old.log; echo $$ > draft; mv draft replaced.txt; echo"

@@ -3,8 +3,8 @@ import pytest
 import rflcs
 from rflcs import InputError
 from rflcs_experiments.planning.plan import Plan, task_of
-from rflcs_experiments.record.history import History, is_stale
-from rflcs_experiments.record.reuse import results
+from rflcs_experiments.record.history import History
+from rflcs_experiments.record.reuse import is_stale, results
 
 CONFIG = """
 runs: 2

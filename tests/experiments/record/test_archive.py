@@ -8,18 +8,18 @@ import pytest
 
 import rflcs_experiments as rx
 from rflcs_experiments.cli import main
-from rflcs_experiments.runner import seccomp
 
-pytestmark = pytest.mark.skipif(not seccomp.AVAILABLE, reason="programs are observed on Linux only")
+pytestmark = pytest.mark.skipif(not shutil.which("sh"), reason="needs a shell")
 
 OURS = ["results/runs.jsonl", "rflcs-README.txt", "rflcs-versions.txt"]
 FILES = {
     "c.yaml": "instances: {files: PROJECT/data/pair.txt}\n"
-    "solvers: [{python: mine.py:solve}, {command: ./solve.sh, label: sh}]",
+    "solvers: [{python: mine.py:solve}, "
+    "{command: ./solve.sh .env ../key, label: sh, depends: reply.txt}]",
     "data/pair.txt": "abc\nabc\n",
     "mine.py": "from parts import helper\ndef solve(x, y): return helper.FOUND",
     "parts/helper.py": "FOUND = [0, 1]",
-    "solve.sh": "#!/bin/sh\ncat .env ../key >> calls.log; cat reply.txt",
+    "solve.sh": "#!/bin/sh\ncat $1 $2 >> calls.log; cat reply.txt",
     "reply.txt": "0",
 }
 

@@ -1,3 +1,5 @@
+import shutil
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -8,14 +10,15 @@ from rflcs_experiments.record.experiment import RunKey
 from rflcs_experiments.runner.backends import local_backend
 from rflcs_experiments.runner.command import Command
 from rflcs_experiments.runner.replies import Claims
-from rflcs_experiments.runner.solvers import PythonFunction, UserCode
+from rflcs_experiments.runner.solvers import PythonFunction
 from rflcs_experiments.runner.task import Given, Task
+from rflcs_experiments.runner.user_code import UserCode
 
 SOLVERS = Path(__file__).parents[1] / "fixtures" / "faulty_solvers.py"
 
 
 class Bench:
-    """Does single runs on one worker. By default x and y are both 0, 1, ..., n - 1."""
+    """Does single runs, one at a time. By default x and y are both 0, 1, ..., n - 1."""
 
     def __init__(self, execute):
         self._execute = execute
@@ -26,7 +29,15 @@ class Bench:
         return PythonFunction(code, options, Claims("rflcs", exact))
 
     @staticmethod
+    def program(source):
+        """A command that is a Python program, and so runs on every system."""
+        words = (sys.executable, "-S", "-u", "-c", source)
+        return Command(words, SOLVERS.parent, Claims("rflcs", False))
+
+    @staticmethod
     def script(text):
+        if not shutil.which("sh"):
+            pytest.skip("needs a shell")
         return Command(("sh", "-c", text), SOLVERS.parent, Claims("rflcs", False))
 
     def run(self, method, *, n=10, recipe=None, seconds=120, megabytes=1000, **fields):

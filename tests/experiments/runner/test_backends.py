@@ -1,7 +1,6 @@
 """The results do not depend on how, where or in how many sittings the runs were done."""
 
 import os
-import signal
 import subprocess
 import sys
 
@@ -24,17 +23,6 @@ def test_the_jobs_fit_the_memory(monkeypatch, wanted, limit, jobs):
     capacity = backends.local_capacity(wanted, limit)
     assert capacity.jobs == jobs
     assert 1024 <= capacity.memory_limit < 16 * 1024 / jobs
-
-
-def test_a_large_worker_is_restarted_but_only_once(own_bench, monkeypatch):
-    def worker():
-        return own_bench.run(own_bench.function("name_worker"))["stats"]["worker"]
-
-    first = worker()
-    assert worker() == first
-    monkeypatch.setattr(backends, "_WORKER_MB", 1)
-    second = worker()
-    assert first != second == worker()
 
 
 def test_a_family_is_compiled_by_one_thread_while_there_are_others():
@@ -101,7 +89,7 @@ def test_a_dask_cluster_that_loses_a_worker(lab, expected):
         process = lab.start("--scheduler", cluster.scheduler_address, "--no-report")
         lab.wait_until(lambda: lab.stored() >= 2 or process.poll() is not None)
         (lab.folder / "faulty_solvers.py").unlink()  # the workers must not need this disk
-        os.kill(cluster.workers[0].pid, signal.SIGKILL)
+        psutil.Process(cluster.workers[0].pid).kill()
         assert lab.stored() < RUNS
         errors = process.communicate()[1]
 
@@ -154,8 +142,8 @@ def test_a_cluster_of_one_thread_does_the_work_and_its_loss_ends_the_command(lab
     with local_cluster(lab, workers=1) as cluster:
         process = lab.start("--scheduler", cluster.scheduler_address, "--no-report")
         lab.wait_until(pid_file.exists)
-        our_worker = psutil.Process(int(pid_file.read_text().split()[0]))
-        assert our_worker.ppid() == cluster.workers[0].pid
+        keeper = psutil.Process(int(pid_file.read_text().split()[0]))
+        assert keeper.ppid() == cluster.workers[0].pid
     errors = process.communicate()[1]
 
     assert process.returncode == 2

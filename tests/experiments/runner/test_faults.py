@@ -5,11 +5,14 @@ from pathlib import Path
 
 import pytest
 
+WINDOWS = sys.platform == "win32"
+
 
 @pytest.fixture(scope="module")
 def outcome(shared_lab):
     lab, own = shared_lab, shared_lab.own
     hoarder = "import time; held = b'x' * 300 * 2**20; time.sleep(600)"
+    failer = "import sys; print('oops', file=sys.stderr); sys.exit(7)"
     lab.write(
         own("hang", time_limit=0.5, pid_file=str(lab.folder / "pids")),
         own("compile_slowly", time_limit=1),
@@ -18,10 +21,10 @@ def outcome(shared_lab):
         own("hoard", label="medium", megabytes=60),
         own("hoard", label="small", megabytes=1),
         {"command": [sys.executable, "-c", hoarder], "label": "large command"},
-        {"command": "sh -c 'echo oops >&2; exit 7'", "label": "failing command"},
-        {"command": "echo no idea", "label": "babbling command"},
+        {"command": [sys.executable, "-c", failer], "label": "failing command"},
+        {"command": [sys.executable, "-c", "print('no idea')"], "label": "babbling command"},
         *map(own, ("segfault", "abort_in_glpk", "raise_error", "leave", "repeat_a_symbol")),
-        own("kill_worker_once", marker=str(lab.folder / "marker")),
+        own("kill_keeper_once", marker=str(lab.folder / "marker")),
         own("count_threads"),
         {"solver": "lcs-dp", "instances": {"n": 100_000}},
         own("first_shared"),
@@ -39,12 +42,16 @@ def outcome(shared_lab):
         ("briefly large", "memory_limit", "150 MB"),
         ("large command", "memory_limit", "150 MB"),
         ("lcs-dp", "memory_limit", "would need"),
-        ("segfault", "error", "SIGSEGV"),
-        ("abort_in_glpk", "error", "SIGABRT; its last output: glp_add_rows"),
+        ("segfault", "error", "status 11" if WINDOWS else "SIGSEGV"),
+        (
+            "abort_in_glpk",
+            "error",
+            "status 3" if WINDOWS else "SIGABRT; its last output: glp_add_rows",
+        ),
         ("raise_error", "error", "ValueError: no luck in place.txt (faulty_solvers.py, line"),
         ("leave", "error", "SystemExit: 3"),
         ("repeat_a_symbol", "error", "invalid solution: the symbol 0 repeats"),
-        ("failing command", "error", "sh ended with status 7; its last output: oops"),
+        ("failing command", "error", " ended with status 7; its last output: oops"),
         ("babbling command", "error", "neither symbols nor JSON: 'no idea'"),
     ],
 )
@@ -58,7 +65,7 @@ def test_faults_cost_no_other_run_and_fail_the_command(outcome):
     status, runs = outcome
     assert status == 1
     assert runs.loc["first_shared", "length"] == 1
-    assert runs.loc["kill_worker_once", "status"] == "feasible"
+    assert runs.loc["kill_keeper_once", "status"] == "feasible"
     assert runs["instance"].drop("lcs-dp").nunique() == 1
 
 

@@ -1,12 +1,15 @@
 """What happens to a job from outside loses no run, and is not held against its solver."""
 
 import os
-import resource
 import signal
+import sys
 import threading
 import time
 
+import psutil
 import pytest
+
+posix = pytest.mark.skipif(sys.platform == "win32", reason="sends signals")
 
 
 @pytest.fixture
@@ -34,6 +37,7 @@ def test_kill_9_loses_no_run_and_leaves_no_child(lab, stuck, capsys):
     assert lab.runs()["length"].tolist() == [1, 1, 1]
 
 
+@posix
 def test_ctrl_c_leaves_a_report_of_what_finished(lab, stuck):
     process = lab.start("-j", 2)
     lab.wait_until(lambda: stuck.exists() and lab.stored() == 3)
@@ -49,6 +53,7 @@ def test_ctrl_c_leaves_a_report_of_what_finished(lab, stuck):
 
 
 def test_a_disk_that_takes_no_more_loses_no_run(lab, capsys):
+    resource = pytest.importorskip("resource")
     lab.write(lab.own("first_shared"), runs=40)
     limit = (resource.RLIMIT_FSIZE, (4000, 4000))
     process = lab.start("--jobs", 1, preexec_fn=lambda: resource.setrlimit(*limit))
@@ -69,6 +74,7 @@ def pids_in(lab, path):
     return [int(pid) for pid in path.read_text().split()]
 
 
+@posix
 def test_a_suspended_run_is_done_again(bench, lab):
     pid_file = lab.folder / "pids"
 
@@ -87,12 +93,14 @@ def test_a_suspended_run_is_done_again(bench, lab):
     assert (line["status"], line["length"]) == ("feasible", 1)
 
 
+@posix
 @pytest.mark.parametrize(
-    ("number", "trap"),
-    [(signal.SIGTERM, None), (signal.SIGINT, "exit 130"), (signal.SIGHUP, "-")],
+    ("name", "trap"),
+    [("SIGTERM", None), ("SIGINT", "exit 130"), ("SIGHUP", "-")],
     ids=["function", "command that traps", "command"],
 )
-def test_a_signal_to_the_job_that_reaches_the_solver_first_drops_the_run(lab, number, trap):
+def test_a_signal_to_the_job_that_reaches_the_solver_first_drops_the_run(lab, name, trap):
+    number = signal.Signals[name]
     pid_file = lab.folder / "pids"
     solver = lab.own("wait_on_first_try", pid_file=str(pid_file))
     if trap:
@@ -111,18 +119,39 @@ def test_a_signal_to_the_job_that_reaches_the_solver_first_drops_the_run(lab, nu
         assert lab.runs()["status"].tolist() == ["feasible"]
 
 
+@posix
 def test_a_solver_that_signals_only_itself_has_failed(bench):
     line = bench.run(bench.function("signal_itself", number=signal.SIGTERM))
     assert line["status"] == "error"
     assert "SIGTERM" in line["error"]
 
 
-@pytest.mark.parametrize("number", [signal.SIGTERM, signal.SIGKILL])
-def test_a_process_in_a_session_of_its_own_ends_with_the_job(lab, number):
+@posix
+@pytest.mark.parametrize("name", ["SIGTERM", "SIGKILL"])
+def test_a_process_in_a_session_of_its_own_ends_with_the_job(lab, name):
     lab.write(
         {"command": ["sh", "-c", "(setsid sh -c 'echo $$ > pids; exec sleep 999' &); sleep 99"]}
     )
     process = lab.start("--no-report")
     pids_in(lab, lab.folder / "pids")
-    process.send_signal(number)
+    process.send_signal(signal.Signals[name])
     lab.wait_for_end_of(lab.folder / "pids")
+
+
+def test_a_solver_that_holds_the_gil_ends_with_the_job_and_leaves_no_files(lab):
+    pid_file, temporary = lab.folder / "pids", lab.folder / ".temporary"
+    temporary.mkdir()
+    lab.write(lab.own("hold_the_gil", pid_file=str(pid_file)))
+    process = lab.start("--no-report", env=os.environ | {"TMPDIR": str(temporary)})
+    lab.wait_until(pid_file.exists)
+    assert list(temporary.glob("rflcs-*"))
+    process.kill()
+    lab.wait_for_end_of(pid_file)
+    lab.wait_until(lambda: not list(temporary.glob("rflcs-*/meter")))
+
+
+@posix
+def test_a_process_in_a_session_of_its_own_ends_with_a_function_that_crashes(bench, tmp_path):
+    line = bench.run(bench.function("detach_and_crash", pid_file=str(tmp_path / "pids")))
+    assert "SIGSEGV" in line["error"]
+    assert not psutil.pid_exists(int((tmp_path / "pids").read_text()))

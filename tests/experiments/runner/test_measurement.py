@@ -19,6 +19,7 @@ time.sleep(1)
 @pytest.fixture(params=["command", "function"])
 def as_solver(request, bench):
     """A shell script as a command, or inside a function."""
+    bench.script("")  # it skips the test where there is no shell
     if request.param == "command":
         return lambda text: bench.script(f"{text}\necho")
     return lambda text: bench.function("run_script", script=text)
@@ -69,7 +70,7 @@ def test_killed_children_count(bench, as_solver):
 def test_a_killed_shell_loop_has_the_time_of_its_steps(bench, tmp_path):
     step = SPIN.replace("0.3", "0.05").format("")
     loop = f"while :; do {step}; echo >> {tmp_path}/steps; done"
-    line = bench.run(bench.script(loop), seconds=0.01)
+    line = bench.run(bench.script(loop), seconds=1)
     steps = len((tmp_path / "steps").read_text())
     assert line["status"] == "time_limit"
     assert 0.05 * steps <= line["cpu"] <= 1.1 * line["seconds"]
@@ -81,6 +82,7 @@ def test_children_that_are_left_behind_count_once(bench, as_solver, tmp_path):
     assert 0.3 <= line["cpu"] < 0.6
 
 
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux divides shared pages")
 @pytest.mark.parametrize(("shared", "own", "total"), [(80, 0, 80), (20, 30, 140)])
 def test_pages_shared_with_forks_count_once(bench, shared, own, total):
     line = bench.run(bench.function("share_a_table", shared_mb=shared, own_mb=own))
@@ -95,12 +97,6 @@ def test_a_lazy_reply_is_on_the_clock(bench):
     assert bench.run(bench.function("think_lazily"))["seconds"] >= 0.2
 
 
-def test_a_late_finish_is_stored_as_it_ended_unless_the_limit_was_told(bench):
-    assert bench.run(bench.script("sleep 0.1; echo"), seconds=0.01)["status"] == "feasible"
-    told = bench.script("sleep 0.1; echo # {time_limit}")
-    assert bench.run(told, seconds=0.01)["status"] == "time_limit"
-
-
 def test_every_statistic_is_kept(bench):
     stats = {f"count{k}": k for k in range(5000)} | {"phase": "dual"}
     line = bench.run(bench.function("give_stats", stats=stats | {"gap": float("inf")}))
@@ -112,3 +108,19 @@ def test_every_statistic_is_kept(bench):
 def test_a_short_commands_peak_is_the_one_that_the_kernel_saw(bench, megabytes):
     line = bench.run(bench.script(f"dd if=/dev/zero of=/dev/null bs={megabytes}M count=1; echo"))
     assert megabytes <= line["mb"] < megabytes + 6
+
+
+def test_a_programs_memory_and_cpu_time_are_its_runs(bench):
+    busy = "while time.process_time() < 0.5: pass"
+    line = bench.run(bench.program(f"import time; held = b'x' * 80 * 2**20\n{busy}\nprint()"))
+    assert 80 < line["mb"] < 120
+    assert 0.45 < line["cpu"] < 1
+
+
+def test_each_run_in_one_process_has_its_own_peak_and_cpu_time(bench):
+    def hoard(megabytes):
+        return bench.run(bench.function("hoard", megabytes=megabytes, keep_for=0.2))
+
+    lines = [hoard(megabytes) for megabytes in (150, 20, 20, 1, 60)]
+    assert [line["mb"] for line in lines] == pytest.approx([150, 20, 20, 1, 60], abs=4)
+    assert lines[3]["cpu"] < 0.1

@@ -1,6 +1,7 @@
 """What solvers reply, and what they report as they go."""
 
 import math
+import sys
 
 import numpy as np
 import pytest
@@ -72,7 +73,7 @@ def test_however_the_output_arrives_its_last_line_and_its_reports_are_found(outp
     printed = CommandOutput(Reporter(reports.append), longest_line=100)
     for start in range(0, len(output), size):
         printed.add(output[start : start + size])
-    assert printed.last_line().strip() == output.strip().rpartition(b"\n")[2].strip()
+    assert printed.tail().lines[-1].strip() == output.strip().rpartition(b"\n")[2].strip()
     assert len(reports) == (b"rflcs-report" in output)
 
 
@@ -81,7 +82,37 @@ def test_a_line_that_was_cut_is_no_reply():
     for _ in range(20):
         printed.add(b"1 ")
     with pytest.raises(InvalidSolutionError, match="too long"):
-        printed.reply(printed.last_line())
+        printed.reply(printed.tail())
+
+
+def reply_to(text):
+    printed = CommandOutput(Reporter(print), longest_line=100)
+    printed.add(text.encode())
+    return printed.reply(printed.tail())
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "4 7 9\n3\n",
+        "4,7,9\r\n\r\n3",
+        "solution: 4 7 9\nseconds: 0\n3\n",
+        "[[0, 1], [2, 3]]\n2\n",
+        "7\n1\n",
+        "\n0\n",
+    ],
+)
+def test_a_length_after_a_solution_is_no_solution(text):
+    with pytest.raises(InvalidSolutionError, match="is the length of a solution before it"):
+        reply_to(text)
+
+
+@pytest.mark.parametrize(
+    ("text", "reply"),
+    [("3\n", [3]), ("3\n4 7 9\n", [4, 7, 9]), ("1\n7\n", [7]), ("4 7 9\n[3]", [3]), ("go\n0", [0])],
+)
+def test_but_a_solution_may_follow_its_length_or_have_one_symbol(text, reply):
+    assert reply_to(text) == reply
 
 
 REPORTS = [([1],), (None, 9), ([0],), ({"matches": [[2, 2], [3, 3]], "upper_bound": 7},)]
@@ -137,7 +168,7 @@ def test_a_command_reports_by_marked_lines_alone(bench, end, expected):
 
 def test_a_killed_solver_keeps_its_last_whole_report(bench):
     text = "echo rflcs-report 4 5; printf 'rflcs-report 1 2 3'; sleep 99"
-    line = bench.run(bench.script(text), seconds=0.01, witness_above=1)
+    line = bench.run(bench.script(text), seconds=0.5, witness_above=1)
     assert ending(line) == ("time_limit", 2, None)
     assert line["matches"] == [[4, 4], [5, 5]]
 
@@ -163,6 +194,7 @@ def test_a_false_report_is_an_error_and_never_a_result(bench, reports, options, 
     assert all(point[1] in (None, 1) for point in line.get("trace", []))
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="forks")
 def test_forks_report_long_solutions_side_by_side(bench):
     line = bench.run(bench.function("grow_in_forks"), n=5000)
     assert ending(line) == ("feasible", 5000, None)
@@ -197,3 +229,18 @@ def test_a_thinned_trace_stays_near_the_whole_one_and_never_above_it():
     assert (lengths[0], lengths[-1]) == (1, 3000)
     assert max(np.diff(lengths)) < 3000 / 16
     assert [p[0] for p in points] == pytest.approx(moments[np.array(lengths) - 1], rel=1e-3)
+
+
+def test_thinning_keeps_the_moment_of_the_best_length():
+    trace = Trace()
+    for length in range(1, 1001):
+        trace.add(Report(1 + length / 1e6, length, 5000))
+    for step in range(1, 200):
+        trace.add(Report(1.001 * 1.1**step, 1000, 5000 - step))
+    assert Report(1.001, 1000, 5000) in trace.points
+
+
+def test_a_crash_after_a_flood_of_long_reports_keeps_the_last(bench):
+    line = bench.run(bench.function("report_each_prefix"), n=2500)
+    assert ending(line) == ("error", 2500, None)
+    assert len(line["trace"]) > MAX_TRACE_POINTS / 2

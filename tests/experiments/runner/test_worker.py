@@ -1,4 +1,4 @@
-"""A worker compiles under a lock, and supervises a user's generator as it does a solver."""
+"""A worker compiles under a lock, and a user's generator is supervised like a solver."""
 
 import subprocess
 import sys
@@ -6,22 +6,15 @@ import sys
 import pytest
 
 import rflcs
+from rflcs_experiments.runner import pool
 from rflcs_experiments.runner.solvers import LibrarySolver
 from rflcs_experiments.runner.task import OwnGenerated
 
-HANGING = """
-import os, time
-from rflcs_experiments.runner.supervisor import Limits, WorkerPipes, supervise
-parent_watch, _ = os.pipe()
-pipes = WorkerPipes(os.dup(0), parent_watch)
-print(supervise(lambda *_: time.sleep(99), Limits(1, 100, 0.1), pipes))
-"""
 
-
-def run_with(bench, fault):
+def run_with(bench, fault, **limits):
     code = bench.function("generate").code
     recipe = OwnGenerated(f"own/{fault}", code, {"n": 50_000, "fault": fault})
-    return bench.run(bench.function("count_threads"), recipe=recipe)
+    return bench.run(bench.function("count_threads"), recipe=recipe, **limits)
 
 
 def test_a_generator_leaves_no_mark_on_the_worker(bench):
@@ -31,7 +24,11 @@ def test_a_generator_leaves_no_mark_on_the_worker(bench):
 
 @pytest.mark.parametrize(
     ("fault", "cause"),
-    [("raise_error", "ValueError: no luck"), ("segfault", "SIGSEGV"), ("leave", "SystemExit: 3")],
+    [
+        ("raise_error", "ValueError: no luck"),
+        ("segfault", "its process"),
+        ("leave", "SystemExit: 3"),
+    ],
 )
 def test_a_generators_fault_is_an_error_with_its_cause(bench, fault, cause):
     line = run_with(bench, fault)
@@ -40,18 +37,17 @@ def test_a_generators_fault_is_an_error_with_its_cause(bench, fault, cause):
     assert cause in line["error"]
 
 
-def test_work_that_never_gets_ready_is_killed():
-    command = [sys.executable, "-c", HANGING]
-    assert "not ready after 0.1 s" in subprocess.check_output(
-        command, text=True, start_new_session=True
-    )
+def test_a_generator_that_hangs_is_killed(bench, monkeypatch):
+    monkeypatch.setattr(pool, "_GENERATOR_SECONDS", 0.1)
+    line = run_with(bench, "hang", seconds=0.1)
+    assert line["error"].startswith("making the instance: not ready after 0.1 s")
 
 
 SCRIPT = """
 import time
 from numba import njit
 from numba.core import event
-from rflcs_experiments.runner.worker import wrap_compilation, cache_lock
+from rflcs_experiments.runner.compilation import wrap_compilation, cache_lock
 
 class Delay(event.Listener):
     def on_start(self, _event): time.sleep(2)
