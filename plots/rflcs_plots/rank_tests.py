@@ -43,11 +43,22 @@ def signed_rank_test(differences: np.ndarray) -> tuple[float, float]:
     differences = differences[differences != 0]
     if not len(differences):
         return 1.0, 0.0
-    ranks = (2 * pd.Series(np.abs(differences)).rank()).to_numpy(np.int64)
+    ranks = _doubled_ranks(np.abs(differences))
     positive = int(ranks[differences > 0].sum())
     negative = int(ranks[differences < 0].sum())
     one_sided = _chance_of_at_most(min(positive, negative), ranks)
     return min(1.0, 2 * one_sided), (positive - negative) / (positive + negative)
+
+
+def _doubled_ranks(values: np.ndarray) -> np.ndarray:
+    """
+    >>> _doubled_ranks(np.array([5, 1, 5])).tolist()
+    [5, 2, 5]
+    """
+    ascending = np.sort(values)
+    first_ranks = np.searchsorted(ascending, values, side="left") + 1
+    last_ranks = np.searchsorted(ascending, values, side="right")
+    return first_ranks + last_ranks
 
 
 def _chance_of_at_most(total: int, ranks: np.ndarray) -> float:

@@ -179,7 +179,9 @@ def solved(runs: pd.DataFrame) -> pd.Series:
 
 
 def _searched_until_limit(runs: pd.DataFrame) -> pd.Series:
-    return runs[ANYTIME] & (runs["status"] == "time_limit") & runs["length"].notna()
+    gave_up_early = runs["seconds"].astype(float) < runs["time_limit"]
+    reached_limit = (runs["status"] == "time_limit") & ~gave_up_early
+    return runs[ANYTIME] & reached_limit & runs["length"].notna()
 
 
 def seconds_within_limit(runs: pd.DataFrame) -> pd.Series:

@@ -79,13 +79,16 @@ def fewest_instances(comparisons: int) -> int:
 
 def _family_of_tests(scores: pd.DataFrame, pairs: list[tuple[str, str]]) -> pd.DataFrame:
     finite = _with_finite_losses(scores)
+    of_a = finite[[a for a, _ in pairs]].to_numpy()
+    of_b = finite[[b for _, b in pairs]].to_numpy()
+    leads = pd.DataFrame(of_b - of_a, scores.index)  # a column for each pair
+    independent_leads = leads.groupby(SEQUENCES_ID).mean().to_numpy()
     rows = []
-    for a, b in pairs:
-        leads = (finite[b] - finite[a]).dropna()
-        independent_leads = leads.groupby(SEQUENCES_ID).mean().to_numpy()
-        if len(independent_leads):
-            p, effect = signed_rank_test(independent_leads)
-            rows.append(PairTest(a, b, len(independent_leads), p, effect))
+    for (a, b), column in zip(pairs, independent_leads.T, strict=True):
+        shared = column[~np.isnan(column)]
+        if len(shared):
+            p, effect = signed_rank_test(shared)
+            rows.append(PairTest(a, b, len(shared), p, effect))
     tests = pd.DataFrame(rows, columns=PairTest._fields)
     tests["p_holm"] = holm(tests["p"].to_numpy(float))
     return tests[PAIR_COLUMNS]

@@ -256,36 +256,36 @@ def satterthwaite(variances: Any, freedoms: Any) -> float:
     return float(variances.sum() ** 2 / (variances**2 / np.asarray(freedoms)).sum())
 
 
-def half_interval_of_mean(runs: pd.DataFrame, metric: MetricSpec) -> float:
-    """Half the width of the 95% interval of one solver's mean over all points.
+def half_intervals_of_means(runs: pd.DataFrame, metric: MetricSpec) -> dict[str, float]:
+    """Half the width of the 95% interval of each solver's mean over all points.
 
-    The grid is chosen, not sampled, so only the variance within each point counts. Points with a
-    single instance have none, and are taken together as one point.
+    The grid is chosen, not sampled, so only the variance within each point counts.
 
     Args:
-        runs: The solver's runs, from `measure`.
+        runs: From `measure`, on instances that all of their solvers have.
         metric: It says how repeats are summed up.
 
     Returns:
-        NaN if there are fewer than two instances.
+        The half widths by solver. There are none for fewer than two instances.
     """
-    keys = [runs[SEQUENCES_ID], runs[POINT_ID], runs[INSTANCE_ID]]
-    instances = _summed_up(runs[VALUE], keys, metric.over_repeats, metric).dropna().reset_index()
+    keys = [runs[SEQUENCES_ID], runs[POINT_ID], runs[INSTANCE_ID], runs["solver"]]
+    values = _summed_up(runs[VALUE], keys, metric.over_repeats, metric).unstack("solver").dropna()
     # Instances with the same sequences are not independent, so they are one observation.
-    observations = instances.groupby(SEQUENCES_ID).agg(
-        value=(VALUE, "mean"), point=(POINT_ID, "first"), instances=(INSTANCE_ID, "size")
-    )
+    observations = values.groupby(SEQUENCES_ID).mean()
     if len(observations) < 2:
-        return np.nan
-    strata = observations.groupby(_strata(observations["point"]))
-    counts = strata.size()
-    shares = strata["instances"].sum() / len(instances)
-    variances = shares**2 * strata["value"].var() / counts
-    return half_interval_of_sum(variances, counts - 1)
+        return {}
+    points = values.index.to_frame(index=False).groupby(SEQUENCES_ID)[POINT_ID]
+    strata = _strata(points.first())
+    counts = strata.groupby(strata).size()
+    shares = points.size().groupby(strata).sum() / len(values)
+    variances = observations.groupby(strata).var().mul(shares**2 / counts, axis="index")
+    return {str(solver): half_interval_of_sum(own, counts - 1) for solver, own in variances.items()}
 
 
 def _strata(points: pd.Series) -> pd.Series:
-    """Group observations by their point, so that each group has two or more.
+    """Group observations by their point, so that each group has a variance.
+
+    The points with a single observation form one group. If there is just one, it joins a neighbour.
 
     >>> _strata(pd.Series([1, 1, 2, 3])).tolist(), _strata(pd.Series([1, 1, 2, 2, 3])).tolist()
     ([1, 1, -1, -1], [1, 1, 2, 2, 2])
@@ -298,13 +298,12 @@ def _strata(points: pd.Series) -> pd.Series:
     return points.mask(is_alone, neighbour)
 
 
-def par2(runs: pd.DataFrame) -> float:
-    """The mean time, with each unsolved run at twice its limit; undefined if it had none."""
+def par2(runs: pd.DataFrame) -> pd.Series:
+    """Each solver's mean time, with each unfinished run at twice its limit. NaN if one had none."""
     runs = attempted(runs)
     penalized = penalized_seconds(runs)
-    if not np.isfinite(penalized).all():
-        return np.nan
-    return float(by_instance(runs, penalized).mean())
+    is_defined = pd.Series(np.isfinite(penalized)).groupby(runs["solver"]).all()
+    return by_instance(runs, penalized).groupby("solver").mean().where(is_defined)
 
 
 def scores(

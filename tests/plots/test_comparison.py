@@ -34,7 +34,7 @@ def test_the_distance_between_points_does_not_widen_the_interval():
 
 def test_par2_doubles_the_limit_and_ignores_the_unavailable():
     rows = run(), stopped(number=1), lost("error", number=2), lost("unavailable", number=3)
-    assert par2(frame(*rows)) == pytest.approx((1 + 20 + 20) / 3)
+    assert par2(frame(*rows))["a"] == pytest.approx((1 + 20 + 20) / 3)
 
 
 def test_wins_are_paired_by_instance():

@@ -29,6 +29,10 @@ def test_a_heuristic_without_a_solution_at_its_limit_has_not():
     assert (row["a: Length"], row["a: PAR2 (s)"]) == ("time limit", "20.000")
 
 
+def test_a_heuristic_that_gave_up_before_its_limit_has_not():
+    assert cells(searching(seconds=1))[0]["a: Length"] == "≥ 20.0"
+
+
 def test_par2_charges_for_a_crash_but_not_for_a_missing_solver():
     rows = run(), lost("error", number=1), lost("unavailable", number=2)
     assert cells(*rows, metrics="par2")[0]["a: PAR2 (s)"] == "10.500 (1 unavailable)"

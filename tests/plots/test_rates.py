@@ -10,7 +10,7 @@ from rflcs_plots.rank_tests import friedman_p, signed_rank_test
 from rflcs_plots.runs import SEQUENCES_ID, prepare
 from rflcs_plots.significance import LEVEL, worse_than
 from rflcs_plots.specs import MetricSpec
-from rflcs_plots.summary import half_interval_of_mean, half_interval_of_sum, measure
+from rflcs_plots.summary import half_interval_of_sum, half_intervals_of_means, measure
 
 
 def most_by_chance(trials, rate=LEVEL):
@@ -60,7 +60,7 @@ def interval_of(times_by_n):
         for number, time in enumerate(times)
     ]
     metric = MetricSpec(metric="seconds")
-    return half_interval_of_mean(measure(prepare(pd.DataFrame(rows)), metric), metric)
+    return half_intervals_of_means(measure(prepare(pd.DataFrame(rows)), metric), metric)["a"]
 
 
 def test_a_comparison_s_interval_is_welch_s():

@@ -29,7 +29,7 @@ from rflcs_plots.summary import (
     attempted,
     by_instance,
     describe,
-    half_interval_of_mean,
+    half_intervals_of_means,
     measure,
     on_shared_instances,
     par2,
@@ -80,9 +80,13 @@ class _Context(NamedTuple):
     shared: pd.DataFrame  # those on the instances that all were given, which averages are of
     all_runs: pd.DataFrame  # with those of the baselines
 
-    def by_solver(self, runs: pd.DataFrame) -> list[pd.DataFrame]:
-        groups = dict(iter(runs.groupby("solver")))
-        return [groups.get(solver, runs.iloc[:0]) for solver in self.solvers]
+    def in_rows(self, by_solver: pd.Series, missing: float = math.nan) -> list[Any]:
+        """Each solver's value, in the order of the rows."""
+        return by_solver.reindex(self.solvers, fill_value=missing).tolist()
+
+    def count(self, chosen: pd.Series) -> list[int]:
+        """How many of each solver's runs are among the chosen ones."""
+        return self.in_rows(chosen.groupby(self.runs["solver"]).sum())
 
     def problems(self) -> list[frozenset[str]]:
         """Those of each solver. Only solvers with the same ones are rivals."""
@@ -176,13 +180,14 @@ def _metric_result(context: _Context, metric: MetricSpec) -> _Result:
     tests = _tests_against_best(context, metric, best)
     worse = {solver for family in tests for solver in significantly_worse(family)}
 
+    shared_instances = _instances(context.shared)
     texts = []
     for position, (solver, numbers) in enumerate(zip(context.solvers, rows, strict=True)):
         spread = [column[position] for column in spreads.values()]
         text = _average_text(numbers, spread, metric, digits)
         if text and solver in worse:
             text += "*"
-        if text and numbers and numbers["instances"] < _instances(context.shared):
+        if text and numbers and numbers["instances"] < shared_instances:
             text += f" ({count_of(numbers['instances'], 'instance')})"
         texts.append(text)
 
@@ -205,7 +210,8 @@ def _spreads(
 ) -> dict[str, list[float]]:
     """The interval of each solver's mean, or the quartiles around its median."""
     if metric.over_instances == "mean":
-        return {"interval": [half_interval_of_mean(own, metric) for own in context.by_solver(runs)]}
+        halves = half_intervals_of_means(runs, metric)
+        return {"interval": [halves.get(solver, math.nan) for solver in context.solvers]}
     if metric.over_instances == "median":
         return {quartile: _field(rows, quartile, math.nan) for quartile in ("q1", "q3")}
     return {}
@@ -257,17 +263,17 @@ def _tests_against_best(
 
 def _standard_results(context: _Context, criteria: list[Wins]) -> list[_Result]:
     """The columns that every comparison has. Counts are of all runs, and means of shared ones."""
-    own_runs = context.by_solver(context.runs)
-    proved = [by_instance(own, own["status"].isin(PROVED), "all").sum() for own in own_runs]
-    shared = list(map(_instances, context.by_solver(context.shared)))
+    runs = context.runs
+    proved = by_instance(runs, runs["status"].isin(PROVED), "all").groupby("solver").sum()
+    shared = context.shared.groupby("solver")[INSTANCE_ID].nunique()
     return [
-        _plain_result("Runs", "runs", list(map(len, own_runs))),
+        _plain_result("Runs", "runs", context.in_rows(runs["solver"].value_counts())),
         _gap_result(context),
-        _plain_result("Proved", "proved", proved),
+        _plain_result("Proved", "proved", context.in_rows(proved)),
         _par2_result(context),
         *map(_wins_result, criteria),
-        _unfinished_result(own_runs),
-        _plain_result("Shared", "shared", shared),
+        _unfinished_result(context),
+        _plain_result("Shared", "shared", context.in_rows(shared, missing=0)),
         *_best_known_results(context),
     ]
 
@@ -281,7 +287,7 @@ def _lowest_is_best(
     context: _Context, name: str, values: list[float], digits: int, runs: pd.DataFrame
 ) -> Column:
     """The column of a standard metric, without the values of solvers that were stopped sooner."""
-    stopped_at = shorter_limits(runs).groupby(runs["solver"]).max().reindex(context.solvers)
+    stopped_at = context.in_rows(shorter_limits(runs).groupby(runs["solver"]).max())
     texts = []
     shown = []
     for value, limit in zip(values, stopped_at, strict=True):
@@ -299,7 +305,7 @@ def _gap_result(context: _Context) -> _Result:
 
 
 def _par2_result(context: _Context) -> _Result:
-    times = list(map(par2, context.by_solver(context.shared)))
+    times = context.in_rows(par2(context.shared))
     digits = digits_for("seconds", pd.Series(times))
     column = _lowest_is_best(context, "par2", times, digits, context.shared)
     if "par2" in [metric.formula for metric in context.spec.listed_metrics()]:
@@ -316,12 +322,13 @@ def _wins_result(wins: Wins) -> _Result:
     return _Result(column, {win: won, loss: lost})
 
 
-def _unfinished_result(own_runs: list[pd.DataFrame]) -> _Result:
-    texts = [status_counts(own, LOST) for own in own_runs]
-    totals = [own["status"].isin(LOST).sum() for own in own_runs]
-    data = {}
-    for status in LOST:
-        data[f"status_{status}"] = [(own["status"] == status).sum() for own in own_runs]
+def _unfinished_result(context: _Context) -> _Result:
+    runs = context.runs
+    is_unfinished = runs["status"].isin(LOST)
+    words = {solver: status_counts(own) for solver, own in runs[is_unfinished].groupby("solver")}
+    texts = [words.get(solver, "") for solver in context.solvers]
+    totals = context.count(is_unfinished)
+    data = {f"status_{status}": context.count(runs["status"] == status) for status in LOST}
     return _Result(Column("Unfinished", texts, "", "unfinished", totals, is_text=True), data)
 
 
