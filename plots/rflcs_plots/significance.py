@@ -10,7 +10,6 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from scipy import stats
 
 from rflcs_plots.rank_tests import signed_rank_test
 from rflcs_plots.runs import SEQUENCES_ID
@@ -113,67 +112,3 @@ def holm(p: np.ndarray) -> np.ndarray:
     tests_left = np.arange(len(p), 0, -1)
     corrected = np.maximum.accumulate(p[order] * tests_left).clip(max=1)
     return corrected[np.argsort(order)]
-
-
-class Ranking(NamedTuple):
-    """Friedman's test, followed by Nemenyi's.
-
-    Attributes:
-        ranks: Each solver's mean rank, from the best.
-        instances: How many were ranked.
-        p: Friedman's p-value.
-        critical_difference: Mean ranks that are further apart differ significantly.
-    """
-
-    ranks: pd.Series
-    instances: int
-    p: float
-    critical_difference: float
-
-    def groups(self) -> list[tuple[float, float]]:
-        """The first and last mean rank of each largest group whose solvers are not told apart."""
-        ranks = self.ranks.to_numpy()
-        reach = self.critical_difference if self.p <= LEVEL else np.inf
-        ends = np.searchsorted(ranks, ranks + reach, side="right") - 1
-        return [
-            (ranks[start], ranks[end])
-            for start, end in enumerate(ends)
-            if end > start and end not in ends[:start]
-        ]
-
-
-def ranking(scores: pd.DataFrame) -> Ranking:
-    """Rank solvers on each instance, and test whether their mean ranks differ.
-
-    Args:
-        scores: From `summary.scores`, with two solvers or more, an instance or more, and no NaN.
-
-    Returns:
-        The mean ranks and the tests' results.
-    """
-    ranks = scores.round(10).rank(axis=1).groupby(SEQUENCES_ID).mean().round(10).rank(axis=1)
-    count, solvers = ranks.shape
-    untied = ranks[ranks.nunique(axis=1) > 1].to_numpy()
-    if not len(untied):
-        p = 1.0
-    elif solvers == 2:  # Friedman's test is then the sign test
-        p = stats.binomtest(int((untied[:, 0] == 1).sum()), len(untied)).pvalue
-    else:
-        p = stats.friedmanchisquare(*untied.T).pvalue
-    quantile = stats.studentized_range.ppf(1 - LEVEL, solvers, np.inf)
-    difference = quantile * np.sqrt(solvers * (solvers + 1) / (12 * count))
-    return Ranking(ranks.mean().sort_values(kind="stable"), count, float(p), float(difference))
-
-
-def power_law(x: pd.Series, y: pd.Series) -> tuple[float, float, float]:
-    """Fit y = factor * x ** exponent, by least squares on the logarithms.
-
-    Args:
-        x, y: Positive values at three points or more.
-
-    Returns:
-        The factor, the exponent, and half the width of the exponent's 95% interval.
-    """
-    line = stats.linregress(np.log(x), np.log(y))
-    half = stats.t.ppf(1 - LEVEL / 2, len(x) - 2) * np.nan_to_num(line.stderr)
-    return float(np.exp(line.intercept)), float(line.slope), float(half)

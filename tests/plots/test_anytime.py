@@ -61,4 +61,4 @@ def test_points_have_curves_of_their_own_and_traces_get_default_figures():
     rows = EARLY, EARLY | {"n": 200}, run(n=300)
     assert len(chart(*rows, kind="anytime").curves) == 3
     names = [spec.name for spec in default_figures(frame(*rows)) if spec.kind == "anytime"]
-    assert names == ["anytime-at-100", "anytime-at-200"]
+    assert names == ["anytime-at-200"]

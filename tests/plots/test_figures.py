@@ -4,10 +4,11 @@ import matplotlib
 import pandas as pd
 import pytest
 
-from plot_data import axes_of, chart, files_of_sizes, grid_runs, legend, xy
+from plot_data import axes_of, chart, figure_of, files_of_sizes, grid_runs, legend, xy
 from report_data import frame, heuristic, lost, run, stopped
-from rflcs_plots.figures import make_figure, render_all
+from rflcs_plots.figures import make_chart, make_figure, render_all
 from rflcs_plots.figures.style import assign_styles
+from rflcs_plots.runs import ANYTIME
 from rflcs_plots.specs import FigureSpec
 
 
@@ -110,7 +111,8 @@ def test_styles_hold_across_figures_and_a_dozen_stay_distinct():
 
 
 @pytest.mark.parametrize(
-    "kind", ["line", "box", "tradeoff", "cactus", "profile", "ranks", "heatmap", "anytime"]
+    "kind",
+    ["line", "box", "tradeoff", "cactus", "profile", "ranks", "heatmap", "anytime", "scatter"],
 )
 @pytest.mark.parametrize("row", [lost("unavailable"), run(n=0, alphabet=0, seconds=0)])
 def test_nothing_to_draw_is_no_error(kind, row, recwarn):
@@ -159,3 +161,70 @@ def test_a_figure_for_python_holds_all_of_its_text(kind):
     content = figure.get_tightbbox()
     assert (content.p0 > 0).all()
     assert (content.p1 < figure.get_size_inches()).all()
+
+
+def test_the_interval_of_two_instances_is_whole_but_does_not_flatten_the_figure():
+    rows = [run(n=n, number=k, length=20 + 2 * k) for n in (100, 200) for k in range(2)]
+    figure = chart(*rows, y="length")
+    assert figure.curves[0].points["high"][0] == pytest.approx(21 + 12.706, abs=1e-3)
+    assert axes_of(figure).get_ylim() == pytest.approx((20, 22), abs=0.2)
+
+
+@pytest.mark.parametrize("y", ["seconds", "length"])
+def test_a_point_that_was_stopped_under_a_shorter_limit_is_not_drawn(y):
+    short = {"time_limit": 2}
+    hurried = run(**short), run(number=1, **short), stopped(number=2, **short)
+    patient = [run("b", number=k, seconds=7) for k in range(3)]
+    figure = chart(*hurried, *patient, y=y)
+    assert [curve.has_values for curve in figure.curves] == [False, True]
+    assert any("under a shorter limit" in note for note in figure.notes)
+    assert axes_of(chart(*hurried, *patient, y=y, kind="heatmap")).texts[0].get_text() == "time"
+
+
+def test_a_longer_limit_wins_no_profile():
+    figure = chart(stopped(time_limit=2), run("b", seconds=7), kind="profile")
+    assert not figure.has_values
+
+
+@pytest.mark.parametrize("kind", ["line", "anytime", "cactus"])
+def test_a_heuristic_that_searches_until_its_limit_has_finished(kind):
+    figure = chart(stopped(exact=False, upper_bound=None) | {ANYTIME: True}, kind=kind)
+    assert figure.has_values
+    assert not figure.has("unfinished")
+    assert "All runs finished." in figure.notes
+
+
+def test_too_many_curves_for_one_panel_get_a_panel_for_each_slice():
+    grid = grid_runs([100, 200], ["n/10", "n/5", "n/4", "n/2"])
+    figure = chart(*(row | {"solver": solver} for solver in "abcd" for row in grid), x="n")
+    panels = figure_of(figure).axes
+    assert [axes.get_title() for axes in panels] == [f"alphabet = n/{k}" for k in (10, 5, 4, 2)]
+    assert [len(axes.lines) for axes in panels] == [4] * 4
+    assert [text.get_text() for text in panels[1].get_legend().get_texts()] == list("abcd")
+    assert figure.warnings == []
+
+
+def test_too_many_solvers_are_a_warning_also_from_python():
+    runs = frame(*(run(f"s{k}") for k in range(13)))
+    with pytest.warns(UserWarning, match="13 curves are more than can be told apart"):
+        make_figure(runs, FigureSpec(name="f", kind="cactus"))
+
+
+@pytest.mark.parametrize(
+    ("row", "keys", "cause"),
+    [
+        (run(n=300), {}, "table C.1 has values only at n = 100, 200."),
+        (run(alphabet=7), {}, "table C.1 has values only at alphabet = 50."),
+        (run("mine"), {}, "table C.1 has only the solvers a."),
+        (run(), {"y": "length"}, "table C.1 has no values of length."),
+        (run(), {"kind": "cactus"}, "only a line figure has room for it."),
+    ],
+)
+def test_an_overlay_that_draws_nothing_says_why(row, keys, cause):
+    theirs = pd.DataFrame(
+        {"series": "a", "n": [100, 200], "alphabet": 50, "metric": "seconds", "value": 3}
+    )
+    spec = FigureSpec(name="f", published="C.1", overlay=True, **keys)
+    assert make_chart(frame(row), spec, theirs).warnings == [
+        f"`overlay` draws nothing, since {cause}"
+    ]

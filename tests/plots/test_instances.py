@@ -84,7 +84,7 @@ def test_one_pair_under_many_problems_is_one_observation():
     many = rows(range(1, 9))
     assert data_of(table(*many, kind="tests")).equals(data_of(table(*rows([1]), kind="tests")))
     assert cells(*many, kind="comparison")[0]["Length"] == "24.0 ± 3.6"
-    assert chart(*many, kind="ranks").ranking.instances == 5
+    assert "over the 5 instances" in chart(*many, kind="ranks").notes[0]
 
 
 def test_no_limit_ends_the_line_along_at_most():

@@ -2,13 +2,11 @@
 
 import io
 
-import numpy as np
 import pytest
 from matplotlib.image import imread
 from matplotlib.text import Text
-from scipy import stats
 
-from plot_data import axes_of, chart, curves, figure_of, legend, on_file, variant, xy
+from plot_data import axes_of, chart, curves, figure_of, on_file, variant, xy
 from report_data import frame, heuristic, run, stopped
 from rflcs_plots.defaults import default_figures
 from rflcs_plots.figures import render_all
@@ -38,18 +36,6 @@ def test_a_box_is_drawn_from_end_to_end():
 def test_length_against_time_joins_the_values_of_an_option(keys):
     rows = [variant("mine", {"tries": k}, length=10 + k, seconds=k / 2) for k in (4, 1)]
     assert curves(*rows, run(seconds=7), **keys) == {"mine": [(0.5, 11), (2, 14)], "a": [(7, 20)]}
-
-
-def test_a_fit_gives_its_exponent_with_an_interval_and_ignores_stopped_runs():
-    times = {100: 0.011, 200: 0.038, 400: 0.17, 800: 0.62}
-    rows = [run(n=n, seconds=time) for n, time in times.items()]
-    figure = chart(*rows, run(n=1600), stopped(n=1600, number=1), fit="power")
-    line = stats.linregress(*(np.log(list(side)) for side in (times, times.values())))
-    assert legend(figure)[0] == f"a (exponent {line.slope:.2f} ± {4.303 * line.stderr:.2f})"
-    assert figure.curves[0].points["fitted"][:4].tolist() == pytest.approx(
-        [*times.values()], rel=0.1
-    )
-    assert "fewer than three" in chart(*rows[:2], fit="power").notes[1]
 
 
 @pytest.mark.parametrize("kind", ["cactus", "profile"])

@@ -6,7 +6,7 @@ from scipy import stats
 from plot_data import cells, chart, data_of, table, tables
 from report_data import heuristic, lost, run, stopped
 from rflcs_plots.runs import SEQUENCES_ID, prepare
-from rflcs_plots.significance import LEVEL, paired_tests, ranking
+from rflcs_plots.significance import LEVEL, paired_tests
 from rflcs_plots.summary import scores
 
 BASE = np.array([30, 41, 35, 52, 47, 38, 44, 60])
@@ -63,27 +63,11 @@ def test_the_default_comparison_marks_what_is_significant():
 @pytest.mark.parametrize("rows", [[run()], [run(), run("lcs", problem="lcs")]])
 def test_solvers_that_never_meet_are_not_tested(rows):
     assert data_of(table(*rows, kind="tests")).empty
-    assert chart(*rows, kind="ranks").ranking is None
-
-
-def test_ranks_are_friedman_s():
-    figure = chart(*ROWS, run("lcs", problem="lcs"), kind="ranks")
-    result = figure.ranking
-    assert result.ranks.to_dict() == {"a": 11 / 8, "c": 17 / 8, "b": 20 / 8}
-    assert result.p == pytest.approx(stats.friedmanchisquare(*LENGTHS.values()).pvalue)
-    assert result.critical_difference == pytest.approx(2.343 * (3 * 4 / (6 * 8)) ** 0.5, abs=1e-3)
-    assert result.groups() == [(11 / 8, 20 / 8)]
-    assert "another problem or no value: lcs." in figure.notes[1]
-
-
-def test_a_bar_joins_only_solvers_within_the_critical_difference():
-    rows = [run(s, number=k, length=9 - at) for at, s in enumerate("abc") for k in range(8)]
-    assert chart(*rows, kind="ranks").ranking.groups() == [(1, 2), (2, 3)]
-    assert chart(*rows, kind="ranks", solvers=["a", "b"]).ranking.groups() == []
+    assert chart(*rows, kind="ranks").curves == []
 
 
 def rejections(studies, files=15, repeats=5, lead=0):
-    """How many studies find a difference among three solvers, by the pairs' tests and by ranks.
+    """How many studies find a difference among three solvers, by the pairs' tests.
 
     Each solver suits some files better than others, as real ones do, and its repeats vary a little.
     """
@@ -98,17 +82,13 @@ def rejections(studies, files=15, repeats=5, lead=0):
     every = scores(prepare(pd.DataFrame(heuristic(upper_bound=99) | columns)), "length")
     each = [own for _, own in every.groupby(every.index.get_level_values(SEQUENCES_ID) // files)]
     assert [len(own) for own in each] == [files] * studies
-    ranked = [ranking(own) for own in each]
-    return (
-        sum((paired_tests(own)["p_holm"] <= LEVEL).any() for own in each),
-        sum(own.groups() != [(own.ranks.min(), own.ranks.max())] for own in ranked),
-    )
+    return sum((paired_tests(own)["p_holm"] <= LEVEL).any() for own in each)
 
 
 def test_without_a_true_difference_the_tests_reject_at_their_level():
     studies = 60
-    assert max(rejections(studies)) <= stats.binom.ppf(0.95, studies, LEVEL)
+    assert rejections(studies) <= stats.binom.ppf(0.95, studies, LEVEL)
 
 
 def test_a_true_difference_is_found():
-    assert rejections(10, lead=4) == (10, 10)
+    assert rejections(10, lead=4) == 10

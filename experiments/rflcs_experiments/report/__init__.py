@@ -1,8 +1,11 @@
 """The report on a folder's `runs.jsonl`: CSV files, figures, tables and pages.
 
-- `outline`: the parts of a report, and how they are divided into pages.
-- `experiments`: a section for each experiment, with its figures and tables.
-- `diagnostics`: errors, warnings, and the tables of solvers, failures and machines.
+- `outline`: the parts of a report.
+- `contents`, `checks` and `experiments`: which figures and tables each experiment gets, what is
+  amiss in them, and its section.
+- `tuning`: a section for each tuned solver.
+- `diagnostics` and `speeds`: errors, warnings, and the tables of solvers, failures and machines.
+- `pages`: how the sections are divided into pages, and what opens the first.
 - `render`: the bytes of every file.
 - `folder`: writing these without harm to the user's own files.
 """
@@ -13,12 +16,15 @@ from pathlib import Path
 
 from rflcs import InputError
 from rflcs_experiments.record import Record, load
-from rflcs_experiments.report.diagnostics import find_errors, find_warnings, setup_sections
+from rflcs_experiments.report.checks import SpecChecker
+from rflcs_experiments.report.diagnostics import find_errors, find_warnings, setup_section
 from rflcs_experiments.report.experiments import experiment_sections
 from rflcs_experiments.report.folder import first_page_names, intact_figures, write_files
-from rflcs_experiments.report.outline import FileNames, make_overview, paginate
+from rflcs_experiments.report.outline import Configs, FileNames
+from rflcs_experiments.report.pages import Sections, lay_out
 from rflcs_experiments.report.render import data_files, figure_files, page_files, table_files
-from rflcs_experiments.report.speeds import verdicts_at_risk
+from rflcs_experiments.report.speeds import Speeds
+from rflcs_experiments.report.tuning import tuning_sections
 from rflcs_experiments.thesis import Assessment, Section, assess
 from rflcs_plots.runs import prepare
 
@@ -75,26 +81,39 @@ def report_on(record: Record, folder: Path, *, overlay: bool = False) -> ReportO
     Raises:
         OSError: A file cannot be written.
     """
-    runs, names = prepare(record.detailed), FileNames()
+    configs = _tests(record)
+    all_runs = prepare(record.detailed)
+    runs = all_runs[all_runs["experiment"].isin(configs)]
     assessment = _assess_or_explain(record)
-    at_risk = verdicts_at_risk(record) if assessment.verdicts else None
-    experiments, spec_errors, spec_warnings = experiment_sections(
-        runs, record.experiments, names, overlay, speeds_known=at_risk is not None
+    speeds = Speeds(record)
+    checker = SpecChecker(runs, configs, speeds)
+    names = FileNames()
+    sections = Sections(
+        experiments=experiment_sections(runs, configs, checker, names, overlay),
+        tunings=tuning_sections(all_runs, record.experiments, names),
+        assessment=assessment,
+        setup=setup_section(runs, record, speeds, names),
     )
-    errors = find_errors(runs) + spec_errors
-    warnings = find_warnings(runs, record, at_risk) + spec_warnings
-    overview = make_overview(runs, record.experiments, assessment, errors, warnings)
-    setup = setup_sections(runs, record, names)
-    pages = paginate(overview.title, experiments, assessment, setup, names)
+    opening, pages = lay_out(runs, configs, sections, names)
+    contradictions = find_errors(all_runs)
+    at_risk = speeds.verdicts_at_risk() if assessment.verdicts else None
+    opening.errors = contradictions + checker.errors
+    opening.warnings = find_warnings(runs, configs, at_risk) + checker.warnings
 
-    sections = [section for page in pages for section in page.sections]
     first_pages = first_page_names(folder)
-    data = data_files(record, runs)
-    files = data | table_files(sections) | figure_files(sections, intact_figures(folder))
-    files |= page_files(overview, pages, first_pages, list(data))
+    data = data_files(record, all_runs)
+    files = data | table_files(opening, pages) | figure_files(sections, intact_figures(folder))
+    files |= page_files(opening, pages, first_pages, list(data))
     moved_files = write_files(folder, files)
     index = folder / first_pages["html"]
-    return ReportOutcome(index, errors, warnings + moved_files, errors != spec_errors)
+    return ReportOutcome(
+        index, opening.errors, opening.warnings + moved_files, bool(contradictions)
+    )
+
+
+def _tests(record: Record) -> Configs:
+    """The experiments whose runs are compared: all but those that serve a tuning."""
+    return {name: config for name, config in record.experiments.items() if not config.get("serves")}
 
 
 def _assess_or_explain(record: Record) -> Assessment:

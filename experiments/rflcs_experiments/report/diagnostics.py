@@ -10,8 +10,8 @@ import pandas as pd
 from rflcs_experiments.record import Record
 from rflcs_experiments.record.contradictions import Claim, exceeded_bounds
 from rflcs_experiments.record.provenance import release_of
-from rflcs_experiments.report.outline import FileNames, NamedTable, PageSection, Topic
-from rflcs_experiments.report.speeds import measured_ratios
+from rflcs_experiments.report.outline import Configs, FileNames, NamedTable, PageSection, Topic
+from rflcs_experiments.report.speeds import Speeds
 from rflcs_plots.labels import count_of
 from rflcs_plots.runs import NOT_RUN, WITHOUT_RESULT, on_published_problem, upper_bounds
 from rflcs_plots.summary import status_words
@@ -28,36 +28,43 @@ _LOCATION = ("source", "n", "alphabet", "run", "experiment")  # the columns that
 _MOST_NAMED = 8
 _MOST_CAUSES = 5  # for each solver and status
 _LONGEST_CAUSE = 300
+_NO_SOLUTION = -1  # the bound of a run that proves that there is none
 
 
 def find_errors(runs: pd.DataFrame) -> list[str]:
     """A sentence for each length above a proved bound, and each conflict with published values."""
-    runs = runs.assign(bound=upper_bounds(runs).mask(runs["status"] == "infeasible", -1))
+    runs = runs.assign(bound=upper_bounds(runs).mask(runs["status"] == "infeasible", _NO_SOLUTION))
     return _contradictions(runs) + _conflicts_with_best_known(runs)
 
 
 def _contradictions(runs: pd.DataFrame) -> list[str]:
     columns = ["solver", "problem", "status", "length", "bound", "instance", *_LOCATION]
-    solutions = runs[runs["instance"] != ""]
-    lengths, bounds = [], []
+    lengths = []
+    bounds = []
     run: Any
-    for run in solutions[columns].itertuples():
+    for run in runs.loc[runs["instance"] != "", columns].itertuples():
         if pd.notna(run.length):
             lengths.append(Claim(run.instance, run.problem, run.length, run))
         if pd.notna(run.bound):
             bounds.append(Claim(run.instance, run.problem, run.bound, run))
+    conflicts = [
+        (length.origin, bound.origin) for length, bound in exceeded_bounds(lengths, bounds)
+    ]
     # In the order of the runs, so that the errors of one experiment stand together.
-    exceeded = sorted(exceeded_bounds(lengths, bounds), key=lambda pair: pair[0].origin.Index)
-    errors = []
-    for length, bound in exceeded:
-        finder, claimant = length.origin, bound.origin
-        claim = "the optimum is" if claimant.status == "optimal" else "no solution is longer than"
-        claim = "there is no solution" if bound.value < 0 else f"{claim} {bound.value:.0f}"
-        errors.append(
-            f"{finder.solver} found length {length.value:.0f}, but {claimant.solver} claims that "
-            f"{claim}, on {_location(finder)}."
-        )
-    return errors
+    conflicts.sort(key=lambda runs: runs[0].Index)
+    return [
+        f"{finder.solver} found length {finder.length:.0f}, but {claimant.solver} claims that "
+        f"{_claim(claimant)}, on {_location(finder)}."
+        for finder, claimant in conflicts
+    ]
+
+
+def _claim(run: Any) -> str:
+    if run.bound == _NO_SOLUTION:
+        return "there is no solution"
+    if run.status == "optimal":
+        return f"the optimum is {run.bound:.0f}"
+    return f"no solution is longer than {run.bound:.0f}"
 
 
 def _conflicts_with_best_known(runs: pd.DataFrame) -> list[str]:
@@ -78,44 +85,65 @@ def _conflicts_with_best_known(runs: pd.DataFrame) -> list[str]:
     ]
 
 
-def find_warnings(
-    runs: pd.DataFrame, record: Record, at_risk: list[str] | None = None
-) -> list[str]:
+def find_warnings(runs: pd.DataFrame, configs: Configs, at_risk: list[str] | None) -> list[str]:
     """Sentences on failed runs, mixed versions of a solver, and incomplete experiments.
 
-    `at_risk` is from `verdicts_at_risk`. If it is given, the speeds of the releases are known.
+    `at_risk` is from `Speeds.verdicts_at_risk`. If it is given, the releases' speeds are known.
     """
-    warnings = []
+    warnings = [
+        _on_failures(runs),
+        _on_verdicts(at_risk or []),
+        _on_versions(runs, releases_are_compared=at_risk is not None),
+        _on_incomplete(runs, configs),
+    ]
+    return [warning for warning in warnings if warning]
+
+
+def _on_failures(runs: pd.DataFrame) -> str:
     failed = runs[runs["status"] == "error"]
-    if len(failed):
-        solvers = some_of(failed["solver"].unique().tolist())
-        warnings.append(
-            f"{count_of(len(failed), 'run')} failed ({solvers}); the report lists the causes."
-        )
-    if at_risk:
-        statements = " ".join(f'"{statement}"' for statement in at_risk)
-        warnings.append(
-            "The times come from several machines or versions, and at one speed the verdict could "
-            f"change on: {statements}"
-        )
+    if failed.empty:
+        return ""
+    solvers = some_of(failed["solver"].unique().tolist())
+    return f"{count_of(len(failed), 'run')} failed ({solvers}); the report lists the causes."
+
+
+def _on_verdicts(at_risk: list[str]) -> str:
+    if not at_risk:
+        return ""
+    statements = " ".join(f'"{statement}"' for statement in at_risk)
+    return (
+        "The times come from several machines or versions, and at one speed the verdict could "
+        f"change on: {statements}"
+    )
+
+
+def _on_versions(runs: pd.DataFrame, *, releases_are_compared: bool) -> str:
+    """If a sample has compared the releases, only the versions within one release count."""
     mixed = _runs_of_mixed_versions(runs)
-    releases = mixed["code_version"].map(release_of if at_risk is not None else lambda _: "")
-    counts = mixed.groupby(["algorithm", releases])["code_version"].nunique()
-    versions = counts[counts > 1].groupby(level=0).sum()
-    if len(versions):
-        solvers = some_of([f"{name} ({count} versions)" for name, count in versions.items()])
-        warnings.append(
-            f"The results of {solvers} come from different versions of the code, so their times "
-            "may not be comparable; the report lists the runs of each version."
-        )
-    done = runs["experiment"].value_counts()
-    if incomplete := [
-        f"{name} has {done.get(name, 0):,} of {count_of(config['planned_runs'], 'run')}"
-        for name, config in record.experiments.items()
-        if done.get(name, 0) < config["planned_runs"]
-    ]:
-        warnings.append(f"Incomplete: {some_of(incomplete)}. Run the same command to go on.")
-    return warnings
+    mixed = mixed.assign(release="")
+    if releases_are_compared:
+        mixed["release"] = mixed["code_version"].map(release_of)
+    in_release = mixed.groupby(["algorithm", "release"])["code_version"].nunique()
+    versions = in_release[in_release > 1].groupby("algorithm").sum()
+    if versions.empty:
+        return ""
+    solvers = some_of([f"{name} ({count} versions)" for name, count in versions.items()])
+    return (
+        f"The results of {solvers} come from different versions of the code, so their times "
+        "may not be comparable; the report lists the runs of each version."
+    )
+
+
+def _on_incomplete(runs: pd.DataFrame, configs: Configs) -> str:
+    stored = runs["experiment"].value_counts()
+    incomplete = []
+    for name, config in configs.items():
+        done = stored.get(name, 0)
+        if done < config["planned_runs"]:
+            incomplete.append(f"{name} has {done:,} of {count_of(config['planned_runs'], 'run')}")
+    if not incomplete:
+        return ""
+    return f"Incomplete: {some_of(incomplete)}. Run the same command to go on."
 
 
 def _runs_of_mixed_versions(runs: pd.DataFrame) -> pd.DataFrame:
@@ -132,23 +160,24 @@ def _versioned(runs: pd.DataFrame) -> pd.DataFrame:
     return runs[(runs["code_version"] != "") & ~runs["status"].isin(NOT_RUN)]
 
 
-def setup_sections(runs: pd.DataFrame, record: Record, names: FileNames) -> list[PageSection]:
-    """A section for each table of the set-up that has rows."""
+def setup_section(
+    runs: pd.DataFrame, record: Record, speeds: Speeds, names: FileNames
+) -> PageSection:
+    """The section with those tables of the set-up that have rows."""
     frames = {
         "Solvers": _solvers(runs),
         "Runs without a result": _failures(runs),
         "Code versions": _mixed_versions(runs),
         "Machines": _machines(runs, record.machines),
-        "Time of the same runs, again over stored": measured_ratios(record),
+        "Time of the same runs, again over stored": speeds.ratios,
         "Machine and versions": _session_facts(record.sessions),
     }
-    sections = []
+    section = PageSection(_SETUP.title, _SETUP)
     for title, frame in frames.items():
         if not frame.empty:
             table = table_from_frame(title, frame, text=_TEXT_COLUMNS)
-            named = NamedTable(names.new("tables", title.lower()), table)
-            sections.append(PageSection(title, _SETUP, tables=[named]))
-    return sections
+            section.tables.append(NamedTable(names.new("tables", title.lower()), table))
+    return section
 
 
 def _solvers(runs: pd.DataFrame) -> pd.DataFrame:
@@ -176,20 +205,23 @@ def _failures(runs: pd.DataFrame) -> pd.DataFrame:
     lost = runs[killed | runs["status"].isin(WITHOUT_RESULT)]
     rows = []
     for (status, solver), own in lost.groupby(["status", "solver"], observed=True):
-        counts = own["error"].value_counts(sort=False).sort_values(ascending=False, kind="stable")
-        first = {str(run.error): run for run in own.drop_duplicates("error").itertuples()}
-        start = [solver, status_words(str(status))]
-        for cause, count in counts.iloc[:_MOST_CAUSES].items():
-            rows.append([*start, _shortened(str(cause)), _location(first[str(cause)]), count])
-        if others := counts.iloc[_MOST_CAUSES:].sum():
-            rows.append([*start, "other causes, in runs.csv", "", others])
+        causes = [same for _, same in own.groupby("error", sort=False)]
+        causes.sort(key=len, reverse=True)
+        words = status_words(str(status))
+        for same in causes[:_MOST_CAUSES]:
+            first = same.iloc[0]
+            rows.append([solver, words, shortened(first.error), _location(first), len(same)])
+        if others := sum(map(len, causes[_MOST_CAUSES:])):
+            rows.append([solver, words, "other causes, in runs.csv", "", others])
     return pd.DataFrame(rows, columns=["Solver", "Status", "Cause", "First seen", "Runs"])
 
 
-def _shortened(text: str) -> str:
+def shortened(text: str) -> str:
     """Cuts out the middle, as a traceback ends with what matters."""
+    if len(text) <= _LONGEST_CAUSE:
+        return text
     half = _LONGEST_CAUSE // 2
-    return text if len(text) <= _LONGEST_CAUSE else f"{text[:half]} … {text[-half:]}"
+    return f"{text[:half]} … {text[-half:]}"
 
 
 def _mixed_versions(runs: pd.DataFrame) -> pd.DataFrame:
@@ -211,11 +243,12 @@ def _machines(runs: pd.DataFrame, machines: dict[str, dict[str, Any]]) -> pd.Dat
 def _session_facts(sessions: list[dict[str, Any]]) -> pd.DataFrame:
     """Each fact that the invocations recorded, with all the values that it took."""
     facts = pd.json_normalize(sessions).drop(columns="started", errors="ignore")
-    rows = [
-        [str(name).split(".")[-1], "; ".join(dict.fromkeys(map(str, facts[name].dropna())))]
-        for name in facts
-    ]
-    return pd.DataFrame([row for row in rows if row[1]], columns=["Property", "Value"])
+    rows = []
+    for path, column in facts.items():
+        name = str(path).rpartition(".")[-1]
+        if values := "; ".join(dict.fromkeys(map(str, column.dropna()))):
+            rows.append([name, values])
+    return pd.DataFrame(rows, columns=["Property", "Value"])
 
 
 def _location(run: Any) -> str:
@@ -225,5 +258,6 @@ def _location(run: Any) -> str:
 
 def some_of(names: list[str]) -> str:
     """The first few names, and how many more there are."""
-    more = f" and {len(names) - _MOST_NAMED} more" if len(names) > _MOST_NAMED else ""
-    return ", ".join(names[:_MOST_NAMED]) + more
+    named = ", ".join(names[:_MOST_NAMED])
+    more = len(names) - _MOST_NAMED
+    return f"{named} and {more} more" if more > 0 else named

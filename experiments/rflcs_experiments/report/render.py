@@ -5,6 +5,7 @@ import re
 from collections import Counter
 from dataclasses import replace
 from functools import cache
+from typing import Any
 from urllib.parse import quote
 
 import jinja2
@@ -12,7 +13,8 @@ import pandas as pd
 
 from rflcs_experiments.record import Record
 from rflcs_experiments.report.folder import SIGNATURE
-from rflcs_experiments.report.outline import NamedFigure, Overview, Page, PageSection
+from rflcs_experiments.report.outline import NamedFigure, Page
+from rflcs_experiments.report.pages import Opening, Sections, Showcase
 from rflcs_plots import escape
 from rflcs_plots.best_known import new_records
 from rflcs_plots.figures import EXTENSIONS, render_all
@@ -21,7 +23,6 @@ from rflcs_plots.tables.files import frame_to_csv, markdown_body
 from rflcs_plots.tables.table import Block
 
 _MOST_ERRORS = 100
-_FEATURED_BY_DEFAULT = 4
 _PROSE_CHARACTERS = 60  # a table with a longer cell is stacked on a narrow screen
 
 
@@ -44,19 +45,25 @@ def _witnesses(runs: pd.DataFrame) -> pd.DataFrame:
     return longest[["file", "length", "published_length", "solver"]].assign(matches=matches)
 
 
-def table_files(sections: list[PageSection]) -> dict[str, bytes]:
+def table_files(opening: Opening, pages: list[Page]) -> dict[str, bytes]:
     """Each named table in each of its formats."""
-    tables = [named for section in sections for named in section.tables if named.name]
-    return {
-        f"tables/{named.name}.{extension}": write(replace(named.table, name=named.name)).encode()
-        for named in tables
-        for extension, write in formats_of(named.table).items()
-    }
+    tables = [named for page in pages for section in page.sections for named in section.all_tables]
+    if opening.comparison:
+        tables.append(opening.comparison)
+    files = {}
+    for named in tables:
+        if named.name:
+            table = replace(named.table, name=named.name)
+            for extension, write in formats_of(table).items():
+                files[f"tables/{named.name}.{extension}"] = write(table).encode()
+    return files
 
 
-def figure_files(sections: list[PageSection], earlier: dict[str, bytes]) -> dict[str, bytes]:
+def figure_files(sections: Sections, earlier: dict[str, bytes]) -> dict[str, bytes]:
     """Each figure in each format. One whose `earlier` files are up to date is not drawn again."""
-    figures = [figure for section in sections for figure in section.figures]
+    figures = [
+        one for section in sections.experiments + sections.tunings for one in section.figures
+    ]
     old_images = [
         {extension: earlier.get(_figure_path(figure, extension), b"") for extension in EXTENSIONS}
         for figure in figures
@@ -74,54 +81,47 @@ def _figure_path(figure: NamedFigure, extension: str) -> str:
 
 
 def page_files(
-    overview: Overview, pages: list[Page], first_pages: dict[str, str], data: list[str]
+    opening: Opening, pages: list[Page], first_pages: dict[str, str], data: list[str]
 ) -> dict[str, bytes]:
     """Each page in HTML and in Markdown.
 
     `first_pages` has the file name of the first page by extension, and `data` lists the CSV files.
     """
-    if (more := len(overview.errors) - _MOST_ERRORS) > 0:
-        shown = [*overview.errors[:_MOST_ERRORS], f"And {more:,} more."]
-        overview = overview._replace(errors=shown)
-    others = pages[1:]
-    tables = [named for page in others for section in page.sections for named in section.tables]
+    if (more := len(opening.errors) - _MOST_ERRORS) > 0:
+        opening = replace(opening, errors=[*opening.errors[:_MOST_ERRORS], f"And {more:,} more."])
     shared = {
         "signature": SIGNATURE,
-        "overview": overview,
+        "opening": opening,
+        "figure_rows": _in_rows(opening.figures),
         "data": data,
-        "others": others,
-        "figure_rows": _featured_figures(others),
-        "tables": [named for named in tables if named.featured],
+        "others": [page for page in pages if page.name],
     }
     files = {}
     for extension, home in first_pages.items():
         for page in pages:
-            if page.name:
-                template, path, root = "section", f"pages/{page.name}.{extension}", "../"
-            else:
-                template, path, root = "first", home, ""
-            _, *anchors = _anchors([page.title, *(section.title for section in page.sections)])
-            sections = list(zip(anchors, page.sections, strict=True))
-            layout = _environment(extension).get_template(f"{template}.{extension}.jinja")
-            text = layout.render(shared, page=page, sections=sections, root=root, home=home)
-            files[path] = (text.rstrip() + "\n").encode(errors="replace")
+            path = f"pages/{page.name}.{extension}" if page.name else home
+            text = _page_text(page, extension, shared | {"home": home})
+            files[path] = text.encode(errors="replace")
     return files
 
 
-def _featured_figures(pages: list[Page]) -> list[list[tuple[NamedFigure, Page]]]:
-    """The rows of figures on the first page, each figure with the page that it comes from.
+def _page_text(page: Page, extension: str, shared: dict[str, Any]) -> str:
+    titles = [section.title for section in page.sections]
+    _, *anchors = _anchors([page.title, *titles])
+    sections = list(zip(anchors, page.sections, strict=True))
+    kind = "section" if page.name else "first"
+    root = "../" if page.name else ""
+    template = _environment(extension).get_template(f"{kind}.{extension}.jinja")
+    return template.render(shared, page=page, sections=sections, root=root).rstrip() + "\n"
 
-    They are those that the configs feature, or else the first figure of the first few pages.
-    """
-    featured, firsts = [], []
-    for page in pages:
-        figures = [figure for section in page.sections for figure in section.figures]
-        featured += [(figure, page) for figure in figures if figure.chart.spec.featured]
-        firsts += [(figure, page) for figure in figures[:1]]
-    chosen = featured or firsts[:_FEATURED_BY_DEFAULT]
-    wide = [[(figure, page)] for figure, page in chosen if figure.chart.two_panels]
-    narrow = [(figure, page) for figure, page in chosen if not figure.chart.two_panels]
-    return wide + [narrow[start : start + 2] for start in range(0, len(narrow), 2)]
+
+def _in_rows(showcases: list[Showcase]) -> list[list[Showcase]]:
+    """A row for each wide figure, and then the others in twos."""
+    rows = [[one] for one in showcases if one.figure.chart.is_wide]
+    narrow = [one for one in showcases if not one.figure.chart.is_wide]
+    for start in range(0, len(narrow), 2):
+        rows.append(narrow[start : start + 2])
+    return rows
 
 
 @cache

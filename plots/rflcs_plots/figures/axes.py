@@ -4,6 +4,7 @@ import math
 from fractions import Fraction
 from itertools import pairwise
 
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
@@ -16,6 +17,7 @@ from rflcs_plots.numerals import share_of_n
 
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _POWERS_FROM_DECADES = 2.5
+_NAME_CHARACTERS = 32
 
 
 def tick_text(value: float) -> str:
@@ -26,61 +28,72 @@ def tick_text(value: float) -> str:
     """
     if abs(value) >= 1e6:
         return f"{value / 1e6:,.7g}M"
-    return f"{value:{',' if abs(value) >= 1e4 else ''}.9f}".rstrip("0").rstrip(".")
+    text = f"{value:,.9f}" if abs(value) >= 1e4 else f"{value:.9f}"
+    return text.rstrip("0").rstrip(".")
 
 
 def x_text(chart: Chart, value: float) -> str:
     """The name of a position along x: a category, a share of n, or a number."""
     if chart.categories:
-        return wrapped(chart.categories[int(value)], 32)
-    if chart.spec.x != "fraction":
-        return tick_text(value)
-    fraction = Fraction(value).limit_denominator()  # undoes the rounding to a float
-    return share_of_n(fraction) if 0 < fraction.numerator < 100 else f"{value:.3g}n"
-
-
-def x_values(chart: Chart) -> list[float]:
-    """The distinct x of all curves, in order."""
-    return sorted({x for curve in chart.curves for x in curve.points["x"].dropna()})
+        return wrapped(chart.categories[int(value)], _NAME_CHARACTERS)
+    if chart.spec.x == "fraction":
+        fraction = Fraction(value).limit_denominator()  # undoes the rounding to a float
+        return share_of_n(fraction) if 0 < fraction.numerator < 100 else f"{value:.3g}n"
+    if chart.spec.x_is_arithmetic and value % 1:
+        return f"{value:.4g}"
+    return tick_text(value)
 
 
 def set_scales(axes: Axes, chart: Chart) -> None:
     """Set scales, limits and ticks, after the curves are drawn. A log axis needs a value > 0."""
-    spec, xs = chart.spec, x_values(chart)
-    if spec.log_x and any(x > 0 for x in xs) and not chart.categories:
+    spec = chart.spec
+    if spec.log_x and any(x > 0 for x in chart.x_values) and not chart.categories:
         axes.set_xscale("log", nonpositive="mask")
-    if spec.log_y and any((c.points["y"] > 0).any() for c in chart.curves + chart.published):
+    if spec.log_y and any((one.numbers("y") > 0).any() for one in chart.curves + chart.published):
         axes.set_yscale("log", nonpositive="mask")
     axes.autoscale_view()
-    low, high = axes.get_ylim()
-    if axes.get_yscale() == "linear" and 0 <= axes.dataLim.y0 < high / 5:
-        low = -0.02 * high
-    if spec.kind == "profile" and axes.get_yscale() == "linear":
-        low, high = -0.02, 1.03
-    low = low if spec.y_min is None else spec.y_min
-    high = high if spec.y_max is None else spec.y_max
+    low, high = _y_range(axes, chart)
     if low < high:
         axes.set_ylim(low, high)
-    for axis in (axes.xaxis, axes.yaxis):
-        format_ticks(axis)
-    _place_x_ticks(axes, chart, xs)
+    format_ticks(axes.xaxis)
+    format_ticks(axes.yaxis)
+    _place_x_ticks(axes, chart)
 
 
-def _place_x_ticks(axes: Axes, chart: Chart, xs: list[float]) -> None:
-    """At the grid's own values if they fit, and else at round numbers."""
+def _y_range(axes: Axes, chart: Chart) -> tuple[float, float]:
+    """The range that the spec asks for, or else that of the data, from 0 if they come near it."""
     spec = chart.spec
-    whole = spec.kind == "cactus" or (spec.kind == "line" and all(x % 1 == 0 for x in xs))
+    low, high = axes.get_ylim()
+    if axes.get_yscale() == "linear":
+        lowest_value = min(panel.dataLim.y0 for panel in axes.figure.axes)
+        if spec.kind == "profile":
+            low = -0.02
+            high = 1.03
+        elif 0 <= lowest_value < high / 5:
+            low = -0.02 * high
+    if spec.y_min is not None:
+        low = spec.y_min
+    if spec.y_max is not None:
+        high = spec.y_max
+    return low, high
+
+
+def _place_x_ticks(axes: Axes, chart: Chart) -> None:
+    """At the grid's own values if they fit, and else at round numbers."""
+    xs = chart.x_values
+    kind = chart.spec.kind
+    are_whole = kind == "cactus" or (kind == "line" and all(x % 1 == 0 for x in xs))
+    are_plain = kind == "line" and (are_whole or not chart.spec.x_is_arithmetic)
     if chart.categories:
-        _name_categories(axes, chart)
-    elif spec.kind == "line" and _have_room(axes, chart, xs):
+        name_categories(axes, chart.categories)
+    elif are_plain and _have_room(axes, chart, xs):
         axes.set_xticks(xs, [x_text(chart, x) for x in xs])
-    elif whole and axes.get_xscale() == "linear":
-        most = min(7, int(_tick_characters(axes)) // (len(tick_text(max(xs, default=0))) + 2))
-        axes.xaxis.set_major_locator(
-            MaxNLocator(max(2, most), integer=True, steps=[1, 2, 2.5, 5, 10])
-        )
     elif axes.get_xscale() == "log":
         _thin_log_ticks(axes, chart)
+    elif are_whole:
+        widest = len(tick_text(max(xs, default=0))) + 2
+        most = np.clip(int(_tick_characters(axes)) // widest, 2, 7)
+        axes.xaxis.set_major_locator(MaxNLocator(most, integer=True, steps=[1, 2, 2.5, 5, 10]))
 
 
 def _thin_log_ticks(axes: Axes, chart: Chart) -> None:
@@ -96,16 +109,19 @@ def _thin_log_ticks(axes: Axes, chart: Chart) -> None:
         axes.set_xticks(fewer if len(fewer) > 1 else ticks[::2])
 
 
-def _name_categories(axes: Axes, chart: Chart) -> None:
-    places = range(0, len(chart.categories), math.ceil(len(chart.categories) / MOST_CATEGORIES))
-    room = _tick_characters(axes) / len(places) + 0.5
-    names = [x_text(chart, at) for at in places]
+def name_categories(axes: Axes, categories: list[str]) -> None:
+    """Name x = 0, 1, 2 and so on: with a line for each part of a name, or else slanted."""
+    count = len(categories)
+    places = range(0, count, math.ceil(count / MOST_CATEGORIES))
+    names = [wrapped(categories[place], _NAME_CHARACTERS) for place in places]
     stacked = [name.replace(", ", "\n") for name in names]
-    axes.set_xlim(-0.5, len(chart.categories) - 0.5)
+    room = _tick_characters(axes) / len(places) + 0.5
+    axes.set_xlim(-0.5, count - 0.5)
     if all(len(line) <= room for name in stacked for line in name.splitlines()):
         axes.set_xticks(places, stacked)
-    else:
-        axes.set_xticks(places, names, rotation=45, ha="right", rotation_mode="anchor")
+        return
+    for panel in axes.get_shared_x_axes().get_siblings(axes):
+        panel.set_xticks(places, names, rotation=45, ha="right", rotation_mode="anchor")
 
 
 def _tick_characters(axes: Axes) -> float:
@@ -145,8 +161,10 @@ def _have_room(axes: Axes, chart: Chart, xs: list[float]) -> bool:
         return False
     scale = math.log if axes.get_xscale() == "log" else float
     left, right = map(scale, axes.get_xlim())
-    return all(
-        (scale(second) - scale(first)) / (right - left) * _tick_characters(axes)
-        >= (len(x_text(chart, first)) + len(x_text(chart, second))) / 2 + 1
-        for first, second in pairwise(xs)
-    )
+    characters_a_unit = _tick_characters(axes) / (right - left)
+    for first, second in pairwise(xs):
+        room = (scale(second) - scale(first)) * characters_a_unit
+        needed = (len(x_text(chart, first)) + len(x_text(chart, second))) / 2 + 1
+        if room < needed:
+            return False
+    return True

@@ -1,20 +1,28 @@
 """Draws a chart's curves as the rows of a heat map."""
 
+import math
+from collections.abc import Iterator
+
 import numpy as np
 import pandas as pd
 from matplotlib import colormaps
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.colors import LogNorm, Normalize
-from matplotlib.figure import Figure
 
 from rflcs_plots.escape import wrapped
-from rflcs_plots.figures.axes import format_ticks, x_text, x_values
+from rflcs_plots.figures.axes import format_ticks, x_text
 from rflcs_plots.figures.chart import Chart, Curve
-from rflcs_plots.figures.style import fitted, text_points
+from rflcs_plots.figures.style import figure_of, fitted, text_points
 
 _CELL_INCHES = (0.5, 0.24)
 _LEAST_INCHES = (3.5, 1.6)
-_MOST_WRITTEN = (20, 40)  # columns and rows; beyond them cells shrink and lose their numbers
+# Beyond these, cells shrink and lose their numbers.
+_MOST_COLUMNS = 20
+_MOST_ROWS = 40
+_BAR_GAP_INCHES = 0.1
+_BAR_INCHES = 0.14
+_DARK_BELOW = 0.55  # on the scale of colours
 _SHORT_CAUSES = {
     "time_limit": "time",
     "memory_limit": "memory",
@@ -23,34 +31,49 @@ _SHORT_CAUSES = {
 }
 
 
-def draw_heatmap(figure: Figure, axes: Axes, chart: Chart) -> None:
+def draw_heatmap(axes: Axes, chart: Chart) -> None:
     """Draw the cells and a colour bar, and size the figure to fit them unless it has a size."""
-    xs = x_values(chart) or [0]
-    rows = [_row(curve, xs) for curve in chart.curves]
+    xs = chart.x_values or [0]
+    rows = [row for curve in chart.curves for row in _rows(curve, xs)]
     axes.set_title(wrapped(chart.title, fitted(chart, 64)))
-    shape = np.array([len(xs), len(rows)])
     if not chart.spec.size:
-        inches = np.maximum(np.minimum(shape, _MOST_WRITTEN) * _CELL_INCHES, _LEAST_INCHES)
-        figure.set_size_inches(*inches)
-    width = figure.get_figwidth()
-    values = np.array([row["y"] for row in rows], float)
-    logarithmic = chart.spec.log_y and (values > 0).any()
-    norm = (LogNorm if logarithmic else Normalize)(chart.spec.y_min, chart.spec.y_max)
+        cells = np.minimum((len(xs), len(rows)), (_MOST_COLUMNS, _MOST_ROWS))
+        figure_of(axes).set_size_inches(*np.maximum(cells * _CELL_INCHES, _LEAST_INCHES))
+    norm = _draw_colours(axes, chart, np.array([row.numbers("y") for row in rows]))
+
+    has_room_for_text = len(xs) <= _MOST_COLUMNS and len(rows) <= _MOST_ROWS
+    if has_room_for_text:
+        row_names = [row.label for row in rows]
+        for place, row in enumerate(rows):
+            _write_cells(axes, place, row.points, norm)
+    else:
+        row_names = [row.legend for row in rows]
+    _label_cells(axes, [x_text(chart, x) for x in xs], [wrapped(name, 64) for name in row_names])
+
+
+def _rows(curve: Curve, xs: list[float]) -> Iterator[Curve]:
+    """The curve with a point at each x. Points that share an x go into rows of their own."""
+    points = curve.points
+    if curve.horizontal:
+        yield curve._replace(points=points.iloc[[0] * len(xs)])
+        return
+    for _, own in points.groupby(points.groupby("x").cumcount()):
+        yield curve._replace(points=own.set_index("x").reindex(xs))
+
+
+def _draw_colours(axes: Axes, chart: Chart, values: np.ndarray) -> Normalize:
+    """Draw the cells and the colour bar, and return the scale of the colours."""
+    spec = chart.spec
+    scale = LogNorm if spec.log_y and (values > 0).any() else Normalize
+    norm = scale(spec.y_min, spec.y_max)
     mesh = axes.pcolormesh(values, cmap=colormaps["viridis"].with_extremes(bad="0.93"), norm=norm)
-    bar = figure.colorbar(mesh, cax=axes.inset_axes((1 + 0.1 / width, 0, 0.14 / width, 1)))
+    figure = figure_of(axes)
+    width = figure.get_figwidth()
+    beside = axes.inset_axes((1 + _BAR_GAP_INCHES / width, 0, _BAR_INCHES / width, 1))
+    bar = figure.colorbar(mesh, cax=beside)
     bar.set_label(wrapped(chart.y_label, 48))
     format_ticks(bar.ax.yaxis)
-    written = (shape <= _MOST_WRITTEN).all()
-    names = [wrapped(curve.label if written else curve.legend, 64) for curve in chart.curves]
-    _label_cells(axes, [x_text(chart, x) for x in xs], names)
-    for at, row in enumerate(rows if written else []):
-        _write_cells(axes, at, row, norm)
-
-
-def _row(curve: Curve, xs: list[float]) -> pd.DataFrame:
-    if curve.horizontal:
-        return curve.points.iloc[[0] * len(xs)]
-    return curve.points.drop_duplicates("x").set_index("x").reindex(xs)
+    return norm
 
 
 def _label_cells(axes: Axes, columns: list[str], rows: list[str]) -> None:
@@ -59,30 +82,37 @@ def _label_cells(axes: Axes, columns: list[str], rows: list[str]) -> None:
     axes.spines[:].set_visible(False)
     axes.tick_params(length=0)
     axes.tick_params("x", labelrotation=90 if max(map(len, columns)) > 6 else 0)
-    for axis, labels, most in zip(
-        (axes.xaxis, axes.yaxis), (columns, rows), _MOST_WRITTEN, strict=True
-    ):
-        step = 1 + (len(labels) - 1) // most
-        axis.set_ticks(np.arange(0.5, len(labels), step), labels[::step])
+    _set_labels(axes.xaxis, columns, _MOST_COLUMNS)
+    _set_labels(axes.yaxis, rows, _MOST_ROWS)
 
 
-def _write_cells(axes: Axes, at: int, row: pd.DataFrame, norm: Normalize) -> None:
+def _set_labels(axis: Axis, labels: list[str], most: int) -> None:
+    step = math.ceil(len(labels) / most)
+    axis.set_ticks(np.arange(0.5, len(labels), step), labels[::step])
+
+
+def _write_cells(axes: Axes, row: int, points: pd.DataFrame, norm: Normalize) -> None:
     """Write each cell's value, or why it has none, in a colour that shows against the cell."""
-    cells = zip(row["y"], row["unfinished"], row["missing"].fillna(""), strict=True)
+    cells = zip(points["y"], points["unfinished"], points["missing"].fillna(""), strict=True)
     for column, (value, unfinished, missing) in enumerate(cells):
         if pd.isna(value):
-            text, dark = _SHORT_CAUSES.get(missing, missing), False
+            text = _SHORT_CAUSES.get(missing, missing)
+            is_dark = False
         else:
-            text = (f"{value:.0f}" if value >= 100 else f"{value:.3g}") + "*" * bool(unfinished)
-            dark = bool(np.ma.filled(norm(value), 1) < 0.55)
-        colour = "white" if dark else "black"
-        place = column + 0.5, at + 0.5
+            text = _value_text(value, unfinished)
+            is_dark = bool(np.ma.filled(norm(value), 1) < _DARK_BELOW)
         axes.text(
-            *place,
+            column + 0.5,
+            row + 0.5,
             text,
             ha="center",
             va="center",
             size=text_points(7),
-            color=colour,
+            color="white" if is_dark else "black",
             in_layout=False,
         )
+
+
+def _value_text(value: float, unfinished: bool) -> str:
+    text = f"{value:.0f}" if value >= 100 else f"{value:.3g}"
+    return f"{text}*" if unfinished else text

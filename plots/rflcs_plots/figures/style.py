@@ -1,14 +1,17 @@
 """How figures look: matplotlib's settings, and one colour and marker for each label of a report."""
 
 from collections.abc import Iterable, Sequence
-from itertools import count
-from typing import Any, NamedTuple
+from itertools import chain, count
+from typing import Any, NamedTuple, cast
 
 from matplotlib import rcParams
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 
 from rflcs_plots.figures.chart import Chart
 
 AXES_INCHES = (4.7, 3.2)  # of a figure without a `size`
+POINTS_AN_INCH = 72
 _FONT_POINTS = 9
 _SETTINGS = {
     "figure.dpi": 170,
@@ -76,13 +79,12 @@ def assign_styles(figures: Iterable[Sequence[str]]) -> dict[str, Style]:
         for label in labels:
             neighbours.setdefault(label, set()).update(labels)
     places: dict[str, int] = {}
-    for label in sorted(neighbours, key=lambda label: label not in _USUAL_PLACES):
+    usual_first = sorted(neighbours, key=lambda label: label not in _USUAL_PLACES)
+    for label in usual_first:
         taken = {places[other] for other in neighbours[label] if other in places}
-        free = next(place for place in count() if place not in taken)
-        usual = _USUAL_PLACES.get(label, free)
-        places[label] = free if usual in taken else usual
-    styles = {label: _style(place) for label, place in places.items()}
-    return styles | {label: _RESERVED[label] for label in styles.keys() & _RESERVED}
+        wishes = chain([_USUAL_PLACES.get(label, 0)], count())
+        places[label] = next(place for place in wishes if place not in taken)
+    return {label: _RESERVED.get(label, _style(place)) for label, place in places.items()}
 
 
 def other_marker(marker: str, dash: int) -> str:
@@ -98,9 +100,11 @@ def _style(place: int) -> Style:
 def settings(chart: Chart) -> dict[str, Any]:
     """matplotlib's settings for a chart. A `font.size` in its style holds for all of its text."""
     style = chart.spec.style
-    sizes = {"axes.titlesize": 10, "legend.fontsize": 8.5}
-    text = dict.fromkeys(sizes, "medium") if "font.size" in style else sizes
-    return _SETTINGS | text | (_LEGEND_BELOW if chart.spec.size else _LEGEND_BESIDE) | style
+    sizes: dict[str, Any] = {"axes.titlesize": 10, "legend.fontsize": 8.5}
+    if "font.size" in style:
+        sizes = dict.fromkeys(sizes, "medium")
+    legend = _LEGEND_BELOW if chart.spec.size else _LEGEND_BESIDE
+    return _SETTINGS | sizes | legend | style
 
 
 def text_points(usual: float) -> float:
@@ -119,3 +123,8 @@ def fitted(chart: Chart, usual: int, side: int = 0) -> int:
         return usual
     scale = 0.85 * chart.spec.size[side] / AXES_INCHES[side] * _FONT_POINTS / rcParams["font.size"]
     return max(12, int(usual * scale))
+
+
+def figure_of(axes: Axes) -> Figure:
+    """The figure of the axes, with the type that matplotlib's own annotations leave open."""
+    return cast(Figure, axes.figure)

@@ -9,6 +9,7 @@ from report_data import heuristic, lost, run, write_record
 from report_pages import Page, files_in, rows_in
 from rflcs import InputError
 from rflcs_experiments.cli import main
+from rflcs_experiments.record.history import encode_line
 from rflcs_experiments.report import write_report
 
 TABLE_ONLY = {"tables": [{"name": "t"}]}
@@ -173,3 +174,32 @@ def test_other_generators_do_not_meet_the_dissertation(tmp_path):
     (warning,) = outcome.warnings
     assert "values are left out of t" in warning
     assert not re.search("74.6|Errata", Page(outcome.index).text)
+
+
+@pytest.mark.parametrize(("ratio", "warnings"), [(1.1, 0), (0.5, 1)])
+def test_once_a_sample_has_compared_the_machines_nothing_asks_for_one(tmp_path, ratio, warnings):
+    write_record(tmp_path, [run(machine="m1"), run("b", machine="m2")], e=TABLE_ONLY)
+    then = {"machine": "m1", "code": "v1", "seconds": 1}
+    again = {"machine": "m2", "code": "v1", "seconds": ratio}
+    with (tmp_path / "runs.jsonl").open("ab") as record:
+        record.write(encode_line({"retimed": {"then": then, "again": again}}))
+    outcome = write_report(tmp_path)
+    assert ["unlike speeds" in warning for warning in outcome.warnings] == [True] * warnings
+    text = Page(outcome.index).text
+    assert "--rerun sample" not in text
+    assert f"whose speeds differ by a factor of {max(ratio, 1 / ratio):.2f}" in text
+
+
+def test_an_overlay_at_an_unpublished_n_is_a_warning(tmp_path):
+    figures = [{"name": "f", "published": "C.5/n512", "overlay": True}]
+    outcome = write_report(write_record(tmp_path, [run("plain", 300)], e={"figures": figures}))
+    assert outcome.warnings == [
+        "f: `overlay` draws nothing, since table C.5/n512 has values only at n = 512."
+    ]
+
+
+def test_a_scatter_plot_of_one_solver_is_a_warning_and_no_empty_figure(tmp_path):
+    figures = [{"name": "f", "kind": "scatter"}]
+    (warning,) = write_report(write_record(tmp_path, [run()], e={"figures": figures})).warnings
+    assert warning.startswith("f: a scatter plot needs")
+    assert "figures/f.png" not in files_in(tmp_path)

@@ -6,7 +6,7 @@ import statistics
 import pytest
 
 from rflcs_experiments.record import Record, load
-from rflcs_experiments.report.speeds import measured_ratios, verdicts_at_risk
+from rflcs_experiments.report.speeds import Speeds
 
 
 @pytest.mark.parametrize(
@@ -33,7 +33,7 @@ def test_a_sample_is_timed_again_and_the_stored_results_stay(lab, stored, sample
     record = load(lab.out)
     assert record.runs["seconds"].tolist() == stored
     assert sorted(pair["then"]["seconds"] for pair in record.retimed) == sampled
-    ((origin, _, count, *quartiles),) = measured_ratios(record).to_numpy().tolist()
+    ((origin, _, count, *quartiles),) = Speeds(record).ratios.to_numpy().tolist()
     assert (origin.split(",")[0], count) == ("old", len(sampled))
     assert max(quartiles) < 5 / min(sampled)
     ratios = [pair["again"]["seconds"] / pair["then"]["seconds"] for pair in record.retimed]
@@ -64,5 +64,6 @@ def test_a_verdict_is_at_risk_only_if_the_ratio_could_change_it(their_runs, samp
         }
         for stored, place, ratio in samples
     ]
-    found = verdicts_at_risk(Record(runs.drop(columns="table"), experiments, [], retimed=pairs))
+    record = Record(runs.drop(columns="table"), experiments, [], retimed=pairs)
+    found = Speeds(record).verdicts_at_risk()
     assert (found and [statement[:24] for statement in found]) == at_risk

@@ -5,6 +5,7 @@ import re
 from urllib.parse import unquote
 
 import pytest
+from matplotlib.figure import Figure
 
 from report_data import heuristic, run, write_record
 from report_pages import Page, files_in
@@ -60,7 +61,8 @@ def test_the_first_page_has_the_verdicts_and_what_is_featured(folder, home):
     assert "<b>" not in text
     shown = {os.path.basename(link) for link in links_of(folder / home)}
     assert {"two.png", "x.csv"} <= shown
-    assert not shown & {"one.png", "e-t.csv"}
+    assert "e-t.csv" not in shown
+    assert text.index("two.png") < text.index("one.png")
 
 
 def test_a_sections_page_has_its_verdicts_and_the_experiments_that_it_draws_on(folder):
@@ -93,3 +95,41 @@ def test_several_experiments_are_titled_a_reproduction_only_beside_the_dissertat
     write_report(write_record(tmp_path, [run(), run(n=200, experiment="f")]))
     assert "\n# RFLCS experiments\n" in (tmp_path / "README.md").read_text("utf-8")
     assert "\n# Reproducing Tjandraatmadja" in (folder / "README.md").read_text("utf-8")
+
+
+def test_the_first_page_answers_first_and_folds_the_rest_away(tmp_path):
+    rows = [heuristic(s, n, length=20 - len(s)) for s in ("good", "not so good") for n in (50, 99)]
+    write_report(write_record(tmp_path, rows))
+    html = (tmp_path / "index.html").read_text("utf-8")
+    unfolded = re.sub(r"(?s)<details>.*?</details>", "", html)
+    assert unfolded.count("<table") == 1
+    assert html.index("good finds the longest") < html.index("<table") < html.index("<img")
+    assert "Mean length and time" in html
+
+
+def test_more_than_six_figures_continue_on_a_page(tmp_path, monkeypatch):
+    monkeypatch.setattr(Figure, "savefig", lambda *_, **__: None)  # drawing is slow
+    figures = [{"name": f"f{k}", "kind": "ranks", "featured": k == 6} for k in range(7)]
+    outcome = write_report(write_record(tmp_path, [run(), run("b")], e={"figures": figures}))
+    shown = re.findall(r'<img src="figures/(\w+)', outcome.index.read_text("utf-8"))
+    assert shown == ["f6", "f0", "f1", "f2", "f3", "f4"]
+    assert "tables/e-comparison.tex" in Page(outcome.index).links
+    assert "../figures/f5.png" in Page(tmp_path / "pages/e.html").links
+
+
+@pytest.mark.parametrize(("section", "is_variation"), [("4.4", True), ("5.6", False)])
+def test_a_variation_of_one_section_opens_with_its_own_results(tmp_path, section, is_variation):
+    rows = [
+        heuristic(solver, 1000, 500, k, length=length, upper_bound=99, experiment=name)
+        for name in "ef"
+        for solver, length in (("lcs-rr", 74), ("mine", 80))
+        for k in range(6)
+    ]
+    table = {"name": "t", "published": "C.1/half", "section": "4.4"}
+    configs = {"e": {"tables": [table]}, "f": {"tables": [table | {"section": section}]}}
+    write_report(write_record(tmp_path, rows, **configs))
+    title, *paragraphs = (tmp_path / "README.md").read_text("utf-8").split("\n\n")[1:]
+    first = next(text for text in paragraphs if not text.startswith("#"))
+    assert first.startswith("mine finds the longest") == is_variation
+    assert title.startswith("# Reproducing") != is_variation
+    assert any("published mean length" in text for text in paragraphs)

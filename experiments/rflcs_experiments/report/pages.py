@@ -1,0 +1,250 @@
+"""Divides the sections of a report into pages, and chooses what opens the first page."""
+
+from dataclasses import dataclass, field, replace
+from itertools import zip_longest
+from typing import NamedTuple
+
+import pandas as pd
+
+from rflcs_experiments.record.experiment import Profile
+from rflcs_experiments.report.contents import is_reproduction
+from rflcs_experiments.report.outline import (
+    Configs,
+    FileNames,
+    NamedFigure,
+    NamedTable,
+    Page,
+    PageSection,
+    Topic,
+)
+from rflcs_experiments.thesis.assessment import Assessment, verdicts_in_words
+from rflcs_plots.defaults import MOST_FIGURES
+from rflcs_plots.labels import count_of
+from rflcs_plots.summary import status_counts
+from rflcs_plots.tables.table import table_from_frame
+
+_CUT_DOWN_PROFILE: Profile = "quick"
+_MOST_TABLES_ON_ONE_PAGE = 8  # where there are several experiments
+_MOST_UNFOLDED_ROWS = 20
+_REPRODUCTION_TITLE = "Reproducing Tjandraatmadja's experiments on RFLCS"
+
+
+class Sections(NamedTuple):
+    """All that a report has to place."""
+
+    experiments: list[PageSection]
+    tunings: list[PageSection]
+    assessment: Assessment
+    setup: PageSection
+
+
+class Answer(NamedTuple):
+    """Paragraphs at the top of the first page."""
+
+    heading: str  # empty for the only experiment
+    paragraphs: list[str]
+    page: str  # the name of the page that has the details, or empty for the first
+
+
+class Showcase(NamedTuple):
+    """A figure on the first page."""
+
+    figure: NamedFigure
+    heading: str  # of its section
+    page: str  # the name of the page that has it too, or empty if there is none
+
+
+@dataclass
+class Opening:
+    """The top of the first page.
+
+    Attributes:
+        title: That of the whole report.
+        runs: How many there are and how they ended, in a sentence.
+        cut_down: An experiment ran under the profile `quick`.
+        verdicts: How the runs compare with the dissertation, in a few sentences.
+        verdicts_first: These stand in place of the answers.
+        errors, warnings: A sentence each.
+        answers: Which solver is best in each experiment, and how each tuning ended.
+        description: The config's own words, if there is only one.
+        comparison: The table of solvers, if there is only one.
+        figures, tables: Those that the first page shows.
+    """
+
+    title: str
+    runs: str
+    cut_down: bool
+    verdicts: str
+    verdicts_first: bool
+    errors: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    answers: list[Answer] = field(default_factory=list)
+    description: str = ""
+    comparison: NamedTable | None = None
+    figures: list[Showcase] = field(default_factory=list)
+    tables: list[NamedTable] = field(default_factory=list)
+
+
+def lay_out(
+    runs: pd.DataFrame, configs: Configs, sections: Sections, names: FileNames
+) -> tuple[Opening, list[Page]]:
+    """The opening and all pages, from the first.
+
+    A short report has one page, and a long one adds a page a topic. A tuning always has its own.
+    """
+    experiments = sections.experiments
+    assessment = sections.assessment
+    opening = Opening(
+        title=_title(configs, sections),
+        runs=_totals(runs, configs),
+        cut_down=any(config["profile"] == _CUT_DOWN_PROFILE for config in configs.values()),
+        verdicts=" ".join(assessment.summary),
+        verdicts_first=bool(assessment.summary) and is_reproduction(configs),
+    )
+    verdicts, details = _assessment_sections(assessment, names)
+    is_short = _fit_one_page(experiments)
+    if is_short:
+        apart = sections.tunings
+    elif opening.verdicts_first:
+        apart = [*verdicts, *details, *experiments, *sections.tunings, sections.setup]
+    else:
+        apart = [*experiments, *sections.tunings, *verdicts, *details, sections.setup]
+    pages = _topic_pages(apart, assessment, names)
+    _fill_opening(opening, sections, pages)
+
+    on_first_page = []
+    if is_short:
+        rest = [_after_opening(section, opening) for section in experiments]
+        on_first_page = [*rest, *verdicts, *details, _folded(sections.setup)]
+    return opening, [Page(opening.title, "", on_first_page), *pages.values()]
+
+
+def _title(configs: Configs, sections: Sections) -> str:
+    if len(configs) == 1:
+        (config,) = configs.values()
+        return config.get("title") or config["name"]
+    topics = {section.topic for section in sections.experiments or sections.tunings}
+    if len(topics) == 1:
+        return topics.pop().title
+    return _REPRODUCTION_TITLE if sections.assessment.summary else "RFLCS experiments"
+
+
+def _totals(runs: pd.DataFrame, configs: Configs) -> str:
+    totals = (
+        f"{count_of(len(runs), 'run')} of {count_of(runs['solver'].nunique(), 'solver')} "
+        f"in {count_of(len(configs), 'experiment')}"
+    )
+    statuses = status_counts(runs)
+    return f"{totals}: {statuses}." if statuses else f"{totals}."
+
+
+def _fit_one_page(experiments: list[PageSection]) -> bool:
+    figures = sum(len(section.figures) for section in experiments)
+    tables = sum(len(section.all_tables) for section in experiments)
+    return figures <= MOST_FIGURES and (len(experiments) == 1 or tables <= _MOST_TABLES_ON_ONE_PAGE)
+
+
+def _fill_opening(opening: Opening, sections: Sections, pages: dict[Topic, Page]) -> None:
+    """Add the answers, and the comparison, figures and tables that stand for the whole report."""
+    experiments = sections.experiments
+    page_names = {topic: page.name for topic, page in pages.items()}
+    if not opening.verdicts_first:
+        for section in experiments + sections.tunings:
+            is_only_experiment = len(experiments) == 1 and section is experiments[0]
+            heading = "" if is_only_experiment else section.title
+            if section.answer:
+                page = page_names.get(section.topic, "")
+                opening.answers.append(Answer(heading, section.answer, page))
+    if len(experiments) == 1:
+        opening.description = experiments[0].description
+        opening.comparison = experiments[0].comparison
+
+    showcases = []
+    for section in experiments:
+        page = page_names.get(section.topic, "")
+        showcases.append([Showcase(figure, section.title, page) for figure in section.figures])
+        if page:
+            featured = [table for table in section.all_tables if table.featured]
+            opening.tables += [table for table in featured if table is not opening.comparison]
+    opening.figures = _chosen(showcases, only_featured=opening.verdicts_first)
+
+
+def _chosen(by_experiment: list[list[Showcase]], *, only_featured: bool) -> list[Showcase]:
+    """The featured figures, then the first one of each experiment, then the second, and so on."""
+    in_turns = [one for turn in zip_longest(*by_experiment) for one in turn if one]
+    featured = [one for one in in_turns if one.figure.chart.spec.featured]
+    others = [one for one in in_turns if not one.figure.chart.spec.featured]
+    if only_featured and featured:
+        others = []
+    return (featured + others)[:MOST_FIGURES]
+
+
+def _after_opening(section: PageSection, opening: Opening) -> PageSection:
+    """What is left of an experiment's section on the first page, below the opening."""
+    tables = section.tables
+    if section.comparison and opening.comparison is None:
+        tables = [*tables, section.comparison._replace(folded=True)]
+    return PageSection(
+        title="Tables" if opening.comparison else section.title,
+        topic=section.topic,
+        description="" if opening.description else section.description,
+        lines=section.lines,
+        tables=tables,
+    )
+
+
+def _folded(section: PageSection) -> PageSection:
+    return replace(section, tables=[table._replace(folded=True) for table in section.tables])
+
+
+def _assessment_sections(
+    assessment: Assessment, names: FileNames
+) -> tuple[list[PageSection], list[PageSection]]:
+    """The sections with the verdicts, and those with the details behind them."""
+    verdicts: list[PageSection] = []
+    details: list[PageSection] = []
+    topics: dict[str, Topic] = {}
+    for part in assessment.sections:
+        topic = topics.setdefault(part.topic, Topic(part.topic, part.title))
+        section = PageSection(part.title, topic, lines=list(part.lines))
+        if part.table is not None:
+            name = names.new("tables", f"dissertation {part.title.lower()}")
+            # Only the first table may be both long and open, so that the rest comes soon.
+            is_in_the_way = bool(verdicts) and len(part.table) > _MOST_UNFOLDED_ROWS
+            table = table_from_frame(part.title, part.table)
+            section.tables.append(NamedTable(name, table, folded=part.detail or is_in_the_way))
+        (details if part.detail else verdicts).append(section)
+    return verdicts, details
+
+
+def _topic_pages(
+    sections: list[PageSection], assessment: Assessment, names: FileNames
+) -> dict[Topic, Page]:
+    by_topic: dict[Topic, list[PageSection]] = {}
+    for section in sections:
+        by_topic.setdefault(section.topic, []).append(section)
+    pages = {}
+    for topic, own in by_topic.items():
+        page = Page(topic.title, names.new("pages", topic.name), own, _counts(own))
+        verdicts = assessment.verdicts.get(topic.name)
+        pages[topic] = page if verdicts is None else _with_verdicts(page, verdicts)
+    return pages
+
+
+def _counts(sections: list[PageSection]) -> str:
+    counts = {
+        "figure": sum(len(section.figures) for section in sections),
+        "table": sum(len(section.all_tables) for section in sections),
+    }
+    return ", ".join(count_of(count, noun) for noun, count in counts.items() if count)
+
+
+def _with_verdicts(page: Page, verdicts: pd.DataFrame) -> Page:
+    """The page on a section of the dissertation opens with the verdicts on its conclusions."""
+    columns = ["conclusion", "verdict"]
+    if verdicts["remark"].any():
+        columns.append("remark")
+    table = NamedTable("", table_from_frame("Verdicts", verdicts[columns]))
+    first = PageSection("Verdicts", page.sections[0].topic, tables=[table])
+    summary = f"of {count_of(len(verdicts), 'conclusion')}, {verdicts_in_words(verdicts)}"
+    return page._replace(sections=[first, *page.sections], summary=summary)
