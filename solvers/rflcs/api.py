@@ -1,9 +1,9 @@
 """`solve`: the one way into every solver."""
 
 import sys
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Hashable, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Annotated, Any
 
@@ -12,7 +12,7 @@ import numpy as np
 from rflcs.budget import MEGABYTE, Budget, OnSolution, Progress, SigtermAsInterrupt
 from rflcs.encoding import Pair, Symbols, check_sequence, encode
 from rflcs.errors import InputError, TooLargeError, UnavailableError
-from rflcs.formats.genomes.names import with_matched_names
+from rflcs.formats.genomes.names import respellings, with_matched_names
 from rflcs.generate import uniform
 from rflcs.instance import Record, as_record
 from rflcs.jit import Positions
@@ -207,6 +207,8 @@ def request_for(
     elif stated["strands"] is False:
         stated["strands"] = None
     problem = _stated_problem(entry, x, y, stated)
+    if x.source.names or y.source.names:
+        problem = _respelled(problem, respellings(given, [x, y]))
     memory_bytes = None
     if memory_limit is not None:
         memory_bytes = int(checked("memory_limit", memory_limit, _MEGABYTES) * MEGABYTE)
@@ -231,6 +233,24 @@ def _stated_problem(entry: Solver, x: Record, y: Record, keywords: dict[str, Any
     problem = problem_of(x.symbols, y.symbols, **given)
     entry.check_problem(problem)
     return problem
+
+
+def _respelled(problem: Problem, spelled: Mapping[Hashable, Hashable]) -> Problem:
+    """The problem in the spelling of the pair, so that it may name a gene as either genome does."""
+
+    def symbol(name: Hashable) -> Hashable:
+        return spelled.get(name, name)
+
+    limits: dict[Hashable, float] = {}
+    for name, limit in problem.limits.items():
+        limits[symbol(name)] = min(limit, limits.get(symbol(name), limit))
+    return replace(
+        problem,
+        limits=limits,
+        required=frozenset(map(symbol, problem.required)),
+        containing=tuple(map(symbol, problem.containing)),
+        fill=tuple(map(symbol, problem.fill)),
+    )
 
 
 def _strands_of(record: Record) -> Sequence[int]:

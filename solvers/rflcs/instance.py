@@ -19,7 +19,9 @@ class Source:
         chromosomes: The positions that each chromosome covers.
         circular: The chromosomes that the file marks as circles.
         joined: The user chose the order of the chromosomes, so they count as one.
-        names: If the symbols are genes' names, each as its file has it. An RNA may have none.
+        names: If the symbols are genes' names, each before it was matched with other spellings.
+        earlier: The record as version 0.3 read it, for its certificates, if its symbols were
+            others. Its `names` are as the file writes them.
         alphabet: The size that a benchmark's header states.
         fill: The multiset of a file in the format `filled`.
         notes: What the reading assumed or left out.
@@ -34,7 +36,8 @@ class Source:
     chromosomes: Mapping[str, range] = field(default_factory=dict, repr=False)
     circular: tuple[str, ...] = ()
     joined: bool = False
-    names: Sequence[str | None] | None = field(default=None, repr=False)
+    names: Sequence[str] | None = field(default=None, repr=False)
+    earlier: "Record | None" = field(default=None, repr=False)
     alphabet: int | None = None
     fill: str | None = field(default=None, repr=False)
     notes: tuple[str, ...] = ()
@@ -114,13 +117,23 @@ def spans(chromosomes: Mapping[str, Sized]) -> dict[str, range]:
 
 @dataclass(frozen=True, eq=False)
 class Instance:
-    """A generated instance has no sources. `planted` has its long inversions, as y[start:end]."""
+    """Two sequences. A reader gives records, and a generator plain arrays.
+
+    Attributes:
+        planted: The long inversions of a generated instance, as y[start:end].
+    """
 
     x: Symbols
     y: Symbols
-    x_source: Source | None = None
-    y_source: Source | None = None
     planted: tuple[tuple[int, int], ...] = ()
+
+    @property
+    def x_source(self) -> Source | None:
+        return self.x.source if isinstance(self.x, Record) else None
+
+    @property
+    def y_source(self) -> Source | None:
+        return self.y.source if isinstance(self.y, Record) else None
 
     @property
     def fill(self) -> str | None:

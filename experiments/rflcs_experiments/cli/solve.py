@@ -16,7 +16,7 @@ from rflcs.comparison.pair import ComparisonInterrupted, compare
 from rflcs.formats.detection import FORMATS
 from rflcs.formats.loading import STANDARD_INPUT
 from rflcs.formats.reading import read_literals, read_sequences
-from rflcs.instance import Record
+from rflcs.instance import Record, as_record
 from rflcs.problem import KEYWORDS, typed_problem
 from rflcs.registry import Solver
 from rflcs_experiments.cli import FAILED, INTERRUPTED, Subparsers
@@ -318,9 +318,7 @@ def _read_pair(arguments: Namespace) -> list[Record]:
         second_chromosomes=arguments.second_chromosomes,
         **{name: getattr(arguments, name) for name in _READING_FLAGS},
     )
-    assert instance.x_source
-    assert instance.y_source
-    return [Record(instance.x, instance.x_source), Record(instance.y, instance.y_source)]
+    return [as_record(instance.x), as_record(instance.y)]
 
 
 def _read_all(arguments: Namespace) -> list[Record]:

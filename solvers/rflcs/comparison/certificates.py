@@ -2,40 +2,60 @@
 
 import json
 import zlib
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
-from dataclasses import replace
 from gzip import BadGzipFile, GzipFile
 from typing import Any
+
+import numpy as np
 
 from rflcs.api import Request, request_for
 from rflcs.checker import CertificateError, Verdict, check_certificate, open_certificate
 from rflcs.comparison.arrangement import Arrangement, Chromosomes, described, rearranged
 from rflcs.comparison.standard_form import as_read
-from rflcs.encoding import Symbols
+from rflcs.encoding import Symbols, encode
 from rflcs.errors import InputError, unknown_name
-from rflcs.instance import as_record
+from rflcs.formats.genomes import earlier_names
+from rflcs.instance import Record
 from rflcs.lagrangian.certificate import NOT_CERTIFIED, Destination, Prefaced
 from rflcs.problem import KEYWORDS
 
-_MAGIC = b"rflcs arrangement 1\n"
-_FORMAT_1 = b"rflcs certificate 1\n"  # it is about the genes' names as their files have them
+_PREFACE = b"rflcs arrangement 2\n"
+_EARLIER_PREFACE = b"rflcs arrangement 1\n"  # before a certificate of format 2
+# By its first line, how an earlier certificate names the genes.
+_EARLIER_NAMES: dict[bytes, Callable[[Sequence[Record]], list[Record]]] = {
+    b"rflcs certificate 1\n": earlier_names.as_in_format_1,
+    b"rflcs certificate 2\n": earlier_names.as_in_format_2,
+    _EARLIER_PREFACE: earlier_names.as_in_format_2,
+}
 _LONGEST_PREFACE = 2**26
 _GZIP_ERRORS = (EOFError, BadGzipFile, zlib.error)
 
 
-class ArrangedVerdict(Verdict):
-    """What is proved of one `arrangement` of the sequences."""
+class QualifiedVerdict(Verdict):
+    """A verdict that may hold for less than the two sequences as they are read today.
 
-    arrangement: str
+    Attributes:
+        arrangement: In words, the one arrangement that it holds for.
+        has_earlier_names: It holds for the genes as an earlier release told them apart.
+    """
+
+    arrangement = ""
+    has_earlier_names = False
 
     def __str__(self) -> str:
-        return f"arrangement: {self.arrangement}\n{super().__str__()} for this arrangement"
+        lines = [super().__str__()]
+        if self.arrangement:
+            lines = [f"arrangement: {self.arrangement}", f"{lines[0]} for this arrangement"]
+        if self.has_earlier_names:
+            lines.append("this holds for the genes as an earlier release named them; solve again")
+        return "\n".join(lines)
 
 
 def prefaced(destination: Destination, arrangement: Arrangement, *, as_given: bool) -> Prefaced:
     """The destination, with the two lines that stand before the certificate of an arrangement."""
     stored = [as_given, _stored(arrangement.x), _stored(arrangement.y)]
-    return Prefaced(_MAGIC + json.dumps(stored).encode() + b"\n", destination)
+    return Prefaced(_PREFACE + json.dumps(stored).encode() + b"\n", destination)
 
 
 def _stored(genome: Chromosomes) -> list[tuple[str, bool, int]]:
@@ -64,35 +84,46 @@ def check(x: Symbols, y: Symbols, certificate: Destination, **problem: Any) -> V
     >>> print(check("caadbd", "abacdad", io.BytesIO(proof.getvalue())))
     proved: the optimum is 3
     """
-    for name in problem.keys() - KEYWORDS:
-        raise InputError(unknown_name("keyword", name, KEYWORDS))
+    for name, value in problem.items():
+        if name not in KEYWORDS:
+            raise InputError(unknown_name("keyword", name, KEYWORDS))
+        if isinstance(value, Iterator):  # it may be needed twice
+            problem[name] = list(value)
     request = request_for(x, y, **problem)
     if request.problem.reversals:
         raise InputError(NOT_CERTIFIED)
     with open_certificate(certificate) as stream:
-        if _starts_with(stream, _FORMAT_1):
-            x, y = (
-                [*filter(None, r.source.names)] if r.source.names else r
-                for r in (request.x, request.y)
-            )
-            request = replace(request, x=as_record(x), y=as_record(y))
-        if not _starts_with(stream, _MAGIC):
-            return _checked(request, stream)
-        arrangement = _read_preface(stream, request)
-        verdict = ArrangedVerdict(*_checked(rearranged(request, arrangement), stream))
-    in_x, in_y = described(arrangement.x, request.x), described(arrangement.y, request.y)
-    verdict.arrangement = f"x: {in_x}; y: {in_y}"
+        first_line = _peek_first_line(stream)
+        has_earlier_names = False
+        if first_line in _EARLIER_NAMES:
+            today = request
+            earlier_x, earlier_y = _EARLIER_NAMES[first_line]([today.x, today.y])
+            request = request_for(earlier_x, earlier_y, **problem)
+            has_earlier_names = not _have_same_matches(request, today)
+        in_words = ""
+        if first_line in (_PREFACE, _EARLIER_PREFACE):
+            arrangement = _read_preface(stream, request)
+            in_x, in_y = described(arrangement.x, request.x), described(arrangement.y, request.y)
+            in_words = f"x: {in_x}; y: {in_y}"
+            request = rearranged(request, arrangement)
+        proved = check_certificate(request.x.symbols, request.y.symbols, request.problem, stream)
+    if not (in_words or has_earlier_names):
+        return proved
+    verdict = QualifiedVerdict(*proved)
+    verdict.arrangement, verdict.has_earlier_names = in_words, has_earlier_names
     return verdict
 
 
-def _checked(request: Request, stream: GzipFile) -> Verdict:
-    return check_certificate(request.x.symbols, request.y.symbols, request.problem, stream)
-
-
-def _starts_with(stream: GzipFile, line: bytes) -> bool:
+def _peek_first_line(stream: GzipFile) -> bytes:
+    """All first lines have the same length."""
     with suppress(*_GZIP_ERRORS):  # the checker meets these too, and says so
-        return stream.peek(len(line)).startswith(line)
-    return False
+        return stream.peek(len(_PREFACE))[: len(_PREFACE)]
+    return b""
+
+
+def _have_same_matches(one: Request, other: Request) -> bool:
+    first, second = encode(one.x, one.y), encode(other.x, other.y)
+    return np.array_equal(first.x, second.x) and np.array_equal(first.y, second.y)
 
 
 def _read_preface(stream: GzipFile, request: Request) -> Arrangement:

@@ -124,7 +124,7 @@ def _unmatched(genome: Chromosomes, matched: Longs) -> list[Chromosome]:
     return sorted(forward, key=lambda chromosome: chromosome.genes.max(initial=0))
 
 
-def _uncut(genome: Chromosomes, matched: Longs) -> list[Chromosome]:
+def _uncut(genome: Chromosomes, matched: np.ndarray) -> list[Chromosome]:
     """Cut each circle where its file does if its matches allow it, or else before the first.
 
     `matched` has the positions as given of the matched genes, in the order of the solution.

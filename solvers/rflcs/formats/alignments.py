@@ -2,6 +2,7 @@
 
 import re
 from contextlib import suppress
+from typing import TypeAlias
 
 from rflcs.errors import InputError, shorten
 from rflcs.formats import biopython, fasta
@@ -9,7 +10,7 @@ from rflcs.formats.document import MAX_TITLE_LINES, Document, Line
 from rflcs.instance import Record
 
 # The line that begins each format.
-BEGINNINGS = {
+_BEGINNINGS = {
     "pir": re.compile(r">(P1|F1|D[LC1]|R[LC]|N[13]|XX);"),
     "phylip": re.compile(r"[0-9]{1,18}\s+[0-9]{1,18}$"),
     "clustal": re.compile(r"CLUSTAL\b|(MUSCLE|PROBCONS|MSAPROBS|Kalign)\b.* alignment"),
@@ -17,19 +18,22 @@ BEGINNINGS = {
     "nexus": re.compile(r"#NEXUS", re.IGNORECASE),
 }
 # Biopython's dialects for each name of ours.
-PHYLIP = {
+_PHYLIP = {
     "phylip": ("phylip-relaxed", "phylip", "phylip-sequential"),
     "phylip-interleaved": ("phylip-relaxed", "phylip"),
     "phylip-sequential": ("phylip-sequential",),
 }
+FORMATS = tuple(_BEGINNINGS | _PHYLIP)
 _PHYLIP_ROW = re.compile(r"(?![0-9]+\s)(\S+\s+|.{10})([A-Z?*.-]{4,}|[acgtun?-]{4,})[A-Za-z?*. -]*")
 _NOT_A_RESIDUE = re.compile(r"[^A-Za-z*.?~-]")
+
+_Sequences: TypeAlias = list[tuple[str, str]]  # the name of each, and its residues as written
 
 
 def recognise(document: Document) -> str | None:
     # A tokens file or FASTA may begin as these two do.
     confirmations = {"pir": _is_pir, "phylip": _is_phylip}
-    for format in BEGINNINGS:
+    for format in _BEGINNINGS:
         at = _beginning(document, format)
         if at is None or at + 1 == len(document.lines):
             continue
@@ -44,11 +48,11 @@ def read(document: Document, format: str) -> list[Record]:
         first = document.lines[0]
         raise document.error(first, f"{shorten(first.text)} does not begin {format.upper()}")
     first = document.lines[at]
-    if format not in PHYLIP:
+    if format not in _PHYLIP:
         sequences = _parse(document, first, format)
     else:
         sequences, *others = _phylip(document, first, format)
-        if any([s for _, s in other] != [s for _, s in sequences] for other in others):
+        if any(_residues(other) != _residues(sequences) for other in others):
             advice = "give --format phylip-interleaved or --format phylip-sequential"
             raise document.error(first, f"this can be read in two ways; {advice}")
     for name, written in sequences:
@@ -57,12 +61,16 @@ def read(document: Document, format: str) -> list[Record]:
             raise InputError(f"{document.name}: {cause}")
     for line in document.lines[:at]:
         document.note_title(line)
-    return [fasta.residues(*sequence) for sequence in sequences]
+    return [fasta.residues(name, written) for name, written in sequences]
+
+
+def _residues(sequences: _Sequences) -> list[str]:
+    return [written for _, written in sequences]
 
 
 def _beginning(document: Document, format: str) -> int | None:
     for at, line in enumerate(document.lines[: MAX_TITLE_LINES + 1]):
-        if BEGINNINGS[format].match(line.text):
+        if _BEGINNINGS[format].match(line.text):
             return at
         if line.text[0] in ">0123456789":
             break
@@ -89,7 +97,7 @@ def _is_phylip(document: Document, at: int) -> bool:
     return False
 
 
-def _phylip(document: Document, header: Line, format: str) -> list[list[tuple[str, str]]]:
+def _phylip(document: Document, header: Line, format: str) -> list[_Sequences]:
     """The readings that have the stated sizes."""
     count, length = map(int, header.text.split())
     for line in document.lines:
@@ -97,18 +105,19 @@ def _phylip(document: Document, header: Line, format: str) -> list[list[tuple[st
         if line.number > header.number and re.fullmatch(r"[-+\d_]+\s+[-+\d_]+", line.text):
             raise document.error(line, "another alignment begins; give each in a file of its own")
     readings = []
-    for dialect in PHYLIP[format] if 0 < count < len(document.lines) else ():
-        with suppress(InputError):
-            sequences = _parse(document, header, dialect)
-            if {len(written) for _, written in sequences} == {length}:
-                readings.append(sequences)
+    if 0 < count < len(document.lines):
+        for dialect in _PHYLIP[format]:
+            with suppress(InputError):
+                sequences = _parse(document, header, dialect)
+                if set(map(len, _residues(sequences))) == {length}:
+                    readings.append(sequences)
     if not readings:
         cause = f"the PHYLIP header states {count} sequences of {length} letters"
         raise document.error(header, f"{cause}, which do not follow")
     return readings
 
 
-def _parse(document: Document, first: Line, format: str) -> list[tuple[str, str]]:
+def _parse(document: Document, first: Line, format: str) -> _Sequences:
     below = document.written[first.number :]
     if format.startswith("phylip"):
         below = [line for line in below if line.strip()]

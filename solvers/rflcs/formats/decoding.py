@@ -75,6 +75,10 @@ def decode_and_name_encoding(data: bytes, name: str) -> tuple[str, str]:
     return text, encoding
 
 
+def encoding_notes(encoding: str) -> list[str]:
+    return [] if encoding == "UTF-8" else [f"decoded as {encoding}"]
+
+
 def as_windows_1252(latin_1: str) -> str:
     """A character for each byte, the same one that `decode` gives if it takes the bytes as text."""
     return latin_1.translate(_WINDOWS_1252)

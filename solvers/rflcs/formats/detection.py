@@ -5,9 +5,9 @@ from collections.abc import Callable, Sequence
 from functools import partial
 
 from rflcs.errors import InputError, unknown_name
-from rflcs.formats import alignments, benchmarks, fasta, plain
+from rflcs.formats import alignments, benchmarks, fasta, multi_string, plain
 from rflcs.formats.document import Document
-from rflcs.formats.genomes import gene_rows, gff, grimm, insdc, layouts
+from rflcs.formats.genomes import gene_rows, gff, gff_rows, grimm, insdc, layouts
 from rflcs.formats.genomes.annotation import Annotation, Wanted
 from rflcs.formats.genomes.genome import Genome
 from rflcs.formats.loading import Stream
@@ -16,12 +16,14 @@ from rflcs.instance import Record
 # These get the whole file.
 READERS: dict[str, Callable[[Document], list[Record] | list[Genome]]] = {
     "benchmark": benchmarks.read_rflcs,
-    "multi-string": benchmarks.read_multi_string,
+    "multi-string": multi_string.read,
     "filled": benchmarks.read_filled,
     "fasta": fasta.read,
-    **{n: partial(alignments.read, format=n) for n in (*alignments.BEGINNINGS, *alignments.PHYLIP)},
+    **{name: partial(alignments.read, format=name) for name in alignments.FORMATS},
     "grimm": grimm.read,
-    **{name: partial(gene_rows.read, format=name) for name in ("gene-table", "gene-list", "bed")},
+    "gene-table": partial(gene_rows.read, format="gene-table"),
+    "gene-list": partial(gene_rows.read, format="gene-list"),
+    "bed": partial(gene_rows.read, format="bed"),
     "characters": plain.read_characters,
     "tokens": plain.read_tokens,
     "lines": plain.read_lines,
@@ -36,13 +38,6 @@ STREAM_READERS: dict[str, Callable[[Stream, Wanted], Annotation]] = {
 FORMATS = (*STREAM_READERS, *READERS)
 
 _OTHER_NAMES = {"gff": "gff3", "gb": "genbank", "gbk": "genbank"}
-# The first that recognises a file wins.
-_RECOGNISERS = {
-    "grimm": grimm.recognises,
-    "fasta": fasta.has_headings,
-    "benchmark": benchmarks.recognises_rflcs,
-    "multi-string": benchmarks.recognises_multi_string,
-}
 # What would otherwise pass for plain text, by its first three lines.
 _UNSUPPORTED = {
     "FASTQ, which is not read; convert it to FASTA": re.compile(r"@.*\n[A-Za-z]+\n\+"),
@@ -68,7 +63,7 @@ def known_format(name: str) -> str:
 
 def detect_streamed(stream: Stream) -> str | None:
     top = stream.top
-    return insdc.recognise(top) or gff.recognise(top)
+    return insdc.recognise(top) or gff_rows.recognise(top)
 
 
 def detect(documents: Sequence[Document]) -> list[str]:
@@ -80,16 +75,29 @@ def detect(documents: Sequence[Document]) -> list[str]:
 
 
 def _marked_format(document: Document) -> str | None:
+    """The first format whose marks the document has. Plain text has none."""
+    if multi_string.fits_stated_lengths(document):  # the only test that needs no text
+        return "multi-string"
+    _check_supported(document)
+    if benchmarks.recognises_filled(document):  # it begins as PHYLIP does
+        return "filled"
+    if alignment := alignments.recognise(document):
+        return alignment
+    if grimm.recognises(document):  # it has FASTA's headings
+        return "grimm"
+    if fasta.recognises(document):
+        return "fasta"
+    is_benchmark = benchmarks.recognises_rflcs(document)
+    if not is_benchmark and multi_string.recognises(document):
+        return "multi-string"
+    table = layouts.recognise(document)
+    if table and (table.header or not is_benchmark):
+        return table.format
+    return "benchmark" if is_benchmark else None
+
+
+def _check_supported(document: Document) -> None:
     top = "\n".join(line.text for line in document.lines[:3])
     for kind, signature in _UNSUPPORTED.items():
         if signature.match(top):
             raise document.error(document.lines[0], f"this is {kind}")
-    if benchmarks.recognises_filled(document):  # it begins as PHYLIP does
-        return "filled"
-    recognised = (name for name, recognises in _RECOGNISERS.items() if recognises(document))
-    found = alignments.recognise(document) or next(recognised, None)
-    if found == "fasta":
-        fasta.check_unambiguous(document)
-    if found in (None, "benchmark") and (shape := layouts.recognise(document)):
-        return shape.format if found is None or shape.header else found
-    return found

@@ -1,4 +1,4 @@
-"""A decoded file as numbered lines: what every reader starts from."""
+"""A whole file, decoded into numbered lines when they are first needed."""
 
 import re
 import unicodedata
@@ -9,7 +9,7 @@ from pathlib import PurePath
 from typing import NamedTuple
 
 from rflcs.errors import InputError, shorten
-from rflcs.formats.decoding import decode_and_name_encoding
+from rflcs.formats.decoding import decode_and_name_encoding, encoding_notes
 
 MAX_LINES = 4_000_000
 MAX_TITLE_LINES = 5
@@ -38,44 +38,53 @@ class Line(NamedTuple):
 
 @dataclass
 class Document:
-    """`lines` are trimmed and never blank, unlike the `written` ones. `notes` tell the user what
-    the reading assumed.
+    """What the readers of whole files start from.
 
-    A file that comes with others `holds_one` sequence, unless its format marks several.
+    Attributes:
+        content: A file's bytes, or text that was typed.
+        holds_one: It comes with other files, so it is one sequence unless its format marks more.
+        format_is_given: The user named the format, so it is not detected.
+        notes: The readers add what they assumed, for the user.
     """
 
     name: str
-    lines: list[Line]
-    notes: list[str] = field(default_factory=list)
+    content: bytes | str
     holds_one: bool = False
-    written: list[str] = field(default_factory=list)
-    doubt: str = ""  # why plain text may be something else
+    format_is_given: bool = False
+    notes: list[str] = field(default_factory=list)
 
-    @classmethod
-    def from_bytes(cls, data: bytes, name: str, *, holds_one: bool = False) -> "Document":
-        text, encoding = decode_and_name_encoding(data, name)
+    @cached_property
+    def written(self) -> list[str]:
+        """Every line as it stands in the file."""
+        text = self.content
+        if isinstance(text, bytes):
+            text, encoding = decode_and_name_encoding(text, self.name)
+            self.notes += encoding_notes(encoding)
         if text.count("\n") > MAX_LINES:
-            raise InputError(f"{name} has more than the limit of {MAX_LINES:,} lines")
-        written = unicodedata.normalize("NFC", text).split("\n")
-        lines = [Line(at, line) for at, line in enumerate(map(str.strip, written), 1) if line]
-        if not lines:
-            raise InputError(f"{name} is empty")
-        notes = [] if encoding == "UTF-8" else [f"decoded as {encoding}"]
-        return cls(name, lines, notes, holds_one, written)
+            raise InputError(f"{self.name} has more than the limit of {MAX_LINES:,} lines")
+        return unicodedata.normalize("NFC", text).split("\n")
 
-    def untrimmed(self, line: Line) -> Line:
-        """The line with the tabs at its ends, which stand for empty cells."""
-        written = self.written[line.number - 1]
-        return Line(line.number, written) if written.strip() == line.text else line
+    @cached_property
+    def lines(self) -> list[Line]:
+        """The lines that are not blank, trimmed."""
+        trimmed = map(str.strip, self.written)
+        lines = [Line(number, text) for number, text in enumerate(trimmed, 1) if text]
+        if not lines:
+            raise InputError(f"{self.name} is empty")
+        return lines
 
     @cached_property
     def data_lines(self) -> list[Line]:
         """Without comments, and without the quotes that a spreadsheet puts round a whole line."""
         return [line for line in map(_unquoted, self.lines) if not _NO_DATA.match(line.text)]
 
-    def body(self, begins: Callable[[Line], bool], expected: str) -> list[Line]:
-        """The data lines from the one that `begins` the format; a title above it is noted."""
-        lines = self.data_lines
+    def untrimmed(self, line: Line) -> Line:
+        """The line with the tabs at its ends, which stand for empty cells."""
+        written = self.written[line.number - 1]
+        return Line(line.number, written) if written.strip() == line.text else line
+
+    def body(self, lines: list[Line], begins: Callable[[Line], bool], expected: str) -> list[Line]:
+        """These lines from the one that `begins` the format. A title above it is noted."""
         start = title_length(lines, begins)
         if start is None:
             first = (lines or self.lines)[0]
@@ -97,7 +106,10 @@ def stem(name: str) -> str:
 
 def title_length(lines: list[Line], begins: Callable[[Line], bool]) -> int | None:
     """How many lines precede the one that `begins` a format, if that is near the top."""
-    return next((at for at, line in enumerate(lines[: MAX_TITLE_LINES + 1]) if begins(line)), None)
+    for at, line in enumerate(lines[: MAX_TITLE_LINES + 1]):
+        if begins(line):
+            return at
+    return None
 
 
 def title_note(line: Line) -> str:

@@ -19,24 +19,34 @@ class Section(NamedTuple):
     lines: list[Line]
 
 
-def has_headings(document: Document) -> bool:
-    return title_length(document.data_lines, _is_heading) is not None
+def is_heading(line: Line) -> bool:
+    return line.text.startswith(">")
 
 
-def sequence_lines(document: Document) -> list[Line]:
+def _is_comment(line: Line) -> bool:
+    return line.text.startswith(";")
+
+
+def has_headings(lines: list[Line]) -> bool:
+    return title_length(lines, is_heading) is not None
+
+
+def sequence_lines(lines: list[Line]) -> list[Line]:
     """The lines below the first heading that are neither headings nor comments."""
-    lines = document.data_lines[title_length(document.data_lines, _is_heading) :]
-    return [line for line in lines if line.text[0] not in ">;"]
+    below = lines[title_length(lines, is_heading) :]
+    return [line for line in below if not (is_heading(line) or _is_comment(line))]
 
 
-def sections(document: Document) -> list[Section]:
+def sections(document: Document, lines: list[Line]) -> list[Section]:
+    """Each heading's name, with the lines below it."""
     headings: list[Line] = []
     found: list[Section] = []
-    for line in document.body(_is_heading, "a line '>name'"):
-        if _is_heading(line):
+    for line in document.body(lines, is_heading, "a line '>name'"):
+        if is_heading(line):
             headings.append(line)
-            found.append(Section(line.text[1:].strip(" \t,;") or f"sequence {len(headings)}", []))
-        elif not line.text.startswith(";"):
+            name = line.text[1:].strip(" \t,;")
+            found.append(Section(name or f"sequence {len(headings)}", []))
+        else:
             found[-1].lines.append(line)
     for heading, section in zip(headings, found, strict=True):
         if not section.lines:
@@ -44,34 +54,37 @@ def sections(document: Document) -> list[Section]:
     return found
 
 
-def _is_heading(line: Line) -> bool:
-    return line.text.startswith(">")
-
-
-def read(document: Document) -> list[Record]:
-    return [_record(document, section) for section in sections(document)]
-
-
-def check_unambiguous(document: Document) -> None:
-    """Refuse to guess where the lines could as well be the names of genes."""
-    lines = sequence_lines(document)
+def recognises(document: Document) -> bool:
+    """Whether it has headings. It refuses to guess where the lines could be the names of genes."""
+    if not has_headings(document.data_lines):
+        return False
+    lines = sequence_lines(document.data_lines)
     doubtful = [line for line in lines if not _LINE.fullmatch(line.text)]
     if doubtful and not any(_NOT_A_RESIDUE.search(line.text) for line in doubtful):
         cause = "these may be letters or gene names; give --format fasta or --format grimm"
         raise document.error(doubtful[0], cause)
     for line in doubtful:
-        if len(words := line.fields()) > 1 and any(map(_GENE_NAME.fullmatch, words)):
+        words = line.fields()
+        if len(words) > 1 and any(map(_GENE_NAME.fullmatch, words)):
             raise document.error(line, "these are not letters; for gene names give --format grimm")
+    return True
+
+
+def read(document: Document) -> list[Record]:
+    lines = [line for line in document.data_lines if not _is_comment(line)]
+    return [_record(document, section) for section in sections(document, lines)]
 
 
 def _record(document: Document, section: Section) -> Record:
     for line in section.lines:
         if wrong := _NOT_A_RESIDUE.search(line.text):
             raise document.error(line, f"{wrong[0]!r} is not a letter, a gap or a stop")
-    return residues(section.name, "".join("".join(line.text for line in section.lines).split()))
+    written = "".join(line.text for line in section.lines)
+    return residues(section.name, "".join(written.split()))
 
 
 def residues(name: str, written: str) -> Record:
+    """The letters in upper case, without gaps and stops."""
     letters = written.translate(_GAPS_AND_STOPS)
     notes = []
     if len(letters) < len(written):

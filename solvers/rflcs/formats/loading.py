@@ -9,12 +9,13 @@ import unicodedata
 import zlib
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
+from functools import cached_property
 from itertools import chain
 from typing import Any, TypeAlias, cast
 
 from rflcs.budget import MEGABYTE, describe_bytes
 from rflcs.errors import InputError
-from rflcs.formats.decoding import as_windows_1252, encoding_of
+from rflcs.formats.decoding import encoding_of
 
 FilePath: TypeAlias = str | os.PathLike[str]
 
@@ -24,26 +25,20 @@ _GZIP_MARK = b"\x1f\x8b"
 _CHUNK_BYTES = MEGABYTE
 _TOP_BYTES = 2**18
 _SECONDS_WITHOUT_BAR = 1.0
-_STRAY_BYTES = "rflcs-stray-bytes"
-
-
-def _decode_stray_bytes(error: UnicodeError) -> tuple[str, int]:
-    assert isinstance(error, UnicodeDecodeError)
-    return as_windows_1252(error.object[error.start : error.end].decode("latin-1")), error.end
-
-
-codecs.register_error(_STRAY_BYTES, _decode_stray_bytes)
 
 
 class Stream:
     """An open file. Its `top` may be looked at before it is read, once, in either way."""
 
     def __init__(self, name: str, file: io.BufferedReader) -> None:
-        self.name, self._file = name, file
+        self.name = name
+        self._file = file
         self._content = gzip.GzipFile(fileobj=file) if file.peek(2)[:2] == _GZIP_MARK else file
         self._first = self._content.read(_TOP_BYTES)
-        # A stream cannot be decoded twice, so a byte that is not UTF-8 is taken as it comes.
-        self._encoding = encoding_of(self._first).replace("Windows-1252", "UTF-8")
+
+    @cached_property
+    def _encoding(self) -> str:
+        return encoding_of(self._first)
 
     @property
     def top(self) -> str:
@@ -60,9 +55,11 @@ class Stream:
 
     def lines(self) -> Iterator[str]:
         """Any number of lines, without their ends. A terminal shows the progress of a slow read."""
-        decoder, rest = self._decoder(), ""
         on_terminal = sys.stderr is not None and sys.stderr.isatty()
-        for chunk in chain(self._watched_chunks() if on_terminal else self._chunks(), [b""]):
+        chunks = self._watched_chunks() if on_terminal else self._chunks()
+        decoder = self._decoder()
+        rest = ""  # the start of a line that the next chunk ends
+        for chunk in chain(chunks, [b""]):
             text = rest + decoder.decode(chunk, final=not chunk).replace("\ufeff", "")
             *lines, rest = unicodedata.normalize("NFC", text).split("\n")
             if len(rest) > MAX_BYTES:
@@ -87,7 +84,8 @@ class Stream:
                 bar.update(self._file.tell() - bar.n if size else len(chunk))
 
     def _decoder(self) -> io.IncrementalNewlineDecoder:
-        characters = codecs.getincrementaldecoder(self._encoding)(_STRAY_BYTES)
+        # The top chose the encoding. One stray byte in a remark further on is no reason to refuse.
+        characters = codecs.getincrementaldecoder(self._encoding)("backslashreplace")
         return io.IncrementalNewlineDecoder(characters, translate=True)
 
 
@@ -109,9 +107,3 @@ def opened(path: FilePath) -> Iterator[Stream]:
         raise InputError(f"{name} is a damaged gzip file: {error}") from None
     except OSError as error:
         raise InputError(f"cannot read {name}: {error.strerror or error}") from None
-
-
-def load(path: FilePath) -> tuple[bytes, str]:
-    """The content, and the name by which messages call it."""
-    with opened(path) as stream:
-        return stream.whole(), stream.name

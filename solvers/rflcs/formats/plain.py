@@ -2,13 +2,16 @@
 
 import re
 from collections.abc import Sequence
-from itertools import chain, groupby
+from itertools import chain
+from typing import NamedTuple
 
 from rflcs.encoding import Symbols
-from rflcs.errors import shorten
+from rflcs.errors import InputError, shorten
 from rflcs.formats.document import FILLER, Document, Line, stem
 from rflcs.formats.genomes.genome import SIGNS
 from rflcs.instance import Record, Source, numbered
+
+DETECTED_FORMATS = ("characters", "tokens")
 
 # A sequence may begin with "#", so here a comment needs a space after it.
 _NO_DATA = re.compile(rf"#+(\s|$)|{FILLER}")
@@ -21,12 +24,18 @@ _WORD = re.compile(r"[^\W\d_]{3}")
 _WORD_START = re.compile(r"[0-9]*[^\W\d]")
 _HEADER = re.compile(r"(gene|family|symbol|token|item|sequence|string|name|id)s?", re.IGNORECASE)
 _NUCLEOTIDES = re.compile(r"[ACGTUN]+", re.IGNORECASE)
-_NARROWEST_WRAP, _NARROWEST_DOUBTFUL_WRAP, _NARROWEST_NUCLEOTIDE_WRAP = 20, 6, 4
+_NARROWEST_WRAP = 20
+_NARROWEST_DOUBTFUL_WRAP = 6
+_NARROWEST_NUCLEOTIDE_WRAP = 4
 _SAMPLE_ROWS = 50
+_WRAPPED = "this looks like one sequence wrapped over many lines, which needs a second file"
 _UNKNOWN_TABLE = (
     "this looks like a table; a gene table needs a header that names its columns, such as "
     "gene, family, chromosome and start"
 )
+
+
+# --- Reading ---
 
 
 def read_characters(document: Document) -> list[Record]:
@@ -45,11 +54,18 @@ def read_lines(document: Document) -> list[Record]:
     """In a file of several sequences, blank lines part them."""
     if document.holds_one:
         return _whole(document, [line.text for line in document.lines])
-    blocks = groupby(enumerate(document.lines), lambda item: item[1].number - item[0])
-    return numbered([[line.text for _, line in block] for _, block in blocks])
+    blocks: list[list[str]] = []
+    previous = -1
+    for line in document.lines:
+        if line.number > previous + 1:
+            blocks.append([])
+        blocks[-1].append(line.text)
+        previous = line.number
+    return numbered(blocks)
 
 
 def rows(document: Document) -> list[Line]:
+    """The lines that are neither comments nor empty rows."""
     return [line for line in document.lines if not _NO_DATA.match(line.text)]
 
 
@@ -59,10 +75,12 @@ def tokens(line: Line) -> list[str]:
     >>> tokens(Line(1, "['a', 'b']")), tokens(Line(1, "a;b c"))
     (['a', 'b'], ['a', 'b', 'c'])
     """
-    if _BRACKETED.fullmatch(line.text):
-        inner = line.text[1:-1].strip()
-        return Line(line.number, inner.replace("'", '"') if inner[:1] == "'" else inner).fields()
-    return line.fields()
+    if not _BRACKETED.fullmatch(line.text):
+        return line.fields()
+    inner = line.text[1:-1].strip()
+    if inner.startswith("'"):
+        inner = inner.replace("'", '"')
+    return Line(line.number, inner).fields()
 
 
 def sign_notes(lines: list[Line]) -> tuple[str, ...]:
@@ -71,9 +89,13 @@ def sign_notes(lines: list[Line]) -> tuple[str, ...]:
 
 
 def _noted_rows(document: Document) -> list[Line]:
+    """The rows that hold sequences. The others are noted."""
     kept = rows(document)
-    if len(kept) < len(document.lines):
-        document.notes.append(f"comments and empty rows skipped: {len(document.lines) - len(kept)}")
+    skipped = len(document.lines) - len(kept)
+    if _has_title(document, kept):
+        document.note_title(kept.pop(0))
+    if skipped:
+        document.notes.append(f"comments and empty rows skipped: {skipped}")
     return kept
 
 
@@ -81,71 +103,97 @@ def _whole(document: Document, symbols: Symbols) -> list[Record]:
     return [Record(symbols, Source(name=stem(document.name)))]
 
 
+def _below_title(document: Document) -> list[Line]:
+    lines = rows(document)
+    return lines[1:] if _has_title(document, lines) else lines
+
+
+def _has_title(document: Document, lines: list[Line]) -> bool:
+    """A title has words, and is of another kind than every line below it."""
+    sequences_needed = 1 if document.holds_one else 2
+    if document.format_is_given or len(lines) <= sequences_needed:
+        return False
+    first, *below = (line.text for line in lines)
+    if _HEADER.fullmatch(first):
+        return True
+    if not _WORD.search(first):
+        return False
+    if all(map(_NUMBERS.fullmatch, below)):
+        return True
+    if " " not in first:
+        return False
+    if not any(map(_SEPARATOR.search, below)):
+        return True
+    return all(map(_DELIMITER.search, below)) and not _DELIMITER.search(first.rstrip(",;"))
+
+
+# --- Telling characters from tokens ---
+
+
+class _Sequence(NamedTuple):
+    """The lines of one sequence."""
+
+    document: Document
+    lines: list[Line]
+
+    def error(self, cause: str, line: Line | None = None) -> InputError:
+        return self.document.error(line or self.lines[0], cause)
+
+
 def detect(documents: Sequence[Document]) -> str:
-    """One format for all the documents, since they are compared. It removes their titles."""
-    for document in documents:
-        _drop_title(document)
-        document.doubt = _doubt(document)
-    sequences = [(document, lines) for document in documents for lines in _sequences(document)]
-    tokenised = [item for item in sequences if not _is_string(item[1])]
+    """One format for all the documents, since they are compared.
+
+    Raises:
+        InputError: They could be read in two ways.
+    """
+    sequences = [sequence for document in documents for sequence in _sequences(document)]
+    strings = [sequence for sequence in sequences if _is_string(sequence.lines)]
+    tokenised = [sequence for sequence in sequences if not _is_string(sequence.lines)]
     if not tokenised:
         return "characters"
-    if all(_is_string(lines, _NARROWEST_DOUBTFUL_WRAP) for _, lines in tokenised):
+    if all(_is_string(sequence.lines, _NARROWEST_DOUBTFUL_WRAP) for sequence in tokenised):
         cause = "these lines may be words or one wrapped string"
-        advice = "give --format tokens or --format characters"
-        raise tokenised[0][0].error(tokenised[0][1][0], f"{cause}; {advice}")
-    for document, lines in tokenised:
-        _check_not_prose(document, lines)
-    known = {token for _, lines in tokenised for line in lines for token in tokens(line)}
-    for document, lines in sequences:
-        text = lines[0].text
-        if _is_string(lines) and len(text) > 1 and text not in known and not text.isdecimal():
-            cause = f"{shorten(text)} has no separators, but another sequence has"
-            advice = "give --format characters or --format tokens"
-            raise document.error(lines[0], document.doubt or f"{cause}; {advice}")
+        raise tokenised[0].error(f"{cause}; give --format tokens or --format characters")
+    known: set[str] = set()
+    for sequence in tokenised:
+        _check_not_prose(sequence)
+        known.update(*map(tokens, sequence.lines))
+    for sequence in strings:
+        _check_one_token(sequence, known)
     _check_no_strands(tokenised, known)
     return "tokens"
 
 
-def _doubt(document: Document) -> str:
-    """Why the lines may not be the sequences or symbols that they are read as."""
-    lines = rows(document)
+def doubt(document: Document) -> str:
+    """Why the lines may not be the sequences or symbols that they are read as, or ""."""
+    lines = _below_title(document)
     if len(lines) > 2 and not document.holds_one and _is_wrapped(lines):
-        return "this looks like one sequence wrapped over many lines, which needs a second file"
+        return _WRAPPED
     table = [line.fields() for line in lines[:_SAMPLE_ROWS]]
-    if len(table) < (2 if document.holds_one else 3) or len(set(map(len, table[1:]))) > 1:
-        return ""
-    below_header = table[1:] if len(table) > 2 or len(table[0]) != len(table[1]) else table
-    numbers = [list(map(_NUMBERS.fullmatch, column)) for column in zip(*below_header, strict=True)]
-    is_table = any(map(all, numbers)) and not all(map(any, numbers))
-    return _UNKNOWN_TABLE if is_table else ""
+    fewest_rows = 2 if document.holds_one else 3
+    return _UNKNOWN_TABLE if len(table) >= fewest_rows and _is_table(table) else ""
+
+
+def _is_table(table: list[list[str]]) -> bool:
+    """Whether the rows are of one width, with a column of numbers and a column without any."""
+    first, *others = table
+    if len(set(map(len, others))) > 1:
+        return False
+    may_be_header = len(others) > 1 or len(first) != len(others[0])
+    columns = zip(*(others if may_be_header else table), strict=True)
+    numbers = [list(map(_NUMBERS.fullmatch, column)) for column in columns]
+    return any(map(all, numbers)) and not all(map(any, numbers))
+
+
+def _sequences(document: Document) -> list[_Sequence]:
+    lines = _below_title(document)
+    if document.holds_one and lines:
+        return [_Sequence(document, lines)]
+    return [_Sequence(document, [line]) for line in lines]
 
 
 def _is_wrapped(lines: list[Line]) -> bool:
     return _is_string(lines) and len(lines[-1].text) < len(lines[0].text)
-
-
-def _check_no_strands(sequences: list[tuple[Document, list[Line]]], known: set[str]) -> None:
-    """Refuse to guess where a name occurs with two signs. Numbers have signs of their own."""
-    signed = {token for token in known if token[0] in SIGNS and _WORD_START.match(token, 1)}
-    doubtful = {
-        token
-        for token in signed
-        if any(sign + token[1:] in known for sign in ("", *SIGNS) if sign != token[0])
-    }
-    for document, lines in sequences if doubtful else ():
-        for line in lines:
-            if token := next(filter(doubtful.__contains__, tokens(line)), None):
-                raise document.error(
-                    line,
-                    f"give --format grimm if the sign of {shorten(token)} is a strand, "
-                    "or --format tokens if it is part of the name",
-                )
-
-
-def _sequences(document: Document) -> list[list[Line]]:
-    lines = rows(document)
-    return [lines] if document.holds_one and lines else [[line] for line in lines]
 
 
 def _is_string(lines: list[Line], narrowest: int = _NARROWEST_WRAP) -> bool:
@@ -165,34 +213,43 @@ def _is_string(lines: list[Line], narrowest: int = _NARROWEST_WRAP) -> bool:
     return even and width >= narrowest and text.isalpha()
 
 
-def _check_not_prose(document: Document, lines: list[Line]) -> None:
+def _check_not_prose(sequence: _Sequence) -> None:
+    lines = sequence.lines
     if len(lines) == 1 or all(_NUMBERS.fullmatch(line.text) for line in lines):
         return
     for line in lines:
         if len(tokens(line)) > 1:
             cause = "a symbol may be a word or a whole line; give --format tokens or --format lines"
-            raise document.error(line, document.doubt or cause)
+            raise sequence.error(doubt(sequence.document) or cause, line)
 
 
-def _drop_title(document: Document) -> None:
-    lines = rows(document)
-    if len(lines) > (1 if document.holds_one else 2) and _is_title(lines[0].text, lines[1:]):
-        document.note_title(lines[0])
-        document.lines.remove(lines[0])
+def _check_one_token(string: _Sequence, known: set[str]) -> None:
+    """Beside sequences of tokens, an unbroken string must be a single token."""
+    text = string.lines[0].text
+    if len(text) > 1 and text not in known and not text.isdecimal():
+        cause = f"{shorten(text)} has no separators, but another sequence has"
+        advice = "give --format characters or --format tokens"
+        raise string.error(doubt(string.document) or f"{cause}; {advice}")
 
 
-def _is_title(text: str, below: list[Line]) -> bool:
-    """A title has words, and is of another kind than every line below it."""
-    if _HEADER.fullmatch(text):
-        return True
-    if not _WORD.search(text):
+def _check_no_strands(sequences: list[_Sequence], known: set[str]) -> None:
+    """Refuse to guess where a name occurs with two signs. Numbers have signs of their own."""
+    doubtful = {token for token in known if _occurs_with_another_sign(token, known)}
+    if not doubtful:
+        return
+    for sequence in sequences:
+        for line in sequence.lines:
+            found = [token for token in tokens(line) if token in doubtful]
+            if found:
+                raise sequence.error(
+                    f"give --format grimm if the sign of {shorten(found[0])} is a strand, "
+                    "or --format tokens if it is part of the name",
+                    line,
+                )
+
+
+def _occurs_with_another_sign(token: str, known: set[str]) -> bool:
+    sign, name = token[0], token[1:]
+    if sign not in SIGNS or not _WORD_START.match(name):
         return False
-    if all(_NUMBERS.fullmatch(line.text) for line in below):
-        return True
-    if " " not in text:
-        return False
-    if not any(_SEPARATOR.search(line.text) for line in below):
-        return True
-    if all(_DELIMITER.search(line.text) for line in below):
-        return not _DELIMITER.search(text.rstrip(",;"))
-    return False
+    return name in known or any(other + name in known for other in SIGNS if other != sign)

@@ -2,7 +2,6 @@
 
 import unicodedata
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 
@@ -19,7 +18,7 @@ from rflcs.instance import Instance, Record, Source
 
 # Formats whose one word for a gene is as often an id of its own as a name that others share.
 _NAMED_BY_ID = {"bed": "BED", "gene-list": "a gene list"}
-_UPPER_CASE = ("fasta", *alignments.BEGINNINGS, *alignments.PHYLIP)
+_UPPER_CASE = ("fasta", *alignments.FORMATS)
 CUT_NOTE = "circular, cut"
 _LISTED_CUTS = 5
 
@@ -47,7 +46,7 @@ def read_instance(
         features: Keep only the genes of an annotation that have a feature of these types.
 
     Returns:
-        The two sequences, with their sources.
+        The two sequences, as records.
 
     Raises:
         InputError: A file cannot be read, or could be read in two ways. The message names the
@@ -55,11 +54,12 @@ def read_instance(
     """
     paths = [path] if second_path is None else [path, second_path]
     picked = pick_two(read_files(paths, format, families, features), pick)
-    wanted = (chromosomes, chromosomes if second_chromosomes is None else second_chromosomes)
+    if second_chromosomes is None:
+        second_chromosomes = chromosomes
     if families is None:
-        picked = _check_names(with_matched_names(picked))
-    x, y = _ready(list(map(keep_chromosomes, picked, wanted)))
-    return Instance(x.symbols, y.symbols, x.source, y.source)
+        picked = _check_names(picked)
+    x, y = _ready(picked, [chromosomes, second_chromosomes])
+    return Instance(x, y)
 
 
 def read_sequences(
@@ -76,7 +76,7 @@ def read_sequences(
         format, chromosomes, families, features: As for `read_instance`.
 
     Returns:
-        Each sequence, with its source.
+        Each sequence, as a record.
 
     Raises:
         InputError: As for `read_instance`.
@@ -86,8 +86,8 @@ def read_sequences(
     files = read_files(paths, format, families, features)
     records = [record for file in files for record in file.records]
     if families is None:
-        records = _check_names(with_matched_names(records))
-    return _ready([keep_chromosomes(record, chromosomes) for record in records])
+        records = _check_names(records)
+    return _ready(records, [chromosomes] * len(records))
 
 
 def read_literals(
@@ -99,62 +99,75 @@ def read_literals(
     [['a', 'bc'], ['bc']]
     """
     lines = [Line(1, unicodedata.normalize("NFC", text)) for text in texts]
-    by_default = "tokens" if any(len(plain.tokens(line)) > 1 for line in lines) else "characters"
-    format, records = known_format(format or by_default), []
-    for number, line in enumerate(lines, 1):
-        record = Record(line.text, Source(name=f"literal {number}"))
-        if format == "grimm":
-            record = grimm.read(Document(record.source.name, [line], holds_one=True))[0].record()
-        elif format == "tokens":
-            record = Record(plain.tokens(line), record.source).noted(*plain.sign_notes([line]))
-        elif format != "characters":
-            raise InputError(f"a literal is read as characters, tokens or grimm, not as {format}")
-        records.append(Record(record.symbols, replace(record.source, format=format)))
-    return _ready(list(map(keep_chromosomes, with_matched_names(records), chromosomes)))
+    if not format:
+        has_separators = any(len(plain.tokens(line)) > 1 for line in lines)
+        format = "tokens" if has_separators else "characters"
+    format = known_format(format)
+    records = [_literal(line, f"literal {at}", format) for at, line in enumerate(lines, 1)]
+    return _ready(records, chromosomes)
 
 
-def _ready(records: list[Record]) -> list[Record]:
-    """With a note of each cut, and in one kind of symbol, so that 7 matches the token "7"."""
+def _literal(line: Line, name: str, format: str) -> Record:
+    source = Source(name=name, format=format)
+    if format == "characters":
+        return Record(line.text, source)
+    if format == "tokens":
+        return Record(plain.tokens(line), source).noted(*plain.sign_notes([line]))
+    if format == "grimm":
+        document = Document(name, line.text, holds_one=True)
+        record = grimm.read(document)[0].by_names()
+        return record.with_source(format=format).noted(*document.notes)
+    raise InputError(f"a literal is read as characters, tokens or grimm, not as {format}")
+
+
+def _ready(records: list[Record], chromosomes: Sequence[Chromosomes]) -> list[Record]:
+    """With only the chromosomes that are wanted, and with symbols that can be compared."""
+    records = list(map(keep_chromosomes, records, chromosomes))
+    records = list(map(_with_cuts_noted, with_matched_names(records)))
     if any(record.source.format in _UPPER_CASE for record in records):
         records = list(map(_in_upper_case, records))
-    records = [_with_cuts(record) if record.source.circular else record for record in records]
-    if len({isinstance(record.symbols, np.ndarray) for record in records}) <= 1:
-        return records
-    return [Record(list(map(str, record)), record.source) for record in records]
+    are_integers = [isinstance(record.symbols, np.ndarray) for record in records]
+    if any(are_integers) and not all(are_integers):  # so that 7 matches the token "7"
+        records = [Record(list(map(str, record)), record.source) for record in records]
+    return records
 
 
 def _in_upper_case(record: Record) -> Record:
-    symbols, source = record.symbols, record.source
+    symbols = record.symbols
     if not isinstance(symbols, str) or symbols == symbols.upper():
         return record
-    return Record(symbols.upper(), source).noted("lower case read as upper case, as in the others")
+    upper = Record(symbols.upper(), record.source)
+    return upper.noted("lower case read as upper case, as in the others")
 
 
-def _with_cuts(record: Record) -> Record:
-    symbols, source = record.symbols, record.source
-    cuts = [
-        (f"chromosome {name} " if len(source.chromosomes) > 1 else "")
-        + f"before {shorten(str(symbols[source.chromosomes[name].start]))}"
-        for name in source.circular
-    ]
+def _with_cuts_noted(record: Record) -> Record:
+    source = record.source
+    if not source.circular:
+        return record
+    cuts = []
+    for name in source.circular:
+        chromosome = f"chromosome {name} " if len(source.chromosomes) > 1 else ""
+        first = record[source.chromosomes[name].start]
+        cuts.append(f"{chromosome}before {shorten(str(first))}")
     origin = "at base 1" if source.format in STREAM_READERS else "where the file starts it"
     return record.noted(f"{CUT_NOTE} {origin}: {listing(cuts, _LISTED_CUTS)}")
 
 
 def _check_names(records: list[Record]) -> list[Record]:
     """Annotations that have no name in common most likely name their genes by ids."""
-    annotated = [r for r in records if r.source.format in (*_NAMED_BY_ID, *STREAM_READERS)]
-    if not annotated or len(records) < 2:
+    formats = {record.source.format for record in records}
+    if len(records) < 2 or formats.isdisjoint([*_NAMED_BY_ID, *STREAM_READERS]):
         return records
-    names = [set(record.symbols) for record in records]
+    names = list(map(set, with_matched_names(records)))
     if sum(map(len, names)) > len(set().union(*names)):
         return records
-    advice = "give the genes' families with --families FILE"
-    for record in annotated:
-        symbols, source = record.symbols, record.source
-        numbered = all(any(map(str.isdigit, str(name))) for name in symbols)
-        if numbered and (kind := _NAMED_BY_ID.get(source.format)):
-            raise InputError(
-                f"{source.file} is {kind}, and no gene name is in two genomes; {advice}"
-            )
-    return [record.noted(f"no gene name is in two genomes; {advice}") for record in records]
+    cause = "no gene name is in two genomes; give the genes' families with --families FILE"
+    for record in records:
+        kind = _NAMED_BY_ID.get(record.source.format)
+        if kind and all(map(_has_digit, record)):
+            raise InputError(f"{record.source.file} is {kind}, and {cause}")
+    return [record.noted(cause) for record in records]
+
+
+def _has_digit(name: object) -> bool:
+    return any(map(str.isdigit, str(name)))

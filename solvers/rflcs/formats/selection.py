@@ -1,13 +1,13 @@
 """Picking two of many sequences, and some of a genome's chromosomes."""
 
 import re
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import replace
+from collections.abc import Iterable, Sequence
+from itertools import chain
 from typing import Any, TypeAlias
 
 from rflcs.errors import InputError, listing, shorten
 from rflcs.formats.files import File
-from rflcs.instance import Record, spans
+from rflcs.instance import Record, Source, spans
 
 Choice: TypeAlias = str | int
 Chromosomes: TypeAlias = Choice | Sequence[Choice] | None
@@ -25,11 +25,8 @@ def pick_two(files: Sequence[File], pick: Sequence[Choice] | None) -> list[Recor
         return [_find(files[0].records, pick[0]), _find(files[-1].records, pick[1])]
     wanted = 2 // len(files)
     for records, doubt in files:
-        source = records[0].source
         if len(records) < wanted:
-            raise InputError(
-                f"{source.file}, read as {source.format}, holds one sequence; give a second file"
-            )
+            raise InputError(_only_one(records[0].source))
         if len(records) > wanted:
             advice = "choose by name or number with --pick A B"
             if sum(len(file.records) for file in files) <= MAX_COMPARED_SEQUENCES:
@@ -38,38 +35,51 @@ def pick_two(files: Sequence[File], pick: Sequence[Choice] | None) -> list[Recor
     return [record for file in files for record in file.records]
 
 
+def _only_one(source: Source) -> str:
+    message = f"{source.file}, read as {source.format}, holds one sequence; give a second file"
+    if len(source.chromosomes) < 2:
+        return message
+    first, second, *_ = source.chromosomes
+    return (
+        f"{message}. If its chromosomes ({listing(source.chromosomes, _LISTED_SEQUENCES)}) are of "
+        f"two genomes, give --pick 1 1 --chromosomes {first},... --second-chromosomes {second},..."
+    )
+
+
 def keep_chromosomes(record: Record, wanted: Chromosomes) -> Record:
     """The genome cut down to these chromosomes, joined in the order given."""
     if wanted is None:
         return record
-    symbols, source = record.symbols, record.source
+    source = record.source
     if not source.chromosomes:
-        raise InputError(
-            f"{source.file or source.name}, read as {source.format}, has no chromosomes"
-        )
+        origin = source.file or source.name
+        raise InputError(f"{origin}, read as {source.format}, has no chromosomes")
     if isinstance(wanted, str) or not isinstance(wanted, Iterable):
         wanted = str(wanted).split(",")
     names = [_chromosome(record, str(choice).strip()) for choice in wanted]
     if not names or len(set(names)) < len(names):
         raise InputError(f"pick at least one chromosome, and none twice, not {wanted!r}")
-    kept = {name: source.chromosomes[name] for name in names}
-    positions = [at for span in kept.values() for at in span]
+    return _with_only(record, names).noted(f"only chromosomes {', '.join(names)}")
+
+
+def _with_only(record: Record, names: list[str]) -> Record:
+    source = record.source
+    kept = {name: source.chromosomes[name] for name in names if name in source.chromosomes}
+    positions = list(chain.from_iterable(kept.values()))
 
     def cut(values: Sequence[Any] | None) -> list[Any] | None:
         return None if values is None else [values[at] for at in positions]
 
-    changed = replace(
-        source,
+    return Record([record[at] for at in positions], source).with_source(
         ids=cut(source.ids),
         strands=cut(source.strands),
         places=cut(source.places),
         names=cut(source.names),
+        earlier=None if source.earlier is None else _with_only(source.earlier, names),
         joined=True,
         chromosomes=spans(kept),
-        circular=tuple(name for name in names if name in source.circular),
-        notes=(*source.notes, f"only chromosomes {', '.join(names)}"),
+        circular=tuple(name for name in kept if name in source.circular),
     )
-    return Record([symbols[at] for at in positions], changed)
 
 
 def _find(records: list[Record], choice: Choice) -> Record:
@@ -89,22 +99,25 @@ def _find(records: list[Record], choice: Choice) -> Record:
 
 
 def _named(records: list[Record], name: str) -> list[Record]:
-    """Those of exactly this name, or else of this name or first word in any case, or else of
-    this accession without its version, or of this organism after it.
-    """
-    wanted = name.lower()
-    tests: list[Callable[[str], bool]] = [
-        lambda title: title == name,
-        lambda title: wanted in (title.lower(), *title.lower().split()[:1]),
-        lambda title: wanted.replace("_", " ") in _accession_and_organism(title.lower()),
-    ]
-    found = ([record for record in records if test(record.source.name)] for test in tests)
-    return next(filter(None, found), [])
+    """Those of exactly this name or, if there are none, those that it names more loosely."""
+    for is_named in (str.__eq__, _is_name_or_first_word, _is_accession_or_organism):
+        found = [record for record in records if is_named(name, record.source.name)]
+        if found:
+            return found
+    return []
 
 
-def _accession_and_organism(title: str) -> tuple[str, ...]:
-    found = re.fullmatch(r"([a-z]\w*[0-9])(?:\.[0-9]+)? (.*[a-z].*)", title)
-    return tuple(part.replace("_", " ") for part in found.groups()) if found else ()
+def _is_name_or_first_word(name: str, title: str) -> bool:
+    title = title.lower()
+    return name.lower() == title or [name.lower()] == title.split()[:1]
+
+
+def _is_accession_or_organism(name: str, title: str) -> bool:
+    """The accession counts without its version, and an underscore as a space."""
+    found = re.fullmatch(r"([a-z]\w*[0-9])(?:\.[0-9]+)? (.*[a-z].*)", title.lower())
+    if found is None:
+        return False
+    return name.lower().replace("_", " ") in [part.replace("_", " ") for part in found.groups()]
 
 
 def _chromosome(record: Record, choice: str) -> str:

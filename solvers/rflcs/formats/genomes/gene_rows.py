@@ -12,7 +12,7 @@ from rflcs.formats.genomes import layouts
 from rflcs.formats.genomes.annotation import Annotation
 from rflcs.formats.genomes.genome import SIGNS, Gene, Genome, Part, signed
 from rflcs.formats.genomes.layouts import BED, DCJ, IS_CIRCULAR, Layout, Shape, is_number
-from rflcs.formats.genomes.tables import Row, is_missing, split_rows
+from rflcs.formats.genomes.tables import Row, is_missing
 
 # As a name, each of these would fail to match the same family in another file.
 _REFORMATTED = re.compile(r"\([\d,.]+\)|[\d,.]+-|\d{1,3}([,.\s]\d{3})+|\d\.\d+E\+\d+")
@@ -26,24 +26,31 @@ def read(document: Document, format: str) -> list[Genome]:
     rows = _placed(document, rows, layout)
     if format == "gene-table":
         return _table(document, rows, layout)
-    column = f"column {(layout.gene_id or 0) + 1}"
+    annotation = _annotation(document, rows, layout)
+    return annotation.genomes(holds_one=document.holds_one or format == "gene-list")
+
+
+def _annotation(document: Document, rows: list[Row], layout: Layout) -> Annotation:
+    """Overlapping rows of one name, such as the transcripts of a BED file, are one gene."""
+    assert layout.gene_id is not None
+    column = f"column {layout.gene_id + 1}"
     annotation = Annotation(document.name, column, column)
     chromosomes = _labels([row.at(layout.chromosome) for row in rows])
     names = _names([row.at(layout.gene_id) for row in rows])
     parts = _parts(document, rows, layout)
     for name, chromosome, part in zip(names, chromosomes, parts, strict=True):
-        part = part._replace(start=part.start + (layout == BED))  # which counts from 0
-        gene = Gene(name, parts=[part], types=("",), links=(None, name))
+        if layout == BED:  # which counts from 0
+            part = part._replace(start=part.start + 1)
+        gene = Gene(name, parts=[part], types=("",), links=(name,))
         annotation.sequences[chromosome].found.append(gene)
-    return annotation.genomes(holds_one=document.holds_one or format == "gene-list")
+    return annotation
 
 
 def _plain(document: Document, shape: Shape) -> tuple[Layout, list[Row]]:
     """The rows of a file without a header. A damaged first row must not be lost as a title."""
-    rows = split_rows(document, list(layouts.data_lines(document)), shape.separator)
-    for row in rows[:-1][:MAX_TITLE_LINES]:
-        numbers = sum(is_number(cell.lstrip(SIGNS)) for cell in row.cells)
-        if numbers >= 2 or row.at(shape.layout.kind).lower() in IS_CIRCULAR:
+    rows = layouts.rows_of(document, list(layouts.data_lines(document)), shape)
+    for _ in range(min(MAX_TITLE_LINES, len(rows) - 1)):
+        if _may_be_gene(rows[0], shape.layout):
             break
         document.note_title(rows.pop(0).line)
     if not rows:
@@ -51,32 +58,50 @@ def _plain(document: Document, shape: Shape) -> tuple[Layout, list[Row]]:
     if shape.layout == BED and all(row.width == 3 for row in rows):
         raise document.error(rows[0].line, "this BED file has no fourth column to name its genes")
     _check_widths(document, rows, shape.layout, None)
-    for row in (row for row in rows if shape.layout == DCJ and row.width > 4):
-        # A longer row that ends in a type has had a cell split in two. Any other ends in a remark.
-        split = row.width != rows[0].width and row.at(row.width - 1).lower() in IS_CIRCULAR
-        if split or not layouts.has_id_and_number(row):
-            columns = "gene id, signed family, chromosome, chromosome type"
-            cause = f"expected 4 columns ({columns}), found {row.width}; a header can name others"
-            raise document.error(row.line, cause)
+    if shape.layout == DCJ:
+        _check_four_columns(document, rows)
     return shape.layout, rows
 
 
+def _may_be_gene(row: Row, layout: Layout) -> bool:
+    numbers = sum(is_number(cell.lstrip(SIGNS)) for cell in row.cells)
+    return numbers >= 2 or _has_chromosome_type(row, layout.kind)
+
+
+def _has_chromosome_type(row: Row, column: int | None) -> bool:
+    return row.at(column).lower() in IS_CIRCULAR
+
+
+def _check_four_columns(document: Document, rows: list[Row]) -> None:
+    """A longer row that ends in a type has had a cell split in two. Any other ends in a remark."""
+    for row in rows:
+        if row.width <= 4:
+            continue
+        is_split = row.width != rows[0].width and _has_chromosome_type(row, row.width - 1)
+        if is_split or not layouts.has_id_and_number(row):
+            columns = "gene id, signed family, chromosome, chromosome type"
+            cause = f"expected 4 columns ({columns}), found {row.width}; a header can name others"
+            raise document.error(row.line, cause)
+
+
 def _below_header(document: Document, shape: Shape) -> tuple[Layout, list[Row]]:
-    assert shape.header
+    header = shape.header
+    assert header
     lines = list(layouts.data_lines(document))
-    for line in (line for line in lines[:MAX_TITLE_LINES] if line.number < shape.header.number):
-        document.note_title(line)
-    below = [line for line in lines if line.number > shape.header.number]
-    titles, *rows = split_rows(document, [shape.header, *below], shape.separator)
+    for line in lines[:MAX_TITLE_LINES]:
+        if line.number < header.number:
+            document.note_title(line)
+    below = [line for line in lines if line.number > header.number]
+    titles, *rows = layouts.rows_of(document, [header, *below], shape)
     layout = BED if shape.format == "bed" else layouts.named_layout(titles.cells) or shape.layout
     rows = [row for row in rows if row.cells != titles.cells]  # as in tables joined end to end
     if not rows:
-        raise document.error(shape.header, "no gene follows the header")
+        raise document.error(header, "no gene follows the header")
     if all(row.width == titles.width + 1 and row.cells[0].isdecimal() for row in rows):
-        rows = [Row(line, found[1:]) for line, found in rows]  # R's row numbers have no heading
+        rows = [Row(row.line, row.cells[1:]) for row in rows]  # R's row numbers have no heading
     _check_widths(document, rows, layout, None if layout == BED else titles.width)
     # These headings may mean something else, such as the type of a gene or a taxonomic order.
-    if not any(row.at(layout.kind).lower() in IS_CIRCULAR for row in rows):
+    if not any(_has_chromosome_type(row, layout.kind) for row in rows):
         layout = layout._replace(kind=None)
     if "order" in titles.at(layout.start).lower() and not is_number(rows[0].at(layout.start)):
         layout = layout._replace(start=None)
@@ -105,7 +130,8 @@ def _placed(document: Document, rows: list[Row], layout: Layout) -> list[Row]:
 
 
 def _table(document: Document, rows: list[Row], layout: Layout) -> list[Genome]:
-    if (ordering := layout.end if layout.start is None else layout.start) is not None:
+    ordering = layout.end if layout.start is None else layout.start
+    if ordering is not None:
         document.notes.append(f"genes ordered by the position in column {ordering + 1}")
     elif layout.chromosome is None:
         document.notes.append("no column places the genes, so they are in the order of the rows")
@@ -125,28 +151,36 @@ def _genome(document: Document, name: str, layout: Layout, rows: list[Row]) -> G
     column = next(at for at in (layout.family, layout.name, layout.gene_id) if at is not None)
     genome = Genome(name, defaultdict(list), names=f"column {column + 1}")
     genome.ids = genome.names if layout.gene_id is None else f"column {layout.gene_id + 1}"
-    genome.lacking = "name" if layout.family is None else "family"
+    genome.names_are_families = layout.family is not None
     names = _names([row.cells[column] for row in rows], of_genes=layout.family is None)
     has_signs = layout == DCJ or any(name[0] in SIGNS for name in names if name)
     chromosomes = _labels([row.at(layout.chromosome) or "1" for row in rows])
     parts = _parts(document, rows, layout)
     for row, written, chromosome, part in zip(rows, names, chromosomes, parts, strict=True):
-        gene = Gene(ids=tuple(filter(None, [row.at(layout.gene_id)])), parts=[part])
+        own_id = row.at(layout.gene_id)
+        gene = Gene(ids=(own_id,) if own_id else (), parts=[part])
         if written:
             unsigned, sign = signed(document, row.line, written)
             gene.name = _family(document, row, unsigned)
-            gene.strand = part.strand or sign * has_signs
+            gene.strand = part.strand or (sign if has_signs else 0)
         if (layout.start, layout.end) != (None, None):
             gene.place = (part.start + part.end) / 2
         genome.chromosomes[chromosome].append(gene)
-        if (kind := row.at(layout.kind)).lower() not in IS_CIRCULAR and not is_missing(kind):
-            cause = f"the chromosome type is {shorten(kind)}, not 1 (linear) or 2 (circular)"
-            raise document.error(row.line, cause)
-        if IS_CIRCULAR.get(kind.lower()):
+        if _is_on_circle(document, row, layout):
             genome.circular.add(chromosome)
     for genes in genome.chromosomes.values():
         genes.sort(key=lambda gene: gene.parts[0].start)
     return genome
+
+
+def _is_on_circle(document: Document, row: Row, layout: Layout) -> bool:
+    kind = row.at(layout.kind)
+    if is_missing(kind):
+        return False
+    if kind.lower() not in IS_CIRCULAR:
+        cause = f"the chromosome type is {shorten(kind)}, not 1 (linear) or 2 (circular)"
+        raise document.error(row.line, cause)
+    return IS_CIRCULAR[kind.lower()]
 
 
 def _family(document: Document, row: Row, name: str) -> str:
@@ -158,19 +192,22 @@ def _family(document: Document, row: Row, name: str) -> str:
 
 def _names(cells: list[str], *, of_genes: bool = True) -> list[str | None]:
     """None for no value. Some genes are named like one."""
-    genes = _FLY_GENES if _INFLUENZA_GENES.isdisjoint(cells) else (*_FLY_GENES, "NA")
-    return [
-        cell if (of_genes and cell in genes) or not is_missing(cell) else None for cell in cells
-    ]
+    genes: list[str] = []
+    if of_genes:
+        genes += _FLY_GENES
+        if not _INFLUENZA_GENES.isdisjoint(cells):
+            genes.append("NA")
+    return [None if is_missing(cell) and cell not in genes else cell for cell in cells]
 
 
 def _parts(document: Document, rows: list[Row], layout: Layout) -> list[Part]:
+    """With only a start or an end, a gene lies there. With neither, all lie at 0."""
     columns = [at for at in (layout.start, layout.end) if at is not None]
     positions = [_positions(document, rows, at) for at in columns] or [[0.0] * len(rows)]
-    return [
-        Part(min(extent), max(extent), _strand(row.at(layout.strand)))
-        for row, *extent in zip(rows, *positions, strict=True)
-    ]
+    parts = []
+    for row, one, other in zip(rows, positions[0], positions[-1], strict=True):
+        parts.append(Part(min(one, other), max(one, other), _strand(row.at(layout.strand))))
+    return parts
 
 
 def _strand(cell: str) -> int:
@@ -184,10 +221,13 @@ def _positions(document: Document, rows: Sequence[Row], column: int) -> list[flo
     """Whole numbers, perhaps in groups of three digits, or else numbers with a decimal mark."""
     if all(layouts.GROUPED.fullmatch(row.at(column)) for row in rows):
         return [float(re.sub(r"[^0-9]", "", row.at(column))) for row in rows]
-    for row in (row for row in rows if not layouts.DECIMAL.fullmatch(row.at(column))):
-        wrong = next((other for other in rows if not is_number(other.at(column))), row)
-        fault = "written as the rest are" if is_number(wrong.at(column)) else "a position"
-        raise document.error(wrong.line, f"{shorten(wrong.at(column))} is not {fault}")
+    for row in rows:
+        if not is_number(row.at(column)):
+            raise document.error(row.line, f"{shorten(row.at(column))} is not a position")
+    for row in rows:
+        if not layouts.DECIMAL.fullmatch(row.at(column)):
+            cause = f"{shorten(row.at(column))} is not written as the rest are"
+            raise document.error(row.line, cause)
     return [float(row.at(column).replace(",", ".")) for row in rows]
 
 

@@ -35,7 +35,9 @@ _OTHER_HEADINGS = {
 }
 _SPECIES = re.compile(r"(species|genome|organism|taxon|strain|isolate)(id|name)?")
 _BROWSER_LINE = re.compile(r"(track|browser)\s")
-_SAMPLE_ROWS, _LONGEST_ROW = 50, 5000
+_SAMPLE_ROWS = 50
+_LONGEST_ROW = 5000
+_HEADER_FIT = 2.0  # above any share of rows, so a header wins
 
 
 class Layout(NamedTuple):
@@ -54,14 +56,18 @@ class Layout(NamedTuple):
     @property
     def columns(self) -> set[int]:
         """Those that every row must reach."""
-        return {column for column in self[:-2] if isinstance(column, int)} | set(self.species)
+        needed = self._replace(strand=None)
+        return {column for column in needed if isinstance(column, int)} | set(self.species)
 
 
 class Shape(NamedTuple):
+    """A way to read a table. `fit` is the share of its first rows that bear it out."""
+
     format: str
     separator: str
     layout: Layout
     header: Line | None = None
+    fit: float = 0
 
 
 BED = Layout(chromosome=0, start=1, end=2, gene_id=3, strand=5)
@@ -75,13 +81,26 @@ def data_lines(document: Document) -> Iterator[Line]:
     return (line for line in document.data_lines if not _BROWSER_LINE.match(line.text))
 
 
+def rows_of(document: Document, lines: list[Line], shape: Shape) -> list[Row]:
+    """BED has no quoting. But with commas or semicolons, a spreadsheet has saved it as CSV."""
+    quoting = shape.format != "bed" or shape.separator in ",;"
+    return split_rows(document, lines, shape.separator, quoting=quoting)
+
+
 def recognise(document: Document) -> Shape | None:
     """The shape that a header or the file's extension names, or else that most rows fit."""
+    best = max(_shapes(document, None), key=lambda shape: shape.fit, default=None)
     format = _by_extension(document)
-    shapes = _shapes(document)
-    if format and not (shapes and shapes[0][1].header):
+    if format and not (best and best.header):
         return shape_of(document, format)
-    return next((shape for share, shape in shapes if share >= 0.5), None)
+    return best if best and best.fit >= 0.5 else None
+
+
+def shape_of(document: Document, format: str) -> Shape:
+    """The best of this format, even if no row fits it: reading will then name the fault."""
+    shapes = [shape for shape in _shapes(document, format) if shape.format == format]
+    usual = next(layout for layout, name in _FORMATS.items() if name == format)
+    return max(shapes, key=lambda shape: shape.fit, default=Shape(format, " ", usual))
 
 
 def _by_extension(document: Document) -> str | None:
@@ -89,75 +108,97 @@ def _by_extension(document: Document) -> str | None:
     return {"bed": "bed", "dcj": "gene-table"}.get(extension)
 
 
-def shape_of(document: Document, format: str) -> Shape:
-    """The best of this format, even if no row fits it: reading will then name the fault."""
-    shapes = (shape for _, shape in _shapes(document, format) if shape.format == format)
-    usual = next(layout for layout, name in _FORMATS.items() if name == format)
-    return next(shapes, Shape(format, " ", usual))
-
-
-def _shapes(document: Document, given: str | None = None) -> list[tuple[float, Shape]]:
-    """Each with the share of the first rows that fit it, the best first."""
-    found = []
-    for separator, rows, comment in _samples(document):
-        if header := _header(comment + rows, separator, len(comment)):
-            same = header.layout._replace(name=None, strand=BED.strand) == BED
-            bed = same and (given or _by_extension(document)) == "bed"
-            found.append((2.0, header._replace(format="bed", layout=BED) if bed else header))
-        for layout, format in _FORMATS.items():
-            placed = [row for row in rows if _has_extent(row, layout)]
-            fitting = [row for row in placed if given == format or _fits(row, layout, separator)]
-            if layout is DCJ and given != format:
-                # A few short lines of numbers are more likely to be sequences of tokens.
-                few = 3 if all(map(has_id_and_number, fitting)) else 5
-                fitting = [r for r in fitting if len(fitting) >= few or (few, r.width) == (3, 4)]
-            found.append((len(fitting) / len(rows), Shape(format, separator, layout)))
-    return sorted(found, key=lambda item: -item[0])
-
-
-def _samples(document: Document) -> Iterator[tuple[str, list[Row], list[Row]]]:
-    """For each separator that occurs: the first rows, and the comment right above them."""
-    top = [Line(at, text[:_LONGEST_ROW]) for at, text in islice(data_lines(document), _SAMPLE_ROWS)]
-    above = [line for line in document.lines[:_SAMPLE_ROWS] if top and line.number < top[0].number]
-    comment = [Line(at, text.lstrip("# ")[:_LONGEST_ROW]) for at, text in above[-1:]]
+def _shapes(document: Document, given: str | None) -> Iterator[Shape]:
+    """For each separator that occurs, the shape that a header names and that of each format."""
+    top = list(map(_shortened, islice(data_lines(document), _SAMPLE_ROWS)))
+    if not top:
+        return
     for separator in SEPARATORS:
-        if top and (separator == " " or any(separator in line.text for line in top)):
+        if separator != " " and not any(separator in line.text for line in top):
+            continue
+        with suppress(InputError):  # quotes that do not close rule this separator out
+            if headed := _header(document, top, separator):
+                yield _as_bed_if_it_is(headed, given or _by_extension(document))
+        for layout, format in _FORMATS.items():
+            shape = Shape(format, separator, layout)
             with suppress(InputError):
-                rows = split_rows(document, top, separator)
-                yield separator, rows, split_rows(document, comment, separator)
+                rows = rows_of(document, top, shape)
+                yield shape._replace(fit=_count_fitting(rows, shape, given) / len(rows))
+
+
+def _shortened(line: Line) -> Line:
+    return Line(line.number, line.text[:_LONGEST_ROW])
+
+
+def _as_bed_if_it_is(headed: Shape, format: str | None) -> Shape:
+    has_columns_of_bed = headed.layout._replace(name=None, strand=BED.strand) == BED
+    if has_columns_of_bed and format == "bed":
+        return headed._replace(format="bed", layout=BED)
+    return headed
+
+
+def _count_fitting(rows: list[Row], shape: Shape, given: str | None) -> int:
+    placed = [row for row in rows if _has_extent(row, shape.layout)]
+    if given == shape.format:
+        return len(placed)
+    fitting = [row for row in placed if _fits(row, shape.layout, shape.separator)]
+    if shape.layout is not DCJ or len(fitting) >= 5:
+        return len(fitting)
+    # A few short lines of numbers are more likely to be sequences of tokens.
+    if not all(map(has_id_and_number, fitting)):
+        return 0
+    return len(fitting) if len(fitting) >= 3 else sum(row.width == 4 for row in fitting)
 
 
 def named_layout(titles: list[str]) -> Layout | None:
     """The layout, if the titles name two of the gene, its family and its place."""
-    headings = list(enumerate(map(heading, titles)))
-    found = {
-        name: at
-        for table in (_OTHER_HEADINGS, _HEADINGS)
-        for name, pattern in table.items()
-        for at, title in reversed(headings)
-        if title and pattern.fullmatch(title)
-    }
-    if ("gene_id" in found) + ("family" in found) + bool({"chromosome", "start"} & {*found}) < 2:
+    headings = list(map(heading, titles))
+    found: dict[str, int] = {}
+    for table in (_HEADINGS, _OTHER_HEADINGS):
+        for name, pattern in table.items():
+            for at, title in enumerate(headings):
+                if title and pattern.fullmatch(title):
+                    found.setdefault(name, at)
+    has_place = "chromosome" in found or "start" in found
+    if sum(["gene_id" in found, "family" in found, has_place]) < 2:
         return None
-    return Layout(**found, species=tuple(at for at, title in headings if _SPECIES.fullmatch(title)))
+    species = tuple(at for at, title in enumerate(headings) if _SPECIES.fullmatch(title))
+    return Layout(**found, species=species)
 
 
-def _header(rows: list[Row], separator: str, comments: int) -> Shape | None:
-    """The last row near the top that names the columns of those below it."""
-    for at, (_, titles) in reversed(list(enumerate(rows[: MAX_TITLE_LINES + 2]))):
-        if (layout := named_layout(titles)) is None:
+def _header(document: Document, top: list[Line], separator: str) -> Shape | None:
+    """The last row near the top that names the columns of those below it. It may be a comment."""
+    comment = split_rows(document, _comment_above(document, top[0]), separator)
+    rows = comment + split_rows(document, top, separator)
+    for at in reversed(range(min(len(rows), MAX_TITLE_LINES + 2))):
+        titles = rows[at].cells
+        layout = named_layout(titles)
+        if layout is None:
             continue
-        below = rows[at + 1 : at + 3]
-        usual = None not in (layout.family, layout.chromosome) and at >= comments
-        # Any line of words may hold two of the headings, so the rows below must bear it out.
-        fit = [max(layout.columns) < len(r.cells) and r.width <= len(titles) for r in below]
-        borne_out = any(fit) and all(fit) and not any(named_layout(row.cells) for row in below)
-        if separator == " ":
-            borne_out &= len(below) == 2 and 2 * len(layout.columns) > len(titles)
-        if usual or borne_out:
+        is_usual = None not in (layout.family, layout.chromosome) and at >= len(comment)
+        if is_usual or _is_borne_out(layout, titles, rows[at + 1 : at + 3], separator):
             first = next(row.line for row in rows if row.cells == titles)
-            return Shape("gene-table", separator, layout, first)
+            return Shape("gene-table", separator, layout, first, _HEADER_FIT)
     return None
+
+
+def _comment_above(document: Document, line: Line) -> list[Line]:
+    """The line right above it, without its "#", if there is one."""
+    above = [other for other in document.lines[:_SAMPLE_ROWS] if other.number < line.number]
+    if not above:
+        return []
+    return [_shortened(Line(above[-1].number, above[-1].text.lstrip("# ")))]
+
+
+def _is_borne_out(layout: Layout, titles: list[str], below: list[Row], separator: str) -> bool:
+    """Any line of words may hold two of the headings, so the rows below must fit them."""
+    if separator == " " and (len(below) < 2 or 2 * len(layout.columns) <= len(titles)):
+        return False
+    for row in below:
+        fits = max(layout.columns) < len(row.cells) and row.width <= len(titles)
+        if not fits or named_layout(row.cells):
+            return False
+    return bool(below)
 
 
 def is_number(cell: str) -> bool:
