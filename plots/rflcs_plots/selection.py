@@ -36,8 +36,11 @@ def select(runs: pd.DataFrame, spec: Spec) -> pd.DataFrame:
     for axis, condition in spec.where.items():
         runs = runs[_admitted(runs, axis, condition)]
         runs = _with_listed_formulas(runs, axis, condition)
-    if spec.solvers:
+    shown = of_solvers(runs, spec.solvers)
+    if spec.solvers and spec.baselines() and not shown.empty:
         runs = of_solvers(runs, spec.solvers + spec.baselines())
+    else:
+        runs = shown
     if runs["experiment"].nunique() > 1:
         rank = {name: index for index, name in enumerate(spec.experiments)}
         runs = runs.sort_values("experiment", key=lambda names: names.map(rank), kind="stable")

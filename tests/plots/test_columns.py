@@ -262,6 +262,12 @@ def test_an_average_over_an_option_takes_its_values_as_repeats():
     assert made.blocks()[0].rows == [("1", "2.0", "3.0"), ("10", "20.0", "30.0")]
 
 
+def test_an_average_over_an_option_is_of_the_variants_that_are_named():
+    rows = [variant("a", {"k": k}, length=k) for k in (1, 3, 8)]
+    made = table(*rows, average_over="k", solvers=["a k=1", "a k=8"], columns="length")
+    assert first_column(made) == ["4.5"]
+
+
 def test_an_average_over_fewer_points_says_so_and_is_not_the_best():
     rows = run("a", 100), run("a", 200, seconds=9), run("b", 100, seconds=2)
     made = table(*rows, average_over="n", metrics="seconds")

@@ -21,7 +21,7 @@ from rflcs_plots.summary import (
 )
 from rflcs_plots.tables import cells
 from rflcs_plots.tables.cells import Numbers
-from rflcs_plots.tables.rows import Layout, averaged
+from rflcs_plots.tables.rows import Layout, with_merged_points, with_merged_variants
 from rflcs_plots.tables.table import Column, Table, best_of
 
 _PUBLISHED = "In square brackets: the value published in table {} of the dissertation."
@@ -62,7 +62,8 @@ class _Context(NamedTuple):
 
 def means_table(runs: pd.DataFrame, spec: TableSpec, published: pd.DataFrame | None) -> Table:
     """The means of the spec's metrics, beside the dissertation's and the best known values."""
-    all_runs, points = averaged(runs, spec)
+    runs, spec = with_merged_variants(runs, spec)
+    all_runs, points = with_merged_points(runs, spec)
     runs = of_solvers(all_runs, spec.solvers)
     layout = Layout(runs, points, spec.rows)
     context = _Context(spec, runs, all_runs, layout, _usual_count(runs))

@@ -20,7 +20,7 @@ from rflcs_plots.grid import (
     variants_of,
 )
 from rflcs_plots.runs import solvers_of
-from rflcs_plots.specs import TableSpec
+from rflcs_plots.specs import BUILT_IN_AXES, TableSpec
 from rflcs_plots.tables.table import Column
 
 Place: TypeAlias = tuple[str | None, int]  # a solver's label, if any fills the cell, and a point id
@@ -121,20 +121,37 @@ class Layout:
         return rows
 
 
-def averaged(runs: pd.DataFrame, spec: TableSpec) -> tuple[pd.DataFrame, list[GridPoint]]:
-    """Merge the variants and the points that differ only along the spec's `average_over`.
+def with_merged_variants(runs: pd.DataFrame, spec: TableSpec) -> tuple[pd.DataFrame, TableSpec]:
+    """Merge the variants that differ only in the options of the spec's `average_over`.
 
     Returns:
-        The runs under their merged labels and point ids, and the merged points.
+        The runs, of which those on an instance are now repeats, and the spec with the new labels.
     """
-    options = options_of(runs)
-    runs = _with_merged_variants(runs, [axis for axis in spec.average_over if axis in options])
+    options = [axis for axis in spec.average_over if axis in options_of(runs)]
+    if not options:
+        return runs, spec
+    labels = {}
+    still_varied = {}
+    for label, variant in variants_of(runs).items():
+        labels[label] = variant.label_without(options)
+        still_varied[label] = " ".join(name for name in variant.options if name not in options)
+    merged = runs.assign(solver=runs["solver"].map(labels), varied=runs["solver"].map(still_varied))
+    solvers = tuple(labels.get(name, name) for name in spec.solvers)
+    return merged, spec.model_copy(update={"solvers": solvers})
+
+
+def with_merged_points(runs: pd.DataFrame, spec: TableSpec) -> tuple[pd.DataFrame, list[GridPoint]]:
+    """Merge the points that differ only along the spec's `average_over`.
+
+    Returns:
+        The runs with the ids of the merged points, and these points.
+    """
     points = points_of(runs)
-    merged_axes = {parameter(axis) for axis in spec.average_over if axis not in options}
-    if not merged_axes:
+    merged_axes = set(map(parameter, spec.average_over))
+    if merged_axes.isdisjoint([*BUILT_IN_AXES, *parameters_of(points)]):
         return runs, points
 
-    named = [axis for axis in spec.rows if axis not in options]
+    named = [axis for axis in spec.rows if axis not in options_of(runs)]
     members: dict[_Settings, list[GridPoint]] = {}
     for point in points:
         for settings in _settings_kept(point, merged_axes, named):
@@ -149,18 +166,6 @@ def averaged(runs: pd.DataFrame, spec: TableSpec) -> tuple[pd.DataFrame, list[Gr
         merged_runs.append(own_runs.assign(**{POINT_ID: number}))
     # In the runs' own order, which is that of the solvers.
     return pd.concat(merged_runs).sort_index(kind="stable", ignore_index=True), merged_points
-
-
-def _with_merged_variants(runs: pd.DataFrame, options: list[str]) -> pd.DataFrame:
-    """The variants' runs on an instance become repeats of one solver."""
-    if not options:
-        return runs
-    labels = {}
-    still_varied = {}
-    for label, variant in variants_of(runs).items():
-        labels[label] = variant.label_without(options)
-        still_varied[label] = " ".join(name for name in variant.options if name not in options)
-    return runs.assign(solver=runs["solver"].map(labels), varied=runs["solver"].map(still_varied))
 
 
 def _settings_kept(
