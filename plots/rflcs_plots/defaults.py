@@ -13,15 +13,14 @@ from rflcs_plots.grid import (
     MOST_CATEGORIES,
     POINT_ID,
     GridPoint,
-    Slice,
     options_of,
     points_of,
     setting_text,
-    slices,
     variants_of,
     varying,
 )
 from rflcs_plots.metrics import values_of
+from rflcs_plots.slices import Slice, slices
 from rflcs_plots.specs import FigureSpec, TableSpec, is_number
 from rflcs_plots.standings import best_first
 from rflcs_plots.summary import scores, solvers_with

@@ -19,7 +19,10 @@ from rflcs_plots.runs import (
 )
 from rflcs_plots.specs import Better
 
-RISING, FALLING, UNKNOWN = 1, -1, 0
+# The ways in which a metric can move.
+RISING = 1
+FALLING = -1
+UNKNOWN = 0
 
 _OF_EVERY_RUN = (
     *("length", "gap", "hit", "upper_bound"),

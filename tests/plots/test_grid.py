@@ -9,8 +9,9 @@ from plot_data import at, axes_of, cells, chart, curves, files_of_sizes, grid_ru
 from report_data import frame, run
 from rflcs_plots.defaults import default_figures, default_means
 from rflcs_plots.figures import make_chart
-from rflcs_plots.grid import main_axis, points_of, slices
+from rflcs_plots.grid import points_of
 from rflcs_plots.selection import select
+from rflcs_plots.slices import main_axis, slices
 from rflcs_plots.specs import TableSpec
 
 ZIPF = [run(length=10 * e, **at("zipf", exponent=e)) for e in (0.5, 1, 2)]

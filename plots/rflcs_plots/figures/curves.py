@@ -18,10 +18,10 @@ from rflcs_plots.grid import (
     parameter,
     points_of,
     setting_text,
-    slices,
     variants_of,
 )
 from rflcs_plots.runs import solvers_of
+from rflcs_plots.slices import slices
 from rflcs_plots.specs import FigureSpec
 from rflcs_plots.summary import solvers_with
 

@@ -22,9 +22,10 @@ from rflcs_plots.figures.curves import CurvePlan, Naming, plan_curves
 from rflcs_plots.figures.fit import with_fits
 from rflcs_plots.figures.limits import limit_remarks, limits_in_view
 from rflcs_plots.figures.positions import Positions, default_x, plan_along_x
-from rflcs_plots.grid import options_of, ordered, points_of, setting_text, slices
+from rflcs_plots.grid import options_of, ordered, points_of, setting_text
 from rflcs_plots.labels import axis_label, conditions_notes, count_of, metric_label
 from rflcs_plots.metrics import drift, is_effort, is_time
+from rflcs_plots.slices import slices
 from rflcs_plots.specs import FigureSpec
 from rflcs_plots.summary import LOST, half_interval, status_words, summarize
 

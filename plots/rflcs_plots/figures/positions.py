@@ -10,7 +10,6 @@ from rflcs_plots.figures.curves import CurvePlan, Member, plan_curves
 from rflcs_plots.grid import (
     MOST_CATEGORIES,
     Setting,
-    main_axis,
     options_of,
     ordered,
     parameter,
@@ -20,6 +19,7 @@ from rflcs_plots.grid import (
     varying,
 )
 from rflcs_plots.numerals import evaluate
+from rflcs_plots.slices import main_axis
 from rflcs_plots.specs import NO_LIMIT, FigureSpec, is_number
 
 

@@ -102,14 +102,15 @@ def comparison_tables(runs: pd.DataFrame, spec: TableSpec) -> dict[str, Table]:
     criteria = [Wins(shown, solvers, metric) for metric in CRITERIA]
 
     of_metrics = {metric: _metric_result(context, metric) for metric in spec.listed_metrics()}
-    run_count, *standard = _standard_results(context, criteria)
-    results = [run_count, *of_metrics.values(), *standard]
+    run_count = _plain_result("Runs", "runs", context.in_rows(shown["solver"].value_counts()))
+    leading = [run_count, *of_metrics.values()]
+    standard = _standard_results(context, criteria)
+    results = leading + standard
     if spec.columns:
         printed = _asked_for(spec, of_metrics, [run_count, *standard])
         notes = _short_notes(context, printed)
     else:
-        additions = [one for one in standard if one.column.name not in spec.metric_names()]
-        printed = [run_count, *of_metrics.values(), *additions]
+        printed = leading + [one for one in standard if one.column.name not in spec.metric_names()]
         notes = _long_notes(context, printed)
 
     title = spec.title or spec.name
@@ -262,12 +263,11 @@ def _tests_against_best(
 
 
 def _standard_results(context: _Context, criteria: list[Wins]) -> list[_Result]:
-    """The columns that every comparison has. Counts are of all runs, and means of shared ones."""
+    """The columns that follow the metrics. Counts are of all runs, and means of shared ones."""
     runs = context.runs
     proved = by_instance(runs, runs["status"].isin(PROVED), "all").groupby("solver").sum()
     shared = context.shared.groupby("solver")[INSTANCE_ID].nunique()
     return [
-        _plain_result("Runs", "runs", context.in_rows(runs["solver"].value_counts())),
         _gap_result(context),
         _plain_result("Proved", "proved", context.in_rows(proved)),
         _par2_result(context),
@@ -367,16 +367,14 @@ def _short_notes(context: _Context, printed: list[_Result]) -> list[str]:
         proved, _, _ = gap_counts(context.shared)
         clauses.append(f"the best length known is a proved optimum on {proved:,}")
     clauses += [clause[0].lower() + clause[1:] for clause in limits_clauses(context.runs)]
-    return [
-        "; ".join(clauses) + ".",
-        *cells.statistics_notes(context.all_runs, context.spec),
-        *_star_notes(printed),
-        *split_labels_notes(context.runs),
-    ]
+    notes = ["; ".join(clauses) + "."]
+    notes += cells.statistics_notes(context.all_runs, context.spec)
+    return notes + _star_notes(printed) + split_labels_notes(context.runs)
 
 
 def _long_notes(context: _Context, printed: list[_Result]) -> list[str]:
-    spec, runs = context.spec, context.runs
+    spec = context.spec
+    runs = context.runs
     filled = {result.column.name for result in printed if any(result.column.cells)}
     notes = [f"{_averages_clause(context)}. {_COUNTS}"]
     notes += cells.statistics_notes(context.all_runs, spec)

@@ -108,7 +108,8 @@ def _metric_results(
     context: _Context, metric: MetricSpec, published: pd.DataFrame | None
 ) -> list[_Result]:
     """A metric's column for each solver that has it, and then that of the best known values."""
-    spec, layout = context.spec, context.layout
+    spec = context.spec
+    layout = context.layout
     runs = of_solvers(context.runs, metric.solvers)
     if spec.columns and is_of_instance(metric.metric):
         return [_instance_result(context, metric, runs)]
@@ -215,7 +216,7 @@ def _with_best(
 
 def _best_in_row(row: tuple[Numbers | None, ...], metric: MetricSpec, sense: int) -> list[bool]:
     """A cell that leaves out runs, or has the work of stopped ones, may only seem the best."""
-    problems = [numbers and numbers["problem"] for numbers in row]
+    problems = [numbers["problem"] if numbers else None for numbers in row]
     most_instances = max((numbers["given"] for numbers in row if numbers), default=0)
     values = [numbers["value"] if numbers else None for numbers in row]
 

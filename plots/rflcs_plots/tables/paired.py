@@ -1,12 +1,11 @@
 """Tables with a paired test for each pair of solvers: `kind: tests`, and a comparison's pairs."""
 
-from typing import Any
+from collections.abc import Callable
 
 import pandas as pd
 
 from rflcs_plots.labels import (
     conditions_notes,
-    number,
     p_text,
     ranking_notes,
     too_few_note,
@@ -81,16 +80,19 @@ def paired_table(runs: pd.DataFrame, spec: TableSpec) -> Table:
 
 
 def _test_columns(heading: str, tests: pd.DataFrame) -> list[Column]:
-    def column(header: str, name: str, text_of: Any) -> Column:
+    def with_star(p_holm: float) -> str:
+        return p_text(p_holm) + _star(p_holm)
+
+    def column(header: str, name: str, text_of: Callable[[float], str]) -> Column:
         values = tests[name].tolist()
         texts = ["" if pd.isna(value) else text_of(value) for value in values]
         return Column(heading, texts, header, name, values)
 
     return [
-        column("Instances", "instances", lambda count: number(count, 0)),
+        column("Instances", "instances", "{:.0f}".format),
         column("p", "p", p_text),
-        column("p (Holm)", "p_holm", lambda p: p_text(p) + _star(p)),
-        column("Effect", "effect", lambda effect: number(effect, 2)),
+        column("p (Holm)", "p_holm", with_star),
+        column("Effect", "effect", "{:.2f}".format),
     ]
 
 

@@ -44,7 +44,7 @@ class Layout:
 
     Args:
         runs: The table's runs.
-        points: Their points.
+        points: Their points, and maybe others.
         named: The spec's `rows`.
 
     Attributes:
@@ -56,7 +56,8 @@ class Layout:
     def __init__(self, runs: pd.DataFrame, points: list[GridPoint], named: Sequence[str]) -> None:
         self._row_options = [axis for axis in named if axis in options_of(runs)]
         self._variants = variants_of(runs)
-        rows = self._unordered_rows(runs, points)
+        ids_with_runs = set(runs[POINT_ID])
+        rows = self._unordered_rows(runs, [point for point in points if point.id in ids_with_runs])
 
         candidates = [*named, "generator", "group", *SIZES, *parameters_of(points)]
         values = {axis: {row.value(axis) for row in rows} for axis in candidates}
