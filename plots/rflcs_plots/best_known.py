@@ -110,8 +110,9 @@ def published_runs(runs: pd.DataFrame, metric: str) -> pd.DataFrame:
         label += " (best known)"
     left_open = cases["published_length"] < cases["published_bound"]
     status = np.select([published_proofs(cases), left_open], ["optimal", "time_limit"], "feasible")
+    cases = cases.assign(**{ANYTIME: False})
     return cases.assign(
-        **{SUFFIX: "", ANYTIME: False},
+        **{SUFFIX: ""},
         solver=label,
         series=label,
         varied="",

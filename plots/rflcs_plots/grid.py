@@ -224,7 +224,9 @@ def variants_of(runs: pd.DataFrame) -> dict[str, Variant]:
     """The runs' variants, by label."""
     variants = {}
     for run in runs.drop_duplicates("solver").to_dict("records"):
-        options = {name: option_setting(run[name]) for name in run["varied"].split()}
+        options: dict[str, Setting] = {
+            name: option_setting(run[name]) for name in run["varied"].split()
+        }
         variants[run["solver"]] = Variant(run["solver"], run["series"], options, run[SUFFIX])
     return variants
 

@@ -111,9 +111,9 @@ class Record:
             keys: Those of a table in a config. It needs no name.
 
         Returns:
-            The rows and columns that a report would print, with unrounded numbers. A column whose
-            cells say more than a number, such as "≥ 5.5", is followed by their text. The table's
-            note is in `attrs["note"]`.
+            The rows and columns that a report would print, with unrounded numbers. If a column's
+            cells say more than a number, such as "≥ 5.5", their text follows at the end. The
+            table's note is in `attrs["note"]`.
 
         Raises:
             InputError: A key or a name is unknown, a value is bad, or no run is left to show.

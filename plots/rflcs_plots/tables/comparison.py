@@ -84,7 +84,7 @@ class _Context(NamedTuple):
         """Each solver's value, in the order of the rows."""
         return by_solver.reindex(self.solvers, fill_value=missing).tolist()
 
-    def count(self, chosen: pd.Series) -> list[int]:
+    def count_runs(self, chosen: pd.Series) -> list[int]:
         """How many of each solver's runs are among the chosen ones."""
         return self.in_rows(chosen.groupby(self.runs["solver"]).sum())
 
@@ -327,8 +327,8 @@ def _unfinished_result(context: _Context) -> _Result:
     is_unfinished = runs["status"].isin(LOST)
     words = {solver: status_counts(own) for solver, own in runs[is_unfinished].groupby("solver")}
     texts = [words.get(solver, "") for solver in context.solvers]
-    totals = context.count(is_unfinished)
-    data = {f"status_{status}": context.count(runs["status"] == status) for status in LOST}
+    totals = context.count_runs(is_unfinished)
+    data = {f"status_{status}": context.count_runs(runs["status"] == status) for status in LOST}
     return _Result(Column("Unfinished", texts, "", "unfinished", totals, is_text=True), data)
 
 

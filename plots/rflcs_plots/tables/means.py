@@ -358,7 +358,9 @@ def _opening_note(context: _Context) -> str:
     spec = context.spec
     clauses = [f"{spec.average.capitalize()}s of {count_of(*context.usual)}"]
     if spec.average_over:
-        clauses.append(f"over all values of {' and '.join(spec.average_over)}")
+        *others, last = spec.average_over
+        axes = f"{', '.join(others)} and {last}" if others else last
+        clauses.append(f"over all values of {axes}")
     fixed = [f"{axis} = {setting_text(value)}" for axis, value in context.layout.fixed.items()]
     if fixed:
         clauses.append(f"at {', '.join(fixed)}")

@@ -191,11 +191,12 @@ class Table:
     def frame(self) -> pd.DataFrame:
         """The printed table with unrounded numbers, indexed by the columns that name its rows.
 
-        A column whose cells say more than a number, such as "≥ 5.5", is followed by their text.
+        If a column's cells say more than a number, such as "≥ 5.5", their text follows at the end.
         """
         parts = [pd.Series(key.values or key.cells, name=key.header) for key in self.keys]
         for column in self.columns:
             parts.append(pd.Series(column.values or column.cells, name=column.full_header))
+        for column in self.columns:
             if column.values and not all(map(_PLAIN_NUMBER.fullmatch, column.shown())):
                 parts.append(pd.Series(column.shown(), name=f"{column.full_header}, as printed"))
         frame = pd.concat(parts, axis="columns")
