@@ -8,7 +8,7 @@ from typing import Any, TypeAlias
 
 import pandas as pd
 
-from rflcs_plots.best_known import published_runs
+from rflcs_plots.best_known import new_proofs, new_records, published_runs
 from rflcs_plots.grid import (
     MOST_CATEGORIES,
     POINT_ID,
@@ -91,6 +91,10 @@ def default_comparison(runs: pd.DataFrame) -> TableSpec:
     columns = [metric for metric in ("length", "gap", "seconds") if solvers_with(runs, metric)]
     if runs["exact"].any():
         columns.append("proved")
+    if new_records(runs).any():
+        columns.append("new_records")
+    if new_proofs(runs).any():
+        columns.append("new_proofs")
     order = ["-length", "seconds"] if _decides(runs, "length") else ["-proved", "seconds"]
     sort = [key for key in order if key.removeprefix("-") in columns]
     keys = {"kind": "comparison", "columns": [*columns, "unfinished"], "sort": sort}

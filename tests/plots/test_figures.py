@@ -1,3 +1,4 @@
+import math
 from itertools import pairwise
 
 import matplotlib
@@ -228,3 +229,13 @@ def test_an_overlay_that_draws_nothing_says_why(row, keys, cause):
     assert make_chart(frame(row), spec, theirs).warnings == [
         f"`overlay` draws nothing, since {cause}"
     ]
+
+
+@pytest.mark.parametrize("spread", ["interval", "deviation"])
+def test_a_band_on_a_log_axis_stays_above_zero(spread):
+    rows = [run(number=k, seconds=time) for k, time in enumerate([0.1, 0.1, 0.1, 7.7])]
+    (curve,) = chart(*rows, spread=spread, log_y=True).curves
+    low, high = curve.points.loc[0, ["low", "high"]]
+    assert 0 < low < 0.1 < 2 < high
+    if spread == "interval":  # the mean is 2, and its standard error 1.9
+        assert (2 / low, high / 2) == pytest.approx([math.exp(3.182 * 1.9 / 2)] * 2, rel=1e-3)

@@ -21,7 +21,7 @@ from matplotlib.figure import Figure
 from rflcs.source import source_digest
 from rflcs_plots.figures.anytime import anytime_chart
 from rflcs_plots.figures.chart import MOST_CURVES, Chart
-from rflcs_plots.figures.means import means_chart, tradeoff_chart
+from rflcs_plots.figures.means import means_chart, tradeoff_chart, with_positive_bands
 from rflcs_plots.figures.overlay import with_overlay
 from rflcs_plots.figures.page import draw, drawing
 from rflcs_plots.figures.performance import cactus_chart, profile_chart
@@ -64,6 +64,8 @@ def make_chart(
     chart = _CHARTS[spec.kind](runs, spec)
     if published is not None and spec.kind == "line":
         chart = with_overlay(chart, runs, published)
+    if chart.spec.log_y and spec.kind in ("line", "tradeoff"):
+        chart = with_positive_bands(chart)
     return replace(
         chart,
         title=chart.title if spec.title is None else spec.title,

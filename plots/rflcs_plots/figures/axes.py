@@ -89,14 +89,14 @@ def _place_x_ticks(axes: Axes, chart: Chart) -> None:
     elif are_plain and _have_room(axes, chart, xs):
         axes.set_xticks(xs, [x_text(chart, x) for x in xs])
     elif axes.get_xscale() == "log":
-        _thin_log_ticks(axes, chart)
+        thin_log_ticks(axes, chart)
     elif are_whole:
         widest = len(tick_text(max(xs, default=0))) + 2
         most = np.clip(int(_tick_characters(axes)) // widest, 2, 7)
         axes.xaxis.set_major_locator(MaxNLocator(most, integer=True, steps=[1, 2, 2.5, 5, 10]))
 
 
-def _thin_log_ticks(axes: Axes, chart: Chart) -> None:
+def thin_log_ticks(axes: Axes, chart: Chart) -> None:
     """Drop ticks from a log x axis until their labels do not touch."""
     low, high = axes.get_xlim()
     if math.log10(high / low) >= _POWERS_FROM_DECADES:

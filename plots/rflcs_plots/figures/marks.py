@@ -75,7 +75,7 @@ def draw_level(axes: Axes, curve: Curve, options: LineOptions, band_alpha: float
     if point["unfinished"]:
         axes.plot(_ENDS, [y, y], marker="o", markersize=5, **across | HOLLOW)
     elif "low" in point:
-        with _widening_by_instances(axes, curve):
+        with _widening_by_instances(axes, curve, np.array([True])):
             axes.axhspan(point["low"], point["high"], facecolor=colour, alpha=band_alpha)
     if point.get("censored"):
         axes.plot(_ENDS, [y, y], **across | ARROW)
@@ -121,7 +121,7 @@ def _draw_spread(axes: Axes, curve: Curve, measured: np.ndarray, colour: str, al
     low = curve.numbers("low")
     high = curve.numbers("high")
     alone = measured
-    with _widening_by_instances(axes, curve):
+    with _widening_by_instances(axes, curve, measured):
         if curve.joined:
             axes.fill_between(x, low, high, where=measured, facecolor=colour, alpha=alpha)
             padded = np.pad(measured, 1)
@@ -131,8 +131,8 @@ def _draw_spread(axes: Axes, curve: Curve, measured: np.ndarray, colour: str, al
 
 
 @contextmanager
-def _widening_by_instances(axes: Axes, curve: Curve) -> Iterator[None]:
-    """Let the curve's band widen the y axis only as far as its instances reach.
+def _widening_by_instances(axes: Axes, curve: Curve, drawn: np.ndarray) -> Iterator[None]:
+    """Let the band at the `drawn` points widen the y axis only as far as their instances reach.
 
     The interval of two or three instances is very wide, and would flatten the curves.
     """
@@ -141,7 +141,7 @@ def _widening_by_instances(axes: Axes, curve: Curve) -> Iterator[None]:
     axes.dataLim = limits
     ends = np.array([curve.numbers("low"), curve.numbers("high")])
     within_range = ends.clip(curve.numbers("lowest"), curve.numbers("highest"))
-    axes.update_datalim([(0, y) for y in within_range.flat], updatex=False)
+    axes.update_datalim([(0, y) for y in within_range[:, drawn].flat], updatex=False)
 
 
 def draw_boxes(axes: Axes, curve: Curve, options: LineOptions, width: float) -> None:

@@ -14,6 +14,7 @@ Beside `x`, `y` and `unfinished`, their points have these columns:
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from rflcs_plots.best_known import with_published
@@ -47,6 +48,7 @@ _NO_TIME = "No time is drawn where most runs are unfinished, or half have no res
 _SHORTER_LIMIT = "Nothing is drawn where a run was stopped under a shorter limit than others had."
 _STARRED = "A value marked * has unfinished runs, which count with what they had reached."
 
+_MOST_LOG_HALF_INTERVAL = 30  # far beyond any axes
 _CAUSES = (*LOST, "infeasible")  # of a point without a value
 
 
@@ -204,6 +206,27 @@ def _band(cells: pd.DataFrame, spec: FigureSpec) -> tuple[pd.Series, pd.Series]:
         case _:
             return average, average
     return average - half, average + half
+
+
+def with_positive_bands(chart: Chart) -> Chart:
+    """The chart with bands that its log axis can show.
+
+    The interval of a mean becomes that of its logarithm, which suits skewed times better too. Any
+    other band that reaches zero goes off the bottom of the axes.
+    """
+    curves = []
+    for curve in chart.curves:
+        y = curve.points["y"].where(curve.points["y"] > 0)
+        low = curve.points["low"]
+        high = curve.points["high"]
+        if chart.spec.spread == "interval":
+            factor = np.exp(((high - y) / y).clip(upper=_MOST_LOG_HALF_INTERVAL))
+            low = y / factor
+            high = y * factor
+        else:
+            low = low.where(low > 0, y / np.exp(_MOST_LOG_HALF_INTERVAL))
+        curves.append(curve._replace(points=curve.points.assign(low=low, high=high)))
+    return replace(chart, curves=curves)
 
 
 def _why_missing(points: pd.DataFrame) -> str:

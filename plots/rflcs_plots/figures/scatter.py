@@ -11,7 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
 from rflcs_plots.escape import wrapped
-from rflcs_plots.figures.axes import format_ticks
+from rflcs_plots.figures.axes import format_ticks, thin_log_ticks
 from rflcs_plots.figures.chart import Chart, Curve
 from rflcs_plots.figures.legend import draw_legend
 from rflcs_plots.figures.style import Style, figure_of, fitted, text_points
@@ -145,6 +145,8 @@ def _set_scale(axes: Axes, chart: Chart, values: np.ndarray) -> float:
     axes.set(xlim=view, ylim=view)
     format_ticks(axes.xaxis)
     format_ticks(axes.yaxis)
+    if scale == "log":
+        thin_log_ticks(axes, chart)
 
     band = from_scale(np.array([loser - step / 2, loser, loser + step / 2]))
     if np.isinf(values).any():
