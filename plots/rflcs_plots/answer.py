@@ -188,9 +188,10 @@ def _on_points(runs: pd.DataFrame, table: pd.DataFrame, metric: str) -> list[str
     names = _point_names(runs)
 
     leader, *others = table.columns
-    share = "all" if len(leads[leader]) == total else f"{len(leads[leader]):,} of the"
+    ahead = len(leads[leader])
+    share = "every point" if ahead == total else f"{ahead:,} of the {total:,} points"
     largest = _largest(leads[leader], names, metric)
-    sentences = [f"{leader} is ahead at {share} {total:,} points{largest}."]
+    sentences = [f"{leader} is ahead at {share}{largest}."]
     others.sort(key=lambda solver: len(leads[solver]), reverse=True)
     for solver in others[:_MOST_OTHERS_AHEAD]:
         if own := leads[solver]:

@@ -164,11 +164,19 @@ def test_a_figure_for_python_holds_all_of_its_text(kind):
     assert (content.p1 < figure.get_size_inches()).all()
 
 
-def test_the_interval_of_two_instances_is_whole_but_does_not_flatten_the_figure():
-    rows = [run(n=n, number=k, length=20 + 2 * k) for n in (100, 200) for k in range(2)]
-    figure = chart(*rows, y="length")
-    assert figure.curves[0].points["high"][0] == pytest.approx(21 + 12.706, abs=1e-3)
-    assert axes_of(figure).get_ylim() == pytest.approx((20, 22), abs=0.2)
+def test_an_interval_is_not_cut_to_the_range_of_its_instances():
+    rows = [run(number=k, length=20 + k) for k in range(3)]
+    points = chart(*rows, y="length").curves[0].points
+    half = 4.303 / 3**0.5
+    assert points.loc[0, ["low", "high"]].tolist() == pytest.approx(
+        [21 - half, 21 + half], abs=1e-3
+    )
+
+
+def test_two_instances_get_no_band():
+    figure = chart(run(), run(number=1, seconds=2))
+    assert not axes_of(figure).collections
+    assert "A mean of fewer than 3 instances has no band." in figure.notes
 
 
 @pytest.mark.parametrize("y", ["seconds", "length"])
@@ -236,6 +244,6 @@ def test_a_band_on_a_log_axis_stays_above_zero(spread):
     rows = [run(number=k, seconds=time) for k, time in enumerate([0.1, 0.1, 0.1, 7.7])]
     (curve,) = chart(*rows, spread=spread, log_y=True).curves
     low, high = curve.points.loc[0, ["low", "high"]]
-    assert 0 < low < 0.1 < 2 < high
+    assert 0 < low <= 0.1 < 2 < high
     if spread == "interval":  # the mean is 2, and its standard error 1.9
         assert (2 / low, high / 2) == pytest.approx([math.exp(3.182 * 1.9 / 2)] * 2, rel=1e-3)

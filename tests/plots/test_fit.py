@@ -17,7 +17,7 @@ def test_a_fit_gives_its_exponent_with_an_interval_and_ignores_stopped_runs():
     assert legend(figure)[0] == f"a (exponent {line.slope:.2f} ± 0.25)"
     fitted = figure.curves[0].points["fitted"]
     assert fitted[:4].tolist() == pytest.approx([*times.values()], rel=0.1)
-    assert "fewer than three" in chart(*rows[:2], fit="power").notes[1]
+    assert "fewer than three" in " ".join(chart(*rows[:2], fit="power").notes)
 
 
 def test_means_that_lie_on_a_line_by_luck_do_not_narrow_the_interval():

@@ -41,7 +41,7 @@ def is_reproduction(configs: Configs) -> bool:
     """
     sections = set()
     for config in configs.values():
-        for spec in (*config["figures"], *config["tables"]):
+        for spec in config["figures"] + config["tables"]:
             if spec.get("published") and spec.get("section"):
                 sections.add(spec["section"])
     return len(sections) > 1
@@ -88,10 +88,11 @@ def _declared(configs: Configs, key: str, kind: type[AnySpec]) -> dict[str, list
     for name, config in configs.items():
         specs[name] = [kind.model_validate(keys) for keys in config[key]]
         users.update({spec.name.casefold() for spec in specs[name]})
-    return {
-        name: [_assigned_to(name, spec, prefix=users[spec.name.casefold()] > 1) for spec in own]
-        for name, own in specs.items()
-    }
+    for name, own in specs.items():
+        specs[name] = [
+            _assigned_to(name, spec, prefix=users[spec.name.casefold()] > 1) for spec in own
+        ]
+    return specs
 
 
 def _assigned_to(experiment: str, spec: AnySpec, *, prefix: bool) -> AnySpec:

@@ -20,8 +20,14 @@ from rflcs_plots.tables.table import table_from_frame
 _SETUP = Topic("setup", "Solvers, failures and machines")
 # These columns are text, even where every cell looks like a number.
 _TEXT_COLUMNS = (
-    *("Solver", "Solvers", "Algorithm", "Options"),
-    *("Experiments", "Version", "Machine", "Value"),
+    "Solver",
+    "Solvers",
+    "Algorithm",
+    "Options",
+    "Experiments",
+    "Version",
+    "Machine",
+    "Value",
 )
 _MACHINE_FACTS = {"cpu": "CPU", "cores": "Cores", "memory_gb": "Memory (GB)", "system": "System"}
 _LOCATION = ("source", "n", "alphabet", "run", "experiment")  # the columns that `_location` reads
@@ -74,15 +80,18 @@ def _conflicts_with_best_known(runs: pd.DataFrame) -> list[str]:
     """
     too_long = runs[on_published_problem(runs) & (runs["length"] > runs["best_known_bound"])]
     too_tight = runs[runs["bound"] < runs["best_known_length"]]
-    return [
-        f"{run.solver} found length {run.length:.0f}, but the published bound is "
-        f"{run.best_known_bound:.0f}, on {_location(run)}."
-        for run in too_long.itertuples()
-    ] + [
-        f"{run.solver} claims that no solution is longer than {run.bound:.0f}, but the published "
-        f"length is {run.best_known_length:.0f}, on {_location(run)}."
-        for run in too_tight.itertuples()
-    ]
+    errors = []
+    for run in too_long.itertuples():
+        errors.append(
+            f"{run.solver} found length {run.length:.0f}, but the published bound is "
+            f"{run.best_known_bound:.0f}, on {_location(run)}."
+        )
+    for run in too_tight.itertuples():
+        errors.append(
+            f"{run.solver} claims that no solution is longer than {run.bound:.0f}, but the "
+            f"published length is {run.best_known_length:.0f}, on {_location(run)}."
+        )
+    return errors
 
 
 def find_warnings(runs: pd.DataFrame, configs: Configs, at_risk: list[str] | None) -> list[str]:
@@ -237,7 +246,8 @@ def _machines(runs: pd.DataFrame, machines: dict[str, dict[str, Any]]) -> pd.Dat
         facts = [machines.get(str(name), {}).get(fact, "") for fact in _MACHINE_FACTS]
         rows.append([name, *facts, len(own), ", ".join(own["experiment"].unique())])
     columns = ["Machine", *_MACHINE_FACTS.values(), "Runs", "Experiments"]
-    return pd.DataFrame(rows if len(rows) > 1 else [], columns=columns)
+    table = pd.DataFrame(rows, columns=columns)
+    return table if len(table) > 1 else table.head(0)
 
 
 def _session_facts(sessions: list[dict[str, Any]]) -> pd.DataFrame:

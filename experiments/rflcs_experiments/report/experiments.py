@@ -94,15 +94,15 @@ class _SectionBuilder:
     def _tables(self, checked: Checked, spec: TableSpec) -> list[NamedTable]:
         """The spec's table, and then any that go with it, such as `NAME-pairs`."""
         tables = make_tables(checked.runs, spec, self.checker.published(checked))
-        return [
-            NamedTable(
-                name=self.names.new("tables", spec.name + suffix),
-                table=replace(table, notes=[*table.notes, *checked.notes]),
-                featured=spec.featured and not suffix,
-                folded=bool(suffix),
-            )
-            for suffix, table in tables.items()
-        ]
+        named = []
+        for suffix, table in tables.items():
+            name = self.names.new("tables", spec.name + suffix)
+            with_notes = replace(table, notes=table.notes + checked.notes)
+            if suffix:
+                named.append(NamedTable(name, with_notes, folded=True))
+            else:
+                named.append(NamedTable(name, with_notes, featured=spec.featured))
+        return named
 
 
 def _describe(runs: pd.DataFrame, config: dict[str, Any]) -> str:

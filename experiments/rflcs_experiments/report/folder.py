@@ -27,8 +27,8 @@ def first_page_names(folder: Path) -> dict[str, str]:
     """By extension: the usual name, with a prefix if a file of the user's has it."""
     names = {}
     for extension, usual in _FIRST_PAGES.items():
-        taken = os.path.lexists(folder / usual) and not _is_page(folder / usual)
-        names[extension] = f"rflcs-{usual}" if taken else usual
+        is_users = os.path.lexists(folder / usual) and not _is_page(folder / usual)
+        names[extension] = f"rflcs-{usual}" if is_users else usual
     return names
 
 
@@ -46,11 +46,10 @@ def write_files(folder: Path, files: dict[str, bytes]) -> list[str]:
     before = _read_manifest(folder)
     after = {name: _digest(content) for name, content in sorted(files.items())}
     changed = [name for name in after if _digest_of(folder / name) != after[name]]
-    notices = [
-        _move_aside(folder / name)
-        for name in changed
-        if os.path.lexists(folder / name) and not _is_ours(folder / name, before.get(name))
-    ]
+    notices = []
+    for name in changed:
+        if os.path.lexists(folder / name) and not _is_ours(folder / name, before.get(name)):
+            notices.append(_move_aside(folder / name))
     # Listed before they exist, so that a report cut short leaves nothing unaccounted for.
     _write_manifest(folder, before | after)
     for name in changed:

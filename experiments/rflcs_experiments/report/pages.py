@@ -101,22 +101,24 @@ def lay_out(
         verdicts=" ".join(assessment.summary),
         verdicts_first=bool(assessment.summary) and is_reproduction(configs),
     )
-    verdicts, details = _assessment_sections(assessment, names)
+    on_dissertation = _assessment_sections(assessment, names)
+    results = experiments + sections.tunings
     is_short = _fit_one_page(experiments)
     if is_short:
         apart = sections.tunings
     elif opening.verdicts_first:
-        apart = [*verdicts, *details, *experiments, *sections.tunings, sections.setup]
+        apart = on_dissertation + results + [sections.setup]
     else:
-        apart = [*experiments, *sections.tunings, *verdicts, *details, sections.setup]
+        apart = results + on_dissertation + [sections.setup]
     pages = _topic_pages(apart, assessment, names)
     _fill_opening(opening, sections, pages)
 
-    on_first_page = []
+    first_page = Page(opening.title, "", [])
     if is_short:
-        rest = [_after_opening(section, opening) for section in experiments]
-        on_first_page = [*rest, *verdicts, *details, _folded(sections.setup)]
-    return opening, [Page(opening.title, "", on_first_page), *pages.values()]
+        first_page.sections.extend(_after_opening(section, opening) for section in experiments)
+        first_page.sections.extend(on_dissertation)
+        first_page.sections.append(_folded(sections.setup))
+    return opening, [first_page, *pages.values()]
 
 
 def _title(configs: Configs, sections: Sections) -> str:
@@ -171,7 +173,9 @@ def _fill_opening(opening: Opening, sections: Sections, pages: dict[Topic, Page]
 
 def _chosen(by_experiment: list[list[Showcase]], *, only_featured: bool) -> list[Showcase]:
     """The featured figures, then the first one of each experiment, then the second, and so on."""
-    in_turns = [one for turn in zip_longest(*by_experiment) for one in turn if one]
+    in_turns: list[Showcase] = []
+    for turn in zip_longest(*by_experiment):
+        in_turns += filter(None, turn)
     featured = [one for one in in_turns if one.figure.chart.spec.featured]
     others = [one for one in in_turns if not one.figure.chart.spec.featured]
     if only_featured and featured:
@@ -181,26 +185,23 @@ def _chosen(by_experiment: list[list[Showcase]], *, only_featured: bool) -> list
 
 def _after_opening(section: PageSection, opening: Opening) -> PageSection:
     """What is left of an experiment's section on the first page, below the opening."""
-    tables = section.tables
-    if section.comparison and opening.comparison is None:
-        tables = [*tables, section.comparison._replace(folded=True)]
-    return PageSection(
-        title="Tables" if opening.comparison else section.title,
-        topic=section.topic,
-        description="" if opening.description else section.description,
-        lines=section.lines,
-        tables=tables,
-    )
+    rest = PageSection(section.title, section.topic, lines=section.lines)
+    rest.tables += section.tables
+    if not opening.description:
+        rest.description = section.description
+    if opening.comparison:
+        rest.title = "Tables"
+    elif section.comparison:
+        rest.tables.append(section.comparison._replace(folded=True))
+    return rest
 
 
 def _folded(section: PageSection) -> PageSection:
     return replace(section, tables=[table._replace(folded=True) for table in section.tables])
 
 
-def _assessment_sections(
-    assessment: Assessment, names: FileNames
-) -> tuple[list[PageSection], list[PageSection]]:
-    """The sections with the verdicts, and those with the details behind them."""
+def _assessment_sections(assessment: Assessment, names: FileNames) -> list[PageSection]:
+    """The sections with the verdicts, and then those with the details behind them."""
     verdicts: list[PageSection] = []
     details: list[PageSection] = []
     topics: dict[str, Topic] = {}
@@ -213,8 +214,11 @@ def _assessment_sections(
             is_in_the_way = bool(verdicts) and len(part.table) > _MOST_UNFOLDED_ROWS
             table = table_from_frame(part.title, part.table)
             section.tables.append(NamedTable(name, table, folded=part.detail or is_in_the_way))
-        (details if part.detail else verdicts).append(section)
-    return verdicts, details
+        if part.detail:
+            details.append(section)
+        else:
+            verdicts.append(section)
+    return verdicts + details
 
 
 def _topic_pages(

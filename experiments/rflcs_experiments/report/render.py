@@ -46,13 +46,14 @@ def _witnesses(runs: pd.DataFrame) -> pd.DataFrame:
 
 
 def table_files(opening: Opening, pages: list[Page]) -> dict[str, bytes]:
-    """Each named table in each of its formats."""
-    tables = [named for page in pages for section in page.sections for named in section.all_tables]
-    if opening.comparison:
-        tables.append(opening.comparison)
+    """Each table that has a name, in each of its formats."""
+    tables = [opening.comparison]
+    for page in pages:
+        for section in page.sections:
+            tables += section.all_tables
     files = {}
     for named in tables:
-        if named.name:
+        if named and named.name:
             table = replace(named.table, name=named.name)
             for extension, write in formats_of(table).items():
                 files[f"tables/{named.name}.{extension}"] = write(table).encode()
@@ -61,19 +62,20 @@ def table_files(opening: Opening, pages: list[Page]) -> dict[str, bytes]:
 
 def figure_files(sections: Sections, earlier: dict[str, bytes]) -> dict[str, bytes]:
     """Each figure in each format. One whose `earlier` files are up to date is not drawn again."""
-    figures = [
-        one for section in sections.experiments + sections.tunings for one in section.figures
-    ]
-    old_images = [
-        {extension: earlier.get(_figure_path(figure, extension), b"") for extension in EXTENSIONS}
-        for figure in figures
-    ]
-    new_images = render_all([figure.chart for figure in figures], old_images)
-    return {
-        _figure_path(figure, extension): content
-        for figure, images in zip(figures, new_images, strict=True)
-        for extension, content in images.items()
-    }
+    figures = []
+    for section in sections.experiments + sections.tunings:
+        figures += section.figures
+    charts = [figure.chart for figure in figures]
+    old_images = [_images_of(figure, earlier) for figure in figures]
+    files = {}
+    for figure, images in zip(figures, render_all(charts, old_images), strict=True):
+        for extension, content in images.items():
+            files[_figure_path(figure, extension)] = content
+    return files
+
+
+def _images_of(figure: NamedFigure, files: dict[str, bytes]) -> dict[str, bytes]:
+    return {extension: files.get(_figure_path(figure, extension), b"") for extension in EXTENSIONS}
 
 
 def _figure_path(figure: NamedFigure, extension: str) -> str:
@@ -88,7 +90,8 @@ def page_files(
     `first_pages` has the file name of the first page by extension, and `data` lists the CSV files.
     """
     if (more := len(opening.errors) - _MOST_ERRORS) > 0:
-        opening = replace(opening, errors=[*opening.errors[:_MOST_ERRORS], f"And {more:,} more."])
+        first_errors = opening.errors[:_MOST_ERRORS]
+        opening = replace(opening, errors=[*first_errors, f"And {more:,} more."])
     shared = {
         "signature": SIGNATURE,
         "opening": opening,
@@ -158,6 +161,7 @@ def _anchors(titles: list[str]) -> list[str]:
     anchors = []
     for title in titles:
         anchor = re.sub(r"[^\w -]", "", escape.one_line(title).lower()).replace(" ", "-")
-        anchors.append(f"{anchor}-{seen[anchor]}" if seen[anchor] else anchor)
+        repeats = seen[anchor]
+        anchors.append(f"{anchor}-{repeats}" if repeats else anchor)
         seen[anchor] += 1
     return anchors

@@ -1,8 +1,6 @@
 """Draws one curve: its line, band and markers, and the marks of unfinished runs."""
 
 import math
-from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -74,9 +72,8 @@ def draw_level(axes: Axes, curve: Curve, options: LineOptions, band_alpha: float
     across: LineOptions = {"transform": axes.get_yaxis_transform(), "color": colour}
     if point["unfinished"]:
         axes.plot(_ENDS, [y, y], marker="o", markersize=5, **across | HOLLOW)
-    elif "low" in point:
-        with _widening_by_instances(axes, curve, np.array([True])):
-            axes.axhspan(point["low"], point["high"], facecolor=colour, alpha=band_alpha)
+    elif not math.isnan(point.get("low", math.nan)):
+        axes.axhspan(point["low"], point["high"], facecolor=colour, alpha=band_alpha)
     if point.get("censored"):
         axes.plot(_ENDS, [y, y], **across | ARROW)
     if not math.isnan(point.get("bound", math.nan)):
@@ -114,34 +111,20 @@ def draw_means(
 
 
 def _draw_spread(axes: Axes, curve: Curve, measured: np.ndarray, colour: str, alpha: float) -> None:
-    """A band along the line, and a bar at each measured point that no line reaches."""
-    if "low" not in curve.points:
-        return
+    """A band along the line, and a bar at each measured point that no band reaches."""
     x = curve.numbers("x")
     low = curve.numbers("low")
+    in_band = measured & ~np.isnan(low)
+    if not in_band.any():
+        return
     high = curve.numbers("high")
-    alone = measured
-    with _widening_by_instances(axes, curve, measured):
-        if curve.joined:
-            axes.fill_between(x, low, high, where=measured, facecolor=colour, alpha=alpha)
-            padded = np.pad(measured, 1)
-            alone = measured & ~padded[:-2] & ~padded[2:]
-        if alone.any():
-            axes.vlines(x[alone], low[alone], high[alone], color=colour, alpha=0.3, linewidth=4)
-
-
-@contextmanager
-def _widening_by_instances(axes: Axes, curve: Curve, drawn: np.ndarray) -> Iterator[None]:
-    """Let the band at the `drawn` points widen the y axis only as far as their instances reach.
-
-    The interval of two or three instances is very wide, and would flatten the curves.
-    """
-    limits = axes.dataLim.frozen()
-    yield
-    axes.dataLim = limits
-    ends = np.array([curve.numbers("low"), curve.numbers("high")])
-    within_range = ends.clip(curve.numbers("lowest"), curve.numbers("highest"))
-    axes.update_datalim([(0, y) for y in within_range[:, drawn].flat], updatex=False)
+    alone = in_band
+    if curve.joined:
+        axes.fill_between(x, low, high, where=in_band, facecolor=colour, alpha=alpha)
+        neighbours = np.convolve(in_band, [1, 0, 1])[1:-1]
+        alone = in_band & (neighbours == 0)
+    if alone.any():
+        axes.vlines(x[alone], low[alone], high[alone], color=colour, alpha=0.3, linewidth=4)
 
 
 def draw_boxes(axes: Axes, curve: Curve, options: LineOptions, width: float) -> None:

@@ -4,6 +4,7 @@ Beside `x`, `y` and `unfinished`, their points have these columns:
 
 - `solver` and `POINT_ID`: whose runs they stand for.
 - `low` and `high`: the band. `lowest` and `highest`: the extremes of the instances.
+- `too_few`: the instances are too few for an interval.
 - `bound`: the average upper bound, where an exact solver left a gap.
 - `censored`: the true average is at least y.
 - `missing`: the status that explains why there is no y.
@@ -48,7 +49,8 @@ _NO_TIME = "No time is drawn where most runs are unfinished, or half have no res
 _SHORTER_LIMIT = "Nothing is drawn where a run was stopped under a shorter limit than others had."
 _STARRED = "A value marked * has unfinished runs, which count with what they had reached."
 
-_MOST_LOG_HALF_INTERVAL = 30  # far beyond any axes
+_FEWEST_FOR_INTERVAL = 3  # that of two instances is 13 times their distance, and fills the axes
+_MOST_LOG_HALF_INTERVAL = 5  # values that are all positive stay below it
 _CAUSES = (*LOST, "infeasible")  # of a point without a value
 
 
@@ -179,6 +181,7 @@ def _averages(runs: pd.DataFrame, spec: FigureSpec) -> pd.DataFrame:
         "y": cells["value"].mask(hidden),
         "low": low.mask(hidden),
         "high": high.mask(hidden),
+        "too_few": cells["instances"] < _FEWEST_FOR_INTERVAL,
         "lowest": cells["lowest"],
         "highest": cells["highest"],
         "bound": cells["bound"].mask(hidden | (spec.kind == "box")),
@@ -202,17 +205,21 @@ def _band(cells: pd.DataFrame, spec: FigureSpec) -> tuple[pd.Series, pd.Series]:
             half = cells["deviation"].fillna(0)
         case "interval":
             count = cells["instances"]
-            half = half_interval(cells["deviation"], count, count - 1).fillna(0)
+            half = half_interval(cells["deviation"], count, count - 1)
+            half = half.where(count >= _FEWEST_FOR_INTERVAL)
         case _:
             return average, average
-    return average - half, average + half
+    low = average - half
+    if spec.y.isidentifier():  # a time or a count, say, and no difference that could be negative
+        low = low.mask((low < 0) & (cells["lowest"] >= 0), 0)
+    return low, average + half
 
 
 def with_positive_bands(chart: Chart) -> Chart:
     """The chart with bands that its log axis can show.
 
     The interval of a mean becomes that of its logarithm, which suits skewed times better too. Any
-    other band that reaches zero goes off the bottom of the axes.
+    other band that reaches zero ends at the lowest instance, or else at the average.
     """
     curves = []
     for curve in chart.curves:
@@ -224,7 +231,8 @@ def with_positive_bands(chart: Chart) -> Chart:
             low = y / factor
             high = y * factor
         else:
-            low = low.where(low > 0, y / np.exp(_MOST_LOG_HALF_INTERVAL))
+            lowest = curve.points["lowest"]
+            low = low.mask(low <= 0, lowest.where(lowest > 0, y))
         curves.append(curve._replace(points=curve.points.assign(low=low, high=high)))
     return replace(chart, curves=curves)
 
@@ -259,6 +267,8 @@ def _notes(chart: Chart) -> list[str]:
 def _notes_on_marks(chart: Chart) -> list[str]:
     spec = chart.spec
     notes = []
+    if spec.spread == "interval" and chart.has("too_few"):
+        notes.append(f"A mean of fewer than {_FEWEST_FOR_INTERVAL} instances has no band.")
     if chart.has("unfinished"):
         notes.append(_HOLLOW)
     if chart.has("censored"):

@@ -118,16 +118,14 @@ def _name(value: Any) -> str:
 
 
 def _curves_of_trials(scores: list[Score], panel: str, xs: Sequence[float]) -> list[Curve]:
+    points = pd.DataFrame(scores).assign(x=xs)
     kinds = {
-        "dropped early": [not score.is_complete for score in scores],
-        "complete": [score.is_complete for score in scores],
-        "winner": [score.is_winner for score in scores],
+        "dropped early": points[~points["is_complete"]],
+        "complete": points[points["is_complete"]],
+        "winner": points[points["is_winner"]],
     }
-    values = [score.value for score in scores]
     return [
-        _curve(label, panel, np.compress(chosen, xs), np.compress(chosen, values))
-        for label, chosen in kinds.items()
-        if any(chosen)
+        _curve(label, panel, own["x"], own["value"]) for label, own in kinds.items() if len(own)
     ]
 
 
