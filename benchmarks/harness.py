@@ -1,23 +1,29 @@
-"""The harness's own cost: overhead a run, two jobs against one, and resuming a large record.
+"""The harness's own cost: overhead a run, its effect on times, a sweep, two jobs, and resuming.
 
-python benchmarks/harness.py [--scale 0.1]
+taskset -c 0 python benchmarks/harness.py [--scale 0.1] [--only overhead]
+
+Leave out `taskset` for two_jobs. The other targets are for one core.
 """
 
 import argparse
+import shutil
 import subprocess
 import sys
 import tempfile
 import time
+from collections import defaultdict
 from pathlib import Path
+from statistics import median
 
 import rflcs
 from rflcs.generate import uniform
 from rflcs_experiments.config.loading import load_experiments
 from rflcs_experiments.config.resolve import Choices
-from rflcs_experiments.planning.plan import Plan
-from rflcs_experiments.record.experiment import Line
-from rflcs_experiments.record.history import FILE_NAME, History, encode_line, read_history
-from rflcs_experiments.runner.backends import local_backend
+from rflcs_experiments.planning.plan import Plan, task_of
+from rflcs_experiments.planning.session import Session
+from rflcs_experiments.record.history import FILE_NAME, encode_line, read_history
+from rflcs_experiments.record.store import Store
+from rflcs_experiments.runner.backends import local_backend, local_capacity
 
 Row = tuple[str, str]
 
@@ -27,22 +33,82 @@ _COMMAND = (
     "from rflcs_experiments.cli import main; raise SystemExit(main())",
 )
 _STEADY_SOLVER = "hirschberg-linear"  # its time depends on n alone
+_QUICK_SOLVERS = "[auto, greedy, lcs-rr, rr-lcs, min-conflicts]"
+_QUICK_GRID = "n: [64, 128, 256, 512], alphabet: [n/2, 3n/4, n]"
+_FUNCTION = """
+import helper
+def solve(x, y):
+    return helper.first_shared(x, y)
+"""
+_HELPER = "def first_shared(x, y): return [symbol for symbol in x if symbol in y][:1]"
 
 
 def overhead(folder: Path, scale: float) -> list[Row]:
-    """Wall time beyond the solver's own, in a worker that holds every solver's kernels."""
-    names = [solver.name for solver in rflcs.solvers()]
-    config = _config(folder, f"[{', '.join(names)}]", "n: 12, alphabet: 4", round(20 * scale))
-    tasks = Plan(load_experiments([str(config)], Choices()), History(), 1024).pending()
-    lines: list[Line] = []
-    with local_backend(1) as execute:
-        execute(list({task.key.solver: task for task in tasks}.values()), lambda _: None)
+    """The wall time of a run beyond its solver's, from its plan to its line in the record."""
+    (folder / "mine.py").write_text(_FUNCTION)
+    (folder / "helper.py").write_text(_HELPER)
+    runs = round(1000 * scale)
+
+    def beyond_solver(solver: str, plain_seconds: float | None = None) -> str:
+        plan, wall = _carry_out(_config(folder, solver, "n: 64, alphabet: 16", runs))
+        if plain_seconds is None:
+            plain_seconds = sum(_stored_seconds(plan).values()) / runs
+        return f"{1000 * (wall / runs - plain_seconds):.2f} ms"
+
+    started = time.perf_counter()
+    for _ in range(runs):
+        subprocess.run(["echo"], check=True, stdout=subprocess.PIPE)
+    echo_seconds = (time.perf_counter() - started) / runs
+    return [
+        ("overhead a run, for a solver of ours", beyond_solver("greedy")),
+        ("for a user's function with a module", beyond_solver("{python: mine.py:solve}")),
+        ("for a command, beyond starting it", beyond_solver("{command: echo}", echo_seconds)),
+    ]
+
+
+def true_times(folder: Path, scale: float) -> list[Row]:
+    """A quick solver's stored times, over those of plain calls on the same instances."""
+    plan, _ = _carry_out(_config(folder, _QUICK_SOLVERS, _QUICK_GRID, round(20 * scale)))
+    stored = _stored_seconds(plan)
+    for solver in {run.key.solver for run in plan.runs}:
+        rflcs.warm_up(solver)
+    ratios = defaultdict(list)
+    for run in plan.runs:
+        task = task_of(run)
+        pair = task.make_case().pair
+        plain = rflcs.solve(pair.x, pair.y, run.key.solver, seed=task.solver_seed)
+        ratios[run.key.solver].append(stored[run.key] / plain.seconds)
+    what = "stored time over a plain call's, in the median"
+    return [(f"{what}: {solver}", f"{median(own):.2f}") for solver, own in ratios.items()]
+
+
+def sweep(folder: Path, scale: float) -> list[Row]:
+    """A whole command of quick runs, whose kernels are compiled already."""
+    runs = round(20 * scale)
+    config = _config(folder, _QUICK_SOLVERS, _QUICK_GRID, runs)
+    _timed(config, folder / "first", "--no-report", "--runs", "1")
+    seconds = _timed(config, folder / "timed", "--no-report", "-j", "1")
+    count = len(read_history(folder / "timed").runs)
+    return [(f"a sweep of {count:,} quick runs, with --no-report", f"{seconds:.1f} s")]
+
+
+def _carry_out(config: Path) -> tuple[Plan, float]:
+    """Do a config's runs on a worker that is warm. Returns their plan and their wall time."""
+    out = config.with_name("out")
+    shutil.rmtree(out, ignore_errors=True)
+    with Store(out) as store, local_backend(1) as execute:
+        session = Session(store, execute, local_capacity(1, None), {})
+        first = load_experiments([str(config)], Choices(runs=1, seed=1))
+        session.carry_out(session.plan(first), quiet=True)
+        experiments = load_experiments([str(config)], Choices())
         started = time.perf_counter()
-        execute(tasks, lines.append)
-        wall = time.perf_counter() - started
-    extra = 1000 * (wall - sum(line.get("seconds", 0) for line in lines)) / len(lines)
-    what = f"overhead a run, over {len(lines)} runs of {len(names)} solvers"
-    return [(what, f"{extra:.1f} ms")]
+        plan = session.plan(experiments)
+        session.carry_out(plan, quiet=True)
+        return plan, time.perf_counter() - started
+
+
+def _stored_seconds(plan: Plan) -> dict[object, float]:
+    return {run.key: line["seconds"] for run in plan.runs if (line := plan.line_of(run))}
 
 
 def two_jobs(folder: Path, scale: float) -> list[Row]:
@@ -92,7 +158,8 @@ def _timed(config: Path, out: Path, *flags: str) -> float:
 
 
 def main() -> None:
-    benchmarks = {benchmark.__name__: benchmark for benchmark in (overhead, two_jobs, resume)}
+    functions = (overhead, true_times, sweep, two_jobs, resume)
+    benchmarks = {function.__name__: function for function in functions}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--scale", type=float, default=1, help="of the number of runs, from 0.05")
     parser.add_argument("--only", choices=benchmarks)

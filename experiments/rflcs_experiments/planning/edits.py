@@ -12,9 +12,10 @@ from typing import NamedTuple
 from rflcs.errors import listing
 from rflcs_experiments.planning.folder_watch import FolderWatch, Scope
 from rflcs_experiments.record import files
-from rflcs_experiments.record.experiment import Experiment, Line, PlannedRun
+from rflcs_experiments.record.experiment import Experiment, PlannedRun
 from rflcs_experiments.record.files import ABSENT, UNSTEADY, Files, file_digest, is_outside, located
 from rflcs_experiments.record.history import History
+from rflcs_experiments.record.runs import Line
 from rflcs_experiments.record.snapshots import Snapshot
 from rflcs_experiments.record.user_files import is_source, is_users_file, paths_named_by
 from rflcs_experiments.runner.reads import Seen

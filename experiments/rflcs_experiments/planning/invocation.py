@@ -16,11 +16,11 @@ from rflcs_experiments.config.schema import Settings
 from rflcs_experiments.planning.estimate import Estimate, estimate
 from rflcs_experiments.planning.plan import Plan, identity
 from rflcs_experiments.planning.session import Session, tell
-from rflcs_experiments.record.experiment import Line
 from rflcs_experiments.record.frame import record_of
 from rflcs_experiments.record.history import History, read_history
 from rflcs_experiments.record.provenance import describe_session
 from rflcs_experiments.record.reuse import is_stale, results
+from rflcs_experiments.record.runs import Line
 from rflcs_experiments.record.store import Store
 from rflcs_experiments.runner.backends import (
     Capacity,

@@ -12,9 +12,10 @@ from rflcs import InputError
 from rflcs.errors import unknown_name
 from rflcs_experiments.planning.edits import Edits
 from rflcs_experiments.record import reuse, skips
-from rflcs_experiments.record.experiment import Entry, Experiment, Line, PlannedRun, Point
+from rflcs_experiments.record.experiment import Entry, Experiment, PlannedRun, Point
 from rflcs_experiments.record.history import History
 from rflcs_experiments.record.provenance import machine_id, release_of, versions
+from rflcs_experiments.record.runs import FINISHED, Line
 from rflcs_experiments.runner.task import Task
 
 _RERUN_WORDS = ("failed", "stale", "all", "sample")
@@ -139,7 +140,7 @@ class Plan:
         for key in sorted(runs, key=lambda key: zlib.crc32(str(key).encode())):
             run = runs[key]
             line = self.line_of(run)
-            if line is None or line["status"] not in reuse.FINISHED or run.entry.plans_by_limit:
+            if line is None or line["status"] not in FINISHED or run.entry.plans_by_limit:
                 continue
             origin = line.get("machine"), release_of(line.get("code", ""))
             if line.get("seconds") and origin != (machine_id(), release_of(run.entry.version)):

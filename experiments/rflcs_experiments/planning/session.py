@@ -10,9 +10,9 @@ from functools import partial
 
 from rflcs_experiments.planning.estimate import Estimate, ProgressBar, duration, estimate
 from rflcs_experiments.planning.plan import Plan, Progress, identity, task_of
-from rflcs_experiments.record.experiment import Experiment, Line, Origin, PlannedRun, key_of
+from rflcs_experiments.record.experiment import Experiment, Origin, PlannedRun
 from rflcs_experiments.record.files import file_digest, name_of
-from rflcs_experiments.record.reuse import FINISHED
+from rflcs_experiments.record.runs import FINISHED, Line, key_of
 from rflcs_experiments.record.store import Store
 from rflcs_experiments.record.upgrade import FORMAT
 from rflcs_experiments.runner.backends import Capacity, Execute

@@ -9,52 +9,15 @@ from typing import Any, Literal, NamedTuple, TypeAlias, get_args
 from pydantic import BaseModel, ConfigDict, Field, field_serializer
 
 from rflcs_experiments.record.files import Files
+from rflcs_experiments.record.runs import Limits, Line, RunKey, key_of  # noqa: F401
 from rflcs_experiments.record.tuning import Tuning
 
 MAX_PLANNED_RUNS = 1_000_000
-
-Line: TypeAlias = dict[str, Any]  # of the record
 
 Profile: TypeAlias = Literal["quick", "standard", "reference", "full"]
 PROFILES: tuple[str, ...] = get_args(Profile)
 
 SkipRule: TypeAlias = Literal["smaller-alphabet", "larger-alphabet", "larger-n"]
-
-
-class RunKey(NamedTuple):
-    """A solver on an instance, in any experiment and under any limits."""
-
-    solver: str
-    point: str
-    seed: int
-    run: int
-
-    @property
-    def is_own(self) -> bool:
-        """Whether a user's solver or generator takes part."""
-        return self.has_own_solver or "@" in self.point
-
-    @property
-    def has_own_solver(self) -> bool:
-        return "@" in self.solver
-
-    @property
-    def generator(self) -> str:
-        """The key of the point's generator."""
-        return self.point.partition("/")[0]
-
-
-def key_of(line: Line) -> RunKey:
-    """The key of a run's line."""
-    return RunKey(line["solver"], line["point"], line["seed"], line["run"])
-
-
-class Limits(NamedTuple):
-    """The time and the memory that a run may use."""
-
-    seconds: float
-    megabytes: float
-    states_memory: bool  # if not, `megabytes` is only a share of the machine
 
 
 class Published(BaseModel):

@@ -9,9 +9,9 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from rflcs import InputError
-from rflcs_experiments.record.experiment import Line, RunKey, key_of
 from rflcs_experiments.record.files import Files
 from rflcs_experiments.record.provenance import hardware_id, machines_of
+from rflcs_experiments.record.runs import Line, RunKey, key_of
 from rflcs_experiments.record.snapshots import Snapshot
 from rflcs_experiments.record.upgrade import FORMAT, Upgrader
 from rflcs_experiments.record.user_files import RECORD_FILE

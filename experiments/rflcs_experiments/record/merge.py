@@ -9,10 +9,11 @@ from typing import Any
 
 from rflcs import InputError
 from rflcs_experiments.record.contradictions import Claim, ContradictionError, exceeded_bounds
-from rflcs_experiments.record.experiment import Entry, Experiment, Line, Point, RunKey
+from rflcs_experiments.record.experiment import Entry, Experiment, Point
 from rflcs_experiments.record.files import located, name_of
 from rflcs_experiments.record.history import FILE_NAME, History, encode_line, existing_history
 from rflcs_experiments.record.reuse import Conditions, conditions_of, disagreement
+from rflcs_experiments.record.runs import Line, RunKey
 from rflcs_experiments.record.snapshots import Snapshot
 from rflcs_experiments.record.upgrade import FORMAT
 

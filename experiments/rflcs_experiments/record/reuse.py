@@ -8,22 +8,14 @@ import math
 from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
-from rflcs_experiments.record.experiment import Experiment, Line, PlannedRun, key_of
+from rflcs_experiments.record.experiment import Experiment, PlannedRun
 from rflcs_experiments.record.history import History
 from rflcs_experiments.record.provenance import release_of
+from rflcs_experiments.record.runs import FINISHED, PROVED, Line, key_of, last_moment
 from rflcs_experiments.record.skips import skipped_runs
 
-PROVED = ("optimal", "infeasible")
-FINISHED = (*PROVED, "feasible")
-
-_HANDOVER_SECONDS, _HANDOVER_SHARE = 0.1, 0.02
 # Release 0.2.0 gave all its runs this digest of the whole library, not one for each solver.
 _WHOLE_LIBRARY = "0.2.0+30a4ea05"
-
-
-def last_moment(time_limit: float) -> float:
-    """The seconds by which a user's solver must have handed over what it had at its limit."""
-    return time_limit * (1 + _HANDOVER_SHARE) + _HANDOVER_SECONDS
 
 
 def results(history: History, experiment: Experiment) -> Iterator[tuple[PlannedRun, Line]]:

@@ -11,9 +11,9 @@ from pathlib import Path
 from typing import Self
 
 from rflcs import RflcsError
-from rflcs_experiments.record.experiment import Line
 from rflcs_experiments.record.history import FILE_NAME, encode_line, read_history
 from rflcs_experiments.record.locks import try_lock
+from rflcs_experiments.record.runs import Line
 
 _RESERVE_BYTES = 2**18
 _SYNC_SECONDS = 1.0

@@ -7,9 +7,10 @@ from collections.abc import Iterator
 from fractions import Fraction
 from typing import Any
 
-from rflcs_experiments.record.experiment import Experiment, Line, Point, key_of
+from rflcs_experiments.record.experiment import Experiment, Point
 from rflcs_experiments.record.files import Files, content_digest
 from rflcs_experiments.record.provenance import hardware_id, machines_of
+from rflcs_experiments.record.runs import Line, key_of
 from rflcs_experiments.record.snapshots import Snapshot
 from rflcs_plots.numerals import share_of_n
 

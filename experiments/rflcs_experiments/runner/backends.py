@@ -17,8 +17,8 @@ from joblib import Parallel, ParallelBackendBase, cpu_count, delayed
 
 from rflcs import RflcsError, UnavailableError
 from rflcs.budget import MEGABYTE, machine_memory
-from rflcs_experiments.record.experiment import Line
 from rflcs_experiments.record.provenance import describe_machine
+from rflcs_experiments.record.runs import Line
 from rflcs_experiments.runner.pool import Pool
 from rflcs_experiments.runner.task import Task
 

@@ -15,7 +15,7 @@ from rflcs import InputError, InvalidSolutionError, RflcsError
 from rflcs.background import Background
 from rflcs.problem import PROBLEMS, Problem
 from rflcs_experiments.record.provenance import excerpt
-from rflcs_experiments.record.reuse import last_moment
+from rflcs_experiments.record.runs import last_moment
 from rflcs_experiments.runner import system
 from rflcs_experiments.runner.keeper import kill
 from rflcs_experiments.runner.replies import Answer, Claims, Reporter, check_reply
@@ -66,6 +66,7 @@ class Command(Method):
     def solve(self, case: Case, context: RunContext) -> Answer:
         instance = context.scratch / "instance.txt"
         lines = (" ".join(map(str, sequence.tolist())) for sequence in (case.pair.x, case.pair.y))
+        instance.unlink(missing_ok=True)  # to empty a file may mean waiting for the disk
         instance.write_text("\n".join(lines) + "\n", newline="\n")
         words = self._filled_words(instance, case, context)
         folder = self.folder if self.folder.is_dir() else None  # it may be absent on a cluster

@@ -6,7 +6,7 @@ A worker concludes its own run. If it has died, its supervisor does.
 import math
 from typing import Any
 
-from rflcs_experiments.record.reuse import last_moment
+from rflcs_experiments.record.runs import last_moment
 from rflcs_experiments.runner.reads import seen_in
 from rflcs_experiments.runner.replies import Fields, Trace, merge_reports
 from rflcs_experiments.runner.solvers import Case

@@ -41,8 +41,9 @@ class Journal:
         entries: list[Any] = []
         if self._bytes:
             entries += _entries_in(self._path)
-            self._file.truncate(0)
-            self._bytes = 0
+            self._file.close()
+            self._path.unlink()  # to empty a file may mean waiting for the disk
+            self._open()
         for name in os.listdir(self._folder):
             if name != self._path.name:
                 entries += _entries_in(self._folder / name)

@@ -8,8 +8,8 @@ from collections import defaultdict
 from pathlib import Path
 from typing import TypeAlias
 
-from rflcs_experiments.record.experiment import Line
 from rflcs_experiments.record.files import file_digest
+from rflcs_experiments.record.runs import Line
 from rflcs_experiments.runner.conclusion import without_instance
 from rflcs_experiments.runner.measurement import SuspendedError
 from rflcs_experiments.runner.replies import Fields

@@ -18,8 +18,8 @@ from rflcs.generate import GENERATORS
 from rflcs.instance import symbols_of
 from rflcs.problem import Segment, problem_of, typed_problem
 from rflcs.result import plain
-from rflcs_experiments.record.experiment import Line, RunKey
 from rflcs_experiments.record.provenance import excerpt, machine_id, scrubbed
+from rflcs_experiments.record.runs import Line, RunKey
 from rflcs_experiments.runner.replies import Fields
 from rflcs_experiments.runner.solvers import Case, Method
 from rflcs_experiments.runner.user_code import UserCode

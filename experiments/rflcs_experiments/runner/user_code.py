@@ -123,7 +123,7 @@ class FreshStart:
         self._streams = (sys.stdin, sys.stdout, sys.stderr)
         self._recursion_limit = sys.getrecursionlimit()
         self._warning_filters = list(warnings.filters)
-        self._handlers = {number: signal.getsignal(number) for number in signal.Signals}
+        self._handlers = {number: signal.getsignal(number) for number in signal.valid_signals()}
 
     def find_spec(self, name: str, path: Any, target: Any = None) -> ModuleSpec | None:
         """As Python's own finder, but the user's modules get a `_SourceLoader`."""

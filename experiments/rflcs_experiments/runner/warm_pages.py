@@ -10,7 +10,7 @@ from contextlib import suppress
 import numpy as np
 
 from rflcs.budget import MEGABYTE
-from rflcs_experiments.record.reuse import FINISHED
+from rflcs_experiments.record.runs import FINISHED
 from rflcs_experiments.runner.replies import Fields
 from rflcs_experiments.runner.task import Task
 

@@ -15,7 +15,7 @@ from functools import partial
 from pathlib import Path
 
 from rflcs.budget import MEGABYTE
-from rflcs_experiments.record.reuse import last_moment
+from rflcs_experiments.record.runs import last_moment
 from rflcs_experiments.runner import system
 from rflcs_experiments.runner.compilation import cache_lock, wrap_compilation
 from rflcs_experiments.runner.conclusion import conclude, without_instance

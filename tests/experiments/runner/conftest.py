@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from rflcs import Instance
-from rflcs_experiments.record.experiment import RunKey
+from rflcs_experiments.record.runs import RunKey
 from rflcs_experiments.runner.backends import local_backend
 from rflcs_experiments.runner.command import Command
 from rflcs_experiments.runner.replies import Claims

@@ -9,7 +9,7 @@ import psutil
 import pytest
 
 from rflcs_experiments.record import load
-from rflcs_experiments.record.experiment import RunKey
+from rflcs_experiments.record.runs import RunKey
 from rflcs_experiments.runner import backends
 from rflcs_experiments.runner.solvers import LibrarySolver
 from rflcs_experiments.runner.task import Task

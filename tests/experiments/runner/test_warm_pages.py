@@ -5,7 +5,7 @@ import sys
 
 import pytest
 
-from rflcs_experiments.record.experiment import RunKey
+from rflcs_experiments.record.runs import RunKey
 from rflcs_experiments.runner import warm_pages
 from rflcs_experiments.runner.solvers import LibrarySolver
 from rflcs_experiments.runner.task import Task
