@@ -28,6 +28,7 @@ from rflcs_plots.specs import Average, Better, MetricSpec, Statistic
 
 LOST = ("time_limit", *WITHOUT_RESULT)  # the statuses of unfinished runs that may have no value
 CELL = ["solver", POINT_ID]
+_CELL_NUMBER = "#cell"
 
 # The columns that `measure` adds.
 VALUE = "#value"
@@ -96,13 +97,10 @@ def _summed_up(values: pd.Series, by: Any, statistic: Statistic, metric: MetricS
     return groups.agg(statistic)
 
 
-def _instance_keys(runs: pd.DataFrame) -> list[pd.Series]:
-    return [runs[key] for key in (*CELL, INSTANCE_ID)]
-
-
 def by_instance(runs: pd.DataFrame, values: pd.Series, how: str = "mean") -> pd.Series:
     """A value for each run, reduced to one for each solver, point id and instance id."""
-    return values.groupby(_instance_keys(runs)).agg(how)
+    keys = [runs["solver"], runs[POINT_ID], runs[INSTANCE_ID]]
+    return values.groupby(keys).agg(how)
 
 
 def summarize(runs: pd.DataFrame, metric: str, average: Average = "mean") -> pd.DataFrame:
@@ -134,49 +132,59 @@ def describe(runs: pd.DataFrame, metric: MetricSpec) -> pd.DataFrame:
         infeasible: the runs that have no value since there is no solution.
         stopped_at: the time limit that stopped runs, if another solver had a longer one there.
     """
-    of_instances = _summed_up(runs[VALUE], _instance_keys(runs), metric.over_repeats, metric)
-    groups = of_instances.groupby(CELL)
-    summary = groups.agg(instances="count", deviation="std", lowest="min", highest="max")
-    summary["value"] = _summed_up(of_instances, CELL, metric.over_instances, metric)
-    summary["q1"] = groups.quantile(0.25)
-    summary["q3"] = groups.quantile(0.75)
-    summary = summary.join(_run_counts(runs, metric.metric))
-
+    # Grouping by two columns is slow, so it is done once, and all else by the cells' numbers.
+    by_cell = runs.groupby(CELL)
+    cell = by_cell.ngroup().rename(_CELL_NUMBER)
+    instance = [cell, runs[INSTANCE_ID]]
+    of_instances = _summed_up(runs[VALUE], instance, metric.over_repeats, metric)
+    groups = of_instances.groupby(_CELL_NUMBER)
     is_accounted_for = runs[VALUE].notna() | runs["status"].isin((*LOST, "infeasible"))
-    summary["given"] = by_instance(runs, is_accounted_for, "any").groupby(CELL).sum()
-    summary["lost"] = summary[list(LOST)].sum(axis="columns")
-    summary["bound"] = _upper_ends(runs, metric).reindex(summary.index)
-    summary["bound"] = summary["bound"].where(summary["unproved"] > 0)
-    summary["stopped_at"] = shorter_limits(runs).groupby([runs[key] for key in CELL]).max()
-    return summary
+    counts = _kinds_of_runs(runs, metric.metric).groupby(cell).sum()
+    columns = {
+        "value": _summed_up(of_instances, _CELL_NUMBER, metric.over_instances, metric),
+        "instances": groups.count(),
+        "deviation": groups.std(),
+        "lowest": groups.min(),
+        "q1": groups.quantile(0.25),
+        "q3": groups.quantile(0.75),
+        "highest": groups.max(),
+        "bound": _upper_ends(runs, cell, metric, counts["unproved"] > 0),
+        "given": is_accounted_for.groupby(instance).any().groupby(_CELL_NUMBER).sum(),
+        "lost": counts[list(LOST)].sum(axis="columns"),
+        "stopped_at": shorter_limits(runs).groupby(cell).max(),
+    }
+    return pd.DataFrame(columns).join(counts).set_axis(by_cell.size().index)
 
 
-def _run_counts(runs: pd.DataFrame, metric: str) -> pd.DataFrame:
-    """The columns of `describe` that count runs."""
+def _kinds_of_runs(runs: pd.DataFrame, metric: str) -> pd.DataFrame:
+    """Whether each run belongs in each of the columns of `describe` that count runs."""
     status = runs["status"]
     has_value = runs[VALUE].notna()
-    kinds = runs[CELL].assign(
-        count=has_value,
-        stopped=has_value & _is_cut_short(runs, metric),
-        baseline_stopped=has_value & runs[_BASELINE_STOPPED],
-        unproved=has_value & runs["exact"] & ~status.isin(PROVED),
-        unfinished=has_value & ~solved(runs),
-    )
+    kinds = {
+        "count": has_value,
+        "stopped": has_value & _is_cut_short(runs, metric),
+        "baseline_stopped": has_value & runs[_BASELINE_STOPPED],
+        "unproved": has_value & runs["exact"] & ~status.isin(PROVED),
+        "unfinished": has_value & ~solved(runs),
+    }
     for cause in (*LOST, "infeasible"):
         kinds[cause] = ~has_value & (status == cause)
-    return kinds.groupby(CELL).sum()
+    return pd.DataFrame(kinds)
 
 
-def _upper_ends(runs: pd.DataFrame, metric: MetricSpec) -> pd.Series:
-    """What a length would be in each cell if every run met its upper bound, where all have one."""
-    if metric.metric != "length" or metric.baseline or metric.is_deviation:
-        return pd.Series(dtype=float)
-    runs = runs[runs[VALUE].notna()]
-    bounds = upper_bounds(runs)
-    of_instances = _summed_up(bounds, _instance_keys(runs), metric.over_repeats, metric)
-    of_cells = _summed_up(of_instances, CELL, metric.over_instances, metric)
-    all_bounded = bounds.notna().groupby([runs[key] for key in CELL]).all()
-    return of_cells.where(all_bounded)
+def _upper_ends(
+    runs: pd.DataFrame, cell: pd.Series, metric: MetricSpec, is_unproved: pd.Series
+) -> pd.Series:
+    """The length of each unproved cell if every run met its upper bound, where all have one."""
+    is_length = metric.metric == "length" and not metric.baseline and not metric.is_deviation
+    if not is_length or not is_unproved.any():
+        return pd.Series(np.nan, is_unproved.index)
+    has_value = runs[VALUE].notna()
+    bounds = upper_bounds(runs).where(has_value)
+    of_instances = _summed_up(bounds, [cell, runs[INSTANCE_ID]], metric.over_repeats, metric)
+    of_cells = _summed_up(of_instances, _CELL_NUMBER, metric.over_instances, metric)
+    lacks_a_bound = (has_value & bounds.isna()).groupby(cell).any()
+    return of_cells.where(is_unproved & ~lacks_a_bound)
 
 
 def shorter_limits(runs: pd.DataFrame) -> pd.Series:
