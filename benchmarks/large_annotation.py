@@ -18,7 +18,10 @@ from pathlib import Path
 
 import rflcs
 
-CHROMOSOMES, TRANSCRIPTS, EXONS, LINE_BYTES = 20, 10, 7, 500
+CHROMOSOMES = 20
+TRANSCRIPTS = 10  # of each gene
+EXONS = 7  # of each transcript
+LINE_BYTES = 500
 RUSAGE_UNIT = 1 if sys.platform == "darwin" else 1024
 
 
@@ -38,15 +41,19 @@ def features(gene: int) -> Iterator[tuple[str, dict[str, str]]]:
 def write(path: Path, genes: int, gtf: bool) -> None:
     with path.open("w") as file:
         for gene in range(genes):
+            chromosome = f"chr{gene * CHROMOSOMES // genes + 1}"
             place = f"{1 + 1000 * gene}\t{900 + 1000 * gene}\t.\t+\t."
             for kind, values in features(gene):
-                pairs = [
-                    f'{key} "{value}"; ' if gtf else f"{key}={value};"
-                    for key, value in values.items()
-                    if not (gtf and key in ("ID", "Parent"))
-                ]
-                row = f"chr{gene * CHROMOSOMES // genes + 1}\t.\t{kind}\t{place}\t{''.join(pairs)}"
-                file.write(f"{row}note{' ' if gtf else '='}".ljust(LINE_BYTES - 1, "x") + "\n")
+                row = f"{chromosome}\t.\t{kind}\t{place}\t{attributes(values, gtf)}"
+                file.write(row.ljust(LINE_BYTES - 1, "x") + "\n")
+
+
+def attributes(values: dict[str, str], gtf: bool) -> str:
+    """They end in a note, which the padding of the line fills."""
+    if not gtf:
+        return "".join(f"{key}={value};" for key, value in values.items()) + "note="
+    pairs = [f'{key} "{value}"; ' for key, value in values.items() if key not in ("ID", "Parent")]
+    return "".join(pairs) + "note "
 
 
 def measure(path: Path, families: Path | None, only_lines: bool) -> str:

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, Literal, NamedTuple, TypeAlias
+from typing import Literal, NamedTuple, TypeAlias
 
 import matplotlib.style
 import numpy as np
@@ -39,7 +39,8 @@ _MOST_LABELLED_SYMBOLS = 40
 _MOST_MARKED_MATCHES = 5_000
 _MOST_CHROMOSOMES = 100
 _NARROWEST_NAMED_CHROMOSOME = 0.022  # of the axis
-_MATCH_COLOUR, _SEGMENT_COLOUR = "#3D5A73", "#009E73"
+_MATCH_COLOUR = "#3D5A73"
+_SEGMENT_COLOUR = "#009E73"
 _MOST_NAMED_SEGMENTS = 12
 _AXES_POINTS = 400
 _MARGIN = 0.012  # of the axis, so that no dot hides under the frame
@@ -48,6 +49,8 @@ _MARGIN = 0.012  # of the axis, so that no dot hides under the frame
 _MOST_SYMBOLS_IN_ROWS = 64
 _ROW_POINTS = 400
 _CHARACTER_WIDTH = 0.7  # of the font size
+_CHOSEN = {"color": _SOLUTION_COLOUR, "fontweight": "bold"}
+_NOT_CHOSEN = {"color": "0.35", "fontweight": "normal"}
 
 # The similarity matrix. With more sequences than these, it drops numbers, names and rules.
 _MOST_WRITTEN = 16
@@ -55,7 +58,8 @@ _MOST_WITH_LENGTHS = 9
 _MOST_NAMES = 45
 _MOST_RULED = 60
 # From white to blue for a pair as given, and to vermilion for one that is longer reversed.
-_FORWARD, _REVERSED = ["white", "#0072B2"], ["#B84F00"]
+_FORWARD_COLOURS = ["white", "#0072B2"]
+_TWO_WAY_COLOURS = ["#B84F00", *_FORWARD_COLOURS]
 
 
 @dataclass(frozen=True, eq=False)
@@ -141,7 +145,8 @@ def solution_figure(
     figure = Figure((_WIDTH_INCHES, sum(heights)), layout="constrained")
     figure.suptitle(wrapped(title, _TITLE_CHARACTERS))
     panels = figure.subplots(len(heights), squeeze=False, height_ratios=heights)[:, 0]
-    _draw_segments(panels[0], y, np.reshape(matches, (-1, 2)), segments)
+    matches = np.reshape(matches, (-1, 2))
+    _draw_segments(panels[0], y, matches, segments)
     _draw_dot_plot(panels[0], x, y, matches)
     if short:
         _draw_rows(panels[1], x, y, matches)
@@ -175,8 +180,11 @@ def _clipped(text: str, width: int) -> str:
     ('ENS…7634', 'gene')
     """
     text = one_line(text)
-    head, tail = (width - 1) // 2, width // 2
-    return text if len(text) <= width else f"{text[:head]}…{text[-tail:]}"
+    if len(text) <= width:
+        return text
+    head = text[: (width - 1) // 2]
+    tail = text[-(width // 2) :]
+    return f"{head}…{tail}"
 
 
 def _draw_dot_plot(axes: Axes, x: Track, y: Track, matches: NDArray) -> None:
@@ -190,8 +198,10 @@ def _draw_dot_plot(axes: Axes, x: Track, y: Track, matches: NDArray) -> None:
         _scatter(axes, x, y, alphabet, size=size)
     else:
         _shade(axes, x, y, alphabet)
+    in_x, in_y = matches.T + 1
     axes.plot(
-        *(np.reshape(matches, (-1, 2)) + 1).T,
+        in_x,
+        in_y,
         color=_SOLUTION_COLOUR,
         linewidth=0.7,
         marker="o" if len(matches) <= _MOST_MARKED_MATCHES else "",
@@ -210,24 +220,42 @@ def _draw_dot_plot(axes: Axes, x: Track, y: Track, matches: NDArray) -> None:
 
 def _draw_segments(axes: Axes, y: Track, matches: NDArray, segments: Segments) -> None:
     """A box round the matches of each reversed segment, with the symbols at its ends."""
+    in_x, in_y = matches.T
     for number, (start, end) in enumerate(segments):
-        rows = matches[(start <= matches[:, 1]) & (matches[:, 1] < end), 0]
-        corner, width = (rows.min() + 0.5, start + 0.5), np.ptp(rows) + 1
-        label = "" if number else "reversed segment"
-        style: dict[str, Any] = {
-            "facecolor": (_SEGMENT_COLOUR, 0.15),
-            "edgecolor": _SEGMENT_COLOUR,
-            "label": label,
-        }
-        axes.add_patch(Rectangle(corner, width, end - start, **style))
-        if len(segments) <= _MOST_NAMED_SEGMENTS:
-            ends = " – ".join(_clipped(str(y.symbols[at]), 15) for at in (start, end - 1))
-            on_left = rows.mean() > matches[:, 0].max() / 2
-            place = (corner[0] + width * (not on_left), (start + end + 1) / 2)
-            text: dict[str, Any] = {"ha": "right" if on_left else "left", "va": "center"}
-            text["bbox"] = {"facecolor": "white", "edgecolor": "none", "alpha": 0.8, "pad": 1}
-            offset = (-4 if on_left else 4, 0)
-            axes.annotate(ends, place, offset, textcoords="offset points", fontsize=7, **text)
+        rows = in_x[(start <= in_y) & (in_y < end)]
+        left = rows.min() + 0.5
+        width = np.ptp(rows) + 1
+        box = Rectangle(
+            (left, start + 0.5),
+            width,
+            end - start,
+            facecolor=(_SEGMENT_COLOUR, 0.15),
+            edgecolor=_SEGMENT_COLOUR,
+            label="reversed segment" if number == 0 else "",
+        )
+        axes.add_patch(box)
+        if len(segments) > _MOST_NAMED_SEGMENTS:
+            continue
+        ends = " – ".join(_clipped(str(y.symbols[at]), 15) for at in (start, end - 1))
+        middle = (start + end + 1) / 2
+        if rows.mean() > in_x.max() / 2:  # there is more room on the left
+            _write_beside(axes, ends, (left, middle), offset=-4)
+        else:
+            _write_beside(axes, ends, (left + width, middle), offset=4)
+
+
+def _write_beside(axes: Axes, text: str, point: tuple[float, float], offset: int) -> None:
+    """Text on a pale ground, `offset` points to the right of a point, or else to its left."""
+    axes.annotate(
+        text,
+        point,
+        (offset, 0),
+        textcoords="offset points",
+        fontsize=7,
+        ha="left" if offset > 0 else "right",
+        va="center",
+        bbox={"facecolor": "white", "edgecolor": "none", "alpha": 0.8, "pad": 1},
+    )
 
 
 def match_counts(x: NDArray, y: NDArray, alphabet: int, cells: int) -> sparse.coo_array:
@@ -284,18 +312,18 @@ def _label_sequence_axis(axes: Axes, which: Literal["x", "y"], track: Track) -> 
     length = len(track.codes)
     margin = _MARGIN * length
     axis = axes.xaxis if which == "x" else axes.yaxis
-    (axes.set_xlim if which == "x" else axes.set_ylim)(0.5 - margin, max(length, 1) + 0.5 + margin)
-    unit = " (gene order)" if track.chromosomes else " (position)"
-    axis.set_label_text(
-        f"{which}: {_clipped(track.name, 60)}{unit * (length > _MOST_LABELLED_SYMBOLS)}"
-    )
+    set_limits = axes.set_xlim if which == "x" else axes.set_ylim
+    set_limits(0.5 - margin, max(length, 1) + 0.5 + margin)
+    title = f"{which}: {_clipped(track.name, 60)}"
     if length <= _MOST_LABELLED_SYMBOLS:
         labels = track.labels()
         upright = which == "y" or sum(map(len, labels)) <= 50
         axis.set_ticks(range(1, length + 1), labels, rotation=0 if upright else 90)
     else:
+        title += " (gene order)" if track.chromosomes else " (position)"
         axis.set_major_locator(MaxNLocator(8, integer=True, steps=[1, 2, 5, 10]))
         axis.set_major_formatter("{x:,.0f}")
+    axis.set_label_text(title)
     if 1 < len(track.chromosomes) <= _MOST_CHROMOSOMES:
         _mark_chromosomes(axes, which, track)
 
@@ -307,12 +335,15 @@ def _mark_chromosomes(axes: Axes, which: Literal["x", "y"], track: Track) -> Non
         rule(span.start + 0.5, color="0.85", linewidth=0.5, zorder=1)
         if len(span) >= _NARROWEST_NAMED_CHROMOSOME * len(track.codes):
             middles[(span.start + span.stop + 1) / 2] = _clipped(name, 6)
-    opposite = axes.secondary_xaxis("top") if which == "x" else axes.secondary_yaxis("right")
-    opposite.set_ticks(
-        list(middles), list(middles.values()), fontsize=6.5, rotation=90 * (which == "x")
-    )
+    if which == "x":
+        opposite = axes.secondary_xaxis("top")
+        opposite.set_xlabel("chromosome", fontsize=8)
+    else:
+        opposite = axes.secondary_yaxis("right")
+        opposite.set_ylabel("chromosome", fontsize=8)
+    rotation = 90 if which == "x" else 0
+    opposite.set_ticks(list(middles), list(middles.values()), fontsize=6.5, rotation=rotation)
     opposite.tick_params(length=0)
-    (opposite.set_xlabel if which == "x" else opposite.set_ylabel)("chromosome", fontsize=8)
 
 
 def _draw_rows(axes: Axes, x: Track, y: Track, matches: NDArray) -> None:
@@ -321,22 +352,20 @@ def _draw_rows(axes: Axes, x: Track, y: Track, matches: NDArray) -> None:
     room = _ROW_POINTS / width
     size = min(12, 0.9 * room)
     widest = max(map(len, x.labels() + y.labels()), default=1)
-    upright = widest * size * _CHARACTER_WIDTH <= room
+    rotation = 0
+    if widest * size * _CHARACTER_WIDTH > room:
+        rotation = 90
+        size = min(size, 8)
     indent = (width - max(len(x.codes), len(y.codes))) / 2
-    for name, track, height, column in (("x", x, 1.0, 0), ("y", y, 0.0, 1)):
-        chosen = {int(match[column]) for match in matches}
-        style = {"ha": "center", "va": "bottom" if name == "x" else "top"}
+    in_x, in_y = matches.T.tolist()
+    rows = (("x", x, in_x, 1.0, "bottom"), ("y", y, in_y, 0.0, "top"))
+    for name, track, chosen, height, anchor in rows:
+        style = {"ha": "center", "va": anchor}
         axes.text(indent - 1, height, name, style, fontsize=11, fontstyle="italic")
         for at, label in enumerate(track.labels()):
+            emphasis = _CHOSEN if at in chosen else _NOT_CHOSEN
             axes.text(
-                indent + at,
-                height,
-                label,
-                style,
-                fontsize=size if upright else min(size, 8),
-                rotation=0 if upright else 90,
-                color=_SOLUTION_COLOUR if at in chosen else "0.35",
-                fontweight="bold" if at in chosen else "normal",
+                indent + at, height, label, style | emphasis, fontsize=size, rotation=rotation
             )
     for i, j in matches:
         axes.plot([indent + i, indent + j], [0.94, 0.06], color=_SOLUTION_COLOUR, linewidth=1.2)
@@ -360,18 +389,30 @@ def _draw_similarity(axes: Axes, pairs: Pairs) -> None:
         unproved: (solved & ~pairs.proved).any(),
     }
     axes.set_xlabel(";  ".join(key for key, needed in keys.items() if needed), fontsize=8)
-    for cell in map(tuple, np.argwhere(solved & written)):
-        text = f"{similarity[cell]:.2f}{'' if pairs.proved[cell] else '*'}"
-        text += "r" if pairs.reversed[cell] else ""
-        text += f"\n({pairs.lengths[cell]:,})" if count <= _MOST_WITH_LENGTHS else ""
-        colour = "white" if similarity[cell] > 0.72 * highest else "black"
+    if not written:
+        return
+    for row, column in np.argwhere(solved):
+        colour = "white" if similarity[row, column] > 0.72 * highest else "black"
         style = {"ha": "center", "va": "center", "color": colour}
-        axes.text(cell[1], cell[0], text, style, fontsize=min(9, 85 / count))
+        axes.text(column, row, _cell_text(pairs, row, column), style, fontsize=min(9, 85 / count))
+
+
+def _cell_text(pairs: Pairs, row: int, column: int) -> str:
+    text = f"{pairs.similarity[row, column]:.2f}"
+    if not pairs.proved[row, column]:
+        text += "*"
+    if pairs.reversed[row, column]:
+        text += "r"
+    if len(pairs.names) <= _MOST_WITH_LENGTHS:
+        text += f"\n({pairs.lengths[row, column]:,})"
+    return text
 
 
 def _draw_colours(axes: Axes, similarity: NDArray, reversed: NDArray, highest: float) -> None:
     two_ways = bool(reversed.any())
-    colours = LinearSegmentedColormap.from_list("similarity", _REVERSED * two_ways + _FORWARD)
+    colours = LinearSegmentedColormap.from_list(
+        "similarity", _TWO_WAY_COLOURS if two_ways else _FORWARD_COLOURS
+    )
     image = axes.imshow(
         np.where(reversed, -similarity, similarity),
         cmap=colours.with_extremes(bad="0.88"),
@@ -392,6 +433,9 @@ def _label_matrix(axes: Axes, names: Sequence[str]) -> None:
     axes.set_yticks(shown, labels, fontsize=size)
     axes.tick_params(length=0)
     axes.spines[:].set_visible(False)
-    for border in np.arange(len(names) - 1) + 0.5 if len(names) <= _MOST_RULED else ():
-        for rule in (axes.axhline, axes.axvline):
-            rule(border, color="white", linewidth=min(1.5, 12 / len(names)))
+    if len(names) > _MOST_RULED:
+        return
+    width = min(1.5, 12 / len(names))
+    for border in np.arange(len(names) - 1) + 0.5:
+        axes.axhline(border, color="white", linewidth=width)
+        axes.axvline(border, color="white", linewidth=width)

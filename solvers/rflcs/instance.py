@@ -67,6 +67,9 @@ class Record(Sequence[Hashable]):
     def __eq__(self, other: Any) -> Any:
         return self.symbols == symbols_of(other)
 
+    def __hash__(self) -> int:
+        return hash(self.symbols)
+
     def __add__(self, other: Any) -> Any:
         return self.symbols + symbols_of(other)  # type: ignore[operator]
 

@@ -98,17 +98,20 @@ def _add_problem_flags(parser: ArgumentParser) -> argparse._ArgumentGroup:
 
 def _problem_keywords(arguments: Namespace, records: list[Record]) -> dict[str, Any]:
     """The keywords of `rflcs.solve` that the flags and the files state."""
-    typed = {name: getattr(arguments, name, None) for name in KEYWORDS}
-    typed = {
-        name: value for name, value in typed.items() if value is not None and value is not False
-    }
+    typed = {}
+    for name in KEYWORDS:
+        value = getattr(arguments, name, None)
+        if value is not None and value is not False:
+            typed[name] = value
     if "at_most" in typed:
         typed["at_most"] = _parse_limits(arguments.at_most)
-    if (fill := records[1].source.fill) is not None:
+    y_source = records[1].source
+    if y_source.fill is not None:
         if "fill" in typed:
-            raise InputError(f"{records[1].source.file} has its own multiset; leave --fill out")
-        typed["fill"] = list(fill)
-    return typed_problem(typed, *(record.symbols for record in records))
+            raise InputError(f"{y_source.file} has its own multiset; leave --fill out")
+        typed["fill"] = list(y_source.fill)
+    sequences = [record.symbols for record in records]
+    return typed_problem(typed, *sequences)
 
 
 def _parse_limits(text: str) -> Any:
@@ -118,10 +121,17 @@ def _parse_limits(text: str) -> Any:
     """
     if "=" not in text:
         return _parse_scalar(text.strip())
-    pairs = [item.strip().rpartition("=") for item in text.split(",") if item.strip()]
-    if not all(symbol for symbol, _, _ in pairs) or len({s for s, _, _ in pairs}) < len(pairs):
-        raise InputError(f"--at-most takes one limit, or SYMBOL=N once for each, not {text!r}")
-    return {symbol.strip(): _parse_scalar(limit.strip()) for symbol, _, limit in pairs}
+    limits = {}
+    for item in _comma_separated(text):
+        symbol, _, limit = map(str.strip, item.rpartition("="))
+        if not symbol or symbol in limits:
+            raise InputError(f"--at-most takes one limit, or SYMBOL=N once for each, not {text!r}")
+        limits[symbol] = _parse_scalar(limit)
+    return limits
+
+
+def _comma_separated(text: str) -> list[str]:
+    return [item.strip() for item in text.split(",") if item.strip()]
 
 
 def _solve(arguments: Namespace) -> int:
@@ -151,7 +161,8 @@ def _solve_pair(solver: Solver, keywords: dict[str, Any], arguments: Namespace) 
 
 def _solve_all_pairs(solver: Solver, keywords: dict[str, Any], arguments: Namespace) -> int:
     records = _read_all(arguments)
-    keywords |= _problem_keywords(arguments, records) if len(records) > 1 else {}
+    if len(records) > 1:  # `compare_all` refuses fewer
+        keywords |= _problem_keywords(arguments, records)
     interrupted = False
     try:
         with ProgressLine() as line:
@@ -175,8 +186,10 @@ def _solver_keywords(solver: Solver, arguments: Namespace) -> dict[str, Any]:
         raise InputError(f"--time-limit must be at least 0, not {arguments.time_limit:g}")
     keywords = solver.check_options(_parse_options(assignments))
     keywords |= {name: getattr(arguments, name) for name in _SOLVING_FLAGS}
-    if (path := arguments.certificate) is not None:
-        keywords["certificate"] = sys.stdout.buffer if path == "-" else path
+    if arguments.certificate == "-":
+        keywords["certificate"] = sys.stdout.buffer
+    elif arguments.certificate is not None:
+        keywords["certificate"] = arguments.certificate
     return keywords
 
 
@@ -200,7 +213,7 @@ def _parse_options(assignments: list[str]) -> dict[str, Any]:
 
 def _parse_value(text: str) -> Any:
     if not text or "," in text or text.startswith("["):
-        return [_parse_scalar(item.strip()) for item in text.strip("[]").split(",") if item.strip()]
+        return list(map(_parse_scalar, _comma_separated(text.strip("[]"))))
     return _parse_scalar(text)
 
 
@@ -223,11 +236,10 @@ def _check_outputs(arguments: Namespace) -> None:
         raise InputError(f"--plot takes a name that ends in {extensions}, not {plot}")
     if certificate == "-" and sys.stdout.isatty():
         raise InputError("a certificate is not text for a terminal; give a file or a pipe")
-    read = [arguments.families, *([] if arguments.literal else arguments.inputs)]
-    taken = [Path(name) for name in read if name not in (None, "-")]
-    for path in (
-        Path(name) for name in (plot, certificate, arguments.csv) if name not in (None, "-")
-    ):
+    taken = _files([arguments.families])
+    if not arguments.literal:
+        taken += _files(arguments.inputs)
+    for path in _files([plot, certificate, arguments.csv]):
         if not path.parent.is_dir():
             raise InputError(f"cannot write {path}: there is no folder {path.parent}")
         if path.is_dir() or not os.access(path if path.exists() else path.parent, os.W_OK):
@@ -235,6 +247,11 @@ def _check_outputs(arguments: Namespace) -> None:
         if any(_is_same_file(path, other) for other in taken):
             raise InputError(f"cannot write {path}: it is an input, or another output")
         taken.append(path)
+
+
+def _files(names: list[str | Path | None]) -> list[Path]:
+    """Those that are given, and are not standard input or output."""
+    return [Path(name) for name in names if name is not None and name != "-"]
 
 
 def _is_same_file(one: Path, other: Path) -> bool:

@@ -152,12 +152,14 @@ class _Aligner:
         else:
             found = self._align_circles(x, y, pattern.circle)
         distinct = [(opposite, _without_repeats(matches, x)) for opposite, matches in found]
-        longest = max(1, *(len(matches) for _, matches in distinct))
-        return [(opposite, matches) for opposite, matches in distinct if len(matches) == longest]
+        longest = max(len(matches) for _, matches in distinct)
+        return [(way, matches) for way, matches in distinct if len(matches) == longest > 0]
 
     def _align_lines(self, x: Longs, y: Longs) -> list[tuple[bool, Positions]]:
         memory_bytes = self._request.memory_bytes
-        flipped = y[::-1] ^ 1 if self._request.problem.strands else y[::-1]
+        flipped = y[::-1]
+        if self._request.problem.strands:
+            flipped = flipped ^ 1  # the last bit of a code is its strand
         forward, _ = self._deadline.lcs(x, y, memory_bytes)
         backward, _ = self._deadline.lcs(x, flipped, memory_bytes)
         backward = np.column_stack((backward[:, X], len(y) - 1 - backward[:, Y]))

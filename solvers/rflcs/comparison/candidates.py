@@ -172,7 +172,8 @@ def _cut_at_ends_of_line(
     (circle,), (line,) = arrangement[side], arrangement[1 - side]
     families = [records[1 - side][gene] for gene in line.genes]
     half = len(families) // 2
-    first_half, second_half = set(families[:half]), set(families[half:])
+    first_half = set(families[:half])
+    second_half = set(families[half:])
 
     first, last = matches[[0, -1], side]
     circle = circle.cut(last + 1)

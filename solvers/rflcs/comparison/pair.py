@@ -14,7 +14,7 @@ from rflcs.comparison.certificates import prefaced
 from rflcs.comparison.deadline import Deadline
 from rflcs.comparison.presentation import nearest_to_files, turned_least
 from rflcs.comparison.search import Announce, search
-from rflcs.comparison.solution import Solution, best_of
+from rflcs.comparison.solution import UNPROVED_BECAUSE, Solution, best_of
 from rflcs.encoding import Symbols
 from rflcs.lagrangian.certificate import Destination, check_certifiable
 from rflcs.options import checked
@@ -168,15 +168,12 @@ def _solve(plan: Plan, outputs: _Outputs, deadline: Deadline) -> _Solutions:
         share = _SHARE_BEFORE_FEWER_REVERSALS
     announce = _announcer(plan, outputs.on_solution)
 
-    directions = {}
+    directions: dict[str, Solution] = {}
     with deadline.share(share) as own:
         if not plan.moves_genes:
             best = _solve_as_given(plan, outputs, own)
         elif outputs.each_direction:
-            for way, part in ((FORWARD, 1 / 2), (REVERSED, 1)):
-                with own.share(part) as time:
-                    candidates = plan.directions[way]
-                    directions[way] = search(request, candidates, time, outputs.progress, announce)
+            directions = _solve_each_direction(plan, own, outputs.progress, announce)
             best = best_of(list(directions.values()))
         else:
             best = search(request, plan.candidates, own, outputs.progress, announce)
@@ -185,9 +182,8 @@ def _solve(plan: Plan, outputs: _Outputs, deadline: Deadline) -> _Solutions:
     if outputs.each_number and request.problem.oriented:
         fewer = _with_fewer_reversals(plan, len(best.reversed), deadline)
         best = replace(best_of([*fewer, best]), upper_bound=best.upper_bound)
-        by_reversals = _by_reversals(
-            fewer, best, min(request.problem.reversals, len(plan.request.y))
-        )
+        most = min(request.problem.reversals, len(plan.request.y))
+        by_reversals = _by_reversals(fewer, best, most)
     return _Solutions(best, directions, by_reversals)
 
 
@@ -199,6 +195,17 @@ def _solve_as_given(plan: Plan, outputs: _Outputs, deadline: Deadline) -> Soluti
         certificate=outputs.certificate,
     )
     return Solution.of(result, plan.candidates[0].arrangement)
+
+
+def _solve_each_direction(
+    plan: Plan, deadline: Deadline, progress: Progress | None, announce: Announce | None
+) -> dict[str, Solution]:
+    solutions = {}
+    for way, share in ((FORWARD, 1 / 2), (REVERSED, 1)):
+        with deadline.share(share) as own:
+            candidates = plan.directions[way]
+            solutions[way] = search(plan.request_to_solve, candidates, own, progress, announce)
+    return solutions
 
 
 def _announcer(plan: Plan, on_solution: OnSolution | None) -> Announce | None:
@@ -241,12 +248,13 @@ def _map_back(
     """State the solutions in the caller's terms, and certify the arrangement that is shown."""
     request, best = plan.request, solutions.best
     if not plan.is_finished:  # the arrangement that was cut short may have been better
-        stats = best.stats | {"unproved_because": "arranging used up its share of the time limit"}
+        stats = best.stats | {UNPROVED_BECAUSE: "arranging used up its share of the time limit"}
         best = replace(best, upper_bound=request.trivial_bound(), stats=stats)
     if plan.moves_genes:
         share = 1 if outputs.certificate is None else _SHARE_BEFORE_CERTIFICATE
-        with deadline.share(share) as own:
-            best = nearest_to_files(request, _restored(plan, best), own, by_rule=plan.by_rule)
+        best = _restored(plan, best)
+        with deadline.share(share) as own, own.catching_ctrl_c():
+            best = nearest_to_files(request, best, own, by_rule=plan.by_rule)
         if outputs.certificate is not None:
             best = _certified(plan, best, outputs.certificate, deadline)
 

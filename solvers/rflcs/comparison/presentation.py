@@ -38,11 +38,10 @@ def nearest_to_files(
 
     Args:
         request: The problem.
-        solution: The best that the search found.
+        solution: The best that the search found, after `turned_least`.
         deadline: The time for showing that a bound still holds.
         by_rule: The bound is proved only for the arrangements that a rule chose.
     """
-    solution = turned_least(request, solution)
     if solution.reversed:  # what lies in a reversed segment must stay where it is
         return solution
     matches: Positions = np.empty((0, 2), np.int64)
@@ -77,15 +76,14 @@ def _reading(arrangement: Arrangement) -> list[tuple[str, bool, int]]:
 
 def _turned_least(arrangement: Arrangement) -> Arrangement:
     """It or its mirror image: the one with fewer reversed genes in x, and then in y."""
-
-    def reversed_genes(candidate: Arrangement) -> tuple[int, int]:
-        return _reversed_genes(candidate.x), _reversed_genes(candidate.y)
-
-    return min(arrangement, arrangement.flipped(), key=reversed_genes)
+    if (_reversed_excess(arrangement.x), _reversed_excess(arrangement.y)) > (0, 0):
+        return arrangement.flipped()
+    return arrangement
 
 
-def _reversed_genes(genome: Chromosomes) -> int:
-    return sum(len(chromosome.genes) for chromosome in genome if chromosome.reversed)
+def _reversed_excess(genome: Chromosomes) -> int:
+    """How many more of its genes are reversed than forward."""
+    return sum(len(each.genes) if each.reversed else -len(each.genes) for each in genome)
 
 
 def _stretches_in_file_order(arrangement: Arrangement, matches: Positions) -> Arrangement:
@@ -105,9 +103,17 @@ def _stretches_in_file_order(arrangement: Arrangement, matches: Positions) -> Ar
             x = [x[0].uncut()]  # the solution goes round both together, so y's cut can follow
         stretches.append(_turned_least(Arrangement(x, y)))
     stretches.sort(key=lambda stretch: positions_of(stretch.x).min())
-    x = [chromosome for stretch in stretches for chromosome in stretch.x]
-    y = [chromosome for stretch in stretches for chromosome in stretch.y]
-    return Arrangement(x + _unmatched(arrangement.x, in_x), y + _unmatched(arrangement.y, in_y))
+    stretches.append(Arrangement(_unmatched(arrangement.x, in_x), _unmatched(arrangement.y, in_y)))
+    return _joined(stretches)
+
+
+def _joined(stretches: list[Arrangement]) -> Arrangement:
+    x: list[Chromosome] = []
+    y: list[Chromosome] = []
+    for stretch in stretches:
+        x += stretch.x
+        y += stretch.y
+    return Arrangement(x, y)
 
 
 def _chromosome_numbers(genome: Chromosomes) -> Longs:

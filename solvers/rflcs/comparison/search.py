@@ -10,7 +10,7 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -18,7 +18,7 @@ from rflcs.api import Request
 from rflcs.budget import Progress
 from rflcs.comparison.arrangement import Arrangement, X, Y, rearranged, without_inserted
 from rflcs.comparison.deadline import Deadline
-from rflcs.comparison.solution import NO_SOLUTION, Solution
+from rflcs.comparison.solution import NO_SOLUTION, UNPROVED_BECAUSE, Solution
 from rflcs.comparison.standard_form import Codes, codes_of
 from rflcs.errors import InvalidSolutionError, TooLargeError
 from rflcs.instance import as_record
@@ -96,6 +96,7 @@ class _Search:
         self._best: Solution | None = None
         self._best_candidate = 0
         self._solves = 0
+        self._unproved_because = ""
 
     def run(self) -> Solution:
         bound = self._request.trivial_bound()
@@ -107,9 +108,9 @@ class _Search:
         while self._best is None or (self._open and not self._deadline.stops_work()):
             with self._deadline.catching_ctrl_c():
                 self._step()
-        stats = self._best.stats
-        if rotates:
-            stats = {"solves": self._solves}
+        stats: dict[str, Any] = {"solves": self._solves} if rotates else dict(self._best.stats)
+        if self._unproved_because:
+            stats[UNPROVED_BECAUSE] = self._unproved_because
         return replace(self._best, upper_bound=self._bound_over(self._open), stats=stats)
 
     def _root(self, number: int, bound: int) -> _Node:
@@ -152,6 +153,7 @@ class _Search:
         if result.status == "time_limit" and share < 1:
             return [replace(node, bound=bound, attempts=node.attempts + 1)]
         self._closed_bound = max(self._closed_bound, bound)
+        self._unproved_because = result.stats.get(UNPROVED_BECAUSE, self._unproved_because)
         return []
 
     def _split(self, node: _Node, others: list[_Node]) -> list[_Node]:

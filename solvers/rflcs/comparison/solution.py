@@ -11,6 +11,7 @@ from rflcs.jit import Positions
 from rflcs.result import Result, Status
 
 NO_SOLUTION = -1  # the length where none is known, and the bound where none exists
+UNPROVED_BECAUSE = "unproved_because"  # the stat that says why a search ended early
 
 
 @dataclass(frozen=True, eq=False)

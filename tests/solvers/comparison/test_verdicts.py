@@ -270,3 +270,14 @@ def test_each_longer_solution_is_announced_in_the_caller_s_positions():
 def test_symbols_that_can_be_read_only_once_are_kept():
     comparison = rflcs.compare(genome([1, 2, 3, 4]), genome([2, 3, 1, 4]), required=iter([1, 4]))
     assert comparison.best.subsequence == [1, 4]
+
+
+def test_a_direction_that_memory_left_unproved_says_so(monkeypatch):
+    def spy(pair, budget):
+        if pair.x[0] == pair.y[0]:
+            return feasible(np.array([[0, 0]]), 1)
+        return feasible(np.empty((0, 2), int), unproved_because="no room")
+
+    register(monkeypatch, spy)
+    best = rflcs.compare(genome([1, 2, 1, 3]), genome([1, 3, 2, 3]), "spy").best
+    assert (best.length, best.status, best.stats["unproved_because"]) == (1, "feasible", "no room")

@@ -1,7 +1,7 @@
 """GenBank and EMBL, which Biopython parses, a record at a time.
 
-It gets each record's lines as they are, up to where the bases or the contigs begin. The bases of one
-chromosome would take gigabytes, and no gene order needs them.
+It gets each record's lines as they are, up to where the bases or the contigs begin. The bases of
+one chromosome would take gigabytes, and no gene order needs them.
 """
 
 import re
