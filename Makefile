@@ -27,5 +27,5 @@ lint: .venv/.development
 	touch $@
 
 .venv/.development: .venv/.installed
-	$(BIN)/pip install --quiet --editable '.[dev,dask,scip]'
+	$(BIN)/pip install --quiet --editable '.[dev,dask,scip,tuning]'
 	touch $@

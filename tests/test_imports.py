@@ -23,6 +23,7 @@ LAYERS = [
     "rflcs.comparison",
     "rflcs.__init__",
     "rflcs_plots",
+    "rflcs_experiments.garbage",
     "rflcs_experiments.thesis.published",
     "rflcs_experiments.record",
     "rflcs_experiments.runner",

@@ -5,6 +5,8 @@ matplotlib only inside the functions that need them.
 """
 
 import argparse
+import atexit
+import gc
 import io
 import json
 import os
@@ -14,6 +16,7 @@ from typing import Any, NoReturn, TypeAlias
 
 import rflcs
 from rflcs.errors import unknown_name
+from rflcs_experiments.garbage import rare_garbage_collection
 
 Subparsers: TypeAlias = "argparse._SubParsersAction[Any]"
 
@@ -46,9 +49,11 @@ def main(argv: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper) and sys.stdout.encoding.lower() != "utf-8":
         sys.stdout.reconfigure(errors="backslashreplace")  # a name may not fit the locale
     words = sys.argv[1:] if argv is None else list(argv)
+    atexit.register(gc.freeze)  # or Python would look for garbage once more as it exits
     try:
-        arguments = _parse(words)
-        status = arguments.run(arguments)
+        with rare_garbage_collection():
+            arguments = _parse(words)
+            status = arguments.run(arguments)
         sys.stdout.flush()
         return status
     except SystemExit as stop:

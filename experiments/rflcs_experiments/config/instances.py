@@ -26,8 +26,9 @@ from rflcs_experiments.config.user_code import own_axis, storable, user_function
 from rflcs_experiments.config.values import AxisValue, any_axis, size_axis
 from rflcs_experiments.record.experiment import Point
 from rflcs_experiments.record.frame import RESERVED
-from rflcs_experiments.runner.solvers import PLAIN_PROBLEM, UserCode
+from rflcs_experiments.runner.solvers import PLAIN_PROBLEM
 from rflcs_experiments.runner.task import SUPPLIED, Generated, OwnGenerated
+from rflcs_experiments.runner.user_code import UserCode
 
 MAX_POINTS = 100_000
 _TOO_MANY = f"a grid may have at most {MAX_POINTS:,} points"

@@ -35,7 +35,7 @@ def load_experiments(configs: Sequence[Config], choices: Choices) -> list[Experi
     Raises:
         InputError: A config is not found or has a mistake, or there are too many runs.
     """
-    sources = _distinct_sources(configs or [_shipped_folder() / "thesis"])
+    sources = _distinct_sources(configs or _shipped_sources("thesis"))
     drafts = _drafts(sources, choices)
     check_size(drafts)
     resolved = _resolve_all(drafts, choices)
@@ -186,7 +186,7 @@ def _shipped() -> list[tuple[Path, Source]]:
     """Every shipped experiment, after its file."""
     shipped = []
     for path in sorted(_shipped_folder().rglob("*.yaml")):
-        shipped += [(path, source) for source in _sources_in_file(path)]
+        shipped += [(path, source._replace(is_shipped=True)) for source in _sources_in_file(path)]
     return shipped
 
 

@@ -11,6 +11,7 @@ from rflcs_experiments.config.instances import count_points, joined_points, poin
 from rflcs_experiments.config.problems import problem_at
 from rflcs_experiments.config.profiles import declared_profiles, overridden_grid
 from rflcs_experiments.config.schema import ExperimentKeys, Settings, TuningKeys
+from rflcs_experiments.config.shorthand import solver_text, where_text
 from rflcs_experiments.config.solvers import SolverItem, entries_of, solver_items
 from rflcs_experiments.config.tuning import (
     check_training_points,
@@ -20,6 +21,7 @@ from rflcs_experiments.config.tuning import (
 )
 from rflcs_experiments.config.variation import SOLVERS_FLAG, PointFilter
 from rflcs_experiments.record.experiment import MAX_PLANNED_RUNS, Entry, Experiment, Point
+from rflcs_experiments.record.provenance import scrubbed
 from rflcs_plots.specs import Condition
 
 _DEFAULT_RUNS = 10
@@ -37,6 +39,7 @@ class Source(NamedTuple):
     default_name: str
     folder: Path
     path: Path | None = None  # of its file
+    is_shipped: bool = False
 
     @property
     def name(self) -> str:
@@ -59,6 +62,17 @@ class Choices:
     def of(cls, settings: Settings) -> Self:
         """Those of a caller's settings that bear on a config."""
         return cls(**{each.name: getattr(settings, each.name) for each in fields(cls)})
+
+    def flags(self) -> list[str]:
+        """The seed, the solvers and the points as flags would state them, for the record."""
+        flags = []
+        if self.seed is not None:
+            flags += ["--seed", str(self.seed)]
+        if self.solvers:
+            flags += ["--solvers", *(solver_text(solver) for solver in self.solvers)]
+        for name, condition in self.where.items():
+            flags += ["--where", where_text(name, condition)]
+        return [scrubbed(word) for word in flags]
 
 
 class Draft:
@@ -84,6 +98,8 @@ class Draft:
         self.is_chosen = profile == choices.profile
         self.is_cut_down = profile == "quick" and "quick" not in declared_profiles(source.document)
         self.seed = self.keys.seed if choices.seed is None else choices.seed
+        # A shipped config lies among installed packages, while the caller's solvers lie here.
+        self.users_folder = Path() if source.is_shipped and choices.solvers else source.folder
 
     def runs_a_point(self, stated: int | None, default: int = _DEFAULT_RUNS) -> int:
         """The caller's number of runs, or else the config's, as far as the profile allows."""
@@ -201,7 +217,7 @@ def _is_newcomer(item: SolverItem) -> bool:
 
 
 def _expand(draft: Draft, wanted: PointFilter) -> _Expanded:
-    solvers = entries_of(draft.items, draft.source.folder)
+    solvers = entries_of(draft.items, draft.users_folder)
 
     grids: dict[int | None, list[Point]] = {}
     for item in draft.items:
@@ -270,13 +286,15 @@ def _experiment(draft: Draft, expanded: _Expanded) -> Experiment:
         time_limit=draft.time_limit(keys.time_limit),
         memory_limit=choices.memory_limit or keys.memory_limit,
         overrides={name: limit for name, limit in limits.items() if limit},
+        flags=choices.flags(),
         planned_runs=planned_runs,
         points=expanded.points,
         solvers=solvers,
         figures=[],
         tables=[],
-        folder=source.folder.resolve(),
+        folder=draft.users_folder.resolve(),
         config=source.path,
+        is_shipped=source.is_shipped,
     )
 
 
@@ -321,7 +339,7 @@ def _add_tunables(draft: Draft, expanded: _Expanded) -> None:
         if most_runs > MAX_PLANNED_RUNS:
             raise error_at(_bad_size(f"{most_runs:,} training runs"), draft.document, "tuning")
         instances = training_instances(points, runs, draft.seed)
-        entry.tunable = tunable_of(item, entry, tuning, instances, draft.source.folder)
+        entry.tunable = tunable_of(item, entry, tuning, instances, draft.users_folder)
 
 
 def _stated_training_points(draft: Draft, item: SolverItem) -> list[Point]:

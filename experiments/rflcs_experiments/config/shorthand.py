@@ -1,10 +1,14 @@
 """Solvers and values as they are typed after a flag, turned into the keys of a config."""
 
 import re
-from typing import Any
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
 
 import rflcs
 from rflcs import InputError
+
+if TYPE_CHECKING:
+    from rflcs_plots.specs import Condition
 
 
 def solver_item(text: str) -> dict[str, Any]:
@@ -25,6 +29,23 @@ def solver_item(text: str) -> dict[str, Any]:
     return item
 
 
+def solver_text(solver: Any) -> str:
+    """A solver as `solver_item` would read it. A function from Python can only be named.
+
+    >>> solver_text({"python": "mine.py:solve", "width": 8})
+    'mine.py:solve:width=8'
+    """
+    if not isinstance(solver, Mapping):
+        return str(getattr(solver, "__name__", solver))
+    words: list[str] = []
+    for key, value in solver.items():
+        if key in ("solver", "python"):
+            words.insert(0, solver_text(value))
+        else:
+            words.append(f"{key}={solver_text(value)}")
+    return ":".join(words)
+
+
 def is_library_solver(name: str) -> bool:
     """Whether `rflcs solvers` lists this name, in any letter case."""
     return any(solver.name == name.lower() for solver in rflcs.solvers())
@@ -41,6 +62,15 @@ def where_keys(assignments: list[str]) -> dict[str, Any]:
         name, text = split_assignment(assignment)
         texts.setdefault(name, []).append(text)
     return {name: _condition(name, words) for name, words in texts.items()}
+
+
+def where_text(name: str, condition: "Condition") -> str:
+    """A condition as `where_keys` would read it."""
+    if condition.only:
+        return f"{name}={','.join(map(str, condition.only))}"
+    lowest = "" if condition.min is None else condition.min
+    highest = "" if condition.max is None else condition.max
+    return f"{name}={lowest}..{highest}"
 
 
 def _condition(name: str, words: list[str]) -> Any:

@@ -5,6 +5,7 @@ import threading
 import warnings
 from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import Any
 
 from rflcs_experiments.planning.durations import expected_seconds, expected_to_hit_limit
 from rflcs_experiments.planning.plan import Plan, identity
@@ -47,11 +48,21 @@ class Estimate:
             for each in self.experiments
         ]
         lines += [f"{self.runs:,} distinct runs, {self.to_do:,} to do", *self.reasons]
+        if self.is_upper_bound:
+            lines.append("That is the most: tuning drops poor settings after a few instances")
         if self.predicted:
             lines.append(f"Expected: {self.expectation()}")
         wall = duration(max(self.worst_seconds / self.jobs, self.longest_seconds))
         worst = f"Worst case: {duration(self.worst_seconds)} of CPU, {wall} with {self.jobs} job(s)"
         return "\n".join([*lines, worst])
+
+    @property
+    def is_upper_bound(self) -> bool:
+        """Whether it counts trials of a tuning that is not finished, each on all its instances."""
+        for experiment in self.experiments:
+            if any(len(tuning.trials) < tuning.budget for tuning in experiment.tunings):
+                return True
+        return False
 
     def expectation(self) -> str:
         """The expected time in words."""
@@ -97,6 +108,28 @@ def duration(seconds: float) -> str:
     return f"{seconds:.3g} s"
 
 
+def new_bar(total: float, description: str) -> Any:
+    """A bar of tqdm's. A log file gets a line of it now and then, not five a second."""
+    with warnings.catch_warnings(action="ignore"):  # a notebook without widgets gets text
+        from tqdm.auto import tqdm
+
+    interval = 0.2 if _is_watched() else 30
+    return tqdm(
+        total=total,
+        desc=description,
+        bar_format=_LAYOUT,
+        smoothing=0,
+        miniters=0,
+        mininterval=interval,
+        maxinterval=interval,
+        disable=not total,
+    )
+
+
+def _is_watched() -> bool:
+    return sys.stderr.isatty() or "ipykernel" in sys.modules
+
+
 class ProgressBar:
     """The progress of an invocation, in a terminal, a log file or a notebook.
 
@@ -108,9 +141,6 @@ class ProgressBar:
     """
 
     def __init__(self, plan: Plan, runs: list[PlannedRun]) -> None:
-        with warnings.catch_warnings(action="ignore"):  # a notebook without widgets gets text
-            from tqdm.auto import tqdm
-
         self._lock = threading.Lock()
         self._weights = dict.fromkeys(map(identity, runs), _LEAST_WEIGHT)
         self._count = len(runs)
@@ -120,20 +150,8 @@ class ProgressBar:
         usual = sum(known) / len(known) if known else 1.0
         self._weights |= {name: seconds or usual for name, seconds in expected.items()}
         self._left = sum(self._weights.values())
-        # A log file gets a line now and then, not five a second.
-        self._is_live = sys.stderr.isatty() or "ipykernel" in sys.modules
         self._is_compiling = False
-        interval = 0.2 if self._is_live else 30
-        self._bar = tqdm(
-            total=self._left,
-            desc=self._counted(),
-            bar_format=_LAYOUT,
-            smoothing=0,
-            miniters=0,
-            mininterval=interval,
-            maxinterval=interval,
-            disable=not runs,
-        )
+        self._bar = new_bar(self._left, self._counted())
 
     def remove(self, runs: Iterable[PlannedRun], *, done: bool) -> None:
         """Take `runs` off what is left. If not `done` they shorten the bar, and add no speed."""
@@ -151,7 +169,7 @@ class ProgressBar:
         with self._lock:
             changed, self._is_compiling = self._is_compiling != bool(solvers), bool(solvers)
             text = f"compiling, {solvers} solver(s) left" if solvers else self._counted()
-            self._bar.set_description_str(text, refresh=changed or self._is_live)
+            self._bar.set_description_str(text, refresh=changed or _is_watched())
 
     def close(self) -> None:
         self._bar.close()

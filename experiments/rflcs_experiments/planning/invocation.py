@@ -1,6 +1,5 @@
 """One invocation: open the record and the back end, have the runs done, and write the report."""
 
-import gc
 import signal
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
@@ -9,13 +8,15 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from rflcs import InputError
+from rflcs import InputError, RflcsError
 from rflcs_experiments.config.loading import Config, load_experiments
 from rflcs_experiments.config.resolve import Choices
 from rflcs_experiments.config.schema import Settings
+from rflcs_experiments.garbage import rare_garbage_collection
 from rflcs_experiments.planning.estimate import Estimate, estimate
-from rflcs_experiments.planning.plan import Plan, identity
-from rflcs_experiments.planning.session import Session, tell
+from rflcs_experiments.planning.plan import Plan, Progress, identity
+from rflcs_experiments.planning.session import PASSES, Session, announce, tell
+from rflcs_experiments.record.experiment import Experiment
 from rflcs_experiments.record.frame import record_of
 from rflcs_experiments.record.history import History, read_history
 from rflcs_experiments.record.provenance import describe_session
@@ -31,10 +32,11 @@ from rflcs_experiments.runner.backends import (
 )
 
 if TYPE_CHECKING:
+    from rflcs_experiments.planning.training import MakePlan
+    from rflcs_experiments.planning.tuner import Tuner
     from rflcs_experiments.report import ReportOutcome
 
 _SHOWN_CAUSES = 5
-_OBJECTS_PER_COLLECTION = 200_000
 
 
 @dataclass
@@ -48,6 +50,7 @@ class Outcome:
     unsettled: list[str] = field(default_factory=list)  # on runs whose files keep changing
     statuses: Counter[str] = field(default_factory=Counter)
     failures: Counter[str] = field(default_factory=Counter)  # by solver and cause
+    failed_settings: list[str] = field(default_factory=list)  # a remark on each tuned solver
     stale: int = 0
     report: "ReportOutcome | None" = None
 
@@ -62,7 +65,7 @@ class Outcome:
                 f"{self.stale:,} run(s) come from another version of the code; "
                 "`--rerun stale` redoes them"
             )
-        return lines + self.unsettled
+        return lines + self.failed_settings + self.unsettled
 
 
 class Invocation:
@@ -88,15 +91,20 @@ class Invocation:
             for given in settings.rerun
             for name in ([given] if given in labels else given.split(","))
         ]
+        self._tuner = _tuner_for(self._experiments)
         self._plan: Plan | None = None
         self._session: Session | None = None
 
     def estimate(self) -> Estimate:
         """What is left to do, and how long it will take. Nothing is run or written."""
         capacity = self._local_capacity()
-        plan = Plan(
-            self._experiments, read_history(self.folder), capacity.memory_limit, self._rerun
-        )
+        history = read_history(self.folder)
+        progress = Progress(history, history.add)
+
+        def make_plan(experiments: Sequence[Experiment], rerun: Sequence[str]) -> Plan:
+            return Plan(experiments, history, capacity.memory_limit, rerun, progress)
+
+        plan = self._foresee(make_plan)
         jobs = (self._settings.jobs or 1) if self._settings.scheduler else capacity.jobs
         return estimate(plan, jobs)
 
@@ -110,9 +118,10 @@ class Invocation:
             The counts of the runs, and what the report found.
 
         Raises:
-            RflcsError: The folder is in use or full, the cluster fails, or `rerun` is unknown.
+            RflcsError: The folder is in use or full, the cluster fails, `rerun` is unknown, or a
+                solver cannot be tuned.
         """
-        with _rare_garbage_collection(), Store(self.folder) as store:
+        with rare_garbage_collection(), Store(self.folder) as store:
             once_locked()
             interrupted = True
             with suppress(KeyboardInterrupt), _termination_as_interrupt():
@@ -159,40 +168,90 @@ class Invocation:
                 self._session.settle()
             raise
 
+    def _foresee(self, make_plan: "MakePlan") -> Plan:
+        """The plan as far as it is known. Trials that are not yet chosen count at their most."""
+        if self._tuner is None:
+            return make_plan(self._experiments, self._rerun)
+        from rflcs_experiments.planning.training import replay
+
+        replay(self._tuner, make_plan, self._rerun)
+        return make_plan(self._tuner.experiments(), self._rerun)
+
     def _run(self, session: Session) -> None:
-        self._plan = session.plan(self._experiments, self._rerun)
+        if self._tuner is None:
+            self._carry_out(self._experiments, session)
+            return
+        for _ in range(PASSES):
+            self._tune(self._tuner, session)
+            plan = self._carry_out(self._tuner.experiments(), session)
+            if not self._tuner.is_outdated(plan):
+                return
+            tell("a tuned solver was edited meanwhile, so it is tuned again")
+        session.unsettled.append("the tuning does not count, as the solver's files keep changing")
+
+    def _carry_out(self, experiments: Sequence[Experiment], session: Session) -> Plan:
+        plan = self._store(experiments, self._rerun, session)
+        session.carry_out(plan)
+        session.time_again(plan.sample())
+        return plan
+
+    def _store(
+        self, experiments: Sequence[Experiment], rerun: Sequence[str], session: Session
+    ) -> Plan:
+        self._plan = session.plan(experiments, rerun)
         session.store_experiments(self._plan, self._settings.runs)
-        session.carry_out(self._plan)
-        session.time_again(self._plan.sample())
+        return self._plan
+
+    def _tune(self, tuner: "Tuner", session: Session) -> None:
+        """Give each tuned solver its winner. If that fails, the record shows the trials so far."""
+        from rflcs_experiments.planning.training import check_apart, train
+
+        foreseen = self._foresee(session.plan)
+        if foreseen.open_runs():
+            check_apart(foreseen.experiments, session)
+        if not tuner.is_done:
+            announce(estimate(foreseen, session.capacity.jobs))
+        try:
+            for solver in tuner.solvers:
+                if not solver.is_done:
+                    train(solver, session, self._rerun)
+                if solver.winner is None:
+                    raise RflcsError(f"cannot tune {solver.place.label}: {solver.failures()}")
+        except (KeyboardInterrupt, RflcsError):
+            self._store(tuner.training_so_far(), (), session)
+            raise
 
     def _outcome(self, history: History, interrupted: bool) -> Outcome:
         if self._plan is None or self._session is None:
             return Outcome(history, interrupted, planned=0, new=0)
-        rows = {
-            identity(run): (run.entry, line)
-            for experiment in self._plan.experiments
-            for run, line in results(history, experiment)
-        }
-        planned = len(set(map(identity, self._plan.runs)))
+        planned = len({identity(run) for run in self._plan.runs})
         new = len(self._session.progress.done)
         outcome = Outcome(history, interrupted, planned, new, self._session.unsettled)
-        for entry, line in rows.values():
-            outcome.statuses[line["status"]] += 1
-            outcome.stale += is_stale(line, entry.version)
-            if line["status"] == "error":
-                outcome.failures[f"{entry.label}: {line.get('error')}"] += 1
+        counted = set()
+        for experiment in self._plan.experiments:
+            for run, line in results(history, experiment):
+                if identity(run) in counted:
+                    continue
+                counted.add(identity(run))
+                outcome.statuses[line["status"]] += 1
+                outcome.stale += is_stale(line, run.entry.version)
+                # A search is meant to try settings that may not work.
+                if line["status"] == "error" and experiment.role != "tuning":
+                    outcome.failures[f"{run.entry.label}: {line.get('error')}"] += 1
+        for solver in self._tuner.solvers if self._tuner else []:
+            if failures := solver.failures():
+                outcome.failed_settings.append(f"in tuning {solver.place.label}, {failures}")
         return outcome
 
 
-@contextmanager
-def _rare_garbage_collection() -> Iterator[None]:
-    """A large record is millions of objects, which the collector would go through many times."""
-    thresholds = gc.get_threshold()
-    gc.set_threshold(_OBJECTS_PER_COLLECTION)
-    try:
-        yield
-    finally:
-        gc.set_threshold(*thresholds)
+def _tuner_for(experiments: Sequence[Experiment]) -> "Tuner | None":
+    """None if no solver is tuned. Optuna is optional, and slow to import."""
+    for experiment in experiments:
+        if any(entry.tunable for entry in experiment.solvers):
+            from rflcs_experiments.planning.tuner import Tuner
+
+            return Tuner(experiments)
+    return None
 
 
 @contextmanager

@@ -18,7 +18,7 @@ from rflcs_experiments.record.provenance import machine_id, release_of, versions
 from rflcs_experiments.record.runs import FINISHED, Line
 from rflcs_experiments.runner.task import Task
 
-_RERUN_WORDS = ("failed", "stale", "all", "sample")
+RERUN_WORDS = ("failed", "stale", "all", "sample")
 _FEWEST_SAMPLED, _MOST_SAMPLED = 10, 40
 _SAMPLE_SECONDS = (0.1, 10)  # shorter times are noisy
 
@@ -77,7 +77,7 @@ class Plan:
         self.runs = [run for experiment in self.experiments for run in experiment.planned()]
 
         self._words = {word.lower() for word in rerun}
-        named_solvers = _solver_keys(self.experiments, self._words - set(_RERUN_WORDS))
+        named_solvers = _solver_keys(self.experiments, self._words - set(RERUN_WORDS))
         wishes = reuse.Rerun(self._words, named_solvers, progress.packages_changed)
         # Fixed now, so that a run which is redone in this invocation is not redone again.
         self._outdated: dict[object, tuple[Line, str]] = {}
@@ -108,6 +108,13 @@ class Plan:
 
         skipped = skips.skipped_runs(self.runs, over_limit)
         return self._open(run for index, run in enumerate(self.runs) if index not in skipped)
+
+    def results(self) -> list[tuple[PlannedRun, Line]]:
+        """Each run that is stored or skipped, with its line as the record shows it."""
+        results: list[tuple[PlannedRun, Line]] = []
+        for experiment in self.experiments:
+            results += reuse.results(self._history, experiment)
+        return results
 
     def pending(self) -> list[Task]:
         """The open runs, as tasks for a back end."""
@@ -221,10 +228,10 @@ def _sample_of(stored: list[tuple[PlannedRun, Line]]) -> list[tuple[PlannedRun, 
 def _solver_keys(experiments: Sequence[Experiment], names: set[str]) -> set[str]:
     keys = defaultdict(set)
     for entry in (entry for experiment in experiments for entry in experiment.solvers):
-        for name in filter(None, (entry.label, entry.series, entry.algorithm)):
-            keys[name.lower()].add(entry.key)
+        for name in entry.names:
+            keys[name].add(entry.key)
     if unknown := names - keys.keys():
-        message = unknown_name("solver", min(unknown), [*keys, *_RERUN_WORDS])
+        message = unknown_name("solver", min(unknown), [*keys, *RERUN_WORDS])
         raise InputError(f"--rerun: {message}")
     return {key for name in names for key in keys[name]}
 

@@ -17,7 +17,7 @@ from rflcs_experiments.record.store import Store
 from rflcs_experiments.record.upgrade import FORMAT
 from rflcs_experiments.runner.backends import Capacity, Execute
 
-_PASSES = 4  # over a plan whose files are edited meanwhile
+PASSES = 4  # over a plan whose files are edited meanwhile
 _SHOWN_REASONS = 20
 
 
@@ -68,13 +68,13 @@ class Session:
             quiet: Announce nothing, and show no progress bar.
         """
         to_do = plan.open_runs()
-        for _ in range(_PASSES):
+        for _ in range(PASSES):
             if not to_do:
                 return
             if quiet:
                 self._do_waves(plan, None)
             else:
-                _announce(estimate(plan, self.capacity.jobs))
+                announce(estimate(plan, self.capacity.jobs))
                 with closing(ProgressBar(plan, to_do)) as bar:
                     self._do_waves(plan, bar)
                     bar.remove(filter(plan.line_of, to_do), done=False)
@@ -173,13 +173,15 @@ def _batches(runs: Iterable[PlannedRun]) -> list[dict[object, PlannedRun]]:
     return list(batches.values())
 
 
-def _announce(work: Estimate) -> None:
+def announce(work: Estimate) -> None:
+    """Say how much is to do, and why stored runs are redone."""
     for reason in work.reasons[:_SHOWN_REASONS]:
         tell(reason)
     if more := work.reasons[_SHOWN_REASONS:]:
         tell(f"and {len(more):,} more such, which --dry-run lists")
     pace = f": {work.expectation()}" if work.predicted else f" with {work.jobs} job(s)"
-    tell(f"{work.to_do:,} run(s) to do{pace}")
+    count = f"at most {work.to_do:,}" if work.is_upper_bound else f"{work.to_do:,}"
+    tell(f"{count} run(s) to do{pace}")
 
 
 def tell(message: str) -> None:

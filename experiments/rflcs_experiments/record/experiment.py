@@ -9,7 +9,7 @@ from typing import Any, Literal, NamedTuple, TypeAlias, get_args
 from pydantic import BaseModel, ConfigDict, Field, field_serializer
 
 from rflcs_experiments.record.files import Files
-from rflcs_experiments.record.runs import Limits, Line, RunKey, key_of  # noqa: F401
+from rflcs_experiments.record.runs import Limits, RunKey
 from rflcs_experiments.record.tuning import Tuning
 
 MAX_PLANNED_RUNS = 1_000_000
@@ -120,6 +120,11 @@ class Entry(BaseModel):
     tunable: Any = Field(None, exclude=True)  # if its best setting is still to be found
 
     @property
+    def names(self) -> set[str]:
+        """The names by which `--rerun` knows it, in lower case."""
+        return {name.lower() for name in (self.label, self.series, self.algorithm) if name}
+
+    @property
     def is_anytime(self) -> bool:
         """Whether it is a heuristic whose solution at the time limit is its answer.
 
@@ -169,6 +174,7 @@ class Experiment(BaseModel):
     memory_limit: float | None = None
     memory_share: float = 0  # of the machine, for a run, where there is no `memory_limit`
     overrides: dict[str, float] = {}  # the limits that flags set
+    flags: list[str] = []  # `--seed`, `--solvers` and `--where`, if the caller varied the config
     planned_runs: int
     points: list[Point]
     solvers: list[Entry]
@@ -182,6 +188,7 @@ class Experiment(BaseModel):
     folder: Path = Field(Path("/"), exclude=True)  # the config's, from which files are named
     origin: Origin | None = None
     config: Path | None = Field(None, exclude=True)
+    is_shipped: bool = False  # its config comes with rflcs
     made_from: list[Path] = Field(
         default=[], exclude=True
     )  # the files that it names, under any profile

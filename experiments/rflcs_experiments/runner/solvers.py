@@ -137,6 +137,14 @@ class Method(ABC):
         """
 
 
+class NoSolver(Method):
+    """Solves nothing. Its run serves to make an instance, and so to learn that one's digest."""
+
+    def solve(self, case: Case, context: RunContext) -> Answer:
+        context.start()
+        return Answer("time_limit", seconds=context.stop())
+
+
 @dataclass(frozen=True)
 class LibrarySolver(Method):
     """A solver that `rflcs solvers` lists."""

@@ -186,3 +186,20 @@ def test_an_empty_key_has_its_default(experiments_of):
     empty = "title:\nseed:\ntime_limit:\ntables: [{name: a, metrics: }]\n"
     (experiment,) = experiments_of(f"{empty}instances: {{n: 9, alphabet: 3}}\nsolvers: auto")
     assert (experiment.title, experiment.seed, experiment.time_limit) == ("config", 0, 60)
+
+
+def test_a_shipped_config_follows_the_edits_of_the_callers_solver(folder, capsys):
+    (folder / "reply.txt").write_text("")
+    (folder / "outer.py").write_text(
+        "import subprocess, sys\n"
+        "def solve(x, y):\n"
+        "    subprocess.run([sys.executable, '-S', '-c', 'open(\"reply.txt\")'], check=True)\n"
+        "    return []\n"
+    )
+    flags = ["--solvers", "outer.py:solve", "--where", "alphabet=n/2", "--runs", "1", "--no-report"]
+    assert main(["run", "alphabet-sweep", *flags]) == 0
+    (folder / "reply.txt").write_text("edited")
+    assert main(["run", "alphabet-sweep", *flags]) == 0
+    assert "reply.txt changed" in capsys.readouterr().err
+    stored = rx.load("results/standard").experiments["alphabet-sweep"]
+    assert stored["flags"] == ["--solvers", "outer.py:solve", "--where", "alphabet=n/2"]
