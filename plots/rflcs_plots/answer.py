@@ -224,7 +224,8 @@ def _largest(leads: dict[int, float], names: dict[Hashable, str], metric: str) -
     if factors.empty:
         return ""
     factor = factors.max()
-    lead = _longer_by(factor, 1) if metric == "length" else f"a factor of {factor:,.1f}"
+    digits = 2 if factor < 10 else 0
+    lead = _longer_by(factor, 1) if metric == "length" else f"a factor of {factor:,.{digits}f}"
     up_to = "up to " if len(leads) > 1 else ""
     return f", by {up_to}{lead} (at {names[factors.idxmax()]})"
 
