@@ -43,15 +43,14 @@ class Answer(NamedTuple):
 
     heading: str  # empty for the only experiment
     paragraphs: list[str]
-    page: str  # the name of the page that has the details, or empty for the first
+    page: Page | None  # that has the details, unless the first has
 
 
 class Showcase(NamedTuple):
     """A figure on the first page."""
 
     figure: NamedFigure
-    heading: str  # of its section
-    page: str  # the name of the page that has it too, or empty if there is none
+    page: Page | None  # that has it too
 
 
 @dataclass
@@ -149,22 +148,20 @@ def _fit_one_page(experiments: list[PageSection]) -> bool:
 def _fill_opening(opening: Opening, sections: Sections, pages: dict[Topic, Page]) -> None:
     """Add the answers, and the comparison, figures and tables that stand for the whole report."""
     experiments = sections.experiments
-    page_names = {topic: page.name for topic, page in pages.items()}
     if not opening.verdicts_first:
         for section in experiments + sections.tunings:
             is_only_experiment = len(experiments) == 1 and section is experiments[0]
             heading = "" if is_only_experiment else section.title
             if section.answer:
-                page = page_names.get(section.topic, "")
-                opening.answers.append(Answer(heading, section.answer, page))
+                opening.answers.append(Answer(heading, section.answer, pages.get(section.topic)))
     if len(experiments) == 1:
         opening.description = experiments[0].description
         opening.comparison = experiments[0].comparison
 
     showcases = []
     for section in experiments:
-        page = page_names.get(section.topic, "")
-        showcases.append([Showcase(figure, section.title, page) for figure in section.figures])
+        page = pages.get(section.topic)
+        showcases.append([Showcase(figure, page) for figure in section.figures])
         if page:
             featured = [table for table in section.all_tables if table.featured]
             opening.tables += [table for table in featured if table is not opening.comparison]

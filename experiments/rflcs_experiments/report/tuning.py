@@ -34,6 +34,7 @@ from rflcs_plots.standings import values_by_instance, without_failures
 from rflcs_plots.summary import scores
 from rflcs_plots.tables.table import Table, table_from_frame
 
+_UNITS = {"gap": "%", "par2": " s", "seconds": " s", "time_to_best": " s"}
 _OUTCOMES = {"complete": "complete", "pruned": "dropped early", "failed": "failed"}
 
 
@@ -189,10 +190,11 @@ def _gain(runs: pd.DataFrame, metric: str, better: Better) -> list[str]:
     if not measured.empty:
         means = measured.mean()
         digits = digits_for(metric, means)
+        unit = _UNITS.get(metric, "")
+        tuned, default = [number(mean, digits) + unit for mean in means]
         sentences.append(
             f"On {count_of(len(measured), 'test instance')}, its mean {metric_in_text(metric)} is "
-            f"{number(means['test'], digits)}, against {number(means['defaults'], digits)} with "
-            "the solver's defaults."
+            f"{tuned}, against {default} with the solver's defaults."
         )
     if len(measured) < len(pairs):
         failures = np.isinf(pairs).sum()

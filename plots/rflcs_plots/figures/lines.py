@@ -102,6 +102,11 @@ def _draw_panel(axes: Axes, chart: Chart, panel: _Panel) -> None:
     axes.update_datalim([(x, 1) for x in chart.x_values], updatey=False)
     step = _dodge_step(chart, panel.curves)
     ours = _layered(_dodged(chart, panel.curves, step))
+    if len(chart.x_values) == 1 and chart.spec.kind == "line":
+        # The shifted markers stay near their one tick.
+        (x,) = chart.x_values
+        reach = step * len(ours)
+        axes.update_datalim([(x - reach, 1), (x + reach, 1)], updatey=False)
     band_alpha = 0.15 if len(ours) < 5 else 0.09
     # Ours in reverse, since best known values come last among them and must hide no solver.
     for curve, options in [*panel.published, *reversed(ours)]:

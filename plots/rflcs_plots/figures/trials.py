@@ -1,5 +1,6 @@
 """The figures of a tuning: the trials' scores in their order, and against each tuned option."""
 
+import math
 import statistics
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -34,6 +35,7 @@ _ESTIMATES = (
     "failed has no score."
 )
 _TITLE_POINTS = 6
+_MOST_TICKS = 5
 
 
 class Score(NamedTuple):
@@ -60,11 +62,11 @@ class TrialsChart(Chart):
 
     Attributes:
         names: For each option whose values are no numbers, the names of x = 0, 1, ...
-        by_factors: The options whose values grow by factors, and so get a log axis.
+        log_ticks: For each option whose values grow by factors, the ticks of its log axis.
     """
 
     names: dict[str, list[str]] = field(default_factory=dict)
-    by_factors: list[str] = field(default_factory=list)
+    log_ticks: dict[str, list[float]] = field(default_factory=dict)
 
 
 def progress_chart(title: str, metric: str, better: Better, scores: list[Score]) -> Chart:
@@ -84,14 +86,15 @@ def parameters_chart(
     """Each trial's score against each option, given all the values that the options may take."""
     curves = []
     names = {}
-    by_factors = []
+    log_ticks = {}
     for option, values in axes.items():
         xs = [score.setting[option] for score in scores]
         if not all(map(is_number, values)):
             names[option] = [_name(value) for value in values]
             xs = [names[option].index(_name(value)) for value in xs]
         elif _grow_by_factors(values):
-            by_factors.append(option)
+            step = math.ceil(len(values) / _MOST_TICKS)
+            log_ticks[option] = sorted(values)[::step]
         curves += _curves_of_trials(scores, option, xs)
     notes = [
         "Each trial's mean on the training instances, against each of its options. The other "
@@ -100,7 +103,7 @@ def parameters_chart(
     ]
     labels = ", ".join(axes), metric_label(metric)
     return TrialsChart(
-        _spec(metric), title, *labels, curves, notes, names=names, by_factors=by_factors
+        _spec(metric), title, *labels, curves, notes, names=names, log_ticks=log_ticks
     )
 
 
@@ -137,7 +140,7 @@ def draw_trials(axes: Axes, chart: TrialsChart) -> None:
     """Draw the chart on the axes, or on a panel for each option in their place."""
     if chart.is_wide:
         panels = split(axes, chart, len(chart.panels), _TITLE_POINTS, share_x=False)
-        draw_heading(panels, chart.title, 0)
+        draw_heading(panels, chart.title, _TITLE_POINTS)
     else:
         panels = [axes]
         axes.set_title(wrapped(chart.title, 64))
@@ -161,9 +164,12 @@ def draw_trials(axes: Axes, chart: TrialsChart) -> None:
 def _set_x_scale(axes: Axes, chart: TrialsChart, option: str) -> None:
     if option in chart.names:
         name_categories(axes, chart.names[option])
-        return
-    if option in chart.by_factors:
+    elif ticks := chart.log_ticks.get(option):
         axes.set_xscale("log")
-    elif all(x % 1 == 0 for line in axes.lines for x in np.ravel(line.get_xdata())):
-        axes.xaxis.set_major_locator(MaxNLocator(6, integer=True))
-    format_ticks(axes.xaxis)
+        axes.set_xticks(ticks, [f"{tick:g}" for tick in ticks])
+        axes.set_xticks([], minor=True)
+    else:
+        xs = np.concatenate([line.get_xdata() for line in axes.lines])
+        are_whole = not (xs % 1).any()
+        axes.xaxis.set_major_locator(MaxNLocator(7, steps=[1, 2, 5], integer=are_whole))
+        format_ticks(axes.xaxis)

@@ -88,7 +88,8 @@ def test_solvers_with_a_version_each_are_listed_with_it_and_no_warning(tmp_path)
 def test_experiments_on_a_machine_each_are_listed_with_it_and_no_warning(tmp_path):
     many = "fghijklmno"
     rows = [run(machine="m2"), *(run(machine="m1", n=200, experiment=name) for name in many)]
-    outcome = write_report(write_record(tmp_path, rows))
+    configs = {row["experiment"]: TABLE_ONLY for row in rows}
+    outcome = write_report(write_record(tmp_path, rows, **configs))
     assert outcome.warnings == []
     listed = rows_in(tmp_path / "tables/machines.csv")
     experiments = [(row["Machine"], row["Experiments"]) for row in listed]

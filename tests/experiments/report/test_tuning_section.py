@@ -52,8 +52,8 @@ def outcome(tmp_path_factory):
 
 def test_the_first_page_has_the_winner_and_what_it_gained_or_lost(outcome):
     assert (
-        "The best of 4 trials is width=8 rule=far. On 8 test instances, its mean gap is 20.00, "
-        "against 0.00 with the solver's defaults. The paired test gives p = 0.008."
+        "The best of 4 trials is width=8 rule=far. On 8 test instances, its mean gap is 20.00%, "
+        "against 0.00% with the solver's defaults. The paired test gives p = 0.008."
     ) in Page(outcome.index).text
 
 
