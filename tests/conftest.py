@@ -19,4 +19,4 @@ if hasattr(signal, "SIGHUP"):
 _STATE = tempfile.TemporaryDirectory(prefix="rflcs-state-")
 os.environ["XDG_STATE_HOME"] = _STATE.name
 
-collect_ignore_glob = ["experiments/fixtures/cases/*"]
+collect_ignore_glob = ["experiments/fixtures/*/*"]

@@ -51,7 +51,7 @@ class Lab:
     def start(self, *flags, **settings):
         command = [sys.executable, "-c", _MAIN, *self._words(*flags)]
         pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
-        self.processes.append(subprocess.Popen(command, **pipes, **settings))
+        self.processes.append(subprocess.Popen(command, **(pipes | settings)))
         return self.processes[-1]
 
     def runs(self):

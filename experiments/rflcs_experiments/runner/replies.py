@@ -179,6 +179,7 @@ class Reporter:
     """
 
     def __init__(self, send: Callable[[Report], None]) -> None:
+        self.sending_seconds = 0.0
         self._send = send
         self._started = clock.now()
         self._length = 0
@@ -233,7 +234,9 @@ class Reporter:
             self._bound = int(bound)
         if is_longer or is_tighter:
             solution = self._solution if is_longer else None
-            self._send(Report(self.seconds(), self._length or None, self._bound, solution))
+            seconds = self.seconds()
+            self._send(Report(seconds, self._length or None, self._bound, solution))
+            self.sending_seconds += self.seconds() - seconds
 
     def __reduce__(self) -> NoReturn:
         raise TypeError("report cannot be sent to another process: call it in the solver's own")

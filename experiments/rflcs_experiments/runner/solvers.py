@@ -196,17 +196,14 @@ class LibrarySolver(Method):
             **self.options,
         )
         context.stop()
+        seconds = result.seconds
+        if seconds < context.time_limit:  # a plain call would not have kept a journal
+            seconds -= context.reporter.sending_seconds
         if result.subsequence is None:
             bound = None if result.status == "infeasible" else result.upper_bound
-            return Answer(result.status, result.seconds, None, bound, result.stats)
-        return Answer(
-            result.status,
-            result.seconds,
-            result.length,
-            result.upper_bound,
-            result.stats,
-            result.matches,
-        )
+            return Answer(result.status, seconds, None, bound, result.stats)
+        length, bound = result.length, result.upper_bound
+        return Answer(result.status, seconds, length, bound, result.stats, result.matches)
 
 
 @dataclass(frozen=True)

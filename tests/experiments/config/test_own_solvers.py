@@ -26,6 +26,10 @@ def source(tmp_path):
         ("{python: 'mine:solve', problem: lsc}", "did you mean 'lcs'"),
         ("command: ./mine.py", "not executable"),
         ("command: [cat, {instance}]", "quote '{instance}'"),
+        *(
+            (f"command: {line}", "without a shell")
+            for line in ("cat < a", "cat a>b", "a && b", "cat $HOME", "cat *.txt", "K=1 cat")
+        ),
         ("{command: cat, solver: greedy}", "exactly one of"),
     ],
 )
@@ -49,6 +53,11 @@ def test_an_edited_function_is_a_new_solver(experiments_of, source):
 )
 def test_a_commands_label_is_its_script_or_else_its_program(experiments_of, command, label):
     assert experiments_of(f"{GRID}command: {command}")[0].solvers[0].label == label
+
+
+def test_shell_syntax_in_quotes_or_in_an_option_is_text(experiments_of):
+    (experiment,) = experiments_of(GRID + """command: cat '|' "a > $b" \\; {k}\n    k: a|b""")
+    assert experiment.solvers[0].method.words == ("cat", "|", "a > $b", ";", "a|b")
 
 
 def test_quoted_options_stay_text(experiments_of):

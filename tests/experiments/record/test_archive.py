@@ -1,6 +1,8 @@
 """An archive holds what its config needs, and nothing else."""
 
 import shutil
+import subprocess
+import sys
 from pathlib import Path
 from zipfile import ZipFile
 
@@ -71,3 +73,54 @@ def test_a_sweep_is_packed_beside_its_solver_and_its_runs_are_reused(tmp_path):
     assert (
         rx.run(tmp_path / "copy/sweep.yaml", out=tmp_path / "copy/results", dry_run=True).to_do == 0
     )
+
+
+def packed_and_left_out(solver, capsys):
+    Path("c.yaml").write_text(f"runs: 1\ninstances: {{n: 9, alphabet: 2}}\nsolvers: [{solver}]")
+    rx.run("c.yaml", out="out", no_report=True)
+    capsys.readouterr()
+    assert main(["archive", "out", "--out", "paper.zip"]) == 0
+    with ZipFile("paper.zip") as archive:
+        return set(archive.namelist()) - {*OURS, "c.yaml"}, capsys.readouterr().err
+
+
+@pytest.mark.parametrize("depends", ["", ", depends: []"])
+def test_a_compiled_solver_has_its_sources_and_no_data_that_is_only_assumed(lab, capsys, depends):
+    Path("src").mkdir()
+    Path("src/main.c").write_text('#include "main.h"\nint main(void) { puts("[]"); }')
+    Path("src/main.h").write_text("#include <stdio.h>")
+    Path("Makefile").write_text("solver: src/main.c")
+    lab.compile(Path("src/main.c").absolute(), "-o", Path("solver").absolute())
+    packed, remarks = packed_and_left_out(f"{{command: ./solver{depends}}}", capsys)
+    assert packed >= {"solver", "src/main.c", "src/main.h", "Makefile"}
+    assert not packed & {"reply.txt", "data/pair.txt", "notes.txt"}
+    assert ("reply.txt, as it is only assumed to be read" in remarks) == (not depends)
+
+
+def test_no_hidden_file_is_packed_by_any_path_and_no_licence_or_key(capsys):
+    Path(".private").mkdir()
+    Path(".private/a.txt").write_text("private")
+    Path("link.txt").symlink_to(".env")
+    Path("hard.txt").hardlink_to(".env")
+    Path("folder").symlink_to(".private")
+    Path("gurobi.lic").write_text("private")
+    Path("login").write_text("-----BEGIN OPENSSH PRIVATE KEY-----")
+    names = ["link.txt", "hard.txt", "folder/a.txt", "gurobi.lic", "login"]
+    reader = f"def solve(x, y): return [open(name).read() for name in {[*names, 'reply.txt']}][:0]"
+    Path("mine.py").write_text(reader)
+    packed, remarks = packed_and_left_out("{python: 'mine.py:solve'}", capsys)
+    assert packed == {"mine.py", "reply.txt"}
+    assert all(f"{name}, as it is hidden" in remarks for name in names[:3])
+    assert all(f"{name}, as it looks like a licence or a key" in remarks for name in names[3:])
+
+
+def test_a_full_disk_leaves_no_archive():
+    resource = pytest.importorskip("resource")
+    rx.run("c.yaml", out="out", no_report=True)
+    code = "import sys; from rflcs_experiments.cli import main; sys.exit(main())"
+    ended = subprocess.run(
+        [sys.executable, "-c", code, "archive", "out", "--out", "paper.zip"],
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (100, 100)),
+        capture_output=True,
+    )
+    assert (ended.returncode, Path("paper.zip").exists()) == (2, False)

@@ -1,8 +1,11 @@
 """A record can be published: it names no folder."""
 
+import os
+
 import pytest
 
 import rflcs_experiments as rx
+from rflcs_experiments.config.digests import identity_digest
 from rflcs_experiments.record.provenance import scrubbed
 
 SOLVER = """
@@ -45,3 +48,39 @@ def test_no_folder_reaches_the_record(project):
     assert 'No such file or directory: "absent.txt"' in runs["error"][0]
     record = (project / "out/runs.jsonl").read_text()
     assert not any(word in record for word in ("Jane", "Doe", "secret", "(v2)"))
+
+
+ECHO = """
+import getpass
+def solve(x, y, mode):
+    if mode == "fail":
+        raise ValueError(getpass.getuser())
+    return {"subsequence": [], "stats": {"max": 1, "used": mode, "who": getpass.getuser()}}
+"""
+
+
+@pytest.mark.parametrize(("login", "shown"), [("max", "max"), ("jane.doe", "USER")])
+def test_a_login_name_rewrites_no_result(lab, login, shown):
+    (lab.folder / "mine.py").write_text(ECHO)
+    lab.write({"python": "mine.py:solve", "vary": {"mode": ["min", "max", "fail"]}})
+    lab.start("--no-report", "--jobs", 1, env=os.environ | {"LOGNAME": login}).wait()
+    runs = lab.runs()
+    assert runs["solver"].tolist() == ["solve mode=min", "solve mode=max", "solve mode=fail"]
+    assert runs.loc[1, ["mode", "used", "max", "who"]].tolist() == ["max", "max", 1, shown]
+    assert runs["error"][2].startswith("ValueError: USER")
+
+
+def test_a_solvers_key_confirms_no_guess_at_the_users_name(monkeypatch):
+    keys = set()
+    for name in ("jane", "joan"):
+        monkeypatch.setenv("LOGNAME", name)
+        keys.add(identity_digest({"words": [f"/scratch/{name}/solver"]}))
+    assert len(keys) == 1
+    assert identity_digest({"words": ["/scratch/other/solver"]}) not in keys
+
+
+@pytest.mark.parametrize(
+    "path", [r"C:\Users\jane\a.txt", r"C:\\Users\\jane\\a.txt", "D:/jane/a.txt"]
+)
+def test_a_folder_of_windows_goes_too(path):
+    assert scrubbed(f"cannot open '{path}'") == "cannot open 'a.txt'"

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pytest
 
+import rflcs_experiments as rx
 from rflcs import InputError
 from rflcs_experiments.planning.plan import Plan
 from rflcs_experiments.record import COLUMNS, load
@@ -78,4 +79,29 @@ def test_format_2_opens_with_its_own_solvers_and_generator(lab, capsys):
     lab.write({"command": "echo", "label": "script"}, name="later")
     assert lab.run() == 0
     assert lab.runs()[["solver", "length"]].values.tolist() == [*rows, ["script", 0]]
+    assert "damaged" not in capsys.readouterr().err
+
+
+def test_format_3_opens_and_resumes_with_its_files(lab, capsys):
+    shutil.copytree(FORMAT_1.with_name("record-v3"), lab.folder, dirs_exist_ok=True)
+    lab.config, lab.out = lab.folder / "c.yaml", lab.folder
+    before = lab.runs()
+    rows = [["function", 1], ["late", 1], ["command", 0]] * 2
+    assert before[["solver", "length"]].values.tolist() == rows
+
+    def reasons():
+        return rx.run(lab.config, out=lab.out, dry_run=True).reasons
+
+    assert reasons() == ["redoing 2 run(s) of late: their answers came too long after the limit"]
+    assert lab.run("--runs", 3) == 0
+    after = lab.runs()
+    assert after.query("solver == 'late'")["length"].isna().all()
+    kept = "solver != 'late' and run < 2"
+    assert after.query(kept)["seconds"].equals(before.query(kept)["seconds"])
+    assert reasons() == []
+
+    (lab.folder / "reply.txt").write_text("[ ]")
+    assert reasons() == ["redoing 2 run(s) of command: reply.txt changed"]
+    (lab.folder / "helper.py").write_bytes(b"LENGTH = 0\n")  # as for the record's first runs
+    assert not any("function" in reason for reason in reasons())
     assert "damaged" not in capsys.readouterr().err

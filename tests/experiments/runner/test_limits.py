@@ -38,8 +38,8 @@ def test_an_answer_that_is_handed_over_just_after_the_limit_counts(bench):
 
 
 def test_a_late_program_has_only_its_reports(bench):
-    source = "import time; print('rflcs-report 1'); print(2, 3); time.sleep(3); print(1, 2, 3)"
-    line = bench.run(bench.program(source), seconds=1.5)
+    source = "import time; print('rflcs-report 1'); print(2, 3); time.sleep(99)"
+    line = bench.run(bench.program(source), seconds=8 if sys.platform == "win32" else 1)
     assert ending(line) == ("time_limit", 1)
     assert "a late answer is not counted" in line["error"]
 

@@ -20,6 +20,10 @@ from rflcs.jit import Floats, Longs, kernel
 
 Callback = ctypes.CFUNCTYPE(None, c_void_p, c_void_p)
 
+_UNREACHABLE = (
+    "GLPK is not available: this build of swiglpk hides its functions, as the one for Windows does. "
+    "Use the solver 'auto', or pip install pyscipopt and set backend=scip, or run under WSL"
+)
 _TYPES: dict[str, Any] = {"p": c_void_p, "i": c_int, "d": c_double, "-": None}
 # The result's type, then the arguments'.
 _SIGNATURES = {
@@ -66,8 +70,8 @@ class _Functions:
             raise AttributeError(name)
         try:
             function = ctypes.CDLL(swiglpk._swiglpk.__file__)[f"glp_{name}"]
-        except (OSError, AttributeError) as error:
-            raise UnavailableError(f"this swiglpk does not expose GLPK: {error}") from None
+        except (OSError, AttributeError):
+            raise UnavailableError(_UNREACHABLE) from None
         function.restype, *arguments = (_TYPES[code] for code in _SIGNATURES[name])
         function.argtypes = arguments
         setattr(self, name, function)
