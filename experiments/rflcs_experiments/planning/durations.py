@@ -22,7 +22,7 @@ from rflcs_experiments.record.reuse import results
 
 MODELS_FILE = Path(__file__).with_name("durations.csv")
 
-_OVERHEAD_SECONDS = 0.02  # of the harness, for each run
+_OVERHEAD_SECONDS = 0.001  # of the harness, for each run
 _LEAST_SECONDS = 1e-4  # differences below this do not matter, and would bend the fit
 _LEAST_SIGMA = 0.1
 _RIDGE = 0.01  # keeps the coefficients small where the points do not determine them

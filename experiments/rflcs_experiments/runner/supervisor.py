@@ -19,7 +19,7 @@ from rflcs_experiments.runner.conclusion import KILLED, conclude, over_memory
 from rflcs_experiments.runner.keeper import kill_tree
 from rflcs_experiments.runner.measurement import (
     SET_UP_SECONDS,
-    MemorySampler,
+    Sampler,
     Meter,
     SuspensionDetector,
 )
@@ -79,17 +79,17 @@ class Supervisor:
         self._meter.reset(external=is_run and method.external)
         self._output.clear()
         limit_bytes = request.task.memory_limit * MEGABYTE
-        memory = MemorySampler(self._meter, limit_bytes, method.is_own or not is_run)
+        sampler = Sampler(self._meter, limit_bytes, method.is_own or not is_run)
         suspension = SuspensionDetector()
 
         began_ns = time.time_ns()
-        outcome = self._watch(request, memory, suspension)
+        outcome = self._watch(request, sampler, suspension)
         seconds = self._meter.seconds()
         if isinstance(outcome, Response):
             fields = outcome.fields
             self.is_alive = not outcome.is_spent
         else:
-            noticed = [Started(began_ns)] if memory.descendants else []
+            noticed = [Started(began_ns)] if sampler.descendants else []
             fields = self._conclude_without_worker(request, outcome, noticed)
         if seconds:
             suspension.check(seconds)
@@ -112,11 +112,11 @@ class Supervisor:
         shutil.rmtree(self._scratch, ignore_errors=True)
 
     def _watch(
-        self, request: Request, memory: MemorySampler, suspension: SuspensionDetector
+        self, request: Request, sampler: Sampler, suspension: SuspensionDetector
     ) -> Response | Fields | None:
         """Wait for the response, or a cause to kill the worker. None says that it has died."""
         task = request.task
-        with suppress(EOFError, OSError):
+        with suppress(EOFError, ConnectionError):
             self._connection.send(request)
             suspension.restart()
             while not self._connection.poll(_POLL_SECONDS):
@@ -127,12 +127,13 @@ class Supervisor:
                     suspension.restart()
                 suspension.check(task.time_limit)
                 self._output.trim()
-                if memory.is_over_limit():
+                if sampler.is_over_memory():
                     return over_memory(task.memory_limit)
                 if time.perf_counter() > self._meter.deadline:
                     return self._overdue(request)
             suspension.tick()
-            return self._connection.recv()
+            with suppress(OSError):  # it died in the middle of its response
+                return self._connection.recv()
         return None
 
     def _is_stopped(self) -> bool:
@@ -154,6 +155,7 @@ class Supervisor:
         stopped = meter.stopped or time.perf_counter()
         verdict = self._end()
         meter.stopped = stopped
+        meter.cpu = 0  # the keeper's count has it
         if verdict is None:
             raise WorkerLostError(f"the worker's keeper {describe_exit(self._keeper.returncode)}")
         code, total_cpu = verdict
@@ -167,7 +169,7 @@ class Supervisor:
         entries = journal.left_in(self._scratch) + noticed
         if request.step == "generate":
             return ending | {"seen": seen_in(entries, task.home)}
-        measured = meter.fields(cpu=total_cpu - meter.own_cpu - meter.descendants_cpu)
+        measured = meter.fields(total_cpu - meter.own_cpu - meter.descendants_cpu)
         return conclude(task, task.make_case(), ending, measured, entries)
 
     def _end(self) -> tuple[int, float] | None:

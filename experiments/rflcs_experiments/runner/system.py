@@ -11,6 +11,7 @@ import shutil
 import signal
 import subprocess
 import sys
+import time
 from collections.abc import Callable
 from contextlib import suppress
 from multiprocessing import connection
@@ -108,9 +109,8 @@ def descendants_cpu() -> float:
     """The CPU seconds of all processes below this one that have ended and been collected."""
     if sys.platform == "win32":
         job = _job_accounting()
-        if job.total_processes <= 1:
-            return 0.0
-        return (job.user_time + job.kernel_time) / 1e7 - sum(os.times()[:2])
+        of_job = (job.user_time + job.kernel_time) / 1e7
+        return max(0.0, of_job - time.process_time()) if job.total_processes > 1 else 0.0
     usage = resource.getrusage(resource.RUSAGE_CHILDREN)
     return usage.ru_utime + usage.ru_stime
 
@@ -266,7 +266,7 @@ def share_of_worker(pid: int) -> int:
 
 def share_of_descendant(process: psutil.Process) -> int:
     """Its part of the pages that it holds. Only Linux counts those that it shares."""
-    with suppress(psutil.Error):
+    with suppress(psutil.Error, OSError):
         memory = process.memory_full_info()
         return getattr(memory, "pss", memory.uss) or memory.rss
     return own_bytes(process.pid)

@@ -154,7 +154,7 @@ class Worker:
             self._is_spent = left_processes or not function.clear_up()
         elif left_processes:
             self._is_spent = system.has_descendants()
-        return ending, meter.fields(meter.cpu + descendants_cpu)
+        return ending, meter.fields(descendants_cpu)
 
     def _trim(self) -> int:
         """Give back the memory that earlier runs have freed, and return what is held then."""
