@@ -80,7 +80,40 @@ def build_circuit(graph: Graph, pivots: Pivots) -> Circuit:
         gates[tail] = count
         held = np.uint32((count if needed else offered) * (not ends))
         count = np.uint32(count + needed)
-    return Circuit(firsts[:count], seconds[:count], rows[:count], gates)
+    return _by_depth(Circuit(firsts[:count], seconds[:count], rows[:count], gates))
+
+
+@inline
+def _by_depth(circuit: Circuit) -> Circuit:
+    """The same circuit, with its gates sorted by their depth.
+
+    Neighbouring gates then seldom wait for each other, which makes a pass far faster.
+    """
+    firsts, seconds, rows, gates = circuit
+    count = len(rows)
+    depths = full(count, 0, np.uint32)
+    next_place = full(count + 1, 0, np.uint32)  # by depth
+    for step in range(_FIRST_GATE, count):
+        gate = np.uint64(step)
+        depth = max(depths[firsts[gate]], depths[seconds[gate]]) + np.uint32(1)
+        depths[gate] = depth
+        next_place[depth] += 1
+    place = _FIRST_GATE
+    for level in range(1, depths[count - 1] + 1):
+        place, next_place[level] = place + next_place[level], place
+    places = empty(count, np.uint32)
+    places[_DEAD_END], places[_SINK] = _DEAD_END, _SINK
+    ordered = Circuit(empty(count, np.uint32), empty(count, np.uint32), empty(count, np.uint32), gates)
+    for step in range(_FIRST_GATE, count):
+        gate = np.uint64(step)
+        own = places[gate] = next_place[depths[gate]]
+        next_place[depths[gate]] += 1
+        ordered.firsts[own] = places[firsts[gate]]
+        ordered.seconds[own] = places[seconds[gate]]
+        ordered.rows[own] = rows[gate]
+    for vertex in range(len(gates)):
+        gates[vertex] = places[gates[vertex]]
+    return ordered
 
 
 @inline
@@ -108,18 +141,18 @@ def smoothed_longest_paths(
         gate = np.uint64(step)
         first, second, weight = outputs[firsts[gate]], outputs[seconds[gate]], weights[rows[gate]]
         lead = clamp(first + CORNER - second, 0, 2 * CORNER)
-        outputs[gate] = larger(first + weight, second + weight + lead * lead)
+        outputs[gate] = larger(first, second + lead * lead) + weight
         shares[gate] = 2 * lead
     return outputs[-1]
 
 
 @inline
-def backpropagate(circuit: Circuit, shares: LaneArray, mass: LaneArray, usage: LaneArray) -> None:
-    """Send one path from the source, split by the shares. Fills in what passes each gate and row.
+def backpropagate(circuit: Circuit, symbols: Indices, shares: LaneArray, mass: LaneArray, usage: LaneArray) -> None:
+    """Send one path from the source, split by the shares. Fills in what passes each gate and symbol.
 
-    A row's usage is the derivative of the softened weight by the row's own.
+    A symbol's usage is the derivative of the softened weight by the symbol's own.
     """
-    firsts, seconds, rows, _ = circuit
+    firsts, seconds, rows, gates = circuit
     for place in range(len(mass)):
         mass[place] = broadcast(0)
     for row in range(len(usage)):
@@ -127,11 +160,12 @@ def backpropagate(circuit: Circuit, shares: LaneArray, mass: LaneArray, usage: L
     mass[-1] = broadcast(1)
     for step in range(len(rows) - _FIRST_GATE):
         gate = np.uint64(len(rows) - 1 - step)
-        whole, first, second, row = mass[gate], firsts[gate], seconds[gate], rows[gate]
+        whole, first, second = mass[gate], firsts[gate], seconds[gate]
         part = whole * shares[gate]
         mass[first] += part
         mass[second] += whole - part
-        usage[row] += whole
+    for vertex in range(len(gates)):
+        usage[symbols[vertex]] += mass[gates[vertex]]
 
 
 def strong_branching_bytes(graph: Graph) -> int:
@@ -174,7 +208,7 @@ def strong_branch(
         scale = broadcast(CORNER * cooled / effort.softness)
         soft = weigh(graph, multipliers, scale, weights)
         soft += smoothed_longest_paths(circuit, weights, outputs, shares) / scale
-        backpropagate(circuit, shares, outputs, usage)
+        backpropagate(circuit, graph.symbols, shares, outputs, usage)
         last = done == effort.passes or should_stop(stop)
         stride = broadcast(_LAST_STRIDE if last else 1.0)
         rate = descend(graph, descent, usage, rate, broadcast(longest), stride)

@@ -129,7 +129,7 @@ def lanes_of_circuit(graph, pivots, scale):
         longest_paths(circuit, weights, outputs),
         smoothed_longest_paths(circuit, weights, outputs, shares),
     )
-    backpropagate(circuit, shares, outputs, usage)
+    backpropagate(circuit, graph.symbols, shares, outputs, usage)
     return [
         (lane(sharp, side), lane(soft, side), [lane(usage[s], side) for s in range(count)])
         for side in range(WIDTH)
