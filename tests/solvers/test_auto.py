@@ -1,3 +1,5 @@
+import subprocess
+import sys
 from collections import Counter
 
 import numpy as np
@@ -48,6 +50,18 @@ def test_a_proof_by_the_search_over_sets_ends_the_tree(monkeypatch):
     result = rflcs.solve(*shape("domains:2000:50"))
     assert (result.status, result.stats["method"]) == ("optimal", "sets")
     assert result.stats["nodes"] > 0
+
+
+def test_the_warm_up_reaches_the_kernels_that_small_instances_miss():
+    code = """
+import sys, rflcs
+rflcs.warm_up("auto")
+for name, module in list(sys.modules.items()):
+    if name.startswith("rflcs.lagrangian."):
+        print(*(key for key, value in vars(module).items() if getattr(value, "signatures", None)))
+"""
+    loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
+    assert {"_insert_all", "_extend", "_staircases", "_move", "_sweeps", "children"} <= set(loaded)
 
 
 def test_short_of_memory_it_gives_an_answer_a_bound_and_the_reason():

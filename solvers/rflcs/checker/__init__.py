@@ -113,7 +113,7 @@ def _follow(
         return data
 
     try:
-        version = _FORMATS.get(read(20))
+        version = _FORMATS.get(read(20), 0)
         require(version, "this is no certificate of format 1, 2 or 3")
         fingerprint = (len(x), len(y), _checksum(x, y))
         require(struct.unpack("<3q", read(24)) == fingerprint, "it is about other sequences")
@@ -124,6 +124,8 @@ def _follow(
             stated = _checksum(rules.limits[:-1], rules.required[:-1], rules.pattern, *on_minus)
             same = struct.unpack("<q", read(8)) == (stated,)
         require(same, "it is about another problem")
+        if version >= 3:  # where the symbols of the pattern have negative multipliers too
+            rules = rules._replace(required=rules.demands() > 0)
         x_strands, y_strands = on_minus or (False, False)
         replay = Replay(2 * x + x_strands, 2 * y + y_strands, rules)
         while True:

@@ -1,5 +1,6 @@
 """The search on one list of matches: it bounds the root, and then searches the tree in turns."""
 
+import math
 from collections import deque
 
 from rflcs.lagrangian.local_search import Restarts
@@ -10,9 +11,9 @@ from rflcs.lagrangian.tree import TreeSearch
 
 _ROOT_SOFTNESS, _FINAL_SOFTNESS = (0.3, 0.1), 0.06
 # The tree's work for each unit of the local search's. It grows while that finds nothing.
-_FIRST_TREE_SHARE, _LAST_TREE_SHARE, _TREE_SHARE_GROWTH = 3.0, 16.0, 1.3
+_FIRST_TREE_SHARE, _LAST_TREE_SHARE, _TREE_SHARE_GROWTH = 3.0, 24.0, 1.3
 _THREADS_PER_RESTART = 4
-_TURN_WITHOUT_HEURISTIC = 100_000
+_TURN_OF_THE_TREE_ALONE = 100_000
 
 
 class BranchAndBound:
@@ -90,7 +91,7 @@ def bound_graph(root: Root, pool: ThreadPool, settings: Settings) -> Restarts | 
     """Improve the incumbent and the multipliers in turn. Returns as `bound_root` does."""
     restarts = Restarts(root, pool)
     for softness in _ROOT_SOFTNESS:
-        if settings.heuristic and not root.state.finished:
+        if settings.heuristic and not root.state.finished and not restarts.slow:
             restarts.quick_search()
         root.update_multipliers(softness)
     return None if root.state.finished else restarts
@@ -106,9 +107,13 @@ class _TreeAndRestarts:
         self.turns = 0
         self._restarts = restarts
         self._tree = TreeSearch(root, pool, rounding=settings.heuristic)
-        self._heuristic = settings.heuristic
         self._threads = pool.size
         self._improved_at = 0  # the number of restarts when the incumbent last grew
+        self._head_start = 0.0  # the tree's work before the first restart
+        if not settings.heuristic:
+            self._head_start = math.inf
+        elif restarts.slow:
+            self._head_start = restarts.first_work()
 
     def take_turn(self) -> float:
         """Returns the tree's work."""
@@ -116,8 +121,10 @@ class _TreeAndRestarts:
         self.turns += 1
         if state.finished:  # by what another part has proved meanwhile
             return 0
-        if not self._heuristic:
-            return tree.advance(_TURN_WITHOUT_HEURISTIC)
+        if self._head_start > 0:
+            work = tree.advance(_TURN_OF_THE_TREE_ALONE)
+            self._head_start -= work
+            return work
         cutoff = state.cutoff
         in_vain = min(restarts.count - self._improved_at, 64)
         tree_share = min(_LAST_TREE_SHARE, _FIRST_TREE_SHARE * _TREE_SHARE_GROWTH**in_vain)

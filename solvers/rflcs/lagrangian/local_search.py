@@ -19,7 +19,9 @@ _FIRST_SWEEPS, _MOST_SWEEPS, _SWEEP_GROWTH = 8, 250, 1.6
 _EDGE_SHARES, _MULTIPLIER_SHARES = (0.2, 0.4), (0.4, 0.8)
 _FEWEST_EDGES = 1000
 _STAGES, _STAGE_SHARE, _STAGE_GROWTH = 3, 0.3, 3
-_WORK_PER_EDGE = 3  # a sweep, against one pass of the bound
+# A sweep against one pass of the bound, and how many bytes of sets add one more such pass.
+_WORK_PER_EDGE, _BYTES_PER_WORK = 3, 160
+_MOST_BYTES_OF_QUICK_SETS = 1000  # for a vertex: about 4,000 symbols
 _MEMORY_SHARE = 0.25
 _NOISE_BITS = 12
 _LEAST_BONUS = 3  # for a required symbol
@@ -45,6 +47,15 @@ class Restarts:
         self._seeds = np.random.PCG64(root.budget.seed)
         self._room = int(_MEMORY_SHARE * root.budget.memory_bytes / pool.size)
 
+    @property
+    def slow(self) -> bool:
+        """Whether the symbols are so many that a sweep costs as much as many nodes of the tree."""
+        return sweep_bytes(self._root.graph) > _MOST_BYTES_OF_QUICK_SETS
+
+    def first_work(self) -> int:
+        """About that of the first restart."""
+        return _FIRST_SWEEPS * _sweep_work(self._root.graph)
+
     def quick_search(self) -> None:
         """A few sweeps over the best edges: enough for most easy instances."""
         root = self._root
@@ -66,7 +77,7 @@ class Restarts:
             task = partial(self._restart, scaled, share, sweeps, enough, self._draw())
             self._running.append(self._pool.start(task))
         self.count += count
-        return int(_STAGES * _WORK_PER_EDGE * sweeps * share * len(graph.tails))
+        return int(_STAGES * sweeps * share * _sweep_work(graph))
 
     def collect(self) -> int:
         """Wait for those under way, take their solutions, and return their work."""
@@ -91,7 +102,7 @@ class Restarts:
             swept = sweep_both_ways(graph, sweeps, _NOISE, enough, seed, stop)
             if swept.length > length:
                 best, length = swept.best, swept.length
-            work += _WORK_PER_EDGE * sweeps * len(graph.tails)
+            work += sweeps * _sweep_work(graph)
             if length >= enough or stop[0]:
                 break
             graph = _best_rated(graph, swept.ratings) if stage + 1 < _STAGES else None
@@ -171,6 +182,10 @@ class _Half(NamedTuple):
 def sweep_bytes(graph: Graph) -> int:
     """The memory of `sweep_both_ways` for each vertex."""
     return 16 * (int(graph.limits.sum() + graph.required.sum()) // 64 + 5)
+
+
+def _sweep_work(graph: Graph) -> int:
+    return len(graph.tails) * (_WORK_PER_EDGE + sweep_bytes(graph) // _BYTES_PER_WORK)
 
 
 def sweep_both_ways(

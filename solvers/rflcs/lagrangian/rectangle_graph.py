@@ -65,7 +65,7 @@ def link_pieces(
 
 
 def _vertices(layout: Layout, pieces: Pieces, inside: Ints) -> _Vertices:
-    falling = layout.falling._replace(columns=layout.width - 1 - layout.falling.columns)
+    falling = layout.falling_as_given()
     tops, rights, _ = select(falling, pieces.firsts)
     bottoms, lefts, _ = select(falling, pieces.lasts)
     starts = np.column_stack((pieces.layers, 3 * tops - 1, 3 * lefts - 1))

@@ -21,12 +21,21 @@ from rflcs.lagrangian.rectangle_graph import link_pieces
 from rflcs.lagrangian.root import Root
 from rflcs.lagrangian.segments import after_reversing, reversed_segments
 from rflcs.lagrangian.state import Restriction, SearchState, Settings, ThreadPool
-from rflcs.lagrangian.subgradient import subgradient_descent, weights_of
+from rflcs.lagrangian.subgradient import Subgradient, weights_of
 from rflcs.lagrangian.tree import TreeSearch
+from rflcs.outcome import no_matches
 from rflcs.rules import Rules
-from rflcs.structure.chains import heaviest_chain
-from rflcs.structure.matches import Matches, positions, select
-from rflcs.structure.rectangles import Heaviest, Pieces, in_order, interiors, layout_of
+from rflcs.structure.matches import positions, select
+from rflcs.structure.rectangles import (
+    ONLY_BETTER,
+    Heaviest,
+    Pieces,
+    in_order,
+    interiors,
+    joined,
+    layout_of,
+    sieve,
+)
 
 _MOST_PROMPT_MATCHES, _SAMPLE_MATCHES = 12_000, 3000
 _PATIENCE = 3
@@ -65,9 +74,8 @@ class ReversalSearch:
         self._settings = settings
         self._layout = layout_of(pair, rules, state.budget)
         start = multipliers * (rules.limits > 0)
-        match_count = len(self._layout.rising.rows) + len(self._layout.falling.rows)
-        if match_count > _MOST_PROMPT_MATCHES and not start.any():
-            start = self._first_answer()
+        if not start.any():
+            start = self._first_multipliers()
         self._multipliers, self._bound = self._improve_multipliers(start)
         multipliers[:] = self._multipliers
 
@@ -104,13 +112,17 @@ class ReversalSearch:
             restarts.start(1)
             restarts.collect()
 
-    def _first_answer(self) -> Ints:
-        """For slow sweeps: bound crudely, and reverse what a sample of the symbols suggests."""
-        layout, state, reversals = self._layout, self._state, self._rules.reversals
-        longest_rising = _longest_chain(layout.rising)
-        longest_falling = _longest_chain(layout.falling)
-        state.tighten_bound(longest_rising + reversals * longest_falling)
+    def _first_multipliers(self) -> Ints:
+        """Those without reversals; or, if sweeps are slow, with the reversals that a sample has."""
+        multipliers = self._solve_arrangement(no_matches(), np.zeros_like(self._rules.limits))
+        self._sieve(multipliers)
+        if len(self._layout.falling.rows) <= _MOST_PROMPT_MATCHES or self._state.finished:
+            return multipliers
+        return self._solve_arrangement(self._heaviest_of_a_sample(), multipliers)
 
+    def _heaviest_of_a_sample(self) -> Positions:
+        """A longest common subsequence, with reversals, of some of the rarest symbols."""
+        layout, state = self._layout, self._state
         alphabet = len(self._rules.limits)
         counts = np.bincount(
             np.r_[layout.rising.symbols, layout.falling.symbols], minlength=alphabet
@@ -123,27 +135,32 @@ class ReversalSearch:
             rising=select(layout.rising, sampled[layout.rising.symbols]),
             falling=select(layout.falling, sampled[layout.falling.symbols]),
         )
-        heaviest = Heaviest(sample, np.ones(alphabet), reversals, state.budget)
-        zeros = np.zeros_like(self._rules.limits)
-        if state.finished:
-            return zeros
-        return self._solve_arrangement(heaviest.solution(), zeros)
+        heaviest = Heaviest(sample, np.ones(alphabet), self._rules.reversals, state.budget)
+        return no_matches() if state.budget.expired() else heaviest.solution()
+
+    def _sieve(self, multipliers: Ints) -> None:
+        """Bound without a sweep, and drop the matches that cannot beat the cutoff."""
+        state, total = self._state, int(multipliers.sum())
+        least = (state.cutoff + 1) * UNIT - total
+        weights = weights_of(multipliers)
+        self._layout, weight = sieve(self._layout, weights, self._rules.reversals, least)
+        state.tighten_bound(int(total + weight) // UNIT)
 
     def _solve_arrangement(self, chain: Positions, multipliers: Ints) -> Ints:
         """Look for an RFLCS with the chain's segments reversed. Returns its multipliers."""
         layout, state = self._layout, self._state
         moved, flipped = after_reversing(reversed_segments(chain, self._rules), layout.width)
-        falling = layout.falling._replace(columns=layout.width - 1 - layout.falling.columns)
+        falling = layout.falling_as_given()
         outside = select(layout.rising, ~flipped[layout.rising.columns])
         inside = select(falling, flipped[falling.columns])
-        given = Matches(*map(np.concatenate, zip(outside, inside, strict=True)))
+        given = joined(outside, inside)
         matches, order = in_order(given._replace(columns=moved[given.columns]))
-        multipliers = multipliers.copy()
-        found, _ = subgradient_descent(
-            matches, self._rules, multipliers, state.cutoff, _PATIENCE, state.budget.stop
-        )
-        state.add_incumbent(positions(given, order[found]))
-        return multipliers
+        subgradient = Subgradient(self._rules, multipliers, _PATIENCE)
+        while not (subgradient.done or state.budget.expired()):
+            found = subgradient.step(matches, state.cutoff)
+            if len(found) > state.cutoff:
+                state.add_incumbent(positions(given, order[found]))
+        return subgradient.multipliers
 
     def _improve_multipliers(self, multipliers: Ints) -> tuple[Ints, float]:
         """Returns the best multipliers met, and their bound in `UNIT`s."""
@@ -152,7 +169,10 @@ class ReversalSearch:
         idle_rounds = 0
         far = True
         while idle_rounds < _MOST_IDLE_ROUNDS and not state.finished:
-            slack = 0 if far else min(_SLACK, least - (state.cutoff + 1) * UNIT)
+            self._sieve(multipliers)
+            if state.finished:
+                break
+            slack = ONLY_BETTER if far else min(_SLACK, least - (state.cutoff + 1) * UNIT)
             heaviest = self._heaviest(multipliers, slack)
             if state.budget.expired():
                 break
@@ -226,7 +246,3 @@ class ReversalSearch:
         root = Root(matches, self._rules, multipliers, state, log)
         root.use_edges(edges)
         return root
-
-
-def _longest_chain(matches: Matches) -> int:
-    return len(heaviest_chain(matches.columns, np.ones(len(matches.rows))))

@@ -20,7 +20,7 @@ from rflcs.lagrangian.graph import (
 )
 from rflcs.lagrangian.state import SearchState
 from rflcs.lagrangian.strong_branching import Effort, build_circuit, strong_branch
-from rflcs.lagrangian.subgradient import bounds_through, subgradient_descent
+from rflcs.lagrangian.subgradient import Subgradient, bounds_through
 from rflcs.rules import Rules
 from rflcs.structure.matches import Matches, list_matches, positions, select
 
@@ -28,6 +28,10 @@ BYTES_PER_MATCH = 128
 BYTES_PER_EDGE = 112
 # A step on few matches costs less than the calls that would build their graph.
 _LEAST_PATIENCE, _MOST_PATIENCE, _PATIENT_MATCHES = 1, 30, 4000
+# The local search, which comes next, slows down with the number of symbols.
+_SYMBOLS_PER_PATIENCE = 2000
+# Among many matches, some are dropped whenever the gap has fallen under a share of the cutoff.
+_MANY_MATCHES, _SMALL_GAP, _FALL_BETWEEN_DROPS = 50_000, 0.07, 300
 _WORTHWHILE_FALL = 4
 _NO_PIVOTS = np.empty((0, 2), np.int64)
 
@@ -69,20 +73,38 @@ class Root:
 
     def sieve(self, *, heuristic: bool) -> None:
         """Bound by heaviest chains, and drop the matches that cannot beat the incumbent."""
-        state, matches = self.state, self.matches
-        patience = _LEAST_PATIENCE + _PATIENT_MATCHES // (len(matches.rows) + 1)
-        patience = min(_MOST_PATIENCE, patience) if heuristic else 0
-        chain, bound = subgradient_descent(
-            matches, self.rules, self.multipliers, state.cutoff, patience, self.budget.stop
-        )
-        if heuristic and len(chain) > state.cutoff:
-            state.add_incumbent(positions(matches, chain))
+        state = self.state
+        for_few_matches = _PATIENT_MATCHES // (self._count() + 1)
+        for_long_solutions = int(self.rules.limits.sum()) // _SYMBOLS_PER_PATIENCE
+        patience = min(_MOST_PATIENCE, _LEAST_PATIENCE + for_few_matches + for_long_solutions)
+        subgradient = Subgradient(self.rules, self.multipliers, patience if heuristic else 0)
+        gap_to_drop_at = _SMALL_GAP
+        while True:
+            solution = subgradient.step(self.matches, state.cutoff)
+            if heuristic and len(solution) > state.cutoff:
+                state.add_incumbent(positions(self.matches, solution))
+            self.multipliers = subgradient.multipliers
+            if subgradient.done or state.finished:
+                break
+            # Most matches of long, related sequences go at once, which speeds up the other steps.
+            gap = subgradient.bound / UNIT - state.cutoff
+            if self._count() > _MANY_MATCHES and gap < gap_to_drop_at * state.cutoff:
+                self._drop_matches(subgradient.bound)
+                gap_to_drop_at /= _FALL_BETWEEN_DROPS
+        self._drop_matches(subgradient.bound)
+
+    def _drop_matches(self, bound: float) -> None:
+        """Record the multipliers' bound, and keep the matches whose own beats the cutoff."""
+        state = self.state
         target = state.cutoff + 1
         self.log.sieve(target, self.multipliers)
-        state.tighten_bound(bound // UNIT)
+        state.tighten_bound(int(bound) // UNIT)
         if not state.finished:
-            through = bounds_through(matches, self.rules, self.multipliers)
-            self.matches = select(matches, through >= target * UNIT)
+            through = bounds_through(self.matches, self.rules, self.multipliers)
+            self.matches = select(self.matches, through >= target * UNIT)
+
+    def _count(self) -> int:
+        return len(self.matches.rows)
 
     def link(self) -> None:
         """Build the graph.

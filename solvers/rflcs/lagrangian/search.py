@@ -128,6 +128,8 @@ class _Search:
     def solve(self, rules: Rules, state: SearchState) -> None:
         if rules.has_demands:
             self._meet_demands(rules, state)
+            # Only the graph keeps the pattern's order. This way chains are drawn to its symbols.
+            rules = rules._replace(required=rules.demands > 0)
         if rules.reversals:
             self._start_without_reversals(rules, state)
         self._maximise(rules, state)
@@ -234,7 +236,8 @@ class _Search:
 def warm_up() -> None:
     """Compile what easy instances never reach: restarts, the insertion of symbols and the tree."""
     x, y = np.random.PCG64(0).random_raw((2, 192)).astype(np.int64) % 32
-    for pair in (encode(x, y), encode("abcd" * 40, "cdba" * 40)):
+    skewed = encode(np.minimum(x, 16), np.minimum(y, 16))
+    for pair in (encode(x, y), skewed):
         two_way_search(pair, Budget(), restarts=1)
         lagrangian(pair, Budget(), rflcs_rules(pair), heuristic=False)
     warm_up_tree()

@@ -2,8 +2,13 @@
 
 from contextlib import suppress
 
-from rflcs.encoding import Pair
+import numpy as np
+
+from rflcs.budget import Budget
+from rflcs.encoding import Pair, encode
 from rflcs.errors import TooLargeError
+from rflcs.heuristics.greedy import nearest_matches
+from rflcs.jit import Ints, Longs, Positions
 from rflcs.lagrangian.presolve import Presolved, greedy_chain
 from rflcs.lagrangian.relaxation import frequent_symbols
 from rflcs.lagrangian.root import BYTES_PER_MATCH
@@ -22,7 +27,26 @@ _MOST_LCS_CELLS = 4 * 10**12
 def try_greedy(pair: Pair, rules: Rules, state: SearchState) -> None:
     """A greedy pass that reaches every limit is optimal, and it lists no match."""
     state.stats["method"] = "greedy"
-    state.add_incumbent(rules.solution_in(pair, greedy_chain(pair, rules, state.budget)))
+    solution = rules.solution_in(pair, greedy_chain(pair, rules, state.budget))
+    if len(solution) == 0 and state.length > 0:  # it misses a demand, which the incumbent meets
+        chain = _greedy_chain_through(state.incumbent, pair, rules, state.budget)
+        solution = rules.solution_in(pair, chain)
+    state.add_incumbent(solution)
+
+
+def _greedy_chain_through(fixed: Positions, pair: Pair, rules: Rules, budget: Budget) -> Positions:
+    """These matches, and the greedy chain of each gap between them."""
+    x, y, alphabet = rules.letters(pair)
+
+    def by_gap(letters: Ints, fixed_positions: Positions) -> Longs:
+        """Codes that are equal only within one gap, or at one fixed match."""
+        edges = np.column_stack((fixed_positions, fixed_positions + 1)).ravel()
+        return np.searchsorted(edges, np.arange(len(letters)), "right") * alphabet + letters
+
+    apart = encode(by_gap(x, fixed[:, 0]), by_gap(y, fixed[:, 1]))
+    limits = np.zeros(apart.alphabet, np.int32)
+    limits[apart.x] = rules.letter_limits[x]
+    return nearest_matches(apart, limits, budget)
 
 
 def try_before_the_tree(presolved: Presolved, sets: SetSearch) -> None:

@@ -30,7 +30,7 @@ NO_PATH = -1e30
 CORNER = 0.25  # the width at which the parabola needs no factor
 _DEAD_END, _SINK, _FIRST_GATE = 0, 1, 2
 MOST_PIVOTS = WIDTH // 2
-_COOLING = 1.45  # the softness falls from this much above the given one to this much below
+_COOLING = 1.15  # the softness falls from this much above the given one to this much below
 _EXCESS = 0.9  # about how far the smoothed weight lies above the true one after a step
 _LAST_STRIDE = 0.7  # no later move can take back an overshoot
 
@@ -103,7 +103,9 @@ def _by_depth(circuit: Circuit) -> Circuit:
         place, next_place[level] = place + next_place[level], place
     places = empty(count, np.uint32)
     places[_DEAD_END], places[_SINK] = _DEAD_END, _SINK
-    ordered = Circuit(empty(count, np.uint32), empty(count, np.uint32), empty(count, np.uint32), gates)
+    ordered = Circuit(
+        empty(count, np.uint32), empty(count, np.uint32), empty(count, np.uint32), gates
+    )
     for step in range(_FIRST_GATE, count):
         gate = np.uint64(step)
         own = places[gate] = next_place[depths[gate]]
@@ -147,8 +149,10 @@ def smoothed_longest_paths(
 
 
 @inline
-def backpropagate(circuit: Circuit, symbols: Indices, shares: LaneArray, mass: LaneArray, usage: LaneArray) -> None:
-    """Send one path from the source, split by the shares. Fills in what passes each gate and symbol.
+def backpropagate(
+    circuit: Circuit, symbols: Indices, shares: LaneArray, mass: LaneArray, usage: LaneArray
+) -> None:
+    """Send one path from the source, split by the shares, and fill in the gates' masses.
 
     A symbol's usage is the derivative of the softened weight by the symbol's own.
     """

@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from rflcs.jit import Floats, Ints, Mask, StopFlag, empty, full, inline, kernel, should_stop
+from rflcs.jit import Floats, Ints, Mask, empty, full, inline, kernel
 from rflcs.lagrangian.bound import LEAST_MULTIPLIER
 from rflcs.lagrangian.graph import UNIT
 from rflcs.rules import Rules, within_limits
@@ -17,6 +17,7 @@ from rflcs.structure.matches import Matches
 
 _MOMENTUM = 0.5
 _SLOWER = 0.6  # after a step that did not lower the bound
+_FIRST_REWARD = UNIT // 4
 _PROGRESS = 0.8  # the share of the gap that must be reached before patience runs out
 
 
@@ -26,62 +27,95 @@ def weights_of(multipliers: Ints) -> Floats:
 
 def bounds_through(matches: Matches, rules: Rules, multipliers: Ints) -> Floats:
     """For each match, a bound in `UNIT`s on the solutions that have it."""
-    paid = int(np.where(multipliers > 0, rules.limits, 1) @ multipliers.astype(np.int64))
-    return paid + chain_through(matches.columns, weights_of(multipliers)[matches.symbols])
+    constant = _constant_term(multipliers, rules.limits)
+    return constant + chain_through(matches.columns, weights_of(multipliers)[matches.symbols])
 
 
-def subgradient_descent(
-    matches: Matches, rules: Rules, multipliers: Ints, known: int, patience: int, stop: StopFlag
-) -> tuple[Ints, int]:
-    """Lower the bound until it meets a solution, or `patience` steps make too little progress.
+class Subgradient:
+    """Lowers the bound until it meets a solution, or `patience` steps make too little progress.
 
     Each time that it does make progress, it gains one more step of patience.
-    The multipliers change in place. Returns the longest solution met, as match numbers, and the
-    bound in `UNIT`s. A solution of length `known` is at hand already.
+
+    Attributes:
+        multipliers: The best so far.
+        bound: Theirs, in `UNIT`s.
+        done: Whether further steps are of no use.
     """
-    return _descend(
-        matches, rules.limits, rules.required, rules.pattern, multipliers, known, patience, stop
-    )
+
+    def __init__(self, rules: Rules, multipliers: Ints, patience: int) -> None:
+        self.multipliers = multipliers
+        self.bound = math.inf
+        self.done = False
+        self._rules = rules
+        self._trial = multipliers.copy()
+        self._direction = np.zeros(len(multipliers))
+        self._pace = 1.0
+        self._patience = patience
+        self._idle_steps = 0
+        self._gap_to_reach = math.inf
+
+    def step(self, matches: Matches, cutoff: int) -> Ints:
+        """Bound the matches at new multipliers. Returns a solution, as match numbers.
+
+        Between two steps, matches may be dropped that are in no solution longer than the cutoff.
+        """
+        limits, required, pattern = self._rules.limits, self._rules.required, self._rules.pattern
+        bound, usage, solution = _evaluate(matches, limits, required, pattern, self._trial)
+        if bound < self.bound:
+            self.bound = bound
+            self.multipliers = self._trial.copy()
+        else:
+            self._pace *= _SLOWER
+        known = max(cutoff, len(solution)) * UNIT
+        goal = known
+        if len(solution) == 0 and self._rules.has_demands:
+            goal = max(known, self._worth_without_demands(usage))
+        self._note_progress(self.bound - goal)
+        self.done = self.bound < known + UNIT or self._idle_steps >= self._patience
+        if not self.done:
+            fall = self._pace * (bound - goal)
+            _move(self._trial, self._direction, usage, limits, required, fall)
+        return solution
+
+    def _worth_without_demands(self, usage: Ints) -> int:
+        """The chain's length within the limits, less the rewards for the symbols that it lacks.
+
+        Where the chain misses a demand, this is a far better guess at the optimum than the cutoff.
+        """
+        length = int(np.minimum(usage, self._rules.limits).sum())
+        rewards = np.minimum(self._trial[usage == 0], 0)
+        return length * UNIT + int(rewards.sum())
+
+    def _note_progress(self, gap: float) -> None:
+        self._idle_steps += 1
+        if gap < self._gap_to_reach:
+            if self._gap_to_reach < math.inf:
+                self._patience += 1
+            self._gap_to_reach = _PROGRESS * gap if gap >= UNIT else -math.inf
+            self._idle_steps = 0
 
 
 @kernel
-def _descend(
-    matches: Matches,
-    limits: Ints,
-    required: Mask,
-    pattern: Ints,
-    multipliers: Ints,
-    known: int,
-    patience: int,
-    stop: StopFlag,
-) -> tuple[Ints, int]:
-    symbols, count = matches.symbols, len(limits)
-    trial, direction = empty(count, np.int32), full(count, 0, np.float64)
-    weights, usage = empty(len(symbols), np.float64), empty(count, np.int32)
-    for symbol in range(count):
-        trial[symbol] = multipliers[symbol]
-    best, least, to_reach, idle, pace = empty(0, np.int32), math.inf, math.inf, 0, 1.0
-    while True:
-        for match in range(len(symbols)):
-            weights[match] = UNIT - trial[symbols[match]]
-        chain, bound = _heaviest_chain(matches, weights, limits, usage)
-        for symbol in range(count):
-            bound += float(trial[symbol]) * (limits[symbol] if trial[symbol] > 0 else 1)
-        if bound < least:
-            least = bound
-            for symbol in range(count):
-                multipliers[symbol] = trial[symbol]
-        else:
-            pace *= _SLOWER
-        solution = _repaired(matches, chain, limits, required, pattern)
-        if len(solution) > len(best):
-            best, known = solution, max(known, len(solution))
-        gap, idle = least - known * UNIT, idle + 1
-        if gap < to_reach:
-            to_reach, idle, patience = _PROGRESS * gap, 0, patience + (to_reach < math.inf)
-        if gap < UNIT or idle >= patience or should_stop(stop):
-            return best, int(least)
-        _step(trial, direction, usage, limits, required, pace * (bound - known * UNIT))
+def _evaluate(
+    matches: Matches, limits: Ints, required: Mask, pattern: Ints, multipliers: Ints
+) -> tuple[int, Ints, Ints]:
+    """The bound, how often a heaviest chain has each symbol, and a solution near that chain."""
+    symbols = matches.symbols
+    weights, usage = empty(len(symbols), np.float64), empty(len(limits), np.int32)
+    for match in range(len(symbols)):
+        weights[match] = UNIT - multipliers[symbols[match]]
+    chain, weight = _heaviest_chain(matches, weights, limits, usage)
+    bound = _constant_term(multipliers, limits) + int(weight)
+    return bound, usage, _repaired(matches, chain, limits, required, pattern)
+
+
+@kernel
+def _constant_term(multipliers: Ints, limits: Ints) -> int:
+    """What the multipliers add to the bound."""
+    total = np.int64(0)
+    for symbol, multiplier in enumerate(multipliers):
+        total += np.int64(multiplier) * (limits[symbol] if multiplier > 0 else 1)
+    return int(total)
 
 
 @inline
@@ -151,14 +185,21 @@ def _repaired(matches: Matches, chain: Ints, limits: Ints, required: Mask, patte
     return solution[:length]
 
 
-@inline
-def _step(
+@kernel
+def _move(
     multipliers: Ints, direction: Floats, usage: Ints, limits: Ints, required: Mask, fall: float
 ) -> None:
-    """Move as far as would lower the bound by `fall`, if it were linear."""
+    """Move as far as would lower the bound by `fall`, if it were linear.
+
+    A required symbol that the chain lacks may have far to go, so its reward is doubled instead.
+    """
     norm = 1e-9
     for symbol in range(len(limits)):
         multiplier, used = multipliers[symbol], usage[symbol]
+        if required[symbol] and used == 0 and multiplier <= 0:
+            multipliers[symbol] = max(LEAST_MULTIPLIER, 2 * multiplier - _FIRST_REWARD)
+            direction[symbol] = 0.0
+            continue
         if multiplier > 0 or (multiplier == 0 and used > 0):
             slope = used - limits[symbol]
         else:

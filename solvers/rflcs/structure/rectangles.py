@@ -17,14 +17,27 @@ import numpy as np
 from rflcs.budget import Budget, describe_bytes
 from rflcs.encoding import Pair
 from rflcs.errors import TooLargeError
-from rflcs.jit import Floats, Ints, Positions, StopFlag, empty, full, inline, kernel, should_stop
+from rflcs.jit import (
+    Floats,
+    Ints,
+    Longs,
+    Positions,
+    StopFlag,
+    empty,
+    inline,
+    kernel,
+    should_stop,
+)
 from rflcs.rules import Rules
-from rflcs.structure.chains import chain_ending_at, heaviest_chain
+from rflcs.structure.chains import chain_ending_at, chain_through, heaviest_chain
 from rflcs.structure.matches import Matches, as_positions, list_matches, positions, select
 
 _BYTES_PER_MATCH = 256
 _MEMORY_SHARE = 0.25  # for the rectangles of one sweep
-_ONLY_BETTER = -0.5  # a slack that drops ties
+ONLY_BETTER = -0.5  # a slack that drops ties
+_LANES = 32  # the first matches whose chains are weighed at once, by vector instructions
+_NO_CHAIN = -(1 << 60)
+_WORTHWHILE_SHARE = 0.9  # a sieve that keeps more of the falling matches is not repeated
 
 
 class Layout(NamedTuple):
@@ -39,6 +52,10 @@ class Layout(NamedTuple):
     height: int
     width: int
     fewest: int
+
+    def falling_as_given(self) -> Matches:
+        """The falling matches with their columns in y, in the same order."""
+        return self.falling._replace(columns=self.width - 1 - self.falling.columns)
 
 
 def layout_of(pair: Pair, rules: Rules, budget: Budget, better_solver: str = "") -> Layout:
@@ -58,6 +75,51 @@ def in_order(matches: Matches) -> tuple[Matches, np.ndarray]:
     """The matches in the order that `Matches` describes, and where each came from."""
     order = np.lexsort((-matches.columns, matches.rows))
     return select(matches, order), order
+
+
+def sieve(layout: Layout, weights: Floats, reversals: int, least: float) -> tuple[Layout, float]:
+    """Drop matches that are on no solution of the least weight, and bound those solutions.
+
+    A solution's rising matches are a chain, which any of its other matches would extend. So it
+    weighs at most the heaviest rising chain that passes any one of its matches, plus a heaviest
+    falling chain for each reversal. Of related sequences that leaves a band around the diagonal.
+    There the falling chains are lighter, so the sieve is repeated. A round takes O(r log r) time.
+    """
+    while True:
+        rising, falling = layout.rising, layout.falling
+        falling_chains = chain_ending_at(falling.columns, weights[falling.symbols])
+        of_reversals = reversals * falling_chains.max(initial=0)
+        both, order = in_order(joined(rising, layout.falling_as_given()))
+        is_rising = order < len(rising.rows)
+        bounds = np.empty(len(order))
+        bounds[order] = of_reversals + chain_through(
+            both.columns, weights[both.symbols] * is_rising
+        )
+        rising_kept, falling_kept = np.split(bounds >= least, [len(rising.rows)])
+        layout = layout._replace(
+            rising=select(rising, rising_kept), falling=select(falling, falling_kept)
+        )
+        if falling_kept.sum() >= _WORTHWHILE_SHARE * len(falling_kept):
+            return layout, bounds.max(initial=0)
+
+
+def joined(first: Matches, second: Matches) -> Matches:
+    """One list after the other, which leaves them out of order."""
+    return Matches._make(np.concatenate(both) for both in zip(first, second, strict=True))
+
+
+class _Chains(NamedTuple):
+    """Room for the falling chains from `_LANES` consecutive first matches.
+
+    Attributes:
+        weights: By lane and last match, the weight of the heaviest chain. Negative for none.
+        tree: Fenwick's, of maxima, with `_LANES` entries for each node.
+        furthest: By match, the highest column from that match on.
+    """
+
+    weights: Longs
+    tree: Longs
+    furthest: Ints
 
 
 class _Sweep(NamedTuple):
@@ -101,7 +163,7 @@ class Heaviest:
         weights: Floats,
         reversals: int,
         budget: Budget,
-        slack: float = _ONLY_BETTER,
+        slack: float = ONLY_BETTER,
     ) -> None:
         self._layout, self._weights, self._budget = layout, weights, budget
         self._layers = reversals + 1
@@ -128,7 +190,7 @@ class Heaviest:
     def pieces(self, least: float) -> Pieces:
         """Those on a solution of at least this weight, which must be within the slack. Ask once."""
         sweep, last_match = self._from_end, len(self._layout.falling.rows) - 1
-        self._sweep(self._layout, _ONLY_BETTER, sweep)
+        self._sweep(self._layout, ONLY_BETTER, sweep)
         rising, rising_layers = np.nonzero(sweep.rising[::-1, ::-1] >= least)
         through = sweep.rectangles[:, :0:-1]
         kept, layers = np.nonzero(through >= least)
@@ -137,22 +199,44 @@ class Heaviest:
 
     def _sweep(self, layout: Layout, slack: float, turned: _Sweep | None) -> tuple[_Sweep, float]:
         count, layers, budget = len(layout.falling.rows), self._layers, self._budget
-        fixed = 8 * layers * (len(layout.rising.rows) + layout.width)
-        budget.require_memory(4 * fixed, f"the tables of {layers - 1:,} reversals")
+        of_tables = 32 * layers * (len(layout.rising.rows) + layout.width)
+        of_chains = 8 * _LANES * (count + layout.width)
+        budget.require_memory(of_tables + of_chains, f"the tables of {layers - 1:,} reversal(s)")
         most = int(_MEMORY_SHARE * budget.memory_bytes) // (8 * layers + 20)
         room = min(count * (count + 1) // 2, most, 2**31 - 1)
-        firsts, lasts, earlier = np.empty((3, room), np.int32)
-        rising, rectangles = np.empty((len(layout.rising.rows), layers)), np.empty((room, layers))
-        latest = np.full(layout.height, -1, np.int32)
-        sweep = _Sweep(rising, rectangles, firsts, lasts, np.empty(room), latest, earlier)
-        best, terms = np.zeros((layout.width + 1, layers)), (turned or sweep, turned is not None)
-        kept = _sweep(layout, self._weights, slack, best, sweep, *terms, budget.stop)
+        sweep = _Sweep(
+            rising=np.empty((len(layout.rising.rows), layers)),
+            rectangles=np.empty((room, layers)),
+            firsts=np.empty(room, np.int32),
+            lasts=np.empty(room, np.int32),
+            weights=np.empty(room),
+            latest=np.full(layout.height, -1, np.int32),
+            earlier=np.empty(room, np.int32),
+        )
+        chains = _Chains(
+            weights=np.empty((_LANES, count), np.int64),
+            tree=np.empty((layout.width + 1) * _LANES, np.int64),
+            furthest=np.maximum.accumulate(layout.falling.columns[::-1])[::-1].copy(),
+        )
+        best = np.zeros((layout.width + 1, layers))
+        complete = turned is not None
+        kept = _sweep(
+            layout,
+            self._weights,
+            slack,
+            best,
+            chains,
+            sweep,
+            turned or sweep,
+            complete,
+            budget.stop,
+        )
         if kept < 0:
             raise TooLargeError(
                 f"the more than {room:,} segments that may be reversed would need more than the "
                 f"limit of {describe_bytes(budget.memory_bytes)}"
             )
-        return sweep._replace(rectangles=sweep.rectangles[:kept]), float(best[-1, -1])
+        return sweep._replace(rectangles=sweep.rectangles[:kept]), float(best[:, -1].max())
 
 
 def _turned(layout: Layout) -> Layout:
@@ -172,6 +256,7 @@ def _sweep(
     weights: Floats,
     slack: float,
     best: Floats,
+    chains: _Chains,
     sweep: _Sweep,
     turned: _Sweep,
     complete: bool,
@@ -181,91 +266,161 @@ def _sweep(
 
     With `complete`, it adds the heaviest start to each value of the turned sweep.
     """
-    rising, falling, width, top = layout.rising, layout.falling, layout.width, best.shape[1] - 1
-    kept = next_rising = next_falling = 0
+    rising, falling, width = layout.rising, layout.falling, layout.width
+    top = best.shape[1] - 1
+    kept = next_rising = next_falling = end = 0
+    in_use = 0  # `best` is up to date as far as this column, which the rows so far reach
     for row in range(layout.height):
-        rectangle = turned.latest[layout.height - 1 - row] if complete else -1
-        while rectangle >= 0:
-            left = width - 1 - falling.columns[len(falling.rows) - 1 - turned.firsts[rectangle]]
-            for layer in range(top):
-                turned.rectangles[rectangle, top - layer] += best[left, layer]
-            rectangle = turned.earlier[rectangle]
+        reach = _reach(layout, row, next_rising, next_falling)
+        if reach > in_use:
+            _spread(best, in_use, reach, reach)
+            in_use = reach
+        if complete:
+            _complete_rectangles(layout, best, turned, row)
         while next_falling < len(falling.rows) and falling.rows[next_falling] == row:
-            kept = _keep_rectangles(layout, weights, slack, best, sweep, next_falling, kept)
+            if next_falling % _LANES == 0:
+                end = _weigh_chains(falling, weights, next_falling, chains)
+            own = chains.weights[next_falling % _LANES][:end]
+            kept = _keep_rectangles(layout, own, slack, best, sweep, next_falling, kept)
             next_falling += 1
             if kept < 0 or should_stop(stop):
                 return min(kept, 0)
         low, high = width, 0  # the columns of `best` that this row writes to
         while next_rising < len(rising.rows) and rising.rows[next_rising] == row:
             column = rising.columns[next_rising]
+            from_end = len(rising.rows) - 1 - next_rising
             for layer in range(top + 1):
                 if complete:
-                    turned.rising[len(rising.rows) - 1 - next_rising, top - layer] += best[
-                        column, layer
-                    ]
+                    turned.rising[from_end, top - layer] += best[column, layer]
                 value = best[column, layer] + weights[rising.symbols[next_rising]]
                 sweep.rising[next_rising, layer] = value
                 best[column + 1, layer] = max(best[column + 1, layer], value)
-            low, high, next_rising = min(low, column + 1), max(high, column + 1), next_rising + 1
+            low, high = min(low, column + 1), max(high, column + 1)
+            next_rising += 1
         rectangle = sweep.latest[row]
         while rectangle >= 0:
             after = width - falling.columns[sweep.firsts[rectangle]]
             for layer in range(1, top + 1):
                 best[after, layer] = max(best[after, layer], sweep.rectangles[rectangle, layer])
-            low, high, rectangle = min(low, after), max(high, after), sweep.earlier[rectangle]
-        _spread(best, low, high)
+            low, high = min(low, after), max(high, after)
+            rectangle = sweep.earlier[rectangle]
+        _spread(best, low, high, in_use)
         if should_stop(stop):
             return 0
     return kept
 
 
 @inline
+def _reach(layout: Layout, row: int, next_rising: int, next_falling: int) -> int:
+    """The position in y after the row's last match, or 0."""
+    rising, falling = layout.rising, layout.falling
+    reach = 0
+    if next_rising < len(rising.rows) and rising.rows[next_rising] == row:
+        reach = rising.columns[next_rising] + 1
+    while next_falling < len(falling.rows) and falling.rows[next_falling] == row:
+        reach = max(reach, layout.width - falling.columns[next_falling])
+        next_falling += 1
+    return reach
+
+
+@inline
+def _complete_rectangles(layout: Layout, best: Floats, turned: _Sweep, row: int) -> None:
+    """Add the heaviest start to each rectangle of the turned sweep that begins in this row."""
+    falling, top = layout.falling, best.shape[1] - 1
+    rectangle = turned.latest[layout.height - 1 - row]
+    while rectangle >= 0:
+        last = len(falling.rows) - 1 - turned.firsts[rectangle]
+        left = layout.width - 1 - falling.columns[last]
+        for layer in range(top):
+            turned.rectangles[rectangle, top - layer] += best[left, layer]
+        rectangle = turned.earlier[rectangle]
+
+
+@inline
+def _weigh_chains(falling: Matches, weights: Floats, first: int, chains: _Chains) -> int:
+    """Fill in the chains from this match and the next ones. Returns the match where all end."""
+    columns, tree = falling.columns, chains.tree
+    # LLVM would unroll a loop of constant length, and then not vectorise it.
+    lanes = np.uint64(len(chains.weights))
+    lowest = columns[first]
+    for match in range(first, min(first + _LANES, len(columns))):
+        lowest = min(lowest, columns[match])
+    nodes = chains.furthest[first] - lowest + 1
+    for entry in range((nodes + 1) * _LANES):
+        tree[entry] = _NO_CHAIN
+    heaviest = empty(_LANES, np.int64)
+    for last in range(first, len(columns)):
+        if chains.furthest[last] < lowest:
+            return last
+        column = columns[last] - lowest
+        for lane in range(lanes):
+            heaviest[lane] = _NO_CHAIN
+        if last < first + _LANES:
+            heaviest[last - first] = 0
+        node = column
+        while node > 0:
+            start = np.uint64(node * _LANES)
+            for lane in range(lanes):
+                heaviest[lane] = max(heaviest[lane], tree[start + lane])
+            node &= node - 1
+        weight = int(weights[falling.symbols[last]])
+        for lane in range(lanes):
+            heaviest[lane] += weight
+        node = column + 1
+        while 0 < node <= nodes:
+            start = np.uint64(node * _LANES)
+            for lane in range(lanes):
+                tree[start + lane] = max(tree[start + lane], heaviest[lane])
+            node += node & -node
+        for lane in range(lanes):
+            chains.weights[lane, np.uint64(last)] = heaviest[lane]
+    return len(columns)
+
+
+@inline
 def _keep_rectangles(
     layout: Layout,
-    weights: Floats,
+    chains: Longs,
     slack: float,
     best: Floats,
     sweep: _Sweep,
     first: int,
     kept: int,
 ) -> int:
-    """Keep those from one first match that no solution ending as early beats by over the slack."""
-    (rows, columns, symbols), width, layers = layout.falling, layout.width, best.shape[1]
-    start, to_beat = columns[first], empty(layers, np.float64)
+    """Keep those from one first match that no solution ending as early beats by over the slack.
+
+    `chains` has the weight of the heaviest chain from that match to each later one.
+    """
+    rows, columns, _ = layout.falling
+    width, layers = layout.width, best.shape[1]
+    to_beat = empty(layers, np.float64)
     for layer in range(layers):
-        to_beat[layer] = best[width - start, layer]
-    tree = full(width - start, weights[symbols[first]], np.float64)  # Fenwick's, of maxima
-    for last in range(first + layout.fewest - 1, len(rows)):
-        weight, column = weights[symbols[last]], columns[last] - start
-        if last > first:
-            if column <= 0:
-                continue
-            before, node = tree[0], column - 1
-            while node > 0:
-                before, node = max(before, tree[node]), node & (node - 1)
-            weight, node = before + weight, column
-            while node < len(tree) and tree[node] < weight:
-                tree[node] = weight
-                node += node & -node
-        left, wanted = width - 1 - columns[last], False
+        to_beat[layer] = best[width - columns[first], layer]
+    for step in range(first + layout.fewest - 1, len(chains)):
+        last = np.uint64(step)
+        weight, left = chains[last], np.uint64(width - 1 - columns[last])
+        wanted = False
         for layer in range(1, layers):
-            wanted |= best[left, layer - 1] + weight >= to_beat[layer] - slack
+            wanted |= best[left, np.uint64(layer - 1)] + weight >= to_beat[layer] - slack
         if wanted:
             if kept == len(sweep.firsts):
                 return -1
             for layer in range(1, layers):
                 sweep.rectangles[kept, layer] = best[left, layer - 1] + weight
                 to_beat[layer] = max(to_beat[layer], sweep.rectangles[kept, layer])
-            sweep.firsts[kept], sweep.lasts[kept], sweep.weights[kept] = first, last, weight
-            sweep.earlier[kept], sweep.latest[rows[last]] = sweep.latest[rows[last]], kept
+            sweep.firsts[kept] = first
+            sweep.lasts[kept] = last
+            sweep.weights[kept] = weight
+            sweep.earlier[kept] = sweep.latest[rows[last]]
+            sweep.latest[rows[last]] = kept
             kept += 1
     return kept
 
 
 @inline
-def _spread(best: Floats, low: int, high: int) -> None:
-    """Make each column at least the one before it again."""
-    for column in range(low + 1, len(best)):
+def _spread(best: Floats, low: int, high: int, last: int) -> None:
+    """Make each column up to the last at least the one before, after a change from low to high."""
+    for column in range(low + 1, last + 1):
         changed = column <= high
         for layer in range(best.shape[1]):
             changed |= best[column - 1, layer] > best[column, layer]

@@ -7,6 +7,7 @@ import io
 import random
 from collections import Counter
 from itertools import product
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -23,9 +24,9 @@ from oracles import (
 from proofs import certified, steps_of
 from rflcs.budget import Budget
 from rflcs.encoding import Pair
-from rflcs.generate import uniform, zipf
+from rflcs.generate import related, uniform, zipf
+from rflcs.lagrangian import branch_and_bound, local_search, root, set_search, shortcuts
 from rflcs.lagrangian import certificate as kinds
-from rflcs.lagrangian import set_search, shortcuts
 from rflcs.lagrangian.insertion import insert_symbols
 from rflcs.rules import Rules
 from rflcs.structure.preprocessing import shorten_stretches
@@ -97,6 +98,52 @@ def test_the_search_over_sets_equals_exhaustive_search_and_is_certified(monkeypa
             by_sets.update([*problem, result.status])
     assert len(by_sets) == 6
     assert min(by_sets.values()) >= 10
+
+
+def test_few_symbols_that_may_occur_twice_are_certified_by_the_search_over_sets():
+    lines = Path(__file__).with_name("few-symbols.txt").read_text().splitlines()
+    x, y = (line.split() for line in lines)
+    result = certified(x, y, {"at_most": 2})
+    assert (result.length, result.status, result.stats["method"]) == (18, "optimal", "sets")
+
+
+def test_what_only_long_pairs_reach_keeps_the_optimum(monkeypatch):
+    """That is the matches dropped between subgradient steps, and the tree's head start."""
+    monkeypatch.setattr(root, "_MANY_MATCHES", 0)
+    monkeypatch.setattr(branch_and_bound, "_ROOT_SOFTNESS", ())
+    monkeypatch.setattr(root, "_SMALL_GAP", 2)
+    monkeypatch.setattr(root, "_FALL_BETWEEN_DROPS", 2)
+    monkeypatch.setattr(local_search, "_MOST_BYTES_OF_QUICK_SETS", 0)
+    rng, dropped_early, nodes = random.Random(6), 0, 0
+    for x, y in random_pairs(500, longest=24, largest_alphabet=9, seed=7):
+        monkeypatch.setattr(root, "_MOST_PATIENCE", rng.choice([0, 30]))
+        problem, optimum = problem_and_optimum(rng, x, y)
+        proof = io.BytesIO()
+        result = certified(x, y, problem, proof=proof, solver="lagrangian")
+        assert_proved(result, optimum, (x, y, problem))
+        steps = Counter(step[0] for step in steps_of(proof)[1])
+        dropped_early += steps[kinds.SIEVE] > steps[kinds.RELAX]
+        nodes += result.stats.get("nodes", 0)
+    assert dropped_early > 20
+    assert nodes > 30
+
+
+@pytest.mark.parametrize("keyword", ["required", "containing"])
+def test_related_genes_are_certified_with_a_gene_that_the_plain_solution_lacks(keyword):
+    x, y = (instance := related(6000, 3000)).x, instance.y
+    plain = rflcs.solve(x, y)
+    lacking = sorted({*x} & {*y} - {*plain.subsequence})
+    for gene in lacking[:3]:
+        result = certified(x, y, {keyword: [gene]}, time_limit=60)
+        assert result.status == "optimal"
+        assert result.length <= plain.length
+
+
+def test_a_pattern_that_the_greedy_pass_misses_needs_no_list_of_matches():
+    x, y = np.random.default_rng(0).integers(0, 4, (2, 50_000))
+    x, y = np.r_[x, 4, x], np.r_[y, 4, y]
+    result = rflcs.solve(x, y, at_most=20, containing=[4, 0, 1], memory_limit=50)
+    assert (result.length, result.status) == (81, "optimal")
 
 
 def test_any_memory_limit_brackets_the_optimum_of_a_relative(relaxations):

@@ -75,7 +75,7 @@ def test_no_mutation_proves_a_bound_under_the_optimum(monkeypatch):
 
 def test_no_mutation_proves_a_false_bound_for_a_relative_or_by_parts(monkeypatch, relaxations):
     monkeypatch.setattr(parts, "_LEAST_MATCHES", 2)
-    monkeypatch.setattr(branch_and_bound, "_TURN_WITHOUT_HEURISTIC", 1)
+    monkeypatch.setattr(branch_and_bound, "_TURN_OF_THE_TREE_ALONE", 1)
     rng, seen, accepted = random.Random(3), Counter(), 0
     for number in range(70):
         x, y = ([at // 12 * 9 + rng.randrange(5) for at in range(24)] for _ in "xy")

@@ -55,7 +55,7 @@ def test_every_combination_equals_exhaustive_search_and_is_certified(options):
 
 @pytest.mark.parametrize("options", VARIANTS[1:], ids=str)
 def test_separate_parts_add_up(options, monkeypatch):
-    monkeypatch.setattr(branch_and_bound, "_TURN_WITHOUT_HEURISTIC", 1)
+    monkeypatch.setattr(branch_and_bound, "_TURN_OF_THE_TREE_ALONE", 1)
     monkeypatch.setattr(branch_and_bound, "_FIRST_TREE_SHARE", 0.01)
     monkeypatch.setattr(branch_and_bound, "_ROOT_SOFTNESS", ())
     monkeypatch.setattr(root, "_MOST_PATIENCE", 0)

@@ -6,9 +6,12 @@ import pytest
 
 import rflcs
 from oracles import lcs_length, random_pairs, reversed_length
+from rflcs.budget import Budget
+from rflcs.encoding import encode
 from rflcs.generate import related, uniform
 from rflcs.lagrangian import reversals
-from rflcs.problem import Problem
+from rflcs.problem import Problem, problem_of
+from rflcs.structure.rectangles import Heaviest, layout_of, sieve
 
 
 def cases(count, longest, seed):
@@ -83,6 +86,36 @@ def test_the_heuristic_drops_the_repeats_of_the_longest_subsequence():
         assert result.upper_bound == min(longest, len(set(x) & set(y)))
         assert result.length >= min(1, longest)
         assert_spelled_by_its_segments(result, x, y, strands)
+
+
+@pytest.mark.parametrize("with_strands", [False, True])
+def test_the_sieve_and_a_sweep_of_many_matches_equal_a_search_over_all_segments(with_strands):
+    """With unit weights, on pairs that are alike enough for the sieve to leave a narrow band."""
+    dropped = 0
+    for run in range(12):
+        instance = related(26, 12, inversions=0, planted=run % 3, run=run)
+        x, y = instance.x.tolist(), instance.y.tolist()
+        signs = [[1] * len(x), [1] * len(y)]
+        for start, end in instance.planted:
+            signs[1][start:end] = [-1] * (end - start)
+        strands = signs if with_strands else None
+        longest = reversed_length(x, y, 1, strands, lcs_length)
+        pair, rules = problem_of(x, y, reversals=1, strands=strands).rules(x, encode(x, y))
+        layout, ones = layout_of(pair, rules, Budget()), np.ones(pair.alphabet)
+        band, bound = sieve(layout, ones, 1, longest)
+        assert bound >= longest
+        for each in (layout, band):
+            heaviest = Heaviest(each, ones, 1, Budget())
+            assert heaviest.weight == len(heaviest.solution()) == longest
+        dropped += len(layout.rising.rows) - len(band.rising.rows)
+    assert dropped > 50
+
+
+def test_long_related_sequences_are_proved_in_a_narrow_band():
+    instance = related(5000, 2500)
+    result = rflcs.solve(instance.x, instance.y, reversals=1, memory_limit=30, time_limit=60)
+    assert result.status == "optimal"
+    assert result.length > rflcs.solve(instance.x, instance.y).length
 
 
 def test_planted_inversions_are_found():
