@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: setup reproduce durations test lint
+.PHONY: setup reproduce durations test lint docs
 
 setup: .venv/.installed
 
@@ -20,12 +20,16 @@ lint: .venv/.development
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
+docs: .venv/.development
+	$(BIN)/mkdocs build
+
+# swiglpk has no wheel for a later Python, and pip would fail to compile it.
 .venv/.installed: pyproject.toml
-	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("rflcs needs Python 3.11 or later: try make PYTHON=python3.11")'
+	@$(PYTHON) -c 'import sys; (3, 11) <= sys.version_info[:2] <= (3, 14) or sys.exit("rflcs needs Python 3.11 to 3.14, and this is %d.%d: try make PYTHON=python3.12" % sys.version_info[:2])'
 	$(PYTHON) -m venv .venv
 	$(BIN)/pip install --quiet --editable .
 	touch $@
 
 .venv/.development: .venv/.installed
-	$(BIN)/pip install --quiet --editable '.[dev,dask,scip,tuning]'
+	$(BIN)/pip install --quiet --editable '.[dev,dask,docs,scip,tuning]'
 	touch $@

@@ -2,9 +2,9 @@
 name: public-benchmark
 title: The public RFLCS benchmark
 description: >-
-  All 3,180 instances, on one core with an hour each. The uniform ones (such as 512_n-div-8) and
-  those with bounded repeats (such as 512_8reps) are Blum and Blesa's sets 1 and 2, and 640_80 and
-  768_96 are Braun's. The published results are those of Braun, Hanauer and Vötsch
+  The benchmark has 3,180 instances, and gives a run one core and an hour. The uniform ones (such as
+  512_n-div-8) and those with bounded repeats (such as 512_8reps) are Blum and Blesa's sets 1 and 2,
+  and 640_80 and 768_96 are Braun's. The published results are those of Braun, Hanauer and Vötsch
   (github.com/sch0rschi/rflcs), under the same limit. Gaps, new records and new proofs are measured
   against the optima of all 3,180, which rflcs has proved since.
 time_limit: 1h

@@ -115,9 +115,13 @@ def for_other_solvers(spec: Keys, labels: Collection[str], newcomers: Sequence[s
 
     Returns:
         Its keys without the solvers that are gone, and without the columns that were for these
-        alone. If it lists its solvers, the newcomers join them. None if nothing is left to show.
+        alone. If it lists its solvers, the newcomers join them. With newcomers it has the default
+        title and caption. None if nothing is left to show.
     """
     fitted = spec.copy()
+    if newcomers:  # these words were written about other solvers
+        fitted.pop("title", None)
+        fitted.pop("caption", None)
     if spec.get("solvers"):
         staying = [label for label in as_list(spec["solvers"]) if label in labels]
         fitted["solvers"] = [*staying, *newcomers]

@@ -16,7 +16,7 @@ solvers:
   - {solver: branch-and-cut, label: plain, elimination: false, instances: {n: 16}}
   - {solver: two-way-search, vary: {restarts: [1, 2]}}
 figures:
-  - {name: all, x: n}
+  - {name: all, x: n, title: Only ours}
   - {name: restarts, x: restarts}
   - {name: some, x: n, solvers: [greedy, plain]}
 tables:
