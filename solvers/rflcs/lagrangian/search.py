@@ -235,9 +235,10 @@ class _Search:
 
 def warm_up() -> None:
     """Compile what easy instances never reach: restarts, the insertion of symbols and the tree."""
-    x, y = np.random.PCG64(0).random_raw((2, 192)).astype(np.int64) % 32
-    skewed = encode(np.minimum(x, 16), np.minimum(y, 16))
-    for pair in (encode(x, y), skewed):
+    x, y = np.random.PCG64(0).random_raw((2, 500)).astype(np.int64)
+    uniform = encode(x[:300] % 50, y[:300] % 50)
+    skewed = encode(200 // (1 + x % 200), 200 // (1 + y % 200))
+    for pair in (uniform, skewed):
         two_way_search(pair, Budget(), restarts=1)
         lagrangian(pair, Budget(), rflcs_rules(pair), heuristic=False)
     warm_up_tree()
