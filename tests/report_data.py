@@ -53,7 +53,8 @@ def frame(*rows):
 def write_record(folder, rows, format=2, **configs):
     """Store the rows as runs.jsonl. `configs` gives keys of the experiments, by name.
 
-    A row may also have the fields `STORED`, a solver's `options`, and a file's `published` values.
+    A row may also have the fields `STORED`, a solver's `key` and `options`, and a file's
+    `published` values.
     """
     folder.mkdir(exist_ok=True)
     lines = [{"format": format, "session": {"machine": {"cpu": "Abacus"}}}]
@@ -102,11 +103,11 @@ def _point_key(row):
 
 
 def _solver_key(row):
-    return with_settings(row["solver"], row.get("options", {}))
+    return row.get("key") or with_settings(row["solver"], row.get("options", {}))
 
 
 def _line(row):
-    statistics = row.keys() - run().keys() - {*STORED, "options", "published", "generator"}
+    statistics = row.keys() - run().keys() - {*STORED, "key", "options", "published", "generator"}
     return {
         **{
             key: row[key]

@@ -13,7 +13,7 @@ from rflcs_experiments.report.speeds import Speeds
 from rflcs_experiments.thesis.published import comparable_runs, published_values
 from rflcs_plots.grid import axes_of
 from rflcs_plots.labels import all_limits
-from rflcs_plots.metrics import fault_in, is_time, metric_names, uses_gap
+from rflcs_plots.metrics import fault_in, is_time, metric_names, uses_gap, values_of
 from rflcs_plots.runs import FINISHED, of_solvers
 from rflcs_plots.selection import select
 from rflcs_plots.specs import FigureSpec
@@ -67,10 +67,13 @@ class SpecChecker:
         """Check a spec of the experiment `owner`. The result is None if nothing is left to show."""
         spec = self._without_other_limits(spec, owner)
         runs = self._select(spec)
+        # What the config declares may not fit the solvers and points that flags chose.
+        flags = self._configs[owner].get("flags", ())
         if runs.empty:
-            self._warn_shared(spec, _NO_RUNS)
+            if "--where" not in flags and "--solvers" not in flags:
+                self._warn_shared(spec, _NO_RUNS)
             return None
-        if not self._check_metrics(runs, spec):
+        if not self._check_metrics(runs, spec, may_lack="--solvers" in flags):
             return None
         if len(all_limits(runs)) > 1 and _has_unplanned_limits(runs, self._configs):
             self._warn_shared(spec, _MIXED_LIMITS)
@@ -130,18 +133,21 @@ class SpecChecker:
     def _known_metrics(self) -> list[str]:
         return metric_names(self._runs)
 
-    def _check_metrics(self, runs: pd.DataFrame, spec: AnySpec) -> bool:
-        """Report the metrics that no run has, and return whether anything is left to show.
+    def _check_metrics(self, runs: pd.DataFrame, spec: AnySpec, *, may_lack: bool) -> bool:
+        """Whether anything is left to show. Unless it `may_lack` some, report the absent metrics.
 
         Solvers name their statistics only in their results, so a config cannot be checked for them.
         """
         if isinstance(spec, FigureSpec):
-            shown = [self._check_metric(runs, spec, metric) for metric in spec.metric_names()]
+            asked = [(runs, metric) for metric in spec.metric_names()]
+        else:
+            asked = [(of_solvers(runs, one.solvers), one.metric) for one in spec.listed_metrics()]
+        shown = []
+        for own, metric in asked:
+            is_lacking = may_lack and values_of(own, metric).isna().all()
+            shown.append(not is_lacking and self._check_metric(own, spec, metric))
+        if isinstance(spec, FigureSpec):
             return all(shown)
-        shown = [
-            self._check_metric(of_solvers(runs, column.solvers), spec, column.metric)
-            for column in spec.listed_metrics()
-        ]
         return any(shown) or not shown
 
     def _check_metric(self, runs: pd.DataFrame, spec: AnySpec, metric: str) -> bool:

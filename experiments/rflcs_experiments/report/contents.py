@@ -6,7 +6,7 @@ and may draw on the runs of others.
 
 import re
 from collections import Counter
-from typing import NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import pandas as pd
 
@@ -33,14 +33,21 @@ class Contents(NamedTuple):
     defaults: list[AnySpec]
 
 
+def is_varied(config: dict[str, Any]) -> bool:
+    """Whether it ran with other solvers, another seed or only some of its points."""
+    return bool(config.get("flags"))
+
+
 def is_reproduction(configs: Configs) -> bool:
     """Whether the experiments are compared with several sections of the dissertation.
 
     Such a report is about the dissertation. One on a single section, as from a variation of one
-    of its configs, is about its own results first.
+    of its configs, is about its own results first. Experiments that flags varied do not count.
     """
     sections = set()
     for config in configs.values():
+        if is_varied(config):
+            continue
         for spec in config["figures"] + config["tables"]:
             if spec.get("published") and spec.get("section"):
                 sections.add(spec["section"])
@@ -48,7 +55,7 @@ def is_reproduction(configs: Configs) -> bool:
 
 
 def contents_of(runs: pd.DataFrame, configs: Configs) -> list[Contents]:
-    """The contents of each experiment, in the dissertation's order."""
+    """The contents of each experiment: the varied ones, and then in the dissertation's order."""
     figures = _declared(configs, "figures", FigureSpec)
     tables = _declared(configs, "tables", TableSpec)
     everyones = [spec for name in configs for spec in figures[name] + tables[name]]
@@ -58,14 +65,17 @@ def contents_of(runs: pd.DataFrame, configs: Configs) -> list[Contents]:
         declared = figures[name] + tables[name]
         showing = [spec for spec in everyones if name in spec.experiments]
         own_runs = runs[runs["experiment"] == name]
-        defaults = _defaults(own_runs, declared, showing, reproduction)
+        reproduces = reproduction and not is_varied(configs[name])
+        defaults = _defaults(own_runs, declared, showing, reproduces)
         assigned = [_assigned_to(name, spec, prefix=True) for spec in defaults]
         contents.append(Contents(name, _earliest_section(declared or showing), declared, assigned))
-    return sorted(contents, key=lambda own: _reading_order(own.section))
+    contents.sort(key=lambda own: _reading_order(own.section))
+    contents.sort(key=lambda own: not is_varied(configs[own.experiment]))
+    return contents
 
 
 def _defaults(
-    runs: pd.DataFrame, declared: list[AnySpec], showing: list[AnySpec], reproduction: bool
+    runs: pd.DataFrame, declared: list[AnySpec], showing: list[AnySpec], reproduces: bool
 ) -> list[AnySpec]:
     """What an experiment lacks, given its own specs, and all the specs that show its runs."""
     if runs.empty:
@@ -73,7 +83,7 @@ def _defaults(
     defaults: list[AnySpec] = []
     if not declared and not any(isinstance(spec, FigureSpec) for spec in showing):
         defaults += default_figures(runs)
-    has_verdicts = reproduction and any(spec.published for spec in showing)
+    has_verdicts = reproduces and any(spec.published for spec in showing)
     if not has_verdicts and not any(spec.kind == "comparison" for spec in declared):
         defaults.append(default_comparison(runs))
     if not any(isinstance(spec, TableSpec) for spec in declared + showing):

@@ -3,6 +3,7 @@
 The errors and warnings open a report. The tables of solvers, failures and machines close it.
 """
 
+import shlex
 from typing import Any
 
 import pandas as pd
@@ -175,6 +176,7 @@ def setup_section(
     """The section with those tables of the set-up that have rows."""
     frames = {
         "Solvers": _solvers(runs),
+        "Flags that varied the configs": _flags(record.experiments),
         "Runs without a result": _failures(runs),
         "Code versions": _mixed_versions(runs),
         "Machines": _machines(runs, record.machines),
@@ -206,6 +208,15 @@ def _solvers(runs: pd.DataFrame) -> pd.DataFrame:
     if runs["experiment"].nunique() < 2:
         table = table.drop(columns="Experiments")
     return table
+
+
+def _flags(configs: Configs) -> pd.DataFrame:
+    experiments_with: dict[str, list[str]] = {}
+    for name, config in configs.items():
+        if flags := config.get("flags"):
+            experiments_with.setdefault(shlex.join(flags), []).append(name)
+    rows = [[flags, ", ".join(names)] for flags, names in experiments_with.items()]
+    return pd.DataFrame(rows, columns=["Flags", "Experiments"])
 
 
 def _failures(runs: pd.DataFrame) -> pd.DataFrame:

@@ -1,5 +1,6 @@
 """A section for each experiment: its answer, its figures and its tables."""
 
+import shlex
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -110,5 +111,8 @@ def _describe(runs: pd.DataFrame, config: dict[str, Any]) -> str:
         f"Experiment {config['name']}, profile {config['profile']}, seed {config['seed']}: "
         f"{count_of(len(runs), 'run')}"
     )
-    statuses = status_counts(runs)
-    return f"{text} ({statuses})." if statuses else f"{text}."
+    if statuses := status_counts(runs):
+        text += f" ({statuses})"
+    if flags := config.get("flags"):
+        text += f", with {shlex.join(flags)}"
+    return f"{text}."

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from rflcs_experiments.record.experiment import Profile
-from rflcs_experiments.report.contents import is_reproduction
+from rflcs_experiments.report.contents import is_reproduction, is_varied
 from rflcs_experiments.report.outline import (
     Configs,
     FileNames,
@@ -62,7 +62,7 @@ class Opening:
         runs: How many there are and how they ended, in a sentence.
         cut_down: An experiment ran under the profile `quick`.
         verdicts: How the runs compare with the dissertation, in a few sentences.
-        verdicts_first: These stand in place of the answers.
+        verdicts_first: These stand before the answers, and not after the figures.
         errors, warnings: A sentence each.
         answers: Which solver is best in each experiment, and how each tuning ended.
         description: The config's own words, if there is only one.
@@ -93,31 +93,32 @@ def lay_out(
     """
     experiments = sections.experiments
     assessment = sections.assessment
+    is_about_dissertation = is_reproduction(configs) and not any(map(is_varied, configs.values()))
     opening = Opening(
         title=_title(configs, sections),
         runs=_totals(runs, configs),
         cut_down=any(config["profile"] == _CUT_DOWN_PROFILE for config in configs.values()),
         verdicts=" ".join(assessment.summary),
-        verdicts_first=bool(assessment.summary) and is_reproduction(configs),
+        verdicts_first=bool(assessment.summary) and is_about_dissertation,
     )
     on_dissertation = _assessment_sections(assessment, names)
-    results = experiments + sections.tunings
-    is_short = _fit_one_page(experiments)
-    if is_short:
-        apart = sections.tunings
-    elif opening.verdicts_first:
-        apart = on_dissertation + results + [sections.setup]
+    on_first_page = []
+    if _fit_one_page(experiments):
+        pages = _topic_pages(sections.tunings, assessment, names)
+        _add_answers(opening, sections, pages)
+        for section in experiments:
+            opening.figures += [Showcase(figure, page=None) for figure in section.figures]
+            on_first_page.append(_after_opening(section, opening))
+        on_first_page += [*on_dissertation, _folded(sections.setup)]
     else:
-        apart = results + on_dissertation + [sections.setup]
-    pages = _topic_pages(apart, assessment, names)
-    _fill_opening(opening, sections, pages)
-
-    first_page = Page(opening.title, "", [])
-    if is_short:
-        first_page.sections.extend(_after_opening(section, opening) for section in experiments)
-        first_page.sections.extend(on_dissertation)
-        first_page.sections.append(_folded(sections.setup))
-    return opening, [first_page, *pages.values()]
+        results = experiments + sections.tunings
+        in_order = results + on_dissertation
+        if opening.verdicts_first:
+            in_order = on_dissertation + results
+        pages = _topic_pages([*in_order, sections.setup], assessment, names)
+        _add_answers(opening, sections, pages)
+        _add_highlights(opening, experiments, pages)
+    return opening, [Page(opening.title, "", on_first_page), *pages.values()]
 
 
 def _title(configs: Configs, sections: Sections) -> str:
@@ -145,26 +146,32 @@ def _fit_one_page(experiments: list[PageSection]) -> bool:
     return figures <= MOST_FIGURES and (len(experiments) == 1 or tables <= _MOST_TABLES_ON_ONE_PAGE)
 
 
-def _fill_opening(opening: Opening, sections: Sections, pages: dict[Topic, Page]) -> None:
-    """Add the answers, and the comparison, figures and tables that stand for the whole report."""
-    experiments = sections.experiments
-    if not opening.verdicts_first:
-        for section in experiments + sections.tunings:
-            is_only_experiment = len(experiments) == 1 and section is experiments[0]
-            heading = "" if is_only_experiment else section.title
-            if section.answer:
-                opening.answers.append(Answer(heading, section.answer, pages.get(section.topic)))
-    if len(experiments) == 1:
-        opening.description = experiments[0].description
-        opening.comparison = experiments[0].comparison
+def _add_answers(opening: Opening, sections: Sections, pages: dict[Topic, Page]) -> None:
+    """Add the answers, and if there is only one experiment, its description and comparison."""
+    only = sections.experiments[0] if len(sections.experiments) == 1 else None
+    for section in sections.experiments + sections.tunings:
+        if section.answer:
+            heading = "" if section is only else section.title
+            opening.answers.append(Answer(heading, section.answer, pages.get(section.topic)))
+    if only:
+        opening.description = only.description
+        opening.comparison = only.comparison
 
+
+def _add_highlights(
+    opening: Opening, experiments: list[PageSection], pages: dict[Topic, Page]
+) -> None:
+    """Add some figures, and the featured tables, of experiments that have pages of their own."""
+    # Beside a reproduction, which has no comparisons, the user's own experiments have the room.
+    compared = [section for section in experiments if section.comparison]
+    if compared and not opening.verdicts_first:
+        experiments = compared
     showcases = []
     for section in experiments:
-        page = pages.get(section.topic)
-        showcases.append([Showcase(figure, page) for figure in section.figures])
-        if page:
-            featured = [table for table in section.all_tables if table.featured]
-            opening.tables += [table for table in featured if table is not opening.comparison]
+        showcases.append([Showcase(figure, pages[section.topic]) for figure in section.figures])
+        for table in section.all_tables:
+            if table.featured and table is not opening.comparison:
+                opening.tables.append(table)
     opening.figures = _chosen(showcases, only_featured=opening.verdicts_first)
 
 

@@ -44,7 +44,8 @@ def tuning_sections(runs: pd.DataFrame, configs: Configs, names: FileNames) -> l
     for training in configs.values():
         for stored in training.get("tunings", ()):
             tuned = _TunedSolver(runs, configs, training, Tuning.model_validate(stored))
-            sections.append(tuned.section(names))
+            if not tuned.is_left_over():
+                sections.append(tuned.section(names))
     return sections
 
 
@@ -56,6 +57,14 @@ class _TunedSolver:
     configs: Configs
     training: dict[str, Any]
     tuning: Tuning
+
+    def is_left_over(self) -> bool:
+        """Whether the experiment has since run without this tuning's winner."""
+        tested = self.configs.get(self.training["serves"])
+        if tested is None or self.tuning.winner is None:
+            return False
+        winner = self.tuning.trials[self.tuning.winner]
+        return _key_of(self.training, winner.label) != _key_of(tested, self.tuning.solver)
 
     def section(self, names: FileNames) -> PageSection:
         solver = self.tuning.solver
@@ -177,6 +186,12 @@ class _TunedSolver:
             )
         columns = ["Trial", *tuning.axes, metric_label(tuning.metric), "Instances", "Outcome"]
         return table_from_frame(f"Trials of {tuning.solver}", pd.DataFrame(rows, columns=columns))
+
+
+def _key_of(config: dict[str, Any], label: str) -> str | None:
+    """What identifies the code and the options of an experiment's solver, if it has the label."""
+    keys = {entry["label"]: entry["key"] for entry in config["solvers"]}
+    return keys.get(label)
 
 
 def _gain(runs: pd.DataFrame, metric: str, better: Better) -> list[str]:

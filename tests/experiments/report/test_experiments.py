@@ -203,3 +203,17 @@ def test_a_scatter_plot_of_one_solver_is_a_warning_and_no_empty_figure(tmp_path)
     (warning,) = write_report(write_record(tmp_path, [run()], e={"figures": figures})).warnings
     assert warning.startswith("f: a scatter plot needs")
     assert "figures/f.png" not in files_in(tmp_path)
+
+
+@pytest.mark.parametrize(
+    ("flags", "figure"),
+    [(["--solvers", "a"], {"y": "cuts"}), (["--where", "n=100"], {"where": {"n": 7}})],
+)
+def test_what_flags_leave_nothing_of_is_left_out_in_silence(tmp_path, flags, figure):
+    table = {"name": "t", "metrics": ["length", figure.get("y", "seconds")]}
+    config = {"flags": flags, "figures": [{"name": "f"} | figure], "tables": [table]}
+    outcome = write_report(write_record(tmp_path, [run()], e=config))
+    assert (outcome.errors, outcome.warnings) == ([], [])
+    assert "figures/f.png" not in files_in(tmp_path)
+    assert rows_in(tmp_path / "tables/t.csv")[0]["a: Length"] == "20.0"
+    assert " ".join(flags) in (tmp_path / "tables/flags-that-varied-the-configs.csv").read_text()

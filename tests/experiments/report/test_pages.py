@@ -133,3 +133,18 @@ def test_a_variation_of_one_section_opens_with_its_own_results(tmp_path, section
     assert first.startswith("mine finds the longest") == is_variation
     assert title.startswith("# Reproducing") != is_variation
     assert any("published mean length" in text for text in paragraphs)
+
+
+def test_a_variation_in_the_folder_of_a_reproduction_comes_first(tmp_path):
+    rows = [heuristic("lcs-rr", 1000, 500, experiment=name) for name in "efg"]
+    rows.append(heuristic("mine", 1000, 500, length=30, experiment="g"))
+    configs = {}
+    for name, section in zip("efg", ["4.4", "5.6", "6.2"], strict=True):
+        keys = {"published": "C.1/half", "section": section}
+        tables = [table | keys for table in TABLES]
+        configs[name] = {"tables": tables, "figures": [{"name": name, "featured": name == "e"}]}
+    configs["g"]["flags"] = ["--solvers", "mine,lcs-rr"]
+    outcome = write_report(write_record(tmp_path, rows, **configs))
+    page = Page(outcome.index)
+    assert page.text.index("mine finds the longest") < page.text.index("published mean length")
+    assert {link for link in page.links if link.endswith(".png")} == {"figures/g.png"}

@@ -45,7 +45,7 @@ def write(folder, rows, **changes):
 
 @pytest.fixture(scope="module")
 def outcome(tmp_path_factory):
-    rows = on_test_set("beam", 20, options={"width": 8}) + on_test_set("other", 16)
+    rows = on_test_set("beam", 20, key="t3") + on_test_set("other", 16)
     rows += on_test_set("beam", 25, experiment="e-defaults") + TRAINING
     return write(tmp_path_factory.mktemp("tuning"), rows)
 
@@ -99,3 +99,10 @@ def test_its_own_page_has_the_figures_the_trials_and_a_sentence_to_quote(outcome
 )
 def test_a_tuning_without_a_winner_says_so(tmp_path, trials, words):
     assert words in Page(write(tmp_path, TRAINING, trials=trials, winner=None).index).text
+
+
+@pytest.mark.parametrize("now", [{"solver": "beam", "key": "edited"}, {"solver": "other"}])
+def test_a_tuning_whose_winner_is_no_longer_used_is_not_claimed(tmp_path, now):
+    outcome = write(tmp_path, on_test_set(length=20, **now) + TRAINING)
+    assert "Tuning" not in Page(outcome.index).text
+    assert not [name for name in files_in(tmp_path) if "tuning" in name]
