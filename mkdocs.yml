@@ -7,6 +7,7 @@ hooks: [docs/site_files.py]
 theme:
   name: readthedocs
   highlightjs: false  # it would be fetched from another site
+extra_css: [docs/site.css]
 
 validation:
   omitted_files: warn

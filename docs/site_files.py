@@ -11,7 +11,7 @@ from mkdocs.config.defaults import MkDocsConfig
 from mkdocs.structure.files import File, Files
 
 _ROOT = Path(__file__).parent.parent
-_PAGES = ("*.md", "docs/*.md", "LICENSE", "CITATION.cff")
+_PAGES = ("*.md", "docs/*.md", "docs/*.css", "LICENSE", "CITATION.cff")
 _REPORTS = ("thesis", "benchmark", "filled", "reversals")
 
 

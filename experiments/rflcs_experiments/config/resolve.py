@@ -21,7 +21,7 @@ from rflcs_experiments.config.tuning import (
 )
 from rflcs_experiments.config.variation import SOLVERS_FLAG, PointFilter
 from rflcs_experiments.record.experiment import MAX_PLANNED_RUNS, Entry, Experiment, Point
-from rflcs_experiments.record.provenance import scrubbed
+from rflcs_experiments.record.provenance import without_folders
 from rflcs_plots.specs import Condition
 
 _DEFAULT_RUNS = 10
@@ -72,7 +72,7 @@ class Choices:
             flags += ["--solvers", *(solver_text(solver) for solver in self.solvers)]
         for name, condition in self.where.items():
             flags += ["--where", where_text(name, condition)]
-        return [scrubbed(word) for word in flags]
+        return [without_folders(word) for word in flags]
 
 
 class Draft:
