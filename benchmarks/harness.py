@@ -12,6 +12,7 @@ import sys
 import tempfile
 import time
 from collections import defaultdict
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from statistics import median
 
@@ -33,6 +34,7 @@ _COMMAND = (
     "from rflcs_experiments.cli import main; raise SystemExit(main())",
 )
 _STEADY_SOLVER = "hirschberg-linear"  # its time depends on n alone
+_ROUNDS, _RUNS_A_ROUND = 20, 50
 _QUICK_SOLVERS = "[auto, greedy, lcs-rr, rr-lcs, min-conflicts]"
 _QUICK_GRID = "n: [64, 128, 256, 512], alphabet: [n/2, 3n/4, n]"
 _FUNCTION = """
@@ -44,40 +46,43 @@ _HELPER = "def first_shared(x, y): return [symbol for symbol in x if symbol in y
 
 
 def overhead(folder: Path, scale: float) -> list[Row]:
-    """The wall time of a run beyond its solver's, from its plan to its line in the record."""
+    """The wall time of a run beyond its solver's, from its plan to its line in the record.
+
+    A shared machine's speed drifts, so this is the median over rounds of 50 runs.
+    """
     (folder / "mine.py").write_text(_FUNCTION)
     (folder / "helper.py").write_text(_HELPER)
-    runs = round(1000 * scale)
 
-    def beyond_solver(solver: str, plain_seconds: float | None = None) -> str:
-        plan, wall = _carry_out(_config(folder, solver, "n: 64, alphabet: 16", runs))
-        if plain_seconds is None:
-            plain_seconds = sum(_stored_seconds(plan).values()) / runs
-        return f"{1000 * (wall / runs - plain_seconds):.2f} ms"
+    def beyond(solver: str, own_seconds: Callable[[Plan], float]) -> str:
+        config = _config(folder, solver, "n: 64, alphabet: 16", _RUNS_A_ROUND)
+        extra = [wall - own_seconds(plan) for plan, wall in _rounds(config, scale)]
+        return f"{1000 * median(extra) / _RUNS_A_ROUND:.2f} ms"
 
-    started = time.perf_counter()
-    for _ in range(runs):
-        subprocess.run(["echo"], check=True, stdout=subprocess.PIPE)
-    echo_seconds = (time.perf_counter() - started) / runs
+    def stored_seconds(plan: Plan) -> float:
+        return sum(line["seconds"] for _, line in plan.results())
+
+    def starting_seconds(plan: Plan) -> float:
+        started = time.perf_counter()
+        for _ in plan.runs:
+            subprocess.run(["echo"], check=True, stdout=subprocess.PIPE)
+        return time.perf_counter() - started
+
     return [
-        ("overhead a run, for a solver of ours", beyond_solver("greedy")),
-        ("for a user's function with a module", beyond_solver("{python: mine.py:solve}")),
-        ("for a command, beyond starting it", beyond_solver("{command: echo}", echo_seconds)),
+        ("overhead a run, for a solver of ours", beyond("greedy", stored_seconds)),
+        ("for a user's function with a module", beyond("{python: mine.py:solve}", stored_seconds)),
+        ("for a command, beyond starting it", beyond("{command: echo}", starting_seconds)),
     ]
 
 
 def true_times(folder: Path, scale: float) -> list[Row]:
-    """A quick solver's stored times, over those of plain calls on the same instances."""
-    plan, _ = _carry_out(_config(folder, _QUICK_SOLVERS, _QUICK_GRID, round(20 * scale)))
-    stored = _stored_seconds(plan)
-    for solver in {run.key.solver for run in plan.runs}:
-        rflcs.warm_up(solver)
+    """A quick solver's stored times, over those of plain calls in the same order."""
     ratios = defaultdict(list)
-    for run in plan.runs:
-        task = task_of(run)
-        pair = task.make_case().pair
-        plain = rflcs.solve(pair.x, pair.y, run.key.solver, seed=task.solver_seed)
-        ratios[run.key.solver].append(stored[run.key] / plain.seconds)
+    for plan, _ in _rounds(_config(folder, _QUICK_SOLVERS, _QUICK_GRID, 1), scale):
+        pairs = {run.key.point: task_of(run).make_case().pair for run in plan.runs}
+        for run, line in plan.results():
+            pair = pairs[run.key.point]
+            plain = rflcs.solve(pair.x, pair.y, run.key.solver, seed=task_of(run).solver_seed)
+            ratios[run.key.solver].append(line["seconds"] / plain.seconds)
     what = "stored time over a plain call's, in the median"
     return [(f"{what}: {solver}", f"{median(own):.2f}") for solver, own in ratios.items()]
 
@@ -92,23 +97,19 @@ def sweep(folder: Path, scale: float) -> list[Row]:
     return [(f"a sweep of {count:,} quick runs, with --no-report", f"{seconds:.1f} s")]
 
 
-def _carry_out(config: Path) -> tuple[Plan, float]:
-    """Do a config's runs on a worker that is warm. Returns their plan and their wall time."""
+def _rounds(config: Path, scale: float) -> Iterator[tuple[Plan, float]]:
+    """Do a config's runs for one seed after another. Gives each plan, and its wall time."""
     out = config.with_name("out")
     shutil.rmtree(out, ignore_errors=True)
     with Store(out) as store, local_backend(1) as execute:
         session = Session(store, execute, local_capacity(1, None), {})
-        first = load_experiments([str(config)], Choices(runs=1, seed=1))
-        session.carry_out(session.plan(first), quiet=True)
-        experiments = load_experiments([str(config)], Choices())
-        started = time.perf_counter()
-        plan = session.plan(experiments)
-        session.carry_out(plan, quiet=True)
-        return plan, time.perf_counter() - started
-
-
-def _stored_seconds(plan: Plan) -> dict[object, float]:
-    return {run.key: line["seconds"] for run in plan.runs if (line := plan.line_of(run))}
+        for seed in range(1 + round(_ROUNDS * scale)):
+            experiments = load_experiments([str(config)], Choices(seed=seed))
+            started = time.perf_counter()
+            plan = session.plan(experiments)
+            session.carry_out(plan, quiet=True)
+            if seed:  # the first round starts the worker
+                yield plan, time.perf_counter() - started
 
 
 def two_jobs(folder: Path, scale: float) -> list[Row]:

@@ -4,6 +4,7 @@ import os
 import re
 import shlex
 import stat
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -50,6 +51,7 @@ class _Member(NamedTuple):
 class _Selection:
     files: dict[Path, Path] = field(default_factory=dict)  # where each is, by where it belongs
     configs: dict[Path, tuple[Path, Experiment]] = field(default_factory=dict)  # with its folder
+    shipped: list[tuple[Path | None, Experiment]] = field(default_factory=list)  # likewise
     left_out: dict[Path, str] = field(default_factory=dict)
 
     def take(self, path: Path, folder: Path) -> None:
@@ -87,12 +89,9 @@ def write_archive(folder: Path, out: Path, added: Iterable[Path] = ()) -> Archiv
         selection.files[path.parent.resolve() / path.name] = path
     for stored in history.experiments.values():
         _select(Experiment(**stored), history, folder.resolve(), selection)
-    if not selection.files:
+    if not (selection.files or selection.shipped):
         raise InputError(f"{folder} was not run from a config file: name your code with --add")
-    folders = [path.parent for path in selection.files]
-    top = Path(os.path.commonpath(folders + [home for home, _ in selection.configs.values()]))
-    if Path.home().resolve().is_relative_to(top) and top != Path.home().resolve():
-        raise InputError(f"the files have only {top} in common: move them into one folder")
+    top = _top_folder(selection)
 
     members = {
         _GUIDE: _Member(_guide(selection, top).encode()),
@@ -111,20 +110,39 @@ def write_archive(folder: Path, out: Path, added: Iterable[Path] = ()) -> Archiv
     return Archive({name: len(member.content) for name, member in members.items()}, left_out)
 
 
+def _top_folder(selection: _Selection) -> Path:
+    """The folder that the top of the archive stands for."""
+    folders = [path.parent for path in selection.files]
+    folders += [home for home, _ in (*selection.configs.values(), *selection.shipped) if home]
+    if not folders:
+        return Path()
+    top = Path(os.path.commonpath(folders))
+    if Path.home().resolve().is_relative_to(top) and top != Path.home().resolve():
+        raise InputError(f"the files have only {top} in common: move them into one folder")
+    return top
+
+
 def _select(experiment: Experiment, history: History, out: Path, selection: _Selection) -> None:
+    if experiment.is_shipped and not _has_own_solver(experiment):
+        selection.shipped.append((None, experiment))
+        return
     origin = experiment.origin or Origin(folder="gone")
     folder = located([origin.folder], out).get(origin.folder)
     if folder is None:
         raise InputError(f"the config of {experiment.name!r} is not found. {_RUN_AGAIN}")
     named = _unchanged(origin.files, folder)
     config = named.pop(origin.config or "", None)
-    for path in named.values():
-        selection.take(path, folder)
-    if config:
+    if experiment.is_shipped:  # a reader has its config and its tables already
+        selection.shipped.append((folder, experiment))
+        named = {name: path for name, path in named.items() if is_source(path)}
+    elif config:
         # A sweep's config is saved with the results, but its paths start from the current folder.
         place = config if config.suffix == ".py" else folder / config.name
         selection.files[place] = config
-        selection.configs[place] = folder, experiment
+        if experiment.role == "test" or place not in selection.configs:
+            selection.configs[place] = folder, experiment
+    for path in named.values():
+        selection.take(path, folder)
 
     lines = (line for _, line in results(history, experiment))
     used = {name for line in lines for name in line.get("snapshots", ())}
@@ -135,6 +153,10 @@ def _select(experiment: Experiment, history: History, out: Path, selection: _Sel
                 selection.take(path, folder)
             else:
                 selection.left_out[path] = "it is outside the config's folder"
+
+
+def _has_own_solver(experiment: Experiment) -> bool:
+    return any("@" in entry.key for entry in experiment.solvers)
 
 
 def _needed_files(
@@ -201,16 +223,29 @@ def _start_of_paths(folder: Path) -> bytes:
 def _guide(selection: _Selection, top: Path) -> str:
     lines = [f"Install rflcs; {_VERSIONS} has the versions that the runs used. In this folder:", ""]
     lines.append(f"rflcs report {_RESULTS}  # the figures and tables of the stored runs")
+    commands = []
     for place, (_, experiment) in selection.configs.items():
         path = f"./{place.relative_to(top).as_posix()}"
-        words = ["rflcs", "run", path, "--profile", experiment.profile, "--out", "again"]
-        for name, value in experiment.overrides.items():
-            words += [f"--{name.replace('_', '-')}", f"{value:g}"]
-        if experiment.origin and experiment.origin.runs:
-            words += ["--runs", str(experiment.origin.runs)]
-        command = shlex.join(["python", path] if place.suffix == ".py" else words)
-        lines.append(f"{command}  # the runs afresh")
+        if place.suffix == ".py":
+            commands.append(["python", path])
+        else:
+            commands.append(["rflcs", "run", path, *_flags(experiment)])
+    names_by_flags: dict[tuple[str, ...], list[str]] = defaultdict(list)
+    for _, experiment in selection.shipped:
+        if experiment.role == "test":
+            names_by_flags[_flags(experiment)].append(experiment.name)
+    commands += [["rflcs", "run", *names, *flags] for flags, names in names_by_flags.items()]
+    lines += [f"{shlex.join(command)}  # the runs afresh" for command in commands]
     return "\n".join([*lines, ""])
+
+
+def _flags(experiment: Experiment) -> tuple[str, ...]:
+    words = ["--profile", experiment.profile, "--out", "again"]
+    for name, value in experiment.overrides.items():
+        words += [f"--{name.replace('_', '-')}", f"{value:g}"]
+    if experiment.origin and experiment.origin.runs:
+        words += ["--runs", str(experiment.origin.runs)]
+    return (*words, *experiment.flags)
 
 
 def _versions(history: History) -> str:

@@ -1,5 +1,6 @@
 """An archive holds what its config needs, and nothing else."""
 
+import shlex
 import shutil
 import subprocess
 import sys
@@ -124,3 +125,21 @@ def test_a_full_disk_leaves_no_archive():
         capture_output=True,
     )
     assert (ended.returncode, Path("paper.zip").exists()) == (2, False)
+
+
+@pytest.mark.parametrize(
+    ("solvers", "own"), [("mine.py:solve", ["mine.py", "parts/helper.py"]), ("greedy", [])]
+)
+def test_a_shipped_config_is_named_with_its_flags_and_not_packed(
+    tmp_path, monkeypatch, solvers, own
+):
+    flags = ["--solvers", solvers, "--where", "file=dense-0.txt", "--seed", "3"]
+    assert main(["run", "best-known", "--out", "out", "--no-report", *flags]) == 0
+    assert main(["archive", "out", "--out", "a.zip"]) == 0
+    with ZipFile("a.zip") as archive:
+        assert sorted(archive.namelist()) == sorted(own + OURS)
+        archive.extractall(tmp_path / "copy")
+    monkeypatch.chdir(tmp_path / "copy")
+    command = Path("rflcs-README.txt").read_text().splitlines()[-1]
+    assert main([*shlex.split(command, comments=True)[1:], "--no-report"]) == 0
+    assert rx.load("again").runs["length"].equals(rx.load("results").runs["length"])
