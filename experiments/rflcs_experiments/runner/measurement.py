@@ -41,6 +41,7 @@ class Meter(Structure):
         ("started", c_double),
         ("stopped", c_double),
         ("base_bytes", c_double),  # what the worker held at the set-up, and then at the start
+        ("base_private_bytes", c_double),
         ("sampled_bytes", c_double),  # the peak that the supervisor has seen
         ("exact_bytes", c_double),  # the peak that the system tells at the stop
         ("own_cpu", c_double),  # the worker's, at the start
@@ -54,6 +55,7 @@ class Meter(Structure):
     started: float
     stopped: float
     base_bytes: float
+    base_private_bytes: float
     sampled_bytes: float
     exact_bytes: float
     own_cpu: float
@@ -77,15 +79,15 @@ class Meter(Structure):
         self.base_bytes = self.sampled_bytes = self.exact_bytes = 0
         self.deadline = time.perf_counter() + SET_UP_SECONDS
 
-    def set_up(self, held_bytes: int) -> None:
+    def set_up(self, held: system.Memory) -> None:
         """The instance is made. From here the memory limit holds, as for a function's imports."""
-        self.base_bytes = held_bytes
+        self.base_bytes, self.base_private_bytes = held
         self.descendants_cpu = system.descendants_cpu()
 
     def start(self, allowed_seconds: float) -> None:
         if not self.external:
-            self.base_bytes = system.own_bytes(self.pid)
-            self._peak = system.Peak()
+            self.base_bytes, self.base_private_bytes = system.memory_of(self.pid)
+            self._old_record = system.reset_peak()
         self.descendants_cpu = system.descendants_cpu()
         self.own_cpu = time.process_time()
         self.started = time.perf_counter()
@@ -101,7 +103,7 @@ class Meter(Structure):
             self.exact_bytes = program_bytes
         elif self.started:
             self.cpu = time.process_time() - self.own_cpu
-            self.exact_bytes = self._peak.growth()
+            self.exact_bytes = system.peak_since(self._old_record) - self.base_bytes
 
     @contextmanager
     def paused(self) -> Iterator[None]:
@@ -170,7 +172,7 @@ class Sampler:
 
     def _growth_of_worker(self) -> float:
         meter = self._meter
-        return 0 if meter.external else system.own_bytes(meter.pid) - meter.base_bytes
+        return 0 if meter.external else system.memory_of(meter.pid).resident - meter.base_bytes
 
     def _sample_tree(self) -> float:
         """An exact count is slow, so it rests in between, with 0, unless the limit is near."""
@@ -197,7 +199,7 @@ class Sampler:
 
     def _quick_sum(self) -> float:
         """Counts a shared page once for each process that has it."""
-        others = sum(system.own_bytes(process.pid) for process in self.descendants)
+        others = sum(system.memory_of(process.pid).resident for process in self.descendants)
         return self._growth_of_worker() + others
 
     def _exact_sum(self) -> float:
@@ -210,7 +212,7 @@ class Sampler:
         if meter.external:
             return total
         # Forks hold shares of the pages that the worker had before, so these go out of the sum.
-        return total + system.share_of_worker(meter.pid) - meter.base_bytes
+        return total + system.share_of_worker(meter.pid) - meter.base_private_bytes
 
 
 class SuspendedError(Exception):

@@ -19,8 +19,8 @@ from rflcs_experiments.runner.conclusion import KILLED, conclude, over_memory
 from rflcs_experiments.runner.keeper import kill_tree
 from rflcs_experiments.runner.measurement import (
     SET_UP_SECONDS,
-    Sampler,
     Meter,
+    Sampler,
     SuspensionDetector,
 )
 from rflcs_experiments.runner.reads import Started, seen_in

@@ -5,6 +5,7 @@ this module, so it imports nothing that is slow.
 """
 
 import ctypes
+import mmap
 import os
 import re
 import shutil
@@ -16,7 +17,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from multiprocessing import connection
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import psutil
 
@@ -219,49 +220,57 @@ def return_free_memory() -> None:
         _C.malloc_trim(0)
 
 
-class Peak:
-    """The most that this process's resident memory has grown since this object was made.
+class Memory(NamedTuple):
+    """What a process holds, in bytes."""
 
-    Only Linux can reset its record of the peak. Elsewhere a run that sets no new record is left to
-    the supervisor's samples.
-    """
-
-    def __init__(self) -> None:
-        if sys.platform == "linux":
-            with suppress(OSError), open("/proc/self/clear_refs", "wb", buffering=0) as file:
-                file.write(b"5")
-        self._resident, self._record = _resident_and_record()
-
-    def growth(self) -> int:
-        resident, record = _resident_and_record()
-        peak = record if record > self._record else resident
-        return max(0, peak - self._resident)
+    resident: int
+    private: int  # on Linux, without the pages of libraries and other files
 
 
-def _resident_and_record() -> tuple[int, int]:
+def memory_of(pid: int) -> Memory:
+    """Zeros if the process has ended."""
     if sys.platform == "linux":
-        status = _proc_file("self", "status")
-        return _size_in(status, "VmRSS"), _size_in(status, "VmHWM")
-    memory = psutil.Process().memory_info()
-    if sys.platform == "win32":
-        return memory.rss, memory.peak_wset
-    return memory.rss, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-
-
-def own_bytes(pid: int) -> int:
-    """The resident memory of a process, or 0. On Linux, without the pages of its libraries."""
-    if sys.platform == "linux":
-        status = _proc_file(pid, "status")
-        return _size_in(status, "RssAnon") + _size_in(status, "RssShmem")
+        pages = _proc_file(pid, "statm").split() or ["0"] * 3
+        resident = int(pages[1]) * mmap.PAGESIZE
+        return Memory(resident, resident - int(pages[2]) * mmap.PAGESIZE)
     with suppress(psutil.Error):
-        return psutil.Process(pid).memory_info().rss
-    return 0
+        resident = psutil.Process(pid).memory_info().rss
+        return Memory(resident, resident)
+    return Memory(0, 0)
+
+
+def reset_peak() -> int:
+    """Begin a measurement of this process's peak. Returns what to pass to `peak_since`."""
+    if sys.platform == "linux":
+        with suppress(OSError), open("/proc/self/clear_refs", "wb", buffering=0) as file:
+            file.write(b"5")
+            return 0
+    return _record_peak()
+
+
+def peak_since(old_record: int) -> int:
+    """The most resident memory that this process has held since `reset_peak`.
+
+    Only Linux can reset its record. Elsewhere, unless a run sets a new one, this is what it holds
+    at its end, and the supervisor's samples must tell the rest.
+    """
+    record = _record_peak()
+    return record if record > old_record else memory_of(os.getpid()).resident
+
+
+def _record_peak() -> int:
+    if sys.platform == "linux":
+        return _size_in(_proc_file("self", "status"), "VmHWM")
+    if sys.platform == "win32":
+        return psutil.Process().memory_info().peak_wset
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
 
 
 def share_of_worker(pid: int) -> int:
-    """As `own_bytes`, but on Linux a page is divided among the processes that have it."""
+    """Its private memory. On Linux a page is divided among the processes that have it."""
     sizes = _proc_file(pid, "smaps_rollup")
-    return _size_in(sizes, "Pss_Anon") + _size_in(sizes, "Pss_Shmem") or own_bytes(pid)
+    shares = _size_in(sizes, "Pss_Anon") + _size_in(sizes, "Pss_Shmem")
+    return shares or memory_of(pid).private
 
 
 def share_of_descendant(process: psutil.Process) -> int:
@@ -269,7 +278,7 @@ def share_of_descendant(process: psutil.Process) -> int:
     with suppress(psutil.Error, OSError):
         memory = process.memory_full_info()
         return getattr(memory, "pss", memory.uss) or memory.rss
-    return own_bytes(process.pid)
+    return memory_of(process.pid).private
 
 
 def borrows_memory(process: psutil.Process) -> bool:

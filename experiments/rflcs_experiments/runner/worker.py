@@ -83,7 +83,7 @@ class Worker:
             return {"case": task.make_case()}
 
         fields, _ = self._attempt(make, task, task.generator)
-        return fields | {"seen": seen_in(self._journal.take(), task.home)}
+        return fields | {"seen": seen_in(self._journal.take(with_forks=True), task.home)}
 
     def _run(self, task: Task) -> Fields:
         self._warm_up(task)
@@ -95,7 +95,8 @@ class Worker:
         def measure() -> Fields:
             solve = partial(self._solve, task, case)
             ending, measured = self._attempt(solve, task, task.method.code)
-            return conclude(task, case, ending, measured, self._journal.take())
+            entries = self._journal.take(with_forks=task.method.code is not None)
+            return conclude(task, case, ending, measured, entries)
 
         return on_warm_pages(task, measure)
 
@@ -156,14 +157,15 @@ class Worker:
             self._is_spent = system.has_descendants()
         return ending, meter.fields(descendants_cpu)
 
-    def _trim(self) -> int:
+    def _trim(self) -> system.Memory:
         """Give back the memory that earlier runs have freed, and return what is held then."""
-        held = system.own_bytes(self._meter.pid)
-        if held > self._trimmed_bytes + _MOST_UNTRIMMED_BYTES:
+        held = system.memory_of(self._meter.pid)
+        if held.private > self._trimmed_bytes + _MOST_UNTRIMMED_BYTES:
             _collect_garbage()
             system.return_free_memory()
-            held = self._trimmed_bytes = system.own_bytes(self._meter.pid)
-        self._trimmed_bytes = min(self._trimmed_bytes, held)
+            held = system.memory_of(self._meter.pid)
+            self._trimmed_bytes = held.private
+        self._trimmed_bytes = min(self._trimmed_bytes, held.private)
         return held
 
 
@@ -185,7 +187,7 @@ class _FunctionHost:
         except OSError:  # the current folder is gone, say
             return False
         _collect_garbage()
-        held = system.own_bytes(os.getpid())
+        held = system.memory_of(os.getpid()).private
         self._bytes_after_first_run = self._bytes_after_first_run or held
         return held < self._bytes_after_first_run + _MOST_LEAKED_BYTES
 
