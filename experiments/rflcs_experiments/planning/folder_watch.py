@@ -101,7 +101,7 @@ class FolderWatch:
         self._instance_files: set[Path] = set()
 
         self._states: dict[Path, FileState] = {}
-        self._ever_seen: set[Path] = set()
+        self._had_content: set[Path] = set()  # before some change
         self._in_folder: list[Path] = []
         self._matching: dict[str, set[Path]] = {}
         self._digests: dict[Path, str] = {}
@@ -231,7 +231,7 @@ class FolderWatch:
                 states[path] = state
         changed = {path for path, _ in states.items() ^ self._states.items()}
         before = {path: self._states.get(path) for path in changed}
-        self._ever_seen.update(self._states)
+        self._had_content.update(path for path, state in before.items() if state and state.size)
         self._states = states
 
         seconds = time.thread_time() - began
@@ -275,7 +275,7 @@ class FolderWatch:
     def _attribute(self, path: Path, before: FileState | None, now: float) -> None:
         digest = self._digests.pop(path, None)
         is_source = user_files.is_source(path)
-        was_blank = before.size == 0 if before else path not in self._ever_seen
+        was_blank = path not in self._had_content
         name = self.name(path)
         if is_source or not (was_blank or name in self.outputs):
             if digest != file_digest(path):

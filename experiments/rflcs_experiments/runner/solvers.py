@@ -5,6 +5,7 @@ import math
 import pickle
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Collection, Iterator, Mapping
+from copy import deepcopy
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -332,8 +333,9 @@ def _supplied_keywords(
             offered["report"] = context.reporter
     for name, value in PLAIN_PROBLEM.items():
         if name in parameters and parameters[name].default is inspect.Parameter.empty:
-            offered[name] = value
-    return {name: offered[name] for name in offered.keys() & parameters} | dict(case.keywords)
+            offered[name] = deepcopy(value)
+    wanted = {name: offered[name] for name in offered.keys() & parameters}
+    return wanted | deepcopy(dict(case.keywords))  # the function may change what it gets
 
 
 def _exhaust_iterators(reply: Any) -> Any:

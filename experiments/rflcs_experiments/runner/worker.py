@@ -29,11 +29,11 @@ from rflcs_experiments.runner.task import Request, Response, Task
 from rflcs_experiments.runner.user_code import FreshStart, UserCode
 from rflcs_experiments.runner.warm_pages import on_warm_pages
 
-# How long a solver may overstay before it is killed. A new worker takes about as long to start.
+# How long a solver may overstay before it is killed, which costs a new worker.
 _GRACE_SECONDS = 1.4
 _GRACE_PER_SYMBOL = 1e-7  # for encoding and verification
 
-_THREAD_END_SECONDS = 0.05  # for a thread that has done its work
+_THREAD_END_SECONDS = 0.05
 _MOST_UNTRIMMED_BYTES = MEGABYTE
 _MOST_LEAKED_BYTES = 200 * MEGABYTE
 
@@ -62,7 +62,9 @@ class Worker:
     def answer(self, request: Request) -> Response:
         step = {"warm up": self._warm_up, "generate": self._generate, "run": self._run}
         fields = step[request.step](request.task)
-        self._is_spent |= _has_other_threads() or not _flush_output()
+        _join_threads()
+        if threading.active_count() > 1 or not _flush_output():
+            self._is_spent = True
         return Response(fields, self._is_spent)
 
     def _warm_up(self, task: Task) -> Fields:
@@ -71,7 +73,7 @@ class Worker:
             self._warm_kernels.add(method.kernels)
             with suppress(Exception):  # the runs will meet the same error, and record it
                 method.warm_up()
-            _has_other_threads()  # it waits for the solver's last one to end
+            _join_threads()
             _collect_garbage()
         return {}
 
@@ -155,6 +157,9 @@ class Worker:
             self._is_spent = left_processes or not function.clear_up()
         elif left_processes:
             self._is_spent = system.has_descendants()
+        held = self._trim()  # this worker may now be idle for long
+        if function and function.has_leaked(held.private):
+            self._is_spent = True
         return ending, meter.fields(descendants_cpu)
 
     def _trim(self) -> system.Memory:
@@ -187,9 +192,12 @@ class _FunctionHost:
         except OSError:  # the current folder is gone, say
             return False
         _collect_garbage()
-        held = system.memory_of(os.getpid()).private
-        self._bytes_after_first_run = self._bytes_after_first_run or held
-        return held < self._bytes_after_first_run + _MOST_LEAKED_BYTES
+        return True
+
+    def has_leaked(self, held_bytes: int) -> bool:
+        """Whether the process has grown much since its first run, which loaded the libraries."""
+        self._bytes_after_first_run = self._bytes_after_first_run or held_bytes
+        return held_bytes > self._bytes_after_first_run + _MOST_LEAKED_BYTES
 
 
 def _collect_garbage() -> None:
@@ -198,13 +206,13 @@ def _collect_garbage() -> None:
     gc.freeze()
 
 
-def _has_other_threads() -> bool:
+def _join_threads() -> None:
+    """Give the threads that have done their work a moment to end."""
     others = [thread for thread in threading.enumerate() if thread is not threading.main_thread()]
     deadline = time.monotonic() + _THREAD_END_SECONDS
     for thread in others:
         with suppress(AssertionError, RuntimeError):  # Python cannot wait for a library's thread
             thread.join(max(0, deadline - time.monotonic()))
-    return threading.active_count() > 1
 
 
 def _flush_output() -> bool:

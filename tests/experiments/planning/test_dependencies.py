@@ -207,6 +207,17 @@ def test_an_output_that_the_user_edits_is_an_input_from_then_on():
     assert "made changed" in reasons(solver, runs=2)
 
 
+def test_a_file_that_is_empty_for_a_moment_while_it_is_saved_is_no_output():
+    path = Path("solver").absolute()
+    write(path, "old")
+    watch = folder_watch.FolderWatch(path.parent, {})
+    watch.include(folder_watch.Scope(has_folder=True), [])
+    for text in ("", "new"):
+        write(path, text)
+        watch.settle(had_processes=True)
+    assert watch.outputs == {}
+
+
 def test_another_instance_file_redoes_nothing():
     solver = program()
     write("pairs/a.txt", "abc\nbca\n")

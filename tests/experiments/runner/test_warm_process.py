@@ -78,6 +78,21 @@ def test_a_live_functions_variables_start_afresh(tmp_path):
     assert rx.run(config, out=tmp_path, jobs=1, no_report=True).runs["calls"].tolist() == [1] * 3
 
 
+def test_a_function_that_changes_its_problem_changes_it_for_no_check_and_no_later_run(tmp_path):
+    def solve(x, y, required, containing, width):
+        stats = {"given": len(required + containing)}
+        first = required.pop()
+        containing.append(first)
+        return {"subsequence": [first][:width], "stats": stats}
+
+    grid = {"n": 30, "alphabet": 2, "required": [1]}
+    config = {"instances": grid, "solvers": [{"python": solve, "vary": {"width": [1, 2, 0]}}]}
+    with pytest.warns(UserWarning, match="failed"):
+        runs = rx.run(config, out=tmp_path, runs=1, jobs=1, no_report=True).runs
+    assert runs["given"][:2].tolist() == [1, 1]
+    assert runs["status"].tolist() == ["feasible", "feasible", "error"]
+
+
 def test_a_users_machine_code_starts_afresh(lab):
     (lab.folder / "counter.c").write_text(COUNTER)
     lab.compile("-shared", "-fPIC", "counter.c", "-o", "counter.so")
