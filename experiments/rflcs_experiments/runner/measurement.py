@@ -46,7 +46,6 @@ class Meter(Structure):
         ("exact_bytes", c_double),  # the peak that the system tells at the stop
         ("own_cpu", c_double),  # the worker's, at the start
         ("descendants_cpu", c_double),  # likewise
-        ("sampled_cpu", c_double),  # of the descendants that the supervisor has seen
         ("cpu", c_double),  # the worker's, from the start to the stop
     )
     pid: int
@@ -60,7 +59,6 @@ class Meter(Structure):
     exact_bytes: float
     own_cpu: float
     descendants_cpu: float
-    sampled_cpu: float
     cpu: float
 
     @classmethod
@@ -75,7 +73,7 @@ class Meter(Structure):
     def reset(self, external: bool) -> None:
         """Called by the supervisor, before it sends a request."""
         self.external = external
-        self.started = self.stopped = self.cpu = self.sampled_cpu = 0
+        self.started = self.stopped = self.cpu = 0
         self.base_bytes = self.sampled_bytes = self.exact_bytes = 0
         self.deadline = time.perf_counter() + SET_UP_SECONDS
 
@@ -129,13 +127,9 @@ class Meter(Structure):
             return 0
         return (self.stopped or time.perf_counter()) - self.started
 
-    def fields(self, collected_cpu: float) -> Fields:
-        """The measurements of a run that has stopped.
-
-        `collected_cpu` is what the system tells of its processes that have ended. Where it loses
-        track of one, the samples have more.
-        """
-        cpu = self.cpu + max(collected_cpu, self.sampled_cpu)
+    def fields(self, descendants_cpu: float) -> Fields:
+        """The measurements of a run that has stopped, whose other processes took this CPU time."""
+        cpu = self.cpu + max(0, descendants_cpu)
         peak = max(self.sampled_bytes, self.exact_bytes)
         memory = {"mb": round(peak / MEGABYTE, 1)}
         if not self.started:
@@ -143,15 +137,14 @@ class Meter(Structure):
         return {"seconds": rounded(self.seconds()), "cpu": rounded(cpu)} | memory
 
 
-class Sampler:
-    """In the supervisor: what a run's processes use together. Each page is counted once."""
+class MemorySampler:
+    """In the supervisor: what a run's processes hold together. Each page is counted once."""
 
     def __init__(self, meter: Meter, limit_bytes: float, starts_processes: bool) -> None:
         self.descendants: list[psutil.Process] = []
         self._meter = meter
         self._limit_bytes = limit_bytes
         self._starts_processes = starts_processes
-        self._cpu_seconds: dict[psutil.Process, float] = {}
         self._next_scan = 0.0
         self._alarm_bytes: float = 0  # the quick sum at which the limit may have been reached
 
@@ -180,7 +173,6 @@ class Sampler:
             return 0
         before = time.thread_time()
         self.descendants = system.descendants(self._meter.pid)
-        self._sample_cpu()
         held = self._exact_sum() if self.descendants else 0
         if held > self._meter.sampled_bytes:
             # Count again: if a process ends during a count, its share is counted twice.
@@ -188,14 +180,6 @@ class Sampler:
         self._alarm_bytes = self._quick_sum() + self._limit_bytes - held
         self._next_scan = time.monotonic() + _SCAN_REST_FACTOR * (time.thread_time() - before)
         return held
-
-    def _sample_cpu(self) -> None:
-        for process in self.descendants:
-            with suppress(psutil.Error):
-                times = process.cpu_times()
-                self._cpu_seconds[process] = times.user + times.system
-        if self._meter.started:
-            self._meter.sampled_cpu = sum(self._cpu_seconds.values())
 
     def _quick_sum(self) -> float:
         """Counts a shared page once for each process that has it."""

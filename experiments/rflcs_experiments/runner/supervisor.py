@@ -20,7 +20,7 @@ from rflcs_experiments.runner.keeper import kill_tree
 from rflcs_experiments.runner.measurement import (
     SET_UP_SECONDS,
     Meter,
-    Sampler,
+    MemorySampler,
     SuspensionDetector,
 )
 from rflcs_experiments.runner.reads import Started, seen_in
@@ -79,7 +79,7 @@ class Supervisor:
         self._meter.reset(external=is_run and method.external)
         self._output.clear()
         limit_bytes = request.task.memory_limit * MEGABYTE
-        sampler = Sampler(self._meter, limit_bytes, method.is_own or not is_run)
+        sampler = MemorySampler(self._meter, limit_bytes, method.is_own or not is_run)
         suspension = SuspensionDetector()
 
         began_ns = time.time_ns()
@@ -112,7 +112,7 @@ class Supervisor:
         shutil.rmtree(self._scratch, ignore_errors=True)
 
     def _watch(
-        self, request: Request, sampler: Sampler, suspension: SuspensionDetector
+        self, request: Request, sampler: MemorySampler, suspension: SuspensionDetector
     ) -> Response | Fields | None:
         """Wait for the response, or a cause to kill the worker. None says that it has died."""
         task = request.task

@@ -28,7 +28,8 @@ if sys.platform != "win32":
 Launch: TypeAlias = Callable[[], tuple[int, int]]
 
 _PR_SET_CHILD_SUBREAPER = 36
-_M_ARENA_MAX = -8
+_M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD, _M_ARENA_MAX = -1, -3, -8
+_LARGEST_HEAP_BLOCK = 2**22
 _JOB_ACCOUNTING, _JOB_LIMITS, _JOB_KILL_ON_CLOSE = 1, 9, 0x2000
 
 # Linux starts a program's peak memory at the size of the process that it was forked from, and a
@@ -203,8 +204,11 @@ def prepare_worker() -> None:
     if sys.platform == "linux":
         with suppress(OSError):
             Path("/proc/self/oom_score_adj").write_text("500")
-        with suppress(AttributeError):  # `return_free_memory` cannot trim the heaps of threads
-            _C.mallopt(_M_ARENA_MAX, 1)
+        with suppress(AttributeError):  # only glibc has it
+            _C.mallopt(_M_ARENA_MAX, 1)  # `return_free_memory` cannot trim the heaps of threads
+            # These two would adapt to what earlier runs freed, and change the peaks of later ones.
+            _C.mallopt(_M_MMAP_THRESHOLD, _LARGEST_HEAP_BLOCK)
+            _C.mallopt(_M_TRIM_THRESHOLD, 2 * _LARGEST_HEAP_BLOCK)
 
 
 def cancel_timers() -> None:
