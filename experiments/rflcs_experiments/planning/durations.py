@@ -1,207 +1,136 @@
-"""A model of how long a run takes, fitted to the committed runs by `make durations`.
+"""How long a run is expected to take, going by the means of the committed runs.
 
-For one solver and one generator, the logarithm of a run's seconds is taken to be normal. Its mean
-is a quadratic in log n and log(alphabet / n). A run that was stopped or skipped says only that it
-needs more than its limit, so the fit is a censored (Tobit) regression.
+`make durations` writes those means to `durations.csv`, which ships with the package.
 """
 
 import csv
 import math
 import sys
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterable
 from functools import cache
 from pathlib import Path
-from typing import NamedTuple, TypeAlias
-
-import numpy as np
+from statistics import fmean
+from typing import NamedTuple
 
 from rflcs_experiments.record.experiment import Experiment, PlannedRun, Point
 from rflcs_experiments.record.history import existing_history
 from rflcs_experiments.record.reuse import results
+from rflcs_experiments.record.runs import Line
 
-MODELS_FILE = Path(__file__).with_name("durations.csv")
+MEANS_FILE = Path(__file__).with_name("durations.csv")
 
 _OVERHEAD_SECONDS = 0.001  # of the harness, for each run
-_LEAST_SECONDS = 1e-4  # differences below this do not matter, and would bend the fit
-_LEAST_SIGMA = 0.1
-_RIDGE = 0.01  # keeps the coefficients small where the points do not determine them
-_ALL_STOPPED = 0.9  # a point is expected to make `skip_harder` skip from this chance on
-_MARGIN = 1.05  # around the fitted shares of n, since an alphabet is rounded down
-
-Subject: TypeAlias = tuple[str, str]  # a solver's key, and a generator
+_NEARLY_ALL = 0.9
+_MOST_ALPHABET_RATIO = 2  # between a point and the stored one that stands in for it
 
 
-class Model(NamedTuple):
-    """The seconds of one solver on one generator's instances, and the sizes fitted to."""
+class Cell(NamedTuple):
+    """One solver on the instances of one size."""
 
-    least_n: float
-    most_n: float
-    least_share: float  # alphabet / n
-    most_share: float
-    sigma: float  # the standard deviation of the log of the seconds
-    coefficients: tuple[float, ...]  # of `terms`
-
-    def covers(self, n: int, alphabet: int) -> bool:
-        """A smaller n is covered too, by the time at the least one."""
-        within = self.least_share / _MARGIN <= alphabet / n <= self.most_share * _MARGIN
-        return within and n <= self.most_n
-
-    def terms(self, n: int, alphabet: int) -> list[float]:
-        """The monomials of the quadratic, whose variables are 0 at the largest n and share."""
-        x = math.log(max(n, self.least_n) / self.most_n)
-        y = math.log(alphabet / n / self.most_share)
-        return [1, x, y, x * x, x * y, y * y]
-
-    def predict(self, n: int, alphabet: int, limit: float) -> "Prediction":
-        """The seconds are the mean of the log-normal distribution, cut off at the limit."""
-        mean = float(np.dot(self.coefficients, self.terms(n, alphabet)))
-        z = (math.log(limit) - mean) / self.sigma
-        stopped, below = _normal_cdf(-z), _normal_cdf(z - self.sigma)
-        ended = math.exp(mean + self.sigma**2 / 2 + math.log(below)) if below else 0
-        return Prediction(ended + stopped * limit, stopped)
-
-
-class Prediction(NamedTuple):
-    """A run's expected seconds under its limit, and the chance that the limit stops it."""
-
-    seconds: float
-    stopped: float
-
-
-class Sample(NamedTuple):
-    """A committed run. If it was stopped or skipped, its seconds are its limit."""
-
+    solver: str  # its key
+    generator: str
     n: int
     alphabet: int
-    limit: float
-    seconds: float
-    stopped: bool
+
+
+class Mean(NamedTuple):
+    """What the stored runs of a cell took."""
+
+    seconds: float  # of those that ended by themselves
+    stopped: float  # the share that reached their time limit, or were skipped
 
 
 def expected_seconds(run: PlannedRun) -> float | None:
-    """How long a `run` is expected to take, or None if no model covers it."""
-    prediction = _prediction(run)
-    return None if prediction is None else prediction.seconds + _OVERHEAD_SECONDS
+    """How long a `run` is expected to take, or None if no stored runs are like it."""
+    mean = _mean_for(run)
+    if mean is None:
+        return None
+    limit = run.limits.seconds
+    if_it_ends = min(mean.seconds, limit)
+    return (1 - mean.stopped) * if_it_ends + mean.stopped * limit + _OVERHEAD_SECONDS
 
 
 def expected_to_hit_limit(run: PlannedRun) -> bool:
     """Whether the time limit is expected to stop every run at the point of this `run`."""
-    prediction = _prediction(run)
-    return prediction is not None and prediction.stopped >= _ALL_STOPPED
+    mean = _mean_for(run)
+    if mean is None or run.entry.is_anytime:
+        return False
+    return mean.stopped >= _NEARLY_ALL or mean.seconds > run.limits.seconds
 
 
-def _prediction(run: PlannedRun) -> Prediction | None:
-    point = run.point
-    model = read_models().get((run.key.solver, point.generator))
-    if model is None or (size := _size(point)) is None or not model.covers(*size):
-        return None
-    return _cached_prediction(model, *size, run.limits.seconds)
+def _mean_for(run: PlannedRun) -> Mean | None:
+    cell = _cell_of(run.key.solver, run.point)
+    return None if cell is None else _nearest_mean(cell, MEANS_FILE)
 
 
-_cached_prediction = cache(Model.predict)
-
-
-def _size(point: Point) -> tuple[int, int] | None:
+def _cell_of(solver: str, point: Point) -> Cell | None:
     """None where n and the alphabet say too little: for another m, or a file of no benchmark."""
-    other_m = (point.model_extra or {}).get("m", point.n) != point.n
-    if not point.n or not point.alphabet or other_m or (point.source and not point.published):
+    has_other_m = point.parameters.get("m", point.n) != point.n
+    is_users_file = point.source and not point.published
+    if not point.n or not point.alphabet or has_other_m or is_users_file:
         return None
-    return point.n, point.alphabet
-
-
-def _normal_cdf(z: float) -> float:
-    return math.erfc(-z / math.sqrt(2)) / 2
+    return Cell(solver, point.generator, point.n, point.alphabet)
 
 
 @cache
-def read_models() -> dict[Subject, Model]:
-    """The models that ship with the package."""
-    with MODELS_FILE.open(encoding="utf-8", newline="") as file:
+def _nearest_mean(cell: Cell, path: Path) -> Mean | None:
+    """The mean of the nearest stored cell that is at least as long, and has a like alphabet."""
+    means = _read_means(path).get((cell.solver, cell.generator), {})
+    distances = {}
+    for stored in means:
+        longer = math.log(stored.n / cell.n)
+        wider = math.log(stored.alphabet / cell.alphabet)
+        # An alphabet is alike if it has nearly the same size, or nearly the same share of n.
+        unlikeness = min(abs(wider), abs(wider - longer))
+        if longer >= 0 and unlikeness <= math.log(_MOST_ALPHABET_RATIO):
+            distances[stored] = longer + 2 * unlikeness
+    if not distances:
+        return None
+    return means[min(distances, key=distances.__getitem__)]
+
+
+@cache
+def _read_means(path: Path) -> dict[tuple[str, str], dict[Cell, Mean]]:
+    """The means in a file, by solver and generator."""
+    means: dict[tuple[str, str], dict[Cell, Mean]] = defaultdict(dict)
+    with path.open(encoding="utf-8", newline="") as file:
         _, *rows = csv.reader(file)
-    models = {}
-    for solver, generator, *numbers, coefficients in rows:
-        fields = [*map(float, numbers), tuple(map(float, coefficients.split()))]
-        models[solver, generator] = Model._make(fields)
-    return models
+    for solver, generator, n, alphabet, seconds, stopped in rows:
+        cell = Cell(solver, generator, int(n), int(alphabet))
+        means[solver, generator][cell] = Mean(float(seconds), float(stopped))
+    return means
 
 
-def samples_in(folders: Iterable[Path]) -> dict[Subject, list[Sample]]:
-    """Collect the runs to fit.
-
-    Args:
-        folders: Folders of results.
-
-    Returns:
-        Their runs by solver and generator. A run that experiments share counts once.
+def means_in(folders: Iterable[Path]) -> dict[Cell, Mean]:
+    """The mean of each cell in some folders of results, under the longest limit that it has had.
 
     Raises:
         InputError: A folder holds no record.
     """
-    samples: dict[Subject, dict[object, Sample]] = defaultdict(dict)
+    lines_by_limit: dict[Cell, dict[float, list[Line]]] = defaultdict(lambda: defaultdict(list))
     for history in map(existing_history, folders):
         for stored in history.experiments.values():
             for run, line in results(history, Experiment(**stored)):
-                if size := _size(run.point):
-                    limit, stopped = line["limit"], line["status"] in ("time_limit", "skipped")
-                    seconds = limit if stopped else line.get("seconds", 0)
-                    own = samples[run.key.solver, run.point.generator]
-                    own[run.key, limit] = Sample(*size, limit, seconds, stopped)
-    return {subject: list(own.values()) for subject, own in sorted(samples.items())}
+                if cell := _cell_of(run.key.solver, run.point):
+                    lines_by_limit[cell][line["limit"]].append(line)
+    return {cell: _mean_of(lines[max(lines)]) for cell, lines in lines_by_limit.items()}
 
 
-def fit(samples: list[Sample]) -> Model:
-    """Fit a model by maximum likelihood.
-
-    Args:
-        samples: The runs of one solver on one generator's instances.
-
-    Returns:
-        The model. Times have a heavier tail than a log-normal distribution, so its constant term is
-        then moved until it gives the samples' total time, which is what an estimate is for.
-    """
-    from scipy import optimize, special  # too slow an import for every run
-
-    lengths, shares = [s.n for s in samples], [s.alphabet / s.n for s in samples]
-    model = Model(min(lengths), max(lengths), min(shares), max(shares), 1, ())
-    terms = np.array([model.terms(s.n, s.alphabet) for s in samples])
-    logs = np.log([max(s.seconds, _LEAST_SECONDS) for s in samples])
-    stopped = np.array([s.stopped for s in samples])
-
-    def loss(parameters: np.ndarray) -> float:
-        sigma, coefficients = parameters[0], parameters[1:]
-        z = (logs - terms @ coefficients) / sigma
-        likelihoods = np.where(stopped, special.log_ndtr(-z), -z * z / 2 - math.log(sigma))
-        return _RIDGE * (coefficients[1:] ** 2).sum() - likelihoods.sum()
-
-    start = [1, *np.linalg.lstsq(terms, logs, rcond=1e-3)[0]]
-    bounds = [(_LEAST_SIGMA, None)] + [(None, None)] * terms.shape[1]
-    sigma, constant, *others = optimize.minimize(loss, start, bounds=bounds, tol=1e-12).x.tolist()
-
-    def shifted(shift: float) -> Model:
-        return model._replace(sigma=sigma, coefficients=(constant + shift, *others))
-
-    counts = Counter((s.n, s.alphabet, s.limit) for s in samples)
-    total = sum(s.seconds for s in samples)
-
-    def error(shift: float) -> float:
-        predict = shifted(shift).predict
-        return abs(sum(count * predict(*case).seconds for case, count in counts.items()) - total)
-
-    return shifted(optimize.minimize_scalar(error, bounds=(-3, 3)).x)
+def _mean_of(lines: list[Line]) -> Mean:
+    ended = [line for line in lines if line["status"] not in ("time_limit", "skipped")]
+    seconds = fmean(line.get("seconds", 0) for line in ended) if ended else 0
+    return Mean(seconds, stopped=1 - len(ended) / len(lines))
 
 
-def main(folders: Iterable[str]) -> None:
-    """Fit the models to the records in `folders`, and write them to `MODELS_FILE`."""
-    models = {subject: fit(own) for subject, own in samples_in(map(Path, folders)).items()}
-    with MODELS_FILE.open("w", encoding="utf-8", newline="") as file:
+def write_means(means: dict[Cell, Mean]) -> None:
+    """Replace `MEANS_FILE`."""
+    with MEANS_FILE.open("w", encoding="utf-8", newline="") as file:
         writer = csv.writer(file, lineterminator="\n")
-        writer.writerow(["solver", "generator", *Model._fields])
-        for subject, (least_n, most_n, *numbers, coefficients) in models.items():
-            rounded = [f"{number:.4g}" for number in numbers]
-            joined = " ".join(f"{coefficient:z.5f}" for coefficient in coefficients)
-            writer.writerow([*subject, least_n, most_n, *rounded, joined])
+        writer.writerow([*Cell._fields, *Mean._fields])
+        for cell, mean in sorted(means.items()):
+            writer.writerow([*cell, f"{mean.seconds:.2g}", f"{mean.stopped:.2g}"])
 
 
 if __name__ == "__main__":
-    main(sys.argv[1:])
+    write_means(means_in(map(Path, sys.argv[1:])))

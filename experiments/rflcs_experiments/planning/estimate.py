@@ -5,6 +5,7 @@ import threading
 import warnings
 from collections.abc import Iterable
 from dataclasses import dataclass
+from statistics import fmean
 from typing import Any
 
 from rflcs_experiments.planning.durations import expected_seconds, expected_to_hit_limit
@@ -26,8 +27,9 @@ class Estimate:
         to_do: Those that are neither stored nor known to be skipped.
         worst_seconds: The CPU time if each of these takes its whole limit.
         longest_seconds: The highest of their limits.
-        expected_seconds: The CPU time by the model of durations, or else at the limit.
-        predicted: The runs to do that the model covers, or expects to be skipped.
+        predicted: The runs to do that are like committed ones, or are expected to be skipped.
+        expected_seconds: The CPU time of those, going by the committed runs.
+        unknown_seconds: The CPU time if each of the others takes its whole limit.
         reasons: Why stored runs are redone.
     """
 
@@ -37,8 +39,9 @@ class Estimate:
     to_do: int
     worst_seconds: float
     longest_seconds: float
-    expected_seconds: float
     predicted: int
+    expected_seconds: float
+    unknown_seconds: float
     reasons: list[str]
 
     def __str__(self) -> str:
@@ -69,7 +72,8 @@ class Estimate:
         wall = duration(self.expected_seconds / self.jobs)
         text = f"about {wall} with {self.jobs} job(s), going by the reference run"
         if unknown := self.to_do - self.predicted:
-            text += f" and taking the {unknown:,} run(s) that it lacks at their limit"
+            worst = duration(self.unknown_seconds / self.jobs)
+            text += f", and at most {worst} for the {unknown:,} run(s) that it lacks"
         return text
 
 
@@ -77,9 +81,7 @@ def estimate(plan: Plan, jobs: int) -> Estimate:
     """The `Estimate` of what is left of a `plan`, with so many `jobs` at once."""
     runs = plan.open_runs()
     limits = [run.limits.seconds for run in runs]
-    likely = plan.open_runs(expected_to_hit_limit) if runs else []
-    expected = [(expected_seconds(run), run.limits.seconds) for run in likely]
-    unknown = sum(seconds is None for seconds, _ in expected)
+    known, unknown = _expectations(plan) if runs else ({}, [])
     return Estimate(
         plan.experiments,
         jobs,
@@ -87,13 +89,27 @@ def estimate(plan: Plan, jobs: int) -> Estimate:
         to_do=len(runs),
         worst_seconds=sum(limits),
         longest_seconds=max(limits, default=0),
-        expected_seconds=sum(seconds or limit for seconds, limit in expected),
-        predicted=len(runs) - unknown,
+        predicted=len(runs) - len(unknown),
+        expected_seconds=sum(known.values()),
+        unknown_seconds=sum(run.limits.seconds for run in unknown),
         reasons=[
             f"redoing {count:,} run(s) of {label}: {reason}"
             for (label, reason), count in plan.reasons(runs).items()
         ],
     )
+
+
+def _expectations(plan: Plan) -> tuple[dict[object, float], list[PlannedRun]]:
+    """Of the open runs that will not be skipped: the seconds by `identity`, and the unknown."""
+    known = {}
+    unknown = []
+    for run in plan.open_runs(expected_to_hit_limit):
+        seconds = expected_seconds(run)
+        if seconds is None:
+            unknown.append(run)
+        else:
+            known[identity(run)] = seconds
+    return known, unknown
 
 
 def duration(seconds: float) -> str:
@@ -144,11 +160,9 @@ class ProgressBar:
         self._lock = threading.Lock()
         self._weights = dict.fromkeys(map(identity, runs), _LEAST_WEIGHT)
         self._count = len(runs)
-        likely = plan.open_runs(expected_to_hit_limit) if runs else []
-        expected = {identity(run): expected_seconds(run) for run in likely}
-        known = [seconds for seconds in expected.values() if seconds]
-        usual = sum(known) / len(known) if known else 1.0
-        self._weights |= {name: seconds or usual for name, seconds in expected.items()}
+        known, unknown = _expectations(plan)
+        usual = fmean(known.values()) if known else 1.0
+        self._weights |= known | dict.fromkeys(map(identity, unknown), usual)
         self._left = sum(self._weights.values())
         self._is_compiling = False
         self._bar = new_bar(self._left, self._counted())
@@ -159,15 +173,17 @@ class ProgressBar:
             weight = sum(self._weights.pop(identity(run), 0) for run in runs)
             if weight:
                 self._bar.set_description_str(self._counted(), refresh=False)
-                counted = self._bar.n + weight * done
+                progress = weight if done else 0
+                counted = self._bar.n + progress
                 self._left = max(0, self._left - weight) if self._weights else 0
                 self._bar.total = max(counted + self._left, _LEAST_WEIGHT)
-                self._bar.update(weight * done)
+                self._bar.update(progress)
 
     def compiling(self, solvers: int) -> None:
         """Say that so many `solvers` are still to be compiled, or loaded from numba's cache."""
         with self._lock:
-            changed, self._is_compiling = self._is_compiling != bool(solvers), bool(solvers)
+            changed = self._is_compiling != bool(solvers)
+            self._is_compiling = bool(solvers)
             text = f"compiling, {solvers} solver(s) left" if solvers else self._counted()
             self._bar.set_description_str(text, refresh=changed or _is_watched())
 

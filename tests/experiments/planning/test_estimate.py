@@ -1,41 +1,33 @@
-import math
 from pathlib import Path
 
-import numpy as np
 import pytest
 
 import rflcs_experiments as rx
 from rflcs_experiments.planning import durations
-from rflcs_experiments.planning.durations import Model, Sample
+from rflcs_experiments.planning.durations import Cell, Mean
 
-RESULTS = Path(__file__).parents[3] / "results"
-
-
-def test_the_shipped_models_give_each_solver_s_time_in_the_committed_records():
-    samples = durations.samples_in([RESULTS / "thesis", RESULTS / "benchmark"])
-    models = durations.read_models()
-    assert models.keys() == samples.keys(), "run `make durations`"
-    for subject, own in samples.items():
-        predicted = sum(models[subject].predict(s.n, s.alphabet, s.limit).seconds for s in own)
-        assert predicted == pytest.approx(sum(s.seconds for s in own), rel=0.05), subject
+FORMAT_1 = Path(__file__).parents[1] / "fixtures" / "record-v1"
+MEANS = {10: Mean(1, 0), 20: Mean(6, 0.5), 30: Mean(27, 0)}  # by n, at an alphabet of 2
 
 
-def test_a_fit_sees_past_the_limit_that_stopped_its_runs():
-    rng, limit = np.random.default_rng(0), 5
-    times = [
-        (n, (n / 100) ** 2 * rng.lognormal(0, 0.3)) for n in range(50, 300, 25) for _ in range(200)
-    ]
-    model = durations.fit([Sample(n, n // 5, limit, min(t, limit), t > limit) for n, t in times])
-    for n in (100, 275):
-        mean = (n / 100) ** 2 * math.exp(0.3**2 / 2)
-        assert model.predict(n, n // 5, 1000).seconds == pytest.approx(mean, rel=0.1)
+def test_the_means_of_a_record():
+    means = durations.means_in([FORMAT_1])
+    solver = "branch-and-cut elimination=false"
+    assert means[Cell(solver, "uniform", 20, 10)] == pytest.approx(Mean(0.0103198, 0), rel=1e-4)
+    assert means[Cell("python:give_up@85fe043a6e", "uniform", 40, 20)] == Mean(0, 1)
+
+
+def test_the_shipped_means_cover_most_of_the_dissertation(tmp_path):
+    estimate = rx.run("4.4", out=tmp_path, dry_run=True)
+    assert estimate.predicted > 0.9 * estimate.to_do
+    assert 0 < estimate.expected_seconds < estimate.worst_seconds
 
 
 @pytest.fixture
 def estimate_of(monkeypatch, tmp_path):
-    """With a model in which greedy takes 1 s at n = 10, 8 s at 20 and 27 s at 30."""
-    model = Model(10, 30, 0.05, 0.5, 0.01, (math.log(27), 3, 0, 0, 0, 0))
-    monkeypatch.setattr(durations, "read_models", lambda: {("greedy", "uniform"): model})
+    means = {Cell("greedy", "uniform", n, 2): mean for n, mean in MEANS.items()}
+    monkeypatch.setattr(durations, "MEANS_FILE", tmp_path / "means.csv")
+    durations.write_means(means)
 
     def estimate(grid, **keys):
         config = {"instances": grid, "solvers": "greedy", **keys}
@@ -44,24 +36,27 @@ def estimate_of(monkeypatch, tmp_path):
     return estimate
 
 
-@pytest.mark.parametrize(("skip", "seconds"), [(False, 1 + 8 + 10 + 10), (True, 1 + 8 + 10)])
-def test_an_estimate_follows_the_model_and_its_skips(estimate_of, skip, seconds):
+@pytest.mark.parametrize("skip", [False, True])
+def test_an_estimate_follows_the_means_and_their_skips(estimate_of, skip):
     estimate = estimate_of({"n": [10, 20, 30, 40], "alphabet": 2}, skip_harder=skip)
-    assert estimate.expected_seconds == pytest.approx(seconds, abs=0.1)
+    assert estimate.expected_seconds == pytest.approx(1 + 8 + 10, abs=0.1)
     assert estimate.worst_seconds == 40
-    assert ("1 run(s) that it lacks" in str(estimate)) != skip
+    assert "about 19 s" in str(estimate)
+    assert ("and at most 10 s for the 1 run(s) that it lacks" in str(estimate)) != skip
 
 
 @pytest.mark.parametrize(
     ("changes", "seconds"),
     [
         ({"n": 5}, 1),
+        ({"n": 15}, 8),
         ({"m": "n"}, 1),
-        ({"m": "2n"}, 10),
-        ({"alphabet": 9}, 10),
-        ({"generator": "zipf"}, 10),
+        ({"m": "2n"}, None),
+        ({"alphabet": 9}, None),
+        ({"generator": "zipf"}, None),
     ],
 )
-def test_a_run_that_no_model_covers_counts_at_its_limit(estimate_of, changes, seconds):
+def test_a_longer_point_stands_in_and_any_other_run_is_unknown(estimate_of, changes, seconds):
     estimate = estimate_of({"n": 10, "alphabet": 2} | changes)
-    assert estimate.expected_seconds == pytest.approx(seconds, abs=0.1)
+    assert estimate.expected_seconds == pytest.approx(seconds or 0, abs=0.1)
+    assert estimate.unknown_seconds == (0 if seconds else 10)
