@@ -73,7 +73,9 @@ def spreadsheet(text: str) -> str:
     ("'=1+1", "'474391044e79", 'a=b')
     """
     text = one_line(text)
-    return "'" + text if _FORMULA.match(text) or _CONVERTED.fullmatch(text) else text
+    if _FORMULA.match(text) or _CONVERTED.fullmatch(text):
+        return f"'{text}"
+    return text
 
 
 def spreadsheet_number(text: str) -> str:
@@ -82,7 +84,9 @@ def spreadsheet_number(text: str) -> str:
     >>> spreadsheet_number("-2.5"), spreadsheet_number("-2.5 (1 run)")
     ('-2.5', "'-2.5 (1 run)")
     """
-    return spreadsheet(text) if _FORMULA.match(text) and not _NUMBER.fullmatch(text) else text
+    if _FORMULA.match(text) and not _NUMBER.fullmatch(text):
+        return spreadsheet(text)
+    return text
 
 
 def markdown(text: str) -> str:
@@ -91,7 +95,8 @@ def markdown(text: str) -> str:
     >>> print(markdown("*a* | <b>"))
     \*a\* \| \<b\>
     """
-    return _LIST_NUMBER.sub(r"\g<0>\\", _MARKDOWN.sub(r"\\\g<0>", one_line(text)))
+    escaped = _MARKDOWN.sub(r"\\\g<0>", one_line(text))
+    return _LIST_NUMBER.sub(r"\g<0>\\", escaped)  # "1. " would start a list
 
 
 def latex(text: str) -> str:
@@ -122,7 +127,10 @@ def _encoder() -> UnicodeToLatexEncoder:
 
 
 def _without_spelling(character: str) -> str:
-    r"""Its plain form if it has one. Else XeTeX and LuaTeX print it, and pdflatex its code.
+    r"""Write a character for which LaTeX has no command.
+
+    It is replaced by its plain form if it has one. Otherwise XeTeX and LuaTeX print it as it is,
+    and pdflatex prints its code.
 
     >>> print(latex("ﬁ 中"))
     fi \ifdefined\Umathcode{}中\else{[U+4E2D]}\fi{}

@@ -52,4 +52,6 @@ def exceeded_bounds(
 
 
 def _holds_for(bound: Claim, length: Claim) -> bool:
-    return bound.problem == length.problem or (bound.problem, length.problem) == ("lcs", "rflcs")
+    if bound.problem == "lcs" and length.problem == "rflcs":
+        return True
+    return bound.problem == length.problem

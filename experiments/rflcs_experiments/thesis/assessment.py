@@ -120,8 +120,9 @@ def assess(record: Record) -> Assessment:
         _times_section(runs),
         Section("Errata", ERRATA),
     ]
+    with_content = [part for part in sections if part.table is None or len(part.table)]
     return Assessment(
-        sections=tuple(part for part in sections if part.table is None or len(part.table)),
+        sections=tuple(with_content),
         summary=_summary(verdicts, curves, control, cells, left_open),
         verdicts={str(number): rows for number, rows in verdicts.groupby("section")},
     )
@@ -129,11 +130,11 @@ def assess(record: Record) -> Assessment:
 
 def conclusion_verdicts(runs: pd.DataFrame) -> pd.DataFrame:
     """A row for each conclusion that has any of the `runs`, which come from `runs_by_table`."""
-    rows = [
-        (conclusion.section, conclusion.statement, *conclusion.judge(runs))
-        for conclusion in CONCLUSIONS
-        if conclusion.has_runs(runs)
-    ]
+    rows = []
+    for conclusion in CONCLUSIONS:
+        if conclusion.has_runs(runs):
+            finding = conclusion.judge(runs)
+            rows.append((conclusion.section, conclusion.statement, *finding))
     return pd.DataFrame(rows, columns=["section", "conclusion", *Finding._fields])
 
 
@@ -180,6 +181,7 @@ def _control_section(control: pd.DataFrame) -> Section:
 
 
 def _on_curves(curves: pd.DataFrame) -> list[str]:
+    """Sentences on how far our curves lie from the published ones."""
     if curves.empty:
         return []
     distance = curves.difference_percent.abs()
@@ -289,7 +291,8 @@ def verdicts_in_words(verdicts: pd.DataFrame) -> str:
 
 
 def _in_words(verdicts: pd.Series, words: _Words) -> str:
-    """
+    """Count the verdicts of each kind, in a clause.
+
     >>> _in_words(pd.Series([NEEDS_RUNS, HOLDS, FAILS, HOLDS]), _CONCLUSION_WORDS)
     '2 hold, 1 does not hold and 1 needs more runs'
     """
