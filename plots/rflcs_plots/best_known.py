@@ -1,6 +1,11 @@
-"""Compares runs with the best known values that were published for their files.
+"""Compares runs on a benchmark's files with the values that were published for these files.
 
-These values are for the file's own problem, so runs on another problem are not compared with them.
+A run has two sets of such values. The `published_` columns are from the config's first table, and
+reports show them. The `best_known_` columns are the best of all its tables, and a new result must
+beat them.
+
+Both are for the problem that the file poses. So a run on another problem, such as the plain LCS of
+the same sequences, is not compared with them.
 """
 
 import numpy as np
@@ -69,16 +74,18 @@ def against_published(runs: pd.DataFrame, by: list[str], average: Average = "mea
     """For each solver, or solver and point: the gap, and counts of proofs and of new results."""
     optimal = runs["status"] == "optimal"
 
-    def files(chosen: pd.Series, repeats: str = "any") -> pd.Series:
-        """On how many instances any, or all, of the repeats are among the chosen runs."""
-        return by_instance(runs, chosen, repeats).groupby(by).sum()
+    def count_files(chosen: pd.Series, repeats_needed: str) -> pd.Series:
+        """On how many files "any" or "all" of the repeated runs are among the chosen ones."""
+        return by_instance(runs, chosen, how=repeats_needed).groupby(by).sum()
 
-    proving = files(runs["exact"] | optimal) > 0  # a heuristic's counts are left empty, not 0
+    # A heuristic's counts of proofs are left empty, not 0.
+    can_prove = count_files(runs["exact"] | optimal, "any") > 0
+    # `proved` says how reliable a solver is, so it needs every repeat. A new result needs just one.
     columns = {
-        "gap_percent": by_instance(runs, runs[GAP]).groupby(by).agg(average),
-        "proved": files(runs["status"].isin(PROVED), "all").where(proving),
-        "new_records": files(new_records(runs)),
-        "new_proofs": files(new_proofs(runs)).where(proving),
+        "gap_percent": by_instance(runs, runs[GAP], how="mean").groupby(by).agg(average),
+        "proved": count_files(runs["status"].isin(PROVED), "all").where(can_prove),
+        "new_records": count_files(new_records(runs), "any"),
+        "new_proofs": count_files(new_proofs(runs), "any").where(can_prove),
     }
     return pd.DataFrame(columns)
 
@@ -97,9 +104,10 @@ def proof_times(runs: pd.DataFrame) -> pd.DataFrame:
 
 
 def published_runs(runs: pd.DataFrame, metric: str) -> pd.DataFrame:
-    """The published values as the runs of one more solver, if they include the metric.
+    """The published values as the runs of one more solver, for the metric `length` or `seconds`.
 
-    An instance left open counts as a run that hit a time limit.
+    Each is a copy of one of our runs on its file, so only that metric may be read from it. A file
+    that was left open counts as a run that hit a time limit.
     """
     column = f"published_{metric}"
     if column not in PUBLISHED:
@@ -110,9 +118,10 @@ def published_runs(runs: pd.DataFrame, metric: str) -> pd.DataFrame:
         label += " (best known)"
     left_open = cases["published_length"] < cases["published_bound"]
     status = np.select([published_proofs(cases), left_open], ["optimal", "time_limit"], "feasible")
-    cases = cases.assign(**{ANYTIME: False})
+    # What the copied run says of our solver must not pass to this one.
+    cases[ANYTIME] = False
+    cases[SUFFIX] = ""
     return cases.assign(
-        **{SUFFIX: ""},
         solver=label,
         series=label,
         varied="",

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from rflcs_plots.best_known import with_published
-from rflcs_plots.figures.chart import Chart, listed
+from rflcs_plots.figures.chart import Chart, join_remarks
 from rflcs_plots.figures.curves import Naming, plan_curves
 from rflcs_plots.figures.limits import limit_remarks, limits_in_view
 from rflcs_plots.grid import POINT_ID
@@ -50,7 +50,9 @@ def anytime_chart(runs: pd.DataFrame, spec: FigureSpec) -> Chart:
         (member,) = plan.members
         own = groups.get_group(member.key)
         if member.variant.label in our_solvers:
-            remark = listed(limits.get(member.variant.label), status_counts(own, WITHOUT_RESULT))
+            remark = join_remarks(
+                limits.get(member.variant.label), status_counts(own, WITHOUT_RESULT)
+            )
             curves.append(naming.curve(plan, _mean_steps(own))._replace(remark=remark))
         else:
             mean = pd.DataFrame({"x": [np.nan], "y": own["length"].mean(), "unfinished": False})

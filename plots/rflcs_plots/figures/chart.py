@@ -9,10 +9,10 @@ import pandas as pd
 
 from rflcs_plots.specs import FigureSpec
 
-# Why a point may have no value. "unavailable" is not among them: it says nothing about the point.
+# Why a point may have no value. A solver that is not installed is no sign of a hard point.
 GAVE_UP = ("time_limit", "memory_limit", "error", "skipped")
 
-MOST_CURVES = 12  # that differ in both colour and marker
+MOST_CURVES = 12  # so many can each have a colour and a marker of their own
 
 
 class Curve(NamedTuple):
@@ -21,8 +21,10 @@ class Curve(NamedTuple):
     Attributes:
         label: Its name, which no other curve of the figure has.
         solver: The solver that it belongs to.
-        style_key: What its colour and marker stand for.
-        points: A frame with `x`, `y` and `unfinished`. Each kind of figure adds its own columns.
+        style_key: What its colour and marker stand for, such as the label of its solver.
+        points: A frame with `x`, `y` and `unfinished`, which is true where a run was stopped. It
+            may have `missing`, the status that left a point without a value. Each kind of figure
+            adds its own columns.
         dash: The number of its line style.
         remark: Follows the label in brackets.
         joined: Whether a line joins its points.
@@ -72,12 +74,12 @@ class Chart:
     Attributes:
         spec: Its declaration, with the defaults filled in.
         title, x_label, y_label: Its text.
-        curves: Ours, with those of each solver in the order of the grid.
+        curves: The curves of the record's runs. A solver's curves follow the order of its points.
         notes: Sentences for the caption.
-        warnings: Sentences on what the spec asks for in vain.
+        warnings: Sentences on the keys of the spec that had no effect.
         time_limits: The limits to draw as lines.
         categories: The names of x = 0, 1, ..., if x is not a number.
-        published: The dissertation's curves.
+        published: The curves that Tjandraatmadja's dissertation published, to compare with.
         published_apart: These have a panel of their own.
     """
 
@@ -109,22 +111,22 @@ class Chart:
 
     @cached_property
     def x_values(self) -> list[float]:
-        """The distinct x of all curves, in order."""
+        """The distinct x of `curves`, in order."""
         xs = np.unique([x for curve in self.curves for x in curve.numbers("x")])
         return xs[~np.isnan(xs)].tolist()
 
     def has(self, column: str) -> bool:
-        """Whether any point that is drawn has something in this column."""
+        """Whether any point that is drawn has a true or non-zero value in this column."""
         for curve in self.curves + self.published:
             if column in curve.points and curve.flags(column)[~np.isnan(curve.numbers("y"))].any():
                 return True
         return False
 
 
-def listed(*remarks: str | None) -> str:
+def join_remarks(*remarks: str | None) -> str:
     """The distinct remarks that are not empty, with commas between them.
 
-    >>> listed("no proof", None, "limit 2 s", "", "no proof")
+    >>> join_remarks("no proof", None, "limit 2 s", "", "no proof")
     'no proof, limit 2 s'
     """
     return ", ".join(dict.fromkeys(remark for remark in remarks if remark))

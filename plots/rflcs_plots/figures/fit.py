@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import betainc
 
-from rflcs_plots.figures.chart import Chart, listed
+from rflcs_plots.figures.chart import Chart, join_remarks
 from rflcs_plots.grid import POINT_ID
 from rflcs_plots.metrics import values_of
 from rflcs_plots.runs import INSTANCE_ID, SEQUENCES_ID
@@ -28,9 +28,15 @@ _NO_FIT = "none, as it has fewer than three such points along a numeric axis"
 
 
 class Sample(NamedTuple):
-    """The instances of one point: the id of each one's sequences, and its value."""
+    """The instances of one point.
 
-    sequences: np.ndarray
+    Attributes:
+        pair_ids: The id of each instance's pair of sequences. Instances that pose different
+            problems on one pair have the same id.
+        values: The metric on each instance.
+    """
+
+    pair_ids: np.ndarray
     values: np.ndarray
 
 
@@ -56,7 +62,7 @@ def with_fits(chart: Chart, runs: pd.DataFrame) -> Chart:
         law = power_law(usable["x"].to_numpy(float), own, chart.spec.average)
         words = f"{law.exponent:.2f} ± {law.half_interval:.2f}"
         points = points.assign(fitted=law.factor * usable["x"] ** law.exponent)
-        remark = listed(f"exponent {words}", curve.remark)
+        remark = join_remarks(f"exponent {words}", curve.remark)
         curves.append(curve._replace(points=points, remark=remark))
         exponents.append(f"{curve.label}, {words}")
     return replace(chart, curves=curves, notes=[*chart.notes, _FIT.format("; ".join(exponents))])
@@ -82,7 +88,8 @@ def power_law(x: np.ndarray, samples: Sequence[Sample], average: Average = "mean
 
     Returns:
         The law. Its interval comes from the variance within each point, which may differ from
-        point to point. If a point has just one instance, it comes from the scatter about the line.
+        point to point. If a point has just one pair of sequences, it comes from the scatter about
+        the line.
     """
     average_of = np.mean if average == "mean" else np.median
     log_y = np.log([average_of(sample.values) for sample in samples])
@@ -91,7 +98,7 @@ def power_law(x: np.ndarray, samples: Sequence[Sample], average: Average = "mean
     weights = centred / (centred @ centred)
     exponent = weights @ log_y
     log_factor = log_y.mean() - exponent * log_x.mean()
-    if all(len(set(sample.sequences)) > 1 for sample in samples):
+    if all(len(set(sample.pair_ids)) > 1 for sample in samples):
         half = _half_interval_within(samples, weights, average)
     else:
         residuals = log_y - log_factor - exponent * log_x
@@ -104,19 +111,23 @@ def _half_interval_within(
 ) -> float:
     """Half the interval of a weighted sum of the logarithms of the samples' averages.
 
-    Points may have the same sequences, as they do along a varied option. Their errors then move
-    together, so they are added up for each pair of sequences before they are squared.
+    One pair of sequences may occur at several points, as it does along a varied option. Its errors
+    there move together, so they are added up before they are squared.
     """
-    errors: dict[int, float] = {}
-    first_point: dict[int, int] = {}
+    error_of_pair: dict[int, float] = {}
+    first_point_of_pair: dict[int, int] = {}
     for point, (sample, weight) in enumerate(zip(samples, weights, strict=True)):
         shares = weight * _shares_of_error(sample.values, average)
-        for sequences, share in zip(sample.sequences, shares, strict=True):
-            errors[sequences] = errors.get(sequences, 0) + share
-            first_point.setdefault(sequences, point)
-    groups = list(first_point.values())
-    variances = np.bincount(groups, np.square(list(errors.values())))
-    freedoms = (np.bincount(groups) - 1).clip(1)
+        for pair_id, share in zip(sample.pair_ids, shares, strict=True):
+            error_of_pair[pair_id] = error_of_pair.get(pair_id, 0) + share
+            first_point_of_pair.setdefault(pair_id, point)
+    # Satterthwaite's formula wants independent groups. The pairs that a point is the first to have
+    # are one, whose variance has one degree of freedom fewer than it has pairs, but at least one.
+    groups = list(first_point_of_pair.values())
+    squared_errors = np.square(list(error_of_pair.values()))
+    variances = np.bincount(groups, weights=squared_errors)
+    pairs_in_group = np.bincount(groups)
+    freedoms = np.maximum(pairs_in_group - 1, 1)
     return half_interval_of_sum(variances, freedoms)
 
 
@@ -130,12 +141,13 @@ def _shares_of_error(values: np.ndarray, average: Average) -> np.ndarray:
     if not deviations.any():
         return deviations
     if average == "median":
+        # Only the total is known. It is shared out by the deviations, which keeps their signs.
         error = _standard_error_of_median(values) / np.median(values)
         return error * deviations / np.linalg.norm(deviations)
     means_of_others = (values.sum() - values) / (count - 1)
-    if means_of_others.min() <= 0:
+    if means_of_others.min() <= 0:  # these have no logarithm, so the delta method must do
         return deviations / values.mean() / np.sqrt(count * (count - 1))
-    # The jackknife allows for skewed values, such as the times of a search, where the above fails.
+    # The jackknife leaves out each value in turn. It allows for skewed values, such as times.
     without_each = np.log(means_of_others)
     return (without_each.mean() - without_each) * np.sqrt((count - 1) / count)
 
@@ -155,9 +167,10 @@ def _half_interval_about_line(
 ) -> float:
     """Half the interval of a line's slope, where the variances of its points may differ.
 
-    The variance is MacKinnon and White's HC3, which enlarges the residuals that the line follows.
+    The variance is MacKinnon and White's HC3, which enlarges the residuals of the points that pull
+    hardest on the line.
     """
     count = len(residuals)
     leverages = 1 / count + centred * weights
     error = np.linalg.norm(weights * residuals / (1 - leverages))
-    return float(half_interval(error, 1, count - 2))
+    return float(half_interval(deviation=error, count=1, freedom=count - 2))

@@ -19,7 +19,7 @@ import numpy as np
 import pandas as pd
 
 from rflcs_plots.best_known import with_published
-from rflcs_plots.figures.chart import Chart, Curve, listed
+from rflcs_plots.figures.chart import Chart, Curve, join_remarks
 from rflcs_plots.figures.curves import CurvePlan, Naming, plan_curves
 from rflcs_plots.figures.fit import with_fits
 from rflcs_plots.figures.limits import limit_remarks, limits_in_view
@@ -77,7 +77,7 @@ def means_chart(runs: pd.DataFrame, spec: FigureSpec) -> Chart:
             points = points[has_x]
         own_limits = [limits.get(member.variant.label) for member in plan.members]
         curve = naming.curve(plan, points)._replace(
-            remark=listed(*own_limits, _why_missing(points)),
+            remark=join_remarks(*own_limits, _why_missing(points)),
             joined=positions.may_join(plan),
             horizontal=horizontal,
         )
@@ -133,7 +133,7 @@ def _tradeoff_curve(plan: CurvePlan, naming: Naming, averages: pd.DataFrame, opt
     texts = [setting_text(value) for value in values]
     in_order = [values.index(value) for value in ordered(values)]
     points = _points(plan, averages, text=texts).iloc[in_order]
-    remark = listed(option if any(texts) else "", _why_missing(points))
+    remark = join_remarks(option if any(texts) else "", _why_missing(points))
     drawn = points.dropna(subset="y").reset_index(drop=True)
     return naming.curve(plan, drawn)._replace(remark=remark, joined=len(values) > 1)
 

@@ -14,20 +14,20 @@ _WIDTH_INCHES = {1: AXES_INCHES[0], 2: 3.4, 3: 2.6}  # of a panel, by the number
 _SMALL_HEIGHT_INCHES = 2.2
 _GAP_INCHES = 0.3
 _TEXT_INCHES = 0.55  # between two rows, for the ticks and label of one and the title of the next
-_LEAST_INCHES = 0.5
-_HEADING_POINTS = 14  # above the panels' own titles
+_SHORTEST_SIDE_INCHES = 0.5
+_TITLE_LINE_PT = 14  # the height of a line of a panel's title, in printer's points
 
 
 def split(
-    axes: Axes, chart: Chart, count: int, above_points: float, *, share_x: bool = True
+    axes: Axes, chart: Chart, count: int, title_gap_pt: float, *, share_x: bool = True
 ) -> list[Axes]:
     """Put panels with a common y axis in place of the axes, and size the figure to hold them.
 
     Args:
-        axes: They fill their figure. The panels take over their labels.
-        chart: If its spec has a `size`, the panels keep to the room of the axes.
+        axes: The axes to replace, which must fill their figure. The panels get their labels.
+        chart: If its spec has a `size`, the figure keeps that size, unless a panel would be tiny.
         count: The number of panels.
-        above_points: The room that each needs between its top and its title.
+        title_gap_pt: The room for marks between a panel's top and its title, in printer's points.
         share_x: Whether they have a common x axis too.
 
     Returns:
@@ -37,14 +37,15 @@ def split(
     columns = math.ceil(count / rows)
     figure = figure_of(axes)
     shape = np.array([columns, rows])
-    gap = np.array([_GAP_INCHES, _TEXT_INCHES + above_points / POINTS_AN_INCH])
+    gap = np.array([_GAP_INCHES, _TEXT_INCHES + title_gap_pt / POINTS_AN_INCH])
     all_gaps = gap * (shape - 1)
     if chart.spec.size:
-        inches = ((figure.get_size_inches() - all_gaps) / shape).clip(_LEAST_INCHES)
+        inches = ((figure.get_size_inches() - all_gaps) / shape).clip(_SHORTEST_SIDE_INCHES)
     else:
         height = AXES_INCHES[1] if count <= 2 else _SMALL_HEIGHT_INCHES
         inches = np.array([_WIDTH_INCHES[columns], height])
-    figure.set_size_inches(*inches * shape + all_gaps)
+    figure_width, figure_height = inches * shape + all_gaps
+    figure.set_size_inches(figure_width, figure_height)
     wspace, hspace = gap / inches
     grid = figure.add_gridspec(
         rows, columns, left=0, bottom=0, right=1, top=1, wspace=wspace, hspace=hspace
@@ -65,7 +66,7 @@ def split(
     return panels
 
 
-def draw_heading(panels: list[Axes], title: str, above_points: float) -> None:
+def draw_heading(panels: list[Axes], title: str, title_gap_pt: float) -> None:
     """Write a title above all the panels and their own titles."""
     first = panels[0]
     middle = 0.5 / first.get_position().width  # of the figure, in widths of the first panel
@@ -74,7 +75,7 @@ def draw_heading(panels: list[Axes], title: str, above_points: float) -> None:
         wrapped(title, 90),
         (middle, 1),
         xycoords="axes fraction",
-        xytext=(0, above_points + _HEADING_POINTS * title_lines),
+        xytext=(0, title_gap_pt + _TITLE_LINE_PT * title_lines),
         textcoords="offset points",
         ha="center",
         size=text_points(10),

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from rflcs_plots.best_known import with_published
-from rflcs_plots.figures.chart import Chart, Curve, listed
+from rflcs_plots.figures.chart import Chart, Curve, join_remarks
 from rflcs_plots.figures.limits import limit_remarks, limits_in_view
 from rflcs_plots.labels import conditions_notes, count_of, metric_label
 from rflcs_plots.metrics import is_effort, is_time, sense
@@ -142,7 +142,7 @@ def _solver_curves(
             continue
         points = steps.get(solver, pd.DataFrame({"x": [], "y": []}))
         outcome = _causes(runs, solver) if points.empty else counts.get(solver)
-        remark = listed(easier_tasks.get(solver), limits.get(solver), outcome)
+        remark = join_remarks(easier_tasks.get(solver), limits.get(solver), outcome)
         curves.append(Curve(solver, solver, solver, points.assign(unfinished=False), remark=remark))
     return curves
 

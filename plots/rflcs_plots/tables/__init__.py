@@ -14,7 +14,7 @@ from rflcs_plots.specs import TableSpec
 from rflcs_plots.tables.comparison import comparison_tables
 from rflcs_plots.tables.files import FORMATS, formats_of
 from rflcs_plots.tables.means import means_table
-from rflcs_plots.tables.paired import paired_table
+from rflcs_plots.tables.paired import tests_table
 from rflcs_plots.tables.table import Table
 
 __all__ = ["FORMATS", "formats_of", "make_tables"]
@@ -36,7 +36,7 @@ def make_tables(
     if spec.kind == "comparison":
         tables = comparison_tables(runs, spec)
     elif spec.kind == "tests":
-        tables = {"": paired_table(runs, spec)}
+        tables = {"": tests_table(runs, spec)}
     else:
         tables = {"": means_table(runs, spec, published)}
     if spec.caption:

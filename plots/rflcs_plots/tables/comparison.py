@@ -42,9 +42,9 @@ from rflcs_plots.tables.paired import (
     CRITERIA,
     WIN_NOTE,
     Wins,
-    pairs_table,
     scores_of,
     too_few_notes,
+    wins_table,
     wins_text,
 )
 from rflcs_plots.tables.table import Column, Table, best_of
@@ -119,7 +119,7 @@ def comparison_tables(runs: pd.DataFrame, spec: TableSpec) -> dict[str, Table]:
     table = Table(title, keys, columns, notes, _data(solvers, results))
     tables = {"": table.sorted_by(spec.sort, [result.column for result in results])}
     if any(len(wins.tests) for wins in criteria):
-        tables["-pairs"] = pairs_table(f"{title}: each row against each column", shown, criteria)
+        tables["-pairs"] = wins_table(f"{title}: each row against each column", shown, criteria)
     return tables
 
 

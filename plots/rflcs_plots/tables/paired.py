@@ -1,4 +1,7 @@
-"""Tables with a paired test for each pair of solvers: `kind: tests`, and a comparison's pairs."""
+"""The two tables that test each pair of solvers against each other.
+
+One is the table of `kind: tests`. The other is the table of wins that goes with `kind: comparison`.
+"""
 
 from collections.abc import Callable
 
@@ -20,7 +23,7 @@ from rflcs_plots.tables.table import Column, Table
 
 # The metrics on which a comparison counts wins, with the words for a win and for a loss.
 CRITERIA = {"length": ("longer", "shorter"), "seconds": ("faster", "slower")}
-WIN_NOTE = "A win is an instance on which a solver was strictly better than another of its problem."
+WIN_NOTE = "A win is an instance on which a solver was strictly better than a rival on one problem."
 
 _TEST = (
     "Wilcoxon's two-sided signed-rank test on the instances that both solvers were given, with "
@@ -28,21 +31,25 @@ _TEST = (
 )
 _TESTS_NOTE = (
     f"{_TEST}. A * marks a difference that is significant at {LEVEL:.0%}. The effect is the "
-    "rank-biserial correlation, from 1 if A is always better to −1 if B is."
+    "rank-biserial correlation, from 1 if solver A is always better to −1 if solver B is."
 )
 _STAR_NOTE = f"A * marks a difference that is significant at the {LEVEL:.0%} level, by {_TEST}."
 _NO_PAIRS = "No two solvers have the same problem and instance."
 
 
 def scores_of(runs: pd.DataFrame, solvers: list[str], metric: MetricSpec) -> pd.DataFrame:
-    """The `scores` of a table's metric, with the solvers in this order."""
+    """A metric with a row for each instance and a column for each solver. Lower is better."""
     runs = of_solvers(runs, metric.solvers)
     table = scores(runs, metric.metric, metric.better, metric.over_repeats)
     return table[[solver for solver in solvers if solver in table]]
 
 
 def too_few_notes(families: list[pd.DataFrame]) -> list[str]:
-    """A sentence if any of these families of tests has too few instances for a star."""
+    """A sentence if, for some metric, no pair of solvers has enough instances for a star.
+
+    Args:
+        families: For each metric, the tests that Holm's method corrects together.
+    """
     for tests in families:
         if len(tests) and (note := too_few_note(tests["instances"].max(), len(tests))):
             return [note]
@@ -53,7 +60,7 @@ def _star(p_holm: float) -> str:
     return "*" if p_holm <= LEVEL else ""
 
 
-def paired_table(runs: pd.DataFrame, spec: TableSpec) -> Table:
+def tests_table(runs: pd.DataFrame, spec: TableSpec) -> Table:
     """A block for each metric, with a row for each pair of solvers that share instances."""
     solvers = solvers_of(runs, spec.solvers)
     metrics = spec.listed_metrics()
@@ -79,20 +86,20 @@ def paired_table(runs: pd.DataFrame, spec: TableSpec) -> Table:
     return Table(spec.title or spec.name, keys, columns, notes, data)
 
 
-def _test_columns(heading: str, tests: pd.DataFrame) -> list[Column]:
+def _test_columns(metric_header: str, tests: pd.DataFrame) -> list[Column]:
     def with_star(p_holm: float) -> str:
         return p_text(p_holm) + _star(p_holm)
 
-    def column(header: str, name: str, text_of: Callable[[float], str]) -> Column:
+    def column(subheader: str, name: str, text_of: Callable[[float], str]) -> Column:
         values = tests[name].tolist()
         texts = ["" if pd.isna(value) else text_of(value) for value in values]
-        return Column(heading, texts, header, name, values)
+        return Column(header=metric_header, cells=texts, solver=subheader, name=name, values=values)
 
     return [
         column("Instances", "instances", "{:.0f}".format),
         column("p", "p", p_text),
         column("p (Holm)", "p_holm", with_star),
-        column("Effect", "effect", "{:.2f}".format),
+        column("Effect", "effect", "{:z.2f}".format),
     ]
 
 
@@ -122,7 +129,7 @@ def wins_text(wins: float, losses: float) -> str:
     return "" if pd.isna(wins) else f"{wins:.0f}–{losses:.0f}"
 
 
-def pairs_table(title: str, runs: pd.DataFrame, criteria: list[Wins]) -> Table:
+def wins_table(title: str, runs: pd.DataFrame, criteria: list[Wins]) -> Table:
     """A block for each criterion, with the wins and losses of each solver against each other."""
     solvers = criteria[0].won.index
     columns = [column for wins in criteria for column in _rival_columns(wins)]
@@ -136,7 +143,8 @@ def _rival_columns(wins: Wins) -> list[Column]:
     p_holm = wins.p_holm()
     columns = []
     for rival, won in wins.won.dropna(axis="columns", how="all").items():
-        outcomes = map(wins_text, won, wins.won.T[rival])
+        lost = wins.won.T[rival]
+        outcomes = map(wins_text, won, lost)
         stars = map(_star, p_holm[rival])
         texts = [outcome + star for outcome, star in zip(outcomes, stars, strict=True)]
         columns.append(Column(wins.header, texts, str(rival)))
