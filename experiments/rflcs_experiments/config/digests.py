@@ -49,9 +49,11 @@ def live_digest(function: Any) -> str:
 
 
 class _LiveHasher(NumpyHasher):
+    """Hashes functions and classes by their definitions, where pickle would take their names."""
+
     def __init__(self) -> None:
         super().__init__()
-        self._seen: dict[int, Any] = {}
+        self._seen: set[FunctionType | type] = set()
 
     def save(self, value: Any) -> None:
         if isinstance(value, frozenset):
@@ -64,8 +66,9 @@ class _LiveHasher(NumpyHasher):
             value = value.fget if isinstance(value, property) else value.__func__
             return self.save(value)
         elif isinstance(value, FunctionType | type):
-            again, self._seen[id(value)] = id(value) in self._seen, value
-            value = (value.__qualname__, None if again else _definition(value))
+            definition = None if value in self._seen else _definition(value)  # it may be recursive
+            self._seen.add(value)
+            value = (value.__qualname__, definition)
         elif callable(value) and hasattr(value, "__wrapped__"):  # numba's and functools' wrappers
             value = (type(value).__name__, value.__wrapped__)
         return super().save(value)
@@ -76,6 +79,7 @@ class _LiveHasher(NumpyHasher):
 
 
 def _without_lines(code: CodeType) -> Any:
+    """What code does, without the line numbers that change when it moves in its file."""
     if "__firstlineno__" not in code.co_names:
         return code.co_code, code.co_consts, code.co_names, code.co_varnames
     # From Python 3.13, the body of a class stores the number of its first line.
@@ -84,6 +88,7 @@ def _without_lines(code: CodeType) -> Any:
 
 
 def _definition(value: FunctionType | type) -> Any:
+    """A class's members, or a function's code with the variables that it uses."""
     module = value.__module__ or ""
     if module != "__main__" and "<" not in value.__qualname__ and module in sys.modules:
         return module  # the run imports it
@@ -94,9 +99,8 @@ def _definition(value: FunctionType | type) -> Any:
             if not name.startswith(_GENERATED_MEMBERS)
             and not isinstance(member, GetSetDescriptorType | MemberDescriptorType)
         }
-    used = {
-        k: value.__globals__[k] for k in _global_names(value.__code__) if k in value.__globals__
-    }
+    variables = value.__globals__
+    used = {name: variables[name] for name in _global_names(value.__code__) if name in variables}
     cells = []
     for cell in value.__closure__ or ():
         with suppress(ValueError):

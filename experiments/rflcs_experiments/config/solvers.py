@@ -4,7 +4,7 @@ import json
 import os
 import re
 import shlex
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping
 from itertools import product
 from math import prod
@@ -217,8 +217,11 @@ def _separation_fields(keys: Keys) -> dict[str, Any]:
     with errors_at(keys, "separation"):
         given = {"separation": keys["separation"]}
         routine = rflcs.get_solver("branch-and-cut").check_options(given)["separation"]
+    name = f"separation-{routine}"
     return {
-        **dict.fromkeys(("label", "key", "algorithm"), f"separation-{routine}"),
+        "label": name,
+        "key": name,
+        "algorithm": name,
         "problem": "separation",
         "exact": False,
         "options": {},
@@ -240,8 +243,10 @@ def _function_fields(keys: Keys, folder: Path) -> dict[str, Any]:
     depends = _depends(keys, folder)
     with errors_at(keys, "python"):
         function = user_function(keys["python"], folder)
-        name, signature = function.code.function, function.signature
-        function.check_call(keys, options, [*_SUPPLIED, *_NOT_OPTIONS], 2, f"{name} option")
+        name = function.code.function
+        signature = function.signature
+        supplied = [*_SUPPLIED, *_NOT_OPTIONS]
+        function.check_call(keys, options, supplied, skip=2, kind=f"{name} option")  # x and y
         told_limit = signature is None or "time_limit" in signature.names
         names = None if signature is None or signature.takes_any else signature.names
         method = PythonFunction(function.code, options, claims, names, told_limit, depends)
@@ -268,9 +273,8 @@ def _command_fields(keys: Keys, folder: Path) -> dict[str, Any]:
     scripts = (word for word in words if re.fullmatch(_SCRIPT, word))
     name = Path(next(scripts, words[0])).stem
     key = identity_digest({"words": [words, claims]})
-    return _own_fields(
-        "command", name, key, Command(tuple(words), folder, claims, depends), options
-    )
+    method = Command(tuple(words), folder, claims, depends)
+    return _own_fields("command", name, key, method, options)
 
 
 def _command_words(command: Any) -> list[str]:
@@ -350,9 +354,11 @@ def _tell_apart(
     settings: list[tuple[Entry, dict[str, Any]]], name_of: Callable[[Entry], str]
 ) -> None:
     """Add the settings to those names that stand for more than one set of them."""
-    uses = Counter(name for name, _ in {(name_of(entry), repr(own)) for entry, own in settings})
+    variants = defaultdict(set)
     for entry, own in settings:
-        if uses[name_of(entry)] > 1:
+        variants[name_of(entry)].add(repr(own))
+    for entry, own in settings:
+        if len(variants[name_of(entry)]) > 1:
             entry.series = with_settings(entry.series, own)
 
 

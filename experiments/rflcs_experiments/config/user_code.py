@@ -52,14 +52,15 @@ class UserFunction(NamedTuple):
         Raises:
             ConfigError: A key is no parameter, or a parameter gets no value.
         """
-        if self.signature is None:
+        if self.signature is None or self.signature.takes_any:
             return
-        known, given = self.signature.names[skip:], list(given)
-        for name in () if self.signature.takes_any else given:
+        known = self.signature.names[skip:]
+        given = list(given)
+        for name in given:
             if name not in known:
                 raise error_at(unknown_name(kind, name, [*known, *supplied]), keys, name)
         for name in self.signature.required:
-            if name in known and name not in (*given, *supplied) and not self.signature.takes_any:
+            if name in known and name not in (*given, *supplied):
                 raise error_at(f"{self.code.function} needs a value for {name!r}", keys)
 
 
@@ -84,10 +85,10 @@ def user_function(named: Any, folder: Path) -> UserFunction:
     if path := _file_beside(module, folder):
         source = path.read_bytes()
         origin = f"{path.name} {content_digest(source)}"
-        return UserFunction(
-            UserCode(str(path), function, source), origin, _signature(path, function)
-        )
-    if (path := _module_file(module)) is None:
+        code = UserCode(str(path), function, source)
+        return UserFunction(code, origin, _signature(path, function))
+    path = _module_file(module)
+    if path is None:
         raise InputError(f"{module!r} is neither a file in {folder} nor an installed module")
     return UserFunction(UserCode(module, function), module, _signature(path, function))
 
@@ -100,14 +101,20 @@ def own_axis(axis: Any, n: int | None = None) -> list[AxisValue]:
     """
 
     def is_text(item: Any) -> bool:
-        return isinstance(item, Quoted) and ".." not in item and not (n and "n" in item)
+        if not isinstance(item, Quoted):
+            return False
+        may_be_share_of_n = n and "n" in item
+        return ".." not in item and not may_be_share_of_n
 
-    # `any_axis` leaves a tuple as it is, and a config holds no others.
+    # Text goes through `any_axis` in a tuple, which it leaves as it is. A config holds no others.
     items = [(str(item),) if is_text(item) else plain(item) for item in as_list(axis)]
-    return [
-        AxisValue(found.value[0], []) if isinstance(found.value, tuple) else found
-        for found in any_axis(items, n)
-    ]
+    values = []
+    for found in any_axis(items, n):
+        if isinstance(found.value, tuple):
+            (text,) = found.value
+            found = AxisValue(text, [])
+        values.append(found)
+    return values
 
 
 def storable(value: Any) -> Any:
@@ -123,9 +130,12 @@ def _name_of(function: Any) -> str:
 
 
 def _live(function: Callable[..., Any]) -> UserFunction:
-    name, signature = _name_of(function), None
+    """A function that the caller gave as an object, as in a script or a notebook."""
+    name = _name_of(function)
+    signature = None
     try:
-        pickled, origin = cloudpickle.dumps(function), live_digest(function)
+        pickled = cloudpickle.dumps(function)
+        origin = live_digest(function)
     except Exception as error:
         raise InputError(f"{name} cannot be sent to the process of a run: {error}") from None
     with suppress(ValueError):
@@ -149,7 +159,7 @@ def _file_beside(module: str, folder: Path) -> Path | None:
 
 
 def _module_file(module: str) -> Path | None:
-    """Found step by step, as `find_spec` would run the packages above it."""
+    """An installed module's file. It is found step by step, as `find_spec` would run packages."""
     top, *parts = module.split(".")
     spec = find_spec(top)
     while spec and parts and spec.submodule_search_locations:
@@ -158,6 +168,7 @@ def _module_file(module: str) -> Path | None:
 
 
 def _signature(path: Path, function: str) -> Signature | None:
+    """Read a function's signature from its file's text. None if only running it would tell."""
     if path.suffix != ".py":
         return None
     try:
@@ -167,13 +178,21 @@ def _signature(path: Path, function: str) -> Signature | None:
     defined = {node.name: node for node in tree.body if isinstance(node, ast.FunctionDef)}
     if function not in defined:
         # An import, an assignment or a module's __getattr__ may yet bind the name.
-        if not any(sign in ast.dump(tree) for sign in (repr(function), "'*'", "'__getattr__'")):
+        dumped = ast.dump(tree)
+        if not any(sign in dumped for sign in (repr(function), "'*'", "'__getattr__'")):
             raise InputError(unknown_name("function", function, defined))
         return None
-    given = defined[function].args
-    leading = [argument.arg for argument in (*given.posonlyargs, *given.args)]
-    trailing = dict(zip((a.arg for a in given.kwonlyargs), given.kw_defaults, strict=True))
-    required = leading[: len(leading) - len(given.defaults)]
-    required += [name for name, default in trailing.items() if default is None]
-    takes_any = bool(given.kwarg or given.vararg or defined[function].decorator_list)
-    return Signature([*leading, *trailing], required, takes_any)
+    return _signature_of(defined[function])
+
+
+def _signature_of(definition: ast.FunctionDef) -> Signature:
+    arguments = definition.args
+    names = [argument.arg for argument in arguments.posonlyargs + arguments.args]
+    without_default = len(names) - len(arguments.defaults)
+    required = names[:without_default]
+    for argument, default in zip(arguments.kwonlyargs, arguments.kw_defaults, strict=True):
+        names.append(argument.arg)
+        if default is None:
+            required.append(argument.arg)
+    takes_any = bool(arguments.kwarg or arguments.vararg or definition.decorator_list)
+    return Signature(names, required, takes_any)

@@ -1,4 +1,8 @@
-"""Which snapshots of the user's files still hold, and which one a new run belongs to."""
+"""Which snapshots of the user's files still hold, and which one a new run belongs to.
+
+A snapshot *counts* while the files are as it has them, and so do the runs that belong to it. Its
+*owner* is one of the user's solvers or generators.
+"""
 
 import glob
 import os
@@ -6,6 +10,7 @@ import secrets
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
+from itertools import product
 from pathlib import Path, PurePath
 from typing import NamedTuple
 
@@ -47,7 +52,7 @@ class Edits:
         """
         by_folder = defaultdict(list)
         for experiment in experiments:
-            if _scopes(experiment):
+            if experiment.has_own_code:
                 by_folder[experiment.folder].append(experiment)
         for folder, of_folder in by_folder.items():
             if folder not in self._projects:
@@ -87,14 +92,41 @@ class _Owner(NamedTuple):
         return self.scope if starts_processes else Scope(patterns=self.scope.patterns)
 
 
-def _scopes(experiment: Experiment) -> list[tuple[str, Dependencies, bool]]:
-    """Each own solver and generator: its key, its dependencies, and whether it is a command."""
-    generators = {point.key.partition("/")[0] for point in experiment.points if "@" in point.key}
-    found = [(key, Dependencies(), False) for key in generators]
+def _owners_in(experiment: Experiment) -> dict[str, _Owner]:
+    """The user's solvers and generators, by their keys."""
+    owners = {}
+    for point in experiment.points:
+        generator, _, _ = point.key.partition("/")
+        if "@" in generator:
+            owners[generator] = _Owner(Scope(has_folder=True), is_command=False)
     for entry in experiment.solvers:
         if entry.method.is_own:
-            found.append((entry.key, entry.method.dependencies, entry.method.external))
-    return found
+            scope = _scope_of(entry.method.dependencies, experiment.folder)
+            _add_owner(owners, entry.key, _Owner(scope, entry.method.external))
+    return owners
+
+
+def _add_owner(owners: dict[str, _Owner], key: str, owner: _Owner) -> None:
+    """A solver that is listed twice depends on the files of both items."""
+    if key in owners:
+        owner = owner._replace(scope=Scope.union([owner.scope, owners[key].scope]))
+    owners[key] = owner
+
+
+def _scope_of(dependencies: Dependencies, folder: Path) -> Scope:
+    named = paths_named_by(dependencies.words, folder)
+    own = frozenset(path for path in named if is_users_file(str(path), folder))
+    patterns = dependencies.patterns
+    return Scope(own, frozenset(patterns or ()), has_folder=patterns is None)
+
+
+def _files_of_config(experiment: Experiment) -> Iterator[Path]:
+    """The config or its script, and the instances. An edit to these changes the plan instead."""
+    if experiment.config:
+        yield experiment.config.resolve()
+    for path in experiment.made_from:
+        if not is_source(path):
+            yield path.parent.resolve() / path.name
 
 
 class _Project:
@@ -133,46 +165,28 @@ class _Project:
         return outputs | self._history.outputs.get(self._name, {})
 
     def follow(self, experiments: Sequence[Experiment]) -> None:
+        """As `Edits.follow`. These experiments take the place of the earlier ones."""
         self._owners = {}
         self._experiments = []
+        files_of_configs: list[Path] = []
         for experiment in experiments:
-            scopes = _scopes(experiment)
-            self._experiments.append((experiment, {key for key, _, _ in scopes}))
-            for key, dependencies, is_command in scopes:
-                scope = self._scope_of(dependencies)
-                if key in self._owners:  # it is listed twice
-                    scope = Scope.union([scope, self._owners[key].scope])
-                self._owners[key] = _Owner(scope, is_command)
+            owners = _owners_in(experiment)
+            self._experiments.append((experiment, set(owners)))
+            for key, owner in owners.items():
+                _add_owner(self._owners, key, owner)
+            files_of_configs += _files_of_config(experiment)
 
-        scopes_of_all = [owner.scope for owner in self._owners.values()]
-        named = (path for experiment in experiments for path in experiment.made_from)
-        instance_files = [
-            path.parent.resolve() / path.name for path in named if not is_source(path)
-        ]
-        scripts = [experiment.config.resolve() for experiment in experiments if experiment.config]
-        self._watch.include(Scope.union(scopes_of_all), instance_files + scripts)
+        scopes = [owner.scope for owner in self._owners.values()]
+        self._watch.include(Scope.union(scopes), files_of_configs)
         for owner in self._owners.values():
             if owner.is_command:
                 self._watch.digests(owner.scope)  # before any run can change them
                 self._had_processes = True
         self._recount()
 
-    def _scope_of(self, dependencies: Dependencies) -> Scope:
-        named = paths_named_by(dependencies.words, self._folder)
-        own = frozenset(path for path in named if is_users_file(str(path), self._folder))
-        patterns = dependencies.patterns
-        return Scope(own, frozenset(patterns or ()), has_folder=patterns is None)
-
     def stamp(self, owner: str, seen: Seen, started: float) -> str:
-        watch = self._watch
-        must_recount = False
-        listed = [self._folder / path for path in seen.listed]
-        for path in (self._folder / path for path in seen.written):
-            if path.is_relative_to(self._folder) or path.parent in listed:
-                watch.add_outputs([path])
-        if seen.started_process:
-            self._had_processes = True
-            must_recount = watch.run_ended(owner, started)
+        """The name of a run's snapshot: its owner's latest, or a new one if the files differ."""
+        must_recount = self._note_outputs(owner, seen, started)
         used = self._snapshot_of_run(owner, seen, started)
 
         name = self._latest.get(owner)
@@ -184,12 +198,25 @@ class _Project:
             name = secrets.token_hex(5)
             self._append(used.line(name))
             self._latest[owner] = name
-            must_recount |= known is not None or UNSTEADY in used.files.values()
             self._set_counting(name, owner, True)
+            if known or UNSTEADY in used.files.values():
+                must_recount = True
         if must_recount:
             self._recount()
         self._store_news()
         return name
+
+    def _note_outputs(self, owner: str, seen: Seen, started: float) -> bool:
+        """Tell the watch of a run. Returns whether that changes which files are logs."""
+        listed = [self._folder / path for path in seen.listed]
+        for written in seen.written:
+            path = self._folder / written
+            if path.is_relative_to(self._folder) or path.parent in listed:
+                self._watch.add_output(path)
+        if not seen.started_process:
+            return False
+        self._had_processes = True
+        return self._watch.run_ended(owner, started)
 
     def settle(self) -> None:
         self._watch.settle(self._had_processes)
@@ -229,46 +256,52 @@ class _Project:
 
     def _differences(self, old: Snapshot, new: Snapshot) -> set[str]:
         """The names of the files that keep the runs of two snapshots apart."""
-        names = {name for name in new.read if old.read.get(name, new.read[name]) != new.read[name]}
-        unseen = set()
-        for name in new.listed.keys() & old.listed.keys():
-            unseen |= set(old.listed[name]) ^ set(new.listed[name])
+        read_by_both = old.read.keys() & new.read.keys()
+        changed = {name for name in read_by_both if old.read[name] != new.read[name]}
+
+        # These may not have been read, so an output among them is no difference.
+        unread = set()
+        for folder in old.listed.keys() & new.listed.keys():
+            unread |= set(old.listed[folder]) ^ set(new.listed[folder])
         is_first_process = new.starts_processes and not old.starts_processes
-        if not is_first_process and (old.stated, old.assumed) != (new.stated, new.assumed):
-            unseen |= self._differences_in_scope(old, new)
-        return names | {name for name in unseen if name not in self._watch.outputs}
+        if not is_first_process and (old.stated != new.stated or old.assumed != new.assumed):
+            unread |= self._differences_in_scope(old, new)
+        return changed | {name for name in unread if name not in self._watch.outputs}
 
     def _differences_in_scope(self, old: Snapshot, new: Snapshot) -> set[str]:
+        """The stated and assumed files that have changed, come or gone.
+
+        A file that is still there but has left the scope is no difference. That is how a narrower
+        `depends` brings runs back.
+        """
         before = old.files
         after = new.assumed | new.stated
         changed = {name for name in after if before.get(name) != after[name]}
         if old.starts_processes and not new.starts_processes:
             return changed
-        left = (old.assumed.keys() | old.stated.keys()) - after.keys() - self._watch.outputs.keys()
-        gone = left - located(left, self._folder).keys()
-        # Another machine has another token for a file outside the folder.
-        for name in [name for name in gone if is_outside(name)]:
-            twins = {
-                other for other in changed if is_outside(other) and after[other] == before[name]
-            }
-            if twins:
-                gone.remove(name)
-                changed -= twins
+        missing = (old.assumed | old.stated).keys() - after.keys() - self._watch.outputs.keys()
+        gone = missing - located(missing, self._folder).keys()
+
+        # Another machine has another token for the same file outside the folder.
+        for old_name, new_name in product(filter(is_outside, gone), filter(is_outside, changed)):
+            if before[old_name] == after[new_name]:
+                gone.discard(old_name)
+                changed.discard(new_name)
         scope = self._owners[old.owner].scope
         return changed | {name for name in gone if name in old.stated or self._covers(scope, name)}
 
     def _covers(self, scope: Scope, name: str) -> bool:
         """Whether a file of the folder, of which only the name is left, may be in a scope."""
-        return scope.has_folder or any(
-            f"{name}/".startswith(prefix) for prefix in self._literal_prefixes(scope)
-        )
+        prefixes = tuple(self._literal_prefixes(scope))
+        return scope.has_folder or f"{name}/".startswith(prefixes)
 
     def _literal_prefixes(self, scope: Scope) -> Iterator[str]:
         """The name of each pattern's steps up to its first wildcard."""
         for pattern in scope.patterns:
             path = PurePath(pattern)
-            literal = next(p for p in (path, *path.parents) if not glob.has_magic(str(p)))
-            name = self._watch.name(self._folder / literal)
+            while glob.has_magic(str(path)):
+                path = path.parent
+            name = self._watch.name(self._folder / path)
             yield "" if name == os.curdir else f"{name}/"
 
     def _recount(self) -> None:
@@ -288,19 +321,22 @@ class _Project:
     def _set_counting(self, name: str, owner: str, counts: bool) -> None:
         for experiment, owners in self._experiments:
             if owner in owners and counts != (name in experiment.snapshots):
-                experiment.snapshots.symmetric_difference_update([name])
+                if counts:
+                    experiment.snapshots.add(name)
+                else:
+                    experiment.snapshots.remove(name)
                 self._unsaved[experiment.name][name] = counts
 
     def _describe(self, names: set[str], old: Snapshot, new: Snapshot) -> str:
         paths = self._watch.paths
         found = sorted({paths[name].name for name in names if name in paths})
         reason = f"{listing(found, _SHOWN_FILES)} changed" if found else "a file is gone"
-        is_assumed = not names.isdisjoint(new.assumed) or (
-            new.assumed and names & old.assumed.keys()
-        )
-        return f"{reason} ({_ADVICE})" if is_assumed else reason
+        scope = self._owners[old.owner].scope
+        is_assumed = not names.isdisjoint(old.assumed | new.assumed)
+        return f"{reason} ({_ADVICE})" if is_assumed and scope.has_folder else reason
 
     def _store_news(self) -> None:
+        """Add to the record what has changed: the snapshots that count, and the outputs."""
         for name, counting in self._unsaved.items():
             stored = self._history.experiments.get(name)
             if stored is not None:
@@ -314,6 +350,5 @@ class _Project:
         stored_outputs = self._history.outputs.get(self._name, {})
         if outputs != stored_outputs:
             changed = {name for name, _ in outputs.items() ^ stored_outputs.items()}
-            self._append(
-                {"outputs": {n: outputs.get(n) for n in sorted(changed)}, "in": self._name}
-            )
+            news_of_outputs = {name: outputs.get(name) for name in sorted(changed)}
+            self._append({"outputs": news_of_outputs, "in": self._name})

@@ -99,7 +99,7 @@ def estimate(plan: Plan, jobs: int) -> Estimate:
     )
 
 
-def _expectations(plan: Plan) -> tuple[dict[object, float], list[PlannedRun]]:
+def _expectations(plan: Plan) -> tuple[dict[tuple[object, ...], float], list[PlannedRun]]:
     """Of the open runs that will not be skipped: the seconds by `identity`, and the unknown."""
     known = {}
     unknown = []

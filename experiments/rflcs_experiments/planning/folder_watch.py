@@ -9,6 +9,7 @@ Nothing says who wrote a file, so it goes by when the file changed:
 - Any other change is an edit, and so is every change to source code.
 """
 
+import math
 import os
 import re
 import time
@@ -98,7 +99,7 @@ class FolderWatch:
         self.paths: dict[str, Path] = {}
         self.name = cache(self._name)
         self._scope = Scope()
-        self._instance_files: set[Path] = set()
+        self._files_of_configs: set[Path] = set()
 
         self._states: dict[Path, FileState] = {}
         self._had_content: set[Path] = set()  # before some change
@@ -116,29 +117,29 @@ class FolderWatch:
         self._ended: list[tuple[str, float]] = []  # the owner and start of runs since the last look
         self._runs: Counter[str] = Counter()
 
-    def include(self, scope: Scope, instance_files: Iterable[Path]) -> None:
-        """Between runs: watch this scope too. An instance's file is part of its runs' keys."""
+    def include(self, scope: Scope, files_of_configs: Iterable[Path]) -> None:
+        """Between runs: watch this scope too. The files of configs are not assumed to be read."""
         wider = Scope.union([self._scope, scope])
-        instances = self._instance_files.union(instance_files)
-        is_wider = wider != self._scope or instances != self._instance_files
+        ignored = self._files_of_configs.union(files_of_configs)
+        is_wider = wider != self._scope or ignored != self._files_of_configs
         self._scope = wider
-        self._instance_files = instances
+        self._files_of_configs = ignored
         if is_wider or time.monotonic() >= self._next_look:
             for path in self._look():
                 self._disown_if_edited(path)
-            self._forget_results()
+            self._clear_caches()
 
     def run_ended(self, owner: str, started: float) -> bool:
         """Note a run that started processes. Returns whether that changes which files are logs."""
         self._ended.append((owner, started))
         return time.monotonic() >= self._next_look and self._attribute_changes()
 
-    def add_outputs(self, paths: Iterable[Path]) -> None:
-        """Note files that a run is known to have written."""
-        for path in paths:
-            if self.outputs.get(self.name(path)) != UNSTEADY and not user_files.is_source(path):
-                self.outputs[self.name(path)] = UNSTEADY
-                self._forget_results()
+    def add_output(self, path: Path) -> None:
+        """Note a file that a run is known to have written."""
+        name = self.name(path)
+        if self.outputs.get(name) != UNSTEADY and not user_files.is_source(path):
+            self.outputs[name] = UNSTEADY
+            self._clear_caches()
 
     def settle(self, had_processes: bool) -> None:
         """No run is under way any more: take a last look, and note what the runs have left."""
@@ -151,9 +152,9 @@ class FolderWatch:
             else:
                 self.outputs[self.name(path)] = digest
         self._created.clear()
-        self._forget_results()
+        self._clear_caches()
 
-    def digests(self, scope: Scope, since: float | None = None) -> tuple[Files, Files]:
+    def digests(self, scope: Scope, since: float = math.inf) -> tuple[Files, Files]:
         """The files that a scope states, and those that it assumes.
 
         Those that were edited `since` a moment are `UNSTEADY`.
@@ -162,12 +163,8 @@ class FolderWatch:
             InputError: The scope has the folder, and that has too many files.
         """
         stated, assumed = self._digests_of(scope)
-        for path, moment in self._edited_at.items():
-            if since is not None and moment > since:
-                unsteady = {self.name(path): UNSTEADY}
-                stated = stated | unsteady if self.name(path) in stated else stated
-                assumed = assumed | unsteady if self.name(path) in assumed else assumed
-        return stated, assumed
+        edited = {self.name(path) for path, moment in self._edited_at.items() if moment > since}
+        return _with_unsteady(stated, edited), _with_unsteady(assumed, edited)
 
     def _compute_digests(self, scope: Scope) -> tuple[Files, Files]:
         stated = self._states.keys() & scope.named
@@ -180,7 +177,7 @@ class FolderWatch:
                     f"{self.folder} has over {MOST_FILES:,} files, too many to watch for edits: "
                     "list the files of each program under `depends`, or give the config a folder"
                 )
-            assumed = set(self._in_folder) - stated - self._instance_files
+            assumed = set(self._in_folder) - stated - self._files_of_configs
         return self._digest_each(stated), self._digest_each(assumed)
 
     def _digest_each(self, paths: set[Path]) -> Files:
@@ -213,7 +210,7 @@ class FolderWatch:
     def _is_output(self, path: Path) -> bool:
         return self.name(path) in self.outputs
 
-    def _forget_results(self) -> None:
+    def _clear_caches(self) -> None:
         self._digests_of.cache_clear()
         self.entries.cache_clear()
 
@@ -269,10 +266,11 @@ class FolderWatch:
         has_other_logs = logs != self._logs
         self._logs = logs
         if changes or has_other_logs:
-            self._forget_results()
+            self._clear_caches()
         return has_other_logs
 
     def _attribute(self, path: Path, before: FileState | None, now: float) -> None:
+        """Put one file's change down to the user or to the runs, as the module's rules say."""
         digest = self._digests.pop(path, None)
         is_source = user_files.is_source(path)
         was_blank = path not in self._had_content
@@ -283,6 +281,8 @@ class FolderWatch:
         elif self.outputs.get(name) != UNSTEADY:
             self.outputs[name] = UNSTEADY  # until `settle`, which a kill may prevent
             self._created.add(path)
+
+        # Whether it is a log shows only after some runs.
         is_undecided = name not in self.outputs or path in self._created or path in self._logs
         if before and is_undecided and not is_source:
             kind = self._kinds[re.sub(r"\d+", "0", str(path))]
@@ -290,6 +290,7 @@ class FolderWatch:
             kind.last_seen = now
 
     def _count_rewrites(self, owner: str, started: float, now: float) -> None:
+        """Count a run, and the kinds of files that have changed since it started."""
         self._runs[owner] += 1
         for kind in self._kinds.values():
             if kind.last_seen > started:
@@ -302,6 +303,11 @@ class FolderWatch:
             rewrites.is_repeated and rewrites.runs >= _SHARE_OF_RUNS_FOR_A_LOG * self._runs[owner]
             for owner, rewrites in kind.by_owner.items()
         )
+
+
+def _with_unsteady(files: Files, names: set[str]) -> Files:
+    unsteady = dict.fromkeys(names & files.keys(), UNSTEADY)
+    return files | unsteady if unsteady else files
 
 
 def _may_be_input(path: Path) -> bool:

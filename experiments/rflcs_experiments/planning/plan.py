@@ -219,7 +219,9 @@ def _sample_of(stored: list[tuple[PlannedRun, Line]]) -> list[tuple[PlannedRun, 
     for run, line in stored:
         if distance((run, line)) <= 1:
             by_solver[run.key.solver].append((run, line))
-    in_turn = [pair for turn in zip_longest(*by_solver.values()) for pair in turn if pair]
+    in_turn: list[tuple[PlannedRun, Line]] = []
+    for turn in zip_longest(*by_solver.values()):
+        in_turn += filter(None, turn)
     if len(in_turn) >= _FEWEST_SAMPLED:
         return in_turn[:_MOST_SAMPLED]
     return sorted(stored, key=distance)[:_FEWEST_SAMPLED]

@@ -50,8 +50,9 @@ class _Member(NamedTuple):
 @dataclass
 class _Selection:
     files: dict[Path, Path] = field(default_factory=dict)  # where each is, by where it belongs
+    folders: list[Path] = field(default_factory=list)  # from which the configs' paths start
     configs: dict[Path, tuple[Path, Experiment]] = field(default_factory=dict)  # with its folder
-    shipped: list[tuple[Path | None, Experiment]] = field(default_factory=list)  # likewise
+    shipped: list[Experiment] = field(default_factory=list)
     left_out: dict[Path, str] = field(default_factory=dict)
 
     def take(self, path: Path, folder: Path) -> None:
@@ -113,7 +114,7 @@ def write_archive(folder: Path, out: Path, added: Iterable[Path] = ()) -> Archiv
 def _top_folder(selection: _Selection) -> Path:
     """The folder that the top of the archive stands for."""
     folders = [path.parent for path in selection.files]
-    folders += [home for home, _ in (*selection.configs.values(), *selection.shipped) if home]
+    folders += selection.folders
     if not folders:
         return Path()
     top = Path(os.path.commonpath(folders))
@@ -123,8 +124,8 @@ def _top_folder(selection: _Selection) -> Path:
 
 
 def _select(experiment: Experiment, history: History, out: Path, selection: _Selection) -> None:
-    if experiment.is_shipped and not _has_own_solver(experiment):
-        selection.shipped.append((None, experiment))
+    if experiment.is_shipped and not experiment.has_own_code:
+        selection.shipped.append(experiment)
         return
     origin = experiment.origin or Origin(folder="gone")
     folder = located([origin.folder], out).get(origin.folder)
@@ -132,8 +133,10 @@ def _select(experiment: Experiment, history: History, out: Path, selection: _Sel
         raise InputError(f"the config of {experiment.name!r} is not found. {_RUN_AGAIN}")
     named = _unchanged(origin.files, folder)
     config = named.pop(origin.config or "", None)
+    if config:
+        selection.folders.append(folder)
     if experiment.is_shipped:  # a reader has its config and its tables already
-        selection.shipped.append((folder, experiment))
+        selection.shipped.append(experiment)
         named = {name: path for name, path in named.items() if is_source(path)}
     elif config:
         # A sweep's config is saved with the results, but its paths start from the current folder.
@@ -153,10 +156,6 @@ def _select(experiment: Experiment, history: History, out: Path, selection: _Sel
                 selection.take(path, folder)
             else:
                 selection.left_out[path] = "it is outside the config's folder"
-
-
-def _has_own_solver(experiment: Experiment) -> bool:
-    return any("@" in entry.key for entry in experiment.solvers)
 
 
 def _needed_files(
@@ -231,10 +230,11 @@ def _guide(selection: _Selection, top: Path) -> str:
         else:
             commands.append(["rflcs", "run", path, *_flags(experiment)])
     names_by_flags: dict[tuple[str, ...], list[str]] = defaultdict(list)
-    for _, experiment in selection.shipped:
+    for experiment in selection.shipped:
         if experiment.role == "test":
             names_by_flags[_flags(experiment)].append(experiment.name)
-    commands += [["rflcs", "run", *names, *flags] for flags, names in names_by_flags.items()]
+    for flags, names in names_by_flags.items():
+        commands.append(["rflcs", "run", *names, *flags])
     lines += [f"{shlex.join(command)}  # the runs afresh" for command in commands]
     return "\n".join([*lines, ""])
 
@@ -249,13 +249,14 @@ def _flags(experiment: Experiment) -> tuple[str, ...]:
 
 
 def _versions(history: History) -> str:
-    """Each distinct set that a session had."""
-    sets = (
-        "".join(f"{name}=={version}\n" for name, version in session.get("versions", {}).items())
-        + (f"# commit {session['commit']}\n" if session.get("commit") else "")
-        for session in history.sessions
-    )
-    return "\n".join(dict.fromkeys(sets))
+    """Each distinct set of versions that a session had."""
+    texts = []
+    for session in history.sessions:
+        lines = [f"{name}=={version}\n" for name, version in session.get("versions", {}).items()]
+        if session.get("commit"):
+            lines.append(f"# commit {session['commit']}\n")
+        texts.append("".join(lines))
+    return "\n".join(dict.fromkeys(texts))
 
 
 def _write_zip(members: dict[str, _Member], out: Path) -> None:

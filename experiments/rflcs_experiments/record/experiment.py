@@ -193,6 +193,12 @@ class Experiment(BaseModel):
         default=[], exclude=True
     )  # the files that it names, under any profile
 
+    @property
+    def has_own_code(self) -> bool:
+        """Whether a user's solver or generator takes part."""
+        keys = [entry.key for entry in self.solvers] + [point.key for point in self.points]
+        return any("@" in key for key in keys)
+
     @field_serializer("snapshots")
     def _in_order(self, snapshots: set[str]) -> list[str]:
         return sorted(snapshots)

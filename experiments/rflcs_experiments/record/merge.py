@@ -2,10 +2,10 @@
 
 import os
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
-from itertools import permutations
+from collections.abc import Iterable, Iterator, Mapping
+from itertools import chain, permutations
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 from rflcs import InputError
 from rflcs_experiments.record.contradictions import Claim, ContradictionError, exceeded_bounds
@@ -16,6 +16,8 @@ from rflcs_experiments.record.reuse import Conditions, conditions_of, disagreeme
 from rflcs_experiments.record.runs import Line, RunKey
 from rflcs_experiments.record.snapshots import Snapshot
 from rflcs_experiments.record.upgrade import FORMAT
+
+_Place: TypeAlias = tuple[str, int]  # a point's identity, and its seed
 
 _WITHOUT_RESULT = ("error", "unavailable", "skipped")
 _RUN_AGAIN = (
@@ -53,10 +55,10 @@ def merge_records(folders: list[Path], out: Path) -> None:
 
 def _merged_lines(histories: Mapping[Path, History], out: Path) -> Iterator[Line]:
     everyone = histories.values()
-    sessions = {encode_line(s): s for history in everyone for s in history.sessions}
-    for session in sorted(sessions.values(), key=lambda session: session.get("started", "")):
+    sessions = _distinct(history.sessions for history in everyone)
+    for session in sorted(sessions, key=lambda session: session.get("started", "")):
         yield {"format": FORMAT, "session": session}
-    for pair in {encode_line(p): p for history in everyone for p in history.retimed}.values():
+    for pair in _distinct(history.retimed for history in everyone):
         yield {"retimed": pair}
     for history in everyone:
         for name, snapshot in history.snapshots.items():
@@ -74,6 +76,11 @@ def _merged_lines(histories: Mapping[Path, History], out: Path) -> Iterator[Line
         yield {"experiment": merged.stored()}
     for key in dict.fromkeys(key for history in everyone for key in history.runs):
         yield from _merged_run(key, histories)
+
+
+def _distinct(lists: Iterable[list[Line]]) -> list[Line]:
+    by_content = {encode_line(line): line for line in chain.from_iterable(lists)}
+    return list(by_content.values())
 
 
 def _as_seen_from(out: Path, name: str, history: History) -> str:
@@ -102,44 +109,58 @@ def _merged_experiment(name: str, parts: Mapping[Path, Experiment]) -> Experimen
     first = next(iter(parts.values()))
     _check_equal(name, "time limits", {f: f"{e.time_limit:g} s" for f, e in parts.items()})
     _check_equal(name, "memory limits", {f: e.memory_limit or "none" for f, e in parts.items()})
-    points: dict[tuple[str, int], Point] = {}
-    places = {
-        folder: [_add_point(p, part, points) for p in part.points] for folder, part in parts.items()
-    }
-    numbers = {place: number for number, place in enumerate(points)}
-    entries: dict[str, Entry] = {}
-    for label in dict.fromkeys(entry.label for part in parts.values() for entry in part.solvers):
-        own = {
-            f: entry for f, part in parts.items() for entry in part.solvers if entry.label == label
-        }
-        _check_equal(name, f"solvers labelled {label!r}", {f: e.key for f, e in own.items()})
-        _check_equal(name, f"time limits for {label}", {f: e.time_limit for f, e in own.items()})
-        covered = sorted({numbers[places[f][index]] for f, e in own.items() for index in e.points})
-        # A rule that one of them lacked would hide runs that it has.
-        rules = {entry.skip_harder for entry in own.values()}
-        changes: dict[str, Any] = {
-            "points": covered,
-            "skip_harder": rules.pop() if len(rules) == 1 else None,
-        }
-        changes["point_limits"] = {
-            numbers[places[f][at]]: limit
-            for f, e in own.items()
-            for at, limit in e.point_limits.items()
-        }
-        entries[label] = next(iter(own.values())).model_copy(update=changes)
-    runs = [point.runs or 0 for point in points.values()]
-    return first.model_copy(
-        update={
-            "points": [_without_defaults(first, point) for point in points.values()],
-            "solvers": list(entries.values()),
-            "planned_runs": sum(runs[index] for e in entries.values() for index in e.points),
-            "snapshots": set().union(*(part.snapshots for part in parts.values())),
-            "legacy": any(part.legacy for part in parts.values()),
-            "memory_share": min(part.memory_share for part in parts.values()),
-            "figures": _by_name([spec for part in parts.values() for spec in part.figures]),
-            "tables": _by_name([spec for part in parts.values() for spec in part.tables]),
-        }
-    )
+    points: dict[_Place, Point] = {}
+    places = {}
+    for folder, part in parts.items():
+        places[folder] = [_add_point(point, part, points) for point in part.points]
+    number_of = {place: number for number, place in enumerate(points)}
+    new_numbers = {folder: [number_of[place] for place in places[folder]] for folder in parts}
+
+    by_label: dict[str, dict[Path, Entry]] = defaultdict(dict)
+    for folder, part in parts.items():
+        for entry in part.solvers:
+            by_label[entry.label][folder] = entry
+    solvers = [_merged_entry(name, entries, new_numbers) for entries in by_label.values()]
+
+    runs_at = [point.runs or 0 for point in points.values()]
+    merged = first.model_copy()
+    merged.points = [_without_defaults(first, point) for point in points.values()]
+    merged.solvers = solvers
+    merged.planned_runs = sum(runs_at[number] for entry in solvers for number in entry.points)
+    merged.snapshots = set().union(*(part.snapshots for part in parts.values()))
+    merged.legacy = any(part.legacy for part in parts.values())
+    merged.memory_share = min(part.memory_share for part in parts.values())
+    merged.figures = _first_of_each_name(part.figures for part in parts.values())
+    merged.tables = _first_of_each_name(part.tables for part in parts.values())
+    return merged
+
+
+def _merged_entry(
+    name: str, entries: Mapping[Path, Entry], new_numbers: Mapping[Path, list[int]]
+) -> Entry:
+    """One solver with the points that it has in any record.
+
+    Args:
+        name: The experiment's.
+        entries: The solvers of one label.
+        new_numbers: For each record, the index of each of its points in the merged experiment.
+    """
+    merged = next(iter(entries.values())).model_copy()
+    keys = {folder: entry.key for folder, entry in entries.items()}
+    limits = {folder: entry.time_limit for folder, entry in entries.items()}
+    _check_equal(name, f"solvers labelled {merged.label!r}", keys)
+    _check_equal(name, f"time limits for {merged.label}", limits)
+    points: set[int] = set()
+    merged.point_limits = {}
+    for folder, entry in entries.items():
+        numbers = new_numbers[folder]
+        points.update(numbers[index] for index in entry.points)
+        for index, limit in entry.point_limits.items():
+            merged.point_limits[numbers[index]] = limit
+        if entry.skip_harder != merged.skip_harder:
+            merged.skip_harder = None  # a rule that one of them lacked would hide runs that it has
+    merged.points = sorted(points)
+    return merged
 
 
 def _check_equal(name: str, what: str, values: Mapping[Path, Any]) -> None:
@@ -149,11 +170,11 @@ def _check_equal(name: str, what: str, values: Mapping[Path, Any]) -> None:
         raise ContradictionError(f"{message}. {_RUN_AGAIN}")
 
 
-def _add_point(
-    point: Point, part: Experiment, points: dict[tuple[str, int], Point]
-) -> tuple[str, int]:
-    place = (point.identity, part.seed if point.seed is None else point.seed)
-    known = points.setdefault(place, point.model_copy(update={"seed": place[1], "runs": 0}))
+def _add_point(point: Point, part: Experiment, points: dict[_Place, Point]) -> _Place:
+    """Add a point of one record's experiment to the merged `points`, or join it with its equal."""
+    seed = part.seed if point.seed is None else point.seed
+    place = (point.identity, seed)
+    known = points.setdefault(place, point.model_copy(update={"seed": seed, "runs": 0}))
     if known.published != point.published:
         raise ContradictionError(
             f"the records differ in the best known values of {point.source}. "
@@ -165,13 +186,15 @@ def _add_point(
 
 
 def _without_defaults(experiment: Experiment, point: Point) -> Point:
-    usual = {"seed": experiment.seed, "runs": experiment.runs}
-    return point.model_copy(update={k: None for k in usual if getattr(point, k) == usual[k]})
+    """A point states its seed and its runs only where they are not the experiment's."""
+    seed = None if point.seed == experiment.seed else point.seed
+    runs = None if point.runs == experiment.runs else point.runs
+    return point.model_copy(update={"seed": seed, "runs": runs})
 
 
-def _by_name(specs: list[dict[str, Any]]) -> list[dict[str, Any]]:
+def _first_of_each_name(lists: Iterable[list[dict[str, Any]]]) -> list[dict[str, Any]]:
     first: dict[str, dict[str, Any]] = {}
-    for spec in specs:
+    for spec in chain.from_iterable(lists):
         first.setdefault(spec["name"], spec)
     return list(first.values())
 
@@ -198,7 +221,8 @@ def _merged_run(key: RunKey, histories: Mapping[Path, History]) -> Iterator[Line
 def _check_bounds(histories: Mapping[Path, History]) -> None:
     """No length of one record may pass a bound that another has for the instance."""
     for folder, other in permutations(histories, 2):
-        lengths, bounds = _claims(histories[other], "length"), _claims(histories[folder], "bound")
+        lengths = _claims(histories[other], "length")
+        bounds = _claims(histories[folder], "bound")
         for length, bound in exceeded_bounds(lengths, bounds):
             raise ContradictionError(
                 f"{other} has the length {length.value}, {_where(length.origin)}, but in "
@@ -211,7 +235,8 @@ def _claims(history: History, field: str) -> Iterator[Claim]:
     plans = history.experiments.values()
     own = {entry["key"]: entry["problem"] for plan in plans for entry in plan["solvers"]}
     stated = {point["key"]: point.get("problem") for plan in plans for point in plan["points"]}
-    for key, (*_, line) in history.runs.items():
+    for key, lines in history.runs.items():
+        line = lines[-1]
         if not history.experiments_counting(line.get("snapshots", ())):
             continue
         values = {"bound": -1} if line["status"] == "infeasible" else line

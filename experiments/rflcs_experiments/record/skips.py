@@ -47,11 +47,15 @@ def waves(runs: Sequence[PlannedRun], over_limit: RunTest) -> Iterator[dict[int,
     """
     too_hard: set[_Cell] = set()
     previous: list[_Cell] = []
-    for _, members in groupby(sorted(_cells(runs), key=attrgetter("wave")), attrgetter("wave")):
-        too_hard |= {c for c in previous if all(over_limit(runs[index]) for index in c.runs)}
+    by_wave = attrgetter("wave")
+    for _, members in groupby(sorted(_cells(runs), key=by_wave), by_wave):
+        for cell in previous:
+            if all(over_limit(runs[index]) for index in cell.runs):
+                too_hard.add(cell)
         cells = list(members)
         skipped = {cell for cell in cells if not too_hard.isdisjoint(cell.easier)}
-        yield dict(sorted((index, cell in skipped) for cell in cells for index in cell.runs))
+        is_skipped = {index: cell in skipped for cell in cells for index in cell.runs}
+        yield dict(sorted(is_skipped.items()))
         too_hard |= skipped
         previous = [cell for cell in cells if cell not in skipped]
 
@@ -62,6 +66,7 @@ def skipped_runs(runs: Sequence[PlannedRun], over_limit: RunTest) -> set[int]:
 
 
 def _cells(runs: Sequence[PlannedRun]) -> Iterator[_Cell]:
+    """Group the runs into cells, each in the wave after the last of its easier cells."""
     never_skipped = _Cell()
     families: dict[tuple[str, str, SkipRule, str], dict[Size, _Cell]] = defaultdict(
         lambda: defaultdict(_Cell)
@@ -106,10 +111,12 @@ def _easier_sizes(sizes: Iterable[Size], rule: SkipRule) -> dict[Size, list[Size
     for count, (n, alphabet, m) in enumerate(ordered):
         # Positive where the other size has the larger alphabet / n.
         sparser = alphabets[:count] * n - alphabet * lengths[:count]
-        is_easier = {
-            "smaller-alphabet": sparser >= 0,
-            "larger-alphabet": alphabets[:count] <= alphabet,
-            "larger-n": (alphabets[:count] == alphabet) | (sparser == 0),
-        }[rule] & (second_lengths[:count] <= m)
+        if rule == "smaller-alphabet":
+            is_easier = sparser >= 0
+        elif rule == "larger-alphabet":
+            is_easier = alphabets[:count] <= alphabet
+        else:
+            is_easier = (alphabets[:count] == alphabet) | (sparser == 0)
+        is_easier &= second_lengths[:count] <= m
         easier[n, alphabet, m] = [ordered[index] for index in np.flatnonzero(is_easier)]
     return easier

@@ -40,6 +40,7 @@ class Execute(Protocol):
 _USABLE_MEMORY_SHARE = 0.8
 _WORKER_MB = 300  # the interpreter, numba and the kernels
 _LEAST_DEFAULT_MB = 1024
+_LEAST_SHARE_MB = 64
 
 _WAKE_SECONDS = 0.2
 
@@ -68,13 +69,16 @@ def local_capacity(wanted_jobs: int | None, largest_limit: float | None) -> Capa
         As many of the wanted jobs as fit, and at least one.
     """
     usable = _USABLE_MEMORY_SHARE * machine_memory() / MEGABYTE
-    fitting = int(usable // ((largest_limit or _LEAST_DEFAULT_MB) + _WORKER_MB))
+    needed_by_a_job = (largest_limit or _LEAST_DEFAULT_MB) + _WORKER_MB
+    fitting = int(usable // needed_by_a_job)
     jobs = max(1, min(wanted_jobs or cpu_count(), fitting))
     return Capacity(jobs, _memory_share(machine_memory(), jobs))
 
 
 def _memory_share(total_bytes: float, jobs: int) -> int:
-    return max(64, int(_USABLE_MEMORY_SHARE * total_bytes / MEGABYTE / jobs) - _WORKER_MB)
+    """The megabytes that each of so many jobs may give to its run."""
+    usable = _USABLE_MEMORY_SHARE * total_bytes / MEGABYTE
+    return max(_LEAST_SHARE_MB, int(usable / jobs) - _WORKER_MB)
 
 
 @contextmanager
@@ -111,7 +115,7 @@ class _LocalBackend:
         self._in_threads(lambda task: keep(self._pool.run(task)), tasks)
 
     def _compile(self, tasks: list[Task], compiling: Callable[[int], None]) -> None:
-        queue = _CompileQueue(task for task in tasks if task.method.kernels not in self._compiled)
+        queue = CompileQueue(task for task in tasks if task.method.kernels not in self._compiled)
 
         def compile_next(_: Task) -> None:
             with queue.next_task() as task:
@@ -150,8 +154,11 @@ def _ignore(_: int) -> None:
     pass
 
 
-class _CompileQueue:
-    """A task for each solver with kernels. Solvers of one family would wait for the same ones."""
+class CompileQueue:
+    """The solvers that are still to be compiled, as one task for each.
+
+    The solvers of a family share kernels, so two threads on one family would wait for each other.
+    """
 
     def __init__(self, tasks: Iterable[Task]) -> None:
         distinct = {task.method.kernels: task for task in tasks}
@@ -214,7 +221,8 @@ class Cluster:
     """A Dask cluster, with its `capacity` and a description of each kind of its `machines`."""
 
     def __init__(self, client: Any) -> None:
-        self._client, self._token = client, uuid4().hex
+        self._client = client
+        self._token = uuid4().hex  # names this command's pool on each node
         if not client.nthreads():
             print("rflcs: waiting for the cluster's first worker", file=sys.stderr)
             client.wait_for_workers(1)
@@ -222,7 +230,8 @@ class Cluster:
             nodes = list(client.run(_describe_node).values())
         except ImportError as error:
             raise ClusterError(f"rflcs must be installed on every worker: {error}") from None
-        self.machines = list({str(machine): machine for machine, _ in nodes}.values())
+        distinct = {str(machine): machine for machine, _ in nodes}
+        self.machines = list(distinct.values())
         jobs = sum(client.nthreads().values())
         self.capacity = Capacity(jobs, min(share for _, share in nodes))
 

@@ -17,17 +17,21 @@ from rflcs_experiments.runner.supervisor import Supervisor, WorkerLostError
 from rflcs_experiments.runner.task import Made, Request, Task
 from rflcs_experiments.runner.user_code import UserCode
 
-# A user's function with its config's folder, or None for the library's solvers and for commands.
-Tenant: TypeAlias = tuple[UserCode, Path] | None
+# What a worker serves: a user's function with its config's folder, or None for all other solvers.
+WorkerKind: TypeAlias = tuple[UserCode, Path] | None
 
-_IDLE_WORKERS_A_JOB, _FEWEST_IDLE_WORKERS = 4, 16  # that may be kept
-_TRIES_IF_SUSPENDED, _TRIES_IF_LOST = 5, 2
-_GENERATOR_SECONDS, _GENERATOR_MB = 60.0, 1024.0  # or the run's limits, where those are higher
+# A user's generator has these limits, or the run's where those are higher.
+GENERATOR_SECONDS = 60.0
+GENERATOR_MB = 1024.0
+
+_TRIES_IF_SUSPENDED = 5
+_TRIES_IF_LOST = 2
 
 _NAMES_A_SIGNAL = re.compile(
     r"SIG(TERM|INT|HUP|QUIT|KILL)|KeyboardInterrupt|(signal (1|2|3|9|15)|status 1(29|3[017]|43))\b"
 )
-_WAIT_AFTER_SIGNAL, _WAIT_AFTER_FIRST_ERROR = 1.0, 0.2
+_WAIT_AFTER_SIGNAL = 1.0
+_WAIT_AFTER_FIRST_ERROR = 0.2
 
 
 class PoolClosedError(Exception):
@@ -39,13 +43,15 @@ class Pool:
 
     Args:
         jobs: How many threads use it at once.
+        most_idle: How many idle workers it keeps. By default, four for each job, and at least 16.
     """
 
-    def __init__(self, jobs: int) -> None:
+    def __init__(self, jobs: int, most_idle: int | None = None) -> None:
         self._jobs = jobs
+        self._most_idle = most_idle or max(16, 4 * jobs)
         self._lock = threading.Lock()
         self._busy: set[Supervisor] = set()
-        self._idle: dict[Tenant, list[Supervisor]] = defaultdict(list)
+        self._idle: dict[WorkerKind, list[Supervisor]] = defaultdict(list)
         self._generated: dict[object, Fields] = {}  # the latest instances of users' generators
         self._failed_solvers: set[str] = set()
         self._closed = threading.Event()
@@ -104,8 +110,8 @@ class Pool:
     def _generate(self, task: Task) -> Fields:
         """A user's generator may crash or hang, so it is supervised like a solver."""
         limited = task._replace(
-            time_limit=max(_GENERATOR_SECONDS, task.time_limit),
-            memory_limit=max(_GENERATOR_MB, task.memory_limit),
+            time_limit=max(GENERATOR_SECONDS, task.time_limit),
+            memory_limit=max(GENERATOR_MB, task.memory_limit),
         )
         key = (task.instance_key, task.folder, limited.time_limit, limited.memory_limit)
         made = self._generated.get(key)
@@ -119,10 +125,10 @@ class Pool:
 
     def _ask(self, request: Request, code: UserCode | None) -> Fields:
         """Try again, on another worker, after a mishap that is no fault of the solver's."""
-        tenant = None if code is None else (code, request.task.folder)
+        kind = None if code is None else (code, request.task.folder)
         suspensions = losses = 0
         while suspensions < _TRIES_IF_SUSPENDED:
-            worker = self._take(tenant)
+            worker = self._take(kind)
             try:
                 return worker.ask(request)
             except SuspendedError:
@@ -136,25 +142,25 @@ class Pool:
                 worker.is_alive = False
                 raise
             finally:
-                self._give_back(worker, tenant)
+                self._give_back(worker, kind)
         return {"status": "error", "error": f"suspended in each of {suspensions} tries"}
 
-    def _take(self, tenant: Tenant) -> Supervisor:
+    def _take(self, kind: WorkerKind) -> Supervisor:
         with self._lock:
             if self._closed.is_set():
                 raise PoolClosedError
-            idle = self._idle[tenant]
+            idle = self._idle[kind]
             worker = idle.pop() if idle else Supervisor()
             self._busy.add(worker)
             return worker
 
-    def _give_back(self, worker: Supervisor, tenant: Tenant) -> None:
+    def _give_back(self, worker: Supervisor, kind: WorkerKind) -> None:
         with self._lock:
             self._busy.remove(worker)
             is_closed = self._closed.is_set()
             leaving: Supervisor | None = worker
             if worker.is_alive and not is_closed:
-                self._idle[tenant].append(worker)
+                self._idle[kind].append(worker)
                 leaving = self._pop_surplus()
         if leaving:
             leaving.close()
@@ -162,9 +168,11 @@ class Pool:
             raise PoolClosedError
 
     def _pop_surplus(self) -> Supervisor | None:
-        """It is chosen at random: runs go round the solvers, so the longest idle is needed next."""
-        most = max(_FEWEST_IDLE_WORKERS, _IDLE_WORKERS_A_JOB * self._jobs)
-        if sum(map(len, self._idle.values())) <= most:
+        """An idle worker to end, if there are too many.
+
+        It is chosen at random: runs go round the solvers, so the longest idle is needed next.
+        """
+        if sum(map(len, self._idle.values())) <= self._most_idle:
             return None
         occupied = [workers for workers in self._idle.values() if workers]
         return random.SystemRandom().choice(occupied).pop()

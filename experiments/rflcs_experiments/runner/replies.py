@@ -54,8 +54,8 @@ class Answer(NamedTuple):
         segments = problem.reversed_segments(np.asarray(self.matches))
         stats: dict[str, Any] = {"reversed": len(segments)}
         if planted:
-            found = [any(_same_segment(one, other) for other in segments) for one in planted]
-            stats["planted_found"] = sum(found) / len(found)
+            found = [one for one in planted if _is_among(one, segments)]
+            stats["planted_found"] = len(found) / len(planted)
         return self._replace(stats=stats | (self.stats or {}))
 
     def fields(self, witness_above: int | None) -> Fields:
@@ -72,9 +72,14 @@ class Answer(NamedTuple):
         }
 
 
-def _same_segment(one: Segment, other: Segment) -> bool:
-    starts, ends = sorted((one[0], other[0])), sorted((one[1], other[1]))
-    return ends[0] - starts[1] >= _LEAST_OVERLAP * (ends[1] - starts[0])
+def _is_among(planted: Segment, segments: Iterable[Segment]) -> bool:
+    """Whether one of the segments is nearly the same as a planted one."""
+    for segment in segments:
+        first_start, last_start = sorted((planted[0], segment[0]))
+        first_end, last_end = sorted((planted[1], segment[1]))
+        if first_end - last_start >= _LEAST_OVERLAP * (last_end - first_start):
+            return True
+    return False
 
 
 def check_reply(
@@ -97,7 +102,8 @@ def check_reply(
         InvalidSolutionError: The reply has the wrong form, or its solution or bound is false.
     """
     fields = _as_mapping(reply)
-    bound, finished = fields.get("upper_bound"), bool(fields.get("finished", seconds < time_limit))
+    bound = fields.get("upper_bound")
+    finished = bool(fields.get("finished", seconds < time_limit))
     try:
         stats = dict(fields.get("stats") or {})
     except (TypeError, ValueError):
@@ -112,7 +118,9 @@ def check_reply(
     if bound is None and exact and finished:
         bound = length
     _check_bound(bound, length)
-    status = "optimal" if length == bound else "feasible" if finished else "time_limit"
+    status = "feasible" if finished else "time_limit"
+    if length == bound:
+        status = "optimal"
     return Answer(status, seconds, length, None if bound is None else int(bound), stats, matches)
 
 
@@ -145,7 +153,8 @@ def _as_list(solution: Any) -> list[Any]:
 
 def _embed(symbols: list[Any], sequence: Ints, name: str) -> list[int]:
     """The leftmost positions at which the sequence spells the symbols."""
-    codes, positions = sequence.tolist(), [-1]
+    codes = sequence.tolist()
+    positions = [-1]
     try:
         for symbol in symbols:
             positions.append(codes.index(symbol, positions[-1] + 1))
@@ -226,6 +235,7 @@ class Reporter:
         self._solution = solution
 
     def progress(self, length: int, bound: int | None) -> None:
+        """Send a report, if the length or the bound is better than before."""
         is_longer = length > self._length
         is_tighter = bound is not None and (self._bound is None or bound < self._bound)
         if is_longer:
@@ -305,11 +315,13 @@ class Trace:
 
     def stored(self, seconds: float, length: int | None) -> list[list[Any]] | None:
         """The points as the record keeps them, for a run of these seconds and this length."""
-        points = {
-            rounded(point.seconds, 4): (min(point.length or 0, length or 0) or None, point.bound)
-            for point in self.points
-        }
-        return [[moment, *values] for moment, values in points.items() if moment < seconds] or None
+        by_moment = {}
+        for point in self.points:
+            moment = rounded(point.seconds, 4)
+            if moment < seconds:
+                counted_length = min(point.length or 0, length or 0)
+                by_moment[moment] = [moment, counted_length or None, point.bound]
+        return list(by_moment.values()) or None
 
     def _thin(self) -> None:
         """Drop the point whose neighbours span the smallest box, with time on a log scale.
@@ -329,6 +341,7 @@ class Trace:
 
 
 def _known(*values: Any) -> list[Any]:
+    """Those that are not None."""
     return [value for value in values if value is not None]
 
 
@@ -336,8 +349,13 @@ def _changes(values: list[int | None]) -> list[float]:
     """The change across each inner value, as a share of the whole. Becoming known counts as 1."""
     known = _known(*values)
     whole = max(1, abs(known[-1] - known[0])) if known else 1
-    neighbours = zip(values, values[2:], strict=False)
-    return [a != b if a is None or b is None else abs(b - a) / whole for a, b in neighbours]
+    changes: list[float] = []
+    for before, after in zip(values, values[2:], strict=False):
+        if before is None or after is None:
+            changes.append(0 if before == after else 1)
+        else:
+            changes.append(abs(after - before) / whole)
+    return changes
 
 
 def merge_reports(
@@ -359,13 +377,13 @@ def merge_reports(
         trace.verify(pair, problem)
     except InvalidSolutionError as error:
         fields = _invalidated(fields, error)
-    fields, best = dict(fields), trace.best
+    fields = dict(fields)
+    best = trace.best
     if fields["status"] == "infeasible":
         if best.solution is None:
             return fields
-        return _invalidated(
-            fields, InvalidSolutionError("it reported one, and then that none exists")
-        )
+        contradiction = InvalidSolutionError("it reported one, and then that none exists")
+        return _invalidated(fields, contradiction)
     if best.solution is not None and len(best.solution) > (fields.get("length") or 0):
         fields |= {"length": len(best.solution), "matches": _witness(best.solution, witness_above)}
     if best.bound is not None and (fields.get("bound") is None or best.bound < fields["bound"]):
@@ -396,11 +414,13 @@ def failure_fields(error: BaseException) -> Fields:
 
 
 def _invalidated(fields: Fields, error: InvalidSolutionError) -> Fields:
+    """A run that gave something false keeps only its measurements."""
     measured = {name: fields.get(name) for name in ("seconds", "cpu", "mb")}
     return measured | failure_fields(error)
 
 
 def _witness(matches: Any, above: int | None) -> list[list[int]] | None:
+    """The matches to store, if there are more than the best known length."""
     if matches is None or above is None or len(matches) <= above:
         return None
     return np.asarray(matches).tolist()

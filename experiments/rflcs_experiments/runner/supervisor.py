@@ -19,8 +19,8 @@ from rflcs_experiments.runner.conclusion import KILLED, conclude, over_memory
 from rflcs_experiments.runner.keeper import kill_tree
 from rflcs_experiments.runner.measurement import (
     SET_UP_SECONDS,
-    Meter,
     MemorySampler,
+    Meter,
     SuspensionDetector,
 )
 from rflcs_experiments.runner.reads import Started, seen_in
@@ -29,7 +29,8 @@ from rflcs_experiments.runner.task import Request, Response
 
 _POLL_SECONDS = 0.02
 _MOST_OUTPUT_BYTES = 2**20
-_KEPT_OUTPUT_BYTES, _SHOWN_OUTPUT = 2**13, 200  # a path must be whole to be recognised
+_SHOWN_OUTPUT = 200
+_KEPT_OUTPUT_BYTES = 2**13  # more than is shown, as a path must be whole to be recognised
 
 _THREAD_VARIABLES = (
     *("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "BLIS_NUM_THREADS"),
@@ -151,6 +152,13 @@ class Supervisor:
     def _conclude_without_worker(
         self, request: Request, cause: Fields | None, noticed: list[Started]
     ) -> Fields:
+        """End the worker, and give the fields of its step from what it has left.
+
+        Args:
+            request: The step.
+            cause: Why the worker is killed, or None if it died by itself.
+            noticed: Entries that its journal may lack.
+        """
         meter = self._meter
         stopped = meter.stopped or time.perf_counter()
         verdict = self._end()
@@ -212,7 +220,9 @@ class _Output:
     def remark(self) -> str:
         """What to add to the message of an error."""
         text = self._end().replace(b"\0", b"").decode(errors="replace")
-        return f"; its last output: {scrubbed(text)[-_SHOWN_OUTPUT:]}" if text.strip() else ""
+        if not text.strip():
+            return ""
+        return f"; its last output: {scrubbed(text)[-_SHOWN_OUTPUT:]}"
 
     def _size(self) -> int:
         return os.fstat(self.file.fileno()).st_size

@@ -27,13 +27,20 @@ if sys.platform != "win32":
 # Lets a prepared program run to its end. Returns its exit code, and its peak in bytes or 0.
 Launch: TypeAlias = Callable[[], tuple[int, int]]
 
+# The systems' own constants.
 _PR_SET_CHILD_SUBREAPER = 36
-_M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD, _M_ARENA_MAX = -1, -3, -8
-_LARGEST_HEAP_BLOCK = 2**22
-_JOB_ACCOUNTING, _JOB_LIMITS, _JOB_KILL_ON_CLOSE = 1, 9, 0x2000
+_M_TRIM_THRESHOLD = -1
+_M_MMAP_THRESHOLD = -3
+_M_ARENA_MAX = -8
+_JOB_ACCOUNTING = 1
+_JOB_LIMITS = 9
+_JOB_KILL_ON_CLOSE = 0x2000
+
+_LARGEST_HEAP_BLOCK = 2**22  # a larger one gets pages of its own, which go back when it is freed
 
 # Linux starts a program's peak memory at the size of the process that it was forked from, and a
-# worker is large. So a small shell forks it and is killed, and the worker adopts it.
+# worker is large. So a small shell forks it and is killed, and the worker adopts it. The fork sends
+# its pid, waits for a line, and then becomes the program.
 _LAUNCHER = """(
     read -r pid _ </proc/self/stat; echo $pid >&0; read -r _
     exec "$@" <"$0"
@@ -172,12 +179,12 @@ def prepare_program(words: list[str], stdin: Path, stdout: int, folder: Path | N
     if sys.platform != "linux":
         # Windows would look in the current folder, and would not find a script such as a.bat.
         program = find_program(words[0], folder or Path()) or words[0]
+        command = [program, *words[1:]]
 
         def call() -> tuple[int, int]:
             with stdin.open("rb") as file:
-                return subprocess.call(
-                    [program, *words[1:]], stdin=file, stdout=stdout, cwd=folder
-                ), 0
+                code = subprocess.call(command, stdin=file, stdout=stdout, cwd=folder)
+            return code, 0
 
         return call
 

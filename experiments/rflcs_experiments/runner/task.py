@@ -55,7 +55,8 @@ class OwnGenerated:
     def make(self, seed: int, run: int, problem: Mapping[str, Any]) -> Case:
         """As `Generated.make`."""
         function = self.code.load()
-        instance_seed = zlib.crc32(json.dumps([self.key.partition("/")[2], seed, run]).encode())
+        _, _, parameters_digest = self.key.partition("/")
+        instance_seed = zlib.crc32(json.dumps([parameters_digest, seed, run]).encode())
         random.seed(instance_seed)
         np.random.seed(instance_seed)  # noqa: NPY002
         wanted = inspect.signature(function).parameters
@@ -64,7 +65,8 @@ class OwnGenerated:
             "run": run,
             "rng": np.random.default_rng(instance_seed),
         }
-        made = function(**self.parameters, **{k: v for k, v in offered.items() if k in wanted})
+        supplied = {name: offered[name] for name in offered if name in wanted}
+        made = function(**self.parameters, **supplied)
         if isinstance(made, Instance):
             return Given.of(made).make(seed, run, problem)
         is_pair = isinstance(made, tuple | list | np.ndarray) and len(made) == 2
@@ -86,14 +88,16 @@ class Given:
     def of(cls, instance: Instance) -> Self:
         pair = encode(symbols_of(instance.x), symbols_of(instance.y))
         both = [*instance.x, *instance.y]
-        _, firsts = np.unique(np.concatenate(pair[:2]), return_index=True)
+        _, firsts = np.unique(np.concatenate((pair.x, pair.y)), return_index=True)
         fill = None if instance.fill is None else list(instance.fill)
         return cls(pair, [plain(both[at]) for at in firsts], fill, instance.planted)
 
     @property
     def digest(self) -> str:
-        """A file's multiset is part of its instance."""
-        return digest(self.pair, *([] if self.fill is None else [self._coded(self.fill)]))
+        """The instance's. The symbols that a file offers for filling are part of it."""
+        if self.fill is None:
+            return digest(self.pair)
+        return digest(self.pair, self._coded(self.fill))
 
     def make(self, seed: int, run: int, problem: Mapping[str, Any]) -> Case:
         """As `Generated.make`."""
@@ -103,12 +107,14 @@ class Given:
         return Case(self.pair, self.digest, coded, self.planted)
 
     def _coded(self, value: Any) -> Any:
-        """Symbols that neither sequence has get the codes that follow."""
+        """A keyword's value with codes for its symbols. New symbols get the codes that follow."""
         if not isinstance(value, list | dict):
             return value
-        code = {symbol: at for at, symbol in enumerate(dict.fromkeys([*self.symbols, *value]))}
-        codes = [code[symbol] for symbol in value]
-        return codes if isinstance(value, list) else dict(zip(codes, value.values(), strict=True))
+        symbols = dict.fromkeys([*self.symbols, *value])
+        code_of = {symbol: code for code, symbol in enumerate(symbols)}
+        if isinstance(value, list):
+            return [code_of[symbol] for symbol in value]
+        return {code_of[symbol]: limit for symbol, limit in value.items()}
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,7 +4,6 @@ A virtual machine may hand free pages back to its host within seconds. Fetching 
 ten times as long as filling a table in them, so a solver's time would depend on what ran before it.
 """
 
-from collections.abc import Callable
 from contextlib import suppress
 
 import numpy as np
@@ -16,16 +15,21 @@ from rflcs_experiments.runner.task import Task
 
 _LEAST_MB = 16  # small pieces of memory stay with the machine
 
-_last_peak_mb: dict[tuple[str, str], float] = {}  # by solver and point
 
+class PeakHistory:
+    """The memory that each solver last took at each point."""
 
-def on_warm_pages(task: Task, measure: Callable[[], Fields]) -> Fields:
-    """Measure a run once, after touching as much memory as its solver last took at its point."""
-    cell = (task.key.solver, task.key.point)
-    touch_and_free(min(_last_peak_mb.get(cell, 0), task.memory_limit))
-    fields = measure()
-    _last_peak_mb[cell] = fields["mb"] if fields["status"] in FINISHED else 0
-    return fields
+    def __init__(self) -> None:
+        self._megabytes: dict[tuple[str, str], float] = {}
+
+    def expected(self, task: Task) -> float:
+        last = self._megabytes.get((task.key.solver, task.key.point), 0)
+        return min(last, task.memory_limit)
+
+    def add(self, task: Task, fields: Fields) -> None:
+        """A run that did not finish says little about the next."""
+        megabytes = fields["mb"] if fields["status"] in FINISHED else 0
+        self._megabytes[task.key.solver, task.key.point] = megabytes
 
 
 def touch_and_free(megabytes: float) -> None:

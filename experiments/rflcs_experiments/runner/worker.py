@@ -27,7 +27,7 @@ from rflcs_experiments.runner.replies import Fields, Reporter, failure_fields
 from rflcs_experiments.runner.solvers import Case, RunContext
 from rflcs_experiments.runner.task import Request, Response, Task
 from rflcs_experiments.runner.user_code import FreshStart, UserCode
-from rflcs_experiments.runner.warm_pages import on_warm_pages
+from rflcs_experiments.runner.warm_pages import PeakHistory, touch_and_free
 
 # How long a solver may overstay before it is killed, which costs a new worker.
 _GRACE_SECONDS = 1.4
@@ -51,6 +51,7 @@ class Worker:
         self._meter.pid = os.getpid()
         self._journal = Journal(scratch)
         self._warm_kernels: set[str] = set()
+        self._peaks = PeakHistory()
         self._case: Case | None = None
         self._instance_key: object = None
         self._function: _FunctionHost | None = None
@@ -93,14 +94,13 @@ class Worker:
             case = self._case_of(task)
         except Exception as error:
             return without_instance(failure_fields(error))
-
-        def measure() -> Fields:
-            solve = partial(self._solve, task, case)
-            ending, measured = self._attempt(solve, task, task.method.code)
-            entries = self._journal.take(with_forks=task.method.code is not None)
-            return conclude(task, case, ending, measured, entries)
-
-        return on_warm_pages(task, measure)
+        touch_and_free(self._peaks.expected(task))
+        code = task.method.code
+        ending, measured = self._attempt(partial(self._solve, task, case), task, code)
+        entries = self._journal.take(with_forks=code is not None)
+        fields = conclude(task, case, ending, measured, entries)
+        self._peaks.add(task, fields)
+        return fields
 
     def _case_of(self, task: Task) -> Case:
         """The runs on one instance come one after the other, so the last one is kept."""

@@ -40,20 +40,19 @@ class Bench:
             pytest.skip("needs a shell")
         return Command(("sh", "-c", text), SOLVERS.parent, Claims("rflcs", False))
 
-    def run(self, method, *, n=10, recipe=None, seconds=120, megabytes=1000, **fields):
+    @staticmethod
+    def task(method, *, n=10, recipe=None, seconds=120, megabytes=1000, **fields):
         recipe = recipe or Given.of(Instance(np.arange(n), np.arange(n)))
-        key, lines = RunKey(getattr(method, "name", "own"), "point", 0, 0), []
-        self._execute([Task(key, method, recipe, seconds, megabytes, **fields)], lines.append)
+        key = RunKey(getattr(method, "name", "own"), "point", 0, 0)
+        return Task(key, method, recipe, seconds, megabytes, **fields)
+
+    def run(self, method, **settings):
+        lines = []
+        self._execute([self.task(method, **settings)], lines.append)
         return lines[0]
 
 
 @pytest.fixture(scope="package")
 def bench():
-    with local_backend(1) as execute:
-        yield Bench(execute)
-
-
-@pytest.fixture
-def own_bench():
     with local_backend(1) as execute:
         yield Bench(execute)

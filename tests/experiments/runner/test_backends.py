@@ -27,7 +27,7 @@ def test_the_jobs_fit_the_memory(monkeypatch, wanted, limit, jobs):
 
 def test_a_family_is_compiled_by_one_thread_while_there_are_others():
     names = ["auto", "lagrangian", "lcs-dp", "nakatsu", "greedy"] * 2
-    queue = backends._CompileQueue(
+    queue = backends.CompileQueue(
         Task(RunKey(name, "", 0, 0), LibrarySolver(name, {}), None, 1, 1) for name in names
     )
     meanwhile = []

@@ -21,10 +21,9 @@ print(peak - before, psutil.Process().memory_info().rss - before)
 """
 
 
-def test_a_run_gets_the_memory_that_its_solver_last_took_at_its_point(monkeypatch):
+def test_a_run_gets_the_memory_that_its_solver_last_took_at_its_point():
     touched = []
-    monkeypatch.setattr(warm_pages, "touch_and_free", touched.append)
-    monkeypatch.setattr(warm_pages, "_last_peak_mb", {})
+    peaks = warm_pages.PeakHistory()
     for point, status, mb in [
         ("large", "optimal", 500),
         ("small", "optimal", 20),
@@ -32,8 +31,8 @@ def test_a_run_gets_the_memory_that_its_solver_last_took_at_its_point(monkeypatc
         ("large", "optimal", 500),
     ]:
         task = Task(RunKey("solver", point, 0, 0), TABLE, None, 100, 1000)
-        only_try = iter([{"status": status, "mb": mb}])
-        assert warm_pages.on_warm_pages(task, only_try.__next__)["mb"] == mb
+        touched.append(peaks.expected(task))
+        peaks.add(task, {"status": status, "mb": mb})
     assert touched == [0, 0, 500, 0]
 
 

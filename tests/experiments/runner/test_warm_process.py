@@ -1,10 +1,12 @@
 """Runs share a process, and yet none sees what an earlier one left."""
 
+from contextlib import closing
+
 import psutil
 import pytest
 
 import rflcs_experiments as rx
-from rflcs_experiments.runner import pool
+from rflcs_experiments.runner.pool import Pool
 from rflcs_experiments.runner.solvers import LibrarySolver
 
 UNTIDY = """
@@ -122,8 +124,8 @@ def test_a_function_may_use_a_pool(bench):
     assert bench.run(bench.function("use_a_pool"))["length"] == 2
 
 
-def test_only_so_many_workers_are_kept(own_bench, monkeypatch):
-    monkeypatch.setattr(pool, "_FEWEST_IDLE_WORKERS", 1)
-    monkeypatch.setattr(pool, "_IDLE_WORKERS_A_JOB", 1)
-    workers = [worker_of(own_bench), worker_of(own_bench, "also_name_worker")]
-    assert sum(map(psutil.pid_exists, workers)) == 1
+def test_only_so_many_workers_are_kept(bench):
+    with closing(Pool(jobs=1, most_idle=1)) as pool:
+        functions = map(bench.function, ("name_worker", "also_name_worker"))
+        lines = [pool.run(bench.task(function)) for function in functions]
+        assert sum(psutil.pid_exists(line["stats"]["worker"]) for line in lines) == 1

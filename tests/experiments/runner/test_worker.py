@@ -38,7 +38,7 @@ def test_a_generators_fault_is_an_error_with_its_cause(bench, fault, cause):
 
 
 def test_a_generator_that_hangs_is_killed(bench, monkeypatch):
-    monkeypatch.setattr(pool, "_GENERATOR_SECONDS", 0.1)
+    monkeypatch.setattr(pool, "GENERATOR_SECONDS", 0.1)
     line = run_with(bench, "hang", seconds=0.1)
     assert line["error"].startswith("making the instance: not ready after 0.1 s")
 
