@@ -6,6 +6,7 @@ Without files it takes generated instances. Each time is the least CPU time of t
 """
 
 import argparse
+import math
 import tempfile
 import time
 from collections.abc import Callable
@@ -32,13 +33,11 @@ def cpu_seconds(work: Callable[[], object]) -> float:
 
 def measure(instance: Instance, path: Path, repeats: int) -> str:
     x, y = instance.x, instance.y
-    works: list[Callable[[], object]] = [
-        lambda: rflcs.solve(x, y),
-        lambda: rflcs.solve(x, y, certificate=path),
-        lambda: check(x, y, path),
-    ]
-    rounds = [[cpu_seconds(work) for work in works] for _ in range(repeats)]
-    solving, writing, checking = map(min, zip(*rounds, strict=True))
+    solving = writing = checking = math.inf
+    for _ in range(repeats):
+        solving = min(solving, cpu_seconds(lambda: rflcs.solve(x, y)))
+        writing = min(writing, cpu_seconds(lambda: rflcs.solve(x, y, certificate=path)))
+        checking = min(checking, cpu_seconds(lambda: check(x, y, path)))
     size = describe_bytes(path.stat().st_size)
     return f"{solving:.3f} | {writing / solving:.2f} | {checking / solving:.2f} | {size}"
 

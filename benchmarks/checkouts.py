@@ -112,6 +112,11 @@ def total_seconds(timings: Sequence[Timing]) -> float:
     return sum(timing.seconds for timing in timings)
 
 
+def peak_bytes() -> int:
+    """The most memory that this process has held."""
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * _RUSAGE_UNIT
+
+
 def _serve(solvers: Path) -> None:
     if not Path(rflcs.__file__).is_relative_to(solvers):
         raise ImportError(f"rflcs came from {rflcs.__file__}, not from {solvers}")
@@ -128,7 +133,7 @@ def _serve(solvers: Path) -> None:
         seconds = time.perf_counter() - started
         proved = result.status in ("optimal", "infeasible")
         nodes = result.stats.get("nodes", 0)
-        megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * _RUSAGE_UNIT / 1e6
+        megabytes = peak_bytes() / 1e6
         timing = (result.length, result.upper_bound, proved, nodes, seconds, megabytes)
         pickle.dump(timing, sys.stdout.buffer)
         sys.stdout.buffer.flush()

@@ -19,10 +19,20 @@ from rflcs.generate import uniform
 from shapes import shape
 
 SHAPES = (
-    *("related:20000:10000", "related:20000:20000", "kmers:20000:8", "diverged:20000:8000"),
-    *("related:200000:100000", "kmers:100000:8", "periodic:20000:1000", "blocks:2000:48"),
-    *("drift:20000:16", "drift:20000:64", "drift:20000:200", "domains:5000:50", "domains:5000:100"),
+    "related:20000:10000",
+    "related:20000:20000",
+    "related:200000:100000",
+    "kmers:20000:8",
+    "kmers:100000:8",
+    "diverged:20000:8000",
     "diverged:20000:2000",
+    "periodic:20000:1000",
+    "blocks:2000:48",
+    "drift:20000:16",
+    "drift:20000:64",
+    "drift:20000:200",
+    "domains:5000:50",
+    "domains:5000:100",
 )
 SEEDS, SHAPE_SECONDS = (1, 2, 3), 10
 FIRST_SOLVES = {"no tree": "related(2000, 1000)", "a tree": "uniform(512, 64)"}

@@ -5,8 +5,6 @@ Both get the same two uniform strings and both return an alignment. Our time is 
 """
 
 import argparse
-import resource
-import sys
 import time
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
@@ -18,12 +16,12 @@ import psutil
 from rapidfuzz.distance import LCSseq
 
 import rflcs
+from checkouts import peak_bytes
 from rflcs.budget import MEGABYTE
 from rflcs.encoding import Symbols
 from rflcs.generate import uniform
 
 ALPHABETS = (4, 256, 50_000)
-RUSAGE_UNIT = 1 if sys.platform == "darwin" else 1024
 
 Answer = TypeVar("Answer")
 
@@ -54,7 +52,7 @@ def memory_row(n: int) -> str:
     idle = psutil.Process().memory_info().rss / MEGABYTE
     x, y = uniform_texts(n, 4)
     seconds, result = best_time(lambda: rflcs.solve(x, y, "lcs"), 1)
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * RUSAGE_UNIT / MEGABYTE
+    peak = peak_bytes() / MEGABYTE
     return f"| {n:,} | {result.length:,} | {seconds:.2f} | {idle:.0f} | {peak - idle:.0f} |"
 
 

@@ -6,8 +6,6 @@ FOLDER has RANDOM/ and random_larger/ of the filled benchmark. The files are gen
 """
 
 import argparse
-import resource
-import sys
 import time
 from concurrent.futures import ProcessPoolExecutor
 from itertools import combinations
@@ -18,20 +16,21 @@ from typing import Any
 import numpy as np
 
 import rflcs
+from checkouts import peak_bytes
 from rflcs.generate import related, uniform
 
 SEEDS, TIME_LIMIT = range(5), 30
 REVERSALS = [(512, 256, 1), (512, 256, 2), (512, 256, 5), (1024, 512, 5), (256, 64, 2)]
-RUSAGE_UNIT = 1 if sys.platform == "darwin" else 1024
 PARTS = ("limits", "reversals")
 
 
 def timed(x: Any, y: Any, **problem: Any) -> str:
     result = rflcs.solve(x, y, time_limit=TIME_LIMIT, **problem)
-    remark = {"optimal": "", "infeasible": " (infeasible)"}
-    return f"{result.seconds:.3f}" + remark.get(
-        result.status, f" (gap {result.upper_bound - result.length})"
-    )
+    if result.status == "optimal":
+        return f"{result.seconds:.3f}"
+    if result.status == "infeasible":
+        return f"{result.seconds:.3f} (infeasible)"
+    return f"{result.seconds:.3f} (gap {result.upper_bound - result.length})"
 
 
 def limits() -> None:
@@ -55,8 +54,7 @@ def planted(seed: int) -> str:
     for start, end in instance.planted:
         strands[1][start:end] *= -1
     seconds = timed(instance.x, instance.y, reversals=5, strands=strands)
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * RUSAGE_UNIT
-    return f"{seconds} in {peak / 1e6:.0f} MB"
+    return f"{seconds} in {peak_bytes() / 1e6:.0f} MB"
 
 
 def reversals() -> None:
@@ -74,7 +72,8 @@ def filled(folder: Path) -> None:
         seconds, proved = 0.0, 0
         for each in instances:
             result = rflcs.solve(each.x, each.y, fill=each.fill, time_limit=TIME_LIMIT)
-            seconds, proved = seconds + result.seconds, proved + (result.status == "optimal")
+            seconds += result.seconds
+            proved += result.status == "optimal"
         print(f"{part}: {proved:,} of {len(instances):,} proved, in {seconds:.2f} s", flush=True)
 
 

@@ -18,16 +18,26 @@ def shape(name: str, seed: int = 1) -> tuple[list[Any], list[Any]]:
     - `drift`: nearly sorted, against nearly reversed.
     - `domains`: ten stretches, each over a fifth of the alphabet.
     """
-    kind, n, k = name.split(":")[0], *map(int, name.split(":")[1:])
+    kind, *sizes = name.split(":")
+    n, k = map(int, sizes)
     draw = random.Random(seed)
-    x: list[Any]
-    y: list[Any]
 
     def mutated(symbols: list[Any], rate: float, alphabet: Sequence[Any]) -> list[Any]:
-        def edit(symbol: Any) -> list[Any]:
-            return draw.choice([[], [draw.choice(alphabet)], [symbol, draw.choice(alphabet)]])
+        copy = []
+        for symbol in symbols:
+            if draw.random() < rate:
+                substitution = [draw.choice(alphabet)]
+                insertion = [symbol, draw.choice(alphabet)]
+                copy += draw.choice([[], substitution, insertion])
+            else:
+                copy.append(symbol)
+        return copy
 
-        return [t for s in symbols for t in (edit(s) if draw.random() < rate else [s])]
+    def kmers(dna: list[str]) -> list[str]:
+        return ["".join(dna[start : start + k]) for start in range(len(dna) - k + 1)]
+
+    def blocks() -> list[int]:
+        return [place // k * k + draw.randrange(k // 4) for place in range(n)]
 
     def domains() -> list[int]:
         stretches = (draw.choices(draw.sample(range(k), k // 5), k=n // 10) for _ in range(10))
@@ -45,12 +55,9 @@ def shape(name: str, seed: int = 1) -> tuple[list[Any], list[Any]]:
             return x, mutated(x, 0.6, range(k))
         case "kmers":
             dna = draw.choices("ACGT", k=n)
-            both = dna, mutated(dna, 0.1, "ACGT")
-            x, y = (["".join(z[i : i + k]) for i in range(len(z) - k + 1)] for z in both)
-            return x, y
+            return kmers(dna), kmers(mutated(dna, 0.1, "ACGT"))
         case "blocks":
-            x, y = ([i // k * k + draw.randrange(k // 4) for i in range(n)] for _ in "xy")
-            return x, y
+            return blocks(), blocks()
         case "periodic":
             return [i % k for i in range(n)], [-i % k for i in range(n)]
         case "drift":

@@ -52,9 +52,16 @@ class Problem:
     @property
     def keywords(self) -> list[str]:
         """The keywords of `solve` by which it differs from the RFLCS."""
-        limited = not self.fill and (self.at_most != 1 or self.limits)
-        given = (limited, self.required, self.containing, self.fill, self.reversals, self.strands)
-        return [name for name, value in zip(KEYWORDS, given, strict=True) if value]
+        has_limits = self.at_most != 1 or bool(self.limits)
+        given = {
+            "at_most": has_limits and not self.fill,  # filling lifts the limits by itself
+            "required": self.required,
+            "containing": self.containing,
+            "fill": self.fill,
+            "reversals": self.reversals,
+            "strands": self.strands,
+        }
+        return [name for name in KEYWORDS if given[name]]
 
     @property
     def has_demands(self) -> bool:
@@ -83,30 +90,45 @@ class Problem:
         rflcs.errors.InvalidSolutionError: the symbol 'a' repeats
         """
         pairs = _as_pairs(matches)
-        symbols = _symbols_at("x", x, pairs[:, 0], pairs[:, 0])
+        rows, columns = pairs.T
+        in_x = _symbols_at("x", x, rows, rows)
         if self.fill:
-            inserted = pairs[:, 1] == -1
-            counts = Counter(s for s, flag in zip(symbols, inserted, strict=True) if flag)
-            for symbol in counts - Counter(self.fill):
-                raise InvalidSolutionError(f"the symbol {symbol!r} is inserted too often")
-            return LCS.verify(x, y, pairs[~inserted])
-        in_y = _symbols_at("y", y, pairs[:, 1], self._columns_after_reversals(pairs, len(y)))
-        if symbols != in_y:
-            at = next(t for t in range(len(pairs)) if symbols[t] != in_y[t])
-            i, j = pairs[at]
-            raise InvalidSolutionError(f"x[{i}] is {symbols[at]!r} but y[{j}] is {in_y[at]!r}")
-        self._verify_symbols(symbols)
+            self._verify_filled(x, y, pairs)
+            return
+        in_y = _symbols_at("y", y, columns, self._columns_after_reversals(pairs, len(y)))
+        if in_x != in_y:
+            place = next(place for place in range(len(pairs)) if in_x[place] != in_y[place])
+            raise InvalidSolutionError(
+                f"x[{rows[place]}] is {in_x[place]!r} but y[{columns[place]}] is {in_y[place]!r}"
+            )
+        self._verify_limits(in_x)
+        self._verify_demands(in_x)
 
-    def _verify_symbols(self, symbols: list[Any]) -> None:
-        if self.limits or len(symbols) - len(set(symbols)) >= self.at_most:
-            for symbol, count in Counter(symbols).items():
-                if count > (limit := self.limits.get(symbol, self.at_most)):
-                    fault = "repeats" if limit == 1 else f"occurs more than {limit} times"
-                    raise InvalidSolutionError(f"the symbol {symbol!r} {fault}")
+    def _verify_filled(self, x: Symbols, y: Symbols, pairs: Positions) -> None:
+        is_inserted = pairs[:, 1] == -1
+        inserted = Counter(_pick(x, pairs[is_inserted, 0]))
+        excess = inserted - Counter(self.fill)
+        if excess:
+            raise InvalidSolutionError(f"the symbol {next(iter(excess))!r} is inserted too often")
+        LCS.verify(x, y, pairs[~is_inserted])
+
+    def _verify_limits(self, symbols: list[Any]) -> None:
+        repeats = len(symbols) - len(set(symbols))
+        if repeats < self.at_most and not self.limits:  # which saves counting
+            return
+        for symbol, count in Counter(symbols).items():
+            limit = self.limits.get(symbol, self.at_most)
+            if count > limit:
+                fault = "repeats" if limit == 1 else f"occurs more than {limit} times"
+                raise InvalidSolutionError(f"the symbol {symbol!r} {fault}")
+
+    def _verify_demands(self, symbols: list[Any]) -> None:
+        if not self.has_demands:
+            return
         missing = self.required.difference(symbols)
         if missing:
             raise InvalidSolutionError(f"the required symbol {next(iter(missing))!r} is missing")
-        rest = iter(symbols)
+        rest = iter(symbols)  # each test of membership goes on where the last one ended
         if not all(symbol in rest for symbol in self.containing):
             raise InvalidSolutionError("it does not contain the pattern")
 
@@ -118,37 +140,50 @@ class Problem:
         """
         if not self.oriented or len(matches) == 0:
             return []
-        rises = np.flatnonzero(np.diff(matches[:, 1]) > 0) + 1
-        return [
-            (int(matches[end - 1, 1]), int(matches[start, 1]) + 1)
-            for start, end in pairwise([0, *rises, len(matches)])
-            if end - start > 1 or self._opposite(*matches[start])
-        ]
+        rows, columns = matches.T
+        rises = np.flatnonzero(np.diff(columns) > 0) + 1
+        segments = []
+        # Between two rises the columns fall.
+        for start, end in pairwise([0, *rises, len(matches)]):
+            if end - start > 1 or self._opposite(rows[start], columns[start]):
+                segments.append((int(columns[end - 1]), int(columns[start]) + 1))
+        return segments
 
     def _opposite(self, i: int, j: int) -> bool:
-        return self.strands is not None and self.strands[0][i] != self.strands[1][j]
+        """Whether x[i] and y[j] lie on opposite strands."""
+        if self.strands is None:
+            return False
+        x_strands, y_strands = self.strands
+        return x_strands[i] != y_strands[j]
 
     def _columns_after_reversals(self, pairs: Positions, length: int) -> np.ndarray:
+        """Where the matches stand in y once their segments are reversed, if that is allowed."""
         columns = pairs[:, 1]
-        if not self.oriented or ((columns < 0) | (columns >= length)).any():
+        if not self.oriented:
+            return columns
+        if (columns < 0).any() or (columns >= length).any():  # the caller will say so
             return columns
         segments = self.reversed_segments(pairs)
         if len(segments) > self.reversals:
             raise InvalidSolutionError(f"it needs {len(segments)} reversal(s)")
-        if any(first[1] > second[0] for first, second in pairwise(segments)):
-            raise InvalidSolutionError("its reversed segments overlap")
-        moved, flipped = np.arange(length), np.zeros(length, np.bool_)
+        for (_, end), (next_start, _) in pairwise(segments):
+            if end > next_start:
+                raise InvalidSolutionError("its reversed segments overlap")
+        moved = np.arange(length)
+        flipped = np.zeros(length, np.bool_)
         for start, end in segments:
-            moved[start:end], flipped[start:end] = np.arange(end - 1, start - 1, -1), True
-        for i, j in pairs.tolist() if self.strands else ():
-            if self._opposite(i, j) != flipped[j]:
-                raise InvalidSolutionError(f"x[{i}] and y[{j}] lie on opposite strands")
+            moved[start:end] = np.arange(end - 1, start - 1, -1)
+            flipped[start:end] = True
+        if self.strands:
+            for i, j in pairs.tolist():
+                if self._opposite(i, j) != flipped[j]:
+                    raise InvalidSolutionError(f"x[{i}] and y[{j}] lie on opposite strands")
         return moved[columns]
 
     def rules(self, x: Symbols, pair: Pair) -> tuple[Pair, Rules]:
         """The problem in the codes of the encoded pair. Filling becomes a matter of limits.
 
-        A symbol that x lacks gets a new code, so the pair returned may have a larger alphabet.
+        The symbols that x lacks share a new code, so the pair returned may have a larger alphabet.
         """
         code: dict[Hashable, int] = {}
         if self.limits or self.has_demands or self.fill:
@@ -160,32 +195,34 @@ class Problem:
             return np.array([code.get(symbol, pair.alphabet - 1) for symbol in symbols], np.int32)
 
         in_x, in_y = symbol_counts(pair)
-        most: Any = min(self.at_most, len(pair.x))
+        allowed: Any = min(self.at_most, len(pair.x))
         if self.limits:
-            most = np.full(pair.alphabet, most)
-            most[coded(self.limits)] = [min(limit, len(pair.x)) for limit in self.limits.values()]
+            allowed = np.full(pair.alphabet, allowed)
+            allowed[coded(self.limits)] = [min(own, len(pair.x)) for own in self.limits.values()]
         if self.fill:
-            most = (in_x - np.bincount(coded(self.fill), minlength=pair.alphabet)).clip(0)
-        limits = np.minimum(np.minimum(in_x, in_y), most).astype(np.int32)
+            insertable = np.bincount(coded(self.fill), minlength=pair.alphabet)
+            allowed = np.maximum(in_x - insertable, 0)
+        limits = np.minimum(np.minimum(in_x, in_y), allowed).astype(np.int32)
         rules = Rules(limits, np.zeros(pair.alphabet, np.bool_), reversals=self.reversals)
         if self.has_demands:
             rules.required[coded(self.required)] = True
             rules = rules._replace(pattern=coded(self.containing))
         if self.strands:
-            on_minus = np.less(self.strands[0], 0), np.less(self.strands[1], 0)
-            rules = rules._replace(strands=on_minus)
+            x_strands, y_strands = self.strands
+            rules = rules._replace(strands=(np.less(x_strands, 0), np.less(y_strands, 0)))
         return pair, rules
 
     def filled(self, x: Symbols, matches: Positions) -> Positions:
         """Add to a solution under `rules` all the symbols that can be inserted."""
         if not self.fill:
             return matches
-        left, column = Counter(self.fill), dict(matches.tolist())
+        left = Counter(self.fill)
+        column_of = dict(matches.tolist())
         for row, symbol in enumerate(_pick(x, np.arange(len(x)))):
-            if row not in column and left[symbol] > 0:
+            if row not in column_of and left[symbol] > 0:
                 left[symbol] -= 1
-                column[row] = -1
-        return np.array(sorted(column.items()), np.int64).reshape(-1, 2)
+                column_of[row] = -1
+        return np.array(sorted(column_of.items()), np.int64).reshape(-1, 2)
 
     def trivial_bound(self, x: Symbols, y: Symbols) -> int:
         """The upper bound that the symbols' counts give, in any order of the two sequences.
@@ -193,11 +230,13 @@ class Problem:
         >>> [problem.trivial_bound("aabc", "baaa") for problem in (RFLCS, LCS)]
         [2, 3]
         """
-        limits = self.rules(x, encode(x, y))[1].limits
-        return int(limits.sum()) + len(self.filled(x, np.empty((0, 2), np.int64)))
+        _, rules = self.rules(x, encode(x, y))
+        inserted = self.filled(x, np.empty((0, 2), np.int64))
+        return int(rules.limits.sum()) + len(inserted)
 
 
-RFLCS, LCS = Problem(), Problem(math.inf)
+RFLCS = Problem()
+LCS = Problem(at_most=math.inf)
 PROBLEMS = {"rflcs": RFLCS, "lcs": LCS}
 
 
@@ -222,26 +261,29 @@ def problem_of(
     """
     if isinstance(containing, set | frozenset | Mapping):
         raise InputError("containing must be a sequence, whose symbols have an order")
-    limits = dict(at_most) if isinstance(at_most, Mapping) else {}
-    default = 1 if at_most is None or isinstance(at_most, Mapping) else _limit("at_most", at_most)
-    limits = {symbol: _limit(f"at_most[{symbol!r}]", limit) for symbol, limit in limits.items()}
+    default, own_limits = _limits(at_most, x)
+    if isinstance(fill, Counter):
+        fill = list(fill.elements())
     problem = Problem(
-        default if fill is None else math.inf,
-        {symbol: limit for symbol, limit in limits.items() if limit != default},
-        frozenset(_listed("required", required, x)),
-        _listed("containing", containing, x),
-        _listed("fill", Counter(fill).elements() if isinstance(fill, Counter) else fill, x),
-        checked("reversals", reversals, Annotated[int, Between(0)] | None) or 0,
-        None if strands is None else _signs(strands, x, y),
+        at_most=default if fill is None else math.inf,
+        limits=own_limits,
+        required=frozenset(_listed("required", required, x)),
+        containing=_listed("containing", containing, x),
+        fill=_listed("fill", fill, x),
+        reversals=checked("reversals", reversals, Annotated[int, Between(0)] | None) or 0,
+        strands=None if strands is None else _signs(strands, x, y),
     )
-    _listed("at_most", list(limits), x)
-    others = [name for name in problem.keywords if name in KEYWORDS[:4]]
-    if fill is not None and (at_most is not None or problem.has_demands):
-        other = "at_most" if at_most is not None else "required" if required else "containing"
-        raise InputError(f"fill does not combine with {other}")
-    if others and problem.oriented:
+    about_symbols = [name for name in problem.keywords if name not in ("reversals", "strands")]
+    if fill is not None:
+        if at_most is not None:
+            raise InputError("fill does not combine with at_most")
+        if problem.has_demands:
+            other = "required" if problem.required else "containing"
+            raise InputError(f"fill does not combine with {other}")
+        about_symbols = ["fill"]
+    if about_symbols and problem.oriented:
         name = "reversals" if problem.reversals else "strands"
-        raise InputError(f"{name} do not combine with {'fill' if fill is not None else others[0]}")
+        raise InputError(f"{name} do not combine with {about_symbols[0]}")
     return problem
 
 
@@ -269,7 +311,11 @@ def typed_problem(typed: Mapping[str, Any], *sequences: Symbols) -> dict[str, An
 
     def symbol(word: Any) -> Any:
         text = unicodedata.normalize("NFC", str(word))
-        return known.get(text, int(text) if numbers and re.fullmatch(r"-?\d+", text) else text)
+        if text in known:
+            return known[text]
+        if numbers and re.fullmatch(r"-?\d+", text):
+            return int(text)
+        return text
 
     def symbols(value: Any) -> Any:
         if isinstance(value, Mapping):
@@ -277,19 +323,34 @@ def typed_problem(typed: Mapping[str, Any], *sequences: Symbols) -> dict[str, An
         if isinstance(value, str):
             words = re.findall(r"[^,\s]+", unicodedata.normalize("NFC", value))
             value = list("".join(words)) if letters else words
-        return list(map(symbol, value)) if isinstance(value, list) else value
+        if isinstance(value, list):
+            return [symbol(word) for word in value]
+        return value
 
     return {name: symbols(value) for name, value in typed.items()}
 
 
+def _limits(at_most: Any, x: Symbols) -> tuple[float, dict[Hashable, float]]:
+    """The limit of most symbols, and those of the symbols that differ from it."""
+    if at_most is None:
+        return 1, {}
+    if not isinstance(at_most, Mapping):
+        return _limit("at_most", at_most), {}
+    limits = {symbol: _limit(f"at_most[{symbol!r}]", own) for symbol, own in at_most.items()}
+    _listed("at_most", list(limits), x)
+    return 1, {symbol: limit for symbol, limit in limits.items() if limit != 1}
+
+
 def _limit(name: str, value: Any) -> float:
-    whole = isinstance(value, Integral) and not isinstance(value, bool) and int(value) >= 0
-    if whole or (isinstance(value, float) and value == math.inf):
-        return int(value) if whole else math.inf
+    if isinstance(value, Integral) and not isinstance(value, bool) and int(value) >= 0:
+        return int(value)
+    if isinstance(value, float) and value == math.inf:
+        return math.inf
     raise InputError(f"{name} must be a whole number from 0, or infinite, not {value!r}")
 
 
 def _listed(name: str, symbols: Any, x: Symbols) -> tuple[Hashable, ...]:
+    """The symbols that a keyword lists, once it is checked that they are like those of x."""
     if symbols is None:
         return ()
     if isinstance(symbols, Mapping) or not isinstance(symbols, Iterable):
@@ -305,9 +366,11 @@ def _listed(name: str, symbols: Any, x: Symbols) -> tuple[Hashable, ...]:
     if isinstance(symbols, str) and not all(isinstance(s, str) and len(s) == 1 for s in own):
         raise InputError(f"{name} is a string, but the symbols are not letters: give a list")
     # Such a symbol could never match, which is more likely a slip than a question.
-    kinds = {isinstance(symbol, str) for symbol in own}
+    kinds = {isinstance(symbol, str) for symbol in own}  # text, something else, or both
     for symbol in listed:
-        if isinstance(symbol, str) not in kinds or (isinstance(x, str) and len(str(symbol)) != 1):
+        of_another_kind = isinstance(symbol, str) not in kinds
+        is_no_letter = isinstance(x, str) and len(str(symbol)) != 1
+        if of_another_kind or is_no_letter:
             raise InputError(f"{name} has {symbol!r}, but the symbols of x are like {x[0]!r}")
     return listed
 
@@ -320,8 +383,9 @@ def _signs(strands: Any, x: Symbols, y: Symbols) -> tuple[tuple[int, ...], tuple
     for name, signs, sequence in (("x", first, x), ("y", second, y)):
         if len(signs) != len(sequence):
             raise InputError(f"{name} has {len(sequence):,} symbols but {len(signs):,} strands")
-        for sign in (sign for sign in signs if sign not in (1, -1) or isinstance(sign, bool)):
-            raise InputError(f"a strand must be +1 or -1, not {sign!r}")
+        for sign in signs:
+            if sign not in (1, -1) or isinstance(sign, bool):
+                raise InputError(f"a strand must be +1 or -1, not {sign!r}")
     return first, second
 
 
@@ -338,13 +402,15 @@ def _as_pairs(matches: Any) -> Positions:
 
 
 def _symbols_at(name: str, sequence: Symbols, at: np.ndarray, order: np.ndarray) -> list[Any]:
-    """`order` has the positions as they stand after any reversals."""
-    if np.count_nonzero(order[1:] <= order[:-1]):
-        if at.min() >= 0 and at.max() < len(sequence):
-            raise InvalidSolutionError(f"the positions in {name} do not increase")
-    elif len(order) == 0 or (order[0] >= 0 and order[-1] < len(sequence)):
-        return _pick(sequence, at)
-    raise InvalidSolutionError(f"a position lies outside {name}")
+    """The symbols at these positions. `order` has the positions as they stand after reversals."""
+    increasing = not np.count_nonzero(order[1:] <= order[:-1])
+    if len(at) > 0:
+        lowest, highest = (order[0], order[-1]) if increasing else (at.min(), at.max())
+        if lowest < 0 or highest >= len(sequence):
+            raise InvalidSolutionError(f"a position lies outside {name}")
+    if not increasing:
+        raise InvalidSolutionError(f"the positions in {name} do not increase")
+    return _pick(sequence, at)
 
 
 def _pick(sequence: Symbols, positions: np.ndarray) -> list[Any]:

@@ -66,9 +66,11 @@ class Rules(NamedTuple):
     def trivial_bound(self, pair: Pair) -> int:
         """The sum of the limits; or 0 if counts or the pattern alone rule every solution out."""
         if self.has_demands:
-            embedded = min(len(embedding(self.pattern, codes)) for codes in (pair.x, pair.y))
-            if embedded < len(self.pattern) or (self.demands > self.limits).any():
+            if (self.demands > self.limits).any():
                 return 0
+            for sequence in (pair.x, pair.y):
+                if len(embedding(self.pattern, sequence)) < len(self.pattern):
+                    return 0
         return int(self.limits.sum())
 
     def solution_in(self, pair: Pair, chain: Positions) -> Positions:
@@ -107,7 +109,8 @@ def within_limits(symbols: Ints, limits: Ints, required: Mask, pattern: Ints) ->
 
     The pattern takes its places first. It must keep within the limits itself.
     """
-    used, kept = full(len(limits), 0, np.int32), empty(len(symbols), np.int32)
+    used = full(len(limits), 0, np.int32)
+    kept = empty(len(symbols), np.int32)
     for symbol in pattern:
         used[symbol] += 1
     length = found = 0
@@ -124,4 +127,6 @@ def within_limits(symbols: Ints, limits: Ints, required: Mask, pattern: Ints) ->
     for symbol in range(len(required)):
         if required[symbol] and used[symbol] == 0:
             length = 0
-    return kept[: length if found == len(pattern) else 0]
+    if found < len(pattern):
+        length = 0
+    return kept[:length]

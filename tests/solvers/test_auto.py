@@ -62,7 +62,7 @@ for name, module in list(sys.modules.items()):
 """
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
     assert {"_insert_all", "_extend", "_staircases", "_move", "_sweeps"} <= set(loaded)
-    assert {"strong_branch", "likeliest_path", "children"} <= set(loaded)
+    assert {"strong_branch", "likeliest_path", "children", "embedding"} <= set(loaded)
 
 
 def test_short_of_memory_it_gives_an_answer_a_bound_and_the_reason():

@@ -15,15 +15,26 @@ import numpy as np
 
 from rflcs.checker.replay import CertificateError, Replay, Rules, require
 from rflcs.errors import InputError
-from rflcs.jit import Ints, Mask
+from rflcs.jit import Ints, Longs, Mask
 
 __all__ = ["CertificateError", "Verdict", "check_certificate", "open_certificate"]
 
 _FORMATS = {b"rflcs certificate %d\n" % version: version for version in (1, 2, 3)}
-_STEPS = (
-    *("reduce", "relax", "sieve", "link", "price", "plant", "branch", "conclude", "end"),
-    *("split", "focus", "demands", "sets"),
-)
+_STEPS = {
+    1: "reduce",
+    2: "relax",
+    3: "sieve",
+    4: "link",
+    5: "price",
+    6: "plant",
+    7: "branch",
+    8: "conclude",
+    9: "end",
+    10: "split",
+    11: "focus",
+    12: "demands",
+    13: "sets",
+}
 
 
 class Statement(Protocol):
@@ -71,79 +82,111 @@ def check_certificate(
 ) -> Verdict:
     """The work of `rflcs.check`."""
     try:
-        first, second = ([*(s.tolist() if isinstance(s, np.ndarray) else s)] for s in (x, y))
+        first, second = _as_list(x), _as_list(y)
         code = {symbol: number for number, symbol in enumerate(dict.fromkeys(first + second))}
     except TypeError as error:
         raise InputError(f"x and y must be sequences of hashable symbols: {error}") from None
-    codes = [np.fromiter(map(code.__getitem__, s), np.int32, len(s)) for s in (first, second)]
-    rules, inserted = _rules(problem, Counter(first), Counter(second), code)
-    on_minus = [np.less(signs, 0) for signs in problem.strands or ()]
-    length, bound = _follow(stream, codes[0], codes[1], rules, on_minus)
-    if bound == 0 and rules.demands().any():
+    in_x, in_y = Counter(first), Counter(second)
+    instance = _Instance(
+        x=np.array([code[symbol] for symbol in first], np.int32),
+        y=np.array([code[symbol] for symbol in second], np.int32),
+        rules=_rules(problem, in_x, in_y, code),
+        on_minus=[np.less(signs, 0) for signs in problem.strands or ()],
+    )
+    length, bound = _follow(stream, instance)
+    if bound == 0 and instance.rules.demands().any():
         return Verdict(0, -1)
+    inserted = (in_x & Counter(problem.fill)).total()
     return Verdict(length + inserted, bound + inserted)
+
+
+class _Instance(NamedTuple):
+    """The symbols are numbered by their first occurrence. `on_minus` is empty without strands."""
+
+    x: Ints
+    y: Ints
+    rules: Rules
+    on_minus: list[Mask]
+
+
+def _as_list(sequence: Iterable[Hashable]) -> list[Hashable]:
+    return list(sequence.tolist() if isinstance(sequence, np.ndarray) else sequence)
 
 
 def _rules(
     problem: Statement, in_x: Counter[Hashable], in_y: Counter[Hashable], code: dict[Hashable, int]
-) -> tuple[Rules, int]:
-    """The rules, with one more code for all that x lacks; and how many symbols filling adds.
+) -> Rules:
+    """The rules, with one more code for all the symbols that x lacks.
 
     An inserted symbol can match any position of x that has it, and leaves one fewer for y.
     """
-    fill, limits = Counter(problem.fill), np.zeros(len(code) + 1, np.int64)
-    for symbol, count in (in_x - fill).items():
-        limits[code[symbol]] = min(count, in_y[symbol], problem.limits.get(symbol, problem.at_most))
-    required, pattern = (
-        np.array([code[symbol] if symbol in in_x else len(code) for symbol in symbols], np.int64)
-        for symbols in (problem.required, problem.containing)
-    )
-    return Rules(limits, np.isin(np.arange(len(limits)), required), pattern), (in_x & fill).total()
+
+    def coded(symbols: Iterable[Hashable]) -> Longs:
+        codes = [code[symbol] if symbol in in_x else len(code) for symbol in symbols]
+        return np.array(codes, np.int64)
+
+    limits = np.zeros(len(code) + 1, np.int64)
+    for symbol, left_for_y in (in_x - Counter(problem.fill)).items():
+        stated = problem.limits.get(symbol, problem.at_most)
+        limits[code[symbol]] = min(left_for_y, in_y[symbol], stated)
+    required = np.zeros(len(limits), np.bool_)
+    required[coded(problem.required)] = True
+    return Rules(limits, required, coded(problem.containing))
 
 
-def _follow(
-    stream: gzip.GzipFile, x: Ints, y: Ints, rules: Rules, on_minus: list[Mask]
-) -> tuple[int, int]:
-    """Replay the steps. `on_minus` has the strands of x and of y, or is empty."""
+def _follow(stream: gzip.GzipFile, instance: _Instance) -> tuple[int, int]:
+    """Replay the steps. Returns the length of the solution, and the bound that is proved."""
     number, name = 0, "header"
-
-    def read(size: int) -> bytes:
-        data = stream.read(size)
-        require(len(data) == size, "the certificate is cut short")
-        return data
-
+    longest_body = 9 * len(instance.x) + len(instance.y) + 24
     try:
-        version = _FORMATS.get(read(20), 0)
-        require(version, "this is no certificate of format 1, 2 or 3")
-        fingerprint = (len(x), len(y), _checksum(x, y))
-        require(struct.unpack("<3q", read(24)) == fingerprint, "it is about other sequences")
-        if version == 1:  # which knows only the RFLCS
-            shared = np.isin(np.arange(len(rules.limits)), np.intersect1d(x, y))
-            same = (rules.limits == shared).all() and not rules.demands().any() and not on_minus
-        else:
-            stated = _checksum(rules.limits[:-1], rules.required[:-1], rules.pattern, *on_minus)
-            same = struct.unpack("<q", read(8)) == (stated,)
-        require(same, "it is about another problem")
-        if version >= 3:  # where the symbols of the pattern have negative multipliers too
-            rules = rules._replace(required=rules.demands() > 0)
-        x_strands, y_strands = on_minus or (False, False)
-        replay = Replay(2 * x + x_strands, 2 * y + y_strands, rules)
+        replay = _start(stream, instance)
         while True:
-            number, name = number + 1, "unknown"
-            kind, label, target, size = struct.unpack("<4q", read(32))
-            require(1 <= kind <= len(_STEPS), "there is no such kind of step")
-            name = _STEPS[kind - 1]
-            require(0 <= target <= len(x) + 1, "the target is out of range")
-            require(0 <= size <= 9 * len(x) + len(y) + 24, "the size is out of range")
-            body = read(size)
+            number += 1
+            name = "unknown"
+            kind, label, target, size = struct.unpack("<4q", _read(stream, 32))
+            require(kind in _STEPS, "there is no such kind of step")
+            name = _STEPS[kind]
+            require(0 <= target <= len(instance.x) + 1, "the target is out of range")
+            require(0 <= size <= longest_body, "the size is out of range")
+            body = _read(stream, size)
             if name == "end":
                 length = replay.end(target, body)
                 require(not stream.read(1), "more follows the last step")
                 return length, target - 1
-            getattr(replay if hasattr(replay, name) else replay.part(), name)(label, target, body)
+            # A step is about the sequences, or else about the list of matches that is in focus.
+            subject = replay if hasattr(replay, name) else replay.part()
+            getattr(subject, name)(label, target, body)
     except (CertificateError, EOFError, gzip.BadGzipFile, zlib.error) as error:
         reason = "the certificate is cut short" if isinstance(error, EOFError) else error
         raise CertificateError(f"step {number:,} ({name}) fails: {reason}") from None
+
+
+def _start(stream: gzip.GzipFile, instance: _Instance) -> Replay:
+    """Read the header, which must be about this instance."""
+    x, y, rules, on_minus = instance
+    version = _FORMATS.get(_read(stream, 20), 0)
+    require(version, "this is no certificate of format 1, 2 or 3")
+    sequences = struct.unpack("<3q", _read(stream, 24))
+    require(sequences == (len(x), len(y), _checksum(x, y)), "it is about other sequences")
+    if version == 1:  # which knows only the RFLCS
+        shared = np.isin(np.arange(len(rules.limits)), np.intersect1d(x, y))
+        same = (rules.limits == shared).all() and not rules.demands().any() and not on_minus
+    else:
+        (checksum,) = struct.unpack("<q", _read(stream, 8))
+        same = checksum == _checksum(
+            rules.limits[:-1], rules.required[:-1], rules.pattern, *on_minus
+        )
+    require(same, "it is about another problem")
+    if version >= 3:  # where the symbols of the pattern have negative multipliers too
+        rules = rules._replace(required=rules.demands() > 0)
+    x_strands, y_strands = on_minus or (False, False)
+    return Replay(2 * x + x_strands, 2 * y + y_strands, rules)
+
+
+def _read(stream: gzip.GzipFile, size: int) -> bytes:
+    data = stream.read(size)
+    require(len(data) == size, "the certificate is cut short")
+    return data
 
 
 def _checksum(*arrays: np.ndarray) -> int:

@@ -26,18 +26,21 @@ def trim(
     vertices: Indices,
     slots: Indices,
     weights: Longs,
-    paid: int,
+    constant: int,
     limits: Longs,
     required: Mask,
     target: int,
     at: Longs,
 ) -> tuple[Indices, Indices, int]:
-    """What is on a path whose Lagrangian bound reaches the target, and a bound on those paths."""
+    """The edges and vertices of the paths whose bound reaches the target, and a bound on those.
+
+    A path's bound is the constant plus its weight. `at` is room for three numbers a vertex.
+    """
     for vertex in vertices:
         at[vertex, _WEIGHT] = weights[slots[vertex]]
         at[vertex, _BEFORE] = at[vertex, _AFTER] = _UNREACHED
     # Each becomes the heaviest way to one end, the vertex's own weight included.
-    at[0, _BEFORE], at[-1, _BEFORE], at[-1, _AFTER] = paid, _UNREACHED, 0
+    at[0, _BEFORE], at[-1, _BEFORE], at[-1, _AFTER] = constant, _UNREACHED, 0
     for edge in range(len(edges)):
         tail, head = edges[edge, 0], edges[edge, 1]
         at[head, _BEFORE] = max(at[head, _BEFORE], at[tail, _BEFORE] + at[head, _WEIGHT])
@@ -128,14 +131,24 @@ def first_needed(sequence: Ints, kept: Mask, limits: Longs) -> int:
 def list_matches(x: Ints, y: Ints, alphabet: int) -> tuple[Ints, Ints]:
     """Rows (positions in x) ascending, and the columns (positions in y) of a row descending."""
     in_y = np.bincount(y, minlength=alphabet)
-    by_symbol, counts = np.argsort(y, kind="stable").astype(np.int32), in_y[x]
-    rows = np.repeat(np.arange(len(x), dtype=np.int32), counts)
-    row_starts, symbol_ends = np.cumsum(counts) - counts, np.cumsum(in_y)[x]
-    return rows, by_symbol[(symbol_ends - 1 + row_starts)[rows] - np.arange(len(rows))]
+    columns_by_symbol = np.argsort(y, kind="stable").astype(np.int32)
+    in_row = in_y[x]
+    rows = np.repeat(np.arange(len(x), dtype=np.int32), in_row)
+    row_starts = np.cumsum(in_row) - in_row
+    place_in_row = np.arange(len(rows)) - row_starts[rows]
+    last_of_symbol = np.cumsum(in_y)[x] - 1
+    return rows, columns_by_symbol[last_of_symbol[rows] - place_in_row]
+
+
+def heaviest_through(columns: Ints, weights: Longs) -> Longs:
+    """For each entry, the weight of the heaviest increasing subsequence that has it."""
+    mirrored = columns.max(initial=0) - columns[::-1]
+    starting = _heaviest_ending(mirrored, weights[::-1].copy())[::-1]
+    return _heaviest_ending(columns, weights) + starting - weights
 
 
 @kernel
-def heaviest_ending(columns: Ints, weights: Longs) -> Longs:
+def _heaviest_ending(columns: Ints, weights: Longs) -> Longs:
     """For each entry, the weight of the heaviest increasing subsequence that ends in it."""
     width = 1
     for column in columns:
@@ -144,18 +157,23 @@ def heaviest_ending(columns: Ints, weights: Longs) -> Longs:
     for match, column in enumerate(columns):
         before, node = 0, column
         while node > 0:
-            before, node = max(before, tree[node]), node & (node - 1)
-        ending[match], node = before + weights[match], column + 1
+            before = max(before, tree[node])
+            node &= node - 1
+        ending[match] = before + weights[match]
+        node = column + 1
         while node < width:
-            tree[node], node = max(tree[node], ending[match]), node + (node & -node)
+            tree[node] = max(tree[node], ending[match])
+            node += node & -node
     return ending
 
 
 def embedding(pattern: Longs, sequence: Ints) -> list[int]:
     """The leftmost positions that spell the pattern, or as much of its start as they can."""
     wanted = pattern.tolist()
+    if not wanted:
+        return []
     positions: list[int] = []
-    for position, symbol in enumerate(sequence.tolist() if wanted else []):
+    for position, symbol in enumerate(sequence.tolist()):
         if len(positions) < len(wanted) and symbol == wanted[len(positions)]:
             positions.append(position)
     return positions
@@ -182,8 +200,11 @@ def product(
 
     Vertex v has a copy for each length, from `low` to `high`, of the pattern's start read so far.
     """
-    low, high = np.r_[0, low, len(pattern)], np.r_[0, high, len(pattern)]
-    copies, tails, heads, found = (high - low + 1).clip(0), edges[:, 0], edges[:, 1], []
+    low = np.r_[0, low, len(pattern)]
+    high = np.r_[0, high, len(pattern)]
+    copies = np.maximum(high - low + 1, 0)
+    tails, heads = edges.T
+    found = []
     zero = np.cumsum(copies) - copies - low  # the number that a copy for the length 0 would have
     for length, symbol in enumerate([*pattern, -1]):
         after = length + (slots[heads].astype(np.int64) == symbol)
@@ -212,8 +233,10 @@ def link(rows: Ints, columns: Ints, slots: Indices, once: Mask) -> Indices:
     for vertex in range(sink - 1, 0, -1):
         below[vertex], first[columns[vertex]] = first[columns[vertex]], vertex
         _set(tree, columns[vertex], rows[vertex])
-    reached, passed = np.zeros(sink + 1, np.bool_), 1
-    edges, count, reached[0] = np.empty((4 * sink, 2), np.uint32), 0, True
+    reached = np.zeros(sink + 1, np.bool_)
+    reached[0] = True
+    edges, count = np.empty((4 * sink, 2), np.uint32), 0
+    passed = 1  # the first vertex that is still in the tree
     for vertex in range(sink):
         while passed < sink and rows[passed] <= rows[vertex]:
             following = first[columns[passed]] = below[passed]
@@ -227,11 +250,14 @@ def link(rows: Ints, columns: Ints, slots: Indices, once: Mask) -> Indices:
         while column >= 0:
             head = first[column]
             if slots[head] != slots[vertex] or not once[slots[head]]:
-                edges[count, 0], edges[count, 1], count = vertex, head, count + 1
-                reached[head], limit = True, rows[head]
+                edges[count, 0], edges[count, 1] = vertex, head
+                count += 1
+                reached[head] = True
+                limit = rows[head]
             column = _next_under(tree, column + 1, limit)
         if limit == _NO_ROW:
-            edges[count, 0], edges[count, 1], count = vertex, sink, count + 1
+            edges[count, 0], edges[count, 1] = vertex, sink
+            count += 1
     return edges[:count]
 
 

@@ -91,7 +91,9 @@ class Replay:
         self._focus = label
 
     def split(self, label: int, _target: int, body: bytes) -> None:
-        self._parts[label], self._parts[label + 1] = self.part().halves(body)
+        first, second = self.part().halves(body)
+        self._parts[label] = first
+        self._parts[label + 1] = second
 
     def part(self) -> "Part":
         require(self._focus in self._parts, "no relaxation comes before it")
@@ -130,7 +132,7 @@ class Replay:
     def _keep(self, x: Ints, y: Ints, body: bytes) -> tuple[Ints, Ints]:
         """A symbol that stays shared may lose only the positions that add no solution."""
         kept = _bits(body, len(x) + len(y))
-        x_kept, y_kept = kept[: len(x)], kept[len(x) :]
+        x_kept, y_kept = np.split(kept, [len(x)])
         limits = self._rules.limits * self._shared(x[x_kept], y[y_kept])
         for name, sequence, mask in (("x", x, x_kept), ("y", y, y_kept)):
             needed = graph.first_needed(sequence, mask, limits.repeat(2))
@@ -164,8 +166,9 @@ class _Node(NamedTuple):
 class Part:
     """The steps about a list of matches, whose symbols are numbered by their slots.
 
-    Each of its solutions of length `_floor` or more is among the matches, and later on a path of
-    the root. While a tree stands, each of length `_target` or more is on a path of an open node.
+    Two things always hold. Every solution of length `_floor` or more is among the matches, and once
+    they are linked it is on a path of the root. While there is a tree, every solution of length
+    `_target` or more is on a path of an open node.
     """
 
     report: Callable[[], None]  # passes a lower bound on
@@ -174,37 +177,45 @@ class Part:
     def __init__(
         self, rows: Ints, columns: Ints, slots: graph.Indices, rules: Rules, bound: int
     ) -> None:
-        self._rows, self._columns, self._slots, self._rules = rows, columns, slots, rules
-        self.bound, self._floor, self._target = bound, 0, 0
+        self.bound = bound
+        self._rows = rows
+        self._columns = columns
+        self._slots = slots
+        self._rules = rules
+        self._floor = 0
+        self._target = 0
         self._root: _Node | None = None
         self._open: dict[int, _Node] | None = None
 
     def sieve(self, _label: int, target: int, body: bytes) -> None:
         require(self._root is None, "the matches are linked already")
-        weights, paid = self._weights(body or bytes(self._body_size()))
-        columns, own = self._columns, weights[self._slots]
-        through = graph.heaviest_ending(columns, own) - own + paid
-        through += graph.heaviest_ending(columns.max(initial=0) - columns[::-1], own[::-1].copy())[
-            ::-1
-        ]
+        weights, constant = self._weights(body or bytes(self._body_size()))
+        through = constant + graph.heaviest_through(self._columns, weights[self._slots])
         self._floor = max(self._floor, target)
         kept = through >= self._floor * graph.ONE
-        self._rows, self._columns, self._slots = self._rows[kept], columns[kept], self._slots[kept]
-        self._proved(max(self._floor - 1, int(through.max(initial=paid)) // graph.ONE))
+        self._rows = self._rows[kept]
+        self._columns = self._columns[kept]
+        self._slots = self._slots[kept]
+        bound = int(through.max(initial=constant)) // graph.ONE
+        self._proved(max(self._floor - 1, bound))
 
     def link(self, _label: int, _target: int, _body: bytes) -> None:
+        """From here on the lists are by vertex: the source, the matches, and the sink."""
         require(self._root is None, "the matches are linked already")
-        rows, columns, (limits, _, pattern) = self._rows, self._columns, self._rules
-        # The source and the sink have the slot after the last.
-        slots = np.r_[len(limits), self._slots, len(limits)].astype(np.uint32)
+        rows, columns = self._rows, self._columns
+        limits, _, pattern = self._rules
+        no_symbol = len(limits)  # the slot of the source and of the sink
+        self._slots = np.r_[no_symbol, self._slots, no_symbol].astype(np.uint32)
         self._columns = np.r_[-1, columns, columns.max(initial=0) + 1].astype(np.int32)
         self._rows = np.r_[-1, rows].astype(np.int32)
-        edges = graph.link(self._rows, self._columns, slots, np.r_[limits == 1, False])
+        edges = graph.link(self._rows, self._columns, self._slots, np.r_[limits == 1, False])
         if len(pattern) > 0:
-            edges, copied = graph.product(edges, slots, pattern, *self.layers(rows, columns))
-            slots, self._columns = slots[copied], self._columns[copied]
-        self._slots, self._scratch = slots, np.empty((len(slots), 3), np.int64)
-        self._root = _Node(edges, np.arange(len(slots), dtype=np.uint32), self.bound)
+            low, high = self.layers(rows, columns)
+            edges, copied = graph.product(edges, self._slots, pattern, low, high)
+            self._slots = self._slots[copied]
+            self._columns = self._columns[copied]
+        self._scratch = np.empty((len(self._slots), 3), np.int64)
+        self._root = _Node(edges, np.arange(len(self._slots), dtype=np.uint32), self.bound)
 
     def price(self, label: int, target: int, body: bytes) -> None:
         root = self._linked()
@@ -216,7 +227,8 @@ class Part:
             self._add(label, self._trim(node, self._target, body))
 
     def plant(self, _label: int, target: int, _body: bytes) -> None:
-        self._open, self._target = {}, max(self._floor, target)
+        self._open = {}
+        self._target = max(self._floor, target)
         self._add(_TREE_ROOT, self._linked())
 
     def branch(self, label: int, target: int, body: bytes) -> None:
@@ -230,35 +242,45 @@ class Part:
 
     def conclude(self, _label: int, target: int, _body: bytes) -> None:
         nodes = self._tree(target)
-        if self._target <= self.bound:  # else it is known already
-            for label, node in nodes.items():
-                raise CertificateError(f"node {label} is open, with the bound {node.bound}")
-            self._proved(self._target - 1)
+        if self._target > self.bound:  # it is known already
+            return
+        if nodes:
+            label = next(iter(nodes))
+            raise CertificateError(f"node {label} is open, with the bound {nodes[label].bound}")
+        self._proved(self._target - 1)
 
     def halves(self, body: bytes) -> list["Part"]:
         """However the symbols are parted, a solution is no longer than the two halves' together."""
-        limits, required, pattern = self._rules
-        require(len(pattern) == 0, "a pattern cannot be split")
-        vertices, in_second = self._linked().vertices, _bits(body, len(limits))
-        vertices, floor = vertices[self._slots[vertices] < len(limits)], self._floor
-        halves = []
-        for side in (False, True):
-            own = vertices[in_second[self._slots[vertices]] == side]
-            listed, slots, counts = np.unique(
-                self._slots[own], return_inverse=True, return_counts=True
-            )
-            columns = np.unique(self._columns[own], return_inverse=True)[1].astype(np.int32)
-            rules = Rules(np.minimum(limits[listed], counts), required[listed], pattern)
-            bound = int(rules.limits.sum())
-            halves.append(Part(self._rows[own], columns, slots.astype(np.uint32), rules, bound))
+        require(len(self._rules.pattern) == 0, "a pattern cannot be split")
+        vertices = self._linked().vertices
+        matches = vertices[self._slots[vertices] < len(self._rules.limits)]
+        in_second = _bits(body, len(self._rules.limits))[self._slots[matches]]
+        halves = [self._part_of(matches[~in_second]), self._part_of(matches[in_second])]
+        floor = self._floor
 
         def report() -> None:
-            possible = all(half.bound > 0 or not half._rules.required.any() for half in halves)
-            self._proved(max(floor - 1, possible * sum(half.bound for half in halves)))
+            bound = sum(half.bound for half in halves)
+            if any(half.bound == 0 and half._rules.required.any() for half in halves):
+                bound = 0
+            self._proved(max(floor - 1, bound))
 
-        halves[0].report = halves[1].report = report
+        for half in halves:
+            half.report = report
         report()
         return halves
+
+    def _part_of(self, vertices: graph.Indices) -> "Part":
+        """The part of these matches, with slots and columns of its own."""
+        listed, slots, counts = np.unique(
+            self._slots[vertices], return_inverse=True, return_counts=True
+        )
+        _, columns = np.unique(self._columns[vertices], return_inverse=True)
+        limits = np.minimum(self._rules.limits[listed], counts)
+        rules = Rules(limits, self._rules.required[listed], self._rules.pattern)
+        rows = self._rows[vertices]
+        return Part(
+            rows, columns.astype(np.int32), slots.astype(np.uint32), rules, int(limits.sum())
+        )
 
     def _proved(self, bound: int) -> None:
         self.bound = min(self.bound, max(0, bound))
@@ -299,8 +321,20 @@ class Part:
         return weights, int(positive @ limits - negative.sum())
 
     def _trim(self, node: _Node, target: int, body: bytes) -> _Node:
-        terms = (self._slots, *self._weights(body), *self._rules[:2], target, self._scratch)
-        edges, vertices, bound = graph.trim(node.edges, node.vertices, *terms)
+        """The node without the edges whose bound at these multipliers is under the target."""
+        weights, constant = self._weights(body)
+        limits, required, _ = self._rules
+        edges, vertices, bound = graph.trim(
+            node.edges,
+            node.vertices,
+            self._slots,
+            weights,
+            constant,
+            limits,
+            required,
+            target,
+            self._scratch,
+        )
         return _Node(edges, vertices, min(node.bound, bound))
 
 

@@ -57,8 +57,11 @@ class SetSearch:
         return False
 
     def _fields(self, stocks: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        count = len(self._limits)
-        return stocks[:, :count], stocks[:, count:-1], stocks[:, -1]
+        """Views of the copies that are left, the symbols that are lacking, and the pattern read."""
+        left = stocks[:, : len(self._limits)]
+        lacking = stocks[:, len(self._limits) : -1]
+        read = stocks[:, -1]
+        return left, lacking, read
 
     def _extended(self, starts: _Starts, needed: int) -> _Starts:
         """The starts with one more symbol that may still gain `needed` and meet the demands."""

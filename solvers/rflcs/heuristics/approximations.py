@@ -105,8 +105,10 @@ def _remove_at_random(pair: Pair, budget: Budget, *, draws: int) -> Outcome:
     """Choose the occurrences at random. `draws` is 1, or the number of symbols for a value each."""
     choices = list_choices(pair)
     # Raw words are the only stream that numpy promises never to change. 32 bits make a value.
-    values = (np.random.PCG64(budget.seed).random_raw(draws) >> np.uint64(32)).astype(np.int64)
-    chain = lcs_of_choice(pair.x, pair.y, choices, values * choices.counts >> 32, budget.stop)
+    words = np.random.PCG64(budget.seed).random_raw(draws)
+    values = (words >> np.uint64(32)).astype(np.int64)
+    kept = (values * choices.counts) >> 32
+    chain = lcs_of_choice(pair.x, pair.y, choices, kept, budget.stop)
     if budget.stop[0]:
         return stopped(chain)
     nothing_removed = choices.counts.max(initial=0) <= 1
@@ -129,10 +131,14 @@ def rr_lcs_derandomized(pair: Pair, budget: Budget) -> Outcome:
     3
     """
     choices = list_choices(pair)
-    best, shared = no_matches(), np.count_nonzero(choices.counts)
-    for value in _breakpoints(np.unique(choices.counts[choices.counts > 0]).tolist()):
+    shared = np.count_nonzero(choices.counts)
+    distinct_counts = np.unique(choices.counts[choices.counts > 0])
+    best = no_matches()
+    for value in _breakpoints(distinct_counts.tolist()):
         kept = choices.counts * value.numerator // value.denominator
-        best = max(best, lcs_of_choice(pair.x, pair.y, choices, kept, budget.stop), key=len)
+        chain = lcs_of_choice(pair.x, pair.y, choices, kept, budget.stop)
+        if len(chain) > len(best):
+            best = chain
         if budget.stop[0]:
             return stopped(best)
         if len(best) == shared:

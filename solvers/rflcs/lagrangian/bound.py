@@ -30,7 +30,7 @@ EVERY_PATH = Side(-1, 0, True)
 
 
 class Bounds(NamedTuple):
-    """In `UNIT`s, no path holds a solution longer than `whole`, nor one by an edge than its."""
+    """In `UNIT`s. `whole` bounds every solution, and `by_edge[e]` those that use the edge e."""
 
     whole: int
     by_edge: Longs
@@ -39,21 +39,24 @@ class Bounds(NamedTuple):
 @kernel
 def lagrangian_bounds(graph: Graph, side: Side) -> Bounds:
     """The bounds of the paths on one side, at the graph's multipliers."""
-    tails, heads, ranks, size = graph.tails, graph.heads, graph.column_ranks, len(graph.symbols)
-    paid, weights = np.int64(0), empty(size, np.int64)
+    tails, heads, ranks = graph.tails, graph.heads, graph.column_ranks
+    size = len(graph.symbols)
+    constant = np.int64(0)
     for symbol in range(1, len(graph.multipliers)):
         multiplier = np.int64(graph.multipliers[symbol])
-        paid += multiplier * graph.limits[symbol] if multiplier > 0 else multiplier
+        constant += multiplier * graph.limits[symbol] if multiplier > 0 else multiplier
+    weights = empty(size, np.int64)
     for vertex in range(size):
         weights[vertex] = UNIT - graph.multipliers[graph.symbols[vertex]]
-    by_edge = full(len(tails), 0, np.int64)
+    by_edge = full(len(tails), 0, np.int64)  # at first it only bars the edges of the other side
     for edge in range(len(tails)):
         if tails[edge] > side.vertex:
             break
         if heads[edge] > side.vertex and (ranks[tails[edge]] >= side.rank) != side.above:
             by_edge[edge] = _UNREACHED
+    # By vertex, the heaviest way from the source and to the sink, with its own weight.
     before, after = full(size, _UNREACHED, np.int64), full(size, _UNREACHED, np.int64)
-    before[0], after[size - 1] = paid, 0
+    before[0], after[size - 1] = constant, 0
     for step in range(len(tails)):
         # The two directions share a loop because each alone waits on its own stores.
         forth, back = np.uint64(step), np.uint64(len(tails) - 1 - step)

@@ -11,7 +11,7 @@ from rflcs.lagrangian.tree import TreeSearch
 
 _ROOT_SOFTNESS, _FINAL_SOFTNESS = (0.3, 0.1), 0.06
 # The tree's work for each unit of the local search's. It grows while that finds nothing.
-_FIRST_TREE_SHARE, _LAST_TREE_SHARE, _TREE_SHARE_GROWTH = 3.0, 24.0, 1.3
+_FIRST_TREE_SHARE, _LAST_TREE_SHARE, _TREE_SHARE_GROWTH = 6.0, 24.0, 1.3
 _THREADS_PER_RESTART = 4
 _TURN_OF_THE_TREE_ALONE = 100_000
 

@@ -43,7 +43,8 @@ class ProofLog:
     """Where the search records its steps, if `write` is given. The search is the same without."""
 
     def __init__(self, write: Callable[[bytes], None] | None = None) -> None:
-        self._write, self._focus = write, 0
+        self._write = write
+        self._focus = 0  # the part that the last steps were about
         self.labels = count(2, 2)  # of pairs of nodes or of parts; any thread may draw one
 
     @property
@@ -70,10 +71,13 @@ class ProofLog:
         return PartLog(self, 0, listed, required)
 
     def add(self, steps: bytes, part: int | None = None) -> None:
-        if self._write is not None:
-            if part not in (None, self._focus):
-                self._focus, steps = part, _step(FOCUS, part, 0) + steps
-            self._write(steps)
+        """Write steps. Those about a list of matches name its `part`."""
+        if self._write is None:
+            return
+        if part is not None and part != self._focus:
+            self._focus = part
+            steps = _step(FOCUS, part, 0) + steps
+        self._write(steps)
 
     def _keep(self, kind: int, pair: Pair, part: Reduced) -> None:
         if self.wanted:
@@ -90,8 +94,10 @@ class PartLog:
     """
 
     def __init__(self, proof: ProofLog, label: int, listed: Longs, required: Mask) -> None:
-        self._proof, self._label = proof, label
-        self._listed, self._required = listed, required  # the symbols in the certificate's order
+        self._proof = proof
+        self._label = label
+        self._listed = listed  # the symbols, in the certificate's order
+        self._required = required
 
     def add(self, steps: bytes) -> None:
         self._proof.add(steps, self._label)
@@ -115,8 +121,10 @@ class PartLog:
 
     def split(self, first: Ints, second: Ints) -> list["PartLog"]:
         """The root's symbols fall into these two lists. Each part numbers its own from 0."""
-        label, listed, logs = next(self._proof.labels), self._listed, []
-        self.add(_step(SPLIT, label, 0, np.packbits(np.isin(listed, second)).tobytes()))
+        label, listed = next(self._proof.labels), self._listed
+        in_second = np.packbits(np.isin(listed, second))
+        self.add(_step(SPLIT, label, 0, in_second.tobytes()))
+        logs = []
         for side, codes in enumerate((first, second)):
             own = np.searchsorted(codes, listed[np.isin(listed, codes)])
             logs.append(PartLog(self._proof, label + side, own, self._required[codes]))
@@ -136,15 +144,21 @@ class PartLog:
         """The step, and the label of the child above the pivot. The other has the next label."""
         if not self._proof.wanted:
             return b"", 0
-        child, at_rank = next(self._proof.labels), (graph.column_ranks == rank).argmax()
-        # The source has the match number -1, modulo 2^32.
-        cut, pivot = ((int(graph.match_numbers[v]) + 1) % 2**32 for v in (vertex, at_rank))
+        child = next(self._proof.labels)
+        cut = _vertex_of_root(graph, vertex)
+        pivot = _vertex_of_root(graph, int(np.argmax(graph.column_ranks == rank)))
         return _step(BRANCH, label, target, struct.pack("<3q", cut, pivot, child)), child
 
     def _packed(self, by_code: Ints) -> bytes:
         multipliers = by_code[self._listed]
+        positive = np.maximum(multipliers, 0)
         negative = np.maximum(-multipliers[self._required[self._listed]], 0)
-        return np.maximum(multipliers, 0).astype("<u2").tobytes() + negative.astype("<u4").tobytes()
+        return positive.astype("<u2").tobytes() + negative.astype("<u4").tobytes()
+
+
+def _vertex_of_root(graph: Graph, vertex: int) -> int:
+    # The source has the match number -1, modulo 2^32.
+    return (int(graph.match_numbers[vertex]) + 1) % 2**32
 
 
 def _in_order(sequence: Ints) -> Longs:
@@ -164,15 +178,21 @@ def _header(pair: Pair, rules: Rules) -> bytes:
     numbers[listed] = np.arange(len(listed))
     stated = (rules.limits[listed], rules.required[listed], numbers[rules.pattern])
     problem = np.concatenate((*stated, *(rules.strands or ())))
-    sums = (zlib.crc32(codes.astype("<u4").data) for codes in (numbers[both], problem))
-    return _MAGIC + struct.pack("<4q", len(pair.x), len(pair.y), *sums)
+    of_sequences = zlib.crc32(numbers[both].astype("<u4").data)
+    of_problem = zlib.crc32(problem.astype("<u4").data)
+    return _MAGIC + struct.pack("<4q", len(pair.x), len(pair.y), of_sequences, of_problem)
 
 
 class CertificateFile:
-    """Steps may come from any thread. Those of a search left behind come too late to count."""
+    """Compresses the steps, which may come from any thread. Once it is closed, it ignores them.
+
+    A stopped search may still be running then, on a thread that was left behind.
+    """
 
     def __init__(self, file: BinaryIO, header: bytes) -> None:
-        self._file, self._lock, self._closed = file, Lock(), False
+        self._file = file
+        self._lock = Lock()
+        self._closed = False
         # Multipliers repeat only in runs, and looking for other patterns triples the time.
         self._deflate = zlib.compressobj(wbits=_GZIP, strategy=zlib.Z_RLE)
         self.write(header)

@@ -42,12 +42,12 @@ def new_descent(graph: Graph) -> Descent:
 @inline
 def weigh(graph: Graph, multipliers: LaneArray, scale: Lanes, weights: LaneArray) -> Lanes:
     """Set the symbols' weights, times the scale. Returns what the multipliers add to the bound."""
-    paid = broadcast(0)
+    constant = broadcast(0)
     for symbol in range(1, len(multipliers)):
         multiplier = multipliers[symbol]
         weights[symbol] = scale * (1 - multiplier)
-        paid += if_less(0, multiplier, multiplier * graph.limits[symbol], multiplier)
-    return paid
+        constant += if_less(0, multiplier, multiplier * graph.limits[symbol], multiplier)
+    return constant
 
 
 @inline
@@ -60,6 +60,8 @@ def descend(
     """
     multipliers, moves, slopes, scales = descent
     zero, one = broadcast(0), broadcast(1)
+    # With the last move s, the slope's change y over it, the free slope g and the scales D,
+    # these are the products s y, s g, y D y and y D g.
     curvature = along = spread = across = zero
     for symbol in range(1, len(multipliers)):
         old, used, move = multipliers[symbol], usage[symbol], moves[symbol]

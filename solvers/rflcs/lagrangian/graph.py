@@ -72,13 +72,26 @@ class Edges(NamedTuple):
 def new_graph(edges: Edges, symbols: Ints, rules: Rules, multipliers: Ints) -> Graph:
     """The graph of matches with these symbols. A symbol of -1 is never counted."""
     size = len(symbols) + 2
-    shifted = np.zeros(size, np.uint32)
-    shifted[1:-1] = symbols + 1
-    table = np.zeros((4, len(multipliers) + 1), np.int32)
-    table[:, 1:] = np.arange(len(multipliers)), rules.limits, rules.required, multipliers
-    table[3, 0] = UNIT
-    numbers, mass = np.arange(-1, size - 1).astype(np.uint32), np.zeros(size, np.float32)
-    return Graph(edges.tails, edges.heads, shifted, edges.column_ranks, numbers, mass, *table)
+    by_vertex = np.zeros(size, np.uint32)
+    by_vertex[1:-1] = symbols + 1
+    codes, limits, required, own_multipliers = np.zeros((4, len(multipliers) + 1), np.int32)
+    codes[1:] = np.arange(len(multipliers))
+    limits[1:] = rules.limits
+    required[1:] = rules.required
+    own_multipliers[0] = UNIT
+    own_multipliers[1:] = multipliers
+    return Graph(
+        tails=edges.tails,
+        heads=edges.heads,
+        symbols=by_vertex,
+        column_ranks=edges.column_ranks,
+        match_numbers=np.arange(-1, size - 1).astype(np.uint32),
+        mass=np.zeros(size, np.float32),
+        codes=codes,
+        limits=limits,
+        required=required,
+        multipliers=own_multipliers,
+    )
 
 
 @kernel
@@ -122,7 +135,7 @@ def subgraph(graph: Graph, by_edge: Longs, least: int) -> tuple[Graph, int]:
         _look_up(graph.required, old_symbols),
         _look_up(graph.multipliers, old_symbols),
     )
-    return rest, bound * complete
+    return rest, bound if complete else 0
 
 
 @kernel
@@ -152,9 +165,14 @@ def successor_edges(matches: Matches, limits: Ints, most: int, stop: StopFlag) -
     count = len(matches.rows)
     # Untouched pages cost nothing, so the room for edges is taken at once.
     room = min(most, (count + 1) ** 2)
-    edges = Edges(*(np.empty(size, np.uint32) for size in (room, room, count + 2)))
-    found = _link(matches, limits, int(matches.columns.max(initial=0)) + 1, edges, stop)
-    return None if found < 0 else Edges(edges.tails[:found], edges.heads[:found], edges[2])
+    tails = np.empty(room, np.uint32)
+    heads = np.empty(room, np.uint32)
+    ranks = np.empty(count + 2, np.uint32)
+    width = int(matches.columns.max(initial=0)) + 1
+    found = _link(matches, limits, width, Edges(tails, heads, ranks), stop)
+    if found < 0:
+        return None
+    return Edges(tails[:found], heads[:found], ranks)
 
 
 def with_pattern(
@@ -165,27 +183,41 @@ def with_pattern(
     Only a path that has read them all reaches the sink. Returns the new edges and the match that
     each copy stands for, or None if there could be more edges than `most`.
     """
-    read, to_come = [], []
-    for codes, at in ((pair.x, matches.rows), (pair.y, matches.columns)):
-        read.append(np.searchsorted(embedding(pattern, codes), at, "right"))
-        from_end = embedding(pattern[::-1].copy(), codes[::-1].copy())
-        to_come.append(np.searchsorted(from_end, len(codes) - 1 - at))
-    low = np.r_[0, len(pattern) - np.minimum(*to_come), len(pattern)]
-    copies = np.r_[0, np.minimum(*read), len(pattern)] - low + 1
-    copies = copies.clip(0)
+    # A copy's *layer* is how much of the pattern has been read, its own symbol included.
+    low, high = _layers(matches, pair, pattern)
+    copies = np.maximum(high - low + 1, 0)
     if copies[edges.tails].sum() > most:
         return None
-    first = np.cumsum(copies) - copies
-    edge, extra = _repeated(copies[edges.tails])
+    first_copy = np.cumsum(copies) - copies
+
+    edge, above_low = _repeated(copies[edges.tails])
     tails, heads = edges.tails[edge], edges.heads[edge]
-    layer = low[tails] + extra
-    layer += np.r_[-2, matches.symbols, -2][heads] == np.r_[pattern, -1][layer]
-    fits = (low[heads] <= layer) & (layer < low[heads] + copies[heads])
-    tails, heads = (first[tails] + extra)[fits], (first[heads] + layer - low[heads])[fits]
-    order, (vertex, extra) = np.argsort(tails, kind="stable"), _repeated(copies)
-    ranks = np.argsort(np.lexsort((-extra, edges.column_ranks[vertex])))
-    layered = (tails[order], heads[order], ranks)
-    return Edges(*(array.astype(np.uint32) for array in layered)), vertex[1:-1] - 1
+    tail_layers = low[tails] + above_low
+    symbols = np.r_[-2, matches.symbols, -2]
+    next_in_pattern = np.r_[pattern, -1]
+    head_layers = tail_layers + (symbols[heads] == next_in_pattern[tail_layers])
+    fits = (low[heads] <= head_layers) & (head_layers <= high[heads])
+    new_tails = (first_copy[tails] + above_low)[fits].astype(np.uint32)
+    new_heads = (first_copy[heads] + head_layers - low[heads])[fits].astype(np.uint32)
+    by_tail = np.argsort(new_tails, kind="stable")
+
+    original, above_low = _repeated(copies)
+    by_rank = np.lexsort((-above_low, edges.column_ranks[original]))
+    ranks = np.argsort(by_rank).astype(np.uint32)
+    return Edges(new_tails[by_tail], new_heads[by_tail], ranks), original[1:-1] - 1
+
+
+def _layers(matches: Matches, pair: Pair, pattern: Ints) -> tuple[Longs, Longs]:
+    """By vertex, the least and the most of the pattern that a solution can have read there."""
+    read, to_come = [], []
+    for sequence, places in ((pair.x, matches.rows), (pair.y, matches.columns)):
+        from_start = embedding(pattern, sequence)
+        from_end = embedding(pattern[::-1].copy(), sequence[::-1].copy())
+        read.append(np.searchsorted(from_start, places, "right"))
+        to_come.append(np.searchsorted(from_end, len(sequence) - 1 - places))
+    low = len(pattern) - np.minimum(*to_come)
+    high = np.minimum(*read)
+    return np.r_[0, low, len(pattern)], np.r_[0, high, len(pattern)]
 
 
 def _repeated(counts: Longs) -> tuple[Longs, Longs]:
@@ -221,8 +253,12 @@ def _link(matches: Matches, limits: Ints, width: int, found: Edges, stop: StopFl
             return -1
         if not reached[vertex]:
             continue
-        column, limit = columns[match] if vertex > 0 else -1, _NO_ROW
-        spent = symbols[match] if vertex > 0 and limits[symbols[match]] == 1 else -1
+        limit = _NO_ROW  # each successor lies right of the last, and above it
+        column = used_up = -1
+        if vertex > 0:
+            column = columns[match]
+            if limits[symbols[match]] == 1:
+                used_up = symbols[match]
         while True:
             column = _next_column(tree, column + 1, limit)
             if column < 0 and limit != _NO_ROW:
@@ -234,10 +270,11 @@ def _link(matches: Matches, limits: Ints, width: int, found: Edges, stop: StopFl
                 edges += 1
                 break
             successor = upcoming[column]
-            if symbols[successor] != spent:
+            if symbols[successor] != used_up:
                 tails[edges], heads[edges] = vertex, successor + 1
                 edges += 1
-                reached[successor + 1], limit = True, rows[successor]
+                reached[successor + 1] = True
+                limit = rows[successor]
     return edges
 
 

@@ -98,9 +98,11 @@ def _insert_all(
     """Returns the word's new size. `copies` has, by symbol, how many are to be inserted."""
     size = _insert_pattern(word, size, pattern, copies)
     for symbol in symbols:
+        if should_stop(stop):
+            break
         for _ in range(copies[symbol]):
             gap, letter = _cheapest_gap(word, symbol, 0, size)
-            if gap < 0 or should_stop(stop):
+            if gap < 0:
                 break
             _insert(word, size, gap, letter)
             size += 1

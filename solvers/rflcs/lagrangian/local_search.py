@@ -14,7 +14,7 @@ from rflcs.lagrangian.state import ThreadPool
 
 # Noise just over 1 lets a neighbour that is worse by one symbol win now and then.
 _NOISE, _TIE_BREAKING_NOISE = 1.2, 0.9
-_QUICK_SWEEPS, _QUICK_EDGE_SHARE, _QUICK_MULTIPLIER_SHARE = 6, 0.2, 0.7
+_QUICK_SWEEPS, _QUICK_EDGE_SHARE, _QUICK_MULTIPLIER_SHARE = 10, 0.2, 0.7
 _FIRST_SWEEPS, _MOST_SWEEPS, _SWEEP_GROWTH = 8, 250, 1.6
 _EDGE_SHARES, _MULTIPLIER_SHARES = (0.2, 0.4), (0.4, 0.8)
 _FEWEST_EDGES = 1000
@@ -42,7 +42,8 @@ class Restarts:
 
     def __init__(self, root: Root, pool: ThreadPool) -> None:
         self.count = 0
-        self._root, self._pool = root, pool
+        self._root = root
+        self._pool = pool
         self._running: list[Future[_Found]] = []
         self._seeds = np.random.PCG64(root.budget.seed)
         self._room = int(_MEMORY_SHARE * root.budget.memory_bytes / pool.size)
@@ -60,12 +61,15 @@ class Restarts:
         """A few sweeps over the best edges: enough for most easy instances."""
         root = self._root
         graph = self._best_edges(_lowered(root.graph, _QUICK_MULTIPLIER_SHARE), _QUICK_EDGE_SHARE)
-        if self._fits(graph):
-            terms = (root.state.upper_bound, self._draw(), root.budget.stop)
-            swept = sweep_both_ways(graph, _QUICK_SWEEPS, _TIE_BREAKING_NOISE, *terms)
-            if swept.length > root.state.cutoff:
-                root.add_incumbent(swept.best)
-                root.eliminate_edges()
+        if not self._fits(graph):
+            return
+        enough = root.state.upper_bound
+        swept = sweep_both_ways(
+            graph, _QUICK_SWEEPS, _TIE_BREAKING_NOISE, enough, self._draw(), root.budget.stop
+        )
+        if swept.length > root.state.cutoff:
+            root.add_incumbent(swept.best)
+            root.eliminate_edges()
 
     def start(self, count: int) -> int:
         """Set this many going, and return about how much work each will be."""
@@ -81,7 +85,8 @@ class Restarts:
 
     def collect(self) -> int:
         """Wait for those under way, take their solutions, and return their work."""
-        found, before = [future.result() for future in self._running], self._root.state.cutoff
+        found = [future.result() for future in self._running]
+        before = self._root.state.cutoff
         self._running.clear()
         for restart in found:
             if restart.length > self._root.state.cutoff:
@@ -93,7 +98,8 @@ class Restarts:
     def _restart(
         self, whole: Graph, share: float, sweeps: int, enough: int, seed: np.uint64
     ) -> _Found:
-        best, length, work = np.empty(0, np.uint32), 0, len(whole.tails)
+        best, length = np.empty(0, np.uint32), 0
+        work = len(whole.tails)
         stop = self._root.budget.stop
         graph: Graph | None = self._best_edges(whole, share)
         for stage in range(_STAGES):
@@ -116,7 +122,8 @@ class Restarts:
         if edges == len(graph.tails):
             return graph
         by_edge = lagrangian_bounds(graph, EVERY_PATH).by_edge
-        return subgraph(graph, by_edge, _largest(by_edge, max(1, edges)))[0]
+        best, _ = subgraph(graph, by_edge, _largest(by_edge, max(1, edges)))
+        return best
 
     def _fits(self, graph: Graph) -> bool:
         return len(graph.symbols) * sweep_bytes(graph) <= self._room
@@ -129,7 +136,7 @@ class Restarts:
 
 
 def _lowered(graph: Graph, share: float) -> Graph:
-    """Full multipliers would leave too many paths tied."""
+    """The graph with a share of its positive multipliers. Full ones leave too many paths tied."""
     lowered = (graph.multipliers * share).astype(np.int32)
     lowered[0] = UNIT
     return graph._replace(multipliers=np.minimum(lowered, graph.multipliers))
@@ -139,13 +146,19 @@ def _best_rated(graph: Graph, ratings: Longs) -> Graph | None:
     """The paths among the vertices that have been on the best ones."""
     kept = ratings >= _largest(ratings, 1 + int(_STAGE_SHARE * len(ratings)))
     kept[0] = kept[-1] = True
-    graph, _ = subgraph(graph, (kept[graph.tails] & kept[graph.heads]).astype(np.int64), 1)
+    joins_kept = kept[graph.tails] & kept[graph.heads]
+    graph, _ = subgraph(graph, joins_kept.astype(np.int64), 1)
     bounds = lagrangian_bounds(graph, EVERY_PATH)
-    return subgraph(graph, bounds.by_edge, 0)[0] if bounds.whole >= 0 else None
+    if bounds.whole < 0:  # no path is left
+        return None
+    without_dead_ends, _ = subgraph(graph, bounds.by_edge, 0)
+    return without_dead_ends
 
 
 def _largest(values: Longs, rank: int) -> int:
-    return int(np.partition(values, len(values) - rank)[len(values) - rank])
+    """The largest value for the rank 1, the second largest for 2, and so on."""
+    place = len(values) - rank
+    return int(np.partition(values, place)[place])
 
 
 class Swept(NamedTuple):
@@ -239,7 +252,8 @@ def _sweeps(
     for sweep in range(sweeps):
         backwards = sweep % 2 == 0
         start, neighbours, chosen, sets = ahead if backwards else behind
-        opposite, where = behind.sets if backwards else ahead.sets, -1
+        opposite = behind.sets if backwards else ahead.sets
+        where = -1  # a vertex on this sweep's best path, if that is the best so far
         for step in range(1, size):
             vertex = np.uint64(size - 1 - step if backwards else step)
             first, end = start[vertex], start[vertex + np.uint64(1)]
@@ -267,7 +281,8 @@ def _sweeps(
                 _add_symbol(sets, vertex, bits.flags[symbol], bits.flags[symbol] + 1, backwards)
             ratings[vertex] = max(ratings[vertex], count + bits.bonus * flags)
             if count - flags > length and flags == bits.flag_count and sweep > 0:
-                length, where = count - flags, size - 1 - step if backwards else step
+                length = count - flags
+                where = np.int64(vertex)
         if where >= 0:
             best = _path_through(where, behind.chosen, ahead.chosen, graph.match_numbers)
         if length >= enough or should_stop(stop):
@@ -284,7 +299,10 @@ def _add_symbol(sets: Words, vertex: np.uint64, low: int, high: int, from_left: 
         middle = (low + high) >> 1
         probe = np.uint64(middle - from_left)
         is_set = sets[vertex, probe >> np.uint64(6)] >> (probe & np.uint64(63)) & np.uint64(1)
-        low, high = (middle, high) if (is_set != 0) == from_left else (low, middle)
+        if (is_set != 0) == from_left:
+            low = middle
+        else:
+            high = middle
     sets[vertex, np.uint64(low >> 6)] |= np.uint64(1) << np.uint64(low & 63)
 
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from rflcs import clock
 from rflcs.jit import Ints, Longs, Mask, Positions
+from rflcs.lagrangian.certificate import PartLog
 from rflcs.lagrangian.graph import Graph
 from rflcs.lagrangian.root import Root
 from rflcs.lagrangian.state import SearchState, Subproblem
@@ -58,43 +59,63 @@ class Half(Subproblem):
 def split(root: Root) -> list[Root]:
     """Two roots of about equal size in place of this one; or none, if it holds together."""
     graph = root.graph
-    in_second = None if len(root.rules.pattern) > 0 else _second_half(graph)
+    if len(root.rules.pattern) > 0:
+        return []
+    in_second = _second_half(graph)
     if in_second is None:
         return []
     multipliers = np.zeros_like(root.multipliers)
     multipliers[graph.codes[1:]] = graph.multipliers[1:]
-    halves = [select(root.matches, graph.match_numbers[1:-1][m]) for m in (~in_second, in_second)]
-    codes = [np.unique(half.symbols) for half in halves]
-    roots, parts = [], []
-    for half, own, log in zip(halves, codes, root.log.split(*codes), strict=True):
-        (rows, row), (columns, column) = (np.unique(at, return_inverse=True) for at in half[:2])
-        symbols = np.searchsorted(own, half.symbols)
-        matches = Matches(*(array.astype(np.int32) for array in (row, column, symbols)))
-        limits = np.minimum(root.rules.limits[own], np.bincount(symbols)).astype(np.int32)
-        rules = Rules(limits, root.rules.required[own])
-        parts.append(Half(root.state, rows, columns, rules))
-        roots.append(Root(matches, rules, multipliers[own], parts[-1], log))
-    parts[0].other, parts[1].other = parts[1], parts[0]
-    root.state.tighten_bound(sum(part.upper_bound for part in parts))
-    return roots
+    match_numbers = graph.match_numbers[1:-1]
+    first = select(root.matches, match_numbers[~in_second])
+    second = select(root.matches, match_numbers[in_second])
+    first_log, second_log = root.log.split(np.unique(first.symbols), np.unique(second.symbols))
+    first_root, first_half = _root_of_half(root, first, multipliers, first_log)
+    second_root, second_half = _root_of_half(root, second, multipliers, second_log)
+    first_half.other = second_half
+    second_half.other = first_half
+    root.state.tighten_bound(first_half.upper_bound + second_half.upper_bound)
+    return [first_root, second_root]
+
+
+def _root_of_half(
+    whole: Root, given: Matches, multipliers: Ints, log: PartLog
+) -> tuple[Root, Half]:
+    """The root of some of the matches, with rows, columns and symbols numbered afresh."""
+    old_rows, rows = _renumbered(given.rows)
+    old_columns, columns = _renumbered(given.columns)
+    old_symbols, symbols = _renumbered(given.symbols)
+    limits = np.minimum(whole.rules.limits[old_symbols], np.bincount(symbols))
+    rules = Rules(limits.astype(np.int32), whole.rules.required[old_symbols])
+    half = Half(whole.state, old_rows, old_columns, rules)
+    return Root(Matches(rows, columns, symbols), rules, multipliers[old_symbols], half, log), half
+
+
+def _renumbered(values: Ints) -> tuple[Ints, Ints]:
+    """The distinct values in order, and each value's place among them."""
+    distinct, places = np.unique(values, return_inverse=True)
+    return distinct, places.astype(np.int32)
 
 
 def _second_half(graph: Graph) -> Mask | None:
     """By match, whether it goes to the second half. The largest parts go to the first."""
-    ranks, symbols = graph.column_ranks[1:-1], graph.symbols[1:-1]
-    ends = np.maximum.accumulate(ranks) == np.arange(1, len(ranks) + 1)
-    stretches = np.cumsum(ends) - ends
+    ranks = graph.column_ranks[1:-1]
+    symbols = graph.symbols[1:-1]
+    # A stretch ends where the matches so far are the first ones by column too.
+    ends_stretch = np.maximum.accumulate(ranks) == np.arange(1, len(ranks) + 1)
+    stretches = np.cumsum(ends_stretch) - ends_stretch
     if _outside_largest(np.bincount(stretches)) < _LEAST_MATCHES:
         return None
-    part = _components(stretches, symbols.astype(np.int64))
-    sizes = np.bincount(part)
+    parts = _components(stretches, symbols.astype(np.int64))
+    sizes = np.bincount(parts)
     if _outside_largest(sizes) < _LEAST_MATCHES:
         return None
     sizes[sizes == 1] = 0
-    order = np.argsort(-sizes, kind="stable")
+    largest_first = np.argsort(-sizes, kind="stable")
     before = np.empty_like(sizes)
-    before[order] = np.cumsum(sizes[order]) - sizes[order]
-    return (2 * before + sizes > sizes.sum())[part]
+    before[largest_first] = np.cumsum(sizes[largest_first]) - sizes[largest_first]
+    past_the_middle = 2 * before + sizes > sizes.sum()
+    return past_the_middle[parts]
 
 
 def _outside_largest(sizes: Longs) -> int:
@@ -103,8 +124,12 @@ def _outside_largest(sizes: Longs) -> int:
 
 
 def _components(stretches: Longs, symbols: Longs) -> Longs:
-    sparse, graphs = map(clock.late_import, ("scipy.sparse", "scipy.sparse.csgraph"))
-    count = int(stretches[-1]) + 1
-    size = count + int(symbols.max()) + 1
-    links = sparse.coo_array((np.ones(len(symbols)), (stretches, count + symbols)), (size, size))
-    return graphs.connected_components(links, directed=False)[1][stretches]
+    """By match, the number of its part: the stretches that are joined by shared symbols."""
+    sparse = clock.late_import("scipy.sparse")
+    graphs = clock.late_import("scipy.sparse.csgraph")
+    stretch_count = int(stretches[-1]) + 1
+    size = stretch_count + int(symbols.max()) + 1
+    ends = (stretches, stretch_count + symbols)
+    links = sparse.coo_array((np.ones(len(symbols)), ends), (size, size))
+    _, labels = graphs.connected_components(links, directed=False)
+    return labels[stretches]

@@ -61,7 +61,9 @@ class Relaxation(Subproblem):
         self.last = False
         self._has_solution = False
         self._root_is_bounded = False
-        super().__init__(presolved.state, presolved.state.upper_bound - self.offset)
+        # No longer solution is of use. But where there are demands, it takes one to meet them.
+        enough = max(presolved.state.upper_bound - self.offset, int(self.rules.has_demands))
+        super().__init__(presolved.state, enough)
 
     @property
     def overcounts(self) -> bool:

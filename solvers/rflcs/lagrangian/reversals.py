@@ -157,9 +157,8 @@ class ReversalSearch:
         matches, order = in_order(given._replace(columns=moved[given.columns]))
         subgradient = Subgradient(self._rules, multipliers, _PATIENCE)
         while not (subgradient.done or state.budget.expired()):
-            found = subgradient.step(matches, state.cutoff)
-            if len(found) > state.cutoff:
-                state.add_incumbent(positions(given, order[found]))
+            subgradient.step(matches, state.cutoff)
+        state.add_incumbent(positions(given, order[subgradient.solution]))
         return subgradient.multipliers
 
     def _improve_multipliers(self, multipliers: Ints) -> tuple[Ints, float]:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from rflcs.budget import describe_bytes
+from rflcs.budget import Budget, describe_bytes
 from rflcs.encoding import Pair
 from rflcs.errors import TooLargeError
 from rflcs.jit import Ints
@@ -25,9 +25,9 @@ from rflcs.rules import Rules
 from rflcs.structure.matches import Matches, list_matches, positions, select
 
 BYTES_PER_MATCH = 128
-BYTES_PER_EDGE = 112
+_BYTES_PER_EDGE = 112
 # A step on few matches costs less than the calls that would build their graph.
-_LEAST_PATIENCE, _MOST_PATIENCE, _PATIENT_MATCHES = 1, 30, 4000
+_LEAST_PATIENCE, _MOST_PATIENCE, _PATIENT_MATCHES = 1, 30, 2000
 # The local search, which comes next, slows down with the number of symbols.
 _SYMBOLS_PER_PATIENCE = 2000
 # Among many matches, some are dropped whenever the gap has fallen under a share of the cutoff.
@@ -80,25 +80,26 @@ class Root:
         subgradient = Subgradient(self.rules, self.multipliers, patience if heuristic else 0)
         gap_to_drop_at = _SMALL_GAP
         while True:
-            solution = subgradient.step(self.matches, state.cutoff)
-            if heuristic and len(solution) > state.cutoff:
-                state.add_incumbent(positions(self.matches, solution))
-            self.multipliers = subgradient.multipliers
-            if subgradient.done or state.finished:
+            subgradient.step(self.matches, state.cutoff)
+            length = max(state.cutoff, len(subgradient.solution))
+            if subgradient.done or length >= state.upper_bound or self.budget.expired():
                 break
             # Most matches of long, related sequences go at once, which speeds up the other steps.
-            gap = subgradient.bound / UNIT - state.cutoff
-            if self._count() > _MANY_MATCHES and gap < gap_to_drop_at * state.cutoff:
-                self._drop_matches(subgradient.bound)
+            gap = subgradient.bound / UNIT - length
+            if self._count() > _MANY_MATCHES and gap < gap_to_drop_at * length:
+                self._take_results(subgradient, heuristic)
                 gap_to_drop_at /= _FALL_BETWEEN_DROPS
-        self._drop_matches(subgradient.bound)
+        self._take_results(subgradient, heuristic)
 
-    def _drop_matches(self, bound: float) -> None:
-        """Record the multipliers' bound, and keep the matches whose own beats the cutoff."""
+    def _take_results(self, subgradient: Subgradient, heuristic: bool) -> None:
+        """Record its solution and its bound, and keep the matches whose own beats the cutoff."""
         state = self.state
+        if heuristic and len(subgradient.solution) > state.cutoff:
+            state.add_incumbent(positions(self.matches, subgradient.solution))
+        self.multipliers = subgradient.multipliers
         target = state.cutoff + 1
         self.log.sieve(target, self.multipliers)
-        state.tighten_bound(int(bound) // UNIT)
+        state.tighten_bound(int(subgradient.bound) // UNIT)
         if not state.finished:
             through = bounds_through(self.matches, self.rules, self.multipliers)
             self.matches = select(self.matches, through >= target * UNIT)
@@ -112,7 +113,7 @@ class Root:
         Raises:
             TooLargeError: The graph does not fit in memory.
         """
-        most = min(self.budget.memory_bytes // BYTES_PER_EDGE, 2**31)
+        most = most_edges(self.budget)
         matches, pattern = self.matches, self.rules.pattern
         edges = successor_edges(matches, self.rules.limits, most, self.budget.stop)
         if edges and self._pair and len(pattern) > 0:
@@ -131,6 +132,7 @@ class Root:
             )
 
     def use_edges(self, edges: Edges) -> None:
+        """Make these edges between the matches the root's graph."""
         self.graph = new_graph(edges, self.matches.symbols, self.rules, self.multipliers)
         self.eliminate_edges()
 
@@ -148,13 +150,19 @@ class Root:
         """Improve the multipliers and eliminate edges, again and again while that pays."""
         effort = Effort(softness, passes)
         while not self.state.finished:
-            before, graph = self.state.upper_bound, self.graph
+            graph = self.graph
+            before = self.state.upper_bound
             circuit = build_circuit(graph, _NO_PIVOTS)
             choice = strong_branch(graph, circuit, 0, effort, 0, self.budget.stop)
             self.graph = graph._replace(multipliers=choice.multipliers[0], mass=choice.mass[0])
             self.eliminate_edges()
             if before - self.state.upper_bound < _WORTHWHILE_FALL:
                 return
+
+
+def most_edges(budget: Budget) -> int:
+    """How many edges a graph may have."""
+    return min(budget.memory_bytes // _BYTES_PER_EDGE, 2**31)
 
 
 def root_of(pair: Pair, rules: Rules, state: SearchState, log: PartLog) -> Root:

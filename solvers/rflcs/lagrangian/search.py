@@ -241,4 +241,6 @@ def warm_up() -> None:
     for pair in (uniform, skewed):
         two_way_search(pair, Budget(), restarts=1)
         lagrangian(pair, Budget(), rflcs_rules(pair), heuristic=False)
+    with_pattern = rflcs_rules(uniform)._replace(pattern=uniform.x[:1])
+    lagrangian(uniform, Budget(), with_pattern)
     warm_up_tree()

@@ -26,6 +26,9 @@ _MOST_LCS_CELLS = 4 * 10**12
 
 def try_greedy(pair: Pair, rules: Rules, state: SearchState) -> None:
     """A greedy pass that reaches every limit is optimal, and it lists no match."""
+    if state.finished:
+        state.stats.setdefault("method", "greedy")
+        return
     state.stats["method"] = "greedy"
     solution = rules.solution_in(pair, greedy_chain(pair, rules, state.budget))
     if len(solution) == 0 and state.length > 0:  # it misses a demand, which the incumbent meets

@@ -62,8 +62,8 @@ def broadcast(_: Any, value: Any) -> Any:
 def if_less(_: Any, first: Any, second: Any, then: Any, otherwise: Any) -> Any:
     """In each lane, `then if first < second else otherwise`."""
 
-    def select(builder: Any, *vectors: Any) -> Any:
-        return builder.select(builder.fcmp_ordered("<", *vectors[:2]), *vectors[2:])
+    def select(builder: Any, first: Any, second: Any, then: Any, otherwise: Any) -> Any:
+        return builder.select(builder.fcmp_ordered("<", first, second), then, otherwise)
 
     return _LANES(first, second, then, otherwise), _on_vectors(select)
 
@@ -78,9 +78,8 @@ def clamp(_: Any, value: Any, low: Any, high: Any) -> Any:
     """The nearest number from `low` to `high`. Not-a-number becomes `high`."""
 
     def select(builder: Any, value: Any, low: Any, high: Any) -> Any:
-        return _larger(
-            builder, builder.select(builder.fcmp_ordered("<", value, high), value, high), low
-        )
+        at_most_high = builder.select(builder.fcmp_ordered("<", value, high), value, high)
+        return _larger(builder, at_most_high, low)
 
     return _LANES(value, low, high), _on_vectors(select)
 
@@ -90,12 +89,15 @@ def _larger(builder: Any, first: Any, second: Any) -> Any:
 
 
 def _on_vectors(emit: Callable[..., Any]) -> Callable[..., Any]:
+    """A code generator that puts each plain number into every lane, and then calls `emit`."""
+
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         vectors = []
         for kind, value in zip(signature.args, arguments, strict=True):
             vector = value
             if kind != _LANES:
-                number, vector = context.cast(builder, value, kind, types.float32), _VECTOR(None)
+                number = context.cast(builder, value, kind, types.float32)
+                vector = _VECTOR(None)
                 for index in range(WIDTH):
                     vector = builder.insert_element(vector, number, ir.IntType(32)(index))
             vectors.append(vector)
@@ -105,7 +107,7 @@ def _on_vectors(emit: Callable[..., Any]) -> Callable[..., Any]:
 
 
 def _define(instruction: str, *operators: Any) -> None:
-    """numba's `overload` would compile a function for each pair of types."""
+    """Make operators on lanes one instruction. `overload` would compile one for each two types."""
 
     def typer(_context: Any) -> Any:
         return lambda first, second: _LANES if _LANES in (first, second) else None

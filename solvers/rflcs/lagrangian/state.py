@@ -101,7 +101,7 @@ class Subproblem(SearchState):
 
     @property
     def finished(self) -> bool:
-        return super().finished or self.whole.finished
+        return self.cutoff >= self.upper_bound or self.whole.finished
 
     def record_root_bound(self) -> None:
         """The stat is about the problem that the user asked, so there is nothing to record."""

@@ -52,7 +52,8 @@ class Circuit(NamedTuple):
 def build_circuit(graph: Graph, pivots: Pivots) -> Circuit:
     """Lanes 2k and 2k + 1 get the paths above pivot k, and the others. There is no dead end."""
     tails, heads, symbols, ranks = graph.tails, graph.heads, graph.symbols, graph.column_ranks
-    edges, bars = len(tails), len(graph.multipliers)
+    edges = len(tails)
+    bars = len(graph.multipliers)  # the first of the rows that bar a lane
     crossed, crossings = full(edges, False, np.bool_), 0
     for pivot in range(len(pivots)):
         cut = np.uint32(pivots[pivot, 0])
@@ -63,7 +64,9 @@ def build_circuit(graph: Graph, pivots: Pivots) -> Circuit:
     room = _FIRST_GATE + edges + crossings
     firsts, seconds = empty(room, np.uint32), empty(room, np.uint32)
     rows, gates = empty(room, np.uint32), empty(len(symbols), np.uint32)
-    gates[-1], count, held = _SINK, np.uint32(_FIRST_GATE), np.uint32(_DEAD_END)
+    gates[-1] = _SINK
+    count = np.uint32(_FIRST_GATE)
+    held = np.uint32(_DEAD_END)  # the gate for the tail's edges so far
     for step in range(edges):
         edge = np.uint64(edges - 1 - step)
         tail, offered = tails[edge], gates[heads[edge]]
@@ -200,13 +203,15 @@ def strong_branch(
 
     With no pivot, both sides are the whole graph.
     """
-    count, zero, descent = len(graph.multipliers), broadcast(0), new_descent(graph)
+    count, zero = len(graph.multipliers), broadcast(0)
+    descent = new_descent(graph)
     weights, usage = full(count + WIDTH, zero, LANES), empty(count + WIDTH, LANES)
     for side in range(WIDTH):
         weights[count + side] = with_lane(zero, side, NO_PATH)
     outputs, shares = empty(len(circuit.rows), LANES), empty(len(circuit.rows), LANES)
     rate, longest = broadcast(FIRST_RATE * effort.softness), LONGEST_MOVE * effort.softness
-    multipliers, soft, sharp = descent.multipliers, zero, zero
+    multipliers = descent.multipliers
+    soft = sharp = zero  # by lane, the smoothed bound and the true one
     for done in range(1, effort.passes + 1):
         cooled = 1 / _COOLING + (_COOLING - 1 / _COOLING) * (done - 1) / (effort.passes - 1)
         scale = broadcast(CORNER * cooled / effort.softness)
@@ -250,7 +255,8 @@ def _best_pivot(pivots: int, soft: Lanes, sharp: Lanes, target: int) -> int:
     sizes = clamp(1 + (soft - lane(soft, 0)) * (1 / 64), 0.5, 1.5)
     for _ in range(6):
         sizes *= sizes
-    sizes, best, least = if_less(sharp, target, 0, sizes), 0, math.inf
+    sizes = if_less(sharp, target, 0, sizes)
+    best, least = 0, math.inf
     for pivot in range(pivots):
         size = lane(sizes, 2 * pivot) + lane(sizes, 2 * pivot + 1)
         if size < least:

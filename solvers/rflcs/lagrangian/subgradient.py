@@ -39,12 +39,14 @@ class Subgradient:
     Attributes:
         multipliers: The best so far.
         bound: Theirs, in `UNIT`s.
+        solution: The longest so far, as numbers in the list of matches that it was found in.
         done: Whether further steps are of no use.
     """
 
     def __init__(self, rules: Rules, multipliers: Ints, patience: int) -> None:
         self.multipliers = multipliers
         self.bound = math.inf
+        self.solution = np.empty(0, np.int32)
         self.done = False
         self._rules = rules
         self._trial = multipliers.copy()
@@ -54,8 +56,8 @@ class Subgradient:
         self._idle_steps = 0
         self._gap_to_reach = math.inf
 
-    def step(self, matches: Matches, cutoff: int) -> Ints:
-        """Bound the matches at new multipliers. Returns a solution, as match numbers.
+    def step(self, matches: Matches, cutoff: int) -> None:
+        """Bound the matches at new multipliers, and look for a solution.
 
         Between two steps, matches may be dropped that are in no solution longer than the cutoff.
         """
@@ -66,7 +68,9 @@ class Subgradient:
             self.multipliers = self._trial.copy()
         else:
             self._pace *= _SLOWER
-        known = max(cutoff, len(solution)) * UNIT
+        if len(solution) > len(self.solution):
+            self.solution = solution
+        known = max(cutoff, len(self.solution)) * UNIT
         goal = known
         if len(solution) == 0 and self._rules.has_demands:
             goal = max(known, self._worth_without_demands(usage))
@@ -75,7 +79,6 @@ class Subgradient:
         if not self.done:
             fall = self._pace * (bound - goal)
             _move(self._trial, self._direction, usage, limits, required, fall)
-        return solution
 
     def _worth_without_demands(self, usage: Ints) -> int:
         """The chain's length within the limits, less the rewards for the symbols that it lacks.
@@ -91,6 +94,7 @@ class Subgradient:
         if gap < self._gap_to_reach:
             if self._gap_to_reach < math.inf:
                 self._patience += 1
+            # Under one unit, a gap that is only guessed could go on shrinking for ever.
             self._gap_to_reach = _PROGRESS * gap if gap >= UNIT else -math.inf
             self._idle_steps = 0
 
@@ -130,11 +134,15 @@ def _heaviest_chain(
     ending = chain_ending_at(columns, weights)
     for symbol in range(len(usage)):
         usage[symbol] = 0
-    chain, first, weight = empty(len(columns), np.int32), len(columns), 0.0
+    weight = 0.0
     for match in range(len(columns)):
         weight = max(weight, ending[match])
     reach = 8 + int(2 * UNIT * len(columns) / (weight + UNIT))  # about two links of the chain
-    wanted, column, tied, match = weight, 2**31, -1, len(columns) - 1
+    # The chain is filled in from its end. Its next match has the weight `wanted` up to there.
+    chain, first = empty(len(columns), np.int32), len(columns)
+    wanted, column = weight, 2**31
+    tied = -1  # the first match that would do, if one has been met
+    match = len(columns) - 1
     while match >= 0:
         if ending[match] == wanted and columns[match] < column:
             if usage[symbols[match]] < limits[symbols[match]]:
@@ -143,10 +151,12 @@ def _heaviest_chain(
             elif tied < 0:
                 tied = chain[first - 1] = match
         if tied >= 0 and (match == 0 or tied - match >= reach):
-            first, tied = first - 1, -1
+            first -= 1
+            tied = -1
             match = chain[first]
             usage[symbols[match]] += 1
-            wanted, column = wanted - weights[match], columns[match]
+            wanted -= weights[match]
+            column = columns[match]
         match -= 1
     return chain[first:], weight
 
@@ -164,7 +174,9 @@ def _repaired(matches: Matches, chain: Ints, limits: Ints, required: Mask, patte
     for place in range(len(kept)):
         kept[place] = chain[kept[place]]
         used[symbols[kept[place]]] += 1
-    solution, length, place, row, column = empty(len(rows), np.int32), 0, 0, -1, -1
+    solution, length = empty(len(rows), np.int32), 0
+    place = 0  # of the next match that was kept
+    row = column = -1  # of the solution's last match
     for match in range(len(rows)):
         if place < len(kept) and match == kept[place]:
             place += 1
@@ -180,7 +192,8 @@ def _repaired(matches: Matches, chain: Ints, limits: Ints, required: Mask, patte
             used[symbols[match]] += 1
         else:
             continue
-        solution[length], row, column = match, rows[match], columns[match]
+        solution[length] = match
+        row, column = rows[match], columns[match]
         length += 1
     return solution[:length]
 

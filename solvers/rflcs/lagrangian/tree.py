@@ -7,13 +7,14 @@ from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
+from numba.extending import register_jitable
 
 from rflcs.budget import Budget
 from rflcs.jit import Ints, StopFlag, empty, full, kernel
 from rflcs.lagrangian.bound import EVERY_PATH, Side, lagrangian_bounds
 from rflcs.lagrangian.branching import Pivots, choose_pivots
 from rflcs.lagrangian.certificate import TREE_ROOT
-from rflcs.lagrangian.graph import UNIT, Edges, Graph, Indices, new_graph, subgraph
+from rflcs.lagrangian.graph import UNIT, Edges, Graph, Indices, Masses, new_graph, subgraph
 from rflcs.lagrangian.root import Root
 from rflcs.lagrangian.state import ThreadPool
 from rflcs.lagrangian.strong_branching import (
@@ -61,15 +62,19 @@ class Turn:
     ) -> None:
         # Run by Python, `children` gives the same a little more slowly, and saves compiling it.
         compiled: Any = children
-        self._children = (
-            compiled if compiled.signatures or spent > WORK_PER_SECOND else compiled.py_func
-        )
-        self.stack, self.target, self._rounding = stack, target, rounding
-        self._log, self._stop = root.log, root.budget.stop
+        worth_compiling = compiled.signatures or spent > WORK_PER_SECOND
+        self._children = compiled if worth_compiling else compiled.py_func
+        self._rounding = rounding
+        self._log = root.log
+        self._stop = root.budget.stop
         self._pivots = np.empty((MOST_PIVOTS, 2), np.int64)
-        self.best: Indices | None = None  # the match numbers of the path that last met the target
-        self.length = self.nodes = self.work = 0
-        self.steps: list[bytes] = []
+        self.stack = stack
+        self.target = target
+        self.best: Indices | None = None  # the match numbers of the best path so far
+        self.length = 0  # of that path's solution
+        self.nodes = 0
+        self.work = 0
+        self.steps: list[bytes] = []  # of the certificate
 
     def run(self, allowance: int) -> "Turn":
         """Search until the allowance of work is spent."""
@@ -84,7 +89,8 @@ class Turn:
         bounds = lagrangian_bounds(graph, EVERY_PATH)
         rest, counted = subgraph(graph, bounds.by_edge, self.target * UNIT)
         self.steps.append(self._log.multipliers(TREE_ROOT, self.target, graph, graph.multipliers))
-        self._add(rest if counted >= self.target else None, min(bound, bounds.whole), TREE_ROOT)
+        is_open = counted >= self.target
+        self._add(rest if is_open else None, min(bound, bounds.whole), TREE_ROOT)
 
     def _add(self, graph: Graph | None, bound: int, label: int) -> None:
         """Look for a solution in a node, and put it on the stack if it stays open."""
@@ -95,25 +101,32 @@ class Turn:
         if leaf or (self._rounding and bound < (self.target + 1) * UNIT):
             path, length = likeliest_path(graph)
             if length > self.length:
-                self.best, self.length, self.target = path, length, max(self.target, length + 1)
+                self.best = path
+                self.length = length
+                self.target = max(self.target, length + 1)
         if not leaf:
             self.stack.append(Node(graph, bound, label))
 
     def _branch(self, node: Node) -> None:
         """Put the open sides of the best pivot on the stack, the more promising last."""
-        graph, stack, before, target = node.graph, self.stack, len(self.stack), self.target
+        graph, target = node.graph, self.target
         self.work += (_PASSES + _OTHER_PASSES) * (len(graph.tails) + _WORK_PER_PASS)
-        softness = min(_SOFTEST, _SHARPEST + _SOFTNESS_PER_GAP * (node.bound / UNIT - target))
-        best, multipliers, *sides = self._children(
+        gap = node.bound / UNIT - target
+        softness = min(_SOFTEST, _SHARPEST + _SOFTNESS_PER_GAP * gap)
+        best, multipliers, above, above_bound, below, below_bound = self._children(
             graph, self._pivots, softness, target, self._stop
         )
-        step, label = self._log.branch(node.label, target, graph, *self._pivots[best].tolist())
+        vertex, rank = self._pivots[best].tolist()
+        step, label = self._log.branch(node.label, target, graph, vertex, rank)
         self.steps.append(step)
         for side in (0, 1):
             self.steps.append(self._log.multipliers(label + side, target, graph, multipliers[side]))
-        self._add(sides[0], min(node.bound, sides[1]), label)
-        self._add(sides[2], min(node.bound, sides[3]), label + 1)
-        if len(stack) == before + 2 and stack[-2].bound > stack[-1].bound:
+        stack = self.stack
+        before = len(stack)
+        self._add(above, min(node.bound, above_bound), label)
+        self._add(below, min(node.bound, below_bound), label + 1)
+        both_are_open = len(stack) == before + 2
+        if both_are_open and stack[-2].bound > stack[-1].bound:
             stack[-2], stack[-1] = stack[-1], stack[-2]
 
 
@@ -130,19 +143,30 @@ def children(
     count = choose_pivots(graph, pivots)
     circuit = build_circuit(graph, pivots[:count])
     choice = strong_branch(graph, circuit, count, Effort(softness, _PASSES), target, stop)
+    vertex, rank = pivots[choice.best, 0], pivots[choice.best, 1]
+    above, above_bound = _child(
+        graph, Side(vertex, rank, True), choice.multipliers[0], choice.mass[0], target
+    )
+    below, below_bound = _child(
+        graph, Side(vertex, rank, False), choice.multipliers[1], choice.mass[1], target
+    )
+    return choice.best, choice.multipliers, above, above_bound, below, below_bound
+
+
+@register_jitable  # it is compiled only if `children` is
+def _child(
+    graph: Graph, side: Side, multipliers: Ints, mass: Masses, target: int
+) -> tuple[Graph | None, int]:
+    """The paths on one side that may reach the target, if there are any, and their bound."""
     tails, heads, symbols, ranks, numbers, _, codes, limits, required, _ = graph
-    above, above_bound, rest, bound = None, 0, None, 0
-    for side in range(2):
-        above, above_bound, rest = rest, bound, None
-        mass, own = choice.mass[side], choice.multipliers[side]
-        child = Graph(tails, heads, symbols, ranks, numbers, mass, codes, limits, required, own)
-        paths = Side(pivots[choice.best, 0], pivots[choice.best, 1], side == 0)
-        bound, by_edge = lagrangian_bounds(child, paths)
-        if bound >= target * UNIT:
-            trimmed, counted = subgraph(child, by_edge, target * UNIT)
-            if counted >= target:
-                rest = trimmed
-    return choice.best, choice.multipliers, above, above_bound, rest, bound
+    child = Graph(tails, heads, symbols, ranks, numbers, mass, codes, limits, required, multipliers)
+    bound, by_edge = lagrangian_bounds(child, side)
+    rest = None
+    if bound >= target * UNIT:
+        trimmed, counted = subgraph(child, by_edge, target * UNIT)
+        if counted >= target:
+            rest = trimmed
+    return rest, bound
 
 
 @kernel
@@ -169,7 +193,8 @@ def likeliest_path(graph: Graph) -> tuple[Indices, int]:
         path[size] = graph.match_numbers[vertex]
         size += 1
     for symbol in range(len(used)):
-        length *= used[symbol] >= graph.required[symbol]
+        if used[symbol] < graph.required[symbol]:
+            length = 0
     return path[: size - 1], length
 
 
@@ -181,16 +206,23 @@ class TreeSearch:
     """
 
     def __init__(self, root: Root, pool: ThreadPool, *, rounding: bool) -> None:
-        self._root, self._pool, self._rounding = root, pool, rounding
+        self._root = root
+        self._pool = pool
+        self._rounding = rounding
         self._turns: deque[Future[Turn]] = deque()
-        self._stacks, self._target, self._work = 2 * pool.size - 1, 0, 0
+        self._stacks = 2 * pool.size - 1
+        self._target = 0
+        self._work = 0
         limited = root.budget.time_limit < math.inf
-        self._stride = self._least_stride = _STRIDE if limited else _STRIDE_WITHOUT_LIMIT
-        self._planted_at = self._last_tree = 0  # in work
+        self._least_stride = _STRIDE if limited else _STRIDE_WITHOUT_LIMIT
+        self._stride = self._least_stride  # from one tree's target to the next
+        self._planted_at = 0  # the work that was done before the present tree
+        self._last_tree = 0  # the work of the tree before it
 
     def advance(self, allowance: float) -> float:
         """Search until about this much work is done, or the search is finished. Returns it."""
-        root, state, before = self._root, self._root.state, self._work
+        root, state = self._root, self._root.state
+        before = self._work
         while self._work - before < allowance and not state.finished:
             turn = self._turns.popleft().result() if self._turns else self._plant()
             self._work += turn.work
@@ -205,6 +237,7 @@ class TreeSearch:
         return self._work - before
 
     def _plant(self) -> Turn:
+        """Start a tree, for the highest target from which whole strides lead to the cutoff."""
         root, state = self._root, self._root.state
         spare = state.upper_bound - state.cutoff - 1
         self._target = state.upper_bound - spare % self._stride
@@ -215,6 +248,7 @@ class TreeSearch:
         return turn
 
     def _conclude(self) -> None:
+        """The tree has no open node left. Lower the bound, and adapt the stride to its size."""
         state = self._root.state
         self._root.log.conclude(max(self._target, state.cutoff + 1))
         state.tighten_bound(self._target - 1)
@@ -223,7 +257,8 @@ class TreeSearch:
             self._stride *= 2
         elif size > _FAST_GROWTH * self._last_tree:
             self._stride = max(self._least_stride, self._stride // 2)
-        self._planted_at, self._last_tree = self._work, size
+        self._planted_at = self._work
+        self._last_tree = size
 
     def _start_turns(self, stack: list[Node]) -> None:
         """Start the stack's next turn. Its nodes nearest the root fill any vacant places."""
@@ -236,14 +271,16 @@ class TreeSearch:
         allowance = _SHORT_TURN
         if given == vacant:
             allowance = min(_LONG_TURN, allowance + self._work // _TURNS_TO_DOUBLE)
-        for part in (stack[given:], *([node] for node in stack[:given])):
+        new_stacks = [[node] for node in stack[:given]]
+        for part in [stack[given:], *new_stacks]:
             turn = Turn(self._root, part, self._target, self._rounding, self._work)
             self._turns.append(self._pool.start(partial(turn.run, allowance)))
 
 
 def warm_up() -> None:
     """Compile `children`, on a graph of two matches that cross."""
-    edges = Edges(*np.array([[0, 0, 1, 2], [1, 2, 3, 3], [0, 2, 1, 3]], np.uint32))
-    rules, zeros = Rules(np.ones(2, np.int32), np.zeros(2, np.bool_)), np.zeros(2, np.int32)
-    graph = new_graph(edges, np.arange(2, dtype=np.int32), rules, zeros)
+    tails, heads, ranks = np.array([[0, 0, 1, 2], [1, 2, 3, 3], [0, 2, 1, 3]], np.uint32)
+    rules = Rules(np.ones(2, np.int32), np.zeros(2, np.bool_))
+    symbols = np.arange(2, dtype=np.int32)
+    graph = new_graph(Edges(tails, heads, ranks), symbols, rules, np.zeros(2, np.int32))
     children(graph, np.empty((MOST_PIVOTS, 2), np.int64), _SOFTEST, 1, Budget().stop)

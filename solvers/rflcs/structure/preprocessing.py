@@ -53,7 +53,8 @@ def preprocess(pair: Pair, wanted: Mask | None = None) -> Reduced:
 
 def keep_symbols(pair: Pair, wanted: Mask) -> Reduced:
     """The pair with only the wanted symbols."""
-    rows, columns = (wanted[codes].nonzero()[0].astype(np.int32) for codes in pair[:2])
+    rows = np.flatnonzero(wanted[pair.x]).astype(np.int32)
+    columns = np.flatnonzero(wanted[pair.y]).astype(np.int32)
     return Reduced(Pair(pair.x[rows], pair.y[columns], pair.alphabet), rows, columns)
 
 
@@ -77,7 +78,8 @@ def match_ends(x: Ints, y: Ints, undecided: Mask) -> tuple[Mask, Mask]:
     each matched symbol in `undecided`, and returns the matched positions of x and of y.
     """
     x_matched, y_matched = full(len(x), 0, np.bool_), full(len(y), 0, np.bool_)
-    x_first, y_first, x_last, y_last = 0, 0, len(x) - 1, len(y) - 1
+    x_first, x_last = 0, len(x) - 1
+    y_first, y_last = 0, len(y) - 1
     while x_first <= x_last and y_first <= y_last:
         if not undecided[x[x_first]]:
             x_first += 1

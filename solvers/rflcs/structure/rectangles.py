@@ -10,7 +10,7 @@ One pass from each first match serves all t, so r matches take O(r^2 (k + log r)
 Weights must be whole numbers and not negative, so that their sums are exact.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -65,9 +65,10 @@ def layout_of(pair: Pair, rules: Rules, budget: Budget, better_solver: str = "")
     )
     rising = falling = matches
     if rules.strands:
-        equal = rules.strands[0][matches.rows] == rules.strands[1][matches.columns]
+        x_strands, y_strands = rules.strands
+        equal = x_strands[matches.rows] == y_strands[matches.columns]
         rising, falling = select(matches, equal), select(matches, ~equal)
-    falling = in_order(falling._replace(columns=len(pair.y) - 1 - falling.columns))[0]
+    falling, _ = in_order(falling._replace(columns=len(pair.y) - 1 - falling.columns))
     return Layout(rising, falling, len(pair.x), len(pair.y), 1 if rules.strands else 2)
 
 
@@ -103,9 +104,9 @@ def sieve(layout: Layout, weights: Floats, reversals: int, least: float) -> tupl
             return layout, bounds.max(initial=0)
 
 
-def joined(first: Matches, second: Matches) -> Matches:
+def joined(*lists: Matches) -> Matches:
     """One list after the other, which leaves them out of order."""
-    return Matches._make(np.concatenate(both) for both in zip(first, second, strict=True))
+    return Matches._make(np.concatenate(arrays) for arrays in zip(*lists, strict=True))
 
 
 class _Chains(NamedTuple):
@@ -165,37 +166,50 @@ class Heaviest:
         budget: Budget,
         slack: float = ONLY_BETTER,
     ) -> None:
-        self._layout, self._weights, self._budget = layout, weights, budget
+        self._layout = layout
+        self._weights = weights
+        self._budget = budget
         self._layers = reversals + 1
         # Sweeping from the end gives the heaviest solution that starts in each piece.
         self._from_end, self.weight = self._sweep(_turned(layout), slack, None)
 
     def solution(self) -> Positions:
         """The matches of a heaviest solution. Ask before `pieces`."""
-        layout, sweep, found = self._layout, self._from_end, []
-        falling, last_match = layout.falling, len(layout.falling.rows) - 1
+        layout, sweep = self._layout, self._from_end
+        found = [np.empty((0, 2), np.int32)]
         for piece in _trace(_turned(layout), self._weights, sweep, self.weight).tolist():
-            if piece < 0:
+            if piece < 0:  # counted from the end, which turns its number back
                 found.append(positions(layout.rising, np.array([piece])))
-                continue
-            first, last = last_match - sweep.lasts[piece], last_match - sweep.firsts[piece]
-            columns = falling.columns[first : last + 1]
-            inside = first + np.flatnonzero((columns[0] <= columns) & (columns <= columns[-1]))
-            own = inside[
-                heaviest_chain(falling.columns[inside], self._weights[falling.symbols[inside]])
-            ]
-            found.append(as_positions(falling.rows[own], layout.width - 1 - falling.columns[own]))
-        return np.concatenate([np.empty((0, 2), np.int32), *found])
+            else:
+                first = self._turned_back(sweep.lasts[piece])
+                last = self._turned_back(sweep.firsts[piece])
+                found.append(self._falling_chain(first, last))
+        return np.concatenate(found)
 
     def pieces(self, least: float) -> Pieces:
         """Those on a solution of at least this weight, which must be within the slack. Ask once."""
-        sweep, last_match = self._from_end, len(self._layout.falling.rows) - 1
+        sweep = self._from_end
         self._sweep(self._layout, ONLY_BETTER, sweep)
+        # That sweep counts matches and reversals from the end.
         rising, rising_layers = np.nonzero(sweep.rising[::-1, ::-1] >= least)
         through = sweep.rectangles[:, :0:-1]
         kept, layers = np.nonzero(through >= least)
-        ends = last_match - sweep.lasts[kept], last_match - sweep.firsts[kept]
-        return Pieces(rising, rising_layers, *ends, layers, through[kept, layers])
+        firsts = self._turned_back(sweep.lasts[kept])
+        lasts = self._turned_back(sweep.firsts[kept])
+        return Pieces(rising, rising_layers, firsts, lasts, layers, through[kept, layers])
+
+    def _turned_back(self, numbers: Any) -> Any:
+        """The numbers of falling matches, given those in the turned layout."""
+        return len(self._layout.falling.rows) - 1 - numbers
+
+    def _falling_chain(self, first: int, last: int) -> Positions:
+        """A heaviest one in the rectangle of these two matches."""
+        falling = self._layout.falling
+        columns = falling.columns[first : last + 1]
+        is_inside = (columns[0] <= columns) & (columns <= columns[-1])
+        inside = select(falling, first + np.flatnonzero(is_inside))
+        chain = heaviest_chain(inside.columns, self._weights[inside.symbols])
+        return as_positions(inside.rows[chain], self._layout.width - 1 - inside.columns[chain])
 
     def _sweep(self, layout: Layout, slack: float, turned: _Sweep | None) -> tuple[_Sweep, float]:
         count, layers, budget = len(layout.falling.rows), self._layers, self._budget
@@ -241,13 +255,13 @@ class Heaviest:
 
 def _turned(layout: Layout) -> Layout:
     """The layout of both sequences read from their ends. Match i of r becomes match r - 1 - i."""
-    rising, falling = (
-        Matches(
-            layout.height - 1 - rows[::-1], layout.width - 1 - columns[::-1], symbols[::-1].copy()
-        )
-        for rows, columns, symbols in layout[:2]
-    )
-    return layout._replace(rising=rising, falling=falling)
+
+    def turned(matches: Matches) -> Matches:
+        rows = layout.height - 1 - matches.rows[::-1]
+        columns = layout.width - 1 - matches.columns[::-1]
+        return Matches(rows, columns, matches.symbols[::-1].copy())
+
+    return layout._replace(rising=turned(layout.rising), falling=turned(layout.falling))
 
 
 @kernel
@@ -440,7 +454,9 @@ def _trace(layout: Layout, weights: Floats, sweep: _Sweep, weight: float) -> Int
         while match >= 0 and rising.rows[match] >= row:
             fits = count == before and rising.rows[match] == row and rising.columns[match] < column
             if fits and sweep.rising[match, layer] == weight:
-                pieces[count], count, column = -1 - match, count + 1, rising.columns[match]
+                pieces[count] = -1 - match
+                count += 1
+                column = rising.columns[match]
                 weight -= weights[rising.symbols[match]]
             match -= 1
         rectangle = sweep.latest[row] if layer > 0 else -1
@@ -448,7 +464,9 @@ def _trace(layout: Layout, weights: Floats, sweep: _Sweep, weight: float) -> Int
             first, last = sweep.firsts[rectangle], sweep.lasts[rectangle]
             right = layout.width - 1 - falling.columns[first]
             if right < column and sweep.rectangles[rectangle, layer] == weight:
-                pieces[count], count, layer = rectangle, count + 1, layer - 1
+                pieces[count] = rectangle
+                count += 1
+                layer -= 1
                 top, column = falling.rows[first], layout.width - 1 - falling.columns[last]
                 weight -= sweep.weights[rectangle]
             rectangle = sweep.earlier[rectangle]
@@ -464,20 +482,26 @@ def interiors(
 
     `found` gets rows of a rectangle and a match. Returns their number, or -1 if it is full.
     """
-    count, size = 0, len(falling.rows)
-    inside, forth, back = empty(size, np.int32), empty(size, np.int32), empty(size, np.int32)
-    own, turned = empty(size, np.float64), empty(size, np.float64)
+    room = len(falling.rows)
+    inside = empty(room, np.int32)
+    # A rectangle's columns and weights, and the same from its end.
+    columns, own = empty(room, np.int32), empty(room, np.float64)
+    turned_columns, turned_own = empty(room, np.int32), empty(room, np.float64)
+    count = 0
     for rectangle in range(len(pieces.firsts)):
-        first, last, size = pieces.firsts[rectangle], pieces.lasts[rectangle], 0
+        first, last = pieces.firsts[rectangle], pieces.lasts[rectangle]
         low, high = falling.columns[first], falling.columns[last]
+        size = 0
         for match in range(first, last + 1):
             inside[size] = match
             size += (match == first) | (match == last) | (low < falling.columns[match] < high)
         for place in range(size):
             column = falling.columns[inside[place]]
-            forth[place], back[size - 1 - place] = column - low, high - column
-            own[place] = turned[size - 1 - place] = weights[falling.symbols[inside[place]]]
-        ending, starting = chain_ending_at(forth[:size], own), chain_ending_at(back[:size], turned)
+            columns[place] = column - low
+            turned_columns[size - 1 - place] = high - column
+            own[place] = turned_own[size - 1 - place] = weights[falling.symbols[inside[place]]]
+        ending = chain_ending_at(columns[:size], own)
+        starting = chain_ending_at(turned_columns[:size], turned_own)
         enough = ending[size - 1] - (pieces.through[rectangle] - least)
         if count + size > len(found) or should_stop(stop):
             return -1

@@ -162,6 +162,18 @@ def test_any_memory_limit_brackets_the_optimum_of_a_relative(relaxations):
     assert unproved > 10
 
 
+def test_any_memory_limit_brackets_the_optimum_with_reversals(relaxations):
+    rng, unproved = random.Random(5), 0
+    for x, y in skewed_pairs(80, seed=5, longest=12, largest_alphabet=9):
+        strands = rng.choice([None, random_strands(rng, x, y)])
+        megabytes = rng.choice([0, 0.002, 0.01, 0.03])
+        result = rflcs.solve(x, y, reversals=1, strands=strands, memory_limit=megabytes)
+        assert result.length <= reversed_length(x, y, 1, strands) <= result.upper_bound
+        assert (result.status == "feasible") == ("unproved_because" in result.stats)
+        unproved += result.status == "feasible"
+    assert unproved > 5
+
+
 def test_shortened_stretches_hold_every_word_within_the_limits():
     rng, deleted = random.Random(4), 0
     for _ in range(150):
