@@ -7,29 +7,35 @@ from rflcs.jit import Longs
 
 
 def symbol_counts(pair: Pair) -> tuple[Longs, Longs]:
-    """How often each symbol occurs in x, and in y."""
-    return (
-        np.bincount(pair.x, minlength=pair.alphabet),
-        np.bincount(pair.y, minlength=pair.alphabet),
-    )
+    """Count how often each symbol occurs in x, and how often in y."""
+    in_x = np.bincount(pair.x, minlength=pair.alphabet)
+    in_y = np.bincount(pair.y, minlength=pair.alphabet)
+    return in_x, in_y
 
 
 def matches_by_symbol(pair: Pair) -> Longs:
+    """Count the matches of each symbol."""
     in_x, in_y = symbol_counts(pair)
     return in_x * in_y
 
 
 def count_matches(pair: Pair) -> int:
-    """The number of pairs (i, j) with x[i] == y[j], without listing them."""
+    """Count the pairs (i, j) with x[i] == y[j], without listing them."""
     in_x, in_y = symbol_counts(pair)
     return int(in_x.dot(in_y))
 
 
+def occ_by_symbol(pair: Pair) -> Longs:
+    """Count each symbol in the sequence where it is rarer, which the dissertation calls its occ."""
+    in_x, in_y = symbol_counts(pair)
+    return np.minimum(in_x, in_y)
+
+
 def shared_symbols(pair: Pair) -> int:
-    """The number of symbols in both sequences: an upper bound on the RFLCS."""
-    return int(np.count_nonzero(np.minimum(*symbol_counts(pair))))
+    """Count the symbols that occur in both sequences. No RFLCS is longer than that."""
+    return int(np.count_nonzero(occ_by_symbol(pair)))
 
 
 def occ_max(pair: Pair) -> int:
-    """The most times that one symbol can occur in a common subsequence."""
-    return int(np.minimum(*symbol_counts(pair)).max(initial=0))
+    """Return the most times that one symbol can occur in a common subsequence."""
+    return int(occ_by_symbol(pair).max(initial=0))

@@ -1,18 +1,21 @@
 """Random instances. Each depends on its arguments alone, on every platform and numpy version."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Annotated, TypeAlias
 
 import numpy as np
 
 from rflcs.errors import InputError
 from rflcs.instance import Instance
-from rflcs.jit import Floats, Ints, Words
+from rflcs.jit import Floats, Ints, Mask, Words
 from rflcs.options import Between, checked
 
 MAX_GENERATED_LENGTH = 100_000_000
 MAX_ALPHABET = 2**31 - 1
-_SHORTEST_STRETCH = 5  # whose inversion has two symbols
+_SHORTEST_STRETCH = 5  # A planted inversion takes at least 40% of it, which is two symbols.
+_LONGEST_RANDOM_INVERSION = 100
+# Each generator draws from streams of its own. To change a number would change its instances.
+_UNIFORM, _REPEATS, _ZIPF, _RELATED = range(4)
 
 Length: TypeAlias = Annotated[int, Between(0, MAX_GENERATED_LENGTH)]
 Count: TypeAlias = Annotated[int, Between(1, MAX_GENERATED_LENGTH)]
@@ -24,7 +27,7 @@ Rate: TypeAlias = Annotated[float, Between(0, 1)]
 def uniform(
     n: Length, alphabet: Alphabet, *, m: Length | None = None, seed: int = 0, run: int = 0
 ) -> Instance:
-    """Sequences of independent, uniform symbols. With m = n, the dissertation's (1.3).
+    """Draw two sequences of independent, uniform symbols, as the dissertation does (section 1.3).
 
     Args:
         n, m: The lengths of x and y. By default m is n.
@@ -42,12 +45,17 @@ def uniform(
     """
     n, m = _lengths(n, m)
     alphabet = checked("alphabet", alphabet, Alphabet)
-    stream = _Stream(seed, run, 0, n, alphabet, *([] if m == n else [m]))
-    return Instance(stream.below(alphabet, n), stream.below(alphabet, m))
+    if m == n:
+        stream = _Stream(seed, run, key=(_UNIFORM, n, alphabet))
+    else:
+        stream = _Stream(seed, run, key=(_UNIFORM, n, alphabet, m))
+    x = stream.below(alphabet, n)
+    y = stream.below(alphabet, m)
+    return Instance(x, y)
 
 
 def repeats(alphabet: Count, reps: Count, *, seed: int = 0, run: int = 0) -> Instance:
-    """Shuffled sequences with a few copies of each symbol: Blum and Blesa's set 2.
+    """Draw two shuffled sequences with a few copies of each symbol, as in Blum and Blesa's set 2.
 
     Args:
         alphabet: The number of symbols.
@@ -60,24 +68,32 @@ def repeats(alphabet: Count, reps: Count, *, seed: int = 0, run: int = 0) -> Ins
     Raises:
         InputError: An argument is out of range.
     """
-    alphabet, reps = checked("alphabet", alphabet, Count), checked("reps", reps, Count)
-    expected_length(alphabet, reps)
-    stream = _Stream(seed, run, 1, reps, alphabet)
+    alphabet = checked("alphabet", alphabet, Count)
+    reps = checked("reps", reps, Count)
+    _check_longest_possible(alphabet, reps)
+    stream = _Stream(seed, run, key=(_REPEATS, reps, alphabet))
 
     def sequence() -> Ints:
-        symbols = np.repeat(np.arange(alphabet, dtype=np.int32), 1 + stream.below(reps, alphabet))
-        return symbols[np.argsort(stream.words(len(symbols)), kind="stable")]
+        copies = 1 + stream.below(reps, alphabet)
+        symbols = np.repeat(np.arange(alphabet, dtype=np.int32), copies)
+        random_order = np.argsort(stream.words(len(symbols)), kind="stable")
+        return symbols[random_order]
 
     return Instance(sequence(), sequence())
 
 
 def expected_length(alphabet: int, reps: int) -> int:
-    """Of a sequence of `repeats`. Refuses those that could be too long."""
-    if alphabet * reps > MAX_GENERATED_LENGTH:
-        raise InputError(
-            f"alphabet times reps is {alphabet * reps:,}; the limit is {MAX_GENERATED_LENGTH:,}"
-        )
+    """Return the mean length of a sequence of `repeats`, or refuse one that could be too long."""
+    _check_longest_possible(alphabet, reps)
     return alphabet * (reps + 1) // 2
+
+
+def _check_longest_possible(alphabet: int, reps: int) -> None:
+    longest = alphabet * reps
+    if longest > MAX_GENERATED_LENGTH:
+        raise InputError(
+            f"alphabet times reps is {longest:,}; the limit is {MAX_GENERATED_LENGTH:,}"
+        )
 
 
 def zipf(
@@ -89,7 +105,7 @@ def zipf(
     seed: int = 0,
     run: int = 0,
 ) -> Instance:
-    """Independent symbols that are as skewed as words.
+    """Draw two sequences of independent symbols whose frequencies follow Zipf's law, as words do.
 
     Args:
         n, m: The lengths of x and y. By default m is n.
@@ -104,13 +120,18 @@ def zipf(
         InputError: An argument is out of range.
     """
     n, m = _lengths(n, m)
-    ranks = np.arange(1.0, checked("alphabet", alphabet, Count) + 1)
-    ends = np.cumsum(ranks ** -checked("exponent", exponent, Exponent))
-    stream = _Stream(seed, run, 2, n, len(ranks), m)
+    alphabet = checked("alphabet", alphabet, Count)
+    exponent = checked("exponent", exponent, Exponent)
+    stream = _Stream(seed, run, key=(_ZIPF, n, alphabet, m))
+    # Each symbol owns an interval as long as its weight, and a draw falls into one of them.
+    ranks = np.arange(1.0, alphabet + 1)
+    interval_ends = np.cumsum(ranks**-exponent)
+    total_weight = interval_ends[-1]
 
     def sequence(length: int) -> Ints:
-        draws = stream.fractions(length) * ends[-1]
-        return np.searchsorted(ends[:-1], draws, side="right").astype(np.int32)
+        draws = stream.fractions(length) * total_weight
+        symbols = np.searchsorted(interval_ends[:-1], draws, side="right")
+        return symbols.astype(np.int32)
 
     return Instance(sequence(n), sequence(m))
 
@@ -126,7 +147,9 @@ def related(
     seed: int = 0,
     run: int = 0,
 ) -> Instance:
-    """A uniform x, and a y that descends from it by four steps, in this order.
+    """Draw a uniform x, and a y that descends from it.
+
+    y undergoes deletions, duplications, short inversions and planted inversions, in this order.
 
     Args:
         n: The length of x.
@@ -148,28 +171,51 @@ def related(
     >>> instance.x.tolist() == instance.y.tolist()
     True
     """
-    n, alphabet = checked("n", n, Length), checked("alphabet", alphabet, Alphabet)
-    stream = _Stream(seed, run, 3, n, alphabet)
+    n = checked("n", n, Length)
+    alphabet = checked("alphabet", alphabet, Alphabet)
+    deletions = checked("deletions", deletions, Rate)
+    duplications = checked("duplications", duplications, Rate)
+    inversions = checked("inversions", inversions, Rate)
+    planted = checked("planted", planted, Length)
+    stream = _Stream(seed, run, key=(_RELATED, n, alphabet))
     x = stream.below(alphabet, n)
-    y = x[stream.fractions(n) >= checked("deletions", deletions, Rate)]
-    copies = y[stream.fractions(len(y)) < checked("duplications", duplications, Rate)]
-    y = np.insert(y, stream.below(len(y) + 1, len(copies)), copies)
-    starts = np.flatnonzero(stream.fractions(len(y)) < checked("inversions", inversions, Rate))
-    for start, end in zip(starts, starts + 2 + stream.below(99, len(starts)), strict=True):
-        y[start:end] = y[start:end][::-1]
-    segments = _long_segments(len(y), checked("planted", planted, Length), stream)
-    for segment in (slice(*ends) for ends in segments):
-        y[segment] = y[segment][::-1]
+
+    deleted = stream.events(deletions, len(x))
+    y = x[~deleted]
+
+    copies = y[stream.events(duplications, len(y))]
+    places = stream.below(len(y) + 1, len(copies))
+    y = np.insert(y, places, copies)
+
+    starts = np.flatnonzero(stream.events(inversions, len(y)))
+    sizes = 2 + stream.below(_LONGEST_RANDOM_INVERSION - 1, len(starts))
+    _invert(y, zip(starts, starts + sizes, strict=True))
+
+    segments = _planted_segments(len(y), planted, stream)
+    _invert(y, segments)
     return Instance(x, y, planted=segments)
 
 
-def _long_segments(length: int, count: int, stream: "_Stream") -> tuple[tuple[int, int], ...]:
-    stretch = length // max(1, count)
-    if count > 0 and stretch < _SHORTEST_STRETCH:
+def _invert(sequence: Ints, segments: Iterable[tuple[int, int]]) -> None:
+    """Reverse each segment (start, end) in place, one after another."""
+    for start, end in segments:
+        sequence[start:end] = np.flip(sequence[start:end])
+
+
+def _planted_segments(length: int, count: int, stream: "_Stream") -> tuple[tuple[int, int], ...]:
+    """Cut the length into `count` equal stretches, and draw a segment (start, end) in each."""
+    if count == 0:
+        return ()
+    stretch = length // count
+    if stretch < _SHORTEST_STRETCH:
         raise InputError(f"y has {length:,} symbols, too few for {count:,} planted inversions")
-    sizes = (stretch * (0.4 + 0.4 * stream.fractions(count))).astype(np.int64)
-    starts = stretch * np.arange(count) + ((stretch - sizes) * stream.fractions(count)).astype(int)
-    return tuple(zip(starts.tolist(), (starts + sizes).tolist(), strict=True))
+    shares = 0.4 + 0.4 * stream.fractions(count)
+    sizes = (stretch * shares).astype(np.int64)
+    room = stretch - sizes
+    offsets = (room * stream.fractions(count)).astype(np.int64)
+    starts = stretch * np.arange(count) + offsets
+    ends = starts + sizes
+    return tuple(zip(starts.tolist(), ends.tolist(), strict=True))
 
 
 GENERATORS: dict[str, Callable[..., Instance]] = {
@@ -181,23 +227,37 @@ GENERATORS: dict[str, Callable[..., Instance]] = {
 
 
 def _lengths(n: int, m: int | None) -> tuple[int, int]:
-    return checked("n", n, Length), checked("m", n if m is None else m, Length)
+    """Check both lengths. By default m is n."""
+    if m is None:
+        m = n
+    return checked("n", n, Length), checked("m", m, Length)
 
 
 class _Stream:
-    """Raw PCG64 words, the only stream that numpy promises never to change."""
+    """Random numbers made of raw PCG64 words, the only stream that numpy promises never to change.
 
-    def __init__(self, seed: int, run: int, *shape: int) -> None:
+    The key names the generator and the sizes, so that instances of different sizes are independent.
+    """
+
+    def __init__(self, seed: int, run: int, key: tuple[int, ...]) -> None:
         seed = checked("seed", seed, Annotated[int, Between(0, 2**64 - 1)])
         run = checked("run", run, Annotated[int, Between(0, 2**32 - 1)])
-        self._bits = np.random.PCG64(np.random.SeedSequence(seed, spawn_key=(run, *shape)))
+        seeds = np.random.SeedSequence(seed, spawn_key=(run, *key))
+        self._generator = np.random.PCG64(seeds)
 
     def words(self, count: int) -> Words:
-        return self._bits.random_raw(count)
+        """Draw words of 64 random bits."""
+        return self._generator.random_raw(count)
 
     def below(self, limit: int, count: int) -> Ints:
-        # The bias of the remainder is under 2^-32.
-        return (self.words(count) % np.uint64(limit)).astype(np.int32)
+        """Draw integers from 0 to `limit` - 1. The bias of the remainder is under 2^-32."""
+        remainders = self.words(count) % np.uint64(limit)
+        return remainders.astype(np.int32)
 
     def fractions(self, count: int) -> Floats:
+        """Draw numbers in [0, 1), each from the 53 bits that a float holds."""
         return (self.words(count) >> np.uint64(11)) / 2.0**53
+
+    def events(self, chance: float, count: int) -> Mask:
+        """Draw flags, each of which is set with this chance."""
+        return self.fractions(count) < chance

@@ -5,12 +5,12 @@ to try every way to keep one occurrence of each symbol. The lengths are m and n,
 is its count in the sequence where it is rarer.
 """
 
-from typing import NamedTuple, cast
+from typing import NamedTuple
 
 import numpy as np
 
 from rflcs.budget import Budget
-from rflcs.counting import symbol_counts
+from rflcs.counting import occ_by_symbol
 from rflcs.encoding import Pair
 from rflcs.heuristics.approximations import Choices, lcs_of_choice, list_choices, reserve_lcs
 from rflcs.heuristics.selection import first_of_each_symbol
@@ -39,13 +39,17 @@ def enumeration(pair: Pair, budget: Budget) -> Outcome:
     (3, 4)
     """
     best, subproblems = _try_all(pair.x, pair.y, list_choices(pair), budget.stop)
-    return (stopped if budget.stop[0] else optimal)(best, subproblems=subproblems)
+    if budget.stop[0]:
+        return stopped(best, subproblems=subproblems)
+    return optimal(best, subproblems=subproblems)
 
 
 @kernel
 def _try_all(x: Ints, y: Ints, choices: Choices, stop: StopFlag) -> tuple[Ints, int]:
-    kept = np.zeros(len(choices.counts), np.int64)
-    best, subproblems = lcs_of_choice(x, y, choices, kept, stop), 1
+    """Return the longest LCS over all choices, and the number of choices tried."""
+    kept = np.zeros(len(choices.counts), np.int64)  # the occurrence that each symbol keeps
+    best = lcs_of_choice(x, y, choices, kept, stop)
+    subproblems = 1
     while _advance(kept, choices.counts) and not should_stop(stop):
         chain = lcs_of_choice(x, y, choices, kept, stop)
         subproblems += 1
@@ -56,7 +60,7 @@ def _try_all(x: Ints, y: Ints, choices: Choices, stop: StopFlag) -> tuple[Ints, 
 
 @inline
 def _advance(kept: Longs, counts: Longs) -> bool:
-    """Step to the next choice, as an odometer does. False after the last."""
+    """Step to the next choice, as an odometer does, and say whether there was one."""
     for symbol in range(len(kept)):
         kept[symbol] += 1
         if kept[symbol] < counts[symbol]:
@@ -71,15 +75,26 @@ def _advance(kept: Longs, counts: Longs) -> bool:
 
 
 _MAX_QUEUE_BYTES = 2**26
-_BOUND, _SYMBOL, _CHOICES, _SIDE, _NEXT_CHILD = _FIELDS = range(5)
-# Typed constants: a plain 0 and 1 would each get a compilation of their own.
-_X, _Y = cast(int, np.int64(0)), cast(int, np.int64(1))
+# The queue stores these numbers for a subproblem. The first four are from its `_Evaluation`.
+_FIELDS = range(5)
+_BOUND, _SYMBOL, _CHOICES, _SIDE, _NEXT_CHILD = _FIELDS
+_X, _Y = range(2)  # the two sides of a `_Concatenation`
 
 
 class _Concatenation(NamedTuple):
+    """The two sequences, laid end to end."""
+
     symbols: Ints  # x, then y
     border: int  # where y starts
     alphabet: int
+
+
+class _Side(NamedTuple):
+    """What a subproblem keeps of one sequence."""
+
+    symbols: Ints
+    positions: Ints  # of those symbols, in the concatenation
+    counts: Ints  # how often each symbol of the alphabet occurs
 
 
 class _Evaluation(NamedTuple):
@@ -87,17 +102,17 @@ class _Evaluation(NamedTuple):
 
     solution: Ints
     bound: int
-    symbol: int  # the one with the fewest choices above one
-    choices: int
+    symbol: int  # the one to branch on, which has the smallest occ above 1
+    choices: int  # its occ
     side: int  # where it is rarer: _X or _Y
 
 
 class _Queue(NamedTuple):
     """A circular queue of the subproblems that still have children to visit."""
 
-    kept: Mask
-    fields: Ints
-    breadth: int  # from this size on the search is depth-first
+    kept: Mask  # a row for each slot
+    fields: Ints  # likewise
+    breadth: int  # From this size on, the search is depth-first.
 
 
 def enumeration_bb(pair: Pair, budget: Budget) -> Outcome:
@@ -117,34 +132,46 @@ def enumeration_bb(pair: Pair, budget: Budget) -> Outcome:
     >>> rflcs.solve("abaacab", "bcbacba", "enumeration-bb").length
     3
     """
-    root, rows, columns = preprocess(pair)
+    reduced = preprocess(pair)
+    root = reduced.pair
     queue = _new_queue(root, budget)
     both = _Concatenation(np.concatenate((root.x, root.y)), len(root.x), root.alphabet)
     best, bound, nodes = _search(both, queue, budget.stop)
-    chain = np.column_stack((rows[best[:, 0]], columns[best[:, 1]]))
-    return optimal(chain, nodes=nodes) if bound == len(best) else stopped(chain, bound, nodes=nodes)
+    rows = reduced.x_positions[best[:, 0]]
+    columns = reduced.y_positions[best[:, 1]]
+    chain = np.column_stack((rows, columns))
+    if bound > len(chain):
+        return stopped(chain, bound, nodes=nodes)
+    return optimal(chain, nodes=nodes)
 
 
 def _new_queue(pair: Pair, budget: Budget) -> _Queue:
-    """The longest queue that the budget allows, with spare slots for one dive to a leaf."""
+    """Make the longest queue that the budget allows, with spare slots for one dive to a leaf."""
     positions = len(pair.x) + len(pair.y)
     node_bytes = positions + 4 * len(_FIELDS)
-    depth = int(np.count_nonzero(np.minimum(*symbol_counts(pair)) > 1)) + 1
+    symbols_to_branch_on = int(np.count_nonzero(occ_by_symbol(pair) > 1))
+    depth = symbols_to_branch_on + 1
     needed = reserve_lcs(pair, budget, "lagrangian") + depth * node_bytes
     budget.require_memory(needed, f"a search {depth:,} levels deep", "lagrangian")
-    breadth = min(budget.memory_bytes - needed, _MAX_QUEUE_BYTES) // node_bytes
+
+    spare_bytes = min(budget.memory_bytes - needed, _MAX_QUEUE_BYTES)
+    breadth = spare_bytes // node_bytes
     slots = breadth + depth
-    return _Queue(
-        np.empty((slots, positions), np.bool_), np.empty((slots, len(_FIELDS)), np.int32), breadth
-    )
+    kept = np.empty((slots, positions), np.bool_)
+    fields = np.empty((slots, len(_FIELDS)), np.int32)
+    return _Queue(kept, fields, breadth)
 
 
 @kernel
 def _search(both: _Concatenation, queue: _Queue, stop: StopFlag) -> tuple[Ints, int, int]:
-    """The best solution, an upper bound and the number of subproblems examined."""
-    kept, slots = np.ones(len(both.symbols), np.bool_), len(queue.fields)
-    best, bound = np.empty((0, 2), np.int32), both.alphabet
-    front = size = nodes = 0
+    """Return the best solution, an upper bound and the number of subproblems examined."""
+    slots = len(queue.fields)
+    front = 0
+    size = 0
+    kept = np.ones(len(both.symbols), np.bool_)  # the current subproblem
+    parent_bound = both.alphabet
+    best = np.empty((0, 2), np.int32)
+    nodes = 0
     while True:
         evaluation = _evaluate(both, kept, stop)
         nodes += 1
@@ -152,21 +179,30 @@ def _search(both: _Concatenation, queue: _Queue, stop: StopFlag) -> tuple[Ints, 
             best = evaluation.solution
         if should_stop(stop):
             # This evaluation may be unfinished, so its parent's bound stands in for it.
+            bound = max(parent_bound, len(best))
             for place in range(front, front + size):
                 bound = max(bound, queue.fields[place % slots, _BOUND])
-            return best, max(bound, len(best)), nodes
+            return best, bound, nodes
         if evaluation.bound > len(best):
             _store(queue, (front + size) % slots, kept, evaluation)
             size += 1
-        bound = 0
-        while bound <= len(best):
+
+        # Go on with the next child of a queued subproblem that can still beat the best.
+        found_child = False
+        while not found_child:
             if size == 0:
                 return best, len(best), nodes
             breadth_first = size < queue.breadth
-            slot = front if breadth_first else (front + size - 1) % slots
-            bound = queue.fields[slot, _BOUND]
-            if bound <= len(best) or _load_child(both, queue, slot, kept):
-                front, size = (front + breadth_first) % slots, size - 1
+            parent = front if breadth_first else (front + size - 1) % slots
+            parent_bound = queue.fields[parent, _BOUND]
+            if parent_bound > len(best):
+                _load_next_child(both, queue, parent, kept)
+                found_child = True
+            has_more_children = queue.fields[parent, _NEXT_CHILD] < queue.fields[parent, _CHOICES]
+            if not found_child or not has_more_children:
+                size -= 1
+                if breadth_first:
+                    front = (front + 1) % slots
 
 
 @inline
@@ -174,45 +210,59 @@ def _store(queue: _Queue, slot: int, kept: Mask, evaluation: _Evaluation) -> Non
     for position in range(len(kept)):
         queue.kept[slot, position] = kept[position]
     fields = queue.fields[slot]
-    fields[_BOUND], fields[_SYMBOL], fields[_SIDE] = (
-        evaluation.bound,
-        evaluation.symbol,
-        evaluation.side,
-    )
-    fields[_CHOICES], fields[_NEXT_CHILD] = evaluation.choices, 0
+    fields[_BOUND] = evaluation.bound
+    fields[_SYMBOL] = evaluation.symbol
+    fields[_CHOICES] = evaluation.choices
+    fields[_SIDE] = evaluation.side
+    fields[_NEXT_CHILD] = 0
 
 
 @inline
-def _load_child(both: _Concatenation, queue: _Queue, slot: int, kept: Mask) -> bool:
-    """Put the subproblem's next child in `kept`, and say whether it was the last."""
+def _load_next_child(both: _Concatenation, queue: _Queue, slot: int, kept: Mask) -> None:
+    """Put the next child of the subproblem in this slot into `kept`."""
     for position in range(len(kept)):
         kept[position] = queue.kept[slot, position]
     fields = queue.fields[slot]
     _keep_one(both, kept, fields[_SYMBOL], fields[_SIDE], fields[_NEXT_CHILD])
     fields[_NEXT_CHILD] += 1
-    return fields[_NEXT_CHILD] == fields[_CHOICES]
 
 
 @kernel
 def _evaluate(both: _Concatenation, kept: Mask, stop: StopFlag) -> _Evaluation:
     """Preprocess the subproblem in place, bound it, and choose the symbol to branch on."""
     _preprocess(both, kept)
-    x, rows, in_x = _side(both, kept, _X)
-    y, columns, in_y = _side(both, kept, _Y)
-    shared, chosen, fewest, side = 0, -1, len(x) + 1, 0
+    x = _side(both, kept, _X)
+    y = _side(both, kept, _Y)
+
+    shared_symbols = 0
+    branch_symbol = -1
+    branch_side = _X
+    fewest_choices = len(x.symbols) + 1
     for symbol in range(both.alphabet):
-        choices = min(in_x[symbol], in_y[symbol])
-        shared += choices > 0
-        if 1 < choices < fewest:
-            chosen, fewest, side = symbol, choices, int(in_x[symbol] > choices)
-    lcs = lcs_by_thresholds(x, y, both.alphabet, stop)
-    spelled = np.empty(len(lcs), np.int32)
+        occ = min(x.counts[symbol], y.counts[symbol])
+        shared_symbols += occ > 0
+        if 1 < occ < fewest_choices:
+            branch_symbol = symbol
+            branch_side = _X if x.counts[symbol] == occ else _Y
+            fewest_choices = occ
+
+    lcs = lcs_by_thresholds(x.symbols, y.symbols, both.alphabet, stop)
+    bound = min(len(lcs), shared_symbols)
+    solution = _solution_from(lcs, both, x, y)
+    return _Evaluation(solution, bound, branch_symbol, fewest_choices, branch_side)
+
+
+@inline
+def _solution_from(lcs: Ints, both: _Concatenation, x: _Side, y: _Side) -> Ints:
+    """Drop the repeats of a subproblem's LCS, in place, and give it the root's positions."""
+    symbols = np.empty(len(lcs), np.int32)
     for match in range(len(lcs)):
-        spelled[match] = x[lcs[match, 0]]
-    firsts = first_of_each_symbol(spelled, both.alphabet)
-    for place, match in enumerate(firsts):
-        lcs[place, 0], lcs[place, 1] = rows[lcs[match, 0]], columns[lcs[match, 1]] - both.border
-    return _Evaluation(lcs[: len(firsts)], min(len(lcs), shared), chosen, fewest, side)
+        symbols[match] = x.symbols[lcs[match, 0]]
+    first_matches = first_of_each_symbol(symbols, both.alphabet)
+    for place, match in enumerate(first_matches):
+        lcs[place, 0] = x.positions[lcs[match, 0]]
+        lcs[place, 1] = y.positions[lcs[match, 1]] - both.border
+    return lcs[: len(first_matches)]
 
 
 @inline
@@ -227,33 +277,42 @@ def _keep_one(both: _Concatenation, kept: Mask, symbol: int, side: int, occurren
 
 @kernel
 def _preprocess(both: _Concatenation, kept: Mask) -> None:
-    x, rows, in_x = _side(both, kept, _X)
-    y, columns, in_y = _side(both, kept, _Y)
+    """Remove from the subproblem the positions that the rules of section 5.5 make needless."""
+    x = _side(both, kept, _X)
+    y = _side(both, kept, _Y)
     undecided = np.empty(both.alphabet, np.bool_)
     for symbol in range(both.alphabet):
-        undecided[symbol] = min(in_x[symbol], in_y[symbol]) > 0
-    x_matched, y_matched = match_ends(x, y, undecided)
-    for sequence, origins, wanted in ((x, rows, x_matched), (y, columns, y_matched)):
-        for index in range(len(sequence)):
-            wanted[index] |= undecided[sequence[index]]
-            kept[origins[index]] = False
-        for index in shorten_repeats(sequence, wanted):
-            kept[origins[index]] = True
+        undecided[symbol] = min(x.counts[symbol], y.counts[symbol]) > 0
+    # A symbol that is matched at an end of both sequences is decided, and stays only there.
+    x_matched, y_matched = match_ends(x.symbols, y.symbols, undecided)
+    for side, wanted in ((x, x_matched), (y, y_matched)):
+        for index in range(len(side.symbols)):
+            wanted[index] |= undecided[side.symbols[index]]
+            kept[side.positions[index]] = False
+        for index in shorten_repeats(side.symbols, wanted):
+            kept[side.positions[index]] = True
 
 
 @kernel
-def _side(both: _Concatenation, kept: Mask, side: int) -> tuple[Ints, Ints, Ints]:
-    """What is kept of one sequence: its symbols, their positions, and each symbol's count."""
-    symbols, positions = np.empty(len(kept), np.int32), np.empty(len(kept), np.int32)
+def _side(both: _Concatenation, kept: Mask, side: int) -> _Side:
+    """Gather what the subproblem keeps of x or of y."""
+    symbols = np.empty(len(kept), np.int32)
+    positions = np.empty(len(kept), np.int32)
     counts = np.zeros(both.alphabet, np.int32)
     length = 0
     for position in _span(both, side):
-        symbols[length], positions[length] = both.symbols[position], position
-        counts[both.symbols[position]] += kept[position]
+        # To spare a branch every symbol is copied, and the next overwrites one that is not kept.
+        symbol = both.symbols[position]
+        symbols[length] = symbol
+        positions[length] = position
+        counts[symbol] += kept[position]
         length += kept[position]
-    return symbols[:length], positions[:length], counts
+    return _Side(symbols[:length], positions[:length], counts)
 
 
 @inline
 def _span(both: _Concatenation, side: int) -> range:
-    return range(both.border, len(both.symbols)) if side else range(both.border)
+    """Return the positions of x or of y in the concatenation."""
+    if side == _X:
+        return range(both.border)
+    return range(both.border, len(both.symbols))

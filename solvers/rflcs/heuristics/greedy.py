@@ -12,7 +12,8 @@ from rflcs.jit import Ints, Mask, Positions, StopFlag, inline, kernel, should_st
 from rflcs.outcome import Outcome
 from rflcs.structure.matches import Occurrences, list_occurrences, next_occurrence
 
-_Box = tuple[int, int, int, int]  # x[top:bottom] against y[left:right]
+_Box = tuple[int, int, int, int]  # (top, bottom, left, right) is x[top:bottom] and y[left:right].
+_NOT_FOUND = -1
 
 
 def greedy(pair: Pair, budget: Budget, *, drop_repeats_at_end: bool = False) -> Outcome:
@@ -40,45 +41,67 @@ def greedy(pair: Pair, budget: Budget, *, drop_repeats_at_end: bool = False) -> 
     >>> rflcs.solve("zxxxxxxabcdef", "abcdefz", "greedy").subsequence
     'z'
     """
-    limits = np.full(pair.alphabet, len(pair.x) if drop_repeats_at_end else 1, np.int32)
-    return greedy_outcome(budget, without_repeats(pair, nearest_matches(pair, limits, budget)))
+    uses_per_symbol = len(pair.x) if drop_repeats_at_end else 1
+    limits = np.full(pair.alphabet, uses_per_symbol, np.int32)
+    chain = nearest_matches(pair, limits, budget)
+    return greedy_outcome(budget, without_repeats(pair, chain))
 
 
 def nearest_matches(pair: Pair, limits: Ints, budget: Budget) -> Positions:
-    """The chain that `greedy` builds, if it may take each symbol as often as its limit."""
-    chain = np.empty((min(len(pair.x), len(pair.y)), 2), np.int32)
+    """Build the chain of `greedy`, taking each symbol at most as often as its limit."""
+    longest_possible = min(len(pair.x), len(pair.y))
+    chain = np.empty((longest_possible, 2), np.int32)
     in_y = list_occurrences(pair.y, pair.alphabet)
-    return chain[: _take_nearest_matches(pair.x, in_y, limits.copy(), chain, budget.stop)]
+    length = _take_nearest_matches(pair.x, in_y, limits.copy(), chain, budget.stop)
+    return chain[:length]
 
 
 @kernel
 def _take_nearest_matches(
-    x: Ints, in_y: Occurrences, left_over: Ints, chain: Ints, stop: StopFlag
+    x: Ints, in_y: Occurrences, uses_left: Ints, chain: Ints, stop: StopFlag
 ) -> int:
-    length = top = left = 0
+    """Write the matches into `chain`, and return their number."""
+    length = 0
+    top = 0
+    left = 0
     while True:
-        row, column = _nearest_match(x, in_y, left_over, top, left, stop)
-        if row < 0:
+        row, column = _nearest_match(x, in_y, uses_left, top, left, stop)
+        if row == _NOT_FOUND:
             return length
-        chain[length, 0], chain[length, 1] = row, column
-        left_over[x[row]] -= 1
-        length, top, left = length + 1, row + 1, column + 1
+        chain[length, 0] = row
+        chain[length, 1] = column
+        length += 1
+        uses_left[x[row]] -= 1
+        top = row + 1
+        left = column + 1
 
 
 @inline
 def _nearest_match(
-    x: Ints, in_y: Occurrences, left_over: Ints, top: int, left: int, stop: StopFlag
+    x: Ints, in_y: Occurrences, uses_left: Ints, top: int, left: int, stop: StopFlag
 ) -> tuple[int, int]:
-    best_row = best_column = -1
-    best = (len(x) + len(in_y.positions), 0)
+    """Find the match nearest to the corner (top, left), of a symbol that may still be used."""
+    best_row = _NOT_FOUND
+    best_column = _NOT_FOUND
+    best_distance = len(x) + len(in_y.positions)
+    best_off_diagonal = 0
     for row in range(top, len(x)):
         down = row - top
-        if down > best[0] or should_stop(stop):
+        if down > best_distance or should_stop(stop):
             break
-        column = next_occurrence(in_y, x[row], left) if left_over[x[row]] else -1
+        if uses_left[x[row]] == 0:
+            continue
+        column = next_occurrence(in_y, x[row], left)
+        if column < 0:
+            continue
         across = column - left
-        if column >= 0 and (down + across, abs(down - across)) < best:
-            best, best_row, best_column = (down + across, abs(down - across)), row, column
+        distance = down + across
+        off_diagonal = abs(down - across)
+        if (distance, off_diagonal) < (best_distance, best_off_diagonal):
+            best_row = row
+            best_column = column
+            best_distance = distance
+            best_off_diagonal = off_diagonal
     return best_row, best_column
 
 
@@ -98,25 +121,31 @@ def greedy_diagonal(pair: Pair, budget: Budget) -> Outcome:
     >>> rflcs.solve("abxc", "yabc", "greedy-diagonal").subsequence
     'abc'
     """
-    return greedy_outcome(
-        budget, _take_central_matches(pair.x, list_occurrences(pair.y, pair.alphabet), budget.stop)
-    )
+    in_y = list_occurrences(pair.y, pair.alphabet)
+    chosen = _take_central_matches(pair.x, in_y, budget.stop)
+    return greedy_outcome(budget, chosen)
 
 
 @kernel
 def _take_central_matches(x: Ints, in_y: Occurrences, stop: StopFlag) -> Ints:
-    used = np.zeros(len(in_y.start), np.bool_)
-    chosen = np.empty((len(used), 2), np.int32)
+    """Return the matches in the order of choice. A stack of boxes replaces the recursion."""
+    alphabet = len(in_y.start) - 1
+    used = np.zeros(alphabet, np.bool_)
+    chosen = np.empty((alphabet, 2), np.int32)
     length = 0
-    pending = [(0, len(x), 0, len(in_y.positions))]
-    while pending and not should_stop(stop):
-        top, bottom, left, right = box = pending.pop()
+    boxes = [(0, len(x), 0, len(in_y.positions))]
+    while boxes and not should_stop(stop):
+        box = boxes.pop()
         row, column = _most_central_match(x, in_y, used, box, stop)
-        if row >= 0:
-            chosen[length, 0], chosen[length, 1], used[x[row]] = row, column, True
-            length += 1
-            pending.append((row + 1, bottom, column + 1, right))
-            pending.append((top, row, left, column))
+        if row == _NOT_FOUND:
+            continue
+        chosen[length, 0] = row
+        chosen[length, 1] = column
+        length += 1
+        used[x[row]] = True
+        top, bottom, left, right = box
+        boxes.append((row + 1, bottom, column + 1, right))
+        boxes.append((top, row, left, column))
     return chosen[:length]
 
 
@@ -124,19 +153,31 @@ def _take_central_matches(x: Ints, in_y: Occurrences, stop: StopFlag) -> Ints:
 def _most_central_match(
     x: Ints, in_y: Occurrences, used: Mask, box: _Box, stop: StopFlag
 ) -> tuple[int, int]:
+    """Find the match of an unused symbol that is nearest to the box's diagonal."""
     top, bottom, left, right = box
-    best_row = best_column = -1
-    best = (bottom + right, 0)
+    best_row = _NOT_FOUND
+    best_column = _NOT_FOUND
+    best_off_diagonal = bottom + right
+    best_distance = 0
     for row in range(top, bottom):
-        if best[0] == 0 or should_stop(stop):
+        if best_off_diagonal == 0 or should_stop(stop):
             break
-        if used[x[row]]:
+        symbol = x[row]
+        if used[symbol]:
             continue
-        columns = in_y.positions[in_y.start[x[row]] : in_y.start[x[row] + 1]]
+        columns = in_y.positions[in_y.start[symbol] : in_y.start[symbol + 1]]
         diagonal = left + row - top
+        # Only the row's two matches on either side of the diagonal can be the nearest.
         after = int(np.searchsorted(columns, min(diagonal, right)))
         for slot in range(max(0, after - 1), min(after + 1, len(columns))):
             column = columns[slot]
-            if left <= column < right and (abs(column - diagonal), row + column) < best:
-                best, best_row, best_column = (abs(column - diagonal), row + column), row, column
+            if not left <= column < right:
+                continue
+            off_diagonal = abs(column - diagonal)
+            distance = row + column
+            if (off_diagonal, distance) < (best_off_diagonal, best_distance):
+                best_row = row
+                best_column = column
+                best_off_diagonal = off_diagonal
+                best_distance = distance
     return best_row, best_column

@@ -3,14 +3,14 @@
 The longer length is n, there are r matches, and an LCS has length p.
 """
 
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 
 from rflcs.budget import Budget
 from rflcs.encoding import Pair
 from rflcs.heuristics.selection import greedy_outcome, take_in_order
-from rflcs.jit import Ints, Mask, Words, kernel
+from rflcs.jit import Ints, Mask, Words, inline, kernel
 from rflcs.outcome import Outcome, no_matches
 from rflcs.structure.conflicts import compatible
 from rflcs.structure.matches import Matches, list_matches, list_occurrences, positions
@@ -44,18 +44,21 @@ def min_conflicts(pair: Pair, budget: Budget) -> Outcome:
     )
     counter = CompatibleCounter(pair, budget.stop)
     # Among the matches that remain, the fewest conflicts means the most compatible partners.
-    partners = counter.count(matches, np.ones(len(matches.rows), np.bool_))
+    every_match = np.ones(len(matches.rows), np.bool_)
+    partners = counter.count(matches, every_match)
     chosen = []
     while len(partners) and not budget.stop[0]:
         best = int(partners.argmax())
         chosen.append((matches.rows[best], matches.columns[best]))
         removed = _in_conflict_with(matches, best)
-        matches, partners = _compact(matches, partners, counter.count(matches, removed), removed)
+        lost_partners = counter.count(matches, removed)
+        matches, partners = _delete_matches(matches, partners, lost_partners, removed)
     return greedy_outcome(budget, chosen)
 
 
 @kernel
 def _in_conflict_with(matches: Matches, chosen: int) -> Mask:
+    """Mark the chosen match, and all that conflict with it."""
     conflicts = np.empty(len(matches.rows), np.bool_)
     for match in range(len(conflicts)):
         conflicts[match] = not compatible(matches, match, chosen)
@@ -63,23 +66,44 @@ def _in_conflict_with(matches: Matches, chosen: int) -> Mask:
 
 
 @kernel
-def _compact(matches: Matches, partners: Ints, lost: Ints, removed: Mask) -> tuple[Matches, Ints]:
-    """Delete the removed matches in place, and subtract the lost partners from the counts."""
-    rows, columns, symbols = matches
+def _delete_matches(
+    matches: Matches, partners: Ints, lost_partners: Ints, removed: Mask
+) -> tuple[Matches, Ints]:
+    """Delete the removed matches in place, and return the others with their new counts."""
     kept = 0
-    for match in range(len(rows)):
+    for match in range(len(removed)):
         if not removed[match]:
-            rows[kept], columns[kept], symbols[kept] = rows[match], columns[match], symbols[match]
-            partners[kept] = partners[match] - lost[match]
+            _move_match(matches, match, kept)
+            partners[kept] = partners[match] - lost_partners[match]
             kept += 1
-    return Matches(rows[:kept], columns[:kept], symbols[:kept]), partners[:kept]
+    return _slice_matches(matches, 0, kept), partners[:kept]
+
+
+@inline
+def _move_match(matches: Matches, source: int, target: int) -> None:
+    matches.rows[target] = matches.rows[source]
+    matches.columns[target] = matches.columns[source]
+    matches.symbols[target] = matches.symbols[source]
+
+
+@inline
+def _slice_matches(matches: Matches, start: int, end: int) -> Matches:
+    return Matches(matches.rows[start:end], matches.columns[start:end], matches.symbols[start:end])
 
 
 # --- Highest match bound first (section 4.3.3) ---
 
 
 _MATCH_BOUND_BYTES_PER_MATCH = 20
-_Part = tuple[int, int, int, int]  # the matches start:end that lie in the columns left:right
+
+
+class _Subproblem(NamedTuple):
+    """The matches with the indices `start:end` that lie in the columns `left:right`."""
+
+    start: int
+    end: int
+    left: int
+    right: int
 
 
 def match_bound(pair: Pair, budget: Budget) -> Outcome:
@@ -101,39 +125,42 @@ def match_bound(pair: Pair, budget: Budget) -> Outcome:
         pair, budget, bytes_per_match=_MATCH_BOUND_BYTES_PER_MATCH, better_solver="greedy"
     )
     used = np.zeros(pair.alphabet, np.bool_)
-    pending = [(0, len(all_matches.rows), 0, len(pair.y))]
+    pending = [_Subproblem(start=0, end=len(all_matches.rows), left=0, right=len(pair.y))]
     chosen: list[tuple[int, int]] = []
     upper_bound = None
     while pending:
-        start, _, left, right = part = pending.pop()
+        part = pending.pop()
         matches = _gather(all_matches, part, used)
-        if not len(matches.rows):
+        if len(matches.rows) == 0:
             continue
         bounds = match_bounds(matches, pair.alphabet, budget.stop)
         if budget.stop[0]:
             break
         best = int(bounds.argmax())
-        upper_bound = upper_bound or int(bounds[best])
-        row, column = int(matches.rows[best]), int(matches.columns[best])
+        if upper_bound is None:
+            upper_bound = int(bounds[best])
+        row = int(matches.rows[best])
+        column = int(matches.columns[best])
         chosen.append((row, column))
         used[matches.symbols[best]] = True
-        # The others in its row go with its symbol, which is now used.
-        pending.append((start + best + 1, start + len(bounds), column + 1, right))
-        pending.append((start, start + best, left, column))
+
+        # Both parts may hold other matches of this row. `_gather` drops them for their symbol.
+        split = part.start + best
+        end = part.start + len(matches.rows)
+        pending.append(_Subproblem(split + 1, end, column + 1, part.right))
+        pending.append(_Subproblem(part.start, split, part.left, column))
     return greedy_outcome(budget, chosen, upper_bound)
 
 
 @kernel
-def _gather(matches: Matches, part: _Part, used: Mask) -> Matches:
+def _gather(matches: Matches, part: _Subproblem, used: Mask) -> Matches:
     """Move the part's matches of unused symbols to its start, in place, and return them."""
-    rows, columns, symbols = matches
-    start, end, left, right = part
-    kept = start
-    for match in range(start, end):
-        if left <= columns[match] < right and not used[symbols[match]]:
-            rows[kept], columns[kept], symbols[kept] = rows[match], columns[match], symbols[match]
+    kept = part.start
+    for match in range(part.start, part.end):
+        if part.left <= matches.columns[match] < part.right and not used[matches.symbols[match]]:
+            _move_match(matches, match, kept)
             kept += 1
-    return Matches(rows[start:kept], columns[start:kept], symbols[start:kept])
+    return _slice_matches(matches, part.start, kept)
 
 
 _SIMPLE_BYTES_PER_MATCH = {"position": 24, "random": 48}
@@ -175,18 +202,24 @@ def match_bound_simple(
         return greedy_outcome(budget, no_matches())
     highest = int(bounds.max(initial=0))
     if ties == "position":
-        by_falling_bound = list_occurrences(highest - bounds, highest).positions
+        order = _by_falling_bound(bounds, highest)
     else:
         # Raw words are the only stream that numpy promises never to change.
-        order = _permutation(np.random.PCG64(budget.seed).random_raw(len(bounds)))
-        by_falling_bound = order[list_occurrences(highest - bounds[order], highest).positions]
-    chain = take_in_order(matches, by_falling_bound, pair.alphabet, budget.stop)
+        generator = np.random.PCG64(budget.seed)
+        shuffled = _permutation(generator.random_raw(len(bounds)))
+        order = shuffled[_by_falling_bound(bounds[shuffled], highest)]
+    chain = take_in_order(matches, order, pair.alphabet, budget.stop)
     return greedy_outcome(budget, positions(matches, chain), highest)
+
+
+def _by_falling_bound(bounds: Ints, highest: int) -> Ints:
+    """Order the indices from the highest bound to the lowest, by a stable counting sort."""
+    return list_occurrences(highest - bounds, highest).positions
 
 
 @kernel
 def _permutation(words: Words) -> Ints:
-    """Fisher and Yates's shuffle, with a random word for each place."""
+    """Make a random permutation by Fisher and Yates's shuffle, from a random word a place."""
     order = np.zeros(len(words), np.int32)
     for place, word in enumerate(words):
         other = word % np.uint64(place + 1)

@@ -1,12 +1,11 @@
 """Ways to select a solution from a list of matches, shared by the heuristics."""
 
-from typing import Any
-
 import numpy as np
+from numpy.typing import ArrayLike
 
 from rflcs.budget import Budget
 from rflcs.encoding import Pair
-from rflcs.jit import Ints, Positions, StopFlag, empty, full, kernel, should_stop
+from rflcs.jit import Ints, Positions, StopFlag, empty, full, inline, kernel, should_stop
 from rflcs.outcome import Outcome, feasible, stopped
 from rflcs.structure.matches import Matches
 
@@ -21,12 +20,14 @@ def without_repeats(pair: Pair, chain: Positions) -> Positions:
     Returns:
         The matches that are kept, in the same form.
     """
-    return chain[first_of_each_symbol(pair.x[chain[:, 0]], pair.alphabet)]
+    rows = chain[:, 0]
+    kept = first_of_each_symbol(pair.x[rows], pair.alphabet)
+    return chain[kept]
 
 
 @kernel
 def first_of_each_symbol(symbols: Ints, alphabet: int) -> Ints:
-    """The indices that remain when repeats are dropped.
+    """Return the index of each symbol's first occurrence, in increasing order.
 
     >>> first_of_each_symbol(np.array([1, 1, 0, 1], np.int32), 2).tolist()
     [0, 2]
@@ -36,7 +37,8 @@ def first_of_each_symbol(symbols: Ints, alphabet: int) -> Ints:
     length = 0
     for index, symbol in enumerate(symbols):
         if not seen[symbol]:
-            seen[symbol], kept[length] = True, index
+            seen[symbol] = True
+            kept[length] = index
             length += 1
     return kept[:length]
 
@@ -53,28 +55,43 @@ def take_in_order(matches: Matches, order: Ints, alphabet: int, stop: StopFlag) 
     for match in order:
         if should_stop(stop):
             break
-        if used[matches.symbols[match]]:
+        symbol = matches.symbols[match]
+        if used[symbol]:
             continue
-        low, high = 0, length
-        while low < high:
-            middle = (low + high) >> 1
-            if chain[middle] < match:
-                low = middle + 1
-            else:
-                high = middle
+        # A match that crosses the chain crosses one of the two between which it would go.
+        place = _place_in_chain(chain, length, match)
         column = matches.columns[match]
-        if low > 0 and matches.columns[chain[low - 1]] >= column:
+        if place > 0 and matches.columns[chain[place - 1]] >= column:
             continue
-        if low < length and matches.columns[chain[low]] <= column:
+        if place < length and matches.columns[chain[place]] <= column:
             continue
-        for slot in range(length, low, -1):
+        for slot in range(length, place, -1):
             chain[slot] = chain[slot - 1]
-        chain[low], used[matches.symbols[match]] = match, True
+        chain[place] = match
+        used[symbol] = True
         length += 1
     return chain[:length]
 
 
-def greedy_outcome(budget: Budget, chosen: Any, upper_bound: int | None = None) -> Outcome:
-    """The outcome of a greedy heuristic, from the (i, j) pairs that it chose, in any order."""
-    chain = np.sort(np.asarray(chosen, np.int32).reshape(-1, 2), axis=0)
-    return (stopped if budget.stop[0] else feasible)(chain, upper_bound)
+@inline
+def _place_in_chain(chain: Ints, length: int, match: int) -> int:
+    """Find where the match goes in the sorted `chain[:length]`, by binary search."""
+    low = 0
+    high = length
+    while low < high:
+        middle = (low + high) >> 1
+        if chain[middle] < match:
+            low = middle + 1
+        else:
+            high = middle
+    return low
+
+
+def greedy_outcome(budget: Budget, chosen: ArrayLike, upper_bound: int | None = None) -> Outcome:
+    """Make the outcome of a greedy heuristic from the pairs (i, j) that it chose, in any order."""
+    pairs = np.asarray(chosen, np.int32).reshape(-1, 2)
+    # Rows and columns rise together in a chain, so they can be sorted separately.
+    chain = np.sort(pairs, axis=0)
+    if budget.stop[0]:
+        return stopped(chain, upper_bound)
+    return feasible(chain, upper_bound)

@@ -1,1 +1,1 @@
-"""Plain longest common subsequence: chapter 7, and faster methods."""
+"""Solvers for the plain longest common subsequence: those of chapter 7, and two faster ones."""

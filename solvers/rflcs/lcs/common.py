@@ -2,7 +2,8 @@
 
 Costs are stated in the terms of section 7.12: lengths m <= n, an alphabet of s symbols, an LCS of
 length p, r matches and d dominant matches. *The table* holds the LCS lengths of all pairs of
-prefixes, and a match is *dominant* if it is a corner of a region of equal values in the table.
+prefixes, with a row for each position of x and a column for each position of y. A match is
+*dominant* if it is a corner of a region of equal values in the table.
 """
 
 from collections.abc import Callable
@@ -28,7 +29,10 @@ def lcs_solver(align: Callable[[Pair, Budget], Positions]) -> Callable[[Pair, Bu
         if len(pair.x) <= len(pair.y):
             matches = align(pair, budget)
         else:
-            matches = align(Pair(pair.y, pair.x, pair.alphabet), budget)[:, ::-1]
-        return stopped(matches) if budget.stop[0] else optimal(matches)
+            exchanged = Pair(pair.y, pair.x, pair.alphabet)
+            matches = align(exchanged, budget)[:, ::-1]
+        if budget.stop[0]:
+            return stopped(matches)
+        return optimal(matches)
 
     return solver

@@ -5,6 +5,7 @@ match from each contour. `common` defines the letters in the costs.
 """
 
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
@@ -13,7 +14,7 @@ from rflcs.encoding import Pair
 from rflcs.jit import Ints, Positions, StopFlag, inline, kernel, should_stop
 from rflcs.lcs.common import lcs_solver
 from rflcs.lcs.jumps import NextOccurrences, index_occurrences, occurrence_after
-from rflcs.structure.matches import list_occurrences
+from rflcs.structure.matches import Occurrences, list_occurrences
 
 # --- Hirschberg (section 7.5) ---
 
@@ -30,57 +31,81 @@ def hirschberg_contours(pair: Pair, budget: Budget) -> Positions:
     Time O((p + 1) n), space O(n + pm).
     Source: section 7.5, Algorithm 12; Hirschberg (1977).
     """
-    # With the alphabet on both sides of y, each list has the sentinels -1 and n.
-    symbols = np.arange(pair.alphabet, dtype=np.int32)
-    start, positions = list_occurrences(np.concatenate((symbols, pair.y, symbols)), pair.alphabet)
-    padded = np.clip(positions - pair.alphabet, -1, len(pair.y))
+    in_y = _occurrences_with_sentinels(pair.y, pair.alphabet)
+    last_slots = in_y.start[1:] - 1
     contour_bytes = 4 * len(pair.x)
     max_contours = budget.memory_bytes // contour_bytes
-    matches, needed = _align_by_cursors(pair.x, padded, start[1:] - 1, max_contours, budget.stop)
+    matches, needed = _align_by_cursors(
+        pair.x, in_y.positions, last_slots, max_contours, budget.stop
+    )
     budget.require_memory(needed * contour_bytes, f"the first {needed:,} contours", "lcs")
     return matches
 
 
+def _occurrences_with_sentinels(y: Ints, alphabet: int) -> Occurrences:
+    """List each symbol's columns, with -1 before them and n after them."""
+    # A copy of the alphabet on each side of y gives each symbol its two extra occurrences.
+    symbols = np.arange(alphabet, dtype=np.int32)
+    padded = np.concatenate((symbols, y, symbols))
+    in_padded = list_occurrences(padded, alphabet)
+    columns = np.clip(in_padded.positions - alphabet, -1, len(y))
+    return Occurrences(in_padded.start, columns)
+
+
 @kernel
 def _align_by_cursors(
-    x: Ints, padded: Ints, ends: Ints, max_contours: int, stop: StopFlag
+    x: Ints, occurrences: Ints, last_slots: Ints, max_contours: int, stop: StopFlag
 ) -> tuple[Ints, int]:
-    """The matches, and the number of contours needed: over `max_contours` if that was too few.
+    """Return the matches and the number of contours needed, which may be over `max_contours`.
 
-    A contour is stored as the column of its dominant match in each row, or `_NO_MATCH`.
+    A contour is stored as the column of its dominant match in each row, or `_NO_MATCH`. Each
+    symbol's cursor starts every pass at `occurrences[last_slots[symbol]]`, which is n.
     """
-    contours = [np.full(len(x), _NO_MATCH, np.int32)]
+    contours = [np.full(len(x), _NO_MATCH, np.int32)]  # Contour 0 is empty.
     top = -1
     while len(contours) < max_contours and not should_stop(stop):
         contour = np.full(len(x), _NO_MATCH, np.int32)
-        top = _find_contour(x, padded, ends.copy(), contours[-1], top, contour)
+        cursors = last_slots.copy()
+        top = _find_contour(x, occurrences, cursors, contours[-1], top, contour)
         if top == len(x):
             break
         contours.append(contour)
-    missing = len(contours) - 1
-    matches = np.empty((missing, 2), np.int32)
+
+    # From the last contour back, take the lowest match above the one taken before.
+    level = len(contours) - 1
+    matches = np.empty((level, 2), np.int32)
     for row in range(len(x) - 1, -1, -1):
-        if contours[missing][row] != _NO_MATCH:
-            matches[missing - 1, 0], matches[missing - 1, 1] = row, contours[missing][row]
-            missing -= 1
+        column = contours[level][row]
+        if column != _NO_MATCH:
+            level -= 1
+            matches[level, 0] = row
+            matches[level, 1] = column
     return matches, len(contours) + 1
 
 
 @inline
 def _find_contour(
-    x: Ints, padded: Ints, cursors: Ints, previous: Ints, previous_top: int, contour: Ints
+    x: Ints, occurrences: Ints, cursors: Ints, previous: Ints, previous_top: int, contour: Ints
 ) -> int:
-    """Fill in the contour, and return the row of its first match, or m."""
+    """Fill in the contour after `previous`, and return the row of its first match, or m.
+
+    A row's dominant match is its first one beyond the column `left`, where the previous contour
+    runs. It must lie before the column `right`, which this contour has reached.
+    """
     left = previous[previous_top] if previous_top >= 0 else -1
-    top, right = len(x), padded[len(padded) - 1]
+    right = occurrences[len(occurrences) - 1]  # the sentinel n
+    top = len(x)
+    # Unsigned indices spare numba's check for negative ones.
     for row in range(np.uint64(previous_top + 1), np.uint64(len(x))):
         symbol = np.uint32(x[row])
         cursor = cursors[symbol]
-        while padded[np.uint64(cursor - 1)] > left:
+        while occurrences[np.uint64(cursor - 1)] > left:
             cursor -= 1
         cursors[symbol] = cursor
-        if padded[np.uint64(cursor)] < right:
-            right = contour[row] = padded[np.uint64(cursor)]
+        column = occurrences[np.uint64(cursor)]
+        if column < right:
+            contour[row] = column
+            right = column
             top = min(top, int(np.int64(row)))
         if previous[row] != _NO_MATCH:
             left = previous[row]
@@ -90,7 +115,8 @@ def _find_contour(
 # --- Apostolico and Guerra (section 7.6.1) ---
 
 
-# A marker is a row's first match beyond the contours found so far. Its fields:
+# A marker is a row's first match beyond the contours found so far. It is stored as four numbers:
+# the row, the row's symbol, the match's column, and a limit, beyond which the marker moves next.
 _ROW, _SYMBOL, _COLUMN, _LIMIT = range(4)
 
 
@@ -104,21 +130,18 @@ def apostolico_guerra_table(pair: Pair, budget: Budget) -> Positions:
     Time O(pm + sn), space O(n + d + sn).
     Source: section 7.6.1, Algorithm 13; Apostolico and Guerra (1987).
     """
-    shape = pair.alphabet, len(pair.y) + 2
-    table_bytes = 4 * shape[0] * shape[1]
-    budget.require_memory(
-        table_bytes, f"a table of {shape[0]:,} symbols by {shape[1]:,} columns", "lcs"
-    )
-    table = np.empty(shape, np.int32)
+    columns = len(pair.y) + 2
+    table_bytes = 4 * pair.alphabet * columns
+    purpose = f"a table of {pair.alphabet:,} symbols by {columns:,} columns"
+    budget.require_memory(table_bytes, purpose, "lcs")
+    table = np.empty((pair.alphabet, columns), np.int32)
     _fill_table(table, pair.y, budget.stop)
-    return _align_by_markers(
-        pair, budget, lambda markers: _move_by_table(markers, table), table_bytes
-    )
+    return _align_by_markers(pair, budget, partial(_move_by_table, table), table_bytes)
 
 
 @kernel
 def _fill_table(table: Ints, y: Ints, stop: StopFlag) -> None:
-    """`table[symbol, column]` becomes the first occurrence at or after the column, or n."""
+    """Set `table[symbol, column]` to the symbol's first occurrence from that column on, or n."""
     for symbol in range(len(table)):
         if should_stop(stop):
             return
@@ -132,31 +155,33 @@ def _fill_table(table: Ints, y: Ints, stop: StopFlag) -> None:
 
 
 @kernel
-def _move_by_table(markers: Ints, table: Ints) -> None:
+def _move_by_table(table: Ints, markers: Ints) -> None:
     for marker in range(len(markers)):
-        markers[marker, _COLUMN] = table[markers[marker, _SYMBOL], markers[marker, _LIMIT] + 1]
+        symbol = markers[marker, _SYMBOL]
+        limit = markers[marker, _LIMIT]
+        markers[marker, _COLUMN] = table[symbol, limit + 1]
 
 
 @lcs_solver
 def apostolico_guerra_compact(pair: Pair, budget: Budget) -> Positions:
     """Find an LCS by contours, with a table of next occurrences in linear space.
 
-    As `apostolico_guerra_table`, but only one entry in s is stored, and a binary search finds
-    the others.
+    It works as `apostolico_guerra_table` does, but stores only one in s of the table's entries.
+    A binary search finds the others.
 
     Time O(n + pm log s), space O(n + d).
     Source: section 7.6.1, Algorithm 13 with proxPosYDiv; Apostolico and Guerra (1987).
     """
     index = index_occurrences(pair.y, pair.alphabet)
-    return _align_by_markers(pair, budget, lambda markers: _move_by_index(markers, index))
+    return _align_by_markers(pair, budget, partial(_move_by_index, index))
 
 
 @kernel
-def _move_by_index(markers: Ints, index: NextOccurrences) -> None:
+def _move_by_index(index: NextOccurrences, markers: Ints) -> None:
     for marker in range(len(markers)):
-        markers[marker, _COLUMN] = occurrence_after(
-            index, markers[marker, _SYMBOL], markers[marker, _LIMIT]
-        )
+        symbol = markers[marker, _SYMBOL]
+        limit = markers[marker, _LIMIT]
+        markers[marker, _COLUMN] = occurrence_after(index, symbol, limit)
 
 
 def _align_by_markers(
@@ -168,53 +193,62 @@ def _align_by_markers(
     `table_bytes` is the memory that the caller already holds.
     """
     markers = np.full((len(pair.x), 4), -1, np.int32)
-    markers[:, _ROW], markers[:, _SYMBOL] = np.arange(len(pair.x)), pair.x
-    contour = np.empty((len(pair.x), 2), np.int32)
-    contours, held = [], table_bytes
+    markers[:, _ROW] = np.arange(len(pair.x))
+    markers[:, _SYMBOL] = pair.x
+    buffer = np.empty((len(pair.x), 2), np.int32)
+    contours = []
+    held_bytes = table_bytes
     while not budget.stop[0]:
         move(markers)
-        remaining, size = _take_contour(markers, len(pair.y), contour)
+        remaining, size = _take_contour(markers, len(pair.y), buffer)
         if size == 0:
             break
         markers = markers[:remaining]
-        held += contour[:size].nbytes
-        budget.require_memory(held, "the dominant matches found so far", "lcs")
-        contours.append(contour[:size].T.copy())
+        contour = buffer[:size]
+        held_bytes += contour.nbytes
+        budget.require_memory(held_bytes, "the dominant matches found so far", "lcs")
+        contours.append(contour.T.copy())
     return _trace_back(contours)
 
 
 def _trace_back(contours: list[Ints]) -> Positions:
-    """Choose one match of each contour, which is given as its increasing rows and its columns."""
+    """Choose one match of each contour. A contour is two arrays: its rising rows, its columns."""
     matches = np.empty((len(contours), 2), np.int32)
     row = np.int32(np.iinfo(np.int32).max)
     for level in reversed(range(len(contours))):
-        rows, columns = contours[level][0], contours[level][1]
+        rows = contours[level][0]
+        columns = contours[level][1]
         # The lowest match above the row is also the leftmost one.
         lowest = rows.searchsorted(row) - 1
-        row = matches[level, 0] = rows[lowest]
+        row = rows[lowest]
+        matches[level, 0] = row
         matches[level, 1] = columns[lowest]
     return matches
 
 
 @kernel
 def _take_contour(markers: Ints, width: int, contour: Ints) -> tuple[int, int]:
-    """Read the next contour off the markers. Returns how many markers remain, and its size.
+    """Read the next contour off the markers. Return how many markers remain, and its size.
 
     Markers past the end of y are dropped. Each of the others gets as its limit the column of the
     contour above its row.
     """
-    remaining = size = 0
+    remaining = 0
+    size = 0
     limit = width
     for marker in range(len(markers)):
-        row, symbol, column = (
-            markers[marker, _ROW],
-            markers[marker, _SYMBOL],
-            markers[marker, _COLUMN],
-        )
-        markers[remaining, _ROW], markers[remaining, _SYMBOL] = row, symbol
-        markers[remaining, _COLUMN], markers[remaining, _LIMIT] = column, limit
+        row = markers[marker, _ROW]
+        symbol = markers[marker, _SYMBOL]
+        column = markers[marker, _COLUMN]
+        # To spare a branch every marker is copied, and the next one overwrites a dropped one.
+        markers[remaining, _ROW] = row
+        markers[remaining, _SYMBOL] = symbol
+        markers[remaining, _COLUMN] = column
+        markers[remaining, _LIMIT] = limit
         remaining += column < width
         if column < limit:
-            contour[size, 0], contour[size, 1] = row, column
-            size, limit = size + 1, column
+            contour[size, 0] = row
+            contour[size, 1] = column
+            size += 1
+            limit = column
     return remaining, size

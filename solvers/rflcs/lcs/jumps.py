@@ -36,7 +36,7 @@ from rflcs.structure.matches import Occurrences, list_occurrences
 
 
 class NextOccurrences(NamedTuple):
-    """Finds a symbol's next occurrence in O(log s) time: the dissertation's proxPosYDiv.
+    """An index that finds a symbol's next occurrence in O(log s) time (section 7.6.1, proxPosYDiv).
 
     Of the full table of next occurrences, column j keeps only the entry of the symbol j mod s.
     `following[j + s]` is that symbol's first occurrence after j, or n, for j from -s to n + s.
@@ -51,37 +51,47 @@ class NextOccurrences(NamedTuple):
 
 @kernel
 def index_occurrences(y: Ints, alphabet: int) -> NextOccurrences:
-    start, positions = list_occurrences(y, alphabet)
-    following, slots = np.empty(len(y) + 2 * alphabet + 1, np.int32), np.empty(len(y), np.int32)
+    """Build the index of y, in O(n + s) time and space."""
+    in_y = list_occurrences(y, alphabet)
+    positions = in_y.positions
+    slots = np.empty(len(y), np.int32)
     for slot, column in enumerate(positions):
         slots[column] = slot
+    following = np.empty(len(y) + 2 * alphabet + 1, np.int32)
     for symbol in range(alphabet):
-        slot, end = start[symbol], start[symbol + 1]
+        slot = in_y.start[symbol]
+        end = in_y.start[symbol + 1]
         for entry in range(symbol, len(following), alphabet):
-            while slot < end and positions[slot] <= entry - alphabet:
+            entry_column = entry - alphabet
+            while slot < end and positions[slot] <= entry_column:
                 slot += 1
             following[entry] = positions[slot] if slot < end else len(y)
-    return NextOccurrences(following, slots, start, positions)
+    return NextOccurrences(following, slots, in_y.start, positions)
 
 
 @inline
 def _first_occurrence(index: NextOccurrences, symbol: int) -> int:
-    """The symbol's first occurrence, or n."""
+    """Return the symbol's first occurrence, or n."""
     return index.following[symbol]
 
 
 @inline
 def occurrence_after(index: NextOccurrences, symbol: int, column: int) -> int:
-    """The symbol's first occurrence after the column (from -1 to n), or n."""
-    following, slots, start, positions = index
-    alphabet, width = len(start) - 1, len(positions)
-    # The symbol's last entry at or before the column.
-    entry = (
-        column + alphabet - np.int64(np.uint32(column + alphabet - symbol) % np.uint32(alphabet))
-    )
+    """Return the symbol's first occurrence after the column, or n. The column is from -1 to n."""
+    following = index.following
+    slots = index.slots
+    start = index.start
+    positions = index.positions
+    alphabet = len(start) - 1
+    width = len(positions)
+    # Find the symbol's last entry at or before the column. Unsigned 32-bit division is the fastest.
+    own_entry = column + alphabet
+    distance = np.uint32(own_entry - symbol) % np.uint32(alphabet)
+    entry = own_entry - np.int64(distance)
     low = following[entry]
     if low > column or low == width:
         return low
+    # The answer lies between the occurrences that this entry and the symbol's next one hold.
     high = following[entry + alphabet]
     end = start[symbol + 1] if high == width else slots[high]
     slot = first_at_least(positions, column + 1, slots[low], end)
@@ -103,30 +113,38 @@ def match_jumps(pair: Pair, budget: Budget) -> Positions:
     """
     thresholds = thresholds_for_all_matches(pair, budget)
     index = index_occurrences(pair.y, pair.alphabet)
-    return follow_links(thresholds, _match_jumps_sweep(pair.x, index, thresholds, budget.stop))
+    length = _match_jumps_sweep(pair.x, index, thresholds, budget.stop)
+    return follow_links(thresholds, length)
 
 
 @kernel
 def _match_jumps_sweep(
     x: Ints, index: NextOccurrences, thresholds: Thresholds, stop: StopFlag
 ) -> int:
+    """Update the thresholds row by row, and return the length of an LCS."""
     columns = thresholds.columns
-    length = next_link = 0
+    width = len(index.positions)
+    length = 0
+    next_link = 0
     for row in range(len(x)):
         if should_stop(stop):
             break
-        level, last, column = 0, NONE_LOWERED, _first_occurrence(index, x[row])
-        while column < len(index.positions):
+        level = 0
+        last = NONE_LOWERED
+        column = _first_occurrence(index, x[row])
+        while column < width:
             level = first_at_least(columns, column, level + 1, length + 1)
             threshold = columns[level]
             if column < threshold:
                 last = lower_rightwards(thresholds, level, row, column, next_link, last)
-                next_link, length = next_link + 1, max(length, level)
+                next_link += 1
+                length = max(length, level)
             column = occurrence_after(index, x[row], threshold)
     return length
 
 
-_MAX_DEPTH = 32
+_MAX_DEPTH = 32  # of a binary search over fewer than 2^31 thresholds
+_LOW, _HIGH, _FIRST_MATCH = range(3)  # the fields of a range of levels on the stack
 
 
 @lcs_solver
@@ -141,40 +159,59 @@ def match_jumps_recursive(pair: Pair, budget: Budget) -> Positions:
     """
     thresholds = thresholds_for_all_matches(pair, budget)
     index = index_occurrences(pair.y, pair.alphabet)
-    return follow_links(thresholds, _recursive_sweep(pair.x, index, thresholds, budget.stop))
+    length = _recursive_sweep(pair.x, index, thresholds, budget.stop)
+    return follow_links(thresholds, length)
 
 
 @kernel
 def _recursive_sweep(
     x: Ints, index: NextOccurrences, thresholds: Thresholds, stop: StopFlag
 ) -> int:
-    columns, width = thresholds.columns, len(index.positions)
-    # Left halves that wait for the right ones, each with the row's first match in it.
-    stack = np.empty((_MAX_DEPTH, 3), np.int64)
-    length = next_link = 0
+    """Update the thresholds row by row, and return the length of an LCS.
+
+    The descent is at the levels `low` to `high`, and `column` is the row's first match beyond
+    threshold `low` - 1. Right halves go first, so that no match builds on another of its row.
+    """
+    columns = thresholds.columns
+    width = len(index.positions)
+    left_halves = np.empty((_MAX_DEPTH, 3), np.int64)
+    length = 0
+    next_link = 0
     for row in range(len(x)):
         if should_stop(stop):
             break
-        low, high, column, depth = 1, length, _first_occurrence(index, x[row]), 0
+        low = 1
+        high = length
+        column = _first_occurrence(index, x[row])
+        depth = 0
         while column < width:
             if low <= high:
                 middle = (low + high) >> 1
                 if column > columns[middle]:
+                    # The left half has no match.
                     low = middle + 1
                     continue
                 if column != columns[middle]:
-                    stack[depth, 0], stack[depth, 1], stack[depth, 2] = low, middle - 1, column
+                    left_halves[depth, _LOW] = low
+                    left_halves[depth, _HIGH] = middle - 1
+                    left_halves[depth, _FIRST_MATCH] = column
                     depth += 1
-                low, column = middle + 1, occurrence_after(index, x[row], columns[middle])
+                low = middle + 1
+                column = occurrence_after(index, x[row], columns[middle])
                 if column < width and column <= columns[high + 1]:
+                    # The right half has a match.
                     continue
             elif column < columns[low]:
                 lower_threshold(thresholds, low, row, column, next_link)
-                next_link, length = next_link + 1, max(length, low)
+                next_link += 1
+                length = max(length, low)
+            # This range is done. Go on with the left half that was put aside last.
             if depth == 0:
                 break
             depth -= 1
-            low, high, column = stack[depth, 0], stack[depth, 1], stack[depth, 2]
+            low = left_halves[depth, _LOW]
+            high = left_halves[depth, _HIGH]
+            column = left_halves[depth, _FIRST_MATCH]
     return length
 
 
@@ -204,7 +241,8 @@ def apostolico_guerra_thresholds(pair: Pair, budget: Budget) -> Positions:
     """
     thresholds = thresholds_for_all_matches(pair, budget)
     in_y = list_occurrences(pair.y, pair.alphabet)
-    length = _dominant_matches_sweep(pair.x, in_y, _full_tree(len(pair.y)), thresholds, budget.stop)
+    listed = _full_tree(len(pair.y))
+    length = _dominant_matches_sweep(pair.x, in_y, listed, thresholds, budget.stop)
     return follow_links(thresholds, length)
 
 
@@ -212,48 +250,68 @@ def apostolico_guerra_thresholds(pair: Pair, budget: Budget) -> Positions:
 def _dominant_matches_sweep(
     x: Ints, in_y: Occurrences, listed: _BitTree, thresholds: Thresholds, stop: StopFlag
 ) -> int:
-    start, positions = in_y
+    """Update the thresholds row by row, and return the length of an LCS.
+
+    A *slot* is an index in `in_y.positions`. `listed` holds the slots of the columns that are not
+    thresholds.
+    """
+    positions = in_y.positions
     columns = thresholds.columns
     slot_of_level = np.empty(len(columns), np.int32)
-    length = next_link = 0
+    length = 0
+    next_link = 0
     for row in range(len(x)):
         if should_stop(stop):
             break
-        level, last = 0, NONE_LOWERED
-        slot, end = _successor(listed, start[x[row]]), start[x[row] + 1]
+        level = 0
+        last = NONE_LOWERED
+        slot = _successor(listed, in_y.start[x[row]])
+        end = in_y.start[x[row] + 1]
         while slot < end:
-            level = first_at_least(columns, positions[slot], level + 1, length + 1)
-            threshold = columns[level]
-            last = lower_rightwards(thresholds, level, row, positions[slot], next_link, last)
+            column = positions[slot]
+            level = first_at_least(columns, column, level + 1, length + 1)
+            old_threshold = columns[level]
+            last = lower_rightwards(thresholds, level, row, column, next_link, last)
+            next_link += 1
+            # The new threshold leaves its list, and the old one, if any, returns to its own.
             _remove(listed, slot)
             if level <= length:
                 _insert(listed, slot_of_level[level])
-            slot_of_level[level], next_link, length = slot, next_link + 1, max(length, level)
-            slot = _successor(listed, first_at_least(positions, threshold + 1, slot + 1, end))
+            slot_of_level[level] = slot
+            length = max(length, level)
+            beyond_old_threshold = first_at_least(positions, old_threshold + 1, slot + 1, end)
+            slot = _successor(listed, beyond_old_threshold)
     return length
 
 
 def _full_tree(largest: int) -> _BitTree:
-    """The set of the integers from 0 to `largest`. That one is a sentinel: never remove it."""
-    layers: list[Words] = []
-    count = largest + 1
-    while not layers or count > 1:
-        layer = np.full((count + 63) // 64, 2**64 - 1, np.uint64)
-        layer[-1] >>= np.uint64(-count % 64)
-        layers.append(layer)
-        count = len(layer)
-    offsets = np.cumsum([0] + [len(layer) for layer in layers[:-1]], dtype=np.int64)
-    return _BitTree(np.concatenate(layers), offsets)
+    """Make the set of the integers from 0 to `largest`, which is a sentinel and must stay."""
+    layers = [_set_bits(largest + 1)]
+    offsets = [0]
+    while len(layers[-1]) > 1:
+        words_below = len(layers[-1])
+        layers.append(_set_bits(words_below))
+        offsets.append(offsets[-1] + words_below)
+    return _BitTree(np.concatenate(layers), np.array(offsets, np.int64))
+
+
+def _set_bits(count: int) -> Words:
+    """Return the fewest words whose first `count` bits are set. The others are clear."""
+    words = np.full((count + 63) // 64, 2**64 - 1, np.uint64)
+    spare_bits = 64 * len(words) - count
+    words[-1] >>= np.uint64(spare_bits)
+    return words
 
 
 @inline
 def _insert(tree: _BitTree, member: int) -> None:
     for layer in range(len(tree.offsets)):
         word = tree.offsets[layer] + (member >> 6)
+        bit = np.uint64(1) << np.uint64(member & 63)
         before = tree.words[word]
-        tree.words[word] = before | np.uint64(1) << np.uint64(member & 63)
+        tree.words[word] = before | bit
         if before:
-            break
+            break  # The layers above already know that this word has a member.
         member >>= 6
 
 
@@ -261,22 +319,29 @@ def _insert(tree: _BitTree, member: int) -> None:
 def _remove(tree: _BitTree, member: int) -> None:
     for layer in range(len(tree.offsets)):
         word = tree.offsets[layer] + (member >> 6)
-        tree.words[word] &= ~(np.uint64(1) << np.uint64(member & 63))
+        bit = np.uint64(1) << np.uint64(member & 63)
+        tree.words[word] &= ~bit
         if tree.words[word]:
-            break
+            break  # The word still has a member, so the layers above stay as they are.
         member >>= 6
 
 
 @inline
 def _successor(tree: _BitTree, value: int) -> int:
-    """The smallest member that is at least the value, which may not exceed the largest."""
-    words, offsets = tree
+    """Return the smallest member that is at least the value, which may not exceed the largest.
+
+    It climbs until a word has a bit from the value on, and then descends along the lowest bits.
+    """
+    words = tree.words
+    offsets = tree.offsets
     for layer in range(len(offsets)):
-        rest = words[offsets[layer] + (value >> 6)] >> np.uint64(value & 63)
-        if rest:
-            member = value + trailing_zeros(rest)
+        word = offsets[layer] + (value >> 6)
+        later_bits = words[word] >> np.uint64(value & 63)
+        if later_bits:
+            member = value + trailing_zeros(later_bits)
             for below in range(layer - 1, -1, -1):
-                member = (member << 6) + trailing_zeros(words[offsets[below] + member])
+                children = words[offsets[below] + member]
+                member = (member << 6) + trailing_zeros(children)
             return member
         value = (value >> 6) + 1
     return -1

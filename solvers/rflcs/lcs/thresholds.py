@@ -20,7 +20,8 @@ from rflcs.lcs.common import lcs_solver
 from rflcs.structure.matches import MAX_LISTED_MATCHES, Occurrences, list_occurrences
 
 LINK_BYTES = 12
-NONE_LOWERED = (-1, -1)
+_ROW, _COLUMN, _PREVIOUS = range(3)  # the fields of a link
+NONE_LOWERED = (-1, -1)  # for a row's first call of `lower_rightwards`
 
 
 class Thresholds(NamedTuple):
@@ -37,7 +38,7 @@ class Thresholds(NamedTuple):
 
 
 def reserve_links(pair: Pair, budget: Budget) -> int:
-    """The number of matches. Raises `TooLargeError` unless a link for each fits in the budget."""
+    """Count the matches, and raise `TooLargeError` unless a link for each fits in the budget."""
     count = count_matches(pair)
     purpose = f"the links of {count:,} matches"
     budget.require_memory(count * LINK_BYTES, purpose, "lcs")
@@ -47,37 +48,44 @@ def reserve_links(pair: Pair, budget: Budget) -> int:
 
 
 def thresholds_for_all_matches(pair: Pair, budget: Budget) -> Thresholds:
-    return new_thresholds(len(pair.x), len(pair.y), reserve_links(pair, budget))
+    """Make the initial thresholds, with room for a link for each match."""
+    match_count = reserve_links(pair, budget)
+    return _new_thresholds(len(pair.x), len(pair.y), match_count)
 
 
 @kernel
-def new_thresholds(rows: int, columns: int, capacity: int) -> Thresholds:
-    first_columns = np.empty(rows + 2, np.int32)
-    for level in range(rows + 2):
-        first_columns[level] = columns if level else -1
-    return Thresholds(
-        first_columns, np.zeros(rows + 2, np.int32), np.empty((capacity, 3), np.int32)
-    )
+def _new_thresholds(height: int, width: int, link_count: int) -> Thresholds:
+    levels = height + 2
+    columns = np.empty(levels, np.int32)
+    columns[0] = -1  # The empty subsequence ends before the first column.
+    for level in range(1, levels):
+        columns[level] = width
+    heads = np.zeros(levels, np.int32)
+    links = np.empty((link_count, 3), np.int32)
+    return Thresholds(columns, heads, links)
 
 
 @inline
 def first_at_least(values: Ints, target: int, low: int, high: int) -> int:
-    """The first index in the sorted `values[low:high]` that reaches the target, or else high."""
-    first, count = np.int64(low), high - low + 1
-    while count > 1:
-        half = count >> 1
-        # A mask instead of a branch, which would be mispredicted every other time.
-        first += half & ((values[np.uint64(first + half - 1)] - target) >> 63)
-        count -= half
+    """Find the first index in the sorted `values[low:high]` that reaches the target, or high."""
+    first = np.int64(low)
+    candidates = high - low + 1
+    while candidates > 1:
+        half = candidates >> 1
+        value = values[np.uint64(first + half - 1)]
+        # A mask takes the place of a branch, which would be mispredicted every other time.
+        ones_if_below = (value - target) >> 63
+        first += half & ones_if_below
+        candidates -= half
     return int(first)
 
 
 @inline
 def lower_threshold(thresholds: Thresholds, level: int, row: int, column: int, link: int) -> None:
     """Lower the threshold of this level to a match's column, and store the match in `link`."""
-    thresholds.links[link, 0] = row
-    thresholds.links[link, 1] = column
-    thresholds.links[link, 2] = thresholds.heads[level - 1]
+    thresholds.links[link, _ROW] = row
+    thresholds.links[link, _COLUMN] = column
+    thresholds.links[link, _PREVIOUS] = thresholds.heads[level - 1]
     thresholds.heads[level] = link
     thresholds.columns[level] = column
 
@@ -86,28 +94,29 @@ def lower_threshold(thresholds: Thresholds, level: int, row: int, column: int, l
 def lower_rightwards(
     thresholds: Thresholds, level: int, row: int, column: int, link: int, last: tuple[int, int]
 ) -> tuple[int, int]:
-    """`lower_threshold`, for a row whose matches are taken from left to right (section 7.4.1).
+    """Lower a threshold, in a row whose matches are taken from left to right (section 7.4.1).
 
     A match must not be linked to one of its own row. So this returns the level and the head that
     it replaced, to be passed as `last` with the row's next match. For a row's first match, pass
     `NONE_LOWERED`.
     """
-    replaced = np.int64(thresholds.heads[level])
+    last_level, last_replaced_head = last
+    replaced_head = np.int64(thresholds.heads[level])
     lower_threshold(thresholds, level, row, column, link)
-    if last[0] == level - 1:
-        thresholds.links[link, 2] = last[1]
-    return level, int(replaced)
+    if last_level == level - 1:
+        thresholds.links[link, _PREVIOUS] = last_replaced_head
+    return level, int(replaced_head)
 
 
 @kernel
 def follow_links(thresholds: Thresholds, length: int) -> Ints:
-    """The matches of the subsequence of this length."""
+    """Read back the matches of the subsequence of this length."""
     matches = np.empty((length, 2), np.int32)
     link = thresholds.heads[length]
     for slot in range(length - 1, -1, -1):
-        matches[slot, 0] = thresholds.links[link, 0]
-        matches[slot, 1] = thresholds.links[link, 1]
-        link = thresholds.links[link, 2]
+        matches[slot, 0] = thresholds.links[link, _ROW]
+        matches[slot, 1] = thresholds.links[link, _COLUMN]
+        link = thresholds.links[link, _PREVIOUS]
     return matches
 
 
@@ -125,25 +134,30 @@ def hunt_szymanski(pair: Pair, budget: Budget) -> Positions:
     """
     thresholds = thresholds_for_all_matches(pair, budget)
     in_y = list_occurrences(pair.y, pair.alphabet)
-    return follow_links(thresholds, _hunt_szymanski_sweep(pair.x, in_y, thresholds, budget.stop))
+    length = _hunt_szymanski_sweep(pair.x, in_y, thresholds, budget.stop)
+    return follow_links(thresholds, length)
 
 
 @kernel
 def _hunt_szymanski_sweep(
     x: Ints, in_y: Occurrences, thresholds: Thresholds, stop: StopFlag
 ) -> int:
-    start, positions = in_y
+    """Update the thresholds row by row, and return the length of an LCS."""
     columns = thresholds.columns
-    length = next_link = 0
+    length = 0
+    next_link = 0
     for row in range(len(x)):
         if should_stop(stop):
             break
-        for slot in range(start[x[row] + 1] - 1, start[x[row]] - 1, -1):
-            column = positions[slot]
+        first_slot = in_y.start[x[row]]
+        last_slot = in_y.start[x[row] + 1] - 1
+        for slot in range(last_slot, first_slot - 1, -1):
+            column = in_y.positions[slot]
             level = first_at_least(columns, column, 1, length + 1)
             if column < columns[level]:
                 lower_threshold(thresholds, level, row, column, next_link)
-                next_link, length = next_link + 1, max(length, level)
+                next_link += 1
+                length = max(length, level)
     return length
 
 
@@ -158,28 +172,35 @@ def kuo_cross(pair: Pair, budget: Budget) -> Positions:
     """
     thresholds = thresholds_for_all_matches(pair, budget)
     in_y = list_occurrences(pair.y, pair.alphabet)
-    return follow_links(thresholds, _kuo_cross_sweep(pair.x, in_y, thresholds, budget.stop))
+    length = _kuo_cross_sweep(pair.x, in_y, thresholds, budget.stop)
+    return follow_links(thresholds, length)
 
 
 @kernel
 def _kuo_cross_sweep(x: Ints, in_y: Occurrences, thresholds: Thresholds, stop: StopFlag) -> int:
-    start, positions = in_y
+    """Update the thresholds row by row, and return the length of an LCS."""
     columns = thresholds.columns
-    length = next_link = 0
+    length = 0
+    next_link = 0
     for row in range(len(x)):
         if should_stop(stop):
             break
-        level, threshold, last = 0, -1, NONE_LOWERED
-        for slot in range(start[x[row]], start[x[row] + 1]):
-            column = positions[slot]
-            if column > threshold:
+        level = 0
+        threshold = -1  # that of `level`, as it was before this row
+        last = NONE_LOWERED
+        for slot in range(in_y.start[x[row]], in_y.start[x[row] + 1]):
+            column = in_y.positions[slot]
+            if column <= threshold:
+                continue
+            level += 1
+            # An unsigned index spares numba's check for a negative one.
+            while columns[np.uint64(level)] < column:
                 level += 1
-                while columns[np.uint64(level)] < column:
-                    level += 1
-                threshold = columns[level]
-                if column < threshold:
-                    last = lower_rightwards(thresholds, level, row, column, next_link, last)
-                    next_link, length = next_link + 1, max(length, level)
+            threshold = columns[level]
+            if column < threshold:
+                last = lower_rightwards(thresholds, level, row, column, next_link, last)
+                next_link += 1
+                length = max(length, level)
     return length
 
 
@@ -191,7 +212,7 @@ _ROWS_AHEAD = 8
 
 @kernel
 def lcs_by_thresholds(x: Ints, y: Ints, alphabet: int, stop: StopFlag) -> Ints:
-    """The matches of an LCS; if stopped, of an LCS of y and the rows done so far.
+    """Find the matches of an LCS. If it is stopped, that is an LCS of y and the rows done so far.
 
     This is `hunt_szymanski` with shorter searches: each ends at the level of the row's previous
     match. It allocates `LINK_BYTES` for each match, so check first with `reserve_links`.
@@ -201,26 +222,33 @@ def lcs_by_thresholds(x: Ints, y: Ints, alphabet: int, stop: StopFlag) -> Ints:
     >>> lcs_by_thresholds(x, y, 3, Budget().stop).tolist()
     [[1, 0], [2, 1]]
     """
-    start, positions = list_occurrences(y, alphabet)
+    in_y = list_occurrences(y, alphabet)
+    start = in_y.start
+    positions = in_y.positions
     match_count = 0
     for symbol in x:
         match_count += start[symbol + 1] - start[symbol]
-    thresholds = new_thresholds(len(x), len(y), match_count)
+    thresholds = _new_thresholds(len(x), len(y), match_count)
     columns = thresholds.columns
-    length, link = 0, -1
+    length = 0
+    link = -1
     for row in range(len(x)):
         if should_stop(stop):
             break
         _prefetch_matches(x, row, start, positions)
-        level, lowered = length + 1, 0
-        for slot in range(start[x[row] + 1] - 1, start[x[row]] - 1, -1):
+        level = length + 1
+        last_lowered = 0
+        first_slot = start[x[row]]
+        last_slot = start[x[row] + 1] - 1
+        for slot in range(last_slot, first_slot - 1, -1):
             column = positions[slot]
             level = first_at_least(columns, column, 1, level)
             if column < columns[level]:
                 # A threshold that one row lowers twice keeps its link.
-                link += level != lowered
+                link += level != last_lowered
                 lower_threshold(thresholds, level, row, column, link)
-                lowered, length = level, max(length, level)
+                last_lowered = level
+                length = max(length, level)
     return follow_links(thresholds, length)
 
 
@@ -237,17 +265,21 @@ def _prefetch_matches(x: Ints, row: int, first_slots: Ints, positions: Ints) -> 
 
 @intrinsic
 def _prefetch(_: Any, values: Any, index: Any) -> Any:
-    """A hint that `values[index]` will be read. It never faults, whatever the index."""
+    """Tell the processor that `values[index]` will be read. It never faults, whatever the index."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        array = context.make_array(signature.args[0])(context, builder, arguments[0])
+        array_value, index_value = arguments
+        array = context.make_array(values)(context, builder, array_value)
         data = builder.bitcast(array.data, ir.IntType(8).as_pointer())
         stride = builder.extract_value(array.strides, 0)
-        address = builder.gep(data, [builder.mul(arguments[1], stride)])
+        offset = builder.mul(index_value, stride)
+        address = builder.gep(data, [offset])
         flag = ir.IntType(32)
         declared = ir.FunctionType(ir.VoidType(), [address.type, flag, flag, flag])
         hint = builder.module.declare_intrinsic("llvm.prefetch", [address.type], declared)
-        for_reading, keep_in_all_caches, as_data = flag(0), flag(3), flag(1)
+        for_reading = flag(0)
+        keep_in_all_caches = flag(3)
+        as_data = flag(1)
         builder.call(hint, [address, for_reading, keep_in_all_caches, as_data])
         return context.get_dummy_value()
 

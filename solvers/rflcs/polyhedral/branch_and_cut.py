@@ -1,6 +1,6 @@
 """The dissertation's main algorithm: branch-and-cut with extended stars (chapter 5)."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import partial
 
 import numpy as np
@@ -13,7 +13,7 @@ from rflcs.jit import Floats
 from rflcs.outcome import Outcome
 from rflcs.polyhedral.driver import Backend, solve_formulation
 from rflcs.polyhedral.formulations import star_separator
-from rflcs.polyhedral.model import Cut, Formulation, Model, Separator, symbol_rows
+from rflcs.polyhedral.model import Cut, Formulation, Model, Separator, SeparatorFactory, symbol_rows
 from rflcs.polyhedral.odd_cycles import OddCycleSearch, tightest_odd_cycle
 from rflcs.polyhedral.primal import Heuristic
 from rflcs.polyhedral.search import SearchOptions
@@ -75,43 +75,51 @@ def branch_and_cut(
     >>> result.length, result.status
     (3, 'optimal')
     """
-    separator = partial(
-        extended_star_separator,
-        routine=separation,
-        odd_cycles=odd_cycle_search if odd_cycles else None,
-    )
+    model = partial(_model, rules)
+    cycle_search = odd_cycle_search if odd_cycles else None
+    separator = partial(extended_star_separator, routine=separation, odd_cycles=cycle_search)
+    if _is_plain_rflcs(pair, rules):
+        formulation = Formulation(model, separator)
+    elif backend == "glpk":
+        formulation = Formulation(model, partial(_separator_of_relative, separator, rules), rules)
+        preprocessing = False
+    else:
+        raise InputError("branch-and-cut takes at_most, required and fill only on GLPK")
     options = SearchOptions(preprocessing, heuristics, elimination, cut_pool)
-    formulation = Formulation(partial(_model, rules), separator)
-    if not rules.repetition_free or rules.limits.sum() < shared_symbols(pair):
-        if backend != "glpk":
-            raise InputError("branch-and-cut takes at_most, required and fill only on GLPK")
-        both = partial(_separator_of_relative, separator, rules)
-        formulation = formulation._replace(separator=both, rules=rules)
-        options = options._replace(preprocessing=False)
     return solve_formulation(pair, budget, formulation, options, backend)
 
 
+def _is_plain_rflcs(pair: Pair, rules: Rules) -> bool:
+    """Say whether the rules allow each shared symbol exactly once, and ask for nothing else."""
+    return rules.repetition_free and rules.limits.sum() >= shared_symbols(pair)
+
+
 def _model(rules: Rules, matches: Matches, _budget: Budget) -> Model:
+    """Maximise the number of matches, with rows for the symbols alone."""
     count = len(matches.rows)
-    return Model(np.ones(count), count, symbol_rows(matches.symbols, rules))
+    rows = symbol_rows(matches.symbols, rules)
+    return Model(objective=np.ones(count), integer_columns=count, rows=rows)
 
 
 def _separator_of_relative(
-    extended: Callable[[Matches, Budget], Separator], rules: Rules, matches: Matches, budget: Budget
+    new_extended_separator: SeparatorFactory, rules: Rules, matches: Matches, budget: Budget
 ) -> Separator:
-    """Of the heaviest star and the heaviest extended star, the more violated."""
-    plain, once = (
-        star_separator(matches, budget),
-        np.flatnonzero(rules.limits[matches.symbols] == 1),
-    )
-    if len(once) == 0:
-        return plain
-    among_once = extended(select(matches, once), budget)
+    """Make a separator that returns the more violated of two cuts.
+
+    They are the heaviest plain star, and the heaviest extended star among the symbols of limit 1.
+    """
+    separate_plain = star_separator(matches, budget)
+    unrepeatable = np.flatnonzero(rules.limits[matches.symbols] == 1).astype(np.int32)
+    if len(unrepeatable) == 0:
+        return separate_plain
+    separate_extended = new_extended_separator(select(matches, unrepeatable), budget)
 
     def separate(point: Floats) -> Cut:
-        columns, limit = among_once(point[once])
-        cuts = Cut(once[columns].astype(np.int32), limit), plain(point)
-        return max(cuts, key=lambda cut: point[cut.columns].sum() - cut.limit)
+        extended = separate_extended(point[unrepeatable]).renumbered(unrepeatable)
+        plain = separate_plain(point)
+        if plain.excess(point) > extended.excess(point):
+            return plain
+        return extended
 
     return separate
 
@@ -119,7 +127,7 @@ def _separator_of_relative(
 def extended_star_separator(
     matches: Matches, budget: Budget, *, routine: Routine, odd_cycles: OddCycleSearch | None
 ) -> Separator:
-    """A separator of extended stars, which tries odd cycles only if no star is violated."""
+    """Make a separator of extended stars, which tries odd cycles only if no star is violated."""
     heaviest_star = STAR_FINDERS[routine](matches, budget)
 
     def separate(point: Floats) -> Cut:
@@ -127,7 +135,7 @@ def extended_star_separator(
         if odd_cycles is None or star.is_violated_by(point):
             return star
         cycle = tightest_odd_cycle(matches, point, budget.stop, odd_cycles)
-        return Cut(cycle, len(cycle) // 2)
+        return Cut(cycle, limit=len(cycle) // 2)
 
     return separate
 
@@ -135,4 +143,5 @@ def extended_star_separator(
 def warm_up() -> None:
     """Compile the search for odd cycles, which small instances often do not reach."""
     budget = Budget()
-    tightest_odd_cycle(list_matches(encode("a", "a"), budget), np.zeros(1), budget.stop)
+    matches = list_matches(encode("a", "a"), budget)
+    tightest_odd_cycle(matches, np.zeros(1), budget.stop)

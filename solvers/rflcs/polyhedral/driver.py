@@ -1,4 +1,4 @@
-"""Solves a formulation on a back end: preprocessing, the model, the search and its stats."""
+"""The steps of a solve that all formulations share: preprocessing, model, search and stats."""
 
 import math
 from collections.abc import Callable
@@ -17,7 +17,7 @@ from rflcs.polyhedral.search import BackendStats, SearchOptions, SearchState
 from rflcs.rules import Rules, rflcs_rules
 from rflcs.structure.conflicts import fix_simplicial_matches
 from rflcs.structure.matches import Matches, list_matches
-from rflcs.structure.preprocessing import keep_symbols, preprocess
+from rflcs.structure.preprocessing import Reduced, keep_symbols, preprocess
 
 Backend: TypeAlias = Literal["glpk", "scip", "cplex"]
 
@@ -31,7 +31,7 @@ def solve_formulation(
     """Solve to optimality, or give the best solution and bound when the budget runs out."""
     optimize = load_backend(backend)
     rules = formulation.rules or rflcs_rules(pair)
-    search = SearchState(formulation, options, budget, rules.trivial_bound(pair))
+    search = SearchState(formulation, options, budget, known_bound=rules.trivial_bound(pair))
     backend_stats = BackendStats()
 
     def work() -> None:
@@ -41,17 +41,19 @@ def solve_formulation(
         if not search.should_stop():
             search.start(matches, needed)
         if not search.should_stop():
-            optimize(formulation.model(search.variables.matches, budget), search, backend_stats)
+            model = formulation.model(search.variables.matches, budget)
+            optimize(model, search, backend_stats)
 
     # Nothing interrupts GLPK while it factorizes or makes its own cuts.
     budget.leave_when_stopped(work)
     finished = not budget.expired()
-    solution, upper_bound = search.best_solution(), search.upper_bound()
+    solution = search.best_solution()
+    upper_bound = search.upper_bound()
     return Outcome(solution, upper_bound, finished, _stats(search, backend_stats))
 
 
 def load_backend(backend: Backend) -> Callable[..., None]:
-    """The back end's function `optimize`. Raises `UnavailableError` if it is not installed."""
+    """Return the back end's function `optimize`, or raise `UnavailableError` if it is missing."""
     package = _PACKAGES[backend]
     try:
         import_module(package)
@@ -72,13 +74,23 @@ def load_backend(backend: Backend) -> Callable[..., None]:
 def _variables(
     pair: Pair, rules: Rules, budget: Budget, preprocessing: bool
 ) -> tuple[Matches, Mask]:
-    """The matches, at their original positions, and a mask of those that preprocessing keeps."""
-    reduced = (preprocess if preprocessing else keep_symbols)(pair, rules.limits > 0)
-    rows, columns, symbols = list_matches(reduced.pair, budget, bytes_per_match=_BYTES_PER_MATCH)
-    matches = Matches(reduced.x_positions[rows], reduced.y_positions[columns], symbols)
-    if not preprocessing:
-        return matches, np.ones(len(rows), np.bool_)
-    return matches, fix_simplicial_matches(matches, budget.stop)
+    """List the matches, at their original positions, and mark those that need a variable."""
+    allowed_symbols = rules.limits > 0
+    if preprocessing:
+        matches = _original_matches(preprocess(pair, allowed_symbols), budget)
+        needed = fix_simplicial_matches(matches, budget.stop)
+    else:
+        matches = _original_matches(keep_symbols(pair, allowed_symbols), budget)
+        needed = np.ones(len(matches.rows), np.bool_)
+    return matches, needed
+
+
+def _original_matches(reduced: Reduced, budget: Budget) -> Matches:
+    """List the matches of a reduced pair, at the positions that they had before."""
+    matches = list_matches(reduced.pair, budget, bytes_per_match=_BYTES_PER_MATCH)
+    rows = reduced.x_positions[matches.rows]
+    columns = reduced.y_positions[matches.columns]
+    return Matches(rows, columns, matches.symbols)
 
 
 def _stats(search: SearchState, backend_stats: BackendStats) -> dict[str, Any]:

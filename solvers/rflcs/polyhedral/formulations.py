@@ -13,7 +13,7 @@ from rflcs.outcome import Outcome
 from rflcs.polyhedral.driver import Backend, solve_formulation
 from rflcs.polyhedral.model import Cut, Formulation, Model, Rows, Separator, at_most_one_rows
 from rflcs.polyhedral.search import SearchOptions
-from rflcs.polyhedral.stars import SpecialStarSeparation
+from rflcs.polyhedral.stars.thresholds import SpecialStarSeparation
 from rflcs.problem import LCS
 from rflcs.structure.conflicts import count_crossings, list_crossings
 from rflcs.structure.matches import Matches
@@ -65,9 +65,11 @@ def _crossing_model(matches: Matches, budget: Budget) -> Model:
     if crossings > _MAX_ROWS:
         raise TooLargeError(f"{purpose} are too many; try the solver 'branch-and-cut'")
     pairs = list_crossings(matches, crossings, budget.stop)
-    pair_rows = Rows(np.arange(0, len(pairs) + 1, 2), pairs, np.ones(len(pairs)), 1)
+    starts = np.arange(0, len(pairs) + 1, 2)
+    pair_rows = Rows(starts, columns=pairs, coefficients=np.ones(len(pairs)), limit=1)
+    symbol_rows = at_most_one_rows(matches.symbols)
     count = len(matches.rows)
-    return Model(np.ones(count), count, (at_most_one_rows(matches.symbols), pair_rows))
+    return Model(objective=np.ones(count), integer_columns=count, rows=(symbol_rows, pair_rows))
 
 
 # --- The distinct-symbols formulation (section 3.3.2) ---
@@ -102,19 +104,30 @@ def _renumbered(matches: Matches) -> Matches:
 
 
 def _distinct_symbols_model(matches: Matches, _budget: Budget) -> Model:
-    symbols = _renumbered(matches).symbols
-    count = len(symbols)
-    rows = at_most_one_rows(np.concatenate([symbols, np.arange(symbols.max() + 1)]))
-    links = rows._replace(coefficients=np.where(rows.columns < count, -1.0, 1.0), limit=0)
-    return Model((np.arange(len(rows.columns)) >= count).astype(np.float64), count, (links,))
+    """Make a column for each match, and after those a column for each symbol."""
+    match_symbols = _renumbered(matches).symbols
+    match_count = len(match_symbols)
+    symbol_count = match_symbols.max() + 1
+    objective = np.concatenate([np.zeros(match_count), np.ones(symbol_count)])
+
+    # A symbol's row says that its own column, less those of its matches, is at most 0.
+    symbol_of_column = np.concatenate([match_symbols, np.arange(symbol_count)])
+    by_symbol = at_most_one_rows(symbol_of_column)
+    signs = np.where(by_symbol.columns < match_count, -1.0, 1.0)
+    rows = Rows(by_symbol.start, by_symbol.columns, coefficients=signs, limit=0)
+    return Model(objective, integer_columns=match_count, rows=(rows,))
 
 
 def _special_star_separator(matches: Matches, budget: Budget) -> Separator:
-    heaviest_star, count = SpecialStarSeparation(_renumbered(matches), budget), len(matches.rows)
+    heaviest_star = SpecialStarSeparation(_renumbered(matches), budget)
+    match_count = len(matches.rows)
 
     def separate(point: Floats) -> Cut:
-        singles, symbols = heaviest_star(point[:count], point[count:])
-        return Cut(np.concatenate([singles, count + symbols]))
+        match_values = point[:match_count]
+        symbol_values = point[match_count:]
+        star = heaviest_star(match_values, symbol_values)
+        symbol_columns = match_count + star.symbols
+        return Cut(np.concatenate([star.matches, symbol_columns]))
 
     return separate
 
@@ -137,26 +150,34 @@ def lcs_lp(pair: Pair, budget: Budget) -> Outcome:
     >>> rflcs.solve("aaabc", "bcaaa", "lcs-lp").subsequence
     'aaa'
     """
-    formulation = Formulation(_lcs_model, star_separator, LCS.rules(pair.x, pair)[1])
+    _, rules = LCS.rules(pair.x, pair)
+    formulation = Formulation(_lcs_model, star_separator, rules)
     return solve_formulation(pair, budget, formulation, SearchOptions(), "glpk")
 
 
 def _lcs_model(matches: Matches, _budget: Budget) -> Model:
     """Start with a row for each position of x and of y, as the matches there form a star."""
-    stars = at_most_one_rows(matches.rows), at_most_one_rows(matches.columns)
-    return Model(1 + _tie_breaks(matches), 0, stars)
+    stars = (at_most_one_rows(matches.rows), at_most_one_rows(matches.columns))
+    return Model(objective=1 + _tie_breaks(matches), integer_columns=0, rows=stars)
 
 
 def _tie_breaks(matches: Matches) -> Floats:
-    """Bonuses near the diagonal, under 1/2 in all for any common subsequence.
+    """Give matches near the diagonal a bonus, of at most 1/2 in all for any common subsequence.
 
     Without them the simplex wanders among the many optimal vertices, with a cut for each.
     """
-    height, width = matches.rows.max() + 1, matches.columns.max() + 1
-    return (1 - (matches.rows / height - matches.columns / width) ** 2) / (2 * min(height, width))
+    height = matches.rows.max() + 1
+    width = matches.columns.max() + 1
+    off_diagonal = matches.rows / height - matches.columns / width
+    longest_possible = min(height, width)
+    return (1 - off_diagonal**2) / (2 * longest_possible)
 
 
 def star_separator(matches: Matches, budget: Budget) -> Separator:
-    """A separator of plain stars, which hold whatever the symbols' limits are."""
+    """Make a separator of plain stars, which hold whatever the symbols' limits are."""
     heaviest_star = SpecialStarSeparation(matches, budget)
-    return lambda point: Cut(heaviest_star(point)[0])
+
+    def separate(point: Floats) -> Cut:
+        return Cut(heaviest_star(point).matches)
+
+    return separate

@@ -13,12 +13,14 @@ from rflcs.encoding import Symbols, encode
 from rflcs.errors import InputError
 from rflcs.jit import Floats, Ints, Positions
 from rflcs.options import Between, checked
-from rflcs.polyhedral.stars import TableSeparation, ThresholdSeparation
+from rflcs.polyhedral.stars.table import TableSeparation
+from rflcs.polyhedral.stars.thresholds import ThresholdSeparation
 from rflcs.structure.matches import Matches, list_matches, positions
 
 __all__ = ["Routine", "heaviest_extended_star", "time_separation"]
 
 Routine: TypeAlias = Literal["thresholds", "dp", "dp-brute-force", "dp-incremental"]
+# A finder takes a weight from 0 to 1 for each match, and returns the indices of a star's matches.
 StarFinder: TypeAlias = Callable[[Floats], Ints]
 
 STAR_FINDERS: dict[str, Callable[[Matches, Budget], StarFinder]] = {
@@ -54,17 +56,22 @@ def heaviest_extended_star(
     >>> heaviest_extended_star("aba", "ba", [[0, 0.5], [0.25, 0], [0, 0.5]]).tolist()
     [[0, 1], [2, 1]]
     """
-    matches, find = _set_up(x, y, routine)
+    matches, find_star = _set_up(x, y, routine)
     try:
         table = np.asarray(weights, np.float64)
     except (TypeError, ValueError) as error:
         raise InputError(f"weights must be a table of numbers: {error}") from None
     if table.shape != (len(x), len(y)):
         raise InputError(f"weights must have the shape {len(x), len(y)}, not {table.shape}")
-    listed = table[matches.rows, matches.columns]
-    if not np.all(np.isfinite(listed) & (listed >= 0)):
+    match_weights = table[matches.rows, matches.columns]
+    valid = np.isfinite(match_weights) & (match_weights >= 0)
+    if not valid.all():
         raise InputError("the weight of a match must be finite and not negative")
-    return positions(matches, np.sort(find(listed / (listed.max(initial=0) or 1))))
+    highest = match_weights.max(initial=0)
+    if highest > 0:
+        match_weights /= highest
+    star = find_star(match_weights)
+    return positions(matches, np.sort(star))
 
 
 def time_separation(x: Symbols, y: Symbols, routine: Routine, *, seed: int = 0) -> float:
@@ -83,16 +90,19 @@ def time_separation(x: Symbols, y: Symbols, routine: Routine, *, seed: int = 0) 
         InputError: The routine is unknown, or the seed is out of range.
         TooLargeError: The matches or the routine's table do not fit in memory.
     """
-    rng = np.random.default_rng(checked("seed", seed, Annotated[int, Between(0, 2**64 - 1)]))
-    heaviest_extended_star("ab", "ba", np.ones((2, 2)), routine)
-    matches, find = _set_up(x, y, routine)
-    weights = rng.random(len(matches.rows))
+    seed = checked("seed", seed, Annotated[int, Between(0, 2**64 - 1)])
+    heaviest_extended_star("ab", "ba", np.ones((2, 2)), routine)  # This compiles the routine.
+    matches, find_star = _set_up(x, y, routine)
+    weights = np.random.default_rng(seed).random(len(matches.rows))
     started = clock.now()
-    find(weights)
+    find_star(weights)
     return clock.now() - started
 
 
 def _set_up(x: Symbols, y: Symbols, routine: Routine) -> tuple[Matches, StarFinder]:
-    finder, budget = STAR_FINDERS[checked("separation", routine, Routine)], Budget()
+    """List the matches, and prepare the routine for them."""
+    routine = checked("separation", routine, Routine)
+    budget = Budget()
     matches = list_matches(encode(x, y), budget, bytes_per_match=_BYTES_PER_MATCH)
-    return matches, finder(matches, budget)
+    new_finder = STAR_FINDERS[routine]
+    return matches, new_finder(matches, budget)

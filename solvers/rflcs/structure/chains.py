@@ -1,7 +1,7 @@
-"""Heaviest chains of weighted matches, in O(r log n) time for r matches.
+"""Heaviest chains of weighted matches, in O(r log n) time for r matches and n columns.
 
-A Fenwick tree over the columns holds prefix maxima. Columns must come in the order of `Matches`,
-and weights must not be negative.
+A chain is a set of matches whose rows and columns both increase strictly. Each function takes the
+columns of the matches, in the order of `Matches`, and their weights, which must not be negative.
 """
 
 import numpy as np
@@ -11,17 +11,25 @@ from rflcs.jit import Floats, Ints, empty, full, kernel
 
 @kernel
 def chain_ending_at(columns: Ints, weights: Floats) -> Floats:
-    """For each match, the weight of the heaviest chain that ends in it."""
+    """Compute, for each match, the weight of the heaviest chain that ends in it.
+
+    A Fenwick tree gives the heaviest chain so far that ends before any given column.
+    """
     width = 0
     for column in columns:
         width = max(width, column + 1)
-    tree, ending = full(width + 1, 0, np.float64), empty(len(columns), np.float64)
+    tree = full(width + 1, 0, np.float64)
+    ending = empty(len(columns), np.float64)
     for match, column in enumerate(columns):
-        before, node = 0.0, column
+        # Query the maximum over the columns before this one.
+        heaviest_before = 0.0
+        node = column
         while node > 0:
-            before = max(before, tree[node])
+            heaviest_before = max(heaviest_before, tree[node])
             node &= node - 1
-        weight = ending[match] = before + weights[match]
+        weight = heaviest_before + weights[match]
+        ending[match] = weight
+        # Update the nodes that cover this column. Those above a heavier node are heavier too.
         node = column + 1
         while node <= width and tree[node] < weight:
             tree[node] = weight
@@ -30,39 +38,46 @@ def chain_ending_at(columns: Ints, weights: Floats) -> Floats:
 
 
 def chain_through(columns: Ints, weights: Floats) -> Floats:
-    """For each match, the weight of the heaviest chain that contains it.
+    """Compute, for each match, the weight of the heaviest chain that contains it.
 
-    With unit weights this is the match bound of 4.3.3: the longest common subsequence that
-    uses the match.
+    With unit weights this is the length of the longest common subsequence that uses the match.
 
     >>> chain_through(np.array([2, 0, 1], np.int32), np.ones(3)).tolist()
     [1.0, 2.0, 2.0]
     """
-    mirrored = columns.max(initial=0) - columns[::-1]
-    starting = chain_ending_at(mirrored, weights[::-1].copy())[::-1]
-    return chain_ending_at(columns, weights) + starting - weights
+    ending = chain_ending_at(columns, weights)
+    # A chain that starts at a match is one that ends there once both sequences are reversed.
+    reversed_columns = columns.max(initial=0) - columns[::-1]
+    reversed_weights = weights[::-1].copy()
+    starting = chain_ending_at(reversed_columns, reversed_weights)[::-1]
+    return ending + starting - weights
 
 
 @kernel
 def heaviest_chain(columns: Ints, weights: Floats) -> Ints:
-    """The indices of the matches of a heaviest chain, in increasing order.
+    """Find a heaviest chain, and return the indices of its matches in increasing order.
 
     >>> heaviest_chain(np.array([2, 0, 1], np.int32), np.array([3.0, 1.0, 1.0])).tolist()
     [0]
     """
     ending = chain_ending_at(columns, weights)
-    chain = np.empty(len(columns), np.int32)
-    first = len(columns)
-    last = -1
+    current = -1
     for match in range(len(columns)):
-        if last < 0 or ending[match] >= ending[last]:
-            last = match
-    if last >= 0:
+        if current < 0 or ending[match] >= ending[current]:
+            current = match
+
+    # Walk back from the chain's last match. The array fills from its end.
+    chain = np.empty(len(columns), np.int32)
+    first = len(chain)
+    if current >= 0:
         first -= 1
-        chain[first] = last
-    for match in range(last - 1, -1, -1):
-        # The same sum as in the forward pass, so equality is exact.
-        if columns[match] < columns[last] and ending[match] + weights[last] == ending[last]:
+        chain[first] = current
+    for match in range(current - 1, -1, -1):
+        if columns[match] >= columns[current]:
+            continue
+        # This is the very sum that the forward pass made, so equality is exact.
+        if ending[match] + weights[current] == ending[current]:
+            current = match
             first -= 1
-            chain[first] = last = match
+            chain[first] = current
     return chain[first:].copy()

@@ -21,35 +21,40 @@ class _PrefixCounts(NamedTuple):
     where queries far outnumber additions.
     """
 
-    shift: int  # a block holds 2^shift keys
-    before_block: Ints
-    within_block: Ints
+    shift: int  # A block covers 2^shift consecutive keys.
+    before_block: Ints  # for each block, the number of keys in earlier blocks
+    within_block: Ints  # for each key, the number of smaller keys in its block
 
 
 @inline
 def _new_prefix_counts(size: int) -> _PrefixCounts:
-    """An empty multiset for the keys 0 to `size`."""
+    """Make an empty multiset for the keys 0 to `size`."""
     shift = 0
     while 1 << (2 * shift) < size:
         shift += 1
     blocks = (size >> shift) + 1
-    return _PrefixCounts(shift, np.zeros(blocks, np.int32), np.zeros(blocks << shift, np.int32))
+    before_block = np.zeros(blocks, np.int32)
+    within_block = np.zeros(blocks << shift, np.int32)
+    return _PrefixCounts(shift, before_block, within_block)
 
 
 @inline
 def _add_key(counts: _PrefixCounts, key: int) -> None:
+    before_block = counts.before_block
+    within_block = counts.within_block
+    next_block = (key >> counts.shift) + 1
+    end_of_block = next_block << counts.shift
     # Unsigned ranges need no check for negative indices, so the loops become vector code.
-    shift, before_block, within_block = counts
-    next_block = (key >> shift) + 1
     for block in range(np.uint64(next_block), np.uint64(len(before_block))):
         before_block[block] += 1
-    for later in range(np.uint64(key + 1), np.uint64(next_block << shift)):
-        within_block[later] += 1
+    for larger_key in range(np.uint64(key + 1), np.uint64(end_of_block)):
+        within_block[larger_key] += 1
 
 
 @inline
 def _keys_below(counts: _PrefixCounts, key: int) -> int:
-    return counts.before_block[np.uint64(key >> counts.shift)] + counts.within_block[np.uint64(key)]
+    block = np.uint64(key >> counts.shift)
+    return counts.before_block[block] + counts.within_block[np.uint64(key)]
 
 
 # --- Compatible matches (section 4.3.2) ---
@@ -74,9 +79,10 @@ class CompatibleCounter:
         self._slots[self._in_y.positions] = np.arange(len(pair.y))
 
     def count(self, matches: Matches, among: Mask) -> Ints:
-        """For each match, how many of the marked ones are compatible with it.
+        """Count, for each match, how many of those marked in `among` are compatible with it.
 
-        O(r + n + d sqrt(n)) time for r matches of which d are marked. Incomplete if stopped.
+        A stop leaves the counts incomplete. Time O(r + n + d sqrt(n)), for r matches of which d
+        are marked.
         """
         return _count_compatible(matches, among, self._in_y, self._slots, self._stop)
 
@@ -85,17 +91,27 @@ class CompatibleCounter:
 def _count_compatible(
     matches: Matches, among: Mask, in_y: Occurrences, slots: Ints, stop: StopFlag
 ) -> Ints:
-    # `slots` numbers the columns symbol by symbol, so one symbol's columns form a range.
-    count, width = len(among), len(slots)
-    counts = np.zeros(count, np.int32)
+    """Count the compatible matches before each match, and then those after it.
+
+    Those before it are the earlier matches in smaller columns, less the ones of its own symbol.
+    `slots` numbers the columns symbol by symbol, so that the latter lie in one range of slots.
+    The backward sweep does the same with the columns and the slots mirrored.
+    """
+    match_count = len(among)
+    width = len(slots)
+    counts = np.zeros(match_count, np.int32)
     for backwards in (False, True):
-        by_column, by_slot = _new_prefix_counts(width), _new_prefix_counts(width)
-        for step in range(count):
-            match = count - 1 - step if backwards else step
-            column, symbol = matches.columns[match], matches.symbols[match]
-            slot, first_slot = slots[column], in_y.start[symbol]
+        by_column = _new_prefix_counts(width)
+        by_slot = _new_prefix_counts(width)
+        for step in range(match_count):
+            match = match_count - 1 - step if backwards else step
+            column = matches.columns[match]
+            symbol = matches.symbols[match]
+            slot = slots[column]
+            first_slot = in_y.start[symbol]
             if backwards:
-                column, slot = width - 1 - column, width - 1 - slot
+                column = width - 1 - column
+                slot = width - 1 - slot
                 first_slot = width - in_y.start[symbol + 1]
             same_symbol = _keys_below(by_slot, slot) - _keys_below(by_slot, first_slot)
             counts[match] += _keys_below(by_column, column) - same_symbol
@@ -112,19 +128,22 @@ def _count_compatible(
 
 @kernel
 def match_bounds(matches: Matches, alphabet: int, stop: StopFlag) -> Ints:
-    """For each match, an upper bound on the length of any solution that contains it.
+    """Compute, for each match, an upper bound on the length of any solution that contains it.
 
     The bound is 1, plus a term for the part before the match and one for the part after it: the
     lesser of that part's LCS length and its number of other shared symbols. `matches` must be
-    all those of two sequences, or of parts of them. Incomplete if stopped.
+    all those of two sequences, or of parts of them. A stop leaves the bounds incomplete.
     """
     bounds = np.ones(len(matches.rows), np.int32)
-    left, right = 2**31, 0
+    if len(bounds) == 0:
+        return bounds
+    left = 2**31
+    right = 0
     for column in matches.columns:
-        left, right = min(left, column), max(right, column)
-    if left <= right:
-        for backwards in (False, True):
-            _add_one_side(matches, alphabet, left, right, backwards, bounds, stop)
+        left = min(left, column)
+        right = max(right, column)
+    for backwards in (False, True):
+        _add_one_side(matches, alphabet, left, right, backwards, bounds, stop)
     return bounds
 
 
@@ -138,24 +157,38 @@ def _add_one_side(
     bounds: Ints,
     stop: StopFlag,
 ) -> None:
-    count, width = len(bounds), right - left + 1
-    # The thresholds of Hunt and Szymanski, and how many of them lie in the columns before each.
+    """Add to each bound the term for the part before its match, or after it if `backwards`.
+
+    The matches lie in the columns `left` to `right`. Here columns count from `left`, or backwards
+    from `right`, so that both sweeps are the same.
+    """
+    match_count = len(bounds)
+    width = right - left + 1
+    # These are the thresholds of Hunt and Szymanski, and the number of them before each column.
     thresholds = np.full(width + 1, width, np.int32)
     lcs_before = np.zeros(width + 1, np.int32)
-    first_columns, first_column = _new_prefix_counts(width), np.full(alphabet, width, np.int32)
+    # Each symbol of the rows so far is shared from its first column on.
+    first_column_of = np.full(alphabet, width, np.int32)
+    first_columns = _new_prefix_counts(width)
     direction = -1 if backwards else 1
-    for step in range(count):
-        match = count - 1 - step if backwards else step
+    for step in range(match_count):
+        match = match_count - 1 - step if backwards else step
         column = right - matches.columns[match] if backwards else matches.columns[match] - left
-        symbol, lcs = matches.symbols[match], lcs_before[column]
-        other_symbols = _keys_below(first_columns, column) - (first_column[symbol] < column)
-        bounds[match] += min(lcs, other_symbols)
-        for later in range(np.uint64(column + 1), np.uint64(thresholds[lcs] + 1)):
-            lcs_before[later] = lcs + 1
-        thresholds[lcs] = column
-        if step + 1 == count or matches.rows[match + direction] != matches.rows[match]:
-            if first_column[symbol] == width:
-                first_column[symbol] = column
+        symbol = matches.symbols[match]
+        lcs_length = lcs_before[column]
+        own_symbol_is_shared = first_column_of[symbol] < column
+        other_symbols = _keys_below(first_columns, column) - own_symbol_is_shared
+        bounds[match] += min(lcs_length, other_symbols)
+
+        old_threshold = thresholds[lcs_length]
+        for later in range(np.uint64(column + 1), np.uint64(old_threshold + 1)):
+            lcs_before[later] = lcs_length + 1
+        thresholds[lcs_length] = column
+
+        # A row's last match is in its symbol's first column.
+        if step + 1 == match_count or matches.rows[match + direction] != matches.rows[match]:
+            if first_column_of[symbol] == width:
+                first_column_of[symbol] = column
                 _add_key(first_columns, column)
             if should_stop(stop):
                 return

@@ -12,7 +12,7 @@ from rflcs.polyhedral import odd_cycles
 from rflcs.polyhedral.branch_and_cut import extended_star_separator
 from rflcs.polyhedral.odd_cycles import tightest_odd_cycle
 from rflcs.polyhedral.separation import STAR_FINDERS, heaviest_extended_star, time_separation
-from rflcs.polyhedral.stars import SpecialStarSeparation
+from rflcs.polyhedral.stars.thresholds import SpecialStarSeparation
 from rflcs.structure.conflicts import count_crossings, fix_simplicial_matches, list_crossings
 from rflcs.structure.matches import Matches, list_matches, select
 
@@ -181,7 +181,8 @@ def test_a_stopped_search_gives_no_walk_that_repeats_a_match(monkeypatch):
     matches = Matches(*np.array([[0, 1, 2, 3], [1, 4, 3, 2], [0, 0, 1, 2]], np.int32))
     stops = iter([False, True])
     monkeypatch.setattr(odd_cycles, "should_stop", lambda _: next(stops))
-    assert len(odd_cycles._shortest_odd_cycle.py_func(matches, np.full(4, 0.5), True, None)) == 0
+    search = odd_cycles._shortest_odd_cycle.py_func
+    assert len(search(matches, np.full(4, 0.5), stop=None, prune=True)) == 0
 
 
 def test_crossings_are_counted_and_listed():

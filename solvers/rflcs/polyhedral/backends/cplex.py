@@ -9,24 +9,27 @@ from typing import Any
 import numpy as np
 
 from rflcs.errors import UnavailableError
-from rflcs.polyhedral.model import Model, Rows
+from rflcs.jit import Ints
+from rflcs.polyhedral.model import Cut, Model, Rows
 from rflcs.polyhedral.search import BackendStats, SearchState
 
-with suppress(ImportError):  # `load_backend` tells the user
+with suppress(ImportError):  # `load_backend` tells the user.
     import cplex
 
 
-_OVER_SIZE_LIMIT = 1016
+_OVER_SIZE_LIMIT = 1016  # CPLEX's error code
 _FREE_EDITION_SIZE = 1000
 _ROWS_AT_ONCE = 20_000
-_CUT_COUNTS = {"clique_cuts": "clique", "gomory_cuts": "fractional", "zero_half_cuts": "zero_half"}
-_INTERRUPT_SECONDS = 0.2
+# Each of these stats counts the cuts of one of CPLEX's types.
+_CUT_TYPES = {"clique_cuts": "clique", "gomory_cuts": "fractional", "zero_half_cuts": "zero_half"}
+_INTERRUPT_SECONDS = 0.2  # for the main thread to take an interrupt before the solve ends
+_AT_MOST = "L"  # CPLEX's letter for the sense of a row
 
 
 def optimize(model: Model, search: SearchState, stats: BackendStats) -> None:
     """Solve the model with CPLEX, reporting points and bounds to the search."""
-    _check_licence(len(model.objective), sum(len(rows.start) - 1 for rows in model.rows))
-    stats.counts = dict.fromkeys(_CUT_COUNTS, 0)
+    _check_licence(model.column_count, model.row_count)
+    stats.counts = dict.fromkeys(_CUT_TYPES, 0)
     with _silent_problem() as problem:
         _load(problem, model, search)
         if search.budget.expired():
@@ -43,13 +46,18 @@ def optimize(model: Model, search: SearchState, stats: BackendStats) -> None:
 
 def _silent_problem() -> Any:
     problem = cplex.Cplex()
-    for stream in ("log", "results", "warning", "error"):
-        getattr(problem, f"set_{stream}_stream")(None)
+    problem.set_log_stream(None)
+    problem.set_results_stream(None)
+    problem.set_warning_stream(None)
+    problem.set_error_stream(None)
     return problem
 
 
 def _check_licence(columns: int, rows: int) -> None:
-    """Ask with an empty model just over the free edition's limit, before building a large one."""
+    """Refuse a model that the licence does not cover, before the time to build it is spent.
+
+    CPLEX tells only when it solves, so it is given an empty model just over the free limit.
+    """
     if max(columns, rows) <= _FREE_EDITION_SIZE:
         return
     with _silent_problem() as probe:
@@ -57,7 +65,8 @@ def _check_licence(columns: int, rows: int) -> None:
         try:
             probe.solve()
         except cplex.exceptions.CplexSolverError as error:
-            if error.args[2] != _OVER_SIZE_LIMIT:
+            error_code = error.args[2]
+            if error_code != _OVER_SIZE_LIMIT:
                 raise
             raise UnavailableError(
                 f"the CPLEX Community Edition solves at most {_FREE_EDITION_SIZE:,} columns and "
@@ -66,26 +75,34 @@ def _check_licence(columns: int, rows: int) -> None:
 
 
 def _load(problem: Any, model: Model, search: SearchState) -> None:
-    count = len(model.objective)
+    """Copy the model into CPLEX, or a part of it if the budget runs out."""
     problem.objective.set_sense(problem.objective.sense.maximize)
-    kinds = "B" * model.integer_columns + "C" * (count - model.integer_columns)
-    problem.variables.add(obj=model.objective.tolist(), ub=[1.0] * count, types=kinds)
+    continuous_columns = model.column_count - model.integer_columns
+    types = "B" * model.integer_columns + "C" * continuous_columns
+    upper_bounds = [1.0] * model.column_count
+    problem.variables.add(obj=model.objective.tolist(), ub=upper_bounds, types=types)
     for rows in model.rows:
-        for first in range(0, len(rows.start) - 1, _ROWS_AT_ONCE):
-            if not search.budget.expired():
-                _add_rows(problem, rows, first)
+        for first in range(0, rows.row_count, _ROWS_AT_ONCE):
+            if search.budget.expired():
+                return
+            _add_rows(problem, rows, first)
 
 
 def _add_rows(problem: Any, rows: Rows, first: int) -> None:
-    sparse = [
-        [rows.columns[start:end].tolist(), rows.coefficients[start:end].tolist()]
-        for start, end in pairwise(rows.start[first : first + _ROWS_AT_ONCE + 1].tolist())
-    ]
-    problem.linear_constraints.add(sparse, "L" * len(sparse), [float(rows.limit)] * len(sparse))
+    """Add one batch of the rows, from the row `first` on."""
+    starts = rows.start[first : first + _ROWS_AT_ONCE + 1].tolist()
+    expressions = []
+    for start, end in pairwise(starts):
+        columns = rows.columns[start:end].tolist()
+        coefficients = rows.coefficients[start:end].tolist()
+        expressions.append([columns, coefficients])
+    senses = _AT_MOST * len(expressions)
+    limits = [float(rows.limit)] * len(expressions)
+    problem.linear_constraints.add(expressions, senses, limits)
 
 
 def _configure(problem: Any, search: SearchState, callback: "_Callback") -> None:
-    parameters, context = problem.parameters, cplex.callbacks.Context.id
+    parameters = problem.parameters
     parameters.threads.set(1)
     parameters.mip.tolerances.mipgap.set(0)
     if search.formulation.separator is not None:
@@ -96,14 +113,14 @@ def _configure(problem: Any, search: SearchState, callback: "_Callback") -> None
         # Go on cutting for as long as there are cuts, as GLPK does.
         parameters.mip.limits.cutpasses.set(2**31 - 1)
         parameters.mip.limits.cutsfactor.set(1e9)
+    context = cplex.callbacks.Context.id
     problem.set_callback(callback, context.relaxation | context.candidate | context.global_progress)
 
 
 def _read_results(solution: Any, search: SearchState, stats: BackendStats) -> None:
-    stats.counts = {
-        name: solution.MIP.get_num_cuts(getattr(solution.MIP.cut_type, kind))
-        for name, kind in _CUT_COUNTS.items()
-    }
+    for stat, type_name in _CUT_TYPES.items():
+        cut_type = getattr(solution.MIP.cut_type, type_name)
+        stats.counts[stat] = solution.MIP.get_num_cuts(cut_type)
     search.nodes = max(1, solution.progress.get_num_nodes_processed())
     status = solution.get_status()
     if status in (solution.status.MIP_optimal, solution.status.optimal_tolerance):
@@ -111,15 +128,19 @@ def _read_results(solution: Any, search: SearchState, stats: BackendStats) -> No
         search.tighten_bound(solution.MIP.get_best_objective())
     aborted = status in (solution.status.MIP_abort_feasible, solution.status.MIP_abort_infeasible)
     if aborted and not search.should_stop():
-        # CPLEX takes Ctrl-C for itself while it solves: hand it on.
+        # We did not abort, so CPLEX has taken a Ctrl-C for itself. Hand that on.
         _thread.interrupt_main()
         time.sleep(_INTERRUPT_SECONDS)
 
 
 class _Callback:
+    """What CPLEX calls with each LP point, each candidate solution and each step of progress."""
+
     def __init__(self, search: SearchState, stats: BackendStats) -> None:
-        self._search, self._stats = search, stats
-        self._posted_length = self._fixed = 0
+        self._search = search
+        self._stats = stats
+        self._posted_length = 0  # of the last incumbent that CPLEX was given
+        self._fixed_count = 0  # how many eliminated columns CPLEX knows of
         self.error: BaseException | None = None
 
     def invoke(self, context: Any) -> None:
@@ -137,29 +158,48 @@ class _Callback:
         self._stats.start_clock()
 
     def _check_candidate(self, context: Any) -> None:
-        cut = self._search.process_point(np.array(context.get_candidate_point()))
+        point = np.array(context.get_candidate_point())
+        cut = self._search.process_point(point)
         if cut is not None:
-            context.reject_candidate([_sum_of(cut.columns)], "L", [float(cut.limit)])
+            context.reject_candidate([_sum_of(cut.columns)], _AT_MOST, [float(cut.limit)])
 
     def _cut_relaxation(self, context: Any) -> None:
-        search, kinds = self._search, cplex.callbacks.UseCut
+        search = self._search
         if context.get_long_info(context.info.node_depth) > 0:
             search.leave_root()
-        cut = search.process_point(np.array(context.get_relaxation_point()))
+        point = np.array(context.get_relaxation_point())
+        cut = search.process_point(point)
         if cut is not None:
-            kind = kinds.purge if search.options.cut_pool else kinds.force
-            context.add_user_cut(_sum_of(cut.columns), "L", float(cut.limit), kind, False)
-        eliminated = search.variables.eliminated
-        if self._fixed < len(eliminated):
-            self._fixed = len(eliminated)
-            context.add_user_cut(_sum_of(eliminated), "L", 0.0, kinds.force, False)
+            _add_cut(context, cut, removable=search.options.cut_pool)
+        self._fix_eliminated_columns(context)
+        self._post_incumbent(context)
+
+    def _fix_eliminated_columns(self, context: Any) -> None:
+        eliminated = self._search.variables.eliminated
+        if self._fixed_count < len(eliminated):
+            self._fixed_count = len(eliminated)
+            _add_cut(context, Cut(eliminated, limit=0), removable=False)
+
+    def _post_incumbent(self, context: Any) -> None:
+        """Hand CPLEX the heuristics' solution if it is new, so that it can prune."""
+        search = self._search
         if search.options.heuristics and self._posted_length < len(search.incumbent):
             self._posted_length = len(search.incumbent)
             point = search.variables.point_of(search.incumbent)
+            columns = list(range(len(point)))
             strategy = context.solution_strategy.check_feasible
-            values = [list(range(len(point))), point.tolist()]
-            context.post_heuristic_solution(values, self._posted_length, strategy)
+            context.post_heuristic_solution(
+                [columns, point.tolist()], self._posted_length, strategy
+            )
 
 
-def _sum_of(columns: Any) -> list[list[Any]]:
+def _add_cut(context: Any, cut: Cut, *, removable: bool) -> None:
+    """Add a cut that holds in the whole tree."""
+    use = cplex.callbacks.UseCut
+    management = use.purge if removable else use.force
+    context.add_user_cut(_sum_of(cut.columns), _AT_MOST, float(cut.limit), management, local=False)
+
+
+def _sum_of(columns: Ints) -> list[list[Any]]:
+    """Write the sum of the columns as CPLEX takes it: their indices, then their coefficients."""
     return [columns.tolist(), [1.0] * len(columns)]

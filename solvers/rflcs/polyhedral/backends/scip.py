@@ -13,7 +13,7 @@ from rflcs.jit import Floats
 from rflcs.polyhedral.model import Cut, Model
 from rflcs.polyhedral.search import BackendStats, SearchState
 
-with suppress(ImportError):  # `load_backend` tells the user
+with suppress(ImportError):  # `load_backend` tells the user.
     import pyscipopt
     from pyscipopt import SCIP_EVENTTYPE, SCIP_RESULT
     from pyscipopt.scip import Expr, ExprCons, Term
@@ -21,6 +21,7 @@ with suppress(ImportError):  # `load_backend` tells the user
 
 _TOP_PRIORITY = 10**7
 _MAX_SECONDS = 1e9
+_MARGIN_SECONDS = 0.002  # so that SCIP's time limit ends after the budget's
 _BYTES_PER_ROW_OR_COLUMN = 5000  # with its share of the LP and of the cut generators
 _PARAMETERS = {"lp/threads": 1, "misc/catchctrlc": False}
 # Each of these would reason from a model that lacks most of its rows.
@@ -34,16 +35,16 @@ _LAZY_PARAMETERS = {
 
 def optimize(model: Model, search: SearchState, stats: BackendStats) -> None:
     """Solve the model with SCIP, reporting points and bounds to the search."""
-    budget, rows = search.budget, sum(len(rows.start) - 1 for rows in model.rows)
-    needed = (rows + len(model.objective)) * _BYTES_PER_ROW_OR_COLUMN
-    budget.require_memory(
-        needed, f"SCIP's {len(model.objective):,} columns and {rows:,} rows", "auto"
-    )
+    budget = search.budget
+    needed = (model.row_count + model.column_count) * _BYTES_PER_ROW_OR_COLUMN
+    purpose = f"SCIP's {model.column_count:,} columns and {model.row_count:,} rows"
+    budget.require_memory(needed, purpose, "auto")
     lazy_rows = search.formulation.separator is not None
     problem = pyscipopt.Model()
     try:
         problem.hideOutput()
-        problem.setParams(_PARAMETERS | {"limits/memory": budget.memory_bytes / MEGABYTE})
+        problem.setParams(_PARAMETERS)
+        problem.setParam("limits/memory", budget.memory_bytes / MEGABYTE)
         if lazy_rows:
             problem.setParams(_LAZY_PARAMETERS)
         columns = _load(problem, model, search)
@@ -62,6 +63,7 @@ def optimize(model: Model, search: SearchState, stats: BackendStats) -> None:
 
 
 def _load(problem: Any, model: Model, search: SearchState) -> list[Any]:
+    """Copy the model into SCIP, or a part of it if the budget runs out. Return its variables."""
     problem.setMaximize()
     columns: list[Any] = []
     for column, coefficient in enumerate(model.objective.tolist()):
@@ -69,13 +71,15 @@ def _load(problem: Any, model: Model, search: SearchState) -> list[Any]:
             return columns
         kind = "B" if column < model.integer_columns else "C"
         columns.append(problem.addVar(vtype=kind, ub=1, obj=coefficient))
+    # Each row is built from terms at once, which is far quicker than a sum of variables.
     terms = np.fromiter(map(Term, columns), object)
     for rows in model.rows:
-        row_terms, coefficients = terms[rows.columns].tolist(), rows.coefficients.tolist()
+        entry_terms = terms[rows.columns].tolist()
+        coefficients = rows.coefficients.tolist()
         for start, end in pairwise(rows.start.tolist()):
             if search.budget.expired():
                 return columns
-            entries = dict(zip(row_terms[start:end], coefficients[start:end], strict=True))
+            entries = dict(zip(entry_terms[start:end], coefficients[start:end], strict=True))
             problem.addCons(ExprCons(Expr(entries), rhs=rows.limit))
     return columns
 
@@ -86,8 +90,12 @@ class _Callbacks:
     def __init__(
         self, problem: Any, columns: list[Any], search: SearchState, stats: BackendStats
     ) -> None:
-        self._problem, self._columns, self._search, self._stats = problem, columns, search, stats
-        self._fixed = self._posted_length = 0
+        self._problem = problem
+        self._columns = columns
+        self._search = search
+        self._stats = stats
+        self._fixed_count = 0  # how many eliminated columns SCIP knows of
+        self._posted_length = 0  # of the last incumbent that SCIP was given
         self._error: BaseException | None = None
 
     def solve(self) -> None:
@@ -99,12 +107,15 @@ class _Callbacks:
             raise self._error
         if self._problem.getStatus() == "optimal":
             self._search.nodes = max(1, self._search.nodes)
-            self._search.add_integral_point(self._values(self._problem.getBestSol()))
+            self._take_best_solution()
             self._search.tighten_bound(self._problem.getDualbound())
 
-    def call(self, callback: Callable[..., Any], *arguments: Any, default: Any = None) -> Any:
-        """Run a callback with SCIP's time stopped. Keep any error, as SCIP would only print it."""
-        result = default
+    def call(self, callback: Callable[..., Any], *arguments: Any, on_error: Any = None) -> Any:
+        """Run a callback with SCIP's time stopped, and return its result as a plugin must.
+
+        SCIP would only print an error. So that is kept for later, and the result is `on_error`.
+        """
+        result = on_error
         self._stats.stop_clock()
         try:
             result = callback(*arguments)
@@ -116,42 +127,57 @@ class _Callbacks:
 
     def on_event(self, event: int) -> None:
         if event == SCIP_EVENTTYPE.BESTSOLFOUND:
-            self._search.add_integral_point(self._values(self._problem.getBestSol()))
+            self._take_best_solution()
         elif event == SCIP_EVENTTYPE.NODEFOCUSED:
             if self._problem.getDepth() > 0:
                 self._search.leave_root()
             self._search.nodes += 1
 
     def cut(self, if_cut: int, if_none: int) -> int:
-        """Process an LP point. The bound is read here, as SCIP's events can give a false one."""
+        """Process an LP point, and return one of the two results, or else what elimination did."""
         search = self._search
+        # The bound is read here, as SCIP's events can give a false one.
         search.tighten_bound(self._problem.getDualbound())
-        cut = search.process_point(np.array([column.getLPSol() for column in self._columns]))
+        point = np.array([column.getLPSol() for column in self._columns])
+        cut = search.process_point(point)
         self._post_incumbent()
-        if self._fixed < len(eliminated := search.variables.eliminated):
-            self._fixed = len(eliminated)
-            for column in eliminated.tolist():
-                infeasible, _ = self._problem.tightenVarUbGlobal(self._columns[column], 0)
-                if infeasible:
-                    return SCIP_RESULT.CUTOFF
+        if self._fixed_count < len(search.variables.eliminated):
+            if not self._fix_eliminated_columns():
+                return SCIP_RESULT.CUTOFF
             if cut is None:
                 return SCIP_RESULT.REDUCEDDOM
         if cut is None:
             return if_none
-        return if_cut if self._add_row(cut) else SCIP_RESULT.CUTOFF
+        if not self._add_row(cut):
+            return SCIP_RESULT.CUTOFF
+        return if_cut
 
     def check(self, solution: Any) -> int:
-        allowed = self._search.variables.is_chain(self._values(solution))
-        return SCIP_RESULT.FEASIBLE if allowed else SCIP_RESULT.INFEASIBLE
+        """Tell SCIP whether a solution of its own satisfies all stars, added or not."""
+        if self._search.variables.is_chain(self._values(solution)):
+            return SCIP_RESULT.FEASIBLE
+        return SCIP_RESULT.INFEASIBLE
 
     def lock(self, kind: int, positive: int, negative: int) -> None:
         """Tell SCIP that raising any column may violate a cut."""
-        for column in map(self._problem.getTransformedVar, self._columns):
-            self._problem.addVarLocksType(column, kind, negative, positive)
+        for column in self._columns:
+            variable = self._problem.getTransformedVar(column)
+            self._problem.addVarLocksType(variable, kind, negative, positive)
+
+    def _fix_eliminated_columns(self) -> bool:
+        """Fix the eliminated columns at 0, and return whether the node is still feasible."""
+        eliminated = self._search.variables.eliminated
+        self._fixed_count = len(eliminated)
+        for column in eliminated.tolist():
+            infeasible, _ = self._problem.tightenVarUbGlobal(self._columns[column], 0)
+            if infeasible:
+                return False
+        return True
 
     def _add_row(self, cut: Cut) -> bool:
         """Add the cut, and return whether the node is still feasible."""
-        problem, removable = self._problem, self._search.options.cut_pool
+        problem = self._problem
+        removable = self._search.options.cut_pool
         row = problem.createEmptyRowUnspec(
             lhs=None, rhs=cut.limit, local=False, removable=removable
         )
@@ -166,19 +192,31 @@ class _Callbacks:
     def _values(self, solution: Any) -> Floats:
         return np.array([self._problem.getSolVal(solution, column) for column in self._columns])
 
+    def _take_best_solution(self) -> None:
+        point = self._values(self._problem.getBestSol())
+        self._search.add_integral_point(point)
+
     def _post_incumbent(self) -> None:
-        problem, search = self._problem, self._search
+        """Hand SCIP the heuristics' solution if it is new, so that it can prune."""
+        search = self._search
         if search.options.heuristics and self._posted_length < len(search.incumbent):
-            self._posted_length, solution = len(search.incumbent), problem.createSol()
-            for column in np.flatnonzero(search.variables.point_of(search.incumbent)).tolist():
-                problem.setSolVal(solution, self._columns[column], 1)
-            problem.trySol(solution, printreason=False)
+            self._posted_length = len(search.incumbent)
+            point = search.variables.point_of(search.incumbent)
+            solution = self._problem.createSol()
+            for column in np.flatnonzero(point).tolist():
+                self._problem.setSolVal(solution, self._columns[column], 1)
+            self._problem.trySol(solution, printreason=False)
 
     def _renew_time_limit(self) -> None:
-        """Reset SCIP's own limit, which ends a long LP, so that compiling is not counted."""
-        seconds = 0.0
-        if self._error is None and not self._search.should_stop():
-            seconds = self._problem.getSolvingTime() + self._search.budget.remaining() + 0.002
+        """Reset SCIP's own limit, which ends a long LP, so that compiling is not counted.
+
+        A limit of 0 is also how the search is ended.
+        """
+        if self._error is not None or self._search.should_stop():
+            seconds = 0.0
+        else:
+            remaining = self._search.budget.remaining()
+            seconds = self._problem.getSolvingTime() + remaining + _MARGIN_SECONDS
         self._problem.setParam("limits/time", min(seconds, _MAX_SECONDS))
 
 
@@ -189,6 +227,8 @@ def _include_plugins(problem: Any, callbacks: _Callbacks, *, lazy_rows: bool) ->
     call = callbacks.call
 
     class EventHandler(Eventhdlr):
+        """Counts nodes and takes solutions. A round of presolve only renews the time limit."""
+
         def eventinit(self) -> None:
             events = SCIP_EVENTTYPE.NODEFOCUSED | SCIP_EVENTTYPE.BESTSOLFOUND
             self.model.catchEvent(events | SCIP_EVENTTYPE.PRESOLVEROUND, self)
@@ -197,21 +237,28 @@ def _include_plugins(problem: Any, callbacks: _Callbacks, *, lazy_rows: bool) ->
             call(callbacks.on_event, event.getType())
 
     class PointSeparator(Sepa):
+        """Passes every LP point to the search, before SCIP's own separators see it."""
+
         def sepaexeclp(self) -> Any:
             # A new round at once, so that SCIP seeks its own cuts only where no star is violated.
-            none = SCIP_RESULT.DIDNOTFIND
-            return call(callbacks.cut, SCIP_RESULT.NEWROUND, none, default=none)
+            if_cut = SCIP_RESULT.NEWROUND
+            if_none = SCIP_RESULT.DIDNOTFIND
+            return call(callbacks.cut, if_cut, if_none, on_error=if_none)
 
     class StarConstraints(Conshdlr):
+        """Keeps SCIP from accepting a point that violates a star which is not yet a row."""
+
         def consenfolp(self, *_: Any) -> Any:
-            none = SCIP_RESULT.FEASIBLE
-            return call(callbacks.cut, SCIP_RESULT.SEPARATED, none, default=none)
+            if_cut = SCIP_RESULT.SEPARATED
+            if_none = SCIP_RESULT.FEASIBLE
+            return call(callbacks.cut, if_cut, if_none, on_error=if_none)
 
         def consenfops(self, *_: Any) -> Any:
-            return call(callbacks.check, None, default=SCIP_RESULT.INFEASIBLE)
+            # No LP was solved, and None stands for the node's pseudo solution.
+            return call(callbacks.check, None, on_error=SCIP_RESULT.INFEASIBLE)
 
         def conscheck(self, _constraints: Any, solution: Any, *_: Any) -> Any:
-            return call(callbacks.check, solution, default=SCIP_RESULT.INFEASIBLE)
+            return call(callbacks.check, solution, on_error=SCIP_RESULT.INFEASIBLE)
 
         def conslock(self, _constraint: Any, kind: int, positive: int, negative: int) -> None:
             callbacks.lock(kind, positive, negative)
@@ -220,7 +267,7 @@ def _include_plugins(problem: Any, callbacks: _Callbacks, *, lazy_rows: bool) ->
     problem.includeSepa(
         PointSeparator(), "points", "every LP point", priority=_TOP_PRIORITY, freq=1
     )
-    problem.setParam("separating/points/expbackoff", 1)
+    problem.setParam("separating/points/expbackoff", 1)  # Call it at every depth of the tree.
     if lazy_rows:
         problem.includeConshdlr(
             StarConstraints(),
