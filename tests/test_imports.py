@@ -9,9 +9,11 @@ ROOT = Path(__file__).parent.parent
 
 # From the bottom up. A module belongs to the longest name that it starts with.
 LAYERS = [
+    "rflcs.runtime",
     "rflcs",
-    "rflcs.checker",
+    "rflcs.certificates.checker",
     "rflcs.structure",
+    "rflcs.certificates",
     "rflcs.lcs",
     "rflcs.heuristics",
     "rflcs.enumeration",
@@ -70,8 +72,8 @@ def test_a_layer_imports_only_from_those_below(name):
 
 
 def test_the_checker_shares_no_code_with_a_solver():
-    used = {b for a in FILES if layer(a) == "rflcs.checker" for b in imports(a)}
-    assert {module for module in used if layer(module) != "rflcs.checker"} == {
+    used = {b for a in FILES if layer(a) == "rflcs.certificates.checker" for b in imports(a)}
+    assert {module for module in used if layer(module) != "rflcs.certificates.checker"} == {
         "rflcs.errors",
-        "rflcs.jit",
+        "rflcs.runtime.jit",
     }

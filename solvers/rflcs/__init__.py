@@ -8,7 +8,7 @@
 from importlib.metadata import version
 
 from rflcs.api import solve, warm_up
-from rflcs.checker import CertificateError, Verdict
+from rflcs.certificates.checker import CertificateError, Verdict
 from rflcs.comparison.all_pairs import Matrix, compare_all
 from rflcs.comparison.certificates import check
 from rflcs.comparison.pair import Comparison, compare

@@ -10,19 +10,19 @@ from typing import Annotated, Any
 import numpy as np
 
 from rflcs.budget import MEGABYTE, Budget, OnSolution, Progress, SigtermAsInterrupt
+from rflcs.certificates.file import Destination, Prefaced, certifying
 from rflcs.encoding import Pair, Symbols, check_sequence, encode
 from rflcs.errors import InputError, TooLargeError, UnavailableError
 from rflcs.formats.genomes.names import respellings, with_matched_names
 from rflcs.generate import uniform
 from rflcs.instance import Record, as_record
-from rflcs.jit import Positions
-from rflcs.lagrangian.certificate import Destination, Prefaced, certifying
 from rflcs.options import Between, checked
 from rflcs.outcome import Outcome, no_matches
 from rflcs.problem import KEYWORDS, Problem, problem_of
 from rflcs.registry import Solver, get_solver
 from rflcs.result import Interrupted, Result, Status, plain
 from rflcs.rules import Rules
+from rflcs.runtime.jit import Positions
 
 _WARM_UP_SIZES = ((12, 4), (24, 12), (48, 16), (96, 48), (160, 160))
 _WARM_UP_SECONDS = 0.1

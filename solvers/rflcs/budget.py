@@ -13,11 +13,11 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from rflcs import clock
-from rflcs.background import Background
 from rflcs.errors import TooLargeError
-from rflcs.jit import Positions, StopFlag
 from rflcs.outcome import Outcome
+from rflcs.runtime import clock
+from rflcs.runtime.background import Background
+from rflcs.runtime.jit import Positions, StopFlag
 
 Progress: TypeAlias = Callable[[int, int], None]
 OnSolution: TypeAlias = Callable[[Positions], None]

@@ -3,7 +3,7 @@
 import numpy as np
 
 from rflcs.encoding import Pair
-from rflcs.jit import Longs
+from rflcs.runtime.jit import Longs
 
 
 def symbol_counts(pair: Pair) -> tuple[Longs, Longs]:

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rflcs.errors import InputError, TooLargeError
-from rflcs.jit import Ints
+from rflcs.runtime.jit import Ints
 
 Symbols: TypeAlias = str | bytes | NDArray[Any] | Sequence[Hashable]
 

@@ -7,8 +7,8 @@ import numpy as np
 
 from rflcs.errors import InputError
 from rflcs.instance import Instance
-from rflcs.jit import Floats, Ints, Mask, Words
 from rflcs.options import Between, checked
+from rflcs.runtime.jit import Floats, Ints, Mask, Words
 
 MAX_GENERATED_LENGTH = 100_000_000
 MAX_ALPHABET = 2**31 - 1

@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from rflcs.jit import Positions
+from rflcs.runtime.jit import Positions
 
 
 class Outcome(NamedTuple):

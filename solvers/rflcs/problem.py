@@ -18,10 +18,10 @@ import numpy as np
 from rflcs.counting import symbol_counts
 from rflcs.encoding import Pair, Symbols, encode
 from rflcs.errors import InputError, InvalidSolutionError
-from rflcs.jit import Positions
 from rflcs.options import Between, checked
 from rflcs.result import plain
 from rflcs.rules import Rules
+from rflcs.runtime.jit import Positions
 
 KEYWORDS = ("at_most", "required", "containing", "fill", "reversals", "strands")
 Segment = tuple[int, int]  # y[start:end]

@@ -10,7 +10,7 @@ from rflcs.errors import InputError, unknown_name
 from rflcs.options import Option, checked, declared_options
 from rflcs.outcome import Outcome
 from rflcs.problem import KEYWORDS, LCS, PROBLEMS, RFLCS, Problem
-from rflcs.source import source_digest
+from rflcs.runtime.source import source_digest
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ import numpy as np
 
 from rflcs.encoding import Symbols
 from rflcs.errors import InvalidSolutionError
-from rflcs.jit import Positions
+from rflcs.runtime.jit import Positions
 
 Status: TypeAlias = Literal["optimal", "feasible", "time_limit", "infeasible"]
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from rflcs.counting import symbol_counts
 from rflcs.encoding import Pair
-from rflcs.jit import Ints, Mask, Positions, empty, full, kernel
+from rflcs.runtime.jit import Ints, Mask, Positions, empty, full, kernel
 
 NO_PATTERN = np.empty(0, np.int32)
 

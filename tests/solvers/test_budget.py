@@ -11,9 +11,9 @@ from numba import njit
 from numba.core.compiler_lock import global_compiler_lock
 
 import rflcs
-from rflcs import clock
 from rflcs.budget import Budget
 from rflcs.polyhedral.backends.glpk_binding import silent_problem
+from rflcs.runtime import clock
 
 
 @contextmanager

@@ -12,11 +12,11 @@ import pytest
 from numba.core import config
 
 import rflcs
-from rflcs.source import source_digest
+from rflcs.runtime.source import source_digest
 
-HELPER = "from rflcs.jit import inline\n@inline\ndef step(): return {}\n"
+HELPER = "from rflcs.runtime.jit import inline\n@inline\ndef step(): return {}\n"
 CALLER = """
-from rflcs.jit import kernel
+from rflcs.runtime.jit import kernel
 from small.helper import step
 @kernel
 def advance(value): return value + step()

@@ -15,7 +15,7 @@ from typing import Any
 import rflcs
 from rflcs import InputError, RflcsError
 from rflcs.errors import unknown_name
-from rflcs.jit import Ints
+from rflcs.runtime.jit import Ints
 from rflcs_experiments.cli import Subparsers
 from rflcs_experiments.cli.run import add_running_flags, flag_type, run_configs
 from rflcs_experiments.config.shorthand import (

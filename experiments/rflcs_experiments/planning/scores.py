@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import pandas as pd
 
 from rflcs import InputError
-from rflcs.jit import Floats
+from rflcs.runtime.jit import Floats
 from rflcs_experiments.record.experiment import PlannedRun
 from rflcs_experiments.record.frame import row_of
 from rflcs_experiments.record.runs import Line

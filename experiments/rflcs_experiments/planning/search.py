@@ -18,7 +18,7 @@ from optuna.pruners import WilcoxonPruner
 from optuna.samplers import RandomSampler, TPESampler
 from optuna.trial import FrozenTrial, create_trial
 
-from rflcs.jit import Floats
+from rflcs.runtime.jit import Floats
 from rflcs_experiments.config.tuning import is_ordered
 
 # The position of each option's value on its axis.

@@ -12,8 +12,8 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from rflcs import InputError, InvalidSolutionError, RflcsError
-from rflcs.background import Background
 from rflcs.problem import PROBLEMS, Problem
+from rflcs.runtime.background import Background
 from rflcs_experiments.record.provenance import excerpt
 from rflcs_experiments.record.runs import last_moment
 from rflcs_experiments.runner import system

@@ -14,11 +14,12 @@ from typing import Any, NamedTuple, NoReturn, Self, TypeAlias
 
 import numpy as np
 
-from rflcs import InvalidSolutionError, RflcsError, UnavailableError, clock
+from rflcs import InvalidSolutionError, RflcsError, UnavailableError
 from rflcs.encoding import Pair
 from rflcs.errors import unknown_name
-from rflcs.jit import Ints
 from rflcs.problem import Problem, Segment
+from rflcs.runtime import clock
+from rflcs.runtime.jit import Ints
 from rflcs_experiments.record.provenance import excerpt, scrubbed_result
 
 Fields: TypeAlias = dict[str, Any]

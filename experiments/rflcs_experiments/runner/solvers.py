@@ -17,7 +17,7 @@ from rflcs import InputError
 from rflcs.encoding import Pair, encode
 from rflcs.generate import uniform
 from rflcs.problem import KEYWORDS, PROBLEMS, RFLCS, Problem, Segment, problem_of
-from rflcs.source import source_digest
+from rflcs.runtime.source import source_digest
 from rflcs_experiments.runner.replies import Answer, Claims, Reporter, check_reply
 from rflcs_experiments.runner.user_code import UserCode
 

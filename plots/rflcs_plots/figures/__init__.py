@@ -18,7 +18,7 @@ import matplotlib
 import pandas as pd
 from matplotlib.figure import Figure
 
-from rflcs.source import source_digest
+from rflcs.runtime.source import source_digest
 from rflcs_plots.figures.anytime import anytime_chart
 from rflcs_plots.figures.chart import MOST_CURVES, Chart
 from rflcs_plots.figures.means import means_chart, tradeoff_chart, with_positive_bands

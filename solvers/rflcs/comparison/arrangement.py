@@ -9,7 +9,7 @@ import numpy as np
 from rflcs.api import Request, take
 from rflcs.encoding import Symbols
 from rflcs.instance import Record, as_record
-from rflcs.jit import Longs, Positions
+from rflcs.runtime.jit import Longs, Positions
 
 X, Y = 0, 1  # the two sides, as columns of a solution's matches
 INSERTED = -1  # the position in y of a symbol that `fill` inserts

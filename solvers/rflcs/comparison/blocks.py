@@ -19,9 +19,9 @@ from rflcs.comparison.deadline import Deadline
 from rflcs.comparison.search import Candidate, search
 from rflcs.comparison.standard_form import Codes
 from rflcs.instance import as_record
-from rflcs.jit import Longs, Positions
 from rflcs.problem import LCS
 from rflcs.registry import get_solver
+from rflcs.runtime.jit import Longs, Positions
 
 _SPARE_LINKS = 10_000  # beyond one for each gene
 _BYTES_PER_PAIR = 1000

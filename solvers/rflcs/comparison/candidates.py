@@ -16,7 +16,7 @@ from rflcs.comparison.deadline import Deadline
 from rflcs.comparison.pairing import paired
 from rflcs.comparison.search import Candidate, search
 from rflcs.comparison.standard_form import as_read, in_standard_form
-from rflcs.jit import Positions
+from rflcs.runtime.jit import Positions
 
 FORWARD, REVERSED = "forward", "reversed"
 

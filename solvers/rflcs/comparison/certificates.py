@@ -10,14 +10,19 @@ from typing import Any
 import numpy as np
 
 from rflcs.api import Request, request_for
-from rflcs.checker import CertificateError, Verdict, check_certificate, open_certificate
+from rflcs.certificates.checker import (
+    CertificateError,
+    Verdict,
+    check_certificate,
+    open_certificate,
+)
+from rflcs.certificates.file import NOT_CERTIFIED, Destination, Prefaced
 from rflcs.comparison.arrangement import Arrangement, Chromosomes, described, rearranged
 from rflcs.comparison.standard_form import as_read
 from rflcs.encoding import Symbols, encode
 from rflcs.errors import InputError, unknown_name
 from rflcs.formats.genomes import earlier_names
 from rflcs.instance import Record
-from rflcs.lagrangian.certificate import NOT_CERTIFIED, Destination, Prefaced
 from rflcs.problem import KEYWORDS
 
 _PREFACE = b"rflcs arrangement 2\n"

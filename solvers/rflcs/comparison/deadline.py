@@ -5,16 +5,16 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from rflcs import clock
 from rflcs.api import Request
 from rflcs.budget import Budget
 from rflcs.encoding import encode
 from rflcs.instance import as_record
-from rflcs.jit import Longs, Positions
 from rflcs.lcs.best import lcs
 from rflcs.problem import LCS
 from rflcs.registry import get_solver
 from rflcs.result import Interrupted, Result
+from rflcs.runtime import clock
+from rflcs.runtime.jit import Longs, Positions
 
 _EARLY_STOP = 0.05  # the part of a limit that a solver with a timer of its own may leave unused
 _MOST_CELLS_ON_THIS_THREAD = 10**7  # `solve` starts a thread, which costs more than such an LCS

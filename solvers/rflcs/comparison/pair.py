@@ -8,6 +8,7 @@ import numpy as np
 
 from rflcs.api import check_callbacks, checked_time_limit, request_for
 from rflcs.budget import OnSolution, Progress, SigtermAsInterrupt
+from rflcs.certificates.file import Destination, check_certifiable
 from rflcs.comparison.arrangement import Arrangement, is_taken_as_given, rearranged
 from rflcs.comparison.candidates import FORWARD, REVERSED, Plan, arrange
 from rflcs.comparison.certificates import prefaced
@@ -16,7 +17,6 @@ from rflcs.comparison.presentation import nearest_to_files, turned_least
 from rflcs.comparison.search import Announce, search
 from rflcs.comparison.solution import UNPROVED_BECAUSE, Solution, best_of
 from rflcs.encoding import Symbols
-from rflcs.lagrangian.certificate import Destination, check_certifiable
 from rflcs.options import checked
 from rflcs.result import Interrupted, Result
 

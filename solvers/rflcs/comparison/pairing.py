@@ -10,12 +10,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rflcs import clock
 from rflcs.api import Request
 from rflcs.comparison.arrangement import Arrangement, Chromosome, X, Y
 from rflcs.comparison.blocks import Block, find_blocks
 from rflcs.comparison.deadline import Deadline
 from rflcs.comparison.standard_form import codes_of
+from rflcs.runtime import clock
 
 _AT_START, _INSIDE, _AT_END = -1, 0, 1
 

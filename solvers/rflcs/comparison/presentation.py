@@ -21,7 +21,7 @@ from rflcs.comparison.arrangement import (
 )
 from rflcs.comparison.deadline import Deadline
 from rflcs.comparison.solution import Solution
-from rflcs.jit import Longs, Positions
+from rflcs.runtime.jit import Longs, Positions
 
 
 def turned_least(request: Request, solution: Solution) -> Solution:

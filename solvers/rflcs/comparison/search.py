@@ -22,9 +22,9 @@ from rflcs.comparison.solution import NO_SOLUTION, UNPROVED_BECAUSE, Solution
 from rflcs.comparison.standard_form import Codes, codes_of
 from rflcs.errors import InvalidSolutionError, TooLargeError
 from rflcs.instance import as_record
-from rflcs.jit import Longs, Positions
 from rflcs.problem import LCS
 from rflcs.result import Result
+from rflcs.runtime.jit import Longs, Positions
 
 Announce: TypeAlias = Callable[[Solution], None]
 

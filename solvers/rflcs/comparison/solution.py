@@ -7,8 +7,8 @@ import numpy as np
 
 from rflcs.api import Request, take
 from rflcs.comparison.arrangement import Arrangement, X, rearranged, without_inserted
-from rflcs.jit import Positions
 from rflcs.result import Result, Status
+from rflcs.runtime.jit import Positions
 
 NO_SOLUTION = -1  # the length where none is known, and the bound where none exists
 UNPROVED_BECAUSE = "unproved_because"  # the stat that says why a search ended early

@@ -15,7 +15,7 @@ from rflcs.api import Request
 from rflcs.comparison.arrangement import Arrangement, Chromosome, Chromosomes, X, Y, positions_of
 from rflcs.errors import InputError
 from rflcs.instance import Record
-from rflcs.jit import Longs
+from rflcs.runtime.jit import Longs
 
 _Content: TypeAlias = tuple[bool, list[int]]  # whether a chromosome is a circle, and its codes
 _FORWARD, _BACKWARD = 1, -1

@@ -12,7 +12,8 @@ import numpy as np
 from rflcs.budget import Budget
 from rflcs.counting import count_matches, shared_symbols
 from rflcs.encoding import Pair
-from rflcs.jit import (
+from rflcs.outcome import Outcome, optimal, stopped
+from rflcs.runtime.jit import (
     Ints,
     Longs,
     StopFlag,
@@ -23,7 +24,6 @@ from rflcs.jit import (
     should_stop,
     trailing_zeros,
 )
-from rflcs.outcome import Outcome, optimal, stopped
 from rflcs.structure.conflicts import compatible
 from rflcs.structure.matches import Matches, list_matches, positions, select
 from rflcs.structure.scores import CompatibleCounter

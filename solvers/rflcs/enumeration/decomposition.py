@@ -14,9 +14,9 @@ from rflcs.counting import occ_by_symbol
 from rflcs.encoding import Pair
 from rflcs.heuristics.approximations import Choices, lcs_of_choice, list_choices, reserve_lcs
 from rflcs.heuristics.selection import first_of_each_symbol
-from rflcs.jit import Ints, Longs, Mask, StopFlag, inline, kernel, should_stop
 from rflcs.lcs.thresholds import lcs_by_thresholds
 from rflcs.outcome import Outcome, optimal, stopped
+from rflcs.runtime.jit import Ints, Longs, Mask, StopFlag, inline, kernel, should_stop
 from rflcs.structure.preprocessing import match_ends, preprocess, shorten_repeats
 
 # --- Plain enumeration (section 6.1) ---

@@ -15,8 +15,8 @@ from numpy.typing import NDArray
 from rflcs.budget import Budget
 from rflcs.counting import occ_by_symbol, shared_symbols
 from rflcs.encoding import Pair
-from rflcs.jit import Longs, Positions, StopFlag, Words, kernel, should_stop
 from rflcs.outcome import Outcome, no_matches, optimal, stopped
+from rflcs.runtime.jit import Longs, Positions, StopFlag, Words, kernel, should_stop
 
 _Cells: TypeAlias = NDArray[Any]  # of `_cell_type`
 _Bytes: TypeAlias = NDArray[np.uint8]

@@ -14,7 +14,7 @@ from rflcs.errors import shorten
 from rflcs.formats import plain
 from rflcs.formats.document import Document, Line, title_length
 from rflcs.instance import Record, numbered
-from rflcs.jit import Longs
+from rflcs.runtime.jit import Longs
 
 _NUMBER = r'"?([0-9]{1,100})"?'
 _GAP = r"(?:[^\S\r\n]|[,;])"

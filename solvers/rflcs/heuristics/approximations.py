@@ -15,10 +15,10 @@ from rflcs.budget import Budget
 from rflcs.counting import count_matches, occ_max, symbol_counts
 from rflcs.encoding import Pair
 from rflcs.heuristics.selection import without_repeats
-from rflcs.jit import Ints, Longs, Mask, StopFlag, kernel
 from rflcs.lcs.thresholds import LINK_BYTES, lcs_by_thresholds, reserve_links
 from rflcs.outcome import Outcome, feasible, no_matches, stopped
 from rflcs.rules import Rules
+from rflcs.runtime.jit import Ints, Longs, Mask, StopFlag, kernel
 from rflcs.structure.rectangles import Heaviest, layout_of
 
 # --- LCS, then remove repetitions (section 4.2.1) ---

@@ -8,8 +8,8 @@ import numpy as np
 from rflcs.budget import Budget
 from rflcs.encoding import Pair
 from rflcs.heuristics.selection import greedy_outcome, without_repeats
-from rflcs.jit import Ints, Mask, Positions, StopFlag, inline, kernel, should_stop
 from rflcs.outcome import Outcome
+from rflcs.runtime.jit import Ints, Mask, Positions, StopFlag, inline, kernel, should_stop
 from rflcs.structure.matches import Occurrences, list_occurrences, next_occurrence
 
 _Box = tuple[int, int, int, int]  # (top, bottom, left, right) is x[top:bottom] and y[left:right].

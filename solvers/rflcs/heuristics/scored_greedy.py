@@ -10,8 +10,8 @@ import numpy as np
 from rflcs.budget import Budget
 from rflcs.encoding import Pair
 from rflcs.heuristics.selection import greedy_outcome, take_in_order
-from rflcs.jit import Ints, Mask, Words, inline, kernel
 from rflcs.outcome import Outcome, no_matches
+from rflcs.runtime.jit import Ints, Mask, Words, inline, kernel
 from rflcs.structure.conflicts import compatible
 from rflcs.structure.matches import Matches, list_matches, list_occurrences, positions
 from rflcs.structure.scores import CompatibleCounter, match_bounds

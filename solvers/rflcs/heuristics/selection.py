@@ -5,8 +5,8 @@ from numpy.typing import ArrayLike
 
 from rflcs.budget import Budget
 from rflcs.encoding import Pair
-from rflcs.jit import Ints, Positions, StopFlag, empty, full, inline, kernel, should_stop
 from rflcs.outcome import Outcome, feasible, stopped
+from rflcs.runtime.jit import Ints, Positions, StopFlag, empty, full, inline, kernel, should_stop
 from rflcs.structure.matches import Matches
 
 

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rflcs.jit import Longs, empty, full, kernel
 from rflcs.lagrangian.graph import UNIT, Graph
+from rflcs.runtime.jit import Longs, empty, full, kernel
 
 LEAST_MULTIPLIER = -(1 << 27)
 _UNREACHED = -(1 << 60)

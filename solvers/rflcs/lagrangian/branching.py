@@ -4,8 +4,8 @@ from typing import TypeAlias
 
 import numpy as np
 
-from rflcs.jit import Floats, Longs, empty, full, inline, kernel
 from rflcs.lagrangian.graph import UNIT, Graph, Indices
+from rflcs.runtime.jit import Floats, Longs, empty, full, inline, kernel
 
 _LEAST_MASS, _LEAST_WEIGHT, _WEIGHT_UNIT = 0.02, 0.01, 1 << 14
 _SEPARATION = 0.04  # of the pivots, as a share of all the weights

@@ -6,10 +6,10 @@ preconditioner. Any multipliers give a valid bound, so nothing here can make an 
 
 from typing import NamedTuple
 
-from rflcs.jit import empty, full, inline
 from rflcs.lagrangian.bound import LEAST_MULTIPLIER
 from rflcs.lagrangian.graph import UNIT, Graph
 from rflcs.lagrangian.simd import LANES, LaneArray, Lanes, broadcast, clamp, if_less, larger
+from rflcs.runtime.jit import empty, full, inline
 
 FIRST_RATE, LONGEST_MOVE = 0.24, 3.0  # in units of the softness
 _GAIN = 1.6  # on the rate that the last move's curvature suggests

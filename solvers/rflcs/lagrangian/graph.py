@@ -10,7 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rflcs.encoding import Pair
-from rflcs.jit import (
+from rflcs.rules import Rules, embedding
+from rflcs.runtime.jit import (
     Ints,
     Longs,
     StopFlag,
@@ -21,7 +22,6 @@ from rflcs.jit import (
     should_stop,
     trailing_zeros,
 )
-from rflcs.rules import Rules, embedding
 from rflcs.structure.matches import Matches
 
 # Unsigned, so that numba does not test each index for wrapping round.

@@ -11,9 +11,19 @@ from typing import NamedTuple
 import numpy as np
 
 from rflcs.encoding import Pair
-from rflcs.jit import Ints, Longs, Positions, StopFlag, empty, full, inline, kernel, should_stop
 from rflcs.lagrangian.segments import after_reversing, reversed_segments
 from rflcs.rules import Rules
+from rflcs.runtime.jit import (
+    Ints,
+    Longs,
+    Positions,
+    StopFlag,
+    empty,
+    full,
+    inline,
+    kernel,
+    should_stop,
+)
 from rflcs.structure.matches import (
     Occurrences,
     as_positions,

@@ -6,11 +6,21 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rflcs.jit import Longs, StopFlag, Words, empty, full, inline, kernel, popcount, should_stop
 from rflcs.lagrangian.bound import EVERY_PATH, lagrangian_bounds
 from rflcs.lagrangian.graph import UNIT, Graph, Indices, subgraph
 from rflcs.lagrangian.root import Root
 from rflcs.lagrangian.state import ThreadPool
+from rflcs.runtime.jit import (
+    Longs,
+    StopFlag,
+    Words,
+    empty,
+    full,
+    inline,
+    kernel,
+    popcount,
+    should_stop,
+)
 
 # Noise just over 1 lets a neighbour that is worse by one symbol win now and then.
 _NOISE, _TIE_BREAKING_NOISE = 1.2, 0.9

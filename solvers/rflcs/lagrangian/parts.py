@@ -6,13 +6,13 @@ share a symbol belong together. Any solutions of the parts that remain join into
 
 import numpy as np
 
-from rflcs import clock
-from rflcs.jit import Ints, Longs, Mask, Positions
-from rflcs.lagrangian.certificate import PartLog
+from rflcs.certificates.steps import PartLog
 from rflcs.lagrangian.graph import Graph
 from rflcs.lagrangian.root import Root
 from rflcs.lagrangian.state import SearchState, Subproblem
 from rflcs.rules import Rules
+from rflcs.runtime import clock
+from rflcs.runtime.jit import Ints, Longs, Mask, Positions
 from rflcs.structure.matches import Matches, select
 
 _LEAST_MATCHES = 32  # in conflict, outside the largest part; fewer add little to its tree

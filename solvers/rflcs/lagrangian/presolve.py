@@ -9,9 +9,9 @@ from rflcs.counting import matches_by_symbol
 from rflcs.encoding import Pair
 from rflcs.heuristics.greedy import nearest_matches
 from rflcs.heuristics.selection import without_repeats
-from rflcs.jit import Mask, Positions
 from rflcs.lagrangian.state import SearchState
 from rflcs.rules import Rules
+from rflcs.runtime.jit import Mask, Positions
 from rflcs.structure.matches import as_positions
 from rflcs.structure.preprocessing import (
     Reduced,

@@ -10,9 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from rflcs.budget import Budget
-from rflcs.jit import Ints, Longs
 from rflcs.lagrangian.graph import Edges, successor_edges
 from rflcs.lagrangian.root import most_edges
+from rflcs.runtime.jit import Ints, Longs
 from rflcs.structure.matches import Matches, select
 from rflcs.structure.rectangles import Layout, Pieces, joined
 

@@ -8,15 +8,15 @@ without the demands on F.
 import numpy as np
 
 from rflcs.budget import describe_bytes
+from rflcs.certificates.steps import PartLog
 from rflcs.counting import count_matches
 from rflcs.errors import TooLargeError
-from rflcs.jit import Longs, Mask, Positions
-from rflcs.lagrangian.certificate import PartLog
 from rflcs.lagrangian.insertion import insert_symbols
 from rflcs.lagrangian.presolve import Presolved, without_symbols
 from rflcs.lagrangian.root import BYTES_PER_MATCH
 from rflcs.lagrangian.state import Subproblem
 from rflcs.outcome import no_matches
+from rflcs.runtime.jit import Longs, Mask, Positions
 from rflcs.structure.preprocessing import original_positions, unreduced
 
 # A symbol with r matches has about r / L of them in the gaps of a solution of length L. It is set

@@ -10,12 +10,11 @@ import math
 import numpy as np
 
 from rflcs.budget import describe_bytes
+from rflcs.certificates.steps import PartLog
 from rflcs.counting import count_matches
 from rflcs.encoding import Pair
 from rflcs.errors import TooLargeError
-from rflcs.jit import Ints, Positions
 from rflcs.lagrangian.branch_and_bound import bound_graph
-from rflcs.lagrangian.certificate import PartLog
 from rflcs.lagrangian.graph import UNIT
 from rflcs.lagrangian.rectangle_graph import link_pieces
 from rflcs.lagrangian.root import Root
@@ -25,6 +24,7 @@ from rflcs.lagrangian.subgradient import Subgradient, weights_of
 from rflcs.lagrangian.tree import TreeSearch
 from rflcs.outcome import no_matches
 from rflcs.rules import Rules
+from rflcs.runtime.jit import Ints, Positions
 from rflcs.structure.matches import positions, select
 from rflcs.structure.rectangles import (
     ONLY_BETTER,

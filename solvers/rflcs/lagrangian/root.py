@@ -3,11 +3,10 @@
 import numpy as np
 
 from rflcs.budget import Budget, describe_bytes
+from rflcs.certificates.steps import ROOT, PartLog
 from rflcs.encoding import Pair
 from rflcs.errors import TooLargeError
-from rflcs.jit import Ints
 from rflcs.lagrangian.bound import EVERY_PATH, lagrangian_bounds
-from rflcs.lagrangian.certificate import ROOT, PartLog
 from rflcs.lagrangian.graph import (
     UNIT,
     Edges,
@@ -22,6 +21,7 @@ from rflcs.lagrangian.state import SearchState
 from rflcs.lagrangian.strong_branching import Effort, build_circuit, strong_branch
 from rflcs.lagrangian.subgradient import Subgradient, bounds_through
 from rflcs.rules import Rules
+from rflcs.runtime.jit import Ints
 from rflcs.structure.matches import Matches, list_matches, positions, select
 
 BYTES_PER_MATCH = 128

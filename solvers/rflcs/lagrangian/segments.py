@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from rflcs.jit import Ints, Longs, Mask, Positions
 from rflcs.rules import Rules
+from rflcs.runtime.jit import Ints, Longs, Mask, Positions
 
 
 def reversed_segments(solution: Positions, rules: Rules) -> Longs:

@@ -13,10 +13,10 @@ from numpy.typing import NDArray
 
 from rflcs.budget import Budget
 from rflcs.encoding import Pair, encode
-from rflcs.jit import Ints, Longs, Positions, empty, inline, kernel
 from rflcs.lagrangian.presolve import Presolved
 from rflcs.lagrangian.state import SearchState
 from rflcs.rules import rflcs_rules
+from rflcs.runtime.jit import Ints, Longs, Positions, empty, inline, kernel
 
 Counts: TypeAlias = NDArray[np.uint8]
 

@@ -8,7 +8,6 @@ from rflcs.budget import Budget
 from rflcs.encoding import Pair, encode
 from rflcs.errors import TooLargeError
 from rflcs.heuristics.greedy import nearest_matches
-from rflcs.jit import Ints, Longs, Positions
 from rflcs.lagrangian.presolve import Presolved, greedy_chain
 from rflcs.lagrangian.relaxation import frequent_symbols
 from rflcs.lagrangian.root import BYTES_PER_MATCH
@@ -16,6 +15,7 @@ from rflcs.lagrangian.set_search import SetSearch
 from rflcs.lagrangian.state import SearchState
 from rflcs.lcs import best as best_lcs
 from rflcs.rules import Rules
+from rflcs.runtime.jit import Ints, Longs, Positions
 
 _SET_WORK_PER_MATCH = 20
 _MOST_COUNTED_ASIDE = 100_000

@@ -7,9 +7,9 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 
 from rflcs.budget import Budget
-from rflcs.jit import Positions
-from rflcs.lagrangian.certificate import ProofLog
+from rflcs.certificates.steps import ProofLog
 from rflcs.outcome import Outcome, feasible, no_matches, stopped
+from rflcs.runtime.jit import Positions
 
 Answer = TypeVar("Answer")
 

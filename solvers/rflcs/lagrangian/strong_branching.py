@@ -9,7 +9,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rflcs.jit import Ints, StopFlag, empty, full, inline, kernel, should_stop
 from rflcs.lagrangian.branching import Pivots
 from rflcs.lagrangian.descent import FIRST_RATE, LONGEST_MOVE, descend, new_descent, weigh
 from rflcs.lagrangian.graph import UNIT, Graph, Indices, Masses
@@ -25,6 +24,7 @@ from rflcs.lagrangian.simd import (
     larger,
     with_lane,
 )
+from rflcs.runtime.jit import Ints, StopFlag, empty, full, inline, kernel, should_stop
 
 NO_PATH = -1e30
 CORNER = 0.25  # the width at which the parabola needs no factor

@@ -8,10 +8,10 @@ import math
 
 import numpy as np
 
-from rflcs.jit import Floats, Ints, Mask, empty, full, inline, kernel
 from rflcs.lagrangian.bound import LEAST_MULTIPLIER
 from rflcs.lagrangian.graph import UNIT
 from rflcs.rules import Rules, within_limits
+from rflcs.runtime.jit import Floats, Ints, Mask, empty, full, inline, kernel
 from rflcs.structure.chains import chain_ending_at, chain_through
 from rflcs.structure.matches import Matches
 

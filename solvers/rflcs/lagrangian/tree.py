@@ -10,10 +10,9 @@ import numpy as np
 from numba.extending import register_jitable
 
 from rflcs.budget import Budget
-from rflcs.jit import Ints, StopFlag, empty, full, kernel
+from rflcs.certificates.steps import TREE_ROOT
 from rflcs.lagrangian.bound import EVERY_PATH, Side, lagrangian_bounds
 from rflcs.lagrangian.branching import Pivots, choose_pivots
-from rflcs.lagrangian.certificate import TREE_ROOT
 from rflcs.lagrangian.graph import UNIT, Edges, Graph, Indices, Masses, new_graph, subgraph
 from rflcs.lagrangian.root import Root
 from rflcs.lagrangian.state import ThreadPool
@@ -25,6 +24,7 @@ from rflcs.lagrangian.strong_branching import (
     strong_branching_bytes,
 )
 from rflcs.rules import Rules
+from rflcs.runtime.jit import Ints, StopFlag, empty, full, kernel
 
 _PASSES = 11
 # The softness falls with the gap between a node's bound and the target.

@@ -7,11 +7,11 @@ import numpy as np
 from rflcs.budget import Budget
 from rflcs.counting import count_matches
 from rflcs.encoding import Pair
-from rflcs.jit import Ints, Positions, StopFlag
 from rflcs.lcs.bit_parallel import align_in_band, band_steps, length_in_band
 from rflcs.lcs.common import lcs_solver
 from rflcs.lcs.thresholds import LINK_BYTES, lcs_by_thresholds
 from rflcs.outcome import no_matches
+from rflcs.runtime.jit import Ints, Positions, StopFlag
 from rflcs.structure.matches import MAX_LISTED_MATCHES
 
 # Costs are in steps. One step is the time that the bit-parallel algorithm takes for one row of one

@@ -16,8 +16,8 @@ from numpy.typing import NDArray
 
 from rflcs.budget import Budget
 from rflcs.encoding import Pair
-from rflcs.jit import Ints, Positions, StopFlag, Words, inline, kernel, should_stop
 from rflcs.lcs.common import lcs_solver
+from rflcs.runtime.jit import Ints, Positions, StopFlag, Words, inline, kernel, should_stop
 
 _Carries: TypeAlias = NDArray[np.uint8]
 

@@ -11,8 +11,8 @@ from functools import wraps
 
 from rflcs.budget import Budget
 from rflcs.encoding import Pair
-from rflcs.jit import Positions
 from rflcs.outcome import Outcome, no_matches, optimal, stopped
+from rflcs.runtime.jit import Positions
 
 
 def lcs_solver(align: Callable[[Pair, Budget], Positions]) -> Callable[[Pair, Budget], Outcome]:

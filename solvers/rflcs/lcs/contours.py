@@ -11,9 +11,9 @@ import numpy as np
 
 from rflcs.budget import Budget
 from rflcs.encoding import Pair
-from rflcs.jit import Ints, Positions, StopFlag, inline, kernel, should_stop
 from rflcs.lcs.common import lcs_solver
 from rflcs.lcs.jumps import NextOccurrences, index_occurrences, occurrence_after
+from rflcs.runtime.jit import Ints, Positions, StopFlag, inline, kernel, should_stop
 from rflcs.structure.matches import Occurrences, list_occurrences
 
 # --- Hirschberg (section 7.5) ---

@@ -9,17 +9,6 @@ import numpy as np
 
 from rflcs.budget import Budget
 from rflcs.encoding import Pair
-from rflcs.jit import (
-    Ints,
-    Longs,
-    Positions,
-    StopFlag,
-    Words,
-    inline,
-    kernel,
-    should_stop,
-    trailing_zeros,
-)
 from rflcs.lcs.common import lcs_solver
 from rflcs.lcs.thresholds import (
     NONE_LOWERED,
@@ -29,6 +18,17 @@ from rflcs.lcs.thresholds import (
     lower_rightwards,
     lower_threshold,
     thresholds_for_all_matches,
+)
+from rflcs.runtime.jit import (
+    Ints,
+    Longs,
+    Positions,
+    StopFlag,
+    Words,
+    inline,
+    kernel,
+    should_stop,
+    trailing_zeros,
 )
 from rflcs.structure.matches import Occurrences, list_occurrences
 

@@ -7,8 +7,8 @@ import numpy as np
 
 from rflcs.budget import Budget
 from rflcs.encoding import Pair
-from rflcs.jit import Ints, Positions, StopFlag, inline, kernel, should_stop
 from rflcs.lcs.common import lcs_solver
+from rflcs.runtime.jit import Ints, Positions, StopFlag, inline, kernel, should_stop
 
 _UNDEFINED = -1
 _DIAGONAL_BYTES = 160  # beside its entries: an array's header, and its place in a list

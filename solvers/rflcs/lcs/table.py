@@ -12,9 +12,9 @@ from numpy.typing import NDArray
 
 from rflcs.budget import Budget
 from rflcs.encoding import Pair
-from rflcs.jit import Ints, Mask, Positions, StopFlag, inline, kernel, should_stop
 from rflcs.lcs.common import lcs_solver
 from rflcs.outcome import no_matches
+from rflcs.runtime.jit import Ints, Mask, Positions, StopFlag, inline, kernel, should_stop
 
 _Bytes: TypeAlias = NDArray[np.uint8]
 

@@ -15,8 +15,8 @@ from rflcs.budget import Budget
 from rflcs.counting import count_matches
 from rflcs.encoding import Pair
 from rflcs.errors import TooLargeError
-from rflcs.jit import Ints, Positions, StopFlag, inline, kernel, should_stop
 from rflcs.lcs.common import lcs_solver
+from rflcs.runtime.jit import Ints, Positions, StopFlag, inline, kernel, should_stop
 from rflcs.structure.matches import MAX_LISTED_MATCHES, Occurrences, list_occurrences
 
 LINK_BYTES = 12

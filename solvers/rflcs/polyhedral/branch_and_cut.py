@@ -9,7 +9,6 @@ from rflcs.budget import Budget
 from rflcs.counting import shared_symbols
 from rflcs.encoding import Pair, encode
 from rflcs.errors import InputError
-from rflcs.jit import Floats
 from rflcs.outcome import Outcome
 from rflcs.polyhedral.driver import Backend, solve_formulation
 from rflcs.polyhedral.formulations import star_separator
@@ -19,6 +18,7 @@ from rflcs.polyhedral.primal import Heuristic
 from rflcs.polyhedral.search import SearchOptions
 from rflcs.polyhedral.separation import STAR_FINDERS, Routine
 from rflcs.rules import Rules
+from rflcs.runtime.jit import Floats
 from rflcs.structure.matches import Matches, list_matches, select
 
 

@@ -10,11 +10,11 @@ import numpy as np
 from rflcs.budget import Budget
 from rflcs.encoding import Pair
 from rflcs.errors import UnavailableError
-from rflcs.jit import Mask
 from rflcs.outcome import Outcome
 from rflcs.polyhedral.model import Formulation
 from rflcs.polyhedral.search import BackendStats, SearchOptions, SearchState
 from rflcs.rules import Rules, rflcs_rules
+from rflcs.runtime.jit import Mask
 from rflcs.structure.conflicts import fix_simplicial_matches
 from rflcs.structure.matches import Matches, list_matches
 from rflcs.structure.preprocessing import Reduced, keep_symbols, preprocess

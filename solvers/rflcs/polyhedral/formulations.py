@@ -8,13 +8,13 @@ import numpy as np
 from rflcs.budget import Budget
 from rflcs.encoding import Pair
 from rflcs.errors import TooLargeError
-from rflcs.jit import Floats
 from rflcs.outcome import Outcome
 from rflcs.polyhedral.driver import Backend, solve_formulation
 from rflcs.polyhedral.model import Cut, Formulation, Model, Rows, Separator, at_most_one_rows
 from rflcs.polyhedral.search import SearchOptions
 from rflcs.polyhedral.stars.thresholds import SpecialStarSeparation
 from rflcs.problem import LCS
+from rflcs.runtime.jit import Floats
 from rflcs.structure.conflicts import count_crossings, list_crossings
 from rflcs.structure.matches import Matches
 

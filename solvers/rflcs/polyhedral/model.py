@@ -11,8 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rflcs.budget import Budget
-from rflcs.jit import Floats, Ints, Longs, Mask
 from rflcs.rules import Rules
+from rflcs.runtime.jit import Floats, Ints, Longs, Mask
 from rflcs.structure.matches import Matches
 
 # This is well above the back ends' feasibility tolerances, so that no row is ever added twice.

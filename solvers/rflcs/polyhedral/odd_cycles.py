@@ -4,7 +4,7 @@ from typing import Literal, TypeAlias
 
 import numpy as np
 
-from rflcs.jit import Floats, Ints, StopFlag, inline, kernel, should_stop
+from rflcs.runtime.jit import Floats, Ints, StopFlag, inline, kernel, should_stop
 from rflcs.structure.conflicts import in_conflict
 from rflcs.structure.matches import Matches, select
 

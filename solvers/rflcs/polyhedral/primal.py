@@ -9,7 +9,7 @@ from typing import Literal, NamedTuple, TypeAlias
 import numpy as np
 
 from rflcs.heuristics.selection import take_in_order
-from rflcs.jit import Floats, Ints, Longs
+from rflcs.runtime.jit import Floats, Ints, Longs
 from rflcs.structure.chains import heaviest_chain
 from rflcs.structure.matches import Matches
 

@@ -10,13 +10,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rflcs import clock
 from rflcs.budget import Budget
-from rflcs.jit import Floats, Ints, Mask, Positions
 from rflcs.outcome import no_matches
 from rflcs.polyhedral.model import Cut, CutPool, Formulation, Separator
 from rflcs.polyhedral.primal import HEURISTICS, Heuristic, RoundingContext, greedy, match_bound
 from rflcs.rules import within_limits
+from rflcs.runtime import clock
+from rflcs.runtime.jit import Floats, Ints, Mask, Positions
 from rflcs.structure.chains import chain_through
 from rflcs.structure.matches import Matches, positions, select
 from rflcs.structure.scores import match_bounds

@@ -7,14 +7,14 @@ from typing import Annotated, Literal, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rflcs import clock
 from rflcs.budget import Budget
 from rflcs.encoding import Symbols, encode
 from rflcs.errors import InputError
-from rflcs.jit import Floats, Ints, Positions
 from rflcs.options import Between, checked
 from rflcs.polyhedral.stars.table import TableSeparation
 from rflcs.polyhedral.stars.thresholds import ThresholdSeparation
+from rflcs.runtime import clock
+from rflcs.runtime.jit import Floats, Ints, Positions
 from rflcs.structure.matches import Matches, list_matches, positions
 
 __all__ = ["Routine", "heaviest_extended_star", "time_separation"]

@@ -6,7 +6,7 @@ columns of the matches, in the order of `Matches`, and their weights, which must
 
 import numpy as np
 
-from rflcs.jit import Floats, Ints, empty, full, kernel
+from rflcs.runtime.jit import Floats, Ints, empty, full, kernel
 
 
 @kernel

@@ -6,7 +6,7 @@ they cross or have the same symbol, and are *compatible* otherwise.
 
 import numpy as np
 
-from rflcs.jit import Ints, Mask, StopFlag, inline, kernel, should_stop
+from rflcs.runtime.jit import Ints, Mask, StopFlag, inline, kernel, should_stop
 from rflcs.structure.matches import Matches
 
 _NO_COLUMN = 2**31 - 1

@@ -14,7 +14,7 @@ from rflcs.budget import Budget
 from rflcs.counting import count_matches
 from rflcs.encoding import Pair
 from rflcs.errors import TooLargeError
-from rflcs.jit import Ints, Mask, Positions, empty, full, inline, kernel
+from rflcs.runtime.jit import Ints, Mask, Positions, empty, full, inline, kernel
 
 MAX_LISTED_MATCHES = 2**31 - 2
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from rflcs.counting import symbol_counts
 from rflcs.encoding import Pair
-from rflcs.jit import Ints, Mask, Positions, empty, full, inline, kernel
+from rflcs.runtime.jit import Ints, Mask, Positions, empty, full, inline, kernel
 from rflcs.structure.matches import as_positions
 
 _MAX_PERIOD = 3

@@ -17,7 +17,8 @@ import numpy as np
 from rflcs.budget import Budget, describe_bytes
 from rflcs.encoding import Pair
 from rflcs.errors import TooLargeError
-from rflcs.jit import (
+from rflcs.rules import Rules
+from rflcs.runtime.jit import (
     Floats,
     Ints,
     Longs,
@@ -28,7 +29,6 @@ from rflcs.jit import (
     kernel,
     should_stop,
 )
-from rflcs.rules import Rules
 from rflcs.structure.chains import chain_ending_at, chain_through, heaviest_chain
 from rflcs.structure.matches import Matches, as_positions, list_matches, positions, select
 

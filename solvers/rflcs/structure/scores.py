@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rflcs.encoding import Pair
-from rflcs.jit import Ints, Mask, StopFlag, inline, kernel, should_stop
+from rflcs.runtime.jit import Ints, Mask, StopFlag, inline, kernel, should_stop
 from rflcs.structure.matches import Matches, Occurrences, list_occurrences
 
 # --- Prefix counts ---

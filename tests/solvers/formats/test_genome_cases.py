@@ -9,7 +9,7 @@ import pytest
 import rflcs
 from annotations import genbank, gff
 from rflcs import InputError
-from rflcs.checker import CertificateError
+from rflcs.certificates.checker import CertificateError
 
 CASES = Path(__file__).parent / "genome_cases"
 LENGTHS = {

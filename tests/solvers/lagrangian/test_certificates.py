@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 import rflcs
-import rflcs.checker
+import rflcs.certificates.checker
 from oracles import WORKED_EXAMPLES, random_pairs, rflcs_length
 from proofs import certified
 from rflcs import CertificateError, check
@@ -122,7 +122,7 @@ def test_a_wrong_file_is_named(tmp_path):
 
 
 def test_the_checker_has_no_fractions():
-    sources = list(Path(rflcs.checker.__file__).parent.glob("*.py"))
+    sources = list(Path(rflcs.certificates.checker.__file__).parent.glob("*.py"))
     nodes = [node for source in sources for node in ast.walk(ast.parse(source.read_text()))]
     assert nodes
     assert not any(isinstance(node, ast.Div) for node in nodes)

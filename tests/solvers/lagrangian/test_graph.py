@@ -10,7 +10,6 @@ from scipy.optimize import linprog
 from oracles import random_pairs, rflcs_length
 from rflcs.budget import Budget
 from rflcs.encoding import encode
-from rflcs.jit import empty, full
 from rflcs.lagrangian.bound import EVERY_PATH, Side, lagrangian_bounds
 from rflcs.lagrangian.branching import choose_pivots
 from rflcs.lagrangian.graph import UNIT, new_graph, subgraph, successor_edges
@@ -26,6 +25,7 @@ from rflcs.lagrangian.strong_branching import (
     strong_branch,
 )
 from rflcs.rules import rflcs_rules
+from rflcs.runtime.jit import empty, full
 from rflcs.structure.matches import list_matches
 
 GO_ON = np.zeros(1, np.uint8)

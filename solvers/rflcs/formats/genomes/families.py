@@ -7,7 +7,6 @@ from functools import lru_cache
 from typing import NamedTuple, TypeAlias
 from urllib.parse import unquote
 
-from rflcs import clock
 from rflcs.errors import InputError, shorten
 from rflcs.formats.document import Document
 from rflcs.formats.genomes.family_columns import (
@@ -21,6 +20,7 @@ from rflcs.formats.genomes.genome import Gene, Genome
 from rflcs.formats.genomes.tables import is_missing, split_rows
 from rflcs.formats.loading import FilePath, opened
 from rflcs.instance import Record
+from rflcs.runtime import clock
 
 _PREFIX = re.compile(r"^(?:gene|rna|mrna|cds|transcript)[-:](?![0-9]+$)", re.IGNORECASE)
 _SAMPLE_ROWS = 50

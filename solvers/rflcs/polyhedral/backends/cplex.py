@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 
 from rflcs.errors import UnavailableError
-from rflcs.jit import Ints
 from rflcs.polyhedral.model import Cut, Model, Rows
 from rflcs.polyhedral.search import BackendStats, SearchState
+from rflcs.runtime.jit import Ints
 
 with suppress(ImportError):  # `load_backend` tells the user.
     import cplex

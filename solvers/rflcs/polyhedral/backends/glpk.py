@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 import swiglpk
 
-from rflcs.jit import Floats
 from rflcs.polyhedral.backends.glpk_binding import (
     Callback,
     allocated_bytes,
@@ -19,6 +18,7 @@ from rflcs.polyhedral.backends.glpk_binding import (
 )
 from rflcs.polyhedral.model import Cut, CutPool, Model
 from rflcs.polyhedral.search import BackendStats, SearchState
+from rflcs.runtime.jit import Floats
 
 _NO_TIME_LIMIT = 2**31 - 1
 _FIRST_SLICE_SECONDS = 1.0

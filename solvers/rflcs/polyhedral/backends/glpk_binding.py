@@ -14,15 +14,15 @@ import numpy as np
 import swiglpk
 from numpy.typing import NDArray
 
-from rflcs.background import in_forked_child
 from rflcs.errors import UnavailableError
-from rflcs.jit import Floats, Longs, kernel
+from rflcs.runtime.background import in_forked_child
+from rflcs.runtime.jit import Floats, Longs, kernel
 
 Callback = ctypes.CFUNCTYPE(None, c_void_p, c_void_p)
 
 _UNREACHABLE = (
-    "GLPK is not available: this build of swiglpk hides its functions, as the one for Windows does. "
-    "Use the solver 'auto', or pip install pyscipopt and set backend=scip, or run under WSL"
+    "GLPK is not available: this build of swiglpk hides its functions, as the one for Windows "
+    "does. Use the solver 'auto', or pip install pyscipopt and set backend=scip, or run under WSL"
 )
 _TYPES: dict[str, Any] = {"p": c_void_p, "i": c_int, "d": c_double, "-": None}
 # The result's type, then the arguments'.

@@ -9,9 +9,9 @@ import numpy as np
 
 from rflcs.budget import MEGABYTE, describe_bytes
 from rflcs.errors import TooLargeError
-from rflcs.jit import Floats
 from rflcs.polyhedral.model import Cut, Model
 from rflcs.polyhedral.search import BackendStats, SearchState
+from rflcs.runtime.jit import Floats
 
 with suppress(ImportError):  # `load_backend` tells the user.
     import pyscipopt

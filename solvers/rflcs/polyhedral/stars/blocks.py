@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rflcs.jit import Floats, Ints, Longs, inline, kernel
+from rflcs.runtime.jit import Floats, Ints, Longs, inline, kernel
 from rflcs.structure.matches import Matches
 
 # --- The grid of matches ---

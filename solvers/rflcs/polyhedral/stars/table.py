@@ -6,7 +6,6 @@ The package's docstring defines stars, blocks and the letters in the costs.
 import numpy as np
 
 from rflcs.budget import Budget
-from rflcs.jit import Floats, Ints, Longs, Mask, StopFlag, inline, kernel, should_stop
 from rflcs.polyhedral.stars.blocks import (
     Cells,
     Grid,
@@ -17,6 +16,7 @@ from rflcs.polyhedral.stars.blocks import (
     new_cells,
     set_weights,
 )
+from rflcs.runtime.jit import Floats, Ints, Longs, Mask, StopFlag, inline, kernel, should_stop
 from rflcs.structure.matches import Matches
 
 

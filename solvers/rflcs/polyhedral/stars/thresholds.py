@@ -10,7 +10,6 @@ from typing import NamedTuple
 import numpy as np
 
 from rflcs.budget import Budget
-from rflcs.jit import Floats, Ints, Longs, StopFlag, inline, kernel, should_stop
 from rflcs.polyhedral.stars.blocks import (
     Cells,
     Grid,
@@ -21,6 +20,7 @@ from rflcs.polyhedral.stars.blocks import (
     set_weights,
     store_keys,
 )
+from rflcs.runtime.jit import Floats, Ints, Longs, StopFlag, inline, kernel, should_stop
 from rflcs.structure.matches import Matches
 
 _NO_CELL = -1

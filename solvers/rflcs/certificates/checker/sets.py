@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from rflcs.jit import Ints, Longs, Mask
+from rflcs.runtime.jit import Ints, Longs, Mask
 
 MOST_COUNT = 255  # of a limit and of the pattern's length, so that a stock is a row of bytes
 _CELLS_AT_ONCE = 1 << 17

@@ -10,7 +10,7 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from rflcs.jit import Ints, Longs, Mask, kernel
+from rflcs.runtime.jit import Ints, Longs, Mask, kernel
 
 Indices: TypeAlias = NDArray[np.uint32]
 

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rflcs.checker import graph, sets
+from rflcs.certificates.checker import graph, sets
 from rflcs.errors import RflcsError
-from rflcs.jit import Ints, Longs, Mask
+from rflcs.runtime.jit import Ints, Longs, Mask
 
 _ROOT, _TREE_ROOT = 0, 1
 _MOST_NEGATIVE = 1 << 27  # of a multiplier, so that no sum overflows

@@ -18,7 +18,7 @@ from numba.core.serialize import dumps
 from numba.extending import intrinsic
 from numpy.typing import NDArray
 
-from rflcs.source import current_digest, source_digest
+from rflcs.runtime.source import current_digest, source_digest
 
 Ints: TypeAlias = NDArray[np.int32]
 Longs: TypeAlias = NDArray[np.int64]

@@ -8,7 +8,7 @@ from typing import Any
 from numba.core import event
 from numba.core.compiler_lock import global_compiler_lock
 
-from rflcs.background import in_forked_child
+from rflcs.runtime.background import in_forked_child
 
 
 class _CompilerWatch(event.Listener):

@@ -13,9 +13,9 @@ from typing import BinaryIO, NamedTuple, Protocol
 
 import numpy as np
 
-from rflcs.checker.replay import CertificateError, Replay, Rules, require
+from rflcs.certificates.checker.replay import CertificateError, Replay, Rules, require
 from rflcs.errors import InputError
-from rflcs.jit import Ints, Longs, Mask
+from rflcs.runtime.jit import Ints, Longs, Mask
 
 __all__ = ["CertificateError", "Verdict", "check_certificate", "open_certificate"]
 
