@@ -12,6 +12,7 @@ from rflcs_plots.runs import (
     GAP,
     HIT,
     MEASURED,
+    OPTIMUM,
     PUBLISHED,
     penalized_seconds,
     seconds_within_limit,
@@ -25,7 +26,7 @@ FALLING = -1
 UNKNOWN = 0
 
 _OF_EVERY_RUN = (
-    *("length", "gap", "hit", "upper_bound"),
+    *("length", "gap", "hit", "upper_bound", "optimum"),
     *("seconds", "time_to_best", "par2", "cpu_seconds", "peak_mb"),
 )
 _COMPUTED = {
@@ -36,7 +37,7 @@ _COMPUTED = {
 _PREPARED_COLUMNS = {"gap": GAP, "hit": HIT}  # a parameter may have the plain name
 
 _SIZES = ("n", "m", "alphabet")
-_OF_INSTANCE = (*_SIZES, *PUBLISHED, *BEST_KNOWN)
+_OF_INSTANCE = (*_SIZES, "optimum", *PUBLISHED, *BEST_KNOWN)
 _OF_SOLUTION = ("length", "gap", "hit")  # even a run that was killed has these, by its last report
 _OF_REVERSALS = ("planted_found", "reversed")
 _HIGHER_IS_BETTER = ("length", "hit", "planted_found")
@@ -97,6 +98,8 @@ def _column(runs: pd.DataFrame, name: str) -> pd.Series:
         return _COMPUTED[name](runs)
     if _PREPARED_COLUMNS.get(name) in runs:
         name = _PREPARED_COLUMNS[name]
+    if name == "optimum" and name not in runs:  # A user's statistic of this name comes first.
+        name = OPTIMUM
     if name in runs and pd.api.types.is_numeric_dtype(runs[name]):
         return runs[name].astype(float)
     return pd.Series(np.nan, index=runs.index)
@@ -129,6 +132,15 @@ def is_penalized(metric: str) -> bool:
 def is_of_instance(metric: str) -> bool:
     """Whether it describes the instance, and so is the same for all solvers."""
     return set(_names(metric)) <= set(_OF_INSTANCE)
+
+
+def follows_from_length(metric: str) -> bool:
+    """Whether it depends on the length and the instance alone, so that a bound gives it a range.
+
+    >>> [follows_from_length(metric) for metric in ("length", "n/length", "n", "length/seconds")]
+    [True, True, False, False]
+    """
+    return set(_names(metric)).difference(_OF_INSTANCE) == {"length"}
 
 
 def is_effort(metric: str) -> bool:

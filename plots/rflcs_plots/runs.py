@@ -17,6 +17,7 @@ INSTANCE_ID = "#instance"  # repeated runs share it
 SEQUENCES_ID = "#sequences"  # instances that differ only in their problem or file name share it
 GAP = "#gap"  # the metric `gap`
 HIT = "#hit"  # the metric `hit`
+OPTIMUM = "#optimum"  # the metric `optimum`
 GAP_IS_PROVED = "#gap_is_proved"  # the gap is measured from a proved optimum
 
 PROVED = ("optimal", "infeasible")
@@ -36,6 +37,8 @@ _TEXTS = (
     *("experiment", "solver", "algorithm", "problem", "status", "instance", "source"),
     *("options", "solver_key", "series", "varied", "generator", "parameters"),
 )
+# The n of these generators is no axis, as it follows from the alphabet and this parameter.
+_IN_PLACE_OF_N = {"repeats": "reps", "nested": "depth"}
 _OTHERS = ("trace", "written", ANYTIME)
 
 
@@ -85,11 +88,11 @@ def _fill_in(runs: pd.DataFrame) -> None:
 
     has_only_sizes = (runs["parameters"] == "") & runs["n"].notna()
     runs["parameters"] = runs["parameters"].mask(has_only_sizes, "n alphabet")
-    # The n of the generator `repeats` is the mean length, which follows from these two.
-    of_repeats = runs["parameters"][runs["generator"] == "repeats"]
-    runs.loc[of_repeats.index, "parameters"] = of_repeats.str.replace(
-        r"^(n )?alphabet( reps)?", "alphabet reps", regex=True
-    )
+    for name, parameter in _IN_PLACE_OF_N.items():
+        listed = runs["parameters"][runs["generator"] == name]
+        runs.loc[listed.index, "parameters"] = listed.str.replace(
+            f"^(n )?alphabet( {parameter})?", f"alphabet {parameter}", regex=True
+        )
 
     if POINT_KEY not in runs:
         runs[POINT_KEY] = list(map(_key_from_parameters, runs.to_dict("records")))
@@ -141,8 +144,8 @@ def against_best_length(runs: pd.DataFrame) -> pd.DataFrame:
         runs: Prepared runs, or those of `Record.detailed`.
 
     Returns:
-        The columns `GAP`, `HIT` and `GAP_IS_PROVED`. The first two are NaN if all that is known is
-        one solver's unproved result, since that would be its own measure.
+        The columns `GAP`, `HIT`, `OPTIMUM` and `GAP_IS_PROVED`. The first two are NaN if all that
+        is known is one solver's unproved result, since that would be its own measure.
     """
     case = runs.groupby(["instance", "problem"]).ngroup()
 
@@ -167,6 +170,7 @@ def against_best_length(runs: pd.DataFrame) -> pd.DataFrame:
         {
             GAP: gaps.where(is_measurable),
             HIT: hits.where(is_measurable & has_started),
+            OPTIMUM: np.where(is_proved, best_length, np.nan),
             GAP_IS_PROVED: is_proved,
         }
     )

@@ -10,7 +10,14 @@ import pandas as pd
 from scipy.special import stdtrit
 
 from rflcs_plots.grid import POINT_ID
-from rflcs_plots.metrics import RISING, is_effort, is_penalized, sense, values_of
+from rflcs_plots.metrics import (
+    RISING,
+    follows_from_length,
+    is_effort,
+    is_penalized,
+    sense,
+    values_of,
+)
 from rflcs_plots.rank_tests import DECIMALS
 from rflcs_plots.runs import (
     FINISHED,
@@ -121,7 +128,7 @@ def describe(runs: pd.DataFrame, metric: MetricSpec) -> pd.DataFrame:
         value: the metric, summed up over the instances.
         instances: how many of them have a value.
         deviation, lowest, q1, q3, highest: the spread of these.
-        bound: for length, the upper bound where an exact solver left a gap, summed up likewise.
+        bound: where an exact solver left a gap, the value if each length met its upper bound.
         given: how many instances have a value, or a status that explains why they have none.
         count: how many runs have a value.
         stopped: how many of these were cut short.
@@ -148,7 +155,7 @@ def describe(runs: pd.DataFrame, metric: MetricSpec) -> pd.DataFrame:
         "q1": groups.quantile(0.25),
         "q3": groups.quantile(0.75),
         "highest": groups.max(),
-        "bound": _upper_ends(runs, cell, metric, counts["unproved"] > 0),
+        "bound": _values_at_bounds(runs, cell, metric, counts["unproved"] > 0),
         "given": is_accounted_for.groupby(instance).any().groupby(_CELL_NUMBER).sum(),
         "lost": counts[list(LOST)].sum(axis="columns"),
         "stopped_at": shorter_limits(runs).groupby(cell).max(),
@@ -172,15 +179,17 @@ def _kinds_of_runs(runs: pd.DataFrame, metric: str) -> pd.DataFrame:
     return pd.DataFrame(kinds)
 
 
-def _upper_ends(
+def _values_at_bounds(
     runs: pd.DataFrame, cell: pd.Series, metric: MetricSpec, is_unproved: pd.Series
 ) -> pd.Series:
-    """The length of each unproved cell if every run met its upper bound, where all have one."""
-    is_length = metric.metric == "length" and not metric.baseline and not metric.is_deviation
-    if not is_length or not is_unproved.any():
+    """The value of each unproved cell if every run met its upper bound, where all have one."""
+    is_plain = not metric.baseline and not metric.is_deviation
+    has_range = is_plain and follows_from_length(metric.metric)
+    if not has_range or not is_unproved.any():
         return pd.Series(np.nan, is_unproved.index)
     has_value = runs[VALUE].notna()
-    bounds = upper_bounds(runs).where(has_value)
+    at_bounds = runs.assign(length=upper_bounds(runs))
+    bounds = values_of(at_bounds, metric.metric).where(has_value)
     of_instances = _summed_up(bounds, [cell, runs[INSTANCE_ID]], metric.over_repeats, metric)
     of_cells = _summed_up(of_instances, _CELL_NUMBER, metric.over_instances, metric)
     lacks_a_bound = (has_value & bounds.isna()).groupby(cell).any()

@@ -8,18 +8,19 @@ import numpy as np
 from rflcs.errors import InputError
 from rflcs.instance import Instance
 from rflcs.options import Between, checked
-from rflcs.runtime.jit import Floats, Ints, Mask, Words
+from rflcs.runtime.jit import Floats, Ints, Longs, Mask, Words
 
 MAX_GENERATED_LENGTH = 100_000_000
 MAX_ALPHABET = 2**31 - 1
 _SHORTEST_STRETCH = 5  # A planted inversion takes at least 40% of it, which is two symbols.
 _LONGEST_RANDOM_INVERSION = 100
 # Each generator draws from streams of its own. To change a number would change its instances.
-_UNIFORM, _REPEATS, _ZIPF, _RELATED = range(4)
+_UNIFORM, _REPEATS, _ZIPF, _RELATED, _NESTED = range(5)
 
 Length: TypeAlias = Annotated[int, Between(0, MAX_GENERATED_LENGTH)]
 Count: TypeAlias = Annotated[int, Between(1, MAX_GENERATED_LENGTH)]
 Alphabet: TypeAlias = Annotated[int, Between(1, MAX_ALPHABET)]
+Depth: TypeAlias = Annotated[int, Between(0, 26)]
 Exponent: TypeAlias = Annotated[float, Between(0, 100)]
 Rate: TypeAlias = Annotated[float, Between(0, 1)]
 
@@ -82,7 +83,7 @@ def repeats(alphabet: Count, reps: Count, *, seed: int = 0, run: int = 0) -> Ins
     return Instance(sequence(), sequence())
 
 
-def expected_length(alphabet: int, reps: int) -> int:
+def _expected_length(alphabet: int, reps: int) -> int:
     """Return the mean length of a sequence of `repeats`, or refuse one that could be too long."""
     _check_longest_possible(alphabet, reps)
     return alphabet * (reps + 1) // 2
@@ -218,11 +219,81 @@ def _planted_segments(length: int, count: int, stream: "_Stream") -> tuple[tuple
     return tuple(zip(starts.tolist(), ends.tolist(), strict=True))
 
 
+def nested(alphabet: Count, depth: Depth, *, seed: int = 0, run: int = 0) -> Instance:
+    """Draw a pair on which the extended-star relaxation is far from the optimum.
+
+    At depth 0, x and y are the same random order of the symbols. At a greater depth, the symbols
+    are split at random into halves A and B, and again into halves C and D. Each half gets a pair of
+    one depth less. Then x is A B C D, and y is B A D C. docs/integrality-gap.md has the reason.
+
+    Args:
+        alphabet: The number of symbols.
+        depth: How often they are split. Each symbol then occurs 2^depth times in each sequence.
+        seed, run: Together they choose the instance, as in an experiment.
+
+    Returns:
+        Two arrays of the symbols 0 to `alphabet` - 1.
+
+    Raises:
+        InputError: An argument is out of range.
+
+    >>> instance = nested(2, 1)
+    >>> instance.x.tolist(), instance.y.tolist()
+    ([0, 1, 1, 0], [1, 0, 0, 1])
+    """
+    alphabet = checked("alphabet", alphabet, Count)
+    depth = checked("depth", depth, Depth)
+    _nested_length(alphabet, depth)
+    stream = _Stream(seed, run, key=(_NESTED, depth, alphabet))
+
+    # Each occurrence of a symbol lies in a block, which has a place in x and a place in y.
+    symbols = np.arange(alphabet, dtype=np.int32)
+    places_in_x = np.zeros(alphabet, np.int64)
+    places_in_y = np.zeros(alphabet, np.int64)
+    for _ in range(depth):
+        a_or_b = _random_halves(places_in_x, stream)
+        c_or_d = 2 + _random_halves(places_in_x, stream)
+        quarters = np.concatenate((a_or_b, c_or_d))
+        exchanged_quarters = np.array([1, 0, 3, 2])[quarters]
+        symbols = np.tile(symbols, 2)
+        places_in_x = 4 * np.tile(places_in_x, 2) + quarters
+        places_in_y = 4 * np.tile(places_in_y, 2) + exchanged_quarters
+
+    order_in_block = stream.words(len(symbols))
+    x = symbols[np.lexsort((order_in_block, places_in_x))]
+    y = symbols[np.lexsort((order_in_block, places_in_y))]
+    return Instance(x, y)
+
+
+def _random_halves(blocks: Longs, stream: "_Stream") -> Longs:
+    """Give 0 to a random half of each block's members, and 1 to the others."""
+    shuffled_by_block = np.lexsort((stream.words(len(blocks)), blocks))
+    halves = np.empty(len(blocks), np.int64)
+    halves[shuffled_by_block] = np.arange(len(blocks)) % 2
+    return halves
+
+
+def _nested_length(alphabet: int, depth: int) -> int:
+    """Return the length of a sequence of `nested`, or refuse one that is too long."""
+    length = alphabet * 2**depth
+    if length > MAX_GENERATED_LENGTH:
+        raise InputError(
+            f"alphabet times 2^depth is {length:,}; the limit is {MAX_GENERATED_LENGTH:,}"
+        )
+    return length
+
+
 GENERATORS: dict[str, Callable[..., Instance]] = {
     "uniform": uniform,
     "repeats": repeats,
     "zipf": zipf,
     "related": related,
+    "nested": nested,
+}
+# For each generator that takes no n, the length that follows from its parameters.
+IMPLIED_LENGTHS: dict[str, Callable[..., int]] = {
+    "repeats": _expected_length,
+    "nested": _nested_length,
 }
 
 

@@ -160,6 +160,11 @@ SOLVERS = (
         "polyhedral.formulations",
         "integer program with a row for each crossing, and the MIP solver's cuts (3.3.1)",
     ),
+    _heuristic(
+        "star-lp",
+        "polyhedral.star_lp",
+        "the linear relaxation of branch-and-cut: its value, and a rounding (3.4)",
+    ),
     _lcs("lcs-lp", "polyhedral.formulations", "linear program over stars (3.2)"),
     _exact(
         "enumeration",

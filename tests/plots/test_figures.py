@@ -247,3 +247,40 @@ def test_a_band_on_a_log_axis_stays_above_zero(spread):
     assert 0 < low <= 0.1 < 2 < high
     if spread == "interval":  # the mean is 2, and its standard error 1.9
         assert (2 / low, high / 2) == pytest.approx([math.exp(3.182 * 1.9 / 2)] * 2, rel=1e-3)
+
+
+def test_guides_are_drawn_along_x_with_their_labels_as_text():
+    rows = [run(n=n) for n in (100, 200)]
+    axes = axes_of(chart(*rows, x="n", y="length", y_max=30, guides={"$a$": "x/5", "level": 25}))
+    ends = [line.get_xydata()[[0, -1]].tolist() for line in axes.lines]
+    assert [[100, 20], [200, 40]] in ends
+    assert [[100, 25], [200, 25]] in ends
+    labels = {text.get_text(): text.xy for text in axes.texts}
+    assert labels["level"] == (200, 25)
+    assert labels["$a$"] == pytest.approx((150, 30), rel=0.01)
+    assert not any(text.get_parse_math() for text in axes.texts)
+
+
+@pytest.mark.parametrize(
+    ("keys", "message"),
+    [
+        ({"guides": {"g": "2*n"}}, "arithmetic on x"),
+        ({"guides": {"g": "x +"}}, "cannot work out"),
+        ({"guides": {"g": 1}, "kind": "cactus"}, "only a line figure"),
+    ],
+)
+def test_a_guide_that_cannot_be_drawn_is_refused(keys, message):
+    with pytest.raises(ValueError, match=message):
+        FigureSpec(name="f", **keys)
+
+
+def test_the_metric_optimum_is_another_solvers_proof_unless_a_statistic_has_its_name():
+    def ratios(*rows):
+        return xy(chart(*rows, x="n", y="length/optimum", solvers="h").curves[0])
+
+    rows = [heuristic("h", 100, length=10), run("a", 100)]
+    unproved = [heuristic("h", 200, length=10), stopped("a", 200, upper_bound=25)]
+    proved, missing = ratios(*rows, *unproved)
+    assert proved == (100, 0.5)
+    assert math.isnan(missing[1])
+    assert ratios(heuristic("h", 100, length=10, optimum=40), run("a", 100)) == [(100, 0.25)]

@@ -135,3 +135,14 @@ def test_a_note_tells_namesakes_apart():
 def test_sweeps_of_two_experiments_join_only_if_all_else_is_equal(fixed, labels):
     rows = variant("s", {"r": 1}), variant("s", {"r": 2}, experiment="f", options=f"r=2{fixed}")
     assert [curve.label for curve in chart(*rows, x="r").curves] == labels
+
+
+@pytest.mark.parametrize(
+    ("metric", "value", "at_bound", "text"),
+    [("length/alphabet", 0.4, 0.5, "0.400–0.500"), ("alphabet/length", 2.5, 2, "2.000–2.500")],
+)
+def test_arithmetic_on_an_unproved_length_is_a_range(metric, value, at_bound, text):
+    unproved = stopped(upper_bound=25)
+    (curve,) = chart(unproved, y=metric).curves
+    assert (curve.points["y"][0], curve.points["bound"][0]) == (value, at_bound)
+    assert text in cells(unproved, metrics=[metric])[0].values()

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from rflcs import InputError
-from rflcs.generate import related, repeats, uniform, zipf
+from rflcs.generate import nested, related, repeats, uniform, zipf
 
 
 def test_instances_are_pinned_since_stored_results_depend_on_them():
@@ -27,7 +27,8 @@ def test_each_symbol_of_set_2_occurs_one_to_reps_times():
 
 
 @pytest.mark.parametrize(
-    ("generator", "arguments"), [(uniform, (10**12, 4)), (uniform, (5, 0)), (repeats, (10**6, 999))]
+    ("generator", "arguments"),
+    [(uniform, (10**12, 4)), (uniform, (5, 0)), (repeats, (10**6, 999)), (nested, (10**6, 9))],
 )
 def test_impossible_sizes_are_refused(generator, arguments):
     with pytest.raises(InputError):
@@ -70,3 +71,39 @@ def test_each_event_of_related_has_its_own_rate():
     assert set(np.bincount(copied).tolist()) == {1, 2}
     assert sorted(turned) == list(range(20_000))
     assert 20 <= (np.abs(np.diff(turned)) > 1).sum() <= 60  # two breakpoints an inversion
+
+
+def assert_nested(x, y, depth):
+    if depth == 0:
+        assert x == y
+        assert len(set(x)) == len(x)
+        return
+    size = len(x) // 4
+    a, b, c, d = (x[start : start + size] for start in range(0, len(x), size))
+    b_in_y, a_in_y, d_in_y, c_in_y = (y[start : start + size] for start in range(0, len(y), size))
+    assert set(a).isdisjoint(b)
+    assert set(c).isdisjoint(d)
+    assert set(a + b) == set(c + d)
+    for in_x, in_y in ((a, a_in_y), (b, b_in_y), (c, c_in_y), (d, d_in_y)):
+        assert_nested(in_x, in_y, depth - 1)
+
+
+@pytest.mark.parametrize("depth", range(4))
+def test_a_nested_pair_exchanges_halves_at_every_depth(depth):
+    instance = nested(32, depth, run=depth)
+    assert_nested(instance.x.tolist(), instance.y.tolist(), depth)
+
+
+@pytest.mark.parametrize("alphabet", [1, 3, 10])
+def test_a_nested_pair_has_each_symbol_equally_often_where_halves_differ(alphabet):
+    instance = nested(alphabet, 3)
+    assert np.bincount(instance.x).tolist() == np.bincount(instance.y).tolist() == [8] * alphabet
+
+
+def test_the_two_splits_of_a_nested_pair_are_independent():
+    x = nested(4000, 1).x
+    assert abs(len(np.intersect1d(x[:2000], x[4000:6000])) - 1000) < 80
+
+
+def test_nested_pairs_are_pinned():
+    assert nested(4, 1, seed=1, run=2).y.tolist() == [3, 2, 1, 0, 3, 2, 1, 0]

@@ -36,6 +36,7 @@ _PARAMETERS = {
     "duplications": "related (default: 0.1)",
     "inversions": "related (default: 0.01)",
     "planted": "related: the number of long, disjoint inversions (default: 0)",
+    "depth": "nested, in place of --n: each symbol occurs 2^DEPTH times",
 }
 _PROBLEM_AXES = {
     "at_most": "how often a symbol may occur; inf is no limit (default: 1)",
@@ -44,6 +45,7 @@ _PROBLEM_AXES = {
 _IMPLIED_GENERATORS = {
     "reps": "repeats",
     "exponent": "zipf",
+    "depth": "nested",
     **dict.fromkeys(("deletions", "duplications", "inversions", "planted"), "related"),
 }
 _SYMBOLS_PER_WRITE = 2**16  # a long sequence is never held as one string
@@ -219,7 +221,8 @@ def _add_grid_flags(parser: ArgumentParser) -> None:
     add = parser.add_argument
     add(
         "--generator",
-        help="uniform, repeats, zipf, related or FILE.py:FUNCTION (default: as the flags imply)",
+        help="uniform, repeats, zipf, related, nested or FILE.py:FUNCTION "
+        "(default: as the flags imply)",
     )
     for name, meaning in _PARAMETERS.items():
         add(f"--{name}", nargs="+", action="extend", help=meaning)

@@ -204,9 +204,10 @@ def _built_in_point(
     identifying = {name: value for name, value in values.items() if value != neutral.get(name)}
     key = "/".join([generator, *map(str, identifying.values())])
     recipe = Generated(generator, tuple(identifying.items()))
-    if generator == "repeats":
-        with errors_at(grid, "reps"):
-            values["n"] = generate.expected_length(**given)
+    if generator in generate.IMPLIED_LENGTHS:
+        *_, last_parameter = given
+        with errors_at(grid, last_parameter):
+            values["n"] = generate.IMPLIED_LENGTHS[generator](**given)
     return Point(key=key, recipe=recipe, written=_shares(chosen), **values)
 
 

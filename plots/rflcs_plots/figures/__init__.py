@@ -80,6 +80,8 @@ def _warnings(chart: Chart) -> list[str]:
     found = []
     if spec.overlay and spec.kind != "line":
         found.append("`overlay` draws nothing, since only a line figure has room for it.")
+    if spec.guides and chart.categories:
+        found.append("`guides` draws nothing, since x is not a number.")
     colours = len({curve.style_key for curve in chart.curves})
     if colours > MOST_CURVES and spec.kind not in _WITH_ROWS:
         found.append(

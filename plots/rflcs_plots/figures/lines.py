@@ -20,6 +20,7 @@ from rflcs_plots.figures.marks import LineOptions
 from rflcs_plots.figures.panels import draw_heading, split
 from rflcs_plots.figures.style import POINTS_AN_INCH, Style, fitted, text_points
 from rflcs_plots.metrics import is_effort
+from rflcs_plots.numerals import evaluate
 
 _TITLE_POINTS = 6  # above whatever is below it
 
@@ -31,6 +32,8 @@ _SKIPPED: LineOptions = {
     "linestyle": "none",
 }
 _LIMIT: LineOptions = {"color": "0.45", "linestyle": (0, (3, 3)), "linewidth": 0.8}
+_GUIDE: LineOptions = marks.DOTTED | {"color": "0.3"}
+_GUIDE_POINTS = 200
 
 _COVERED_SHARE = 1 / 3  # of a curve's segments, from which it is drawn wider
 _LAYER_POINTS = 2.2  # how much wider a curve is than an equal one that lies on it
@@ -122,6 +125,7 @@ def _draw_panel(axes: Axes, chart: Chart, panel: _Panel) -> None:
             marks.draw_steps(axes, curve, options, stairs=chart.spec.kind == "profile")
     if panel.curves:
         _draw_limits(axes, chart)
+        _draw_guides(axes, chart)
     _draw_strip(axes, _in_strip(panel.curves))
     axes.grid(rcParams["axes.grid"] or "axes.grid" not in chart.spec.style)
 
@@ -195,6 +199,30 @@ def _draw_limits(axes: Axes, chart: Chart) -> None:
         if len(chart.time_limits) > 1:
             end |= {"xytext": (-2, 2), "textcoords": "offset points", "ha": "right"}
             axes.annotate(f"{limit:g} s", size=text_points(7), color=_LIMIT["color"], **end)
+
+
+def _draw_guides(axes: Axes, chart: Chart) -> None:
+    """A dotted line for each of the spec's `guides`, with its label above its right end."""
+    if chart.categories or not chart.x_values:
+        return
+    left, right = chart.x_values[0], chart.x_values[-1]
+    spaced = np.geomspace if chart.spec.log_x and left > 0 else np.linspace
+    xs = spaced(left, right, _GUIDE_POINTS)
+    above: LineOptions = {"xytext": (0, 2), "textcoords": "offset points", "ha": "right"}
+    for label, formula in chart.spec.guides.items():
+        ys = np.broadcast_to(evaluate(formula, {"x": xs}, np.float64), xs.shape)
+        axes.plot(xs, ys, zorder=1, **_GUIDE)
+        # The line may leave the range of y before it reaches the right end.
+        shown = np.flatnonzero(np.isfinite(ys) & _is_in_range(ys, chart))
+        if len(shown) > 0:
+            end = (xs[shown[-1]], ys[shown[-1]])
+            axes.annotate(label, end, size=text_points(7), color=_GUIDE["color"], **above)
+
+
+def _is_in_range(ys: np.ndarray, chart: Chart) -> np.ndarray:
+    low = -math.inf if chart.spec.y_min is None else chart.spec.y_min
+    high = math.inf if chart.spec.y_max is None else chart.spec.y_max
+    return (low <= ys) & (ys <= high)
 
 
 def _in_strip(curves: list[_Styled]) -> list[_Styled]:
@@ -283,7 +311,8 @@ def _legend_keys(chart: Chart) -> list[Entry]:
     if any(curve.missing_for("skipped").any() for curve in chart.curves):
         keys["skipped"] = _SKIPPED
     if chart.has("bound"):
-        keys[f"{average} upper bound"] = marks.PALE if chart.spec.kind == "anytime" else marks.BOUND
+        meaning = "upper bound" if chart.spec.y == "length" else "at the length's bound"
+        keys[f"{average} {meaning}"] = marks.PALE if chart.spec.kind == "anytime" else marks.BOUND
     if chart.has("fitted"):
         keys["fitted power law"] = marks.FITTED
     if chart.has("no_solution"):

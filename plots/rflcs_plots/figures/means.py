@@ -5,7 +5,7 @@ Beside `x`, `y` and `unfinished`, their points have these columns:
 - `solver` and `POINT_ID`: whose runs they stand for.
 - `low` and `high`: the band. `lowest` and `highest`: the extremes of the instances.
 - `too_few`: the instances are too few for an interval.
-- `bound`: the average upper bound, where an exact solver left a gap.
+- `bound`: where an exact solver left a gap, the average if each length met its upper bound.
 - `censored`: the true average is at least y.
 - `missing`: the status that explains why there is no y.
 - `shorter_limit`: a run was stopped sooner than another solver could have been.

@@ -78,6 +78,15 @@ def _check_arithmetic(x: str) -> None:
     evaluate(x, made_up_values, np.float64)
 
 
+def _guide(formula: Any) -> str:
+    """A number, or arithmetic on x, as text."""
+    text = str(formula)
+    if set(names_in(text)) - {"x"}:
+        raise ValueError(f"a guide is a number or arithmetic on x, not {shown(formula)}")
+    evaluate(text, {"x": np.float64(TYPICAL_N)}, np.float64)
+    return text
+
+
 class FigureSpec(Spec):
     """A line figure has `y` against `x`, and a curve for each value of `curves`.
 
@@ -94,6 +103,7 @@ class FigureSpec(Spec):
     curves: str = "solver"
     spread: Spread | None = None  # none: a mean's interval, or a median's quartiles
     fit: Literal["power"] | None = None
+    guides: dict[str, Annotated[str, BeforeValidator(_guide)]] = Field(default_factory=dict)
     size: Annotated[tuple[float, float], BeforeValidator(_check_size)] | None = None  # in inches
     style: Annotated[dict[str, Any], AfterValidator(_check_style)] = Field(default_factory=dict)
     log_x: bool = False
@@ -124,6 +134,8 @@ class FigureSpec(Spec):
     def _check_statistics(self) -> Self:
         if self.fit and self.kind != "line":
             raise ValueError("only a line figure takes `fit`")
+        if self.guides and self.kind != "line":
+            raise ValueError("only a line figure takes `guides`")
         if self.average == "median" and self.kind not in _WITH_AVERAGES:
             raise ValueError(f"a figure of kind {self.kind} has no medians: leave out `average`")
         if self.kind == "box" and (self.average == "mean" or self.spread):

@@ -84,13 +84,13 @@ def relation_of(numbers: Numbers, metric: MetricSpec) -> str:
     return _RELATIONS[directions.pop()]
 
 
-def value_text(relation: str, value: float, upper: float, digits: int) -> str:
+def value_text(relation: str, value: float, bound: float, digits: int) -> str:
     """A value with its sign, or a range.
 
     >>> value_text(">=", 12.5, math.nan, 1), value_text("range", 19, 22.5, 1)
     ('≥ 12.5', '19.0–22.5')
     """
-    ends = [number(end, digits) for end in (value, upper) if pd.notna(end)]
+    ends = [number(end, digits) for end in sorted(filter(pd.notna, (value, bound)))]
     if not ends:
         return ""
     return SIGNS.get(relation, "") + "–".join(ends)

@@ -30,7 +30,7 @@ _STOPPED = (
     "what it had reached."
 )
 _STOPPED_SOONER = "A cell that was stopped under a shorter limit than its neighbours has no mean."
-_RANGE = "a–b is the mean length and the mean upper bound where an optimum is unproved."
+_RANGE = "a–b runs between the lengths found and their upper bounds, where an optimum is unproved."
 _LOST = "Runs without a result are left out of the mean and named in the cell."
 _COUNTS_A_SOLVER = 4  # the gap, proofs, new records and new proofs
 

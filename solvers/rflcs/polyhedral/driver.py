@@ -98,6 +98,8 @@ def _stats(search: SearchState, backend_stats: BackendStats) -> dict[str, Any]:
     stats: dict[str, Any] = {"nodes": search.nodes, "cuts": search.cuts}
     if search.root_bound != math.inf:
         stats["root_bound"] = search.root_bound
+    if search.options.relaxation_only and search.relaxation_value() is not None:
+        stats["lp_bound"] = search.relaxation_value()
     stats["eliminated_percent"] = search.eliminated_percent()
     stats["backend_percent"] = 100 * backend_stats.seconds() / search.budget.elapsed()
     if search.pool:

@@ -22,15 +22,20 @@ from rflcs.structure.matches import Matches, positions, select
 from rflcs.structure.scores import match_bounds
 
 _INTEGRALITY_TOLERANCE = 1e-3
+_LP_DECIMALS = 7  # Beyond these, an LP's value holds only the simplex's rounding errors.
 
 
 class SearchOptions(NamedTuple):
-    """The techniques that a search uses besides the formulation's cuts."""
+    """The techniques that a search uses besides the formulation's cuts.
+
+    With `relaxation_only` the model has no integer columns, and the aim is its LP's exact value.
+    """
 
     preprocessing: bool = False
     heuristics: Sequence[Heuristic] = ()
     elimination: bool = False
     cut_pool: bool = False
+    relaxation_only: bool = False
 
 
 class Variables:
@@ -87,7 +92,9 @@ class SearchState:
         self.root_bound: float | None = None
         self.nodes = 0
         self.cuts = 0
-        self._lp_bound = math.inf  # the bound that the back end has proved
+        self._lp_value = math.inf  # the bound that the back end has proved
+        self._lp_bound = math.inf  # the same, rounded down
+        self._met_point_without_cut = False
         self._known_bound = known_bound  # the bound that needs no LP
         self._count_before_elimination = 0
         self._rng = np.random.default_rng(budget.seed)
@@ -119,6 +126,8 @@ class SearchState:
         """Round an LP point for a better incumbent, and return a cut that it violates, if any."""
         self._run_heuristics(point[self.variables.active])
         cut = self._violated_cut(point)
+        # A separation that was stopped finds no cut either.
+        self._met_point_without_cut |= cut is None and not self.budget.expired()
         if cut is None and _is_integral(point[self.variables.active]):
             self.add_integral_point(point)
         return cut
@@ -130,6 +139,7 @@ class SearchState:
 
     def tighten_bound(self, objective_bound: float) -> None:
         """Take a back end's upper bound, rounded down, if it is the lowest so far."""
+        self._lp_value = min(self._lp_value, round(objective_bound, _LP_DECIMALS))
         if objective_bound < self._lp_bound:  # An infinite bound cannot be rounded.
             rounded = math.floor(objective_bound + _INTEGRALITY_TOLERANCE)
             bound = max(len(self.incumbent), rounded)
@@ -144,7 +154,13 @@ class SearchState:
 
     def should_stop(self) -> bool:
         """Say whether the LP bound proves the incumbent optimal, or the budget has run out."""
-        return self._lp_bound <= len(self.incumbent) or self.budget.expired()
+        bound = self._lp_value if self.options.relaxation_only else self._lp_bound
+        return bound <= len(self.incumbent) or self.budget.expired()
+
+    def relaxation_value(self) -> float | None:
+        """Return the value of a model without integer columns, if the search has reached it."""
+        is_solved = self._met_point_without_cut or self._lp_value <= len(self.incumbent)
+        return float(self._lp_value) if is_solved else None
 
     def upper_bound(self) -> int:
         return int(min(self._lp_bound, self._known_bound))

@@ -70,7 +70,7 @@ def test_a_band_ignores_matches_far_from_the_diagonal():
 
 @pytest.fixture
 def slacks(monkeypatch):
-    """The slack of each band that `lcs` aligns in, which shows in nothing else but its time."""
+    """The slack of each band that `lcs` aligns in."""
     seen = []
 
     def align(pair, slack, budget):
@@ -96,25 +96,17 @@ def test_a_moved_block_defeats_the_trial_band_but_not_the_result():
     assert rflcs.solve(x, y, "lcs").length == reference(x, y)
 
 
-def test_few_matches_go_to_the_thresholds_unless_memory_is_short():
+def test_few_matches_go_to_the_thresholds_unless_memory_is_short(slacks):
     instance = uniform(50_000, 25_000)
-
-    def matches(solver, **limits):
-        return rflcs.solve(instance.x, instance.y, solver, **limits).matches.tolist()
-
-    # The two methods break ties differently, so the LCS shows which of them found it.
-    by_thresholds = matches("hunt-szymanski")
-    by_bits = matches("bit-parallel")
-    assert by_thresholds != by_bits
-    assert len(by_thresholds) == len(by_bits)
-    assert matches("lcs") == by_thresholds
-    assert matches("lcs", memory_limit=4) == by_bits
+    length = rflcs.solve(instance.x, instance.y, "lcs").length
+    assert not slacks
+    assert rflcs.solve(instance.x, instance.y, "lcs", memory_limit=4).length == length
+    assert slacks
 
 
-def test_common_ends_cost_no_alignment():
-    x = "ab" * 5000 + "ba" * 5000
-    y = "ab" * 5000 + "c" + "ba" * 5000
-    too_little_to_align = 0.001
-    assert rflcs.solve(x, y, "lcs", memory_limit=too_little_to_align).length == 20_000
-    with pytest.raises(rflcs.TooLargeError):
-        rflcs.solve(x, y, "bit-parallel", memory_limit=too_little_to_align)
+def test_common_ends_cost_no_alignment(slacks):
+    assert (
+        rflcs.solve("ab" * 5000 + "ba" * 5000, "ab" * 5000 + "c" + "ba" * 5000, "lcs").length
+        == 20_000
+    )
+    assert not slacks

@@ -85,9 +85,14 @@ class _ParametersHead(ctypes.Structure):
     """`glp_iocp`, up to the field after the callback."""
 
     _fields_ = (
-        *((name, c_int) for name in ("msg_lev", "br_tech", "bt_tech")),
-        *((name, c_double) for name in ("tol_int", "tol_obj")),
-        *((name, c_int) for name in ("tm_lim", "out_frq", "out_dly")),
+        ("msg_lev", c_int),
+        ("br_tech", c_int),
+        ("bt_tech", c_int),
+        ("tol_int", c_double),
+        ("tol_obj", c_double),
+        ("tm_lim", c_int),
+        ("out_frq", c_int),
+        ("out_dly", c_int),
         ("cb_func", c_void_p),
         ("cb_info", c_void_p),
         ("cb_size", c_int),
