@@ -51,7 +51,8 @@ class Budget:
         self.stop: StopFlag = np.zeros(1, np.uint8)
         self.interrupted = False
         self.write_steps: Callable[[bytes], None] | None = None  # into a certificate
-        self._progress, self._on_solution = progress, on_solution
+        self._progress = progress
+        self._on_solution = on_solution
         self._longest_announced = 0
         self._started = clock.now()
 
@@ -107,7 +108,8 @@ class Budget:
             solver.start()
             self._watch(solver, None)
         except KeyboardInterrupt:
-            self.stop[0], self.interrupted = 1, True
+            self.stop[0] = 1
+            self.interrupted = True
             if not solver.ends_within(_INTERRUPT_GRACE_SECONDS):
                 raise
         finally:
@@ -136,11 +138,14 @@ class Budget:
         return ended
 
     def _watch(self, work: Background[Any], grace: float | None) -> bool:
-        while not work.ends_within(max(0.001, min(_POLL_SECONDS, self.remaining()))):
+        """Wait for the work, up to `grace` seconds past the limit, and say whether it ended."""
+        while True:
+            wait = max(0.001, min(_POLL_SECONDS, self.remaining()))
+            if work.ends_within(wait):
+                return True
             if self.expired():
                 self.stop[0] = 1
                 return work.ends_within(grace)
-        return True
 
 
 class SigtermAsInterrupt:
@@ -170,13 +175,14 @@ def machine_memory() -> int:
 
 
 def _cgroup_limit_files() -> Iterator[Path]:
-    """Those of this process's control group and of all above it, in versions 2 and 1."""
+    """The files that may limit this process's memory, in both versions of control groups."""
     groups = [Path()]
     with suppress(OSError):
         for line in _OWN_CGROUPS.read_text().splitlines():
             _, controllers, group = line.split(":", 2)
             if not controllers or "memory" in controllers.split(","):
-                groups += [Path(group.lstrip("/")), *Path(group.lstrip("/")).parents]
+                own = Path(group.lstrip("/"))
+                groups += [own, *own.parents]
     for folder in groups:
         yield _CGROUP_ROOT / folder / "memory.max"
         yield _CGROUP_ROOT / "memory" / folder / "memory.limit_in_bytes"
@@ -189,7 +195,9 @@ def memory_budget(asked: int | None) -> int:
     and the allocator's reserves count against that limit too, so they get half of what it leaves.
     """
     wanted = machine_memory() // 2 if asked is None else asked
-    return min([wanted, *(max(0, room) // 2 for room in _room_under_ulimits())])
+    for room in _room_under_ulimits():
+        wanted = min(wanted, max(0, room) // 2)
+    return wanted
 
 
 def _room_under_ulimits() -> Iterator[int]:
@@ -206,7 +214,8 @@ def _room_under_ulimits() -> Iterator[int]:
 
 
 def describe_bytes(count: int) -> str:
-    """
+    """Write a size for a message.
+
     >>> describe_bytes(3 * 2**29), describe_bytes(2**2000)
     ('1.5 GB', 'about 2^2000 bytes')
     """

@@ -34,7 +34,8 @@ def encode(x: Symbols, y: Symbols) -> Pair:
         return _encode_integers(_code_points(x), _code_points(y))
     if isinstance(x, str | bytes) and isinstance(y, str | bytes) and type(x) is not type(y):
         raise InputError("one sequence is text and the other is bytes: no symbol could match")
-    first, second = _as_integers(x), _as_integers(y)
+    first = _as_integers(x)
+    second = _as_integers(y)
     if first is not None and second is not None:
         return _encode_integers(first, second)
     return _encode_hashables(x, y)
@@ -67,14 +68,18 @@ def _as_integers(sequence: Symbols) -> NDArray[Any] | None:
 def _encode_integers(x: NDArray[Any], y: NDArray[Any]) -> Pair:
     both = np.concatenate((x, y))
     highest = int(both.max(initial=0))
-    if both.min(initial=0) < 0 or highest > 8 * len(both) + 1024:
-        symbols, places = np.unique(both, return_inverse=True)
-        codes, alphabet = places.astype(np.int32), len(symbols)
-    else:
+    # A table with an entry for each value is quicker than sorting, unless it is far longer.
+    fits_a_table = both.min(initial=0) >= 0 and highest <= 8 * len(both) + 1024
+    if fits_a_table:
         occurs = np.zeros(highest + 1, np.int32)
         occurs[both] = 1
-        code = occurs.cumsum(dtype=np.int32) - occurs
-        codes, alphabet = code[both], int(code[-1] + occurs[-1])
+        symbols_up_to = occurs.cumsum(dtype=np.int32)
+        codes = (symbols_up_to - occurs)[both]
+        alphabet = int(symbols_up_to[-1])
+    else:
+        symbols, places = np.unique(both, return_inverse=True)
+        codes = places.astype(np.int32)
+        alphabet = len(symbols)
     return Pair(codes[: len(x)], codes[len(x) :], alphabet)
 
 
@@ -84,10 +89,11 @@ def _encode_hashables(x: Symbols, y: Symbols) -> Pair:
     for name, sequence in (("x", x), ("y", y)):
         symbols = sequence.tolist() if isinstance(sequence, np.ndarray) else sequence
         try:
-            encoded.append(np.array([code.setdefault(s, len(code)) for s in symbols], np.int32))
+            codes = [code.setdefault(symbol, len(code)) for symbol in symbols]
         except TypeError as error:
             raise InputError(f"the symbols of {name} must be hashable: {error}") from None
+        encoded.append(np.array(codes, np.int32))
     for symbol in code:
-        if symbol != symbol:
+        if symbol != symbol:  # such as NaN
             raise InputError(f"the symbol {symbol!r} does not equal itself, so it cannot match")
     return Pair(encoded[0], encoded[1], len(code))

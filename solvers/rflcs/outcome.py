@@ -8,6 +8,8 @@ from rflcs.runtime.jit import Positions
 
 
 class Outcome(NamedTuple):
+    """A solution in the codes of the `Pair`. It is `finished` unless the budget ran out."""
+
     matches: Positions
     upper_bound: int | None  # None where the solver proves nothing
     finished: bool

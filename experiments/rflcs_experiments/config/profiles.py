@@ -14,7 +14,7 @@ _GENERATOR_KEYS = {"generator", "n", "alphabet", "reps"}
 def profiles_in(document: Keys) -> list[str]:
     """The profiles that a document or its solvers declare.
 
-    If there are any, the list starts with a name for the config as it is written.
+    If there are any, the list starts with "", which stands for the config without a profile.
     """
     owners = [document, *as_list(document.get("solvers"))]
     declared: list[str] = []
@@ -23,7 +23,7 @@ def profiles_in(document: Keys) -> list[str]:
             declared += declared_profiles(owner)
     if not declared:
         return []
-    return [_NO_PROFILE, *declared]
+    return [_NO_PROFILE, *dict.fromkeys(declared)]
 
 
 def declared_profiles(keys: Keys) -> dict[str, Keys]:
@@ -40,7 +40,7 @@ def declared_profiles(keys: Keys) -> dict[str, Keys]:
 
 
 def apply_profile(document: Keys, profile: str) -> Keys:
-    """A copy of the document with the profile's overrides: its own, and then each solver's."""
+    """Return a copy of the document with a profile applied, first at the top and then by solver."""
     applied = _overridden(document, profile).copy()
     solvers = applied.get("solvers")
     if isinstance(solvers, Items):
@@ -67,19 +67,23 @@ def _overridden(keys: Any, profile: str) -> Any:
 
 
 def overridden_grid(base: Any, override: Any) -> Any:
-    """A mapping changes only its own keys, in each grid of the base. A list replaces the base."""
+    """Apply an override of `instances` to a grid, or to each of a list of grids.
+
+    A mapping changes just the keys that it names, unless it names another source of instances.
+    Then it replaces the grid, as a list always does.
+    """
     if not isinstance(override, Keys):
         return override
     if isinstance(base, Items) and base:
         grids = [overridden_grid(grid, override) for grid in base]
         return Items(grids, base.places)
-    if _is_same_kind(base, override):
+    if _has_same_source(base, override):
         return base.overridden_by(override)
     return override
 
 
-def _is_same_kind(base: Any, override: Keys) -> bool:
-    """Whether the override keeps to the base's source of instances: files, pairs or a generator."""
+def _has_same_source(base: Any, override: Keys) -> bool:
+    """Whether the override keeps the base's source: files, pairs, or the very same generator."""
     if not isinstance(base, Keys):
         return False
     base_kind = grid_kind(base)

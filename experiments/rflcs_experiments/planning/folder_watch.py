@@ -4,9 +4,13 @@ Nothing says who wrote a file, so it goes by when the file changed:
 
 - A file that appears during the runs, or that was empty, is their output. If it has other content
   by the next invocation, the user has taken it over.
-- A file that changes during most of a solver's runs, one after another, is a log. Files whose names
+- A file that changes during most of a solver's runs, one after another, is a log. Files whose paths
   differ only in numbers count as one for this.
 - Any other change is an edit, and so is every change to source code.
+
+The digest `UNSTEADY` stands for content that is not known: an input has it if it was edited
+during a run, and an output if runs may still write to it. An *owner* is a solver or a generator,
+by its key. Moments are those of `time.monotonic`.
 """
 
 import math
@@ -45,7 +49,7 @@ class Scope:
     """The files that a solver may depend on, beyond those that Python sees it use.
 
     Attributes:
-        named: The paths that its words and options would name.
+        named: The words of its command line and the values of its options, taken as paths.
         patterns: Those of its key `depends`.
         has_folder: Whether the rest of the config's folder counts too, as it has no `depends`.
     """
@@ -56,11 +60,10 @@ class Scope:
 
     @classmethod
     def union(cls, scopes: list["Scope"]) -> "Scope":
-        return cls(
-            frozenset().union(*(scope.named for scope in scopes)),
-            frozenset().union(*(scope.patterns for scope in scopes)),
-            any(scope.has_folder for scope in scopes),
-        )
+        named = frozenset(path for scope in scopes for path in scope.named)
+        patterns = frozenset(pattern for scope in scopes for pattern in scope.patterns)
+        has_folder = any(scope.has_folder for scope in scopes)
+        return cls(named, patterns, has_folder)
 
 
 @dataclass
@@ -69,12 +72,12 @@ class _Rewrites:
 
     first_seen: float
     runs: int = 0
-    is_repeated: bool = False  # a run that began after the first was seen had one too
+    is_repeated: bool = False  # They changed again in a run that began after `first_seen`.
 
 
 @dataclass
 class _Kind:
-    """The files that have changed, of those whose names differ only in numbers."""
+    """The files that have changed, of those whose paths differ only in numbers."""
 
     paths: set[Path] = field(default_factory=set)
     last_seen: float = 0
@@ -85,8 +88,8 @@ class FolderWatch:
     """The user's files as they were at the last look.
 
     Args:
-        folder: The config's.
-        outputs: As `outputs` was at the end of the last invocation.
+        folder: The folder that holds the config.
+        outputs: The files that the runs of earlier commands made, from the record.
 
     Attributes:
         outputs: The digest of each output as the runs left it, or `UNSTEADY` if any will do.
@@ -118,7 +121,11 @@ class FolderWatch:
         self._runs: Counter[str] = Counter()
 
     def include(self, scope: Scope, files_of_configs: Iterable[Path]) -> None:
-        """Between runs: watch this scope too. The files of configs are not assumed to be read."""
+        """Widen the watch to this scope, while no run is under way.
+
+        `files_of_configs` are the configs and the files that they name, such as instances. They
+        count only for a solver that names them too.
+        """
         wider = Scope.union([self._scope, scope])
         ignored = self._files_of_configs.union(files_of_configs)
         is_wider = wider != self._scope or ignored != self._files_of_configs
@@ -126,7 +133,7 @@ class FolderWatch:
         self._files_of_configs = ignored
         if is_wider or time.monotonic() >= self._next_look:
             for path in self._look():
-                self._disown_if_edited(path)
+                self._note_change_between_runs(path)
             self._clear_caches()
 
     def run_ended(self, owner: str, started: float) -> bool:
@@ -155,7 +162,7 @@ class FolderWatch:
         self._clear_caches()
 
     def digests(self, scope: Scope, since: float = math.inf) -> tuple[Files, Files]:
-        """The files that a scope states, and those that it assumes.
+        """The digests of the files that a scope names, and apart from them the folder's others.
 
         Those that were edited `since` a moment are `UNSTEADY`.
 
@@ -188,7 +195,10 @@ class FolderWatch:
         return {self.name(path): self._digests[path] for path in inputs}
 
     def _entries(self, directory: Path, names: frozenset[str]) -> list[str]:
-        """Those of a folder's entries that a solver may have been looking for."""
+        """The entries that count when a solver lists a folder, in which it saw these `names`.
+
+        Outputs and results are left out, or else each run would change what the next one lists.
+        """
         wanted = set()
         for name in user_files.own_entries(directory, names):
             path = directory / name
@@ -236,8 +246,8 @@ class FolderWatch:
         self._next_look = time.monotonic() + rest
         return before
 
-    def _disown_if_edited(self, path: Path) -> None:
-        """Take in a change that came while no run was under way."""
+    def _note_change_between_runs(self, path: Path) -> None:
+        """An output that the user has edited becomes an input. Our own printing is an output."""
         self._digests.pop(path, None)
         if path not in self._states or len(self._in_folder) > MOST_FILES:
             return

@@ -1,5 +1,8 @@
 """Which planned runs `skip_harder` skips.
 
+A solver skips a point if all its runs at an easier point hit a limit, or were skipped.
+docs/configs.md says which points are easier under each rule.
+
 Skips are not stored: they follow from the results at easier points, so they change with the limits.
 """
 
@@ -19,7 +22,9 @@ Size: TypeAlias = tuple[int, int, int]  # n, alphabet and m
 RunTest: TypeAlias = Callable[[PlannedRun], bool]
 
 _MAX_SIZES = 5000
-_SIZE_NAMES = ("n", "alphabet", "m", "reps", "group")  # n reflects reps
+# Points that differ only in these are compared. n follows from reps, and a group of files is a
+# mere label.
+_SIZE_NAMES = ("n", "alphabet", "m", "reps", "group")
 
 
 @dataclass(eq=False)
@@ -92,8 +97,9 @@ def _cells(runs: Sequence[PlannedRun]) -> Iterator[_Cell]:
 def _family_and_size(point: Point) -> tuple[str, Size]:
     """Sizes are compared only between points that are alike in all else."""
     others = {name: value for name, value in point.parameters.items() if name not in _SIZE_NAMES}
-    size = (point.n or 1, point.alphabet or 1, point.parameters.get("m", 0))
-    return f"{point.generator} {others}", size
+    m = point.parameters.get("m", 0)  # If one point of a generator states it, all do.
+    size = (point.n or 1, point.alphabet or 1, m)
+    return f"{point.generator} {sorted(others.items())}", size
 
 
 def _easier_sizes(sizes: Iterable[Size], rule: SkipRule) -> dict[Size, list[Size]]:
@@ -109,14 +115,14 @@ def _easier_sizes(sizes: Iterable[Size], rule: SkipRule) -> dict[Size, list[Size
     lengths, alphabets, second_lengths = np.array(ordered, np.int64).T
     easier = {}
     for count, (n, alphabet, m) in enumerate(ordered):
-        # Positive where the other size has the larger alphabet / n.
-        sparser = alphabets[:count] * n - alphabet * lengths[:count]
+        # This has the sign of the other size's alphabet / n less ours, and needs no division.
+        share_difference = alphabets[:count] * n - alphabet * lengths[:count]
         if rule == "smaller-alphabet":
-            is_easier = sparser >= 0
+            is_easier = share_difference >= 0
         elif rule == "larger-alphabet":
             is_easier = alphabets[:count] <= alphabet
-        else:
-            is_easier = (alphabets[:count] == alphabet) | (sparser == 0)
+        else:  # "larger-n"
+            is_easier = (alphabets[:count] == alphabet) | (share_difference == 0)
         is_easier &= second_lengths[:count] <= m
         easier[n, alphabet, m] = [ordered[index] for index in np.flatnonzero(is_easier)]
     return easier

@@ -1,4 +1,8 @@
-"""A user's program as a solver: starting it, and reading its reports and its reply."""
+"""A user's program as a solver: starting it, and reading its reports and its reply.
+
+A *report* is a line that the program prints on the way, with a solution or a bound. Its *reply* is
+its last line. The `Answer` is what the harness makes of them, once they are verified.
+"""
 
 import json
 import math
@@ -37,7 +41,7 @@ class CommandError(RflcsError):
 
 @dataclass(frozen=True)
 class Command(Method):
-    """A user's program: its `words`, with blanks such as {seed}, and the `folder` to run it in."""
+    """A user's program: its `words`, with placeholders such as {seed}, and its `folder`."""
 
     words: tuple[str, ...]
     folder: Path
@@ -56,6 +60,7 @@ class Command(Method):
 
     @property
     def plans_by_limit(self) -> bool:
+        """Whether it is told its limit, so that another limit could change its result."""
         return any("{time_limit}" in word for word in self.words)
 
     def check_problem(self, problem: Problem) -> None:
@@ -66,7 +71,7 @@ class Command(Method):
     def solve(self, case: Case, context: RunContext) -> Answer:
         instance = context.scratch / "instance.txt"
         lines = (" ".join(map(str, sequence.tolist())) for sequence in (case.pair.x, case.pair.y))
-        instance.unlink(missing_ok=True)  # to empty a file may mean waiting for the disk
+        instance.unlink(missing_ok=True)  # To overwrite the last run's may wait for the disk.
         instance.write_text("\n".join(lines) + "\n", newline="\n")
         words = self._filled_words(instance, case, context)
         folder = self.folder if self.folder.is_dir() else None  # it may be absent on a cluster
@@ -82,10 +87,13 @@ class Command(Method):
             return check_reply(reply, case.pair, problem, self.claims.exact, seconds, limit)
 
         if end.was_stopped or end.was_killed:
-            # Its exit status says only that it was stopped, and an earlier line may be anything.
-            tail = output.tail(whole_lines=end.code != 0)
-            is_parting_line = tail.seconds >= context.time_limit or end.code == 0
-            if end.was_stopped and is_parting_line and _is_reply(tail):
+            # A program that died of the signal may have been in the middle of a line.
+            exited_cleanly = end.code == 0
+            tail = output.tail(whole_lines=not exited_cleanly)
+            # Its last line from before the signal may be part of a log, and no reply.
+            printed_after_signal = tail.seconds >= context.time_limit
+            is_meant_as_reply = printed_after_signal or exited_cleanly
+            if end.was_stopped and is_meant_as_reply and _is_reply(tail):
                 return answer(tail, max(tail.seconds, context.time_limit))
             return Answer("time_limit", end.seconds)
         if end.code:
@@ -99,15 +107,15 @@ class Command(Method):
         return answer(end.tail_at_exit, end.seconds)
 
     def _filled_words(self, instance: Path, case: Case, context: RunContext) -> list[str]:
-        blanks = {
+        fillings = {
             "instance": str(instance),
-            "time_limit": f"{context.time_limit:g}",
+            "time_limit": f"{context.time_limit:.15g}",
             "seed": str(context.seed),
         }
         for name, value in (PLAIN_PROBLEM | dict(case.keywords)).items():
-            blanks[name] = json.dumps(value, separators=(",", ":"))
+            fillings[name] = json.dumps(value, separators=(",", ":"))
         words = list(self.words)
-        for name, text in blanks.items():
+        for name, text in fillings.items():
             words = [word.replace(f"{{{name}}}", text) for word in words]
         return words
 
@@ -146,11 +154,11 @@ class _Execution:
         self._cutoff = last_moment(context.time_limit)
         self._tail_at_exit = output.tail()
         self._pipe, self._stdout = os.pipe()
-        self._launch = system.prepare_program(words, stdin, self._stdout, folder)
+        self._run_program = system.prepare_program(words, stdin, self._stdout, folder)
 
     def run(self) -> _End:
         reader = Background(self._read, "rflcs-output")
-        waiter = Background(self._wait, "rflcs-command")
+        waiter = Background(self._run_and_mark_exit, "rflcs-command")
         reader.start()
         self._context.start()
         waiter.start()
@@ -173,9 +181,10 @@ class _Execution:
         left = seconds - self._context.reporter.seconds()
         return min(max(0, left), threading.TIMEOUT_MAX)
 
-    def _wait(self) -> tuple[int, float]:
+    def _run_and_mark_exit(self) -> tuple[int, float]:
+        """Run the program to its end, and return its exit status and its seconds."""
         try:
-            code, peak = self._launch()
+            code, peak = self._run_program()
             seconds = self._context.stop(peak)
             with suppress(OSError):  # the reader may have failed
                 os.write(self._stdout, _EXIT_MARK)
@@ -204,7 +213,7 @@ class CommandOutput:
         self._longest_line = longest_line
         self._lines: deque[bytes] = deque(maxlen=_KEPT_LINES)
         self._unfinished = bytearray()
-        self._whole_tail = Tail((), 0)
+        self._tail_of_whole_lines = Tail((), 0)
         self._seconds = 0.0  # when anything last came
 
     def add(self, received: bytes) -> None:
@@ -224,8 +233,8 @@ class CommandOutput:
                 self._reporter(_parse_line(report, "a report"))
         printed = text.rstrip()
         self._lines.extend(printed.rsplit(b"\n", _KEPT_LINES))
-        if printed or not self._whole_tail.lines:
-            self._whole_tail = Tail(tuple(self._lines), self._seconds)
+        if printed or not self._tail_of_whole_lines.lines:
+            self._tail_of_whole_lines = Tail(tuple(self._lines), self._seconds)
 
     def tail(self, whole_lines: bool = False) -> Tail:
         """With `whole_lines`, a last line that has no newline yet is left out."""
@@ -233,7 +242,7 @@ class CommandOutput:
         is_all_there_is = unfinished and not self._lines
         if not whole_lines and (unfinished.strip() or is_all_there_is):
             return Tail((*self._lines, unfinished), self._seconds)
-        return self._whole_tail
+        return self._tail_of_whole_lines
 
     def reply(self, tail: Tail) -> Any:
         """The command's reply, if its output ended with that tail."""
@@ -246,7 +255,7 @@ class CommandOutput:
         if report := _REPORT_LINE.match(line):
             self._reporter(_parse_line(report[1] or b"", "a report"))
             return self._reporter.best_reply
-        if _is_length_of_one(line.strip(), earlier):
+        if _is_length_of_a_solution(line.strip(), earlier):
             raise InvalidSolutionError(
                 f"the last line printed, {int(line)}, is the length of a solution before it: "
                 f"print the solution last, or [{int(line)}] for that one symbol"
@@ -254,13 +263,13 @@ class CommandOutput:
         return _parse_line(line, "the last line printed")
 
 
-def _is_length_of_one(line: bytes, earlier: list[bytes]) -> bool:
+def _is_length_of_a_solution(line: bytes, earlier: list[bytes]) -> bool:
     """Whether a line is one number, and an earlier one lists that many symbols or pairs."""
     if not line.isdigit() or len(line) > 12 or not earlier:
         return False
     length = int(line)
     previous = earlier[-1].strip()
-    # Any line of a log might have as few numbers as these two cases ask for.
+    # Many lines of a log hold no number or one, so for these lengths only the line before counts.
     if length == 0:
         return previous in (b"", b"[]")
     if length == 1:

@@ -1,4 +1,4 @@
-"""A user's function in a worker: loading it for a run, and removing all trace of it afterwards."""
+"""A user's function in a worker: loading it for a run, and resetting the worker afterwards."""
 
 import builtins
 import gc
@@ -41,8 +41,8 @@ class UserCode:
         module: The path of a file if there is a `source`, or else an importable name.
         function: The function's name there.
         source: The file's content, so that a cluster needs no shared disk.
-        pickled: A live function, such as a notebook's, in place of the others.
-        folders: Added to `sys.path`, so that it can import what it could where it was named.
+        pickled: A live function, such as a notebook's. If it is given, nothing is imported.
+        folders: The import path of the user's own process, which the worker adds to its own.
     """
 
     module: str
@@ -102,16 +102,17 @@ class FreshStart:
     """The state of a worker before any of a user's code has run, to which it returns after a run.
 
     Installed libraries stay loaded, as importing them again would take longer than most runs.
+    This is an import finder too, so that the user's modules are always read from their source.
 
     Args:
-        is_own: Whether a path is one of the user's files.
+        is_users: Whether a path is one of the user's files.
     """
 
-    def __init__(self, is_own: Callable[[str], bool]) -> None:
-        self._is_own = is_own
+    def __init__(self, is_users: Callable[[str], bool]) -> None:
+        self._is_users = is_users
         sys.meta_path.insert(sys.meta_path.index(PathFinder), self)
         # With any other way to start a pool's processes, they could not import a script's
-        # functions. `set_start_method` would keep the user from calling it.
+        # functions. `set_start_method` works only once, and that call is left to the user.
         if "fork" in multiprocessing.get_all_start_methods():
             _PROCESS_CONTEXT._default_context = multiprocessing.get_context("fork")
         self._environment = dict(os.environ)
@@ -128,14 +129,14 @@ class FreshStart:
     def find_spec(self, name: str, path: Any, target: Any = None) -> ModuleSpec | None:
         """As Python's own finder, but the user's modules get a `_SourceLoader`."""
         spec = PathFinder.find_spec(name, path, target)
-        if spec and type(spec.loader) is SourceFileLoader and self._is_own(spec.loader.path):
+        if spec and type(spec.loader) is SourceFileLoader and self._is_users(spec.loader.path):
             spec.loader = _SourceLoader(name, spec.loader.path)
         return spec
 
     def restore(self) -> None:
-        """Undo what a run has changed."""
+        """Unload the user's modules, and reset the interpreter's settings that a run may change."""
         self._restore_signals()
-        self._forget_own_modules()
+        self._forget_users_modules()
         if dict(os.environ) != self._environment:
             os.environ.clear()
             os.environ.update(self._environment)
@@ -161,20 +162,20 @@ class FreshStart:
             if handler is not None and signal.getsignal(number) != handler:
                 signal.signal(number, handler)
 
-    def _forget_own_modules(self) -> None:
+    def _forget_users_modules(self) -> None:
         sys.modules["__main__"] = self._main
         new = {name: sys.modules[name] for name in sys.modules.keys() - self._kept_modules}
-        own = {name for name, module in new.items() if self._is_own_module(module)}
-        self._kept_modules |= new.keys() - own
-        for name in own:
+        users = {name for name, module in new.items() if self._is_users_module(module)}
+        self._kept_modules |= new.keys() - users
+        for name in users:
             del sys.modules[name]
 
-    def _is_own_module(self, module: Any) -> bool:
+    def _is_users_module(self, module: Any) -> bool:
         names = getattr(module, "__dict__", {})  # a lazy module would load on `getattr`
         if names.get("__file__"):
-            return self._is_own(names["__file__"])
+            return self._is_users(names["__file__"])
         folders = getattr(names.get("__spec__"), "submodule_search_locations", None) or ()
-        return any(map(self._is_own, folders))  # a package without an __init__.py
+        return any(map(self._is_users, folders))  # a package without an __init__.py
 
 
 def _remove_log_handlers() -> None:

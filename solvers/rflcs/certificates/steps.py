@@ -1,4 +1,9 @@
-"""Records the steps of a proof, as the exact solver takes them."""
+"""Records the steps of a proof, as the exact solver takes them.
+
+docs/certificates.md defines each step. A step's *target* is the length that it helps to rule out.
+The *demands* are the required symbols and the pattern. A *part* is a list of matches that is solved
+on its own: a relaxation's whole list, or one of the two into which it splits.
+"""
 
 import struct
 from collections.abc import Callable
@@ -14,7 +19,8 @@ from rflcs.structure.preprocessing import Reduced
 
 REDUCE, RELAX, SIEVE, LINK, PRICE, PLANT, BRANCH, CONCLUDE, END = range(1, 10)
 SPLIT, FOCUS, DEMANDS, SETS = range(10, 14)
-ROOT, TREE_ROOT = 0, 1  # the labels of the whole graph, and of the first node of a tree
+# Labels of nodes: a part's whole graph, and the copy of it from which a tree starts.
+ROOT, TREE_ROOT = 0, 1
 
 
 class Graph(Protocol):
@@ -34,29 +40,29 @@ class ProofLog:
     def __init__(self, write: Callable[[bytes], None] | None = None) -> None:
         self._write = write
         self._focus = 0  # the part that the last steps were about
-        self.labels = count(2, 2)  # of pairs of nodes or of parts; any thread may draw one
+        self.labels = count(2, 2)  # Siblings take a label and the next. Any thread may draw one.
 
     @property
     def wanted(self) -> bool:
         return self._write is not None
 
     def demands(self, only: bool) -> None:
-        """The steps from here on ask only whether the demands can be met, or no longer do."""
+        """Begin, or else end, the steps that ask only whether the demands can be met."""
         self.add(encoded_step(DEMANDS, only, 0))
 
-    def reduce(self, pair: Pair, part: Reduced) -> None:
-        """Only this part of the input matters from here on."""
-        self._keep(REDUCE, pair, part)
+    def reduce(self, pair: Pair, reduced: Reduced) -> None:
+        """Only these positions of the input matter from here on."""
+        self._keep(REDUCE, pair, reduced)
 
     def sets(self, target: int) -> None:
-        """The search over sets has found that no solution reaches the target."""
+        """No solution reaches the target, as a search over sets of symbols will show."""
         self.add(encoded_step(SETS, 0, target))
 
-    def relax(self, pair: Pair, part: Reduced, required: Mask) -> "PartLog":
-        """The steps up to the next relaxation are about this part of the reduced pair."""
-        self._keep(RELAX, pair, part)
+    def relax(self, pair: Pair, relaxed: Reduced, required: Mask) -> "PartLog":
+        """The steps up to the next relaxation are about these positions of the reduced pair."""
+        self._keep(RELAX, pair, relaxed)
         self._focus = 0
-        listed = by_first_occurrence(part.pair.x) if self.wanted else np.empty(0, np.int64)
+        listed = by_first_occurrence(relaxed.pair.x) if self.wanted else np.empty(0, np.int64)
         return PartLog(self, 0, listed, required)
 
     def add(self, steps: bytes, part: int | None = None) -> None:
@@ -68,18 +74,19 @@ class ProofLog:
             steps = encoded_step(FOCUS, part, 0) + steps
         self._write(steps)
 
-    def _keep(self, kind: int, pair: Pair, part: Reduced) -> None:
+    def _keep(self, kind: int, pair: Pair, rest: Reduced) -> None:
         if self.wanted:
             kept = np.zeros(len(pair.x) + len(pair.y), np.bool_)
-            kept[part.x_positions] = kept[len(pair.x) + part.y_positions] = True
+            kept[rest.x_positions] = True
+            kept[len(pair.x) + rest.y_positions] = True
             self.add(encoded_step(kind, 0, 0, np.packbits(kept).tobytes()))
 
 
 class PartLog:
     """The steps about one list of matches: a relaxation's, or a part of it that was split off.
 
-    A tree's threads make their steps with `multipliers` and `branch`, and the search adds them in
-    a fixed order. Without a certificate all steps are empty.
+    Most methods write their step. `price_step` and `branch_step` only return it: a tree's threads
+    call them, and the search then adds the steps in a fixed order.
     """
 
     def __init__(self, proof: ProofLog, label: int, listed: Longs, required: Mask) -> None:
@@ -109,7 +116,7 @@ class PartLog:
         self.add(encoded_step(CONCLUDE, 0, target))
 
     def split(self, first: Ints, second: Ints) -> list["PartLog"]:
-        """The root's symbols fall into these two lists. Each part numbers its own from 0."""
+        """The root's symbols fall into these two sorted lists. Each part numbers its own from 0."""
         label, listed = next(self._proof.labels), self._listed
         in_second = np.packbits(np.isin(listed, second))
         self.add(encoded_step(SPLIT, label, 0, in_second.tobytes()))
@@ -119,15 +126,15 @@ class PartLog:
             logs.append(PartLog(self._proof, label + side, own, self._required[codes]))
         return logs
 
-    def multipliers(self, label: int, target: int, graph: Graph, multipliers: Ints) -> bytes:
-        """The node has new multipliers, which the checker bounds and eliminates by."""
+    def price_step(self, label: int, target: int, graph: Graph, multipliers: Ints) -> bytes:
+        """A node has new multipliers. With them the checker drops the edges under the target."""
         if not self._proof.wanted:
             return b""
         by_code = np.zeros(len(self._required), np.int32)
         by_code[graph.codes[1:]] = multipliers[1:]
         return encoded_step(PRICE, label, target, self._packed(by_code))
 
-    def branch(
+    def branch_step(
         self, label: int, target: int, graph: Graph, vertex: int, rank: int
     ) -> tuple[bytes, int]:
         """The step, and the label of the child above the pivot. The other has the next label."""
@@ -139,6 +146,7 @@ class PartLog:
         return encoded_step(BRANCH, label, target, struct.pack("<3q", cut, pivot, child)), child
 
     def _packed(self, by_code: Ints) -> bytes:
+        """A multiplier is at most 2^15, and only that of a required symbol can be negative."""
         multipliers = by_code[self._listed]
         positive = np.maximum(multipliers, 0)
         negative = np.maximum(-multipliers[self._required[self._listed]], 0)

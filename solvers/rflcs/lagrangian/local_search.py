@@ -263,7 +263,7 @@ def _sweeps(
         backwards = sweep % 2 == 0
         start, neighbours, chosen, sets = ahead if backwards else behind
         opposite = behind.sets if backwards else ahead.sets
-        where = -1  # a vertex on this sweep's best path, if that is the best so far
+        where = np.int64(-1)  # a vertex on this sweep's best path, if that is the best so far
         for step in range(1, size):
             vertex = np.uint64(size - 1 - step if backwards else step)
             first, end = start[vertex], start[vertex + np.uint64(1)]

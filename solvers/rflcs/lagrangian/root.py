@@ -140,7 +140,7 @@ class Root:
         """Bound at these multipliers, and drop the edges that cannot beat the incumbent."""
         state, bounds = self.state, lagrangian_bounds(self.graph, EVERY_PATH)
         target = state.cutoff + 1
-        self.log.add(self.log.multipliers(ROOT, target, self.graph, self.graph.multipliers))
+        self.log.add(self.log.price_step(ROOT, target, self.graph, self.graph.multipliers))
         state.tighten_bound(bounds.whole // UNIT)
         if not state.finished:
             self.graph, counted = subgraph(self.graph, bounds.by_edge, target * UNIT)

@@ -1,4 +1,4 @@
-"""The segments of y that a solution reverses, and y as it stands once they are reversed."""
+"""The segments of y that a solution reverses, and where its columns then stand."""
 
 import numpy as np
 
@@ -14,18 +14,19 @@ def reversed_segments(solution: Positions, rules: Rules) -> Longs:
     [[2, 4]]
     """
     rows, columns = solution.T
-    # The solution falls into runs of falling columns, most of them single matches.
+    # In the order of x, the solution consists of runs of falling columns, mostly single matches.
+    # So a run's last match has its leftmost column.
     firsts = np.flatnonzero(np.diff(columns, prepend=-1) > 0)
     lasts = np.flatnonzero(np.diff(columns, append=np.iinfo(np.int32).max) > 0)
     is_reversed = lasts > firsts
-    if rules.strands:
+    if rules.strands is not None:
         x_strands, y_strands = rules.strands
         is_reversed |= x_strands[rows[firsts]] != y_strands[columns[firsts]]
     return np.column_stack((columns[lasts], columns[firsts]))[is_reversed]
 
 
 def after_reversing(segments: Longs, width: int) -> tuple[Ints, Mask]:
-    """By column of y: the column that it changes places with, and whether it is in a segment."""
+    """Return the column that each of y changes places with, and whether it is in a segment."""
     moved = np.arange(width, dtype=np.int32)
     flipped = np.zeros(width, np.bool_)
     for first, last in segments:

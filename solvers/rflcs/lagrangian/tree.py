@@ -88,7 +88,7 @@ class Turn:
         """Start a tree."""
         bounds = lagrangian_bounds(graph, EVERY_PATH)
         rest, counted = subgraph(graph, bounds.by_edge, self.target * UNIT)
-        self.steps.append(self._log.multipliers(TREE_ROOT, self.target, graph, graph.multipliers))
+        self.steps.append(self._log.price_step(TREE_ROOT, self.target, graph, graph.multipliers))
         is_open = counted >= self.target
         self._add(rest if is_open else None, min(bound, bounds.whole), TREE_ROOT)
 
@@ -117,10 +117,10 @@ class Turn:
             graph, self._pivots, softness, target, self._stop
         )
         vertex, rank = self._pivots[best].tolist()
-        step, label = self._log.branch(node.label, target, graph, vertex, rank)
+        step, label = self._log.branch_step(node.label, target, graph, vertex, rank)
         self.steps.append(step)
         for side in (0, 1):
-            self.steps.append(self._log.multipliers(label + side, target, graph, multipliers[side]))
+            self.steps.append(self._log.price_step(label + side, target, graph, multipliers[side]))
         stack = self.stack
         before = len(stack)
         self._add(above, min(node.bound, above_bound), label)

@@ -1,6 +1,7 @@
 """Threshold algorithms that jump over the matches which cannot lower a threshold.
 
-`thresholds` defines the thresholds, and `common` the letters in the costs.
+thresholds.py defines thresholds, with their levels and links. common.py defines dominant matches,
+and the variables m, n, s, r, p and d of the costs.
 """
 
 from typing import NamedTuple

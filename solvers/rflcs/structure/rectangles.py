@@ -176,7 +176,7 @@ class Heaviest:
     def solution(self) -> Positions:
         """The matches of a heaviest solution. Ask before `pieces`."""
         layout, sweep = self._layout, self._from_end
-        found = [np.empty((0, 2), np.int32)]
+        found: list[Positions] = [np.empty((0, 2), np.int32)]
         for piece in _trace(_turned(layout), self._weights, sweep, self.weight).tolist():
             if piece < 0:  # counted from the end, which turns its number back
                 found.append(positions(layout.rising, np.array([piece])))

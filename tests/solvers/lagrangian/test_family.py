@@ -23,10 +23,10 @@ from oracles import (
 )
 from proofs import certified, steps_of
 from rflcs.budget import Budget
+from rflcs.certificates import steps as kinds
 from rflcs.encoding import Pair
 from rflcs.generate import related, uniform, zipf
 from rflcs.lagrangian import branch_and_bound, local_search, root, set_search, shortcuts
-from rflcs.lagrangian import certificate as kinds
 from rflcs.lagrangian.insertion import insert_symbols
 from rflcs.rules import Rules
 from rflcs.structure.preprocessing import shorten_stretches

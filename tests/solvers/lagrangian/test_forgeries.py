@@ -12,9 +12,9 @@ import rflcs
 from oracles import random_pairs, random_problem, relative_length, reversed_length, rflcs_length
 from proofs import packed, steps_of
 from rflcs import CertificateError, check
+from rflcs.certificates import steps as kinds
 from rflcs.generate import uniform, zipf
 from rflcs.lagrangian import branch_and_bound, parts, relaxation
-from rflcs.lagrangian import certificate as kinds
 
 
 def proof_of(x, y, **problem):

@@ -1,4 +1,4 @@
-"""The genes of GFF3 and GTF. Only genes are kept, so memory does not grow with exons."""
+"""The genes of GFF3 and GTF. Exons are not kept, so memory does not grow with them."""
 
 import re
 from collections import defaultdict
@@ -25,17 +25,20 @@ _GTF_IDENTITY = re.compile(r'gene_id "[^"]+";.*? transcript_id "[^"]+"')
 _MINOR_PART = re.compile(r"exon|intron|.*utr|.*_codon", re.IGNORECASE)
 
 # What is done with the rows of a type.
-_TAKEN, _PASSED_THROUGH, _IGNORED = range(3)
+_TAKEN, _NOTED, _IGNORED = range(3)
 
 
 def read(stream: Stream, wanted: Wanted, *, gtf: bool) -> Annotation:
-    names, ids = "gene, gene_name, Name", ", ".join(_IDS + _GENE_NAMES)
-    annotation = Annotation(stream.name, names, ids, wanted.types)
+    # These two only tell the user, in a message, where names and ids were looked for.
+    name_attributes = "gene, gene_name, Name"
+    id_attributes = ", ".join(_IDS + _GENE_NAMES)
+    annotation = Annotation(stream.name, name_attributes, id_attributes, wanted.types)
     attributes_of = gff_rows.gtf_attributes if gtf else gff_rows.gff3_attributes
     identity_of = (_GTF_IDENTITY if gtf else _GFF3_IDENTITY).match
     sequences: dict[str, _Sequence] = defaultdict(lambda: _Sequence(wanted))
     treatments: dict[str, int] = {}
-    latest: dict[str, tuple[str, str]] = {}  # for each type, a row that told all there was to tell
+    # For each type, the sequence and identity of the last row whose further pieces can be skipped.
+    latest: dict[str, tuple[str, str]] = {}
 
     for number, row in gff_rows.rows(stream, annotation.notes):
         kind = row[TYPE]
@@ -50,9 +53,10 @@ def read(stream: Stream, wanted: Wanted, *, gtf: bool) -> Annotation:
             continue  # most rows are further pieces of the feature before
         sequence = sequences[row[SEQUENCE].strip()]
         values = attributes_of(text)
-        if treatments[kind] == _PASSED_THROUGH:
-            sequence.others[values.get("ID", "")] = values.get("Parent", "")
-            if "ircular=true" in text:
+        if treatments[kind] == _NOTED:
+            first_parent = values.get("Parent", "").partition(",")[0]
+            sequence.parents_of_others[values.get("ID", "").strip()] = first_parent.strip()
+            if "ircular=true" in text:  # Is_circular, in any of its spellings
                 sequence.length = int(gff_rows.part_of(stream, number, row).end)
             continue
         if gtf and not values and len(text.split()) == 1:  # a bare id, as AUGUSTUS writes it
@@ -60,8 +64,8 @@ def read(stream: Stream, wanted: Wanted, *, gtf: bool) -> Annotation:
                 continue
             values["gene_id"] = text.strip()
         add = sequence.add_gtf if gtf else sequence.add_gff3
-        has_its_place = add(kind, gff_rows.part_of(stream, number, row), values)
-        if has_its_place and identity:
+        is_complete = add(kind, gff_rows.part_of(stream, number, row), values)
+        if is_complete and identity:
             latest[kind] = (row[SEQUENCE], identity[0])
 
     annotation.seen_types.update(treatments)
@@ -74,11 +78,12 @@ def read(stream: Stream, wanted: Wanted, *, gtf: bool) -> Annotation:
 
 
 def _treatment(kind: str, wanted: Wanted, gtf: bool) -> int:
-    """A row that is passed through is no gene, but may be the parent of one or mark a circle."""
+    """A row that is only noted is no gene, but may be the parent of one or mark a circle."""
     is_minor = _MINOR_PART.fullmatch(kind) is not None
     if wanted.takes(kind) or (gtf and is_minor):
         return _TAKEN
-    return _IGNORED if is_minor or "match" in kind else _PASSED_THROUGH
+    is_alignment = "match" in kind  # such as cDNA_match
+    return _IGNORED if is_minor or is_alignment else _NOTED
 
 
 def _first_value(values: dict[str, str], keys: Sequence[str]) -> str | None:
@@ -96,16 +101,19 @@ class _Orphan(NamedTuple):
 
 
 class _Sequence(Features):
-    """Each `add` returns whether the row went to a feature that has its place already.
+    """The genes of one chromosome or contig.
+
+    Each `add` takes a row. It returns true if the row's gene has its extent from a row of its own,
+    so that further pieces of the same feature would add nothing.
 
     Attributes:
-        others: The parent of each row that is no part of a gene.
+        parents_of_others: The parent of each row that is no part of a gene.
         repeated: How many gene rows had the id of an earlier one.
     """
 
     def __init__(self, wanted: Wanted) -> None:
         super().__init__()
-        self.others: dict[str, str] = {}
+        self.parents_of_others: dict[str, str] = {}
         self.repeated = 0
         self._by_id: dict[str, Gene] = {}
         self._orphans: dict[Gene, _Orphan] = {}
@@ -118,7 +126,7 @@ class _Sequence(Features):
             parents = values.get("Derives_from", parents)
         parent = "" if is_gene(kind) else parents.partition(",")[0].strip()
         if parent in self._by_id:
-            self._describe(self._by_id[parent], kind, values)
+            self._add_row_to(self._by_id[parent], kind, values)
             if own_id and kind != "CDS":
                 self._by_id[own_id] = self._by_id[parent]
             return True
@@ -126,7 +134,9 @@ class _Sequence(Features):
         if parent:
             self._orphans[feature] = _Orphan(parent, _first_value(values, ["Name"]))
         if own_id:
-            self._file_under(f"{own_id}\t{parent}" if kind == "CDS" and parent else own_id, feature)
+            # The CDS rows of different genes may share an id, so theirs is joined to the parent's.
+            key = f"{own_id}\t{parent}" if kind == "CDS" and parent else own_id
+            self._file_under(key, feature)
         return False
 
     def add_gtf(self, kind: str, part: Part, values: dict[str, str]) -> bool:
@@ -135,14 +145,14 @@ class _Sequence(Features):
         gene = None if is_gene(kind) else self._gene_of(gene_id, transcript, part)
         if gene is None:
             gene = self._new(kind, part, values, _NAMES if is_gene(kind) else _GENE_NAMES)
-            if "part" in values:
+            if gene_id and "part" in values:  # NCBI numbers the pieces of a split gene so.
                 self._file_under(gene_id, gene)
             elif gene_id:
                 self._by_id[gene_id] = gene
         if is_gene(kind):
             return False
         self._by_id[transcript] = gene
-        self._describe(gene, kind, values)
+        self._add_row_to(gene, kind, values)
         if not gene.whole:  # without a row of its own, a gene covers all its other rows
             so_far = gene.parts[0]
             start, end = min(so_far.start, part.start), max(so_far.end, part.end)
@@ -161,11 +171,11 @@ class _Sequence(Features):
     def find_parents(self) -> None:
         """For the rows that came before their parents, or whose parents are no genes."""
         for feature, (parent, own_name) in self._orphans.items():
-            if self.others.get(parent) in self._by_id:
-                parent = self.others[parent]
+            if self.parents_of_others.get(parent) in self._by_id:
+                parent = self.parents_of_others[parent]
             if parent in self._by_id:
                 self.join(self._by_id[parent], feature)
-            elif parent in self.others:
+            elif parent in self.parents_of_others:
                 feature.name = feature.name or own_name
             else:
                 self._by_id[parent] = feature
@@ -187,13 +197,14 @@ class _Sequence(Features):
             locus_tag=_first_value(values, ["locus_tag"]),
         )
         product = _first_value(values, ["product"])
-        if product == _first_value(values, ["Name"]) != _first_value(values, _GENE_NAMES):
+        is_named_by_product = product == _first_value(values, ["Name"])
+        if is_named_by_product and product != _first_value(values, _GENE_NAMES):
             gene.description = product
-        self._describe(gene, kind, values)
+        self._add_row_to(gene, kind, values)
         self.found.append(gene)
         return gene
 
-    def _describe(self, feature: Gene, kind: str, values: dict[str, str]) -> None:
+    def _add_row_to(self, feature: Gene, kind: str, values: dict[str, str]) -> None:
         """Add what a row says to the gene that it belongs to."""
         gene = self.owner(feature)
         if kind not in gene.types:
