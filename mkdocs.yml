@@ -67,6 +67,9 @@ nav:
       - docs/enumeration.md
       - docs/lcs.md
       - docs/benchmarks.md
+  - Studies:
+      - docs/integrality-gap.md
+      - docs/expected-length.md
   - Project:
       - docs/api.md
       - docs/architecture.md

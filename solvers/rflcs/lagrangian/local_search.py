@@ -317,7 +317,9 @@ def _add_symbol(sets: Words, vertex: np.uint64, low: int, high: int, from_left: 
 
 
 @inline
-def _path_through(middle: int, previous: Indices, following: Indices, numbers: Indices) -> Indices:
+def _path_through(
+    middle: np.int64, previous: Indices, following: Indices, numbers: Indices
+) -> Indices:
     """The match numbers of a path. Its vertices rise, so its slots fit their numbers."""
     path = empty(len(previous), np.uint32)
     first = last = middle
