@@ -4,15 +4,15 @@ name: expected-length
 title: The expected length on uniform pairs
 description: >-
   The scale is ρ = 2n/alphabet^1.5. The LCS tends to 2n/√alphabet, so ρ is about the LCS over the
-  alphabet. At each alphabet, n is chosen so that ρ goes from 0.25 to 2 in steps of about 0.25.
+  alphabet. At each alphabet, n is chosen so that ρ goes from 0.25 to 3.
 time_limit: 10
 instances:
-  - &16 {alphabet: 16, n: 8..64 step 8}
-  - &32 {alphabet: 32, n: 23..184 step 23}
-  - &64 {alphabet: 64, n: 64..512 step 64}
-  - {alphabet: 128, n: 181..1448 step 181}
-  - {alphabet: 256, n: 512..4096 step 512}
-  - {alphabet: 1024, n: 4096..32768 step 4096}
+  - &16 {alphabet: 16, n: [8..64 step 8, 80, 96]}
+  - &32 {alphabet: 32, n: [23, 45, 68, 91, 113, 136, 158, 181, 226, 272]}
+  - &64 {alphabet: 64, n: [64..512 step 64, 640, 768]}
+  - {alphabet: 128, n: [181..1448 step 181, 1810, 2172]}
+  - {alphabet: 256, n: [512..4096 step 512, 5120, 6144]}
+  - {alphabet: 1024, n: [4096..32768 step 4096, 40960, 49152]}
 solvers:
   - auto
   - lcs
@@ -30,9 +30,9 @@ figures:
     y: length/alphabet
     y_label: Length over alphabet
     y_min: 0
-    y_max: 1.1
+    y_max: 1.05
     curves: alphabet
-    guides: {ρ: x, 1 − exp(−ρ): 1 - 2.718281828^(0 - x)}
+    guides: {ρ: x}
   - name: expected-length-and-lcs
     title: The RFLCS beside the LCS
     featured: true
@@ -65,8 +65,9 @@ figures:
 tables:
   - name: expected-length
     title: Lengths over the alphabet, and times
-    metrics:
-      - {metric: *rho, solvers: lcs, label: ρ, digits: 2}
+    rows: [alphabet, n]
+    sort: [alphabet, n]
+    columns:
       - {metric: length/alphabet, solvers: [auto, lcs], label: Length over alphabet}
       - {metric: seconds, solvers: [auto, glpk]}
 profiles:

@@ -69,7 +69,9 @@ figures:
 tables:
   - name: gap-nested
     title: The integrality gap on nested pairs
-    metrics:
+    rows: [depth, alphabet]
+    sort: [depth, alphabet]
+    columns:
       - {metric: length, solvers: auto, label: Optimum}
       - {metric: alphabet/length, solvers: auto, label: Gap}
       - {metric: lp_bound, solvers: star-lp, label: Relaxation}

@@ -3,13 +3,14 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cached_property, partial
-from importlib import import_module, metadata
+from importlib import metadata
 from typing import Any
 
 from rflcs.errors import InputError, unknown_name
 from rflcs.options import Option, checked, declared_options
 from rflcs.outcome import Outcome
 from rflcs.problem import KEYWORDS, LCS, PROBLEMS, RFLCS, Problem
+from rflcs.runtime import clock
 from rflcs.runtime.source import source_digest
 
 
@@ -63,7 +64,9 @@ class Solver:
 
     @cached_property
     def function(self) -> Callable[..., Outcome]:
-        return getattr(import_module(f"rflcs.{self.module}"), self.name.replace("-", "_"))
+        """Importing it counts neither in a comparison's time nor against its limit."""
+        module = clock.late_import(f"rflcs.{self.module}")
+        return getattr(module, self.name.replace("-", "_"))
 
     @cached_property
     def _declared(self) -> dict[str, Option]:

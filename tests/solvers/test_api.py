@@ -117,3 +117,12 @@ def test_every_result_is_json_and_no_time_at_all_still_gives_one(solver):
     assert json.loads(json.dumps(result.to_dict()))["length"] == result.length
     best = rflcs.solve(instance.x, instance.y, "auto" if solver.problem == "rflcs" else "lcs")
     assert result.length <= best.length <= result.upper_bound
+
+
+def test_the_clock_stands_still_while_a_solver_is_imported(tmp_path, monkeypatch):
+    (tmp_path / "probe.py").write_text(
+        "from rflcs.runtime import clock\nprobe = [clock.now() for _ in range(1000)]"
+    )
+    monkeypatch.setattr(rflcs, "__path__", [*rflcs.__path__, str(tmp_path)])
+    moments = rflcs.registry.Solver("probe", "probe", "", exact=False).function
+    assert len(set(moments)) == 1
