@@ -15,6 +15,7 @@ import sys
 import time
 from collections.abc import Callable
 from contextlib import suppress
+from functools import cache
 from multiprocessing import connection
 from pathlib import Path
 from typing import Any, NamedTuple, TypeAlias
@@ -81,12 +82,17 @@ def adopt_descendants() -> None:
     if sys.platform == "linux":
         _C.prctl(_PR_SET_CHILD_SUBREAPER, *map(ctypes.c_ulong, (1, 0, 0, 0)))
     elif sys.platform == "win32":
-        # The processes of this job end when its only handle closes, which is when this one ends.
-        job = ctypes.c_void_p(_C.CreateJobObjectW(None, None))
+        job = _windows_job()
         limits = (ctypes.c_uint32 * 36)()  # JOBOBJECT_EXTENDED_LIMIT_INFORMATION
         limits[4] = _JOB_KILL_ON_CLOSE
         _C.SetInformationJobObject(job, _JOB_LIMITS, limits, ctypes.sizeof(limits))
         _C.AssignProcessToJobObject(job, ctypes.c_void_p(_C.GetCurrentProcess()))
+
+
+@cache
+def _windows_job() -> ctypes.c_void_p:
+    """The job of this process and its descendants. Its one handle closes when this process ends."""
+    return ctypes.c_void_p(_C.CreateJobObjectW(None, None))
 
 
 def descendants(pid: int) -> list[psutil.Process]:
@@ -139,9 +145,10 @@ class _JobAccounting(ctypes.Structure):
 
 
 def _job_accounting() -> _JobAccounting:
-    job = _JobAccounting()
-    _C.QueryInformationJobObject(None, _JOB_ACCOUNTING, ctypes.byref(job), ctypes.sizeof(job), None)
-    return job
+    counts = _JobAccounting()
+    size = ctypes.sizeof(counts)
+    _C.QueryInformationJobObject(_windows_job(), _JOB_ACCOUNTING, ctypes.byref(counts), size, None)
+    return counts
 
 
 def ask_descendants_to_stop() -> bool:
