@@ -1,3 +1,5 @@
+import ctypes
+import os
 import shutil
 import sys
 from pathlib import Path
@@ -7,6 +9,7 @@ import pytest
 
 from rflcs import Instance
 from rflcs_experiments.record.runs import RunKey
+from rflcs_experiments.runner import system
 from rflcs_experiments.runner.backends import local_backend
 from rflcs_experiments.runner.command import Command
 from rflcs_experiments.runner.replies import Claims
@@ -15,6 +18,22 @@ from rflcs_experiments.runner.task import Given, Task
 from rflcs_experiments.runner.user_code import UserCode
 
 SOLVERS = Path(__file__).parents[1] / "fixtures" / "faulty_solvers.py"
+
+
+@pytest.fixture(scope="session", autouse=True)
+def under_wine():
+    """Whether this is Wine. Asked about a process that is starting, it gives the asker's memory."""
+    is_wine = sys.platform == "win32" and hasattr(ctypes.windll.ntdll, "wine_get_version")
+    share_of_descendant = system.share_of_descendant
+
+    def unless_our_own(process):
+        share = share_of_descendant(process)
+        return 0 if abs(share - system.memory_of(os.getpid()).resident) < 2**20 else share
+
+    with pytest.MonkeyPatch.context() as patch:
+        if is_wine:
+            patch.setattr(system, "share_of_descendant", unless_our_own)
+        yield is_wine
 
 
 class Bench:

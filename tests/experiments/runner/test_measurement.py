@@ -1,13 +1,11 @@
 """Other people's solvers are charged for what they use, and for nothing else."""
 
-import ctypes
 import shlex
 import sys
 
 import psutil
 import pytest
 
-UNDER_WINE = sys.platform == "win32" and hasattr(ctypes.windll.ntdll, "wine_get_version")
 PYTHON = f"{shlex.quote(sys.executable)} -S -c"
 SPIN = f"{PYTHON} 'import os, time\nwhile time.process_time() < 0.3: pass\n{{}}'"
 POOL = """
@@ -112,11 +110,11 @@ def test_a_short_commands_peak_is_the_one_that_the_kernel_saw(bench, megabytes):
     assert megabytes <= line["mb"] < megabytes + 6
 
 
-def test_a_programs_memory_and_cpu_time_are_its_runs(bench):
+def test_a_programs_memory_and_cpu_time_are_its_runs(bench, under_wine):
     busy = "while time.process_time() < 0.5: pass"
     line = bench.run(bench.program(f"import time; held = b'x' * 80 * 2**20\n{busy}\nprint()"))
     assert 80 < line["mb"] < 120
-    if not UNDER_WINE:  # it counts no CPU time for other processes
+    if not under_wine:  # it counts no CPU time for other processes
         assert 0.45 < line["cpu"] < 1
 
 
