@@ -86,11 +86,10 @@ class Invocation:
             raise InputError(f"--out {self.folder} is a file, not a folder")
         self._experiments = load_experiments(configs, Choices.of(settings))
         labels = {entry.label for each in self._experiments for entry in each.solvers}
-        self._rerun = [
-            name.strip()
-            for given in settings.rerun
-            for name in ([given] if given in labels else given.split(","))
-        ]
+        self._rerun: list[str] = []
+        for given in settings.rerun:
+            names = [given] if given in labels else given.split(",")  # A label may have a comma.
+            self._rerun += [name.strip() for name in names]
         self._tuner = _tuner_for(self._experiments)
         self._plan: Plan | None = None
         self._session: Session | None = None

@@ -29,10 +29,8 @@ _INSTALLED = re.compile(  # parts of any Python, and caches
     r"|/(python[\d.]*(\.exe|\.zip)?|libpython[^/]*|pyvenv\.cfg)/$"
 )
 # The release stands for our own packages.
-_OUR_PACKAGES = tuple(
-    os.path.join(folder, "")
-    for folder in (*rflcs.__path__, *rflcs_plots.__path__, str(Path(__file__).parents[1]))
-)
+_OUR_FOLDERS = (rflcs.__path__[0], rflcs_plots.__path__[0], Path(__file__).parents[1])
+_OUR_PACKAGES = tuple(os.path.join(folder, "") for folder in _OUR_FOLDERS)
 _LIBRARIES = tuple(
     os.path.normcase(os.path.join(prefix, name, ""))
     for prefix in (sys.prefix, sys.base_prefix)

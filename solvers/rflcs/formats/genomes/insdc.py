@@ -160,9 +160,10 @@ def _gene(feature: Any, parts: list[Part], wanted: Wanted) -> Gene:
     for reference in qualifiers.get("db_xref", []):
         if reference.startswith("GeneID:"):
             ids.append(reference.removeprefix("GeneID:"))
+    kept_ids = ids[:1] + list(wanted.listed(ids))
     return Gene(
         name=first("gene"),
-        ids=tuple(dict.fromkeys([*ids[:1], *wanted.listed(ids)])),
+        ids=tuple(dict.fromkeys(kept_ids)),
         parts=parts,
         types=(feature.type,),
         links=(*qualifiers.get("locus_tag", []), first("gene")),
