@@ -12,7 +12,7 @@ from mkdocs.structure.files import File, Files
 
 _ROOT = Path(__file__).parent.parent
 _PAGES = ("*.md", "docs/*.md", "docs/*.css", "LICENSE", "CITATION.cff")
-_REPORTS = ("thesis", "benchmark", "filled", "reversals")
+_REPORTS = ("thesis", "benchmark", "filled", "reversals", "integrality-gap", "expected-length")
 
 
 class _ReportFile(File):
@@ -43,5 +43,5 @@ def _file(kind: type[File], path: Path, config: MkDocsConfig) -> File:
 
 def on_page_markdown(markdown: str, **_: object) -> str:
     """Point the links into a report at its pages in HTML."""
-    markdown = re.sub(r"(results/\w+)/README\.md\)", r"\1/index.html)", markdown)
-    return re.sub(r"(results/\w+/pages/[\w.-]+)\.md\)", r"\1.html)", markdown)
+    markdown = re.sub(r"(results/[\w-]+)/README\.md\)", r"\1/index.html)", markdown)
+    return re.sub(r"(results/[\w-]+/pages/[\w.-]+)\.md\)", r"\1.html)", markdown)

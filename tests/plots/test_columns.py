@@ -291,3 +291,10 @@ def test_an_average_over_fewer_points_says_so_and_is_not_the_best():
 def test_keys_that_do_not_fit_are_refused(keys, complaint):
     with pytest.raises(ValidationError, match=complaint):
         TableSpec.model_validate({"name": "t"} | keys)
+
+
+def test_a_narrow_comparison_says_when_its_counts_cover_more_instances_than_its_means():
+    rows = [run("a", number=0), run("a", number=1), run("b", number=0)]
+    made = table(*rows, kind="comparison", columns=["length", "proved"])
+    assert "over the 1 instance that all" in made.notes[0]
+    assert "counted on all of a solver's instances" in made.notes[0]

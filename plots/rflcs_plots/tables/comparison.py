@@ -366,6 +366,9 @@ def _short_notes(context: _Context, printed: list[_Result]) -> list[str]:
     if any(uses_gap(result.column.name) for result in printed):
         proved, _, _ = gap_counts(context.shared)
         clauses.append(f"the best length known is a proved optimum on {proved:,}")
+    has_counts = any(result.column.name in ("proved", "unfinished") for result in printed)
+    if has_counts and _instances(context.runs) > _instances(context.shared):
+        clauses.append("proofs and unfinished runs are counted on all of a solver's instances")
     clauses += [clause[0].lower() + clause[1:] for clause in limits_clauses(context.runs)]
     notes = ["; ".join(clauses) + "."]
     notes += cells.statistics_notes(context.all_runs, context.spec)
