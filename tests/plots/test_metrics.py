@@ -70,6 +70,11 @@ def test_no_code_is_run(metric):
 
 
 def test_a_stopped_run_s_sign_follows_the_arithmetic():
-    metrics = ["length/n", "upper_bound - length", "nodes/seconds"]
+    metrics = ["length/n", "nodes/n", "upper_bound - length", "nodes/seconds"]
     (row,) = cells(stopped(upper_bound=24, nodes=50), metrics=metrics)
-    assert [row[f"a: {metric}"] for metric in metrics] == ["≥ 0.200", "≤ 4.00", "≈ 5.000"]
+    assert [row[f"a: {metric}"] for metric in metrics] == [
+        "0.200–0.240",
+        "≥ 0.500",
+        "≤ 4.00",
+        "≈ 5.000",
+    ]
