@@ -165,10 +165,12 @@ class Request:
             if writer:
                 writer.finish(outcome.matches, bound)
         status = _status(outcome, bound, found)
+        subsequence = take(x, matches[:, 0]) if found else None
+        upper_bound = -1 if status == "infeasible" else bound + inserted
         result = Result(
-            subsequence=take(x, matches[:, 0]) if found else None,
+            subsequence=subsequence,
             matches=matches,
-            upper_bound=-1 if status == "infeasible" else bound + inserted,
+            upper_bound=upper_bound,
             status=status,
             seconds=seconds,
             solver=solver.name,

@@ -5,6 +5,7 @@ from functools import partial
 import numpy as np
 
 from rflcs.budget import Budget
+from rflcs.counting import occ_max
 from rflcs.encoding import Pair
 from rflcs.outcome import Outcome
 from rflcs.polyhedral.branch_and_cut import extended_star_separator
@@ -36,18 +37,10 @@ def star_lp(pair: Pair, budget: Budget) -> Outcome:
     """
     separator = partial(extended_star_separator, routine="thresholds", odd_cycles=None)
     outcome = solve_formulation(pair, budget, Formulation(_model, separator), _OPTIONS, "glpk")
-    return outcome._replace(stats=outcome.stats | {"corollary_bound": _corollary_bound(pair)})
-
-
-def _corollary_bound(pair: Pair) -> int:
-    """Return Corollary 3.4.2's bound on the gap: the most times that both sequences have a symbol.
-
-    The corollary takes the size of a largest star if that is lower. It never is, since the matches
-    of one position form a star.
-    """
-    in_x = np.bincount(pair.x, minlength=pair.alphabet)
-    in_y = np.bincount(pair.y, minlength=pair.alphabet)
-    return int(np.minimum(in_x, in_y).max(initial=0))
+    # Corollary 3.4.2 takes the size of a largest star if that is lower. It never is, since the
+    # matches of one position form a star.
+    corollary_bound = occ_max(pair)
+    return outcome._replace(stats=outcome.stats | {"corollary_bound": corollary_bound})
 
 
 def _model(matches: Matches, _budget: Budget) -> Model:
