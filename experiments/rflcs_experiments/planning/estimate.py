@@ -25,7 +25,8 @@ class Estimate:
         jobs: How many runs are done at once.
         runs: The number of distinct runs that they plan.
         to_do: Those that are neither stored nor known to be skipped.
-        worst_seconds: The CPU time if each of these takes its whole limit.
+        sample_seconds: The stored time of each run that `--rerun sample` times again.
+        worst_seconds: The CPU time if all of these runs take their whole limits.
         longest_seconds: The highest of their limits.
         predicted: The runs to do that are like committed ones, or are expected to be skipped.
         expected_seconds: The CPU time of those, going by the committed runs.
@@ -37,6 +38,7 @@ class Estimate:
     jobs: int
     runs: int
     to_do: int
+    sample_seconds: list[float]
     worst_seconds: float
     longest_seconds: float
     predicted: int
@@ -51,6 +53,8 @@ class Estimate:
             for each in self.experiments
         ]
         lines += [f"{self.runs:,} distinct runs, {self.to_do:,} to do", *self.reasons]
+        if self.sample_seconds:
+            lines.append(describe_sample(self.sample_seconds))
         if self.is_upper_bound:
             lines.append("That is the most: tuning drops poor settings after a few instances")
         if self.predicted:
@@ -80,13 +84,16 @@ class Estimate:
 def estimate(plan: Plan, jobs: int) -> Estimate:
     """The `Estimate` of what is left of a `plan`, with so many `jobs` at once."""
     runs = plan.open_runs()
+    sample = plan.sample()
     limits = [run.limits.seconds for run in runs]
+    limits += [run.limits.seconds for run, _ in sample]
     known, unknown = _expectations(plan) if runs else ({}, [])
     return Estimate(
         plan.experiments,
         jobs,
         runs=len(set(map(identity, plan.runs))),
         to_do=len(runs),
+        sample_seconds=[line["seconds"] for _, line in sample],
         worst_seconds=sum(limits),
         longest_seconds=max(limits, default=0),
         predicted=len(runs) - len(unknown),
@@ -110,6 +117,12 @@ def _expectations(plan: Plan) -> tuple[dict[tuple[object, ...], float], list[Pla
         else:
             known[identity(run)] = seconds
     return known, unknown
+
+
+def describe_sample(stored_seconds: list[float]) -> str:
+    """What `--rerun sample` will do, from the stored times of its runs."""
+    took = duration(sum(stored_seconds))
+    return f"timing {len(stored_seconds):,} stored run(s) again, which took {took} together"
 
 
 def duration(seconds: float) -> str:

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Sequence
 from contextlib import closing
 from functools import partial
 
-from rflcs_experiments.planning.estimate import Estimate, ProgressBar, duration, estimate
+from rflcs_experiments.planning.estimate import Estimate, ProgressBar, describe_sample, estimate
 from rflcs_experiments.planning.plan import Plan, Progress, identity, task_of
 from rflcs_experiments.record.experiment import Experiment, Origin, PlannedRun
 from rflcs_experiments.record.files import file_digest, name_of
@@ -100,8 +100,7 @@ class Session:
                 self._append({"retimed": {"then": _timing(then), "again": _timing(line)}})
 
         if sample:
-            took = duration(sum(line["seconds"] for line in stored.values()))
-            tell(f"timing {len(sample):,} stored run(s) again, which took {took} together")
+            tell(describe_sample([line["seconds"] for line in stored.values()]))
             self.execute([task_of(run) for run, _ in sample], keep, _ignore)
 
     def _do_waves(self, plan: Plan, bar: ProgressBar | None) -> None:

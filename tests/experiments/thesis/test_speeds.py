@@ -9,6 +9,28 @@ from rflcs_experiments.record import Record, load
 from rflcs_experiments.report.speeds import Speeds
 
 
+def store_runs_of_another_machine(lab, seconds):
+    lab.write("greedy", runs=len(seconds))
+    assert lab.run() == 0
+    path = lab.out / "runs.jsonl"
+    lines = [json.loads(line) for line in path.read_text().splitlines()]
+    elsewhere = [
+        line | {"machine": "old", "seconds": seconds[line["run"]]} if "status" in line else line
+        for line in lines
+    ]
+    path.write_text("".join(json.dumps(line, separators=(",", ":")) + "\n" for line in elsewhere))
+
+
+def test_a_dry_run_counts_the_sample(lab, capsys):
+    store_runs_of_another_machine(lab, [5, 6, 7])
+    capsys.readouterr()
+    assert lab.run("--rerun", "sample", "--time-limit", "20", "--dry-run") == 0
+    printed = capsys.readouterr().out
+    assert "timing 3 stored run(s) again, which took 18 s together" in printed
+    assert "Worst case: 60 s of CPU" in printed
+    assert not load(lab.out).retimed
+
+
 @pytest.mark.parametrize(
     ("stored", "sampled"),
     [
@@ -20,15 +42,7 @@ from rflcs_experiments.report.speeds import Speeds
     ],
 )
 def test_a_sample_is_timed_again_and_the_stored_results_stay(lab, stored, sampled):
-    lab.write("greedy", runs=len(stored))
-    assert lab.run() == 0
-    path = lab.out / "runs.jsonl"
-    lines = [json.loads(line) for line in path.read_text().splitlines()]
-    elsewhere = [
-        line | {"machine": "old", "seconds": stored[line["run"]]} if "status" in line else line
-        for line in lines
-    ]
-    path.write_text("".join(json.dumps(line, separators=(",", ":")) + "\n" for line in elsewhere))
+    store_runs_of_another_machine(lab, stored)
     assert lab.run("--rerun", "sample") == 0
     record = load(lab.out)
     assert record.runs["seconds"].tolist() == stored
