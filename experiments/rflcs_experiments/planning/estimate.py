@@ -83,26 +83,32 @@ class Estimate:
 
 def estimate(plan: Plan, jobs: int) -> Estimate:
     """The `Estimate` of what is left of a `plan`, with so many `jobs` at once."""
+    distinct_runs = set(map(identity, plan.runs))
     runs = plan.open_runs()
-    sample = plan.sample()
     limits = [run.limits.seconds for run in runs]
+
+    sample = plan.sample()
+    sample_seconds = [line["seconds"] for _, line in sample]
     limits += [run.limits.seconds for run, _ in sample]
+
     known, unknown = _expectations(plan) if runs else ({}, [])
+    unknown_seconds = sum(run.limits.seconds for run in unknown)
+    reasons = [
+        f"redoing {count:,} run(s) of {label}: {reason}"
+        for (label, reason), count in plan.reasons(runs).items()
+    ]
     return Estimate(
         plan.experiments,
         jobs,
-        runs=len(set(map(identity, plan.runs))),
+        runs=len(distinct_runs),
         to_do=len(runs),
-        sample_seconds=[line["seconds"] for _, line in sample],
+        sample_seconds=sample_seconds,
         worst_seconds=sum(limits),
         longest_seconds=max(limits, default=0),
         predicted=len(runs) - len(unknown),
         expected_seconds=sum(known.values()),
-        unknown_seconds=sum(run.limits.seconds for run in unknown),
-        reasons=[
-            f"redoing {count:,} run(s) of {label}: {reason}"
-            for (label, reason), count in plan.reasons(runs).items()
-        ],
+        unknown_seconds=unknown_seconds,
+        reasons=reasons,
     )
 
 
